@@ -1,0 +1,3 @@
+//! Speed of the `alm` stages.
+
+pub fn run() {}

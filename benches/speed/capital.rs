@@ -1,0 +1,3 @@
+//! Speed of the `capital` stages.
+
+pub fn run() {}

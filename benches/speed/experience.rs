@@ -1,0 +1,3 @@
+//! Speed of the `experience` stages.
+
+pub fn run() {}

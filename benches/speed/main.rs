@@ -1,0 +1,25 @@
+//! `cargo bench [-- NAME]` prints times and their ratios, measured in one run.
+
+mod alm;
+mod capital;
+mod experience;
+mod shocks;
+mod support;
+mod value;
+
+fn main() {
+    let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let benchmarks: [(&str, fn()); 5] = [
+        ("experience", experience::run),
+        ("shocks", shocks::run),
+        ("value", value::run),
+        ("alm", alm::run),
+        ("capital", capital::run),
+    ];
+    for (name, run) in benchmarks {
+        if wanted.is_empty() || wanted.iter().any(|word| word == name) {
+            println!("{name}");
+            run();
+        }
+    }
+}

@@ -1,0 +1,3 @@
+//! Speed of the `shocks` stages.
+
+pub fn run() {}

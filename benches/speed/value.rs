@@ -1,0 +1,3 @@
+//! Speed of the `value` stages.
+
+pub fn run() {}

@@ -1,0 +1,1 @@
+//! Capital charges, their aggregation and the solvency ratio.

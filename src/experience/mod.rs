@@ -1,0 +1,1 @@
+//! Lapse and mortality laws from contracts, and their back-tests.

@@ -1,0 +1,36 @@
+//! From a life insurer's policy extract to its solvency ratio.
+//!
+//! ```no_run
+//! let mut study = lapselab::Study::open("study.toml")?;
+//! study.set("lapse.smooth.method", "weibull")?;
+//! let law = study.run("lapse.law")?;
+//! println!("{:?}", law.number(0, "rate"));
+//! # Ok::<(), lapselab::Error>(())
+//! ```
+
+#![forbid(unsafe_code)]
+#![allow(dead_code, unused_imports, unused_macros)]
+
+mod alm;
+mod atomic;
+mod calendar;
+mod capital;
+mod error;
+mod experience;
+mod input;
+mod law;
+mod math;
+mod progress;
+mod scenarios;
+mod segments;
+mod settings;
+mod shocks;
+mod study;
+mod table;
+mod text;
+mod tui;
+mod value;
+
+pub use error::Error;
+pub use study::Study;
+pub use table::Table;

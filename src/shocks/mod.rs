@@ -1,0 +1,1 @@
+//! Lapse shocks calibrated on the company's own history.

@@ -1,0 +1,131 @@
+//! The study file as text: edits that keep the user's comments and layout, and the line of a setting.
+
+use toml_edit::{DocumentMut, InlineTable, Item, Key, Table, TableLike, Value};
+
+use crate::error::{Error, Result, bail};
+
+/// The text with one setting changed. `value` is TOML, or else a plain string.
+pub fn with_setting(text: &str, key: &str, value: &str) -> Result<String> {
+    let mut document = parse(text)?;
+    let mut value = value.trim().parse::<Value>().unwrap_or_else(|_| value.trim().into());
+    let (parents, name) = split_key(key)?;
+    let mut table: &mut dyn TableLike = document.as_table_mut();
+    let mut inline = false;
+    for parent in &parents {
+        let item = table.entry(parent).or_insert(Item::None);
+        if !item.is_table_like() {
+            *item = if inline || item.is_value() {
+                Item::Value(InlineTable::new().into())
+            } else {
+                Item::Table(implicit_table())
+            };
+        }
+        inline = item.is_inline_table();
+        let Some(inner) = item.as_table_like_mut() else { bail!("{key}: {parent} is not a table of settings") };
+        table = inner;
+    }
+    match table.get_mut(&name) {
+        Some(Item::Value(earlier)) => {
+            *value.decor_mut() = earlier.decor().clone();
+            *earlier = value;
+        }
+        _ => {
+            table.remove(&name);
+            let item = match value {
+                Value::InlineTable(section) if parents.is_empty() => Item::Table(section.into_table()),
+                value => Item::Value(value),
+            };
+            table.insert(&name, item);
+            if inline {
+                table.fmt();
+            }
+        }
+    }
+    Ok(document.to_string())
+}
+
+/// The text without a setting, which then takes its default.
+pub fn without_setting(text: &str, key: &str) -> Result<String> {
+    let mut document = parse(text)?;
+    let (parents, name) = split_key(key)?;
+    let parent = parents.iter().try_fold(document.as_table_mut() as &mut dyn TableLike, |table, parent| {
+        table.get_mut(parent)?.as_table_like_mut()
+    });
+    if let Some(parent) = parent {
+        parent.remove(&name);
+    }
+    Ok(document.to_string())
+}
+
+/// The line, from 1, of a setting, or of the nearest table around it.
+pub fn line_of(text: &str, key: &str) -> Option<usize> {
+    let document = toml_edit::Document::parse(text).ok()?;
+    let (parents, name) = split_key(key).ok()?;
+    let (mut item, mut start) = (document.as_item(), None);
+    for part in parents.iter().chain([&name]) {
+        let Some((key, inner)) = item.as_table_like().and_then(|table| table.get_key_value(part)) else { break };
+        start = key.span().map(|span| span.start).or(start);
+        item = inner;
+    }
+    start.map(|start| line_at(text, start))
+}
+
+pub fn syntax_error(text: &str, message: &str, span: Option<std::ops::Range<usize>>) -> Error {
+    Error::new(format!("not valid TOML: {}", message.trim())).at_study_line(span.map(|span| line_at(text, span.start)))
+}
+
+fn line_at(text: &str, offset: usize) -> usize {
+    1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+}
+
+fn parse(text: &str) -> Result<DocumentMut> {
+    text.parse().map_err(|error: toml_edit::TomlError| syntax_error(text, error.message(), error.span()))
+}
+
+fn implicit_table() -> Table {
+    let mut table = Table::new();
+    table.set_implicit(true);
+    table
+}
+
+/// A dotted key's parents and its last part. Quotes may be left off parts that hold no dot.
+fn split_key(key: &str) -> Result<(Vec<String>, String)> {
+    let mut parts: Vec<String> = match Key::parse(key) {
+        Ok(parts) => parts.iter().map(|part| part.get().to_owned()).collect(),
+        Err(_) => key.split('.').map(|part| part.trim().to_owned()).collect(),
+    };
+    match parts.pop() {
+        Some(name) if !name.is_empty() && parts.iter().all(|part| !part.is_empty()) => Ok((parts, name)),
+        _ => bail!("\"{key}\" is not a key such as lapse.smooth.method"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const STUDY: &str =
+        "format = 1\n\n# The window\n[lapse]\nfrom = 2007-01-01  # audited\nsmooth = { method = \"none\" }\n";
+
+    #[test]
+    fn an_edit_keeps_comments() {
+        let text = with_setting(STUDY, "lapse.from", "2008-01-01").unwrap();
+        assert_eq!(text, STUDY.replace("2007", "2008"));
+    }
+
+    #[test]
+    fn edits_reach_inline_tables_and_new_sections() {
+        let text = with_setting(STUDY, "lapse.smooth.jump", "8").unwrap();
+        assert!(text.contains("smooth = { method = \"none\", jump = 8 }"), "{text}");
+        let text = with_setting(&text, "shocks.segments.82/83.law", "normal").unwrap();
+        assert!(text.ends_with("[shocks.segments.\"82/83\"]\nlaw = \"normal\"\n"), "{text}");
+        assert!(!without_setting(&text, "lapse.smooth.jump").unwrap().contains("jump"));
+    }
+
+    #[test]
+    fn a_setting_has_a_line() {
+        assert_eq!(line_of(STUDY, "lapse.smooth.method"), Some(6));
+        assert_eq!(line_of(STUDY, "lapse.to"), Some(4));
+        assert_eq!(line_of(STUDY, "shocks.by"), None);
+    }
+}

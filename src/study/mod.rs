@@ -1,0 +1,184 @@
+//! The study: its file, its graph of cached stages, and the tables that they give.
+
+mod cache;
+mod context;
+mod document;
+mod section;
+mod snapshot;
+mod stages;
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use cache::Cache;
+use context::Context;
+pub(crate) use section::{Role, SectionSpec, TableSpec, Topic};
+pub(crate) use snapshot::Files;
+use snapshot::Snapshot;
+pub(crate) use stages::SECTIONS;
+
+use crate::error::{Error, Result, bail};
+use crate::progress::Progress;
+use crate::settings::{Fields, FilePath, Key, Value};
+use crate::table::Table;
+use crate::text::nearest;
+
+/// The version of the study file that this release reads and writes.
+const FORMAT: i64 = 1;
+
+/// A valid study file, and the results computed from it so far.
+///
+/// Clones share their results, so a changed copy recomputes only what the change touches.
+#[derive(Clone)]
+pub struct Study {
+    path: Option<PathBuf>,
+    text: Arc<str>,
+    snapshot: Arc<Snapshot>,
+    cache: Arc<Cache>,
+}
+
+/// A table, and the files that it was computed from.
+pub(crate) struct Outcome {
+    pub table: Table,
+    pub inputs: Vec<FilePath>,
+}
+
+impl Study {
+    /// Reads a study file and checks its settings. The files that it names are read when a table needs them.
+    pub fn open(path: impl AsRef<Path>) -> Result<Study> {
+        let path = path.as_ref();
+        let bytes =
+            std::fs::read(path).map_err(|cause| Error::new(format!("cannot read {}: {cause}", path.display())))?;
+        let located = |error: Error| match error.study_line() {
+            Some(line) => error.within(format_args!("{}, line {line}", path.display())),
+            None => error.within(path.display()),
+        };
+        let study = Study::from_text(&crate::input::decode_text(&bytes), Files::beside(path)).map_err(located)?;
+        Ok(Study { path: Some(path.to_owned()), ..study })
+    }
+
+    /// Changes one setting, as `--set key=value` does. After an error the study is as it was.
+    pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
+        *self = self.with_text(&document::with_setting(&self.text, key, value)?)?;
+        Ok(())
+    }
+
+    /// Computes the table with this name, such as `lapse.law`.
+    pub fn run(&self, table: &str) -> Result<Table> {
+        Ok(self.compute(table, &Progress::default())?.table)
+    }
+}
+
+impl Study {
+    pub(crate) fn from_text(text: &str, files: Files) -> Result<Study> {
+        Ok(Study {
+            path: None,
+            text: text.into(),
+            snapshot: Arc::new(read_snapshot(text, files)?),
+            cache: Arc::default(),
+        })
+    }
+
+    /// The same study with another text. It shares this one's results.
+    pub(crate) fn with_text(&self, text: &str) -> Result<Study> {
+        let snapshot = Arc::new(read_snapshot(text, self.files().clone())?);
+        Ok(Study { path: self.path.clone(), text: text.into(), snapshot, cache: self.cache.clone() })
+    }
+
+    /// Puts a setting back to its default.
+    pub(crate) fn unset(&mut self, key: &str) -> Result<()> {
+        *self = self.with_text(&document::without_setting(&self.text, key)?)?;
+        Ok(())
+    }
+
+    /// Where the study was read from; the demo and a study proposed for an extract have no file.
+    pub(crate) fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
+    pub(crate) fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub(crate) fn files(&self) -> &Files {
+        &self.snapshot.files
+    }
+
+    /// The sections that the study has, with every default written out.
+    pub(crate) fn resolved(&self) -> &Fields {
+        &self.snapshot.resolved
+    }
+
+    pub(crate) fn has(&self, section: &str) -> bool {
+        self.snapshot.sections.contains_key(section)
+    }
+
+    /// The tables of the sections that the study has, in the order of the chain.
+    pub(crate) fn tables(&self) -> impl Iterator<Item = &'static TableSpec> {
+        SECTIONS.iter().filter(|section| self.has(section.name)).flat_map(|section| section.tables)
+    }
+
+    pub(crate) fn compute(&self, table: &str, progress: &Progress) -> Result<Outcome> {
+        let spec = table_spec(table)?;
+        let cx = Context::new(&self.snapshot, &self.cache, progress);
+        let build = |cx: &Context, name: &&'static str| (table_spec(name)?.build)(cx);
+        let table = match spec.role {
+            Role::Listing => cx.large_stage("listing", spec.name, build)?,
+            Role::Main | Role::Result => cx.stage(spec.name, spec.name, build)?,
+        };
+        let trace = cx.into_trace();
+        Ok(Outcome { table: Table::clone(&table).with_warnings(trace.warnings), inputs: trace.inputs })
+    }
+
+    /// How many times a stage has been computed.
+    #[cfg(test)]
+    pub(crate) fn runs(&self, stage: &str) -> usize {
+        self.cache.runs(stage)
+    }
+}
+
+impl fmt::Debug for Study {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Study").field("path", &self.path).finish_non_exhaustive()
+    }
+}
+
+pub(crate) fn table_spec(name: &str) -> Result<&'static TableSpec> {
+    let all = || SECTIONS.iter().flat_map(|section| section.tables);
+    all().find(|spec| spec.name == name).ok_or_else(|| {
+        let nearest = nearest(name, all().map(|spec| spec.name)).unwrap_or_default();
+        Error::new(format!(
+            "there is no table \"{name}\"; the nearest is {nearest}, and `lapselab run --help` lists them all"
+        ))
+    })
+}
+
+fn read_snapshot(text: &str, files: Files) -> Result<Snapshot> {
+    let given: Fields =
+        text.parse().map_err(|error: toml::de::Error| document::syntax_error(text, error.message(), error.span()))?;
+    read_sections(&given, files).map_err(|error| {
+        let line = error.setting_key().and_then(|key| document::line_of(text, key));
+        error.at_study_line(line)
+    })
+}
+
+fn read_sections(given: &Fields, files: Files) -> Result<Snapshot> {
+    match given.get("format") {
+        Some(Value::Integer(FORMAT)) => {}
+        Some(other) => {
+            return Err(Error::setting("format", format_args!("this release reads format {FORMAT}, not {other}")));
+        }
+        None => bail!("a study starts with the line `format = {FORMAT}`"),
+    }
+    let mut snapshot = Snapshot { files, ..Snapshot::default() };
+    for (name, value) in given.iter().filter(|(name, _)| *name != "format") {
+        let Some(section) = SECTIONS.iter().find(|section| section.name == name) else {
+            return Err(Key::default().unknown(name, SECTIONS.iter().map(|section| section.name)));
+        };
+        let (settings, resolved) = (section.read)(value)?;
+        snapshot.sections.insert(section.name, settings);
+        snapshot.resolved.extend(resolved.map(|resolved| (name.clone(), resolved)));
+    }
+    Ok(snapshot)
+}

@@ -1,0 +1,1 @@
+//! Scenarios and the asset-liability model.

@@ -1,0 +1,1 @@
+//! Capital and the solvency ratio.

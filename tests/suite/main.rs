@@ -1,0 +1,12 @@
+//! Tests of the built program and of the public library, in one binary so that they link once.
+
+mod alm;
+mod capital;
+mod commands;
+mod evidence;
+mod experience;
+mod input;
+mod shocks;
+mod support;
+mod terminal;
+mod value;

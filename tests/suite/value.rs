@@ -1,0 +1,1 @@
+//! Embedded value and the run-off.
