@@ -21,6 +21,7 @@ mod input;
 mod law;
 mod math;
 mod progress;
+mod runoff;
 mod scenarios;
 mod segments;
 mod settings;

@@ -3,6 +3,7 @@
 mod cache;
 mod context;
 mod document;
+pub(crate) mod edit;
 mod section;
 mod snapshot;
 mod stages;

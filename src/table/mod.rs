@@ -2,6 +2,7 @@
 
 mod build;
 mod chart;
+pub(crate) mod query;
 mod values;
 
 use std::fmt;
@@ -24,6 +25,7 @@ pub struct Table {
     warnings: Vec<String>,
     charts: Vec<Chart>,
     drill: Option<Drill>,
+    adoptions: Arc<[Adoption]>,
 }
 
 #[derive(Clone, Debug)]
@@ -52,6 +54,9 @@ pub(crate) enum Unit {
     Index,
     Text,
 }
+
+/// Settings to change, each a dotted key and a TOML value.
+pub(crate) type Adoption = Vec<(String, String)>;
 
 type DrillFn = dyn Fn(usize, &Progress) -> Result<Table> + Send + Sync;
 
@@ -128,7 +133,16 @@ impl Table {
             );
         }
         let (notes, warnings, charts) = (Vec::new(), Vec::new(), Vec::new());
-        Ok(Table { name: name.to_owned(), columns, alerts: Arc::default(), notes, warnings, charts, drill: None })
+        Ok(Table {
+            name: name.to_owned(),
+            columns,
+            alerts: Arc::default(),
+            notes,
+            warnings,
+            charts,
+            drill: None,
+            adoptions: Arc::default(),
+        })
     }
 
     /// Adds a line on how to read the table, such as its basis.
@@ -154,6 +168,28 @@ impl Table {
     ) -> Table {
         self.drill = Some(Drill(Arc::new(drill)));
         self
+    }
+
+    /// Says which settings would make each row the study's choice.
+    pub(crate) fn with_adoption(mut self, settings_of: impl Fn(usize) -> Adoption) -> Table {
+        self.adoptions = (0..self.len()).map(settings_of).collect();
+        self
+    }
+
+    pub(crate) fn adoption(&self, row: usize) -> Option<Adoption> {
+        self.adoptions.get(row).filter(|settings| !settings.is_empty()).cloned()
+    }
+
+    /// The given rows, in the given order, without what hangs on row numbers: drills and adoptions.
+    pub(crate) fn select(&self, rows: &[u32]) -> Table {
+        let select = |column: &Column| Column { values: column.values.select(rows), ..column.clone() };
+        Table {
+            columns: self.columns.iter().map(select).collect(),
+            alerts: rows.iter().map(|&row| self.is_alert(row as usize)).collect(),
+            drill: None,
+            adoptions: Arc::default(),
+            ..self.clone()
+        }
     }
 
     pub(crate) fn columns(&self) -> &[Column] {

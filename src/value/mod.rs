@@ -1,1 +1,1 @@
-//! The value of traditional business, and the savings run-off.
+//! The value of traditional business.

@@ -5,6 +5,7 @@ mod backtest;
 mod capital;
 mod extract;
 mod lapse;
+mod laws;
 mod ledger;
 mod mortality;
 mod runoff;

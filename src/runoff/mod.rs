@@ -1,0 +1,1 @@
+//! The central projection of savings and pensions.

@@ -1,0 +1,1 @@
+//! Editing sections as text, and saving the study.

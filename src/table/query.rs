@@ -1,0 +1,1 @@
+//! Searching, sorting, counting and comparing the rows of any table.
