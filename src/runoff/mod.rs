@@ -1,1 +1,5 @@
 //! The central projection of savings and pensions.
+
+mod flows;
+
+pub use flows::{Flows, Year, total};
