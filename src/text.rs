@@ -17,6 +17,21 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     Cow::Owned(text.chars().map(replaced).collect())
 }
 
+/// The text with a leading `'` if a spreadsheet would take it for a formula.
+pub fn guard_formula(text: &str) -> String {
+    if looks_like_formula(text) { format!("'{text}") } else { text.to_owned() }
+}
+
+/// Undoes [`guard_formula`], so that an exported label reads back as it was.
+pub fn unguard_formula(text: &str) -> &str {
+    text.strip_prefix('\'').filter(|rest| looks_like_formula(rest)).unwrap_or(text)
+}
+
+fn looks_like_formula(text: &str) -> bool {
+    text.trim_start().starts_with(['=', '+', '-', '@'])
+        && !text.parse::<f64>().is_ok_and(|number| number.is_finite() && number < 0.0)
+}
+
 /// The form in which names and labels are compared: case and surrounding spaces do not count.
 pub fn folded(name: &str) -> String {
     name.trim().to_lowercase()
