@@ -8,6 +8,9 @@ use crate::segments::segment_name;
 use crate::settings::{Key, Kind, Setting, Value};
 use crate::text::{folded, quoted_list};
 
+/// The longest duration, age or projection.
+pub const MOST_YEARS: usize = 150;
+
 /// What a study writes where a setting takes a law.
 #[derive(Clone, Debug, PartialEq)]
 pub enum LawSource {
