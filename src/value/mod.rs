@@ -1,1 +1,5 @@
-//! The value of traditional business.
+//! The embedded value of traditional business.
+
+mod yearly;
+
+pub use yearly::YearlyRate;
