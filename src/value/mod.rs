@@ -1,5 +1,22 @@
 //! The embedded value of traditional business.
 
+mod accounts;
+mod assumptions;
+mod laws;
+mod policies;
+mod portfolio;
+mod projection;
+mod sensitivity;
+mod tariff;
+#[cfg(test)]
+mod tests;
 mod yearly;
 
+pub use accounts::{Accounts, Economics, Valuation};
+pub use assumptions::{Assumptions, Design, Funds, ProductKind, ReserveRule};
+pub use laws::{LawOf, columns_of};
+pub use policies::{Groups, Policies};
+pub use portfolio::{Portfolio, Pricing, Product};
+pub use projection::{Movements, Scaling};
+pub use sensitivity::{Sensitivity, Steps, sensitivities};
 pub use yearly::YearlyRate;
