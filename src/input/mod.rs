@@ -1,18 +1,35 @@
 //! Bytes to typed columns: encodings, dialects, dates and formats.
+//!
+//! A [`Reader`] joins one or more files. Each file's `Format` finds its cells and pours them into a `Batch`, whose
+//! collectors type them. Where a spelling is ambiguous, `conventions` decides from the whole file, or stops.
 
-use std::path::PathBuf;
-use std::sync::Arc;
+mod batch;
+mod cells;
+mod conventions;
+mod delimited;
+mod file;
+mod format;
+mod frame;
+mod header;
+mod infer;
+mod limits;
+mod options;
+mod profile;
+mod reader;
+mod records;
+mod source;
+#[cfg(test)]
+mod tests;
 
-/// Where bytes come from.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Source {
-    File(PathBuf),
-    Memory { name: String, bytes: Arc<[u8]> },
-    Stdin,
-}
+pub use frame::{Frame, ReadColumn};
+pub use options::FileOptions;
+pub use profile::{Profile, profile};
+pub use reader::{ColumnType, Reader};
+pub use records::Records;
+pub use source::Source;
 
 /// A small text file, such as a study, in whichever encoding an editor saved it.
 pub fn decode_text(bytes: &[u8]) -> String {
     let unmarked = if str::from_utf8(bytes).is_ok() { encoding_rs::UTF_8 } else { encoding_rs::WINDOWS_1252 };
-    unmarked.decode(bytes).0.into_owned()
+    delimited::unmarked_utf16(bytes).unwrap_or(unmarked).decode(bytes).0.into_owned()
 }

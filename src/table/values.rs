@@ -1,5 +1,6 @@
 //! The storage of one column, shared by files that were read and results that were computed.
 
+use std::collections::TryReserveError;
 use std::sync::Arc;
 
 use foldhash::HashMap;
@@ -148,6 +149,16 @@ impl Texts {
     pub fn push(&mut self, text: &str) {
         self.joined.push_str(text);
         self.ends.push(self.joined.len());
+    }
+
+    /// Adds all of `later`, or fails if memory is short.
+    pub fn append(&mut self, later: &Texts) -> Result<(), TryReserveError> {
+        let shift = self.joined.len();
+        self.joined.try_reserve(later.joined.len())?;
+        self.ends.try_reserve(later.ends.len())?;
+        self.joined.push_str(&later.joined);
+        self.ends.extend(later.ends.iter().map(|end| end + shift));
+        Ok(())
     }
 }
 

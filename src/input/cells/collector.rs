@@ -1,0 +1,327 @@
+//! Collecting the cells of one column as one type.
+
+use std::hash::BuildHasher;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::date::{self, Epoch, MONTHS, Spelling};
+use super::evidence::{Evidence, Serials};
+use super::labels::{Coder, Seen};
+use super::words::{excerpt, field_text, trim};
+use super::{Convention, Rules, number};
+use crate::calendar::Date;
+use crate::error::Result;
+use crate::input::format::SAMPLE_ROWS;
+use crate::input::{ColumnType, ReadColumn, limits};
+use crate::table::{Cell, Texts, Values};
+
+/// Beyond the year 2100 a number is not a count of days, unless it is the last day of 9999.
+const DAY_NUMBERS: Range<f64> = -40_000.0..73_415.0;
+const NEVER: [f64; 3] = [2_958_465.0, 2_936_549.0, 2_936_547.0];
+
+/// Where the raw fields of one column are in a block of delimited text.
+pub trait Fields: ExactSizeIterator<Item = Range<usize>> {}
+impl<T: ExactSizeIterator<Item = Range<usize>>> Fields for T {}
+
+pub struct Collector {
+    rules: Arc<Rules>,
+    pub convention: Convention,
+    store: Store,
+    unreadable: Vec<(u32, String)>,
+    pub evidence: Evidence,
+}
+
+enum Store {
+    Texts(Texts),
+    Labels(Coder),
+    Numbers(Vec<f64>),
+    Dates(Vec<Date>),
+    Survey(Survey),
+}
+
+/// Counts of what a column holds, with none of its values.
+#[derive(Clone, Debug, Default)]
+pub struct Survey {
+    rows: usize,
+    pub filled: usize,
+    pub numbers: usize,
+    pub dates: usize,
+    /// Hashes of the first cells.
+    pub distinct: foldhash::HashSet<u64>,
+}
+
+impl Collector {
+    /// `Auto` makes a survey.
+    pub fn new(kind: ColumnType, rules: Arc<Rules>, convention: Convention) -> Collector {
+        let store = match kind {
+            ColumnType::Text => Store::Texts(Texts::default()),
+            ColumnType::Label => Store::Labels(Coder::default()),
+            ColumnType::Number => Store::Numbers(Vec::new()),
+            ColumnType::Date => Store::Dates(Vec::new()),
+            ColumnType::Auto => Store::Survey(Survey::default()),
+        };
+        Collector { rules, convention, store, unreadable: Vec::new(), evidence: Evidence::default() }
+    }
+
+    pub fn kind(&self) -> ColumnType {
+        match self.store {
+            Store::Texts(_) => ColumnType::Text,
+            Store::Labels(_) => ColumnType::Label,
+            Store::Numbers(_) => ColumnType::Number,
+            Store::Dates(_) => ColumnType::Date,
+            Store::Survey(_) => ColumnType::Auto,
+        }
+    }
+
+    pub fn blank(&self) -> Collector {
+        Collector::new(self.kind(), self.rules.clone(), self.convention)
+    }
+
+    fn rows(&self) -> usize {
+        match &self.store {
+            Store::Texts(texts) => texts.len(),
+            Store::Labels(coder) => coder.codes.len(),
+            Store::Numbers(numbers) => numbers.len(),
+            Store::Dates(dates) => dates.len(),
+            Store::Survey(survey) => survey.rows,
+        }
+    }
+
+    /// The number of dates that were written as dates, and not as day numbers.
+    pub fn calendar_dates(&self) -> u64 {
+        let Store::Dates(dates) = &self.store else { return 0 };
+        let filled = dates.iter().filter(|date| date.known().is_some()).count() + self.unreadable.len();
+        (filled as u64).saturating_sub(self.evidence.serials.all.count + self.evidence.short_years.count)
+    }
+
+    /// Adds raw fields of delimited text. Each type has its own loop, which takes the common spellings itself.
+    pub fn extend(&mut self, block: &[u8], fields: impl Fields) {
+        match &mut self.store {
+            Store::Labels(coder) => {
+                let (mut seen, mut codes) = (Seen::new(), std::mem::take(&mut coder.codes));
+                let mut assign = |field: &[u8]| coder.code(self.rules.text_or_nothing(&field_text(field)));
+                codes.extend(fields.map(|field| seen.code(&block[field.start..], field.len(), &mut assign)));
+                coder.codes = codes;
+            }
+            Store::Numbers(numbers) if self.rules.missing.is_none() => {
+                let numbers = std::mem::take(numbers);
+                self.store = Store::Numbers(self.extend_numbers(numbers, block, fields));
+            }
+            Store::Dates(dates) if self.rules.missing.is_none() && self.rules.pattern.is_none() => {
+                let dates = std::mem::take(dates);
+                self.store = Store::Dates(self.extend_dates(dates, block, fields));
+            }
+            _ => fields.for_each(|field| self.push_trimmed(&field_text(&block[field]))),
+        }
+    }
+
+    fn extend_numbers(&mut self, mut numbers: Vec<f64>, block: &[u8], fields: impl Fields) -> Vec<f64> {
+        let side = self.convention.decimal as usize;
+        let mark = b".,"[side];
+        let rows = numbers.len()..numbers.len() + fields.len();
+        numbers.extend(rows.zip(fields).map(|(row, field)| {
+            let field = &block[field];
+            match number::read_plain(field, mark) {
+                Some((number, has_mark)) => {
+                    if has_mark {
+                        self.evidence.decimal.only[side].note(row, field);
+                    }
+                    number
+                }
+                None if field.is_empty() => f64::NAN,
+                None => self.number(&field_text(field), row),
+            }
+        }));
+        numbers
+    }
+
+    fn extend_dates(&mut self, mut dates: Vec<Date>, block: &[u8], fields: impl Fields) -> Vec<Date> {
+        let (months, side) = (&*MONTHS, self.convention.order as usize);
+        let rows = dates.len()..dates.len() + fields.len();
+        dates.extend(rows.zip(fields).map(|(row, field)| {
+            let field = &block[field];
+            let bare = if let [b'"', inner @ .., b'"'] = field { inner } else { field };
+            if let Ok(bytes) = bare.try_into() {
+                if let Some(date) = months.read_iso(bytes) {
+                    return date;
+                }
+                if let Some(readings) = months.read_year_last(bytes)
+                    && let Some(date) = readings[side]
+                {
+                    self.evidence.order.note(&readings, row, bytes);
+                    return date;
+                }
+            }
+            if bare.is_empty() { Date::MISSING } else { self.date(&field_text(field), row) }
+        }));
+        dates
+    }
+
+    /// Adds a cell of a format whose cells have types of their own.
+    pub fn push(&mut self, cell: Cell) {
+        match (cell, &mut self.store) {
+            (Cell::Text(text), _) => self.push_trimmed(trim(text)),
+            (Cell::Number(_), _) if self.rules.missing.is_some() && self.rules.is_missing_figure(&cell.plain()) => {
+                self.push_trimmed("");
+            }
+            (Cell::Number(number), Store::Numbers(numbers)) => numbers.push(number),
+            (Cell::Date(date), Store::Dates(dates)) => dates.push(date),
+            (Cell::Number(_), Store::Survey(survey)) => {
+                survey.note(&cell.plain(), true, matches!(date::read(&cell.plain()), Spelling::Readings(_)));
+            }
+            _ => self.push_trimmed(&cell.plain()),
+        }
+    }
+
+    fn push_trimmed(&mut self, text: &str) {
+        let row = self.rows();
+        let number = if matches!(self.store, Store::Numbers(_)) { self.number(text, row) } else { f64::NAN };
+        let date = if matches!(self.store, Store::Dates(_)) { self.date(text, row) } else { Date::MISSING };
+        match &mut self.store {
+            Store::Texts(texts) => texts.push(self.rules.text_or_nothing(text)),
+            Store::Labels(coder) => coder.push(self.rules.text_or_nothing(text)),
+            Store::Numbers(numbers) => numbers.push(number),
+            Store::Dates(dates) => dates.push(date),
+            Store::Survey(survey) if self.rules.is_missing_figure(text) => survey.rows += 1,
+            Store::Survey(survey) => survey.examine(text, &self.rules, &mut self.evidence),
+        }
+    }
+
+    #[inline(never)]
+    fn number(&mut self, text: &str, row: usize) -> f64 {
+        if self.rules.is_missing_figure(text) {
+            return f64::NAN;
+        }
+        let readings = number::read(text, self.rules.numbers);
+        self.evidence.decimal.note(&readings, row, text.as_bytes());
+        self.evidence.has_codes |= number::is_code(text);
+        readings[self.convention.decimal as usize].unwrap_or_else(|| self.refuse(text, row, f64::NAN))
+    }
+
+    #[inline(never)]
+    fn date(&mut self, text: &str, row: usize) -> Date {
+        if self.rules.is_missing_figure(text) {
+            return Date::MISSING;
+        }
+        let date = match self.rules.spelling(text) {
+            Spelling::Readings(readings) => {
+                self.evidence.order.note(&readings, row, text.as_bytes());
+                readings[self.convention.order as usize]
+            }
+            Spelling::ShortYear => {
+                self.evidence.short_years.note(row, text.as_bytes());
+                None
+            }
+            Spelling::NoDate => Some(Date::MISSING),
+            Spelling::Unknown => self.serial_date(text, row),
+        };
+        date.unwrap_or_else(|| self.refuse(text, row, Date::MISSING))
+    }
+
+    fn serial_date(&mut self, text: &str, row: usize) -> Option<Date> {
+        let number: f64 = text.replace(',', ".").parse().ok().filter(|_| !number::is_code(text))?;
+        let epoch = self.convention.epoch;
+        if number == 0.0 && epoch != Some(Epoch::Sas) {
+            return Some(Date::MISSING);
+        }
+        if self.rules.pattern.is_some() || !(DAY_NUMBERS.contains(&number) || NEVER.contains(&number)) {
+            return None;
+        }
+        self.evidence.serials.note(number, row, text.as_bytes());
+        epoch.or(Serials::is_recent_in_excel(number).then_some(Epoch::Excel))?.date(number)
+    }
+
+    fn refuse<T>(&mut self, text: &str, row: usize, empty: T) -> T {
+        self.unreadable.push((row as u32, excerpt(text)));
+        empty
+    }
+
+    /// Adds the cells of a collector of the same type.
+    pub fn append(&mut self, later: Collector) -> Result<()> {
+        let shift = self.rows();
+        self.evidence.absorb(&later.evidence, shift);
+        // Past the limit only the rows are kept: nobody reads that far, and the texts would fill the memory.
+        let keeps_text = self.unreadable.len() < limits::FAULTY_ROWS;
+        let shifted = |(row, text)| (row + shift as u32, if keeps_text { text } else { String::new() });
+        limits::reserve(&mut self.unreadable, later.unreadable.len())?;
+        self.unreadable.extend(later.unreadable.into_iter().map(shifted));
+        match (&mut self.store, later.store) {
+            (Store::Texts(texts), Store::Texts(later)) => texts.append(&later).map_err(|_| limits::memory_error())?,
+            (Store::Labels(coder), Store::Labels(later)) => coder.append(later)?,
+            (Store::Numbers(numbers), Store::Numbers(later)) => append_to(numbers, &later)?,
+            (Store::Dates(dates), Store::Dates(later)) => append_to(dates, &later)?,
+            (Store::Survey(survey), Store::Survey(later)) => survey.absorb(later),
+            _ => unreachable!("a column is collected as one type throughout"),
+        }
+        Ok(())
+    }
+
+    pub fn into_survey(self) -> (Survey, Evidence) {
+        (if let Store::Survey(survey) = self.store { survey } else { Survey::default() }, self.evidence)
+    }
+
+    pub fn finish(self) -> ReadColumn {
+        let values = match self.store {
+            Store::Texts(texts) => Values::Texts(Arc::new(texts)),
+            Store::Labels(coder) => Values::Labels(Arc::new(coder.finish())),
+            Store::Numbers(numbers) => Values::Numbers(Arc::new(numbers)),
+            Store::Dates(dates) => Values::Dates(Arc::new(dates)),
+            Store::Survey(_) => unreachable!("a survey keeps no values"),
+        };
+        ReadColumn { values, unreadable: self.unreadable }
+    }
+}
+
+fn append_to<T: Copy>(values: &mut Vec<T>, later: &[T]) -> Result<()> {
+    limits::reserve(values, later.len())?;
+    values.extend_from_slice(later);
+    Ok(())
+}
+
+impl Rules {
+    fn text_or_nothing<'a>(&self, text: &'a str) -> &'a str {
+        if self.is_missing_text(text) { "" } else { text }
+    }
+
+    /// The pattern has the first word; a cell of another shape may still be a date.
+    fn spelling(&self, text: &str) -> Spelling {
+        match (self.pattern.as_ref().and_then(|pattern| pattern.read(text)), || date::read(text)) {
+            (Some(Some(date)), _) => Spelling::Readings([Some(date); 2]),
+            (Some(None), unaided) if unaided() != Spelling::NoDate => Spelling::Readings([None; 2]),
+            (_, unaided) => unaided(),
+        }
+    }
+}
+
+impl Survey {
+    fn examine(&mut self, text: &str, rules: &Rules, evidence: &mut Evidence) {
+        let numbers = number::read(text, rules.numbers);
+        evidence.decimal.note(&numbers, self.rows, text.as_bytes());
+        evidence.has_codes |= number::is_code(text);
+        let spelling = rules.spelling(text);
+        if let Spelling::Readings(dates) = &spelling {
+            evidence.order.note(dates, self.rows, text.as_bytes());
+        }
+        self.note(text, numbers != [None, None], spelling != Spelling::Unknown);
+    }
+
+    fn note(&mut self, text: &str, is_number: bool, is_date: bool) {
+        if self.rows < SAMPLE_ROWS {
+            self.distinct.insert(foldhash::fast::FixedState::default().hash_one(text));
+        }
+        self.rows += 1;
+        self.filled += 1;
+        self.numbers += usize::from(is_number);
+        self.dates += usize::from(is_date);
+    }
+
+    fn absorb(&mut self, later: Survey) {
+        if self.rows < SAMPLE_ROWS {
+            self.distinct.extend(later.distinct);
+        }
+        self.rows += later.rows;
+        self.filled += later.filled;
+        self.numbers += later.numbers;
+        self.dates += later.dates;
+    }
+}

@@ -1,0 +1,86 @@
+//! Reading single cells as text, numbers and dates, and collecting them into columns.
+
+mod collector;
+mod date;
+mod evidence;
+mod labels;
+mod number;
+mod pattern;
+mod words;
+
+pub use collector::{Collector, Fields, Survey};
+pub use date::{Epoch, Order};
+pub use evidence::{Evidence, Serials, Verdict, Vote, Witness};
+pub use words::{excerpt, field_text, is_missing_word};
+
+use super::options::{Decimal, FileOptions, Percent, Section};
+use crate::error::Result;
+use pattern::Pattern;
+
+/// How the options say that cells are spelled.
+#[derive(Clone, Debug)]
+pub struct Rules {
+    missing: Option<Vec<String>>,
+    numbers: number::Style,
+    pub decimal: Option<Decimal>,
+    pub pattern: Option<Pattern>,
+    pub epoch: Option<Epoch>,
+}
+
+/// One answer to each question that a cell alone may leave open.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Convention {
+    pub decimal: Decimal,
+    pub order: Order,
+    /// With none, a day number is read only if it can be nothing but Excel's.
+    pub epoch: Option<Epoch>,
+}
+
+impl Rules {
+    pub fn new(options: &FileOptions, section: &Section) -> Result<Rules> {
+        let implied = match options.grouping.as_deref() {
+            Some(",") => Some(Decimal::Point),
+            Some(".") => Some(Decimal::Comma),
+            None | Some("" | " " | "'") => None,
+            Some(other) => {
+                let expected = r#"" ", ",", ".", "'", or "" for none"#;
+                return Err(section.error("grouping", format_args!("found \"{other}\", expected {expected}")));
+            }
+        };
+        if options.decimal.zip(implied).is_some_and(|(given, implied)| given != implied) {
+            return Err(section.error("grouping", "it cannot be the same as the decimal mark"));
+        }
+        let grouping = options.grouping.as_ref().map(|mark| mark.bytes().next());
+        let epoch = options.date_format.as_deref().and_then(Epoch::named);
+        let pattern = options.date_format.as_deref().filter(|_| epoch.is_none());
+        let pattern = pattern.map(|pattern| Pattern::new(pattern, options.latest_year)).transpose();
+        Ok(Rules {
+            missing: options.missing.clone(),
+            numbers: number::Style { grouping, scales_percent: options.percent == Percent::Fraction },
+            decimal: options.decimal.or(implied),
+            pattern: pattern.map_err(|error| section.error("date_format", error))?,
+            epoch,
+        })
+    }
+
+    /// What the options say, and the commonest spelling where they are silent.
+    pub fn convention(&self) -> Convention {
+        Convention {
+            decimal: self.decimal.unwrap_or(Decimal::Point),
+            order: self.pattern.as_ref().map_or(Order::DayFirst, Pattern::order),
+            epoch: self.epoch,
+        }
+    }
+
+    fn is_missing_figure(&self, text: &str) -> bool {
+        self.missing.as_ref().map_or_else(|| is_missing_word(text), |given| words::is_among(text, given))
+    }
+
+    fn is_missing_text(&self, text: &str) -> bool {
+        self.missing.as_ref().map_or_else(|| words::is_never_a_code(text), |given| words::is_among(text, given))
+    }
+}
+
+pub fn is_number_or_date(text: &str) -> bool {
+    number::read(text, number::Style::ANY) != [None, None] || date::read(text) != date::Spelling::Unknown
+}

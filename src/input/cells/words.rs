@@ -1,0 +1,75 @@
+//! From the bytes of a field to its text, and the words that mean "nothing here".
+
+use std::borrow::Cow;
+
+/// What databases and statistical software write for a missing value.
+const NEVER_CODES: &[&str] = &["null", "(null)", "n/a", "#n/a", "#n/d", "#nv", "nan", "<na>", "\\n", "."];
+/// Missing among numbers and dates; among labels they may be codes, as NA is for North America.
+const POSSIBLE_CODES: &[&str] = &[
+    "na", "n.a.", "n.a", "nd", "n.d.", "n/d", "nc", "n.c.", "none", "nil", "nat", "missing", "-", "--", "–", "—", "?",
+];
+
+pub fn is_among(text: &str, words: &[impl AsRef<str>]) -> bool {
+    text.is_empty() || words.iter().any(|word| word.as_ref().trim().eq_ignore_ascii_case(text))
+}
+
+pub fn is_never_a_code(text: &str) -> bool {
+    text.is_empty() || (text.len() <= 6 && NEVER_CODES.iter().any(|word| word.eq_ignore_ascii_case(text)))
+}
+
+/// Whether trimmed `text` is a usual spelling of a missing number or date.
+pub fn is_missing_word(text: &str) -> bool {
+    is_never_a_code(text) || POSSIBLE_CODES.iter().any(|word| word.eq_ignore_ascii_case(text))
+}
+
+pub fn trim(text: &str) -> &str {
+    text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'))
+}
+
+/// A field of delimited text without its quotes and surrounding spaces.
+///
+/// What is not UTF-8 is Windows-1252. Deciding that field by field needs no pass over the file, and also reads
+/// files that were pasted together from both.
+pub fn field_text(bytes: &[u8]) -> Cow<'_, str> {
+    match str::from_utf8(bytes) {
+        Ok(text) => unquoted(text),
+        Err(_) => unquoted(&encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0).into_owned().into(),
+    }
+}
+
+fn unquoted(field: &str) -> Cow<'_, str> {
+    let field = trim(field);
+    match field.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+        Some(inner) if inner.contains('"') => unprotected(trim(&inner.replace("\"\"", "\""))).to_owned().into(),
+        Some(inner) => trim(inner).into(),
+        None => unprotected(field).into(),
+    }
+}
+
+/// `="007"` is how exports keep a spreadsheet from dropping zeros.
+fn unprotected(text: &str) -> &str {
+    let inner = text.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"'));
+    inner.filter(|inner| !inner.contains('"')).map_or(text, trim)
+}
+
+/// The start of a text, short enough for a message.
+pub fn excerpt(text: &str) -> String {
+    match text.char_indices().nth(60) {
+        Some((end, _)) => format!("{}...", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn fields_lose_their_quotes_and_spaces() {
+        assert_eq!(field_text(b" \"a \"\"b\"\", c \" "), "a \"b\", c");
+        assert_eq!(field_text(b"=\"007\""), "007");
+        assert_eq!(field_text(b"5\" disk"), "5\" disk");
+        assert_eq!(field_text(b"\""), "\"");
+        assert_eq!(field_text(b"D\xe9c\xe8s\xa0"), "Décès");
+    }
+}

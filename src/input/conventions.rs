@@ -1,0 +1,173 @@
+//! Deciding what a cell alone leaves open: the decimal mark, the order of day and month, the origin of day numbers.
+//!
+//! A column's own cells speak first, then the rest of the file. If nothing decides, reading stops.
+
+use super::ColumnType;
+use super::batch::Layout;
+use super::cells::{Collector, Convention, Epoch, Evidence, Order, Survey, Verdict, Vote, Witness};
+use super::file::OpenFile;
+use super::format::Extent;
+use super::options::Decimal;
+use crate::error::{Error, Result};
+use crate::progress::Progress;
+
+const ORDERS: [Order; 2] = [Order::DayFirst, Order::MonthFirst];
+
+/// The convention to try first, from the evidence of the first rows. It affects speed, never the result.
+pub fn guess(file: &OpenFile, sample: &Evidence) -> Convention {
+    let mut convention = file.rules.convention();
+    if let (None, Verdict::For(side)) = (file.rules.decimal, sample.decimal.verdict()) {
+        convention.decimal = Decimal::ALL[side];
+    }
+    if let (None, Verdict::For(side)) = (&file.rules.pattern, sample.order.verdict()) {
+        convention.order = ORDERS[side];
+    }
+    convention.epoch = convention.epoch.or(file.outline.epoch.filter(|&epoch| epoch != Epoch::Excel));
+    convention
+}
+
+/// Rules on the columns of one pass.
+pub struct Judge<'a> {
+    pub file: &'a OpenFile,
+    pub layout: &'a Layout,
+    pub wanted: &'a [(usize, ColumnType)],
+    pub collectors: &'a [Collector],
+    pub progress: &'a Progress,
+}
+
+impl Judge<'_> {
+    /// The convention of the column at `place` in the pass, and what the user should be told about it.
+    pub fn rule(&self, place: usize) -> Result<(Convention, Vec<String>)> {
+        let Collector { convention, evidence, .. } = &self.collectors[place];
+        let (mut convention, mut warnings, rules) = (*convention, Vec::new(), &self.file.rules);
+        if rules.decimal.is_none() && evidence.decimal.matters() {
+            convention.decimal = self.decimal(place)?;
+        }
+        if rules.pattern.is_none() && evidence.order.matters() {
+            convention.order = self.order(place)?;
+        }
+        let is_usual = |kind: &Witness| kind.count > 0 && kind.count >= self.collectors[place].calendar_dates();
+        if is_usual(&evidence.short_years) {
+            let advice = self.advice("date_format", r#"a pattern such as "%d/%m/%y""#, "write years in full");
+            let problem = format!("has a two-digit year, so its century is not known; {advice}");
+            return Err(self.doubt(place, &evidence.short_years, &problem));
+        }
+        if convention.epoch.is_none() && is_usual(&evidence.serials.all) {
+            let (epoch, maker) = self.epoch(place)?;
+            convention.epoch = Some(epoch);
+            warnings.push(self.remark(place, &format!("numbers are read as {maker} dates")));
+        }
+        if self.wanted[place].1 == ColumnType::Date
+            && let Some(latest) = rules.pattern.as_ref().and_then(|pattern| pattern.assumed_latest_year())
+        {
+            let advice = self.advice("latest_year", "the latest year that they can stand for", "");
+            warnings.push(
+                self.remark(place, &format!("two-digit years are read as {} to {latest}; {advice}", latest - 99)),
+            );
+        }
+        Ok((convention, warnings))
+    }
+
+    fn decimal(&self, place: usize) -> Result<Decimal> {
+        let vote = &self.collectors[place].evidence.decimal;
+        let advice =
+            self.advice("decimal", r#""." or ",""#, "use one decimal mark, no grouping, and not three decimals");
+        let verdict = match vote.verdict() {
+            Verdict::Silent => self.verdict_of_file(|survey| survey.numbers, |evidence| &evidence.decimal)?,
+            Verdict::Split => {
+                let other = self.mention(place, &vote.only[0]);
+                return Err(self.doubt(
+                    place,
+                    &vote.only[1],
+                    &format!("has a decimal comma, but {other} has a point; {advice}"),
+                ));
+            }
+            decided => decided,
+        };
+        match verdict {
+            Verdict::For(side) => Ok(Decimal::ALL[side]),
+            Verdict::Silent if self.file.outline.is_comma_separated && vote.open.text.contains('.') => {
+                Ok(Decimal::Point)
+            }
+            _ => {
+                let problem =
+                    format!("may have decimals or grouped thousands, and nothing in the file says which; {advice}");
+                Err(self.doubt(place, &vote.open, &problem))
+            }
+        }
+    }
+
+    fn order(&self, place: usize) -> Result<Order> {
+        let vote_of = |place: usize| &self.collectors[place].evidence.order;
+        let advice = self.advice("date_format", r#""%d/%m/%Y" or "%m/%d/%Y""#, "write dates as 2012-12-31");
+        let contradiction = |side: usize, other: usize| {
+            let (first, opposite) = (["day", "month"][side], self.mention(other, &vote_of(other).only[1 - side]));
+            self.doubt(
+                place,
+                &vote_of(place).only[side],
+                &format!("has the {first} first, but {opposite} has not; {advice}"),
+            )
+        };
+        match vote_of(place).verdict() {
+            Verdict::Split => Err(contradiction(0, place)),
+            Verdict::For(side) => {
+                let opponent = (0..self.wanted.len()).find(|&other| vote_of(other).verdict() == Verdict::For(1 - side));
+                opponent.map_or(Ok(ORDERS[side]), |other| Err(contradiction(side, other)))
+            }
+            Verdict::Silent => match self.verdict_of_file(|survey| survey.dates, |evidence| &evidence.order)? {
+                Verdict::For(side) => Ok(ORDERS[side]),
+                _ => {
+                    let problem =
+                        format!("may have the day or the month first, and the file does not settle it; {advice}");
+                    Err(self.doubt(place, &vote_of(place).open, &problem))
+                }
+            },
+        }
+    }
+
+    /// Only the columns asked for as dates are heard: in any other, a number may be an amount.
+    fn epoch(&self, place: usize) -> Result<(Epoch, &'static str)> {
+        let serials = || self.collectors.iter().map(|collector| &collector.evidence.serials);
+        match (serials().any(|serials| serials.point_to_excel()), serials().any(|serials| serials.point_to_sas())) {
+            (true, false) => Ok((Epoch::Excel, "Excel")),
+            (false, true) => Ok((Epoch::Sas, "SAS")),
+            _ => {
+                let advice = self.advice("date_format", r#""excel" or "sas""#, "write dates as 2012-12-31");
+                let problem = format!("may count days from 1900, as Excel does, or from 1960, as SAS does; {advice}");
+                Err(self.doubt(place, &self.collectors[place].evidence.serials.all, &problem))
+            }
+        }
+    }
+
+    /// What the columns made mostly of numbers, or of dates, agree on.
+    fn verdict_of_file(&self, count: fn(&Survey) -> usize, vote: fn(&Evidence) -> &Vote) -> Result<Verdict> {
+        let surveys = self.file.survey(Extent::Whole, self.progress)?;
+        let voters = surveys.iter().filter(|(survey, _)| 2 * count(survey) > survey.filled);
+        Ok(voters.map(|(_, evidence)| vote(evidence).verdict()).fold(Verdict::Silent, |all, one| match (all, one) {
+            (Verdict::Silent, other) | (other, Verdict::Silent) => other,
+            _ if all == one => all,
+            _ => Verdict::Split,
+        }))
+    }
+
+    fn advice(&self, option: &str, values: &str, otherwise: &str) -> String {
+        self.file.section.advice(option, values, otherwise)
+    }
+
+    fn column(&self, place: usize) -> &str {
+        &self.file.outline.names[self.wanted[place].0]
+    }
+
+    fn remark(&self, place: usize, remark: &str) -> String {
+        format!("{}, column \"{}\": {remark}", self.file.name, self.column(place))
+    }
+
+    fn mention(&self, place: usize, cell: &Witness) -> String {
+        format!("\"{}\" (line {}, column \"{}\")", cell.text, self.layout.line(cell.row), self.column(place))
+    }
+
+    fn doubt(&self, place: usize, cell: &Witness, problem: &str) -> Error {
+        let (prefix, line, column) = (self.file.place_prefix(), self.layout.line(cell.row), self.column(place));
+        Error::new(format!("{prefix} {line}, column \"{column}\": \"{}\" {problem}", cell.text))
+    }
+}

@@ -1,0 +1,227 @@
+//! Delimited text, parsed in parallel.
+
+mod blocks;
+mod dialect;
+mod split;
+mod stream;
+
+use std::collections::BTreeMap;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+pub use stream::unmarked_utf16;
+
+use super::batch::Batch;
+use super::cells::{excerpt, field_text};
+use super::format::{Extent, Format, Outline, SAMPLE_ROWS, Signature};
+use super::limits;
+use super::options::{EmptyRows, FileOptions, Section};
+use super::source::Bytes;
+use crate::error::{Result, bail};
+use crate::progress::{Progress, lock};
+use blocks::{Block, Blocks, Fault};
+use dialect::{Dialect, HEAD_BYTES};
+use split::{Marks, Row};
+use stream::Text;
+
+/// A block and its marks stay in a core's own cache.
+const BLOCK_BYTES: usize = 1 << 18;
+/// Stands for the first field of a row whose fields are not to be trusted.
+const MALFORMED: u32 = u32::MAX;
+
+pub struct Delimited {
+    text: Text,
+    dialect: Dialect,
+    empty_rows: EmptyRows,
+    block_bytes: usize,
+}
+
+/// A block's rows, and the lines that it takes.
+type Parsed = std::result::Result<(Batch, u64), Fault>;
+
+/// The buffers of one thread.
+#[derive(Default)]
+struct Workspace {
+    block: Block,
+    marks: Marks,
+    first_fields: Vec<u32>,
+}
+
+impl Delimited {
+    pub fn open(bytes: &Bytes, options: &FileOptions, section: &Section) -> Result<(Delimited, Outline)> {
+        let text = Text::open(bytes, options.text_encoding(section)?)?;
+        let head = text.start(HEAD_BYTES)?;
+        if Signature::of(&head) != Signature::Text {
+            bail!("it does not hold text: decompress it first");
+        }
+        let dialect = Dialect::detect(&head, options, section)?;
+        if head[..dialect.body.0.min(head.len())].contains(&0) {
+            bail!("it is not text, nor a sound .gz, .xlsx, .parquet or .sas7bdat file");
+        }
+        let outline = Outline {
+            names: dialect.names.clone(),
+            summary: summary(&text, &dialect, &head),
+            warnings: dialect.warning.iter().cloned().collect(),
+            has_lines: true,
+            is_comma_separated: dialect.syntax.separator == b',',
+            epoch: None,
+        };
+        Ok((Delimited { text, dialect, empty_rows: options.empty_rows, block_bytes: BLOCK_BYTES }, outline))
+    }
+
+    fn parse(&self, space: &mut Workspace, columns: &[usize], mut batch: Batch, most_rows: usize) -> Parsed {
+        let Workspace { block, marks, first_fields } = space;
+        let (syntax, width) = (self.dialect.syntax, self.dialect.names.len());
+        marks.find(block, syntax);
+        first_fields.clear();
+        let mut line = 0;
+        for row in marks.rows(block, syntax).take(most_rows) {
+            let bytes = &block.buffer[row.bytes.clone()];
+            if bytes.len() > limits::LINE_BYTES {
+                return Err(Fault::LongLine(line));
+            }
+            let is_blank = |&byte: &u8| byte == syntax.separator || byte == b'"' || byte.is_ascii_whitespace();
+            let is_empty = bytes.iter().all(is_blank);
+            let is_cut = row.fields.len() < width && block.is_unterminated && row.next == block.length;
+            if is_cut && !is_empty {
+                return Err(Fault::CutRow { line, fields: row.fields.len(), expected: width });
+            }
+            let is_plain = row.fields.len() == width && !is_empty && !self.is_header(bytes);
+            if !is_empty || self.empty_rows == EmptyRows::Reject {
+                match if is_plain { None } else { self.flaw(&row, is_empty, block, marks) } {
+                    None => {
+                        first_fields.push(row.fields.start as u32);
+                        batch.layout.push_rows(line, 1);
+                    }
+                    Some(reason) => {
+                        first_fields.push(MALFORMED);
+                        batch.layout.push_malformed(line, reason);
+                    }
+                }
+            }
+            line += row.lines;
+        }
+        for (collector, &column) in batch.collectors.iter_mut().zip(columns) {
+            let field = |&first: &u32| if first == MALFORMED { 0..0 } else { marks.field(first as usize + column) };
+            collector.extend(&block.buffer, first_fields.iter().map(field));
+        }
+        Ok((batch, line))
+    }
+
+    #[inline]
+    fn is_header(&self, row: &[u8]) -> bool {
+        let header = self.dialect.header_bytes.as_slice();
+        row.first() == header.first() && row == header
+    }
+
+    /// What is wrong with a row that is not plainly right, if anything is.
+    #[cold]
+    fn flaw(&self, row: &Row, is_empty: bool, block: &Block, marks: &Marks) -> Option<String> {
+        let (bytes, count, width) = (&block.buffer[row.bytes.clone()], row.fields.len(), self.dialect.names.len());
+        if is_empty {
+            return Some("the row is empty".to_owned());
+        }
+        if self.is_header(bytes) {
+            return Some("the header is repeated".to_owned());
+        }
+        let is_blank = |field| field_text(&block.buffer[marks.field(field)]).is_empty();
+        let only_trails =
+            (width..=self.dialect.most_fields).contains(&count) && row.fields.clone().skip(width).all(is_blank);
+        let fields = if count == 1 { "field" } else { "fields" };
+        (!only_trails)
+            .then(|| format!("{count} {fields} where the header has {width}: {}", excerpt(&field_text(bytes))))
+    }
+}
+
+impl Format for Delimited {
+    fn scan(&self, columns: &[usize], batch: &mut Batch, extent: Extent, progress: &Progress) -> Result<()> {
+        let (offset, first_line) = self.dialect.body;
+        let blocks = Blocks::new(self.text.stream(offset, progress)?, self.dialect.syntax, self.block_bytes);
+        let (threads, most_blocks, most_rows) = match extent {
+            Extent::Sample => (1, 1, SAMPLE_ROWS),
+            Extent::Whole => (rayon::current_num_threads(), usize::MAX, usize::MAX),
+        };
+        let (model, supply) = (batch.blank(), Mutex::new((blocks, 0..most_blocks)));
+        let assembly = Assembly::new(batch, first_line);
+        let take = |block: &mut Block| {
+            let (blocks, numbers) = &mut *lock(&supply);
+            let number = numbers.next().filter(|_| !assembly.has_failed.load(Relaxed))?;
+            Some((number, blocks.next(block)?))
+        };
+        let work = || {
+            let mut space = Workspace::default();
+            while let Some((number, cut)) = take(&mut space.block) {
+                assembly.deliver(number, cut.and_then(|()| self.parse(&mut space, columns, model.blank(), most_rows)));
+            }
+        };
+        rayon::in_place_scope(|scope| {
+            (1..threads).for_each(|_| scope.spawn(|_| work()));
+            work();
+        });
+        assembly.finish()
+    }
+}
+
+/// Joins blocks in the order of the file as they arrive, so that no column is ever held twice.
+struct Assembly<'a> {
+    waiting: Mutex<BTreeMap<usize, Parsed>>,
+    joined: Mutex<Joined<'a>>,
+    has_failed: AtomicBool,
+}
+
+struct Joined<'a> {
+    batch: &'a mut Batch,
+    next_block: usize,
+    next_line: u64,
+    outcome: Result<()>,
+}
+
+impl<'a> Assembly<'a> {
+    fn new(batch: &'a mut Batch, first_line: u64) -> Self {
+        let joined = Mutex::new(Joined { batch, next_block: 0, next_line: first_line, outcome: Ok(()) });
+        Assembly { waiting: Mutex::default(), joined, has_failed: AtomicBool::new(false) }
+    }
+
+    /// Never waits for a thread that is joining: that one, or the next, picks this block up.
+    fn deliver(&self, number: usize, parsed: Parsed) {
+        lock(&self.waiting).insert(number, parsed);
+        if let Ok(mut joined) = self.joined.try_lock() {
+            self.join_waiting(&mut joined);
+        }
+    }
+
+    fn join_waiting(&self, joined: &mut Joined) {
+        while joined.outcome.is_ok() {
+            let Some(parsed) = lock(&self.waiting).remove(&joined.next_block) else { return };
+            let first_line = joined.next_line;
+            joined.next_block += 1;
+            joined.outcome = parsed.map_err(|fault| fault.into_error(first_line)).and_then(|(batch, lines)| {
+                joined.next_line += lines;
+                joined.batch.append(batch, first_line)
+            });
+        }
+        self.has_failed.store(true, Relaxed);
+    }
+
+    fn finish(self) -> Result<()> {
+        let mut joined = lock(&self.joined);
+        self.join_waiting(&mut joined);
+        joined.outcome.clone()
+    }
+}
+
+fn summary(text: &Text, dialect: &Dialect, head: &[u8]) -> String {
+    let is_utf8 = str::from_utf8(head).err().is_none_or(|error| error.error_len().is_none());
+    let encoding = match text.encoding {
+        Some(encoding) => encoding.name(),
+        None if is_utf8 => "UTF-8",
+        None => "Windows-1252",
+    };
+    let separator = match dialect.syntax.separator {
+        _ if dialect.most_fields == 1 => "one column".to_owned(),
+        b'\t' => "separated by tabs".to_owned(),
+        other => format!("separated by \"{}\"", char::from(other)),
+    };
+    let compression = if text.is_gzip { "gzip, " } else { "" };
+    format!("{compression}{encoding} text, {separator}, header on line {}", dialect.header_line)
+}

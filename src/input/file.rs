@@ -1,0 +1,109 @@
+//! One open file, and the passes over it.
+
+use std::sync::{Arc, OnceLock};
+
+use super::batch::{Batch, Layout};
+use super::cells::{Collector, Convention, Evidence, Rules, Survey};
+use super::conventions::{self, Judge};
+use super::format::{self, Extent, Format, Outline};
+use super::options::{FileOptions, Section};
+use super::source::Bytes;
+use super::{ColumnType, Source, header};
+use crate::error::{Result, bail};
+use crate::progress::Progress;
+
+pub struct OpenFile {
+    pub name: String,
+    pub outline: Outline,
+    /// The columns whose name the file gives to another column too.
+    pub repeated: Vec<usize>,
+    pub rules: Arc<Rules>,
+    pub section: Section,
+    bytes: Bytes,
+    format: Box<dyn Format>,
+    sample: OnceLock<Surveys>,
+    whole: OnceLock<Surveys>,
+}
+
+/// What each column holds.
+pub type Surveys = Vec<(Survey, Evidence)>;
+
+/// Each column may fail by itself, if its spelling is in doubt.
+pub struct Pass {
+    pub layout: Layout,
+    pub columns: Vec<Result<(Collector, Vec<String>)>>,
+}
+
+impl OpenFile {
+    pub fn open(source: &Source, options: &FileOptions, section: &Section, progress: &Progress) -> Result<OpenFile> {
+        let (name, rules) = (source.name(), Arc::new(Rules::new(options, section)?));
+        let open = || {
+            let bytes = source.open(progress)?;
+            if bytes.size == 0 {
+                bail!("the file is empty");
+            }
+            Ok((format::open(&bytes, options, section)?, bytes))
+        };
+        let ((format, mut outline), bytes) = open().map_err(|error| error.within(&name))?;
+        let repeated;
+        (outline.names, repeated) = header::distinct_names(&outline.names);
+        let (sample, whole) = Default::default();
+        Ok(OpenFile { name, outline, repeated, rules, section: section.clone(), bytes, format, sample, whole })
+    }
+
+    /// What comes before the number in a place.
+    pub fn place_prefix(&self) -> String {
+        format!("{}, {}", self.name, if self.outline.has_lines { "line" } else { "row" })
+    }
+
+    /// Reads columns as their first rows suggest, and once more those for which the whole file says otherwise.
+    pub fn read(&self, wanted: &[(usize, ColumnType)], progress: &Progress) -> Result<Pass> {
+        let sample = self.survey(Extent::Sample, progress)?;
+        let guess = |&(column, kind): &(usize, _)| (column, kind, conventions::guess(self, &sample[column].1));
+        let Batch { mut collectors, layout } = self.scan(wanted.iter().map(guess), Extent::Whole, progress)?;
+
+        let judge = Judge { file: self, layout: &layout, wanted, collectors: &collectors, progress };
+        let rulings: Vec<_> = (0..wanted.len()).map(|place| judge.rule(place)).collect();
+        progress.check()?;
+        let revised = |(place, ruling): (usize, &Result<(Convention, _)>)| {
+            let (convention, _) = ruling.as_ref().ok()?;
+            (*convention != collectors[place].convention).then_some((place, *convention))
+        };
+        let revisions: Vec<_> = rulings.iter().enumerate().filter_map(revised).collect();
+        if !revisions.is_empty() {
+            revisions.iter().for_each(|&(place, _)| collectors[place] = collectors[place].blank());
+            let again = revisions.iter().map(|&(place, convention)| (wanted[place].0, wanted[place].1, convention));
+            let again = self.scan(again, Extent::Whole, progress)?.collectors;
+            revisions.iter().zip(again).for_each(|(&(place, _), collector)| collectors[place] = collector);
+        }
+        let columns = collectors.into_iter().zip(rulings);
+        let columns = columns.map(|(collector, ruling)| ruling.map(|(_, warnings)| (collector, warnings))).collect();
+        Ok(Pass { layout, columns })
+    }
+
+    pub fn survey(&self, extent: Extent, progress: &Progress) -> Result<&Surveys> {
+        let kept = if extent == Extent::Sample { &self.sample } else { &self.whole };
+        if let Some(surveys) = kept.get() {
+            return Ok(surveys);
+        }
+        let all = (0..self.outline.names.len()).map(|column| (column, ColumnType::Auto, self.rules.convention()));
+        let surveys = self.scan(all, extent, progress)?.collectors.into_iter().map(Collector::into_survey).collect();
+        Ok(kept.get_or_init(|| surveys))
+    }
+
+    fn scan(
+        &self,
+        plan: impl Iterator<Item = (usize, ColumnType, Convention)>,
+        extent: Extent,
+        progress: &Progress,
+    ) -> Result<Batch> {
+        let collector = |(column, kind, convention)| (column, Collector::new(kind, self.rules.clone(), convention));
+        let (columns, collectors): (Vec<_>, _) = plan.map(collector).unzip();
+        let mut batch = Batch::new(collectors);
+        progress.begin(format!("reading {}", self.name.rsplit('/').next().unwrap_or_default()), self.bytes.size);
+        let outcome = self.format.scan(&columns, &mut batch, extent, progress);
+        progress.check()?;
+        self.bytes.check_unchanged().and(outcome).map_err(|error| error.within(&self.name))?;
+        Ok(batch)
+    }
+}

@@ -1,0 +1,53 @@
+//! Typed columns, with the place of each row in its file.
+
+use std::sync::Arc;
+
+use super::batch::Layout;
+use crate::table::Values;
+
+/// Columns of equal length, in the order in which they were asked for.
+#[derive(Clone, Debug)]
+pub struct Frame {
+    pub rows: usize,
+    pub columns: Vec<ReadColumn>,
+    /// Rows that do not fit the header, in order, each with the reason. All their cells are empty.
+    pub malformed: Vec<(u32, String)>,
+    /// What the user should know about how these columns were read.
+    pub warnings: Vec<String>,
+    pub(super) places: Arc<Places>,
+}
+
+#[derive(Clone, Debug)]
+pub struct ReadColumn {
+    pub values: Values,
+    /// The cells that hold something other than the column's type, in order of row. They are empty in `values`.
+    pub unreadable: Vec<(u32, String)>,
+}
+
+impl Frame {
+    /// The row's line in its own file, from 1.
+    pub fn line(&self, row: usize) -> u64 {
+        self.places.layout.line(row)
+    }
+
+    /// `contracts.csv, line 12`.
+    pub fn place(&self, row: usize) -> String {
+        let files = &self.places.files;
+        let file = files[..files.partition_point(|file| file.first_row <= row)].last();
+        format!("{} {}", file.map_or("line", |file| &file.prefix), self.line(row))
+    }
+}
+
+/// The rows of all the files, end to end.
+#[derive(Debug, Default)]
+pub struct Places {
+    pub layout: Layout,
+    pub files: Vec<FileStart>,
+}
+
+#[derive(Debug)]
+pub struct FileStart {
+    pub first_row: usize,
+    /// What comes before the number in a place.
+    pub prefix: String,
+}

@@ -1,0 +1,128 @@
+//! Finding the row of column names under a title, and making those names usable.
+
+use super::cells::{is_missing_word, is_number_or_date};
+use crate::text::folded;
+
+/// Beyond this many rows of figures, a row of words is a footer and not a header.
+const MOST_FIGURES_IN_A_TITLE: usize = 8;
+
+/// One of the first rows of a file. Rows with nothing in them are left out.
+#[derive(Clone, Debug)]
+pub struct TopRow {
+    pub line: u64,
+    pub cells: Vec<String>,
+}
+
+impl TopRow {
+    fn filled(&self) -> impl Iterator<Item = &String> {
+        self.cells.iter().filter(|cell| !is_missing_word(cell))
+    }
+
+    /// The number of cells up to the last that is not empty.
+    pub fn reach(&self) -> usize {
+        self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
+    }
+
+    pub fn has_figures(&self) -> bool {
+        self.filled().any(|cell| is_number_or_date(cell))
+    }
+
+    fn is_remark(&self) -> bool {
+        self.filled().next().is_some_and(|cell| cell.starts_with('#') || cell.ends_with(':'))
+    }
+}
+
+/// The place of the header among `rows`: the fullest row of words above the figures.
+pub fn find(rows: &[TopRow]) -> usize {
+    let mut counts: Vec<usize> = rows.iter().map(|row| row.filled().count()).collect();
+    counts.sort_unstable();
+    let usual = counts.get(counts.len() * 3 / 4).copied().unwrap_or(0);
+    let full = || (0..rows.len()).filter(|&place| 2 * rows[place].filled().count() > usual);
+    let (mut best, mut figures_above) = (None, 0);
+    for place in full() {
+        if !rows[place].has_figures() {
+            let has_rows_below = place + 1 < rows.len();
+            if best.map_or(figures_above == 0 || has_rows_below, |best| is_better(rows, place, best)) {
+                best = Some(place);
+            }
+        } else if best.is_some_and(|best| !rows[best].is_remark()) || figures_above == MOST_FIGURES_IN_A_TITLE {
+            break;
+        } else {
+            figures_above += 1;
+        }
+    }
+    best.or_else(|| full().next()).unwrap_or(0)
+}
+
+fn is_better(rows: &[TopRow], place: usize, best: usize) -> bool {
+    let (row, above) = (&rows[place], &rows[best]);
+    let figures_follow = rows.get(place + 1).is_some_and(|next| next.line == row.line + 1 && next.has_figures());
+    let is_set_apart = row.line > rows[place - 1].line + 1;
+    let (count, best_count) = (row.filled().count(), above.filled().count());
+    figures_follow && (count > best_count || above.is_remark() || (count == best_count && is_set_apart))
+}
+
+/// Says so if what is skipped as a title could be rows of the table.
+pub fn skipped_figures(rows: &[TopRow], header: usize) -> Option<String> {
+    let width = rows.get(header)?.reach();
+    let row = rows[..header].iter().find(|row| row.reach() == width && row.has_figures() && !row.is_remark())?;
+    Some(format!("line {} is above the header, on line {}, and is not read", row.line, rows[header].line))
+}
+
+/// Distinct names on one line each, and the places of those that the file gives to several columns.
+pub fn distinct_names(written: &[String]) -> (Vec<String>, Vec<usize>) {
+    let mut place_of = foldhash::HashMap::default();
+    let (mut names, mut repeated) = (Vec::new(), Vec::new());
+    for (place, name) in written.iter().enumerate() {
+        let mut name = name.trim().replace("\r\n", " ").replace(['\r', '\n'], " ");
+        if name.is_empty() {
+            name = format!("column {}", place + 1);
+        }
+        while let Some(&first) = place_of.get(&folded(&name)) {
+            repeated.push(first);
+            name = format!("{name} (column {})", place + 1);
+        }
+        place_of.insert(folded(&name), place);
+        names.push(name);
+    }
+    (names, repeated)
+}
+
+/// A name without the differences that word processors and spreadsheets bring in.
+pub fn loose_name(name: &str) -> String {
+    folded(name).replace('’', "'").split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn header_line(text: &str) -> u64 {
+        let row = |(line, text): (u64, &str)| TopRow { line, cells: text.split(';').map(String::from).collect() };
+        let rows: Vec<_> = (1..).zip(text.lines()).map(row).filter(|row| row.reach() > 0).collect();
+        rows[find(&rows)].line
+    }
+
+    #[test]
+    fn titles_and_remarks_are_skipped() {
+        assert_eq!(header_line("Book at year end;;\n;;\nid;issue;cause\n1;2012-01-01;death"), 3);
+        assert_eq!(header_line("Source:;INSEE\nDate:;2012-12-31\nage;rate\n0;0.1\n1;0.2"), 3);
+        assert_eq!(header_line("Table;TH\n\nage;rate\n0;0.1"), 3);
+        assert_eq!(header_line("Contract;;Dates;Exit\nid;sex;issue;exit\n1;F;2012-01-01;2013-01-01"), 2);
+    }
+
+    #[test]
+    fn rows_of_words_under_the_header_are_data() {
+        assert_eq!(header_line("id;issue;cause\na;;death\nb;2012-01-01;death"), 1);
+        assert_eq!(header_line("age;rate\nyears;share\n0;0.1"), 1);
+        assert_eq!(header_line(";name;town\na;b;c\nd;e;f"), 1);
+        assert_eq!(header_line("age;2010;2011\n0;1;2\nend;of;file"), 1);
+    }
+
+    #[test]
+    fn names_are_made_distinct() {
+        let (names, repeated) = distinct_names(&["id", "", " ID ", "a\r\nb"].map(String::from));
+        assert_eq!(names, ["id", "column 2", "ID (column 3)", "a b"]);
+        assert_eq!(repeated, [0]);
+    }
+}

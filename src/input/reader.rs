@@ -1,0 +1,214 @@
+//! One table in one or more files, whose columns are read when first asked for.
+
+use std::sync::{Arc, Mutex, OnceLock};
+
+use foldhash::HashMap;
+
+use super::cells::Collector;
+use super::file::OpenFile;
+use super::frame::{FileStart, Frame, Places, ReadColumn};
+use super::header::loose_name;
+use super::options::{FileOptions, Section};
+use super::{Source, limits};
+use crate::error::{Error, Result, bail};
+use crate::progress::{Progress, lock};
+use crate::text::{nearest, quoted_list, same_name};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ColumnType {
+    /// Text with many distinct values.
+    Text,
+    /// Text with few.
+    Label,
+    Number,
+    Date,
+    /// Whichever of the others fits the cells.
+    Auto,
+}
+
+pub type Request = (usize, ColumnType);
+/// Each column may fail by itself.
+pub type Outcome = Result<Arc<Kept>>;
+
+pub struct Reader {
+    name: String,
+    names: Vec<String>,
+    pub(super) files: Vec<OpenFile>,
+    places: OnceLock<Arc<Places>>,
+    /// Never locked during a pass: a thread that waits for parallel work may take up other work, and come back here.
+    pub(super) kept: Mutex<HashMap<Request, Arc<Kept>>>,
+}
+
+#[derive(Debug)]
+pub struct Kept {
+    pub column: ReadColumn,
+    pub warnings: Vec<String>,
+    /// Whether the cells give no sign of being something else: codes among numbers, or numbers among dates.
+    pub is_natural: bool,
+}
+
+impl Reader {
+    /// Reads the headers. `section` is where the study holds `options`, for messages.
+    pub fn open(sources: Vec<Source>, options: &FileOptions, section: &str, progress: &Progress) -> Result<Reader> {
+        let section = Section(section.to_owned());
+        let mut files = Vec::new();
+        for (place, source) in sources.iter().enumerate() {
+            if sources[..place].contains(source) {
+                return Err(section.error("path", format_args!("{} is listed twice", source.name())));
+            }
+            files.push(OpenFile::open(source, options, &section, progress)?);
+        }
+        let Some((first, others)) = files.split_first() else { return Err(section.error("path", "no file is named")) };
+        let name = match others {
+            [] => first.name.clone(),
+            [second] => format!("{} and {}", first.name, second.name),
+            _ => format!("{} and {} other files", first.name, others.len()),
+        };
+        let mut names = first.outline.names.clone();
+        for file in others {
+            let added: Vec<_> =
+                file.outline.names.iter().filter(|name| find(&names, name).is_none()).cloned().collect();
+            names.extend(added);
+            limits::check_columns(names.len()).map_err(|error| error.within(&name))?;
+        }
+        Ok(Reader { name, names, files, places: OnceLock::new(), kept: Mutex::default() })
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    /// The column with this name, whatever its case and surrounding spaces.
+    pub fn find(&self, name: &str) -> Option<usize> {
+        find(&self.names, name)
+    }
+
+    pub fn require(&self, name: &str) -> Result<usize> {
+        self.find(name).ok_or_else(|| no_such_column(&self.name, &self.names, name))
+    }
+
+    /// What was detected, in words.
+    pub fn dialect_summary(&self) -> String {
+        let mut summaries: Vec<_> = self.files.iter().map(|file| file.outline.summary.as_str()).collect();
+        summaries.dedup();
+        summaries.join("; ")
+    }
+
+    /// Reads in one pass the columns that were not read before.
+    pub fn read(&self, requests: &[Request], progress: &Progress) -> Result<Frame> {
+        requests.iter().try_for_each(|&(column, _)| self.check_name_is_unique(column))?;
+        let columns = self.resolve(requests, progress)?.into_iter().collect::<Result<Vec<_>>>()?;
+        self.frame(&columns, progress)
+    }
+
+    fn check_name_is_unique(&self, column: usize) -> Result<()> {
+        let name = &self.names[column];
+        for file in self.files.iter().filter(|file| !file.repeated.is_empty()) {
+            if find(&file.outline.names, name).is_some_and(|own| file.repeated.contains(&own)) {
+                bail!("{}: several columns are named \"{name}\"; rename all but one", file.name);
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn frame(&self, columns: &[Arc<Kept>], progress: &Progress) -> Result<Frame> {
+        let places = match self.places.get() {
+            Some(places) => places.clone(),
+            None => self.pass(&[], progress)?.0,
+        };
+        let of_files = self
+            .files
+            .iter()
+            .flat_map(|file| file.outline.warnings.iter().map(|warning| format!("{}: {warning}", file.name)));
+        let of_columns = columns.iter().flat_map(|kept| kept.warnings.iter().cloned());
+        Ok(Frame {
+            rows: places.layout.rows,
+            columns: columns.iter().map(|kept| kept.column.clone()).collect(),
+            malformed: places.layout.malformed.clone(),
+            warnings: of_files.chain(of_columns).collect(),
+            places,
+        })
+    }
+
+    /// Columns of stated types, from memory or from one pass. The caller chooses which to keep.
+    pub(super) fn typed(&self, requests: &[Request], progress: &Progress) -> Result<Vec<Outcome>> {
+        let kept = lock(&self.kept).clone();
+        let mut found: HashMap<_, _> = kept.into_iter().map(|(request, kept)| (request, Ok(kept))).collect();
+        let mut seen = foldhash::HashSet::default();
+        let new: Vec<_> =
+            requests.iter().copied().filter(|request| !found.contains_key(request) && seen.insert(*request)).collect();
+        if !new.is_empty() {
+            found.extend(new.iter().copied().zip(self.pass(&new, progress)?.1));
+        }
+        Ok(requests.iter().map(|request| found[request].clone()).collect())
+    }
+
+    fn pass(&self, requests: &[Request], progress: &Progress) -> Result<(Arc<Places>, Vec<Outcome>)> {
+        let mut places = Places::default();
+        let mut joined: Vec<Result<Joined>> = requests.iter().map(|_| Ok(Joined::default())).collect();
+        for file in &self.files {
+            let own: Vec<_> =
+                requests.iter().map(|&(column, kind)| Ok((self.column_in(file, column)?, kind))).collect();
+            let pass = file.read(&own.iter().flatten().copied().collect::<Vec<_>>(), progress)?;
+            places.files.push(FileStart { first_row: places.layout.rows, prefix: file.place_prefix() });
+            places.layout.append(pass.layout, 0).map_err(|error| error.within(&self.name))?;
+            let mut columns = pass.columns.into_iter();
+            for (whole, own) in joined.iter_mut().zip(own) {
+                let part = own.and_then(|_| columns.next().transpose());
+                if let Ok(so_far) = whole
+                    && let Err(error) = part.and_then(|part| part.map_or(Ok(()), |part| so_far.add(part, &file.name)))
+                {
+                    *whole = Err(error);
+                }
+            }
+        }
+        let places = self.places.get_or_init(|| Arc::new(places)).clone();
+        Ok((places, joined.into_iter().map(|whole| whole.and_then(Joined::finish)).collect()))
+    }
+
+    pub(super) fn column_in(&self, file: &OpenFile, column: usize) -> Result<usize> {
+        let (name, names) = (&self.names[column], &file.outline.names);
+        let same_place = (names.get(column) == Some(name)).then_some(column);
+        same_place.or_else(|| find(names, name)).ok_or_else(|| no_such_column(&file.name, names, name))
+    }
+}
+
+/// A column over the files read so far.
+#[derive(Default)]
+struct Joined {
+    collector: Option<Collector>,
+    warnings: Vec<String>,
+}
+
+impl Joined {
+    fn add(&mut self, (part, warnings): (Collector, Vec<String>), file: &str) -> Result<()> {
+        self.warnings.extend(warnings);
+        match &mut self.collector {
+            Some(whole) => whole.append(part).map_err(|error| error.within(file))?,
+            None => self.collector = Some(part),
+        }
+        Ok(())
+    }
+
+    fn finish(self) -> Result<Arc<Kept>> {
+        let Some(collector) = self.collector else { bail!("no file is named") };
+        let serials = collector.evidence.serials.all.count;
+        let is_natural = !collector.evidence.has_codes && (serials == 0 || serials < collector.calendar_dates());
+        Ok(Arc::new(Kept { column: collector.finish(), warnings: self.warnings, is_natural }))
+    }
+}
+
+fn find(names: &[String], name: &str) -> Option<usize> {
+    let loosely = || names.iter().position(|known| loose_name(known) == loose_name(name));
+    names.iter().position(|known| same_name(known, name)).or_else(loosely)
+}
+
+fn no_such_column(file: &str, names: &[String], name: &str) -> Error {
+    let hint = nearest(name, names.iter().map(String::as_str)).filter(|_| names.len() > 20);
+    let hint = hint.map(|nearest| format!("; the nearest is \"{nearest}\"")).unwrap_or_default();
+    Error::new(format!("{file} has no column \"{name}\"; its columns are {}{hint}", quoted_list(names)))
+}

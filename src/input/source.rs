@@ -1,0 +1,168 @@
+//! Where bytes come from, and reading them again for each pass.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::os::unix::fs::FileExt;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+use std::time::SystemTime;
+
+use super::format::Signature;
+use super::limits;
+use crate::error::{Error, Result, bail};
+use crate::progress::{Progress, lock};
+
+/// Where bytes come from.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Source {
+    File(PathBuf),
+    Memory { name: String, bytes: Arc<[u8]> },
+    Stdin,
+}
+
+impl Source {
+    /// What messages call it.
+    pub fn name(&self) -> String {
+        match self {
+            Source::File(path) => path.display().to_string(),
+            Source::Memory { name, .. } => name.clone(),
+            Source::Stdin => "standard input".to_owned(),
+        }
+    }
+
+    /// Its bytes from the start. Standard input can be read this way any number of times.
+    pub fn stream(&self, progress: &Progress) -> Result<impl Read + use<>> {
+        Ok(self.open(progress).map_err(|error| error.within(self.name()))?.cursor())
+    }
+
+    pub(super) fn open(&self, progress: &Progress) -> Result<Bytes> {
+        static STDIN: Mutex<Option<Result<Bytes>>> = Mutex::new(None);
+        match self {
+            Source::File(path) => open_file(path, progress),
+            Source::Memory { bytes, .. } => Ok(Bytes { size: bytes.len() as u64, store: Store::Memory(bytes.clone()) }),
+            Source::Stdin => lock(&STDIN).get_or_insert_with(|| spool(io::stdin().lock(), progress)).clone(),
+        }
+    }
+}
+
+fn open_file(path: &Path, progress: &Progress) -> Result<Bytes> {
+    let file = File::open(path).map_err(unreadable)?;
+    let kind = file.metadata().map_err(unreadable)?.file_type();
+    if kind.is_dir() {
+        bail!("this is a folder, not a file");
+    }
+    if kind.is_file() { Bytes::of_file(file) } else { spool(file, progress) }
+}
+
+/// Copies a pipe to a temporary file with no name, because columns are read in several passes.
+fn spool(mut pipe: impl Read, progress: &Progress) -> Result<Bytes> {
+    let no_room =
+        |error: io::Error| Error::new(format!("cannot keep a copy in the temporary folder (TMPDIR): {error}"));
+    let mut file = tempfile::tempfile().map_err(no_room)?;
+    let (mut chunk, mut is_text, mut without_line_end) = (Vec::new(), None, 0);
+    // An endless line is cut short here, and refused when it is parsed.
+    while without_line_end <= 4 * limits::LINE_BYTES {
+        progress.check()?;
+        chunk.clear();
+        if pipe.by_ref().take(1 << 16).read_to_end(&mut chunk).map_err(unreadable)? == 0 {
+            break;
+        }
+        file.write_all(&chunk).map_err(no_room)?;
+        let is_text = *is_text.get_or_insert_with(|| Signature::of(&chunk) == Signature::Text);
+        let goes_on = is_text && memchr::memchr2(b'\n', b'\r', &chunk).is_none();
+        without_line_end = if goes_on { without_line_end + chunk.len() } else { 0 };
+    }
+    Bytes::of_file(file)
+}
+
+pub fn unreadable(error: io::Error) -> Error {
+    match error.downcast::<Error>() {
+        Ok(error) => error,
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Error::new("there is no such file"),
+        Err(error) => Error::new(format!("cannot be read: {error}")),
+    }
+}
+
+/// The content of an open source.
+#[derive(Clone, Debug)]
+pub struct Bytes {
+    store: Store,
+    pub size: u64,
+}
+
+#[derive(Clone, Debug)]
+enum Store {
+    File { file: Arc<File>, modified: Option<SystemTime> },
+    Memory(Arc<[u8]>),
+}
+
+impl Bytes {
+    fn of_file(file: File) -> Result<Bytes> {
+        let metadata = file.metadata().map_err(unreadable)?;
+        let store = Store::File { file: Arc::new(file), modified: metadata.modified().ok() };
+        Ok(Bytes { store, size: metadata.len() })
+    }
+
+    pub fn cursor(&self) -> Cursor {
+        Cursor { bytes: self.clone(), position: 0, progress: None }
+    }
+
+    /// Up to `length` bytes from `start`.
+    pub fn slice(&self, start: u64, length: usize) -> Result<Vec<u8>> {
+        let mut slice = Vec::new();
+        Cursor { position: start, ..self.cursor() }.take(length as u64).read_to_end(&mut slice).map_err(unreadable)?;
+        Ok(slice)
+    }
+
+    /// Columns read before and after a change would not belong together.
+    pub fn check_unchanged(&self) -> Result<()> {
+        if let Store::File { file, modified } = &self.store {
+            let metadata = file.metadata().map_err(unreadable)?;
+            if metadata.len() != self.size || metadata.modified().ok() != *modified {
+                bail!("the file changed while it was being read; run again once it is complete");
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A position of its own in shared bytes.
+#[derive(Debug)]
+pub struct Cursor {
+    bytes: Bytes,
+    position: u64,
+    progress: Option<Progress>,
+}
+
+impl Cursor {
+    /// Counts the bytes read as progress, and fails once the work is cancelled.
+    pub fn watched(self, progress: &Progress) -> Cursor {
+        Cursor { progress: Some(progress.clone()), ..self }
+    }
+}
+
+impl Read for Cursor {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = match &self.bytes.store {
+            Store::File { file, .. } => file.read_at(buffer, self.position)?,
+            Store::Memory(bytes) => bytes.get(self.position as usize..).unwrap_or_default().read(buffer)?,
+        };
+        self.position += count as u64;
+        if let Some(progress) = &self.progress {
+            progress.advance(count as u64).map_err(io::Error::other)?;
+        }
+        Ok(count)
+    }
+}
+
+impl Seek for Cursor {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let position = match to {
+            SeekFrom::Start(position) => Some(position),
+            SeekFrom::End(offset) => self.bytes.size.checked_add_signed(offset),
+            SeekFrom::Current(offset) => self.position.checked_add_signed(offset),
+        };
+        self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
+        Ok(self.position)
+    }
+}
