@@ -3,12 +3,14 @@
 mod cells;
 mod delimited;
 mod json;
+mod reference;
 mod text;
 
 use std::io::{self, Write};
 use std::path::Path;
 
 pub use cells::{format_cell, format_change, sparkline};
+pub use reference::reference;
 
 use crate::atomic;
 use crate::error::{Result, bail};

@@ -59,9 +59,14 @@ impl<'a> Context<'a> {
         if self.has::<S>() { Ok(()) } else { Err(Error::missing(&format!("the section [{}]", S::NAME), purpose)) }
     }
 
-    /// Looks at settings without depending on them: only for hints that cannot change a result.
-    pub fn peek<S: Named, T>(&self, look: impl FnOnce(&S) -> T) -> T {
-        self.snapshot.view(look)
+    /// Every variable that the study segments by. The stage does not depend on it: it is a hint of what to read ahead.
+    pub fn segment_variables(&self) -> Vec<String> {
+        let lists = self
+            .snapshot
+            .resolved
+            .values()
+            .flat_map(|section| ["by", "drivers"].map(|key| section.get(key)?.as_array()));
+        lists.flatten().flatten().filter_map(|name| Some(name.as_str()?.to_owned())).collect()
     }
 
     /// A file that the study names. The stage runs again if it changes, and the manifest lists it.
@@ -89,7 +94,7 @@ impl<'a> Context<'a> {
         A: PartialEq + Send + Sync + 'static,
         T: Send + Sync + 'static,
     {
-        self.run_stage(name, arguments, compute, KEPT_RESULTS)
+        self.stage_keeping(KEPT_RESULTS, name, arguments, compute)
     }
 
     /// The same for a result that grows with the extract or the scenarios, of which few are kept.
@@ -103,15 +108,16 @@ impl<'a> Context<'a> {
         A: PartialEq + Send + Sync + 'static,
         T: Send + Sync + 'static,
     {
-        self.run_stage(name, arguments, compute, KEPT_LARGE_RESULTS)
+        self.stage_keeping(KEPT_LARGE_RESULTS, name, arguments, compute)
     }
 
-    fn run_stage<A, T>(
+    /// The same, keeping the `keep` latest results.
+    pub fn stage_keeping<A, T>(
         &self,
+        keep: usize,
         name: &'static str,
         arguments: A,
         compute: fn(&Context, &A) -> Result<T>,
-        keep: usize,
     ) -> Result<Arc<T>>
     where
         A: PartialEq + Send + Sync + 'static,

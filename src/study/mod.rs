@@ -4,9 +4,12 @@ mod cache;
 mod context;
 mod document;
 pub(crate) mod edit;
+pub(crate) mod proposal;
 mod section;
 mod snapshot;
 mod stages;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -117,7 +120,9 @@ impl Study {
 
     /// The tables of the sections that the study has, in the order of the chain.
     pub(crate) fn tables(&self) -> impl Iterator<Item = &'static TableSpec> {
-        SECTIONS.iter().filter(|section| self.has(section.name)).flat_map(|section| section.tables)
+        let mut seen = std::collections::HashSet::new();
+        let tables = SECTIONS.iter().filter(|section| self.has(section.name)).flat_map(|section| section.tables);
+        tables.filter(move |table| seen.insert(table.name))
     }
 
     pub(crate) fn compute(&self, table: &str, progress: &Progress) -> Result<Outcome> {

@@ -52,7 +52,7 @@ pub struct TableSpec {
 pub enum Role {
     /// What `run` prints for the section when no table is named.
     Main,
-    /// Also in reports and in `run --out`.
+    /// Also in reports and in `run --all`.
     Result,
     /// One row for each contract or scenario: only given when asked for by name.
     Listing,

@@ -2,7 +2,9 @@
 
 mod build;
 mod chart;
+mod convert;
 pub(crate) mod query;
+mod spread;
 mod values;
 
 use std::fmt;
@@ -10,6 +12,7 @@ use std::sync::Arc;
 
 pub(crate) use build::Builder;
 pub(crate) use chart::{Chart, Lines, Plot};
+pub(crate) use spread::spread;
 pub(crate) use values::{Cell, Labels, Texts, Values};
 
 use crate::error::{Result, bail};

@@ -3,7 +3,9 @@
 mod alm;
 mod backtest;
 mod capital;
-mod extract;
+mod data;
+pub(super) mod extract;
+mod given_laws;
 mod lapse;
 mod laws;
 mod ledger;

@@ -1,0 +1,157 @@
+//! The commands and their flags. Help, completions and the man page are all drawn from here.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
+
+use crate::demo;
+use crate::error::Result;
+use crate::report::Format;
+use crate::study::{SECTIONS, Study};
+
+const EXAMPLES: &str = "\
+Examples:
+  lapselab                          open the demo
+  lapselab contracts.csv            map an extract's columns and see a first law
+  lapselab study.toml               open a study
+  lapselab init contracts.csv > study.toml
+  lapselab run study.toml lapse.law --format csv
+
+Exit status: 0 done, 1 bad input or a failed check, 2 bad usage.";
+
+/// A workbench for life actuaries: from a policy extract to lapse laws, value and the solvency ratio
+#[derive(Parser)]
+#[command(name = "lapselab", version, after_help = EXAMPLES, max_term_width = 100)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub workbench: Workbench,
+    /// The threads to compute on; results do not depend on it [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    /// Draws in ASCII only, as under LC_ALL=C
+    #[arg(long, global = true)]
+    pub ascii: bool,
+}
+
+#[derive(Args)]
+pub struct Workbench {
+    /// A study (.toml) or an extract to open in the workbench; with none, the demo
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: Option<PathBuf>,
+    #[command(flatten)]
+    pub settings: Settings,
+    /// Draws charts with blocks, for fonts that lack braille, as PuTTY's do
+    #[arg(long)]
+    pub blocks: bool,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Prints a study's tables
+    #[command(after_help = table_list())]
+    Run(Run),
+    /// Describes each column of a data file
+    Inspect {
+        /// Delimited text, .gz, .xlsx, .parquet or .sas7bdat; - is standard input
+        file: PathBuf,
+        #[arg(long, value_enum, default_value = "table")]
+        format: Format,
+        #[command(flatten)]
+        settings: Settings,
+    },
+    /// Prints a study for an extract, with its columns and causes guessed
+    Init {
+        /// The file with one row for each contract
+        extract: PathBuf,
+        #[command(flatten)]
+        settings: Settings,
+    },
+    /// Writes the demo: a study and its synthetic data
+    Sample {
+        /// Where to write study.toml and its files
+        #[arg(value_name = "DIR", value_hint = ValueHint::DirPath)]
+        folder: PathBuf,
+        /// The size of the book
+        #[arg(long, value_name = "N", default_value_t = demo::CONTRACTS, value_parser = clap::value_parser!(u32).range(1..=100_000_000))]
+        contracts: u32,
+        /// Writes over files of the same names that are not the demo's own
+        #[arg(long)]
+        force: bool,
+    },
+    /// Prints every setting and table of a study, in Markdown
+    Reference,
+    /// Prints a script that completes commands in a shell
+    Completions { shell: clap_complete::Shell },
+    /// Prints the man page
+    Man,
+}
+
+#[derive(Args)]
+pub struct Run {
+    /// The study file
+    pub study: PathBuf,
+    /// The tables to print; with none, the main table of each section
+    #[arg(value_name = "TABLE")]
+    pub tables: Vec<String>,
+    /// Every result that the study can give
+    #[arg(long, conflicts_with = "tables")]
+    pub all: bool,
+    /// [default: table; with --out, csv]
+    #[arg(long, value_enum)]
+    pub format: Option<Format>,
+    #[command(flatten)]
+    pub settings: Settings,
+    /// Writes one file for each table, and manifest.json, in this folder
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub out: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Settings {
+    /// Changes a setting, as in lapse.smooth.method=weibull. The value is TOML, or else plain text. Repeatable
+    #[arg(long = "set", value_name = "KEY=VALUE", value_parser = key_and_value)]
+    pub pairs: Vec<(String, String)>,
+}
+
+impl Settings {
+    pub fn applied_to(&self, mut study: Study) -> Result<Study> {
+        self.pairs.iter().try_for_each(|(key, value)| study.set(key, value))?;
+        Ok(study)
+    }
+}
+
+/// Splits at the first `=` outside quotes: a segment's name, such as ">=65", may hold one.
+fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
+    let outside_quotes =
+        text.match_indices('=').find(|(place, _)| text[..*place].matches('"').count().is_multiple_of(2));
+    let (place, _) = outside_quotes.ok_or("write it as key=value, such as lapse.step=month")?;
+    Ok((text[..place].trim().to_owned(), text[place + 1..].to_owned()))
+}
+
+fn table_list() -> String {
+    let mut seen = std::collections::HashSet::new();
+    let tables = SECTIONS.iter().flat_map(|section| section.tables).filter(|table| seen.insert(table.name));
+    tables.fold("Tables:".to_owned(), |list, table| format!("{list}\n  {:<24}{}", table.name, table.help))
+}
+
+/// One page for the program and all its commands, since nothing but one file may be installed.
+pub fn write_man_page(out: &mut dyn Write) -> io::Result<()> {
+    let mut program = Arguments::command().disable_help_subcommand(true);
+    program.build();
+    let page = clap_mangen::Man::new(program.clone());
+    page.render_title(out)?;
+    page.render_name_section(out)?;
+    page.render_synopsis_section(out)?;
+    page.render_options_section(out)?;
+    for command in program.get_subcommands() {
+        let mut options = Vec::new();
+        clap_mangen::Man::new(command.clone()).render_options_section(&mut options)?;
+        let heading =
+            format!(".SH LAPSELAB {}\n{}", command.get_name().to_uppercase(), command.get_about().unwrap_or_default());
+        write!(out, "{}", String::from_utf8_lossy(&options).replace(".SH OPTIONS", &heading))?;
+    }
+    writeln!(out, ".SH NOTES\n.nf\n{EXAMPLES}\n.fi")
+}

@@ -1,0 +1,14 @@
+//! The policy extract: from the columns of a file to contracts that can be observed.
+
+mod bands;
+mod cleaning;
+mod contracts;
+mod guess;
+mod settings;
+mod variables;
+mod vocabulary;
+
+pub use cleaning::clean;
+pub use contracts::{Contract, Contracts};
+pub use guess::{Guess, guess};
+pub use settings::{Cause, Extract, Part};

@@ -1,0 +1,56 @@
+//! The cache: what runs again, and what a cached result still carries.
+
+use super::*;
+use crate::extract::Extract;
+use crate::ledger::LedgerFile;
+
+fn doubled_limit(cx: &Context) -> Result<Arc<f64>> {
+    cx.stage("outer", (), |cx, ()| {
+        let inner = cx.stage("inner", (), |cx, ()| {
+            cx.warn("from the inner stage");
+            Ok(cx.read(|extract: &Extract| extract.reject_limit))
+        })?;
+        Ok(2.0 * *inner + f64::from(u8::from(cx.has::<LedgerFile>())))
+    })
+}
+
+fn evaluate(study: &Study, progress: &Progress) -> Result<(f64, Vec<String>)> {
+    let cx = Context::new(&study.snapshot, &study.cache, progress);
+    Ok((*doubled_limit(&cx)?, cx.into_trace().warnings))
+}
+
+#[test]
+fn a_stage_runs_again_only_when_what_it_read_changes() {
+    let mut study = Study::from_text("format = 1", Files::default()).unwrap();
+    let changes = [
+        ("extract.reject_limit", "0.25", 0.5, (1, 1)),
+        ("extract.where", "a > 1", 0.5, (1, 1)),
+        ("ledger.path", "ledger.csv", 1.5, (2, 1)),
+        ("extract.reject_limit", "0.5", 2.0, (3, 2)),
+        ("extract.reject_limit", "0.25", 1.5, (3, 2)),
+    ];
+    for (key, value, result, runs) in changes {
+        study.set(key, value).unwrap();
+        assert_eq!(evaluate(&study, &Progress::default()).unwrap(), (result, vec!["from the inner stage".to_owned()]));
+        assert_eq!((study.runs("outer"), study.runs("inner")), runs, "after {key}");
+    }
+}
+
+#[test]
+fn cancelled_work_leaves_the_study_usable() {
+    let (study, progress) = (Study::from_text("format = 1", Files::default()).unwrap(), Progress::default());
+    progress.cancel();
+    assert_eq!(evaluate(&study, &progress), Err(Error::cancelled()));
+    assert_eq!(evaluate(&study, &Progress::default()).unwrap().0, 0.2);
+}
+
+#[test]
+fn every_section_has_one_main_table_and_every_setting_its_help() {
+    for section in SECTIONS {
+        assert_eq!(section.tables.iter().filter(|table| table.role == Role::Main).count(), 1, "[{}]", section.name);
+        let crate::settings::Kind::Group(fields) = (section.kind)() else {
+            panic!("[{}] is not a group", section.name)
+        };
+        assert!(fields().iter().all(|field| field.help.ends_with('.')), "[{}]", section.name);
+    }
+}
