@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::projection::project;
 use super::{Annuity, Flows, Stress, Year};
-use crate::law::Rates;
+
 use crate::settings::{choices, settings};
 use crate::text::same_name;
-use crate::value::YearlyRate;
+use crate::value::{Ahead, YearlyRate};
 
 choices! {
     pub enum Decrements { Independent = "independent", Dependent = "dependent" }
@@ -62,12 +62,11 @@ pub struct Holding {
     pub margin: f64,
 }
 
-/// Yearly rates, by duration for surrenders and by age for deaths.
 #[derive(Clone, Debug)]
 pub struct Laws {
-    pub lapse: Rates,
-    pub partial: Rates,
-    pub mortality: Rates,
+    pub lapse: Ahead,
+    pub partial: Ahead,
+    pub mortality: Ahead,
 }
 
 #[derive(Clone, Debug)]

@@ -3,12 +3,20 @@
 mod annuity;
 mod book;
 mod flows;
+mod grouping;
+mod holdings;
+mod in_force;
 mod projection;
 mod stress;
+mod terms;
 #[cfg(test)]
 mod tests;
 
 pub use annuity::Annuity;
 pub use book::{Basis, Book, Decrements, Holding, Laws, Point, PointKind};
 pub use flows::{Flows, Year, total};
+pub use grouping::{Bands, Comparison, Grouping, compare, group};
+pub use holdings::{Holdings, ProductLaws, Row};
+pub use in_force::{Census, InForce, Totals};
 pub use stress::{MassTiming, Stress};
+pub use terms::{Feeds, Input, Position, Terms};

@@ -61,13 +61,12 @@ impl Point {
     }
 
     fn exits(&self, year: usize, decrements: Decrements, stress: &Stress) -> Exits {
-        let (age, duration) = (self.holding.age + year - 1, self.holding.duration + year - 1);
-        let death = stress.death_rate(self.laws.mortality.at(age).unwrap_or(f64::NAN), year);
+        let death = stress.death_rate(self.laws.mortality.after(year - 1), year);
         if self.pays_annuity_in(year) {
             return Exits { death, surrender: 0.0, partial: 0.0, stay: 1.0 - death };
         }
-        let surrender = stress.surrender_rate(self.laws.lapse.at(duration).unwrap_or(f64::NAN), year);
-        let partial = stress.partial_rate(self.laws.partial.at(duration).unwrap_or(f64::NAN));
+        let surrender = stress.surrender_rate(self.laws.lapse.after(year - 1), year);
+        let partial = stress.partial_rate(self.laws.partial.after(year - 1));
         let (death, surrender, stay) = match decrements {
             Decrements::Independent => {
                 (death * (1.0 - surrender / 2.0), surrender * (1.0 - death / 2.0), (1.0 - death) * (1.0 - surrender))

@@ -5,10 +5,10 @@ use proptest::test_runner::RngSeed;
 
 use super::*;
 use crate::law::Rates;
-use crate::value::YearlyRate;
+use crate::value::{Ahead, YearlyRate};
 
-fn rates(rates: &[f64]) -> Rates {
-    Rates::new(rates.iter().copied().map(Some))
+fn rates(rates: &[f64]) -> Ahead {
+    Ahead::new(Rates::new(rates.iter().copied().map(Some)), 0)
 }
 
 /// 1,000 of savings at 4% on 10 contracts, with these constant rates.
@@ -31,7 +31,8 @@ fn savings(lapse: f64, partial: f64, mortality: f64) -> Point {
 
 fn pension(mut point: Point, kind: PointKind, deferral: usize) -> Point {
     point.holding.kind = kind;
-    point.annuity = Some(Arc::new(Annuity::new(&point.laws.mortality, 0, deferral, 0.04).unwrap()));
+    let table = Rates::new((0..150).map(|age| Some(point.laws.mortality.after(age))));
+    point.annuity = Some(Arc::new(Annuity::new(&table, 0, deferral, 0.04).unwrap()));
     point
 }
 
@@ -70,7 +71,7 @@ fn a_year_worked_by_hand() {
 fn the_published_central_projection() {
     let mut point = savings(0.02, 0.04, 0.0);
     point.holding.technical_rate = 0.035;
-    point.laws.mortality = Rates::new((0..10).map(|year| Some(0.034 + 0.002 * f64::from(year))));
+    point.laws.mortality = rates(&[0.034, 0.036, 0.038, 0.040, 0.042, 0.044, 0.046, 0.048, 0.050, 0.052]);
     let flows = book(Basis { decrements: Decrements::Dependent, ..Basis::default() }).flows(&point, &Stress::NONE);
     let published = [937.71, 877.36, 819.08, 762.97, 709.13, 657.62, 608.49, 561.77, 517.47, 475.60];
     assert!(flows[1..].iter().zip(published).all(|(year, reserve)| (year.reserve - reserve).abs() < 0.006));

@@ -32,6 +32,12 @@ pub struct Valuation {
 }
 
 impl Valuation {
+    /// The sum of these values, without yearly accounts.
+    pub fn total(parts: &[Valuation]) -> Valuation {
+        let sum = |of: fn(&Valuation) -> f64| parts.iter().map(of).sum();
+        Valuation { accounts: Vec::new(), pvfp: sum(|it| it.pvfp), cost_of_capital: sum(|it| it.cost_of_capital) }
+    }
+
     pub fn in_force(&self) -> f64 {
         self.pvfp - self.cost_of_capital
     }

@@ -94,6 +94,24 @@ settings! {
     }
 }
 
+impl Assumptions {
+    /// With defaults in place of all that only enters the accounts, so that changing those projects nothing again.
+    pub fn for_projection(&self) -> Assumptions {
+        let Assumptions { years, lapse, mortality, mortality_factor, reserve_rule, old_lapse, old_mortality, .. } =
+            self.clone();
+        Assumptions {
+            years,
+            lapse,
+            mortality,
+            mortality_factor,
+            reserve_rule,
+            old_lapse,
+            old_mortality,
+            ..Assumptions::default()
+        }
+    }
+}
+
 impl Design {
     /// Refuses what a product of this kind would otherwise ignore. `key` is the product's.
     pub fn check(&self, kind: ProductKind, key: &Key) -> Result<()> {

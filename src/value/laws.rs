@@ -1,7 +1,7 @@
 //! Finding, in a law, the rates of one segment of a book.
 
 use crate::error::{Error, Result};
-use crate::law::{Law, Rates};
+use crate::law::{Axis, Law, Rates};
 use crate::text::same_name;
 
 /// `first`, then the segment variables of the laws, each name once.
@@ -13,6 +13,32 @@ pub fn columns_of<'a>(first: impl IntoIterator<Item = String>, laws: impl Iterat
         }
     }
     columns
+}
+
+/// Where a contract stands, in completed years. A law is read at whichever of the two it is by.
+#[derive(Clone, Copy, Debug)]
+pub struct Now {
+    pub age: usize,
+    pub duration: usize,
+}
+
+/// The rates that a contract meets, year after year.
+#[derive(Clone, Debug)]
+pub struct Ahead {
+    rates: Rates,
+    first: usize,
+}
+
+impl Ahead {
+    pub fn new(rates: Rates, first: usize) -> Ahead {
+        Ahead { rates, first }
+    }
+
+    /// The rate once `elapsed` years have passed; `NaN` beyond the years that [`LawOf::ahead`] checked, if there is none.
+    #[inline]
+    pub fn after(&self, elapsed: usize) -> f64 {
+        self.rates.at(self.first + elapsed).unwrap_or(f64::NAN)
+    }
 }
 
 /// A yearly law, as it applies to one segment and generation.
@@ -37,21 +63,33 @@ impl<'a> LawOf<'a> {
         self.law.no_rate(&self.labels, step)
     }
 
-    /// Fails unless there is a rate at each of these steps.
-    pub fn require(&self, first: usize, steps: usize) -> Result<()> {
-        (first..first + steps)
-            .find(|&step| self.rates.at(step).is_none())
-            .map_or(Ok(()), |step| Err(self.no_rate(step)))
+    /// Fails unless the law is by age, as a tariff's table must be.
+    pub fn by_age(self) -> Result<LawOf<'a>> {
+        match self.law.axis {
+            Axis::Age => Ok(self),
+            Axis::Duration => Err(Error::new("a tariff needs a table by age, not by duration").within(&self.law.name)),
+        }
     }
 
-    /// For a mortality law: in how many of the next `years` someone now aged `age` can be alive. Each has a rate.
-    pub fn years_lived(&self, age: usize, years: usize) -> Result<usize> {
-        for year in 0..years {
-            if self.rates.at(age + year).ok_or_else(|| self.no_rate(age + year))? == 1.0 {
-                return Ok(year + 1);
-            }
+    /// The rates that a contract meets from now on. Fails unless each of the next `years` has one.
+    pub fn ahead(&self, now: Now, years: usize) -> Result<Ahead> {
+        let first = self.step(now);
+        match (first..first + years).find(|&step| self.rates.at(step).is_none()) {
+            Some(step) => Err(self.no_rate(step)),
+            None => Ok(Ahead::new(self.rates.clone(), first)),
         }
-        Ok(years)
+    }
+
+    /// For a mortality law: in how many of the next `years` the insured can be alive.
+    pub fn years_lived(&self, now: Now, years: usize) -> usize {
+        (1..years).find(|year| self.rates.at(self.step(now) + year - 1) == Some(1.0)).unwrap_or(years)
+    }
+
+    fn step(&self, now: Now) -> usize {
+        match self.law.axis {
+            Axis::Age => now.age,
+            Axis::Duration => now.duration,
+        }
     }
 
     /// The last age that a mortality table gives.
@@ -61,7 +99,8 @@ impl<'a> LawOf<'a> {
 
     /// Refuses an age that the table says nobody reaches. The last rate of any other law carries on.
     pub fn require_alive_at(&self, age: usize) -> Result<()> {
-        let is_closed = self.last_age() > 0 && self.rates.at(self.last_age()) == Some(1.0);
+        let is_closed =
+            self.law.axis == Axis::Age && self.last_age() > 0 && self.rates.at(self.last_age()) == Some(1.0);
         if is_closed && age > self.last_age() { Err(self.past_the_table(age)) } else { Ok(()) }
     }
 

@@ -14,8 +14,8 @@ mod yearly;
 
 pub use accounts::{Accounts, Economics, Valuation};
 pub use assumptions::{Assumptions, Design, Funds, ProductKind, ReserveRule};
-pub use laws::{LawOf, columns_of};
-pub use policies::{Groups, Policies};
+pub use laws::{Ahead, LawOf, Now, columns_of};
+pub use policies::{Groups, Policies, Size};
 pub use portfolio::{Portfolio, Pricing, Product};
 pub use projection::{Movements, Scaling};
 pub use sensitivity::{Sensitivity, Steps, sensitivities};

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::policies::{Group, Profile, Size};
 use super::projection::Cohort;
 use super::tariff::Tariff;
-use super::{Design, Groups, LawOf, Movements, Policies, ProductKind, ReserveRule, Scaling};
+use super::{Design, Groups, LawOf, Movements, Now, Policies, ProductKind, ReserveRule, Scaling};
 use crate::error::{Error, Result, bail};
 use crate::law::{Law, LawSource, Rates};
 use crate::progress::Progress;
@@ -66,7 +66,7 @@ impl Product {
     fn laws_of(&self, groups: &Groups, profile: Profile) -> Result<Laws<'_>> {
         let labels = &groups.segments[usize::from(profile.segment)];
         let of = |law| LawOf::new(law, &groups.columns, labels, profile.birth_year.map(i32::from));
-        Ok(Laws { table: of(&self.table)?, lapse: of(&self.lapse)?, mortality: of(&self.mortality)? })
+        Ok(Laws { table: of(&self.table)?.by_age()?, lapse: of(&self.lapse)?, mortality: of(&self.mortality)? })
     }
 
     /// The years of cover.
@@ -114,10 +114,10 @@ impl Product {
                 tariffs.entry(key).or_insert(Arc::new(Tariff::new(self, &deaths, premium_term)?)).clone()
             }
         };
-        laws.mortality.require_alive_at(issue_age + duration)?;
-        let years = laws.mortality.years_lived(issue_age + duration, self.years.min(term - duration))?;
-        laws.lapse.require(duration, years)?;
-        let (lapse, mortality) = (laws.lapse.rates.clone(), laws.mortality.rates.clone());
+        let now = Now { age: issue_age + duration, duration };
+        laws.mortality.require_alive_at(now.age)?;
+        let years = laws.mortality.years_lived(now, self.years.min(term - duration));
+        let (lapse, mortality) = (laws.lapse.ahead(now, years)?, laws.mortality.ahead(now, years)?);
         let mortality_factor = self.mortality_factor;
         Ok(Cohort { product: place, tariff, issue_age, duration, years, lapse, mortality, mortality_factor })
     }

@@ -3,9 +3,9 @@
 use std::ops::AddAssign;
 use std::sync::Arc;
 
+use super::Ahead;
 use super::policies::Size;
 use super::tariff::Tariff;
-use crate::law::Rates;
 
 /// One year's amounts that add up over contracts.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -40,8 +40,8 @@ pub struct Cohort {
     pub duration: usize,
     /// The years to project. The tariff and both laws cover them.
     pub years: usize,
-    pub lapse: Rates,
-    pub mortality: Rates,
+    pub lapse: Ahead,
+    pub mortality: Ahead,
     pub mortality_factor: f64,
 }
 
@@ -54,9 +54,9 @@ impl Cohort {
         let mut in_force = 1.0;
         for (k, total) in (self.duration..).zip(&mut years[..self.years]) {
             let unit = &tariff.years[k];
-            let lapsing = in_force * (self.lapse.at(k).unwrap_or(f64::NAN) * scaling.lapse).clamp(0.0, 1.0);
+            let lapsing = in_force * (self.lapse.after(k - self.duration) * scaling.lapse).clamp(0.0, 1.0);
             let staying = in_force - lapsing;
-            let rate = self.mortality.at(self.issue_age + k).unwrap_or(f64::NAN);
+            let rate = self.mortality.after(k - self.duration);
             let dying = staying * if rate == 1.0 { 1.0 } else { (rate * mortality_factor).clamp(0.0, 1.0) };
             let surviving = staying - dying;
             *total += &Movements {
@@ -76,7 +76,7 @@ impl Cohort {
     /// Whether the projection reaches the end of the cover with someone still alive.
     pub fn has_survivors_at_term(&self) -> bool {
         let term = self.tariff.years.len();
-        self.duration + self.years == term && self.mortality.at(self.issue_age + term - 1) != Some(1.0)
+        self.duration + self.years == term && self.mortality.after(self.years - 1) < 1.0
     }
 }
 

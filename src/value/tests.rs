@@ -125,8 +125,8 @@ proptest! {
             issue_age: 0,
             duration: duration % term,
             years: term - duration % term,
-            lapse: Rates::new([Some(0.0)]),
-            mortality: Rates::new(deaths(term).into_iter().map(Some)),
+            lapse: Ahead::new(Rates::new([Some(0.0)]), 0),
+            mortality: Ahead::new(Rates::new(deaths(term).into_iter().map(Some)), duration % term),
             mortality_factor: 1.0,
         };
         let mut years = Vec::new();
