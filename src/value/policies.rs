@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use foldhash::HashMap;
+use rayon::prelude::*;
 
 use crate::error::{Error, Result, bail};
 use crate::progress::Progress;
 use crate::segments::Segments;
 
 const MOST_YEARS: u8 = 150;
-const ROWS_PER_STEP: usize = 1 << 16;
+/// No profile has this key.
+const BAD_ROW: u64 = u64::MAX;
 
 /// One number for each row, `NaN` where the cell is empty.
 type Column = Arc<Vec<f64>>;
@@ -28,7 +29,7 @@ pub struct Policies {
 }
 
 /// All that decides how a contract is projected, its size aside.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Profile {
     pub segment: u16,
     pub birth_year: Option<i16>,
@@ -36,6 +37,15 @@ pub struct Profile {
     pub term: Option<u8>,
     pub premium_term: Option<u8>,
     pub duration: u8,
+}
+
+impl Profile {
+    /// Distinct for each profile, and in the order of the fields.
+    fn key(self) -> u64 {
+        let ([a, b], [c, d]) = (self.segment.to_be_bytes(), self.birth_year.unwrap_or(i16::MIN).to_be_bytes());
+        let given = |years: Option<u8>| years.unwrap_or(u8::MAX);
+        u64::from_be_bytes([a, b, c, d, self.issue_age, given(self.term), given(self.premium_term), self.duration])
+    }
 }
 
 /// Totals over some contracts. Every flow of a projection is linear in them.
@@ -122,27 +132,27 @@ impl Policies {
         at_row: impl Fn(usize, Error) -> Error,
         progress: &Progress,
     ) -> Result<Groups> {
-        progress.begin("Grouping policies", self.len() as u64);
-        let (mut groups, mut of_row) = (Vec::<Group>::new(), Vec::with_capacity(self.len()));
-        let mut place_of = HashMap::<Profile, u32>::default();
-        for row in 0..self.len() {
-            let profile = self.profile(row, segments.of(row).unwrap_or(0)).map_err(|error| at_row(row, error))?;
-            let place = *place_of.entry(profile).or_insert_with(|| {
-                groups.push(Group { profile, size: Size::default(), first_row: row });
-                groups.len() as u32 - 1
-            });
+        progress.begin("Grouping policies", 0);
+        let profile = |row| self.profile(row, segments.of(row).unwrap_or(0)).map_err(|error| at_row(row, error));
+        // Bad rows make a group of their own, and the first of them gives its error below.
+        let keyed = |row: usize| {
+            let profile = self.profile(row, segments.of(row).unwrap_or(0));
+            (profile.map_or(BAD_ROW, Profile::key), row as u32)
+        };
+        let mut rows: Vec<(u64, u32)> = (0..self.len()).into_par_iter().map(keyed).collect();
+        progress.check()?;
+        rows.par_sort_unstable();
+        progress.check()?;
+
+        let (mut groups, mut of_row) = (Vec::new(), vec![0; self.len()]);
+        for alike in rows.chunk_by(|a, b| a.0 == b.0) {
+            let first_row = alike[0].1 as usize;
+            alike.iter().for_each(|&(_, row)| of_row[row as usize] = groups.len() as u32);
+            groups.push(Group { profile: profile(first_row)?, size: Size::default(), first_row });
+        }
+        for (row, &place) in of_row.iter().enumerate() {
             groups[place as usize].size.add(self.size(row));
-            of_row.push(place);
-            if (row + 1).is_multiple_of(ROWS_PER_STEP) {
-                progress.advance(ROWS_PER_STEP as u64)?;
-            }
         }
-        groups.sort_unstable_by_key(|group| group.profile);
-        let mut sorted_place = vec![0; groups.len()];
-        for (place, group) in groups.iter().enumerate() {
-            sorted_place[of_row[group.first_row] as usize] = place as u32;
-        }
-        of_row.iter_mut().for_each(|place| *place = sorted_place[*place as usize]);
         Ok(Groups { columns: segments.columns.clone(), segments: segments.labels.clone(), groups, of_row })
     }
 }
