@@ -117,7 +117,7 @@ fn draw(number: u32, mortality: &[(&'static str, Rates); 2]) -> Saver {
     let birth = issue.plus_days(-(365.25 * age.unwrap_or_default()) as i32);
     let age = birth.age_on(issue, Step::Year);
 
-    let hazard = random.sample::<f64, _>(Exp1) / (network_effect * laws::age_effect(age.steps));
+    let hazard = random.sample::<f64, _>(Exp1) / (network_effect * laws::age_band(age.steps).1);
     let surrender = (day_at(issue, laws::years_to_surrender(hazard)), Exit::Surrender);
     let death = (day_at(birth, age_at_death(age.exact(), death_rates, random)).max(issue), Exit::Death);
     let exit = Some(if surrender.0 <= death.0 { surrender } else { death }).filter(|(date, _)| *date <= last_day);

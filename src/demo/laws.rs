@@ -36,8 +36,10 @@ impl Weibull {
     }
 }
 
-pub fn age_effect(issue_age: i32) -> f64 {
-    AGE_BANDS.iter().rfind(|band| band.1 <= issue_age).map_or(1.0, |band| band.2)
+/// The band's name and its effect.
+pub fn age_band(issue_age: i32) -> (&'static str, f64) {
+    let (name, _, effect) = AGE_BANDS.into_iter().rfind(|band| band.1 <= issue_age).unwrap_or(AGE_BANDS[0]);
+    (name, effect)
 }
 
 /// The cumulative hazard of surrender up to a duration, before the effects of network and age.

@@ -1,6 +1,7 @@
 //! The demo: a synthetic French savings book drawn from known laws, and a study that runs the whole chain on it.
 
 mod book;
+mod holdings;
 mod laws;
 
 use std::collections::BTreeMap;
@@ -22,7 +23,9 @@ const SCALED: [(&str, &str); 4] =
 
 type Writer = fn(u32, &mut dyn Write) -> io::Result<()>;
 
-const DATA: [(&str, Writer); 3] = [
+const DATA: [(&str, Writer); 5] = [
+    ("policies.csv", holdings::write_policies),
+    ("assets.csv", |_, out| holdings::write_assets(out)),
     ("contracts.csv", book::write_contracts),
     ("ledger.csv", book::write_ledger),
     ("old-law.csv", |_, out| laws::write_old_law(out)),

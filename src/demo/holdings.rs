@@ -1,0 +1,59 @@
+//! The demo's traditional policies, and the assets behind its savings.
+
+use std::io::{self, Write};
+
+use rand::RngExt;
+use rand_distr::StandardNormal;
+
+use super::book::SEED;
+use super::laws::{NETWORKS, age_band};
+use crate::math::random::stream;
+
+const SAVERS_PER_POLICY: u32 = 10;
+
+/// Each product's name, its terms (none for life), and the median sum assured.
+const PRODUCTS: [(&str, Option<[u32; 2]>, f64); 5] = [
+    ("endowment", Some([12, 25]), 20_000.0),
+    ("term", Some([10, 25]), 90_000.0),
+    ("funeral", None, 4_500.0),
+    ("deferred", Some([10, 25]), 25_000.0),
+    ("education", Some([8, 18]), 15_000.0),
+];
+
+/// The study scales these to its reserves, so they read as thousandths of the book value.
+const ASSETS: &str = "\
+class,book_value,market_value,nominal,coupon,maturity
+bond,110,,110,0.0325,2
+bond,120,,120,0.025,4
+bond,130,,130,0.02,6
+bond,130,,130,0.03,8
+bond,120,,120,0.035,11
+bond,90,,90,0.0375,15
+linker,40,41,40,0.01,8
+bond_fund,50,52,,,5
+equity,70,92,,,
+equity_fund,40,50,,,
+property,60,72,,,
+cash,40,40,,,
+";
+
+pub fn write_assets(out: &mut dyn Write) -> io::Result<()> {
+    out.write_all(ASSETS.as_bytes())
+}
+
+pub fn write_policies(savers: u32, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "id,product,network,age_band,sex,issue_age,term,duration,sum_assured")?;
+    for number in 0..savers.div_ceil(SAVERS_PER_POLICY).max(PRODUCTS.len() as u32) {
+        let random = &mut stream(SEED + 1, number.into());
+        let (product, terms, median) = PRODUCTS[number as usize % PRODUCTS.len()];
+        let network = NETWORKS[usize::from(!random.random_bool(NETWORKS[0].1))].0;
+        let sex = ["F", "M"][random.random_range(0..2)];
+        let age = if terms.is_some() { random.random_range(30..=55) } else { random.random_range(50..=75) };
+        let term = terms.map(|[shortest, longest]| random.random_range(shortest..=longest));
+        let duration = random.random_range(0..term.unwrap_or(20));
+        let sum_assured = (median * (0.4 * random.sample::<f64, _>(StandardNormal)).exp() / 100.0).round() * 100.0;
+        let (band, term) = (age_band(age).0, term.map(|term| term.to_string()).unwrap_or_default());
+        writeln!(out, "T{:05},{product},{network},{band},{sex},{age},{term},{duration},{sum_assured}", number + 1)?;
+    }
+    Ok(())
+}
