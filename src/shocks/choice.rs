@@ -90,8 +90,9 @@ fn most_prudent_kept(series: &Series, method: &Method) -> (RateLaw, String) {
         (None, None) => {
             let up = |family: Family| 100.0 * family.shocks(&rates, method).up.combined();
             let (chosen, other) = if up(lognormal) > up(normal) { (lognormal, normal) } else { (normal, lognormal) };
+            let shock = if method.large.is_some() { "up shock without large lapses" } else { "up shock" };
             let reason =
-                format!("both laws fit; its up shock is the larger, {:.1}% against {:.1}%", up(chosen), up(other));
+                format!("both laws fit; its {shock} is the larger, {:.1}% against {:.1}%", up(chosen), up(other));
             (RateLaw::Parametric(chosen), reason)
         }
     }

@@ -102,6 +102,12 @@ impl Year {
     }
 }
 
+/// The gaps between the whole years of `history`.
+pub fn missing_years(history: &[Year]) -> impl Iterator<Item = i32> {
+    let whole = history.iter().filter(|year| !year.is_partial).map(|year| year.year);
+    whole.clone().zip(whole.skip(1)).flat_map(|(earlier, later)| earlier + 1..later)
+}
+
 /// At least [`FEWEST_YEARS`] whole years in a row, each with a rate, and not all without surrenders.
 #[derive(Clone, Debug)]
 pub struct Series(Vec<Year>);
@@ -115,8 +121,8 @@ impl Series {
         if let Some((year, flaw)) = years.iter().find_map(|year| Some((year.year, year.flaw()?))) {
             bail!("year {year} {flaw}: {REMEDY}");
         }
-        if let Some(pair) = years.windows(2).find(|pair| pair[0].year + 1 != pair[1].year) {
-            bail!("year {} is missing, between {} and {}: {REMEDY}", pair[0].year + 1, pair[0].year, pair[1].year);
+        if let Some(year) = missing_years(history).find(|&year| method.covers(year)) {
+            bail!("year {year} is missing: {REMEDY}");
         }
         let found = match &years[..] {
             [] => "none".to_owned(),

@@ -119,6 +119,11 @@ impl Shock {
         Shock { best_estimate: self.model_mean, ..*self }
     }
 
+    /// Whether the model's bias takes a whole point or more off the shock.
+    pub fn is_lessened_by_bias(&self) -> bool {
+        self.centred().combined().abs() - self.combined().abs() >= 0.01
+    }
+
     /// Whether the quantile of the mean is not beyond the best estimate, so that the estimation error counts as 0.
     pub fn is_on_wrong_side(&self) -> bool {
         self.side.sign() * self.estimation() < -1e-9

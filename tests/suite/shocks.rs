@@ -119,7 +119,9 @@ fn a_faulty_history_is_refused_with_its_segment_and_year() {
         let scratch = Scratch::new();
         let later = "2004,100,1 2005,100,2 2006,100,3 2007,100,2 2008,100,4";
         let study = aggregated(&scratch, &format!("2002,100,1 {line} {later}"));
-        assert_refused(&study, "shocks.result", &["segment \"A\"", "year 2003", fault]);
+        for from in ["shocks.from=2002", "shocks.from=2003"] {
+            assert_refused(&with(&study, &[from]), "shocks.result", &["segment \"A\"", "year 2003", fault]);
+        }
         assert_refused(&with(&study, &["shocks.from=2005"]), "shocks.result", &["\"A\"", "5 whole years", "2005 to"]);
 
         // Outside the calibration the year is only reported.
@@ -170,6 +172,8 @@ fn large_lapses_worked_by_hand() {
     // The 99.5% quantile of a Poisson(2/3) count is 3, so the frequency becomes (4 + 3) ÷ 7.
     let new_mean = 0.01 + reach / 7.0 + 0.05;
     assert_close(numbers(&result, "process_up")[0], new_mean / (0.01 + figure("mean")) - 1.0, 1e-6);
+
+    assert_eq!(texts(&study.run("shocks.summary").unwrap(), "review"), ["bias lessens down"]);
 
     let observed = with(&study, &["shocks.severity=observed"]).run("shocks.large").unwrap();
     assert_close(numbers(&observed, "severity")[0], (0.25 + 0.5 + 0.5) / 3.0, 1e-12);

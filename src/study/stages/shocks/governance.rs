@@ -4,7 +4,7 @@ use super::book::{Book, Row, Segment, book, expand, warn, warn_if_stale};
 use crate::error::Result;
 use crate::shocks::choice::choose;
 use crate::shocks::governance::{Bands, age, is_stale};
-use crate::shocks::history::Year;
+use crate::shocks::history::{Year, missing_years};
 use crate::study::context::Context;
 use crate::table::{Builder, Chart, Lines, Table};
 
@@ -74,8 +74,7 @@ pub fn period(segment: &Segment, year: &Year) -> &'static str {
 /// The years outside the calibration that are flawed or absent. Inside it they are errors.
 pub fn unjudged(history: &[Year]) -> Vec<String> {
     let flawed = history.iter().filter(|year| !year.is_partial).filter_map(|year| Some((year.year, year.flaw()?)));
-    let absent = history.windows(2).filter(|pair| pair[0].year + 1 < pair[1].year);
-    let faults = flawed.chain(absent.map(|pair| (pair[0].year + 1, "is missing")));
+    let faults = flawed.chain(missing_years(history).map(|year| (year, "is missing")));
     faults.map(|(year, fault)| format!("year {year} {fault}, so it has no rate")).collect()
 }
 

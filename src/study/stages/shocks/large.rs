@@ -53,7 +53,7 @@ pub fn simulated(cx: &Context) -> Result<Table> {
         .rate("upper_error", "The Monte Carlo standard error of upper.", |row| row.1.quantiles.up.error)
         .rate("lower_error", "The Monte Carlo standard error of lower.", |row| row.1.quantiles.down.error)
         .done()?
-        .with_note("A positive bias makes the up shock more prudent and the down shock less so.");
+        .with_note("A positive bias widens the up shock and lessens the down shock; a negative one does the reverse.");
     with_simulation_charts(&book, table, "Simulated rates of large lapses", &expand(&rows, |row| [row.1]))
 }
 

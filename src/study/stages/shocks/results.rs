@@ -99,6 +99,8 @@ fn review(row: &Row<Calibration>, as_of: i32) -> Vec<String> {
         (is_stale(series, as_of), "stale"),
         (mann_kendall(&series.ordinary_rates()).p_value < SIGNIFICANCE, "trend"),
         (row.choice.is_rejected, "law rejected"),
+        (row.shocks.up.is_lessened_by_bias(), "bias lessens up"),
+        (row.shocks.down.is_lessened_by_bias(), "bias lessens down"),
     ];
     let found = findings.into_iter().filter(|(is_found, _)| *is_found).map(|(_, finding)| finding.to_owned());
     found.chain(later.filter(|year| bands.are_broken_by(year)).map(|year| format!("{} outside", year.year))).collect()
