@@ -207,3 +207,25 @@ fn simulations_depend_on_the_seed_and_not_on_the_threads() {
     assert_eq!(run("1", "shocks.seed=1"), run("3", "shocks.seed=1"));
     assert_ne!(run("1", "shocks.seed=1"), run("1", "shocks.seed=2"));
 }
+
+#[test]
+fn without_a_ledger_the_rates_are_in_number_over_whole_years() {
+    let scratch = Scratch::new();
+    let mut extract = String::from("issue,exit,cause\n");
+    extract += &"2000-07-01,,active\n".repeat(100);
+    for (year, lapses) in (2000..).zip([30, 2, 4, 3, 5, 2]) {
+        extract += &format!("2000-07-01,{year}-12-31,lapse\n").repeat(lapses);
+    }
+    scratch.write("extract.csv", extract + "2000-07-01,2006-03-01,lapse\n");
+    let study = scratch.study(
+        "[extract]\npath = 'extract.csv'\ncolumns = { issue_date = 'issue', exit_date = 'exit', cause = 'cause' }\n\
+         causes = { surrender = 'lapse', in_force = 'active' }\n[shocks]",
+    );
+    let periods = texts(&study.run("shocks.rates").unwrap(), "period");
+    assert_eq!([&periods[0], &periods[1], &periods[6]], ["incomplete", "calibration", "incomplete"]);
+    let expected = (2.0 / 117.0 + 4.0 / 115.0 + 3.0 / 111.0 + 5.0 / 108.0 + 2.0 / 103.0) / 5.0;
+    assert_close(numbers(&study.run("shocks.result").unwrap(), "best_estimate")[0], expected, 5e-4);
+
+    let narrower = with(&study, &["lapse.from=2003-01-01"]).run("shocks.result").unwrap();
+    assert!(narrower.warnings()[0].contains("wider than the window of [lapse]"));
+}

@@ -134,6 +134,9 @@ pub fn book(cx: &Context) -> Result<Arc<Book>> {
         let book = Book { columns: split.columns.clone(), source, segments, latest_year: last };
         let expected = |method: &Method| method.from.unwrap_or(first)..=method.to.unwrap_or(last);
         warn(cx, &book.rows(|segment| segment.series.caveats(&expected(&segment.method))));
+        if source == Source::Extract {
+            sources::warn_of_unobserved_years(cx, &book);
+        }
         Ok(book)
     })
 }

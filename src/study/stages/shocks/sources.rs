@@ -4,14 +4,16 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::Shocks;
-use super::book::{Book, Row, book, expand, warn};
+use super::book::{Book, Row, Segment, book, expand, warn};
 use super::governance::{period, unjudged};
+use crate::calendar::Date;
 use crate::error::{Error, Result};
 use crate::extract::Extract;
 use crate::ledger::LedgerFile;
 use crate::segments::Segments;
 use crate::shocks::history::Year;
 use crate::study::context::Context;
+use crate::study::stages::lapse::{self, Lapse};
 use crate::study::stages::ledger;
 use crate::table::{Builder, Lines, Table};
 
@@ -49,7 +51,7 @@ fn by(cx: &Context) -> Vec<String> {
 pub fn segments(cx: &Context, source: Source) -> Result<Arc<Segments>> {
     match source {
         Source::Ledger => ledger::segments(cx, &by(cx)),
-        Source::Extract => Err(no_ledger()),
+        Source::Extract => Ok(lapse::yearly_counts(cx, &by(cx))?.segments.clone()),
     }
 }
 
@@ -60,7 +62,7 @@ pub fn histories(cx: &Context, source: Source, thresholds: Vec<Option<f64>>) -> 
     }
     cx.stage("shock histories", (source, thresholds), |cx, (source, thresholds)| match source {
         Source::Ledger => ledger_histories(cx, thresholds),
-        Source::Extract => Err(no_ledger()),
+        Source::Extract => extract_histories(cx),
     })
 }
 
@@ -81,8 +83,36 @@ fn ledger_histories(cx: &Context, thresholds: &[Option<f64>]) -> Result<Vec<Arc<
     Ok(histories.into_iter().map(|years| years.into_values().collect()).collect())
 }
 
-fn no_ledger() -> Error {
-    Error::missing("a [ledger]", "the shocks are calibrated on its yearly surrender rates")
+fn extract_histories(cx: &Context) -> Result<Vec<Arc<[Year]>>> {
+    let counts = lapse::yearly_counts(cx, &by(cx))?;
+    let histories = counts.years.iter().map(|years| {
+        let years = years.iter().map(|count| Year {
+            year: count.year,
+            base: count.exposure,
+            ordinary: count.events,
+            is_partial: !count.complete,
+            ..Year::default()
+        });
+        years.collect()
+    });
+    Ok(histories.collect())
+}
+
+/// An extract often lacks the exits from before some date, and those years would pass for years without surrenders.
+pub fn warn_of_unobserved_years(cx: &Context, book: &Book) {
+    let (from, to) = cx.read(|lapse: &Lapse| (lapse.from, lapse.to));
+    let doubt = |Segment { series, method, .. }: &Segment| {
+        let (first, last) = series.span().into_inner();
+        let is_early = method.from.is_none() && from.is_some_and(|from| Date::first_of(first) < from);
+        let is_late = method.to.is_none() && to.is_some_and(|to| to < Date::last_of(last));
+        if is_early || is_late {
+            Some(format!("{first} to {last} is wider than the window of [lapse]: set shocks.from and shocks.to"))
+        } else {
+            (method.from.is_none() && series.zero_year() == Some(first))
+                .then(|| format!("{first} has no surrender: if the extract lacks early exits, set shocks.from"))
+        }
+    };
+    warn(cx, &book.rows(doubt));
 }
 
 pub fn rates(cx: &Context) -> Result<Table> {
