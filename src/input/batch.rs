@@ -23,6 +23,13 @@ impl Batch {
     /// Adds the rows of `next`, whose lines were counted from `line_offset`.
     pub fn append(&mut self, next: Batch, line_offset: u64) -> Result<()> {
         self.layout.append(next.layout, line_offset)?;
+        let most = limits::most_malformed_rows(self.collectors.len());
+        if let Some((row, reason)) = self.layout.malformed.first().filter(|_| self.layout.malformed.len() > most) {
+            let (most, line) = (grouped(most as f64, 0), self.layout.line(*row as usize));
+            bail!(
+                "more than {most} rows do not fit the header, which is the limit; the first is line {line}: {reason}"
+            );
+        }
         self.collectors.iter_mut().zip(next.collectors).try_for_each(|(whole, part)| whole.append(part))
     }
 }
@@ -35,7 +42,6 @@ pub struct Layout {
     jumps: Vec<(u32, u64)>,
     next_line: u64,
     pub malformed: Vec<(u32, String)>,
-    pub warnings: Vec<String>,
 }
 
 impl Layout {
@@ -67,17 +73,9 @@ impl Layout {
         limits::reserve(&mut self.jumps, next.jumps.len())?;
         self.jumps.extend(next.jumps.iter().map(|&(row, line)| (row + shift, line + line_offset)));
         self.malformed.extend(next.malformed.into_iter().map(|(row, reason)| (row + shift, reason)));
-        self.warnings.extend(next.warnings);
+
         self.rows += next.rows;
         self.next_line = 0;
-        if self.malformed.len() > limits::FAULTY_ROWS {
-            let (row, reason) = &self.malformed[0];
-            bail!(
-                "more than {} rows do not fit the header, which is the limit; the first is line {}: {reason}",
-                grouped(limits::FAULTY_ROWS as f64, 0),
-                self.line(*row as usize)
-            );
-        }
         Ok(())
     }
 }

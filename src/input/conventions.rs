@@ -65,6 +65,10 @@ impl Judge<'_> {
                 self.remark(place, &format!("two-digit years are read as {} to {latest}; {advice}", latest - 99)),
             );
         }
+        if evidence.has_utc_times {
+            warnings
+                .push(self.remark(place, "its times are in UTC, and are read as their day in UTC, not the local one"));
+        }
         Ok((convention, warnings))
     }
 

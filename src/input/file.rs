@@ -42,7 +42,7 @@ impl OpenFile {
             if bytes.size == 0 {
                 bail!("the file is empty");
             }
-            Ok((format::open(&bytes, options, section)?, bytes))
+            Ok((format::open(&bytes, options, section, progress)?, bytes))
         };
         let ((format, mut outline), bytes) = open().map_err(|error| error.within(&name))?;
         let repeated;

@@ -3,7 +3,10 @@
 use super::batch::Batch;
 use super::cells::Epoch;
 use super::delimited::Delimited;
+use super::excel::Excel;
 use super::options::{FileOptions, Section};
+use super::parquet::Parquet;
+use super::sas::Sas;
 use super::source::Bytes;
 use crate::error::{Result, bail};
 use crate::progress::Progress;
@@ -16,6 +19,12 @@ pub enum Extent {
     /// Up to [`SAMPLE_ROWS`] rows from the top.
     Sample,
     Whole,
+}
+
+impl Extent {
+    pub fn most_rows(self) -> usize {
+        if self == Extent::Sample { SAMPLE_ROWS } else { usize::MAX }
+    }
 }
 
 /// What is known of a file once its header is read.
@@ -35,7 +44,7 @@ pub struct Outline {
 
 pub trait Format: Send + Sync {
     /// Pours the cells of `columns` into the collectors of `batch`, which is empty, and notes where each row is.
-    /// Progress is counted in bytes of the file.
+    /// Progress is counted in bytes of the file, unless the format begins a count of its own.
     fn scan(&self, columns: &[usize], batch: &mut Batch, extent: Extent, progress: &Progress) -> Result<()>;
 }
 
@@ -72,13 +81,20 @@ impl Signature {
 }
 
 /// Reads the header. The content decides the format, whatever the file's name.
-pub fn open(bytes: &Bytes, options: &FileOptions, section: &Section) -> Result<(Box<dyn Format>, Outline)> {
+pub fn open(
+    bytes: &Bytes,
+    options: &FileOptions,
+    section: &Section,
+    progress: &Progress,
+) -> Result<(Box<dyn Format>, Outline)> {
     fn boxed((format, outline): (impl Format + 'static, Outline)) -> (Box<dyn Format>, Outline) {
         (Box::new(format), outline)
     }
     match Signature::of(&bytes.slice(0, 32)?) {
         Signature::Text | Signature::Gzip => Delimited::open(bytes, options, section).map(boxed),
-        Signature::Zip | Signature::Parquet | Signature::Sas => bail!("this format is not read yet"),
+        Signature::Zip => Excel::open(bytes, options, section, progress).map(boxed),
+        Signature::Parquet => Parquet::open(bytes).map(boxed),
+        Signature::Sas => Sas::open(bytes, options, section).map(boxed),
         Signature::Unsupported(what) => {
             bail!("it is {what}; the formats that can be read are delimited text, .gz, .xlsx, .parquet and .sas7bdat")
         }

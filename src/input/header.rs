@@ -3,6 +3,8 @@
 use super::cells::{is_missing_word, is_number_or_date};
 use crate::text::folded;
 
+/// The header is looked for among this many rows.
+pub const TOP_ROWS: usize = 200;
 /// Beyond this many rows of figures, a row of words is a footer and not a header.
 const MOST_FIGURES_IN_A_TITLE: usize = 8;
 
@@ -55,11 +57,14 @@ pub fn find(rows: &[TopRow]) -> usize {
 }
 
 fn is_better(rows: &[TopRow], place: usize, best: usize) -> bool {
-    let (row, above) = (&rows[place], &rows[best]);
-    let figures_follow = rows.get(place + 1).is_some_and(|next| next.line == row.line + 1 && next.has_figures());
+    let (row, above, next) = (&rows[place], &rows[best], rows.get(place + 1));
+    let is_wider = row.reach() > above.reach() && next.is_none_or(|next| next.cells.len() >= row.reach());
+    let figures_follow = next.is_some_and(|next| next.line == row.line + 1 && next.has_figures());
     let is_set_apart = row.line > rows[place - 1].line + 1;
-    let (count, best_count) = (row.filled().count(), above.filled().count());
-    figures_follow && (count > best_count || above.is_remark() || (count == best_count && is_set_apart))
+    // R and pandas give no name to the first column.
+    let names = |row: &TopRow| row.cells.iter().skip(1).filter(|cell| !is_missing_word(cell)).count();
+    let is_fuller = names(row) > names(above) || (names(row) == names(above) && is_set_apart);
+    is_wider || (figures_follow && (is_fuller || above.is_remark()))
 }
 
 /// Says so if what is skipped as a title could be rows of the table.
@@ -107,6 +112,7 @@ mod tests {
     fn titles_and_remarks_are_skipped() {
         assert_eq!(header_line("Book at year end;;\n;;\nid;issue;cause\n1;2012-01-01;death"), 3);
         assert_eq!(header_line("Source:;INSEE\nDate:;2012-12-31\nage;rate\n0;0.1\n1;0.2"), 3);
+        assert_eq!(header_line("Book;men\nid;issue;sum\na;;\nb;2012-01-01;"), 2);
         assert_eq!(header_line("Table;TH\n\nage;rate\n0;0.1"), 3);
         assert_eq!(header_line("Contract;;Dates;Exit\nid;sex;issue;exit\n1;F;2012-01-01;2013-01-01"), 2);
     }
@@ -115,7 +121,7 @@ mod tests {
     fn rows_of_words_under_the_header_are_data() {
         assert_eq!(header_line("id;issue;cause\na;;death\nb;2012-01-01;death"), 1);
         assert_eq!(header_line("age;rate\nyears;share\n0;0.1"), 1);
-        assert_eq!(header_line(";name;town\na;b;c\nd;e;f"), 1);
+        assert_eq!(header_line(";name;town\na;b;c\nd;1;f"), 1);
         assert_eq!(header_line("age;2010;2011\n0;1;2\nend;of;file"), 1);
     }
 

@@ -5,8 +5,10 @@
 
 mod batch;
 mod cells;
+mod contain;
 mod conventions;
 mod delimited;
+mod excel;
 mod file;
 mod format;
 mod frame;
@@ -14,13 +16,16 @@ mod header;
 mod infer;
 mod limits;
 mod options;
+mod parquet;
 mod profile;
 mod reader;
 mod records;
+mod sas;
 mod source;
 #[cfg(test)]
 mod tests;
 
+pub use excel::{Sheet, Workbook};
 pub use frame::{Frame, ReadColumn};
 pub use options::FileOptions;
 pub use profile::{Profile, profile};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{ColumnType, FileOptions, Frame, Reader, Source};
 use crate::error::{Error, Result, bail};
-use crate::progress::Progress;
+use crate::progress::{Progress, lock};
 use crate::table::{Labels, Texts, Values};
 
 pub struct Records {
@@ -43,6 +43,16 @@ impl Records {
 
     pub fn has(&self, name: &str) -> bool {
         self.reader.find(name).is_some()
+    }
+
+    /// What the user should know about how the file and the columns asked for so far were read.
+    pub fn warnings(&self) -> Vec<String> {
+        let kept = lock(&self.reader.kept);
+        let mut warnings: Vec<_> =
+            kept.values().flat_map(|kept| &kept.warnings).chain(&self.frame.warnings).cloned().collect();
+        warnings.sort();
+        warnings.dedup();
+        warnings
     }
 
     pub fn place(&self, row: usize) -> String {

@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::os::fd::AsRawFd;
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
@@ -101,6 +102,12 @@ impl Bytes {
         let metadata = file.metadata().map_err(unreadable)?;
         let store = Store::File { file: Arc::new(file), modified: metadata.modified().ok() };
         Ok(Bytes { store, size: metadata.len() })
+    }
+
+    /// A name under which this very file can be opened again, even if it has been replaced since.
+    pub fn path(&self) -> Option<PathBuf> {
+        let Store::File { file, .. } = &self.store else { return None };
+        Some(PathBuf::from(format!("/proc/self/fd/{}", file.as_raw_fd()))).filter(|path| path.exists())
     }
 
     pub fn cursor(&self) -> Cursor {

@@ -161,6 +161,9 @@ impl Collector {
     pub fn push(&mut self, cell: Cell) {
         match (cell, &mut self.store) {
             (Cell::Text(text), _) => self.push_trimmed(trim(text)),
+            (Cell::Number(number), _) if !number.is_finite() => {
+                self.push_trimmed(if number.is_nan() { "" } else { "infinity" })
+            }
             (Cell::Number(_), _) if self.rules.missing.is_some() && self.rules.is_missing_figure(&cell.plain()) => {
                 self.push_trimmed("");
             }
@@ -170,6 +173,15 @@ impl Collector {
                 survey.note(&cell.plain(), true, matches!(date::read(&cell.plain()), Spelling::Readings(_)));
             }
             _ => self.push_trimmed(&cell.plain()),
+        }
+    }
+
+    /// Adds the date this many days after 1970-01-01, or an empty cell for `NaN`.
+    pub fn push_day(&mut self, days: f64) {
+        match date::within_calendar(days) {
+            Some(date) => self.push(Cell::Date(date)),
+            None if days.is_nan() => self.push(Cell::Empty),
+            None => self.push(Cell::Text(&format!("{days} days from 1970"))),
         }
     }
 

@@ -19,6 +19,8 @@ pub struct Evidence {
     pub short_years: Witness,
     /// Whether some numbers look like identifiers, as 007 does.
     pub has_codes: bool,
+    /// Whether some dates come from instants in UTC other than midnight, whose local day may be another.
+    pub has_utc_times: bool,
 }
 
 /// How many cells are of some kind, and the first of them.
@@ -63,6 +65,7 @@ impl Evidence {
         self.serials.absorb(&later.serials, shift);
         self.short_years.absorb(&later.short_years, shift);
         self.has_codes |= later.has_codes;
+        self.has_utc_times |= later.has_utc_times;
     }
 }
 

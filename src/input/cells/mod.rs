@@ -11,7 +11,7 @@ mod words;
 pub use collector::{Collector, Fields, Survey};
 pub use date::{Epoch, Order};
 pub use evidence::{Evidence, Serials, Verdict, Vote, Witness};
-pub use words::{excerpt, field_text, is_missing_word};
+pub use words::{excerpt, field_text, is_missing_word, plain_text, trim};
 
 use super::options::{Decimal, FileOptions, Percent, Section};
 use crate::error::Result;

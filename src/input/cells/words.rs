@@ -26,14 +26,17 @@ pub fn trim(text: &str) -> &str {
     text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'))
 }
 
-/// A field of delimited text without its quotes and surrounding spaces.
-///
-/// What is not UTF-8 is Windows-1252. Deciding that field by field needs no pass over the file, and also reads
+/// What is not UTF-8 is Windows-1252. Deciding that cell by cell needs no pass over the file, and also reads
 /// files that were pasted together from both.
+pub fn plain_text(bytes: &[u8]) -> Cow<'_, str> {
+    str::from_utf8(bytes).map_or_else(|_| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::from)
+}
+
+/// A field of delimited text without its quotes and surrounding spaces.
 pub fn field_text(bytes: &[u8]) -> Cow<'_, str> {
-    match str::from_utf8(bytes) {
-        Ok(text) => unquoted(text),
-        Err(_) => unquoted(&encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0).into_owned().into(),
+    match plain_text(bytes) {
+        Cow::Borrowed(text) => unquoted(text),
+        Cow::Owned(text) => unquoted(&text).into_owned().into(),
     }
 }
 

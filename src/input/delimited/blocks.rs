@@ -79,16 +79,17 @@ pub struct Blocks<R> {
     /// The start of the row that the last block left unfinished.
     carried: Vec<u8>,
     has_ended: bool,
+    is_done: bool,
 }
 
 impl<R: Read> Blocks<R> {
     pub fn new(stream: R, syntax: Syntax, size: usize) -> Self {
-        Blocks { stream, syntax, size, carried: Vec::new(), has_ended: false }
+        Blocks { stream, syntax, size, carried: Vec::new(), has_ended: false, is_done: false }
     }
 
-    /// Refills `block`. `None` after the last block, or after a fault.
+    /// Refills `block`. `None` after the last block, or after a fault. The rows before a fault come first.
     pub fn next(&mut self, block: &mut Block) -> Option<Result<(), Fault>> {
-        (!self.has_ended).then(|| self.cut(block).inspect_err(|_| self.has_ended = true))
+        (!self.is_done).then(|| self.cut(block).inspect_err(|_| self.is_done = true))
     }
 
     fn cut(&mut self, block: &mut Block) -> Result<(), Fault> {
@@ -97,25 +98,30 @@ impl<R: Read> Blocks<R> {
         block.buffer[..filled].copy_from_slice(&self.carried);
         loop {
             filled = self.fill(block, filled, filled + self.size.max(filled))?;
-            let open_quote = find_quotes(block, filled, self.syntax)?;
-            let line_of = |place: usize| self.syntax.count_lines(&block.buffer[..place]);
-            if self.has_ended {
-                if let Some(place) = open_quote {
-                    return Err(Fault::OpenQuote(line_of(place)));
-                }
+            let open = find_quotes(block, filled, self.syntax);
+            if self.has_ended && open.is_none() {
                 block.close(filled, self.syntax);
+                self.is_done = true;
                 return Ok(());
             }
             // A carriage return at the very end may be half of a line end.
-            if let Some(end) = block.last_row_end(open_quote.unwrap_or(filled - 1), filled, self.syntax) {
+            if let Some(end) = block.last_row_end(open.map_or(filled - 1, |quote| quote.place), filled, self.syntax) {
                 self.carried.clear();
                 self.carried.extend_from_slice(&block.buffer[end..filled]);
                 (block.length, block.is_unterminated) = (end, false);
                 return Ok(());
             }
-            if filled > limits::LINE_BYTES + 1 {
-                let spans_lines = open_quote.filter(|&place| line_of(filled) > line_of(place));
-                return Err(spans_lines.map_or(Fault::LongLine(0), |place| Fault::OpenQuote(line_of(place))));
+            let line_of = |place: usize| self.syntax.count_lines(&block.buffer[..place]);
+            let is_long = filled > limits::LINE_BYTES + 1;
+            match open {
+                Some(OpenQuote { place, .. }) if is_long && line_of(place) == line_of(filled) => {
+                    return Err(Fault::LongLine(0));
+                }
+                Some(OpenQuote { place, is_stray }) if is_long || is_stray || self.has_ended => {
+                    return Err(Fault::OpenQuote(line_of(place)));
+                }
+                None if is_long => return Err(Fault::LongLine(0)),
+                _ => {}
             }
         }
     }
@@ -130,7 +136,7 @@ impl<R: Read> Blocks<R> {
                 Err(error) => return Err(Fault::Stream(unreadable(error))),
             }
         }
-        Ok(filled - usize::from(self.has_ended && block.buffer[..filled].ends_with(&[END_OF_FILE])))
+        Ok(filled)
     }
 }
 
@@ -142,6 +148,7 @@ impl Block {
     }
 
     fn close(&mut self, length: usize, syntax: Syntax) {
+        let length = length - usize::from(self.buffer[..length].ends_with(&[END_OF_FILE]));
         self.is_unterminated = self.buffer[..length].last().is_some_and(|last| !syntax.line_ends.contains(last));
         self.buffer[length] = syntax.line_ends[0];
         self.length = length + usize::from(self.is_unterminated);
@@ -164,14 +171,21 @@ impl Block {
     }
 }
 
-/// Lists the quoted spans of the first `length` bytes, and returns the place of a quote that is still open.
+#[derive(Clone, Copy)]
+struct OpenQuote {
+    place: usize,
+    /// Whether it is known that no later quote closes it.
+    is_stray: bool,
+}
+
+/// Lists the quoted spans of the first `length` bytes, up to a quote that is still open.
 /// A quote opens a span only at the start of a field: elsewhere, as in `5" disk`, it is text.
-fn find_quotes(block: &mut Block, length: usize, syntax: Syntax) -> Result<Option<usize>, Fault> {
+fn find_quotes(block: &mut Block, length: usize, syntax: Syntax) -> Option<OpenQuote> {
     block.quoted.clear();
     let text = &block.buffer[..length];
-    let Some(first_quote) = memchr::memchr(b'"', text) else { return Ok(None) };
+    let first_quote = memchr::memchr(b'"', text)?;
     let is_solid = |byte: &&u8| syntax.is_boundary(**byte) || !byte.is_ascii_whitespace();
-    let is_edge = |byte: Option<&u8>| byte.is_none_or(|&byte| syntax.is_boundary(byte));
+    let is_edge = |byte: Option<&u8>| byte.is_none_or(|&byte| syntax.is_boundary(byte) || byte == END_OF_FILE);
     let (mut open, mut escaped) = (None, usize::MAX);
     for (base, lanes) in chunks(&block.buffer, first_quote..length) {
         for place in bits(matching(lanes, b'"') & first_bits(length - base)).map(|bit| base + bit) {
@@ -184,7 +198,7 @@ fn find_quotes(block: &mut Block, length: usize, syntax: Syntax) -> Result<Optio
                     // A stray quote would swallow the rows up to the next quote, which then has text after it.
                     if !is_edge(text[place + 1..].iter().find(is_solid)) && syntax.count_lines(&text[start..place]) > 0
                     {
-                        return Err(Fault::OpenQuote(syntax.count_lines(&text[..start])));
+                        return Some(OpenQuote { place: start, is_stray: true });
                     }
                     block.quoted.push(start..place);
                     open = None;
@@ -192,7 +206,7 @@ fn find_quotes(block: &mut Block, length: usize, syntax: Syntax) -> Result<Optio
             }
         }
     }
-    Ok(open)
+    open.map(|place| OpenQuote { place, is_stray: false })
 }
 
 /// Groups of bytes that cover `range`, each with its place. The last may go beyond it.

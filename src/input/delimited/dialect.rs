@@ -4,13 +4,13 @@ use super::blocks::{Block, Blocks, Fault, Syntax};
 use super::split::Marks;
 use crate::error::{Error, Result, bail};
 use crate::input::cells::field_text;
-use crate::input::header::{self, TopRow};
+use crate::input::header::{self, TOP_ROWS, TopRow};
 use crate::input::limits;
 use crate::input::options::{FileOptions, LineEnd, Section};
 
 /// Enough to see that the first line is too long.
 pub const HEAD_BYTES: usize = limits::LINE_BYTES + (1 << 17);
-const TOP_ROWS: usize = 200;
+
 /// In order of preference: a comma is the most likely to be part of a value.
 const SEPARATORS: [u8; 4] = [b'\t', b';', b'|', b','];
 

@@ -4,6 +4,8 @@ mod blocks;
 mod dialect;
 mod split;
 mod stream;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeMap;
 use std::sync::Mutex;
@@ -13,7 +15,7 @@ pub use stream::unmarked_utf16;
 
 use super::batch::Batch;
 use super::cells::{excerpt, field_text};
-use super::format::{Extent, Format, Outline, SAMPLE_ROWS, Signature};
+use super::format::{Extent, Format, Outline, Signature};
 use super::limits;
 use super::options::{EmptyRows, FileOptions, Section};
 use super::source::Bytes;
@@ -101,6 +103,10 @@ impl Delimited {
             }
             line += row.lines;
         }
+        if batch.layout.malformed.len() > limits::most_malformed_rows(columns.len()) {
+            // It will be refused when it is joined, and its cells could fill the memory before that.
+            return Ok((batch, line));
+        }
         for (collector, &column) in batch.collectors.iter_mut().zip(columns) {
             let field = |&first: &u32| if first == MALFORMED { 0..0 } else { marks.field(first as usize + column) };
             collector.extend(&block.buffer, first_fields.iter().map(field));
@@ -137,9 +143,9 @@ impl Format for Delimited {
     fn scan(&self, columns: &[usize], batch: &mut Batch, extent: Extent, progress: &Progress) -> Result<()> {
         let (offset, first_line) = self.dialect.body;
         let blocks = Blocks::new(self.text.stream(offset, progress)?, self.dialect.syntax, self.block_bytes);
-        let (threads, most_blocks, most_rows) = match extent {
-            Extent::Sample => (1, 1, SAMPLE_ROWS),
-            Extent::Whole => (rayon::current_num_threads(), usize::MAX, usize::MAX),
+        let (threads, most_blocks) = match extent {
+            Extent::Sample => (1, 1),
+            Extent::Whole => (rayon::current_num_threads(), usize::MAX),
         };
         let (model, supply) = (batch.blank(), Mutex::new((blocks, 0..most_blocks)));
         let assembly = Assembly::new(batch, first_line);
@@ -151,7 +157,10 @@ impl Format for Delimited {
         let work = || {
             let mut space = Workspace::default();
             while let Some((number, cut)) = take(&mut space.block) {
-                assembly.deliver(number, cut.and_then(|()| self.parse(&mut space, columns, model.blank(), most_rows)));
+                assembly.deliver(
+                    number,
+                    cut.and_then(|()| self.parse(&mut space, columns, model.blank(), extent.most_rows())),
+                );
             }
         };
         rayon::in_place_scope(|scope| {
