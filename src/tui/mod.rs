@@ -1,7 +1,38 @@
-//! The workbench.
+//! The workbench: a state ([`app::App`]), its update by one [`Event`] at a time, and its view.
 
-use crate::error::{Result, bail};
+mod app;
+mod chart;
+mod dialog;
+mod form;
+mod jobs;
+mod keys;
+mod look;
+mod pane;
+mod session;
+mod sheet;
+mod terminal;
+#[cfg(test)]
+mod tests;
+mod update;
+mod view;
+mod words;
+
+use std::io::{self, IsTerminal};
+use std::sync::mpsc::{self, Receiver};
+use std::time::Duration;
+
+use crossterm::event::KeyEvent;
+
+use crate::error::{Error, Result, bail};
 use crate::study::Study;
+use app::{App, Effect};
+use look::Look;
+use terminal::Screen;
+
+/// How often the progress bar moves. Nothing is drawn while no work runs.
+const TICK: Duration = Duration::from_millis(100);
+/// Events handled before the screen is drawn again, so that a held key never builds a backlog on a slow link.
+const EVENTS_PER_FRAME: usize = 256;
 
 /// How the workbench starts.
 pub struct Launch {
@@ -13,6 +44,44 @@ pub struct Launch {
     pub blocks: bool,
 }
 
-pub fn run(_launch: Launch) -> Result<()> {
-    bail!("the workbench is not built yet; use `lapselab run`")
+/// All that can happen to the workbench.
+enum Event {
+    Key(KeyEvent),
+    Paste(String),
+    Resize,
+    Finished(Box<jobs::Finished>),
+    /// A signal asks for what a key could.
+    Signal(Effect),
+}
+
+pub fn run(launch: Launch) -> Result<()> {
+    if !io::stdout().is_terminal() {
+        bail!("the workbench needs a terminal; in a script or a pipe, use `lapselab run STUDY [TABLE...]`");
+    }
+    let (sender, events) = mpsc::channel();
+    let look = Look::detect(launch.ascii, launch.blocks);
+    let shown = Screen::open(&sender).and_then(|screen| {
+        let app = App::new(launch.study, launch.confirm_mapping, look, sender);
+        show(app, screen, &events)
+    });
+    shown.map_err(|cause| Error::new(format!("the terminal failed: {cause}; without one, use `lapselab run`")))
+}
+
+fn show(mut app: App, mut screen: Screen, events: &Receiver<Event>) -> io::Result<()> {
+    loop {
+        screen.draw(|frame| view::draw(&app, frame))?;
+        let first = if app.jobs.is_busy() { events.recv_timeout(TICK).ok() } else { events.recv().ok() };
+        for event in first.into_iter().chain(events.try_iter().take(EVENTS_PER_FRAME)) {
+            app.update(event);
+            match app.effect.take() {
+                Some(Effect::Quit) => return Ok(()),
+                Some(Effect::Die(signal)) => terminal::die(signal),
+                Some(Effect::Suspend) if terminal::can_suspend() => screen.suspend()?,
+                Some(Effect::Suspend) => app.say("There is no shell to go back to; q quits."),
+                Some(Effect::Repaint) => screen.repaint()?,
+                Some(Effect::Copy(text)) => screen.copy(&text)?,
+                None => {}
+            }
+        }
+    }
 }

@@ -1,1 +1,0 @@
-//! Searching, sorting, counting and comparing the rows of any table.

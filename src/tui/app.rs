@@ -1,0 +1,256 @@
+//! The state of the workbench, and the work that keeps its results up to date.
+
+use std::path::PathBuf;
+use std::sync::mpsc::Sender;
+
+use super::Event;
+use super::dialog::{Dialog, Mapping};
+use super::jobs::{Finished, Jobs, Lane, Product};
+use super::look::Look;
+use super::pane::{self, Pane};
+use super::session::Session;
+use super::sheet::Sheet;
+use crate::error::{Error, Result};
+use crate::progress::Progress;
+use crate::study::proposal::Outline;
+use crate::study::{Study, Topic};
+
+/// What only the terminal can do.
+#[derive(Debug, PartialEq)]
+pub enum Effect {
+    Quit,
+    Die(i32),
+    Suspend,
+    Repaint,
+    Copy(String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Focus {
+    Settings,
+    Table,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Zoom {
+    Table,
+    Chart,
+}
+
+/// Shown until the next key.
+pub struct Message {
+    pub text: String,
+    pub is_error: bool,
+}
+
+/// A result that follows the study.
+pub struct Live<T> {
+    /// The revision of the study that was last asked for.
+    asked: Option<u64>,
+    pub latest: Option<Result<T>>,
+    answered: Option<u64>,
+}
+
+impl<T> Live<T> {
+    fn new() -> Live<T> {
+        Live { asked: None, latest: None, answered: None }
+    }
+
+    /// Says whether this revision has yet to be computed.
+    fn ask(&mut self, revision: u64) -> bool {
+        self.asked.replace(revision) != Some(revision)
+    }
+
+    fn answer(&mut self, result: Result<T>) {
+        (self.latest, self.answered) = (Some(result), self.asked);
+    }
+
+    pub fn is_current(&self, session: &Session) -> bool {
+        self.answered == Some(session.revision())
+    }
+}
+
+pub struct App {
+    pub session: Session,
+    panes: [Pane; Topic::ALL.len()],
+    pub topic: Topic,
+    pub focus: Focus,
+    pub zoom: Option<Zoom>,
+    /// The last one has the keys.
+    pub dialogs: Vec<Dialog>,
+    pub message: Option<Message>,
+    /// The solvency ratio, and the baseline's.
+    pub ratio: Live<(Option<f64>, Option<f64>)>,
+    pub outline: Live<Outline>,
+    pub search: String,
+    /// Where copies go, for terminals that ignore the clipboard.
+    pub copy_file: Option<PathBuf>,
+    pub look: Look,
+    pub jobs: Jobs,
+    pub effect: Option<Effect>,
+}
+
+impl App {
+    pub(super) fn new(study: Study, confirm_mapping: bool, look: Look, events: Sender<Event>) -> App {
+        let is_used = |topic: &Topic| pane::sections(*topic).any(|section| study.has(section.name));
+        let mut app = App {
+            topic: Topic::ALL.into_iter().find(is_used).unwrap_or(Topic::Data),
+            session: Session::new(study),
+            panes: Default::default(),
+            focus: Focus::Table,
+            zoom: None,
+            dialogs: confirm_mapping.then(|| Dialog::Mapping(Mapping::default())).into_iter().collect(),
+            message: None,
+            ratio: Live::new(),
+            outline: Live::new(),
+            search: String::new(),
+            copy_file: None,
+            look,
+            jobs: Jobs::new(events),
+            effect: None,
+        };
+        app.schedule();
+        app
+    }
+
+    pub fn study(&self) -> &Study {
+        self.session.study()
+    }
+
+    pub fn pane(&self) -> &Pane {
+        &self.panes[self.topic as usize]
+    }
+
+    pub fn pane_mut(&mut self) -> &mut Pane {
+        &mut self.panes[self.topic as usize]
+    }
+
+    pub fn say(&mut self, text: impl Into<String>) {
+        self.message = Some(Message { text: text.into(), is_error: false });
+    }
+
+    pub fn complain(&mut self, error: &Error) {
+        self.message = Some(Message { text: error.to_string(), is_error: true });
+    }
+
+    /// Starts whatever the screen lacks. Other panes wait until they are looked at.
+    pub fn schedule(&mut self) {
+        let revision = self.session.revision();
+        self.drop_obsolete_work(revision);
+        if self.dialogs.iter().any(Dialog::needs_outline) && self.outline.ask(revision) {
+            let study = self.study().clone();
+            self.jobs.start(Lane::Outline, move |progress| study.extract_outline(progress).map(Product::Outline));
+        }
+        if self.dialogs.iter().any(|dialog| matches!(dialog, Dialog::Mapping(_))) {
+            return;
+        }
+        self.schedule_pane(revision);
+        // The table in view comes first, and the ratio reuses its stages.
+        if self.study().has("capital") && !self.jobs.is_running(Lane::Pane(self.topic)) && self.ratio.ask(revision) {
+            let (study, baseline) = (self.study().clone(), self.session.baseline().cloned());
+            self.jobs.start(Lane::Solvency, move |progress| {
+                let ratio = solvency_ratio(&study, progress)?;
+                Ok(Product::Ratio(ratio, baseline.and_then(|baseline| solvency_ratio(&baseline, progress).ok()?)))
+            });
+        }
+    }
+
+    fn drop_obsolete_work(&mut self, revision: u64) {
+        let (panes, ratio_asked) = (&self.panes, self.ratio.asked);
+        self.jobs.cancel(|lane| match lane {
+            Lane::Pane(topic) | Lane::Query(topic) => {
+                panes[topic as usize].asked.is_some_and(|asked| asked.0 != revision)
+            }
+            Lane::Solvency => ratio_asked != Some(revision),
+            Lane::Output | Lane::Outline => false,
+        });
+    }
+
+    fn schedule_pane(&mut self, revision: u64) {
+        let (topic, study, baseline) = (self.topic, self.study().clone(), self.session.baseline().cloned());
+        let pane = self.pane_mut();
+        let Some(name) = pane.table(topic, &study).map(|table| table.name) else { return };
+        if pane.asked.replace((revision, name)) == Some((revision, name)) {
+            return;
+        }
+        pane.stack.clear();
+        (pane.is_current, pane.error) = (false, None);
+        let earlier = pane.result.as_ref().filter(|sheet| sheet.title == name);
+        let arrangement = earlier.map(|sheet| sheet.arrangement.clone()).unwrap_or_default();
+        self.jobs.cancel(|lane| lane == Lane::Query(topic));
+        self.jobs.start(Lane::Pane(topic), move |progress| {
+            let table = study.compute(name, progress)?.table;
+            let baseline = baseline.map(|baseline| Ok(baseline.compute(name, progress)?.table));
+            let sheet = Sheet::compared(table, baseline, progress)?.arranged_as(arrangement, progress)?;
+            Ok(Sheet { title: name.to_owned(), ..sheet }.into())
+        });
+    }
+
+    /// Stops the sort or search in view if there is one, and otherwise everything.
+    pub fn cancel_work(&mut self) {
+        let query = Lane::Query(self.topic);
+        let only_query = self.jobs.is_running(query);
+        let stopped = self.jobs.cancel(|lane| !only_query || lane == query);
+        for &lane in &stopped {
+            self.fail(lane, Error::cancelled());
+        }
+        if !only_query && !stopped.is_empty() {
+            self.ratio.ask(self.session.revision());
+        }
+        self.say(match stopped.is_empty() {
+            true => "Nothing is running; q quits.",
+            false if only_query => "Cancelled.",
+            false => "Cancelled; r runs again.",
+        });
+    }
+
+    pub fn receive(&mut self, finished: Finished) {
+        match self.jobs.accept(finished) {
+            Some((lane, Ok(product))) => self.take(lane, product),
+            Some((lane, Err(error))) => self.fail(lane, error),
+            None => {}
+        }
+    }
+
+    fn take(&mut self, lane: Lane, product: Product) {
+        let topic = if let Lane::Pane(topic) | Lane::Query(topic) = lane { topic } else { self.topic };
+        let pane = &mut self.panes[topic as usize];
+        match product {
+            Product::Sheet(sheet) if lane == Lane::Pane(topic) => pane.receive(*sheet),
+            Product::Sheet(sheet) => pane.stack.push(*sheet),
+            Product::Arranged(arrangement, rows) => {
+                if let Some(sheet) = pane.sheet_mut() {
+                    sheet.arrange(arrangement, rows);
+                }
+            }
+            Product::Found(place, column) => {
+                if let Some(sheet) = pane.sheet_mut() {
+                    (sheet.place, sheet.column) = (place, column);
+                }
+            }
+            Product::Ratio(ratio, baseline) => self.ratio.answer(Ok((ratio, baseline))),
+            Product::Outline(outline) => {
+                self.dialogs.iter_mut().for_each(|dialog| dialog.offer_columns(&outline.columns));
+                self.outline.answer(Ok(outline));
+            }
+            Product::Message(message) => self.say(message),
+            Product::Copied { text, message } => {
+                self.effect = text.map(Effect::Copy);
+                self.say(message);
+            }
+        }
+    }
+
+    fn fail(&mut self, lane: Lane, error: Error) {
+        match lane {
+            Lane::Pane(topic) => self.panes[topic as usize].error = Some(error),
+            Lane::Solvency => self.ratio.answer(Err(error)),
+            Lane::Outline => self.outline.answer(Err(error)),
+            Lane::Query(_) | Lane::Output => self.complain(&error),
+        }
+    }
+}
+
+fn solvency_ratio(study: &Study, progress: &Progress) -> Result<Option<f64>> {
+    Ok(study.compute("capital.summary", progress)?.table.number(0, "ratio"))
+}

@@ -1,0 +1,145 @@
+//! Charts of lying bars: plain bars, tornadoes and waterfalls.
+
+use super::scale::Scale;
+use super::{Data, Legend};
+use crate::report::{format_cell, format_change};
+use crate::table::{Cell, Unit};
+use crate::tui::look::{self, FAINT, PLAIN, STRONG};
+use crate::tui::words::{Surface, left, right, scrolled, width};
+
+const FILLS: [char; 3] = ['█', '░', '▒'];
+
+struct Span {
+    from: f64,
+    to: f64,
+    series: usize,
+}
+
+struct Bar {
+    /// Its place among the data's rows.
+    place: usize,
+    label: String,
+    spans: Vec<Span>,
+    figure: String,
+}
+
+pub struct Bars {
+    bars: Vec<Bar>,
+    legend: Legend,
+    has_axis: bool,
+}
+
+fn legend(names: &[&str]) -> Legend {
+    let mut legend = Legend::default();
+    for (series, name) in names.iter().enumerate().filter(|_| names.len() > 1) {
+        legend.add(FILLS[series % FILLS.len()], look::series(series), *name);
+    }
+    legend
+}
+
+fn figure(value: Option<f64>, unit: Unit) -> String {
+    format_cell(value.map_or(Cell::Empty, Cell::Number), unit)
+}
+
+pub fn bars(data: &Data, labels: &[String], values: &[String]) -> Bars {
+    let labels: Vec<_> = labels.iter().map(|label| data.texts(label)).collect();
+    let columns: Vec<_> = values.iter().map(|name| (data.numbers(name), data.unit(name))).collect();
+    let mut bars = Vec::new();
+    for place in 0..data.rows.len() {
+        let mut label = labels.iter().map(|texts| texts[place].as_str()).collect::<Vec<_>>().join(", ");
+        for (series, (numbers, unit)) in columns.iter().enumerate() {
+            let spans = numbers[place].map(|to| Span { from: 0.0, to, series }).into_iter().collect();
+            bars.push(Bar { place, label: std::mem::take(&mut label), spans, figure: figure(numbers[place], *unit) });
+        }
+    }
+    Bars { bars, legend: legend(&values.iter().map(String::as_str).collect::<Vec<_>>()), has_axis: false }
+}
+
+pub fn tornado(data: &Data, label: &str, low: &str, high: &str) -> Bars {
+    let (lows, highs, unit) = (data.numbers(low), data.numbers(high), data.unit(low));
+    let reach = Scale::over(lows.iter().chain(&highs).flatten().copied().chain([0.0]), unit);
+    let short = |change: Option<f64>| {
+        let written = |(change, reach): (f64, Scale)| reach.label(change, (reach.high - reach.low) / 200.0);
+        change.zip(reach).map_or("-".to_owned(), written)
+    };
+    let bar = |(place, label): (usize, String)| {
+        let ends = [lows[place], highs[place]];
+        let mut spans: Vec<_> =
+            (0..2).filter_map(|series| Some(Span { from: 0.0, to: ends[series]?, series })).collect();
+        // When both go the same way, the shorter is drawn over the longer.
+        spans.sort_by(|a, b| b.to.abs().total_cmp(&a.to.abs()));
+        Bar { place, label, spans, figure: format!("{} {:>6}", short(ends[0]), short(ends[1])) }
+    };
+    Bars {
+        bars: data.texts(label).into_iter().enumerate().map(bar).collect(),
+        legend: legend(&[low, high]),
+        has_axis: true,
+    }
+}
+
+pub fn waterfall(data: &Data, label: &str, value: &str) -> Bars {
+    let (values, unit) = (data.numbers(value), data.unit(value));
+    let is_level = |place: usize| place == 0 || place + 1 == values.len();
+    let mut levels = Vec::new();
+    for (place, value) in values.iter().map(|value| value.unwrap_or(0.0)).enumerate() {
+        levels.push(if is_level(place) { value } else { levels.last().unwrap_or(&0.0) + value });
+    }
+    // Small steps between high levels would not show on bars that start at zero.
+    let cut = Scale::over(levels.iter().copied(), unit).filter(|scale| scale.low > scale.high / 2.0);
+    let origin = cut.map_or(0.0, |scale| scale.low - (scale.high - scale.low) / 4.0);
+    let bar = |(place, label): (usize, String)| {
+        let (from, series, figure) = match values[place] {
+            Some(step) if !is_level(place) => {
+                (levels[place - 1], if step < 0.0 { 1 } else { 2 }, format_change(step, unit))
+            }
+            value => (origin, 0, figure(value, unit)),
+        };
+        Bar {
+            place,
+            label,
+            spans: values[place].map(|_| Span { from, to: levels[place], series }).into_iter().collect(),
+            figure,
+        }
+    };
+    let level = if cut.is_some() { "level, not from zero" } else { "level" };
+    let bars = data.texts(label).into_iter().enumerate().map(bar).collect();
+    Bars { bars, legend: legend(&[level, "fall", "rise"]), has_axis: false }
+}
+
+impl Bars {
+    pub fn draw(&self, selected: Option<usize>, surface: &mut Surface) -> Option<()> {
+        let ends = self.bars.iter().flat_map(|bar| &bar.spans).flat_map(|span| [span.from, span.to]);
+        let scale = Scale::over(ends, Unit::Number)?;
+        let lines = self.legend.draw(surface);
+        let widest = |part: fn(&Bar) -> &str| self.bars.iter().map(|bar| width(part(bar))).max().unwrap_or(0);
+        let (labels, figures) = (widest(|bar| &bar.label).min(surface.width() * 2 / 5), widest(|bar| &bar.figure));
+        let columns = surface.width().saturating_sub(labels + figures + 4);
+        let edge = |value: f64| labels + 2 + (scale.share(value) * columns as f64).round() as usize;
+
+        let room = if self.bars.len() > lines && self.legend.0.is_empty() { lines.saturating_sub(1) } else { lines };
+        let cursor = self.bars.iter().rposition(|bar| Some(bar.place) == selected).unwrap_or(0);
+        let top = scrolled(0, cursor, self.bars.len(), room);
+        for (y, bar) in self.bars.iter().skip(top).take(room).enumerate() {
+            let style = if Some(bar.place) == selected { STRONG } else { PLAIN };
+            surface.put(1, y, &left(&bar.label, labels), style);
+            surface.put(labels + columns + 3, y, &right(&bar.figure, figures), style);
+            if self.has_axis || scale.low < 0.0 {
+                surface.put_char(edge(0.0).min(labels + 1 + columns), y, '│', FAINT);
+            }
+            for span in bar.spans.iter().filter(|span| span.from != span.to) {
+                let (start, end) = (edge(span.from.min(span.to)), edge(span.from.max(span.to)));
+                let fill = FILLS[span.series % FILLS.len()].to_string().repeat(end - start);
+                surface.put(
+                    start.min(labels + 1 + columns),
+                    y,
+                    if fill.is_empty() { "│" } else { &fill },
+                    look::series(span.series),
+                );
+            }
+        }
+        if self.bars.len() > room {
+            surface.put_right(surface.height() - 1, &format!(" {} more: z zooms ", self.bars.len() - room), FAINT);
+        }
+        Some(())
+    }
+}

@@ -1,0 +1,86 @@
+//! A pane's sections as TOML, checked at each key.
+
+use crossterm::event::KeyEvent;
+use tui_textarea::{CursorMove, TextArea};
+
+use super::{Action, Dialog, Question, Reply};
+use crate::error::Result;
+use crate::study::edit::Excerpt;
+use crate::study::{Study, Topic};
+use crate::text::printable;
+use crate::tui::keys::Key;
+use crate::tui::look::{FAINT, PLAIN, SELECTED};
+use crate::tui::pane;
+
+pub struct Editor {
+    pub area: TextArea<'static>,
+    /// The study as the text stands.
+    pub draft: Result<Study>,
+    original: Study,
+    excerpt: Excerpt,
+    first_text: String,
+}
+
+impl Editor {
+    pub fn open(study: &Study, topic: Topic) -> Dialog {
+        let names: Vec<_> = pane::sections(topic).map(|section| section.name).collect();
+        let excerpt = Excerpt::of(study, &names);
+        let is_new = excerpt.text.is_empty();
+        let first_text = match names.first() {
+            Some(name) if is_new => format!("[{name}]\n"),
+            _ => format!("{}\n", excerpt.text),
+        };
+        let mut area = TextArea::from(first_text.split('\n'));
+        area.set_cursor_line_style(PLAIN);
+        area.set_selection_style(SELECTED);
+        area.set_line_number_style(FAINT);
+        area.move_cursor(if is_new { CursorMove::Bottom } else { CursorMove::Top });
+        let draft = excerpt.applied(study, &first_text);
+        Dialog::Editor(Box::new(Editor { area, draft, original: study.clone(), excerpt, first_text }))
+    }
+
+    /// The line at fault, from 0.
+    pub fn faulty_line(&self) -> Option<usize> {
+        self.draft.as_ref().err()?.study_line()?.checked_sub(1)
+    }
+
+    pub fn key(&mut self, key: KeyEvent) -> Reply {
+        if Key::from(key) == Key::Ctrl('s') {
+            if let Ok(study) = &self.draft {
+                return Reply::Submit(Action::Replace(study.clone()));
+            }
+            if let Some(line) = self.faulty_line().and_then(|line| line.try_into().ok()) {
+                self.area.move_cursor(CursorMove::Jump(line, 0));
+            }
+        } else if self.area.input(key) {
+            self.check();
+        }
+        Reply::Stay
+    }
+
+    pub fn paste(&mut self, text: &str) {
+        let text = text.replace("\r\n", "\n");
+        self.area.insert_str(text.split(['\r', '\n']).map(printable).collect::<Vec<_>>().join("\n"));
+        self.check();
+    }
+
+    pub fn leave(&self) -> Reply {
+        let discard = |key| (key, "discard them", Action::LeaveEditor(None));
+        match &self.draft {
+            _ if self.text() == self.first_text => Reply::Close,
+            Ok(study) => {
+                let apply = ('y', "apply them", Action::LeaveEditor(Some(study.clone())));
+                Reply::Open(Question::ask("Apply your changes?", vec![apply, discard('n')]))
+            }
+            Err(_) => Reply::Open(Question::ask("Your changes hold an error.", vec![discard('d')])),
+        }
+    }
+
+    fn text(&self) -> String {
+        self.area.lines().join("\n")
+    }
+
+    fn check(&mut self) {
+        self.draft = self.excerpt.applied(&self.original, &self.text());
+    }
+}

@@ -1,0 +1,126 @@
+//! Work off the thread that draws. In each lane the latest request wins, and a late result is dropped.
+
+use std::any::Any;
+use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::mpsc::Sender;
+use std::time::{Duration, Instant};
+
+use super::Event;
+use super::sheet::{Arrangement, Sheet};
+use crate::error::{Error, Result};
+use crate::progress::{Progress, Status};
+use crate::study::Topic;
+use crate::study::proposal::Outline;
+use crate::table::query::Rows;
+
+/// In the order in which their progress is worth showing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Lane {
+    /// Sorting, filtering, searching or opening a table over the one in view.
+    Query(Topic),
+    /// Writing files.
+    Output,
+    Outline,
+    Pane(Topic),
+    Solvency,
+}
+
+pub enum Product {
+    Sheet(Box<Sheet>),
+    Arranged(Arrangement, Rows),
+    /// A place among the rows in view, and a column.
+    Found(usize, usize),
+    /// The solvency ratio, and the baseline's.
+    Ratio(Option<f64>, Option<f64>),
+    Outline(Outline),
+    Message(String),
+    Copied {
+        text: Option<String>,
+        message: String,
+    },
+}
+
+impl From<Sheet> for Product {
+    fn from(sheet: Sheet) -> Product {
+        Product::Sheet(Box::new(sheet))
+    }
+}
+
+pub struct Finished {
+    lane: Lane,
+    ticket: u64,
+    result: Result<Product>,
+}
+
+struct Job {
+    ticket: u64,
+    progress: Progress,
+    started: Instant,
+}
+
+pub struct Jobs {
+    events: Sender<Event>,
+    running: BTreeMap<Lane, Job>,
+    tickets: u64,
+}
+
+impl Jobs {
+    pub fn new(events: Sender<Event>) -> Jobs {
+        Jobs { events, running: BTreeMap::new(), tickets: 0 }
+    }
+
+    pub fn start(&mut self, lane: Lane, work: impl FnOnce(&Progress) -> Result<Product> + Send + 'static) {
+        self.cancel(|other| other == lane);
+        self.tickets += 1;
+        let (ticket, progress, events) = (self.tickets, Progress::default(), self.events.clone());
+        self.running.insert(lane, Job { ticket, progress: progress.clone(), started: Instant::now() });
+        let finish = move |result| drop(events.send(Event::Finished(Box::new(Finished { lane, ticket, result }))));
+        // A pool for each job: a long run starves no other, and no job can be stolen by a thread that it waits for.
+        match rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build() {
+            Ok(pool) => pool.spawn(move || {
+                finish(catch_unwind(AssertUnwindSafe(|| work(&progress))).unwrap_or_else(|panic| Err(crash(&*panic))));
+            }),
+            Err(cause) => finish(Err(Error::new(format!("cannot start a thread: {cause}")))),
+        }
+    }
+
+    /// The result, unless its job was cancelled or replaced.
+    pub fn accept(&mut self, finished: Finished) -> Option<(Lane, Result<Product>)> {
+        self.running.get(&finished.lane).filter(|job| job.ticket == finished.ticket)?;
+        self.running.remove(&finished.lane);
+        Some((finished.lane, finished.result))
+    }
+
+    /// Stops the chosen lanes, and says which of them were at work.
+    pub fn cancel(&mut self, chosen: impl Fn(Lane) -> bool) -> Vec<Lane> {
+        let stopped = self.running.extract_if(.., |&lane, _| chosen(lane));
+        stopped.inspect(|(_, job)| job.progress.cancel()).map(|(lane, _)| lane).collect()
+    }
+
+    pub fn is_busy(&self) -> bool {
+        !self.running.is_empty()
+    }
+
+    pub fn is_running(&self, lane: Lane) -> bool {
+        self.running.contains_key(&lane)
+    }
+
+    /// The work that matters most to someone who looks at this pane, and how long it has run.
+    pub fn foremost(&self, topic: Topic) -> Option<(Lane, Status, Duration)> {
+        let is_elsewhere = |lane: Lane| matches!(lane, Lane::Pane(other) | Lane::Query(other) if other != topic);
+        let (&lane, job) = self.running.iter().min_by_key(|(lane, _)| is_elsewhere(**lane))?;
+        Some((lane, job.progress.status(), job.started.elapsed()))
+    }
+}
+
+impl Drop for Jobs {
+    fn drop(&mut self) {
+        self.cancel(|_| true);
+    }
+}
+
+fn crash(panic: &(dyn Any + Send)) -> Error {
+    let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+    Error::new(format!("internal error, please report it: {}", message.unwrap_or("a computation stopped")))
+}

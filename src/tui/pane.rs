@@ -1,0 +1,75 @@
+//! One of the seven panes: its form, the table that it shows, and those opened over it.
+
+use std::cell::Cell;
+use std::collections::BTreeSet;
+
+use super::sheet::Sheet;
+use crate::error::Error;
+use crate::study::{SECTIONS, SectionSpec, Study, TableSpec, Topic};
+
+pub fn sections(topic: Topic) -> impl Iterator<Item = &'static SectionSpec> {
+    SECTIONS.iter().filter(move |section| section.topic == topic)
+}
+
+pub fn section_of(table: &TableSpec) -> Option<&'static SectionSpec> {
+    SECTIONS.iter().find(|section| section.tables.iter().any(|other| other.name == table.name))
+}
+
+/// The sections that the study has for this pane, or else the first that it could have.
+pub fn sections_in_use(topic: Topic, study: &Study) -> Vec<&'static SectionSpec> {
+    let present: Vec<_> = sections(topic).filter(|section| study.has(section.name)).collect();
+    if present.is_empty() { sections(topic).take(1).collect() } else { present }
+}
+
+pub fn tables(topic: Topic, study: &Study) -> Vec<&'static TableSpec> {
+    let mut seen = BTreeSet::new();
+    let tables = sections_in_use(topic, study).into_iter().flat_map(|section| section.tables);
+    tables.filter(|table| seen.insert(table.name)).collect()
+}
+
+#[derive(Default)]
+pub struct Pane {
+    /// The table that the user chose, if any.
+    pub chosen: Option<&'static TableSpec>,
+    /// The revision of the study and the table that were last asked for.
+    pub asked: Option<(u64, &'static str)>,
+    /// The last result. It stays in view, as stale, until the next one comes.
+    pub result: Option<Sheet>,
+    /// Whether `result` answers `asked`.
+    pub is_current: bool,
+    pub error: Option<Error>,
+    /// Drill-downs and frequency tables, the one in view last.
+    pub stack: Vec<Sheet>,
+    /// The key of the selected setting.
+    pub setting: String,
+    pub form_top: Cell<usize>,
+}
+
+impl Pane {
+    pub fn table(&self, topic: Topic, study: &Study) -> Option<&'static TableSpec> {
+        self.chosen.or_else(|| tables(topic, study).first().copied())
+    }
+
+    /// A failure hides the result that it makes obsolete; a cancellation leaves it in view.
+    pub fn hides_result(&self) -> bool {
+        let is_other_table = |sheet: &Sheet| self.asked.is_some_and(|(_, name)| name != sheet.title);
+        self.error.as_ref().is_some_and(|error| *error != Error::cancelled())
+            || self.result.as_ref().is_some_and(is_other_table)
+    }
+
+    pub fn sheet(&self) -> Option<&Sheet> {
+        self.stack.last().or(self.result.as_ref().filter(|_| !self.hides_result()))
+    }
+
+    pub fn sheet_mut(&mut self) -> Option<&mut Sheet> {
+        let is_hidden = self.hides_result();
+        self.stack.last_mut().or(self.result.as_mut().filter(|_| !is_hidden))
+    }
+
+    pub fn receive(&mut self, mut sheet: Sheet) {
+        if let Some(earlier) = &self.result {
+            sheet.follow(earlier);
+        }
+        (self.result, self.is_current, self.error) = (Some(sheet), true, None);
+    }
+}

@@ -1,0 +1,203 @@
+//! A table on screen: its rows as filtered and sorted, its change from the baseline, and the cursor.
+
+use std::cell::Cell as Scroll;
+
+use super::keys::Motion;
+use crate::error::Result;
+use crate::filter::{Filter, matching_rows};
+use crate::progress::Progress;
+use crate::report::{format_cell, format_change};
+use crate::table::query::{self, Comparison, Direction, Rows, Search};
+use crate::table::{Cell, Column, Table};
+
+/// The cursor only looks this far for the row that it was on before.
+const MOST_FOLLOWED_ROWS: usize = 200_000;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Arrangement {
+    pub filter: Option<String>,
+    pub sort: Option<(String, Direction)>,
+}
+
+impl Arrangement {
+    pub fn rows_of(&self, table: &Table, progress: &Progress) -> Result<Rows> {
+        let rows = match &self.filter {
+            Some(text) => filtered(table, text, progress)?.into(),
+            None => Rows::All(table.len()),
+        };
+        match self.sort.as_ref().and_then(|(name, direction)| Some((table.column(name)?, *direction))) {
+            Some((column, direction)) => query::sorted(&column.values, &rows, direction, progress),
+            None => Ok(rows),
+        }
+    }
+}
+
+/// The condition that a filter states, or `None` for plain text to look for.
+fn condition(text: &str) -> Result<Option<Filter>> {
+    match Filter::parse(text) {
+        Err(_) if !text.contains(['=', '<', '>']) => Ok(None),
+        parsed => parsed.map(Some),
+    }
+}
+
+/// Finds a filter's faults without looking at any row.
+pub fn check_filter(table: &Table, text: &str) -> Result<()> {
+    filtered(&table.select(&[]), text, &Progress::default()).map(drop)
+}
+
+fn filtered(table: &Table, text: &str, progress: &Progress) -> Result<Vec<u32>> {
+    progress.begin("filtering", table.len() as u64);
+    if let Some(condition) = condition(text)? {
+        return matching_rows(table, &condition, progress);
+    }
+    let search = Search::new(table, text, format_cell);
+    Rows::All(table.len()).keep(|row| search.column_in(row).is_some(), progress)
+}
+
+#[derive(Clone)]
+pub struct Sheet {
+    pub title: String,
+    /// With the columns of changes, if there is a baseline.
+    pub table: Table,
+    pub comparison: Option<Comparison>,
+    /// What the user should know about this view of the table.
+    pub remarks: Vec<String>,
+    pub arrangement: Arrangement,
+    pub rows: Rows,
+    /// The cursor's place among `rows`.
+    pub place: usize,
+    pub column: usize,
+    pub chart: usize,
+    /// Only the view knows how much fits, so it keeps these.
+    pub top: Scroll<usize>,
+    pub left: Scroll<usize>,
+    pub page: Scroll<usize>,
+}
+
+impl Sheet {
+    pub fn new(table: Table) -> Sheet {
+        Sheet {
+            title: table.name().to_owned(),
+            rows: Rows::All(table.len()),
+            table,
+            comparison: None,
+            remarks: Vec::new(),
+            arrangement: Arrangement::default(),
+            place: 0,
+            column: 0,
+            chart: 0,
+            top: Scroll::new(0),
+            left: Scroll::new(0),
+            page: Scroll::new(10),
+        }
+    }
+
+    /// A table beside its baseline's, if there is a baseline.
+    pub fn compared(table: Table, baseline: Option<Result<Table>>, progress: &Progress) -> Result<Sheet> {
+        progress.check()?;
+        Ok(match baseline {
+            None => Sheet::new(table),
+            Some(Err(error)) => Sheet { remarks: vec![format!("No baseline here: {error}")], ..Sheet::new(table) },
+            Some(Ok(baseline)) => {
+                let (table, comparison) = query::compare(&table, baseline, progress)?;
+                let remarks = comparison.remark().into_iter().collect();
+                Sheet { remarks, comparison: Some(comparison), ..Sheet::new(table) }
+            }
+        })
+    }
+
+    /// Keeps an earlier version's filter and sort, as far as they still apply.
+    pub fn arranged_as(mut self, mut arrangement: Arrangement, progress: &Progress) -> Result<Sheet> {
+        arrangement.sort.take_if(|(name, _)| self.table.column(name).is_none());
+        match arrangement.rows_of(&self.table, progress) {
+            Ok(rows) => self.arrange(arrangement, rows),
+            Err(error) => self.remarks.push(format!("The filter was dropped: {error}")),
+        }
+        progress.check().map(|()| self)
+    }
+
+    pub fn arrange(&mut self, arrangement: Arrangement, rows: Rows) {
+        (self.arrangement, self.rows, self.place) = (arrangement, rows, 0);
+    }
+
+    /// Puts the cursor where it was in an earlier version of the table, or on the same segment of another table.
+    pub fn follow(&mut self, earlier: &Sheet) {
+        let rows = (0..self.rows.len().min(MOST_FOLLOWED_ROWS)).map(|place| self.rows.at(place));
+        let alike = earlier.row().and_then(|row| query::row_like(&self.table, rows, &earlier.table, row));
+        if self.table.name() != earlier.table.name() {
+            self.place = alike.unwrap_or(0);
+            return;
+        }
+        self.place = alike.unwrap_or(earlier.place).min(self.rows.len().saturating_sub(1));
+        let name = earlier.selected_column().map(|column| &column.name);
+        self.column = self.table.columns().iter().position(|column| Some(&column.name) == name).unwrap_or(0);
+        self.chart = earlier.chart;
+        (self.top, self.left) = (earlier.top.clone(), earlier.left.clone());
+    }
+
+    /// The table's row under the cursor.
+    pub fn row(&self) -> Option<usize> {
+        (self.place < self.rows.len()).then(|| self.rows.at(self.place))
+    }
+
+    pub fn selected_column(&self) -> Option<&Column> {
+        self.table.columns().get(self.column)
+    }
+
+    /// A lone row of figures reads better as a list.
+    pub fn is_record(&self) -> bool {
+        self.table.len() == 1 && self.rows.len() == 1 && self.table.columns().iter().all(Column::is_exported)
+    }
+
+    pub fn is_change(&self, column: &Column) -> bool {
+        self.comparison.as_ref().is_some_and(|comparison| comparison.is_change(column))
+    }
+
+    /// The places of the columns that are not changes of others.
+    pub fn own_columns(&self) -> Vec<usize> {
+        let columns = self.table.columns();
+        (0..columns.len()).filter(|&place| !self.is_change(&columns[place])).collect()
+    }
+
+    pub fn shown(&self, row: usize, column: &Column) -> String {
+        match column.values.cell(row) {
+            Cell::Number(0.0) if self.is_change(column) => "=".to_owned(),
+            Cell::Number(change) if self.is_change(column) => format_change(change, column.unit),
+            cell => format_cell(cell, column.unit),
+        }
+    }
+
+    /// The row's key cells, such as `Agency, 2009`.
+    pub fn row_name(&self, row: usize) -> String {
+        let keys = self.table.columns().iter().filter(|column| column.is_key);
+        keys.map(|column| self.shown(row, column)).collect::<Vec<_>>().join(", ")
+    }
+
+    pub fn move_cursor(&mut self, motion: Motion) {
+        if self.is_record() {
+            let columns = self.own_columns();
+            let place = columns.iter().position(|&column| column >= self.column).unwrap_or(0);
+            let place = motion.sideways().unwrap_or(motion).down_list(place, columns.len(), self.page.get());
+            self.column = columns.get(place).copied().unwrap_or(0);
+        } else if let Some(motion) = motion.sideways() {
+            self.column = motion.down_list(self.column, self.table.columns().len(), 1);
+        } else {
+            self.place = motion.down_list(self.place, self.rows.len(), self.page.get());
+        }
+    }
+
+    /// The table without its columns of changes.
+    pub fn own_table(&self) -> Table {
+        self.comparison
+            .as_ref()
+            .map_or_else(|| self.table.clone(), |comparison| comparison.without_changes(&self.table))
+    }
+
+    /// The rows of `table` that are in view, in their order.
+    pub fn in_view(&self, table: Table) -> Table {
+        match &self.rows {
+            Rows::All(_) => table,
+            Rows::Listed(rows) => table.select(rows),
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! The command palette: what it offers, and what it does with a line.
+
+use std::path::Path;
+
+use super::files::{file_names, typed_path};
+use crate::error::{Result, bail};
+use crate::settings::Kind;
+use crate::study::{SECTIONS, Study, table_spec};
+use crate::text::nearest;
+use crate::tui::app::App;
+use crate::tui::dialog::{Action, Dialog, Item, Output, Prompt, matching};
+use crate::tui::form::{self, Row};
+use crate::tui::keys::Intent;
+use crate::tui::look::Glyphs;
+
+/// Those that end in a space take an argument.
+const COMMANDS: &[(&str, &str)] = &[
+    ("w", "Save the study; w FILE saves it under another name"),
+    ("set ", "KEY=VALUE: change any setting"),
+    ("unset ", "KEY: put a setting back to its default"),
+    ("export ", "FILE: write the table in view as .csv, .json, .txt or .xlsx"),
+    ("charts ", "Draw in braille, blocks or ascii"),
+    ("mapping", "Map the extract's columns and causes"),
+    ("undo", "Undo the last change"),
+    ("help", "List the keys"),
+    ("wq", "Save and quit"),
+    ("q", "Quit; q! does not ask"),
+];
+
+const CHART_STYLES: [(&str, Glyphs); 3] =
+    [("braille", Glyphs::Braille), ("blocks", Glyphs::Blocks), ("ascii", Glyphs::Ascii)];
+
+pub fn open(study: &Study) -> Dialog {
+    let study = study.clone();
+    let prompt = Prompt::new("Command, or the name of a table", "", |line| Action::Command(line.to_owned()));
+    prompt.suggesting(move |typed| suggestions(&study, typed.trim_start())).dialog()
+}
+
+fn settings(study: &Study) -> impl Iterator<Item = Row> + use<> {
+    SECTIONS.iter().flat_map(|section| form::section_rows(section, study)).collect::<Vec<_>>().into_iter()
+}
+
+fn suggestions(study: &Study, typed: &str) -> Vec<Item> {
+    let Some((command, argument)) = typed.split_once(' ') else {
+        let commands = COMMANDS.iter().map(|(name, help)| Item::new(*name, *help));
+        return matching(commands.chain(study.tables().map(|table| Item::new(table.name, table.help))), typed);
+    };
+    let arguments = match (command, argument.split_once('=')) {
+        ("set", Some((key, value))) => {
+            let words = settings(study).find(|row| row.key == key.trim()).map_or(&[][..], |row| match row.kind {
+                Kind::Choice(words) => words,
+                Kind::Switch => &["true", "false"],
+                _ => &[],
+            });
+            let items = matching(words.iter().map(|word| Item::new(*word, "")), value);
+            items.into_iter().map(|item| Item { text: format!("{key}={}", item.text), ..item }).collect()
+        }
+        ("set", None) => {
+            let rows = settings(study).filter(|row| !row.holds_settings());
+            matching(rows.map(|row| Item::new(format!("{}=", row.key), row.help)), argument)
+        }
+        ("unset", _) => {
+            matching(settings(study).filter(|row| row.is_given).map(|row| Item::new(row.key, row.help)), argument)
+        }
+        ("charts", _) => matching(CHART_STYLES.map(|(name, _)| Item::new(name, "")), argument),
+        _ => file_names(Path::new(""), argument),
+    };
+    arguments.into_iter().map(|item| Item { text: format!("{command} {}", item.text), ..item }).collect()
+}
+
+impl App {
+    pub(super) fn run_command(&mut self, line: &str) -> Result<()> {
+        let (command, argument) = line.split_once(' ').map_or((line, ""), |(command, rest)| (command, rest.trim()));
+        let then_quit = command == "wq";
+        match (command, argument) {
+            ("", _) => Ok(()),
+            ("w" | "wq", "") => self.save_in_place(then_quit),
+            ("w" | "wq", path) => self.perform(Action::Save { path: typed_path(path), then_quit }),
+            ("q" | "quit", "") => self.follow(Intent::Quit),
+            ("q!", "") => self.perform(Action::Quit),
+            ("undo", "") => self.follow(Intent::Undo),
+            ("help", "") => self.follow(Intent::Help),
+            ("mapping", "") => self.follow(Intent::Mapping),
+            ("export", "") => self.follow(Intent::Export),
+            ("set", setting) => self.set_by_command(setting),
+            (_, "") if COMMANDS.iter().any(|(name, _)| name.strip_suffix(' ') == Some(command)) => {
+                bail!("{command} needs an argument: type a space, and Tab completes it.")
+            }
+            ("unset", key) => match settings(self.study()).find(|row| row.key == key) {
+                Some(row) => self.set(vec![(row.key, None)]),
+                None => bail!("The study has no setting {key}."),
+            },
+            ("export", path) => self.perform(Action::Write(Output::Table, typed_path(path))),
+            ("charts", style) => {
+                let Some((_, glyphs)) = CHART_STYLES.iter().find(|(name, _)| *name == style) else {
+                    bail!("Charts are drawn in braille, blocks or ascii.");
+                };
+                self.look.glyphs = *glyphs;
+                Ok(())
+            }
+            (name, "") if table_spec(name).is_ok() => self.show_table(name),
+            (name, _) => self.show_only_match(name),
+        }
+    }
+
+    fn set_by_command(&mut self, setting: &str) -> Result<()> {
+        let Some((key, typed)) = setting.split_once('=').map(|(key, typed)| (key.trim(), typed.trim())) else {
+            bail!("Write set KEY=VALUE, such as set lapse.step=month.");
+        };
+        let value =
+            settings(self.study()).find(|row| row.key == key).map_or(typed.to_owned(), |row| row.to_toml(typed));
+        self.set(vec![(key.to_owned(), Some(value.clone()))])?;
+        self.say(format!("{key} = {value}; u undoes."));
+        Ok(())
+    }
+
+    /// Part of a table's name is enough when no other has it.
+    fn show_only_match(&mut self, part: &str) -> Result<()> {
+        let tables: Vec<_> = self.study().tables().map(|table| table.name).collect();
+        match tables.iter().filter(|name| name.contains(part)).collect::<Vec<_>>()[..] {
+            [name] => self.show_table(name),
+            [] => {
+                let nearest = nearest(part, COMMANDS.iter().map(|(name, _)| name.trim()).chain(tables));
+                bail!("There is no command or table \"{part}\"; the nearest is {}.", nearest.unwrap_or_default())
+            }
+            _ => bail!("Several tables match; pick one with the arrows."),
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! The two last lines: what the selection means or what just happened; and progress, the ratio and the keys.
+
+use std::time::Duration;
+
+use ratatui::style::Style;
+
+use crate::report::{format_cell, format_change};
+use crate::table::{Cell, Unit};
+use crate::tui::app::{App, Focus};
+use crate::tui::form::Row;
+use crate::tui::jobs::Lane;
+use crate::tui::look::{ALERT, FAINT, PLAIN, STRONG};
+use crate::tui::words::{Surface, cut, width, wrap};
+
+/// Work shorter than this shows no progress, which would only flicker.
+const NOTICEABLE: Duration = Duration::from_millis(90);
+const BAR: usize = 8;
+/// A longer text may have been cut in the grid.
+const LONG_CELL: usize = 16;
+
+pub fn advice(app: &App, columns: usize, lines: usize) -> Vec<(String, Style)> {
+    let room = columns.saturating_sub(2);
+    match &app.message {
+        Some(message) => {
+            let style = if message.is_error { ALERT } else { STRONG };
+            wrap(&message.text, room).into_iter().take((lines / 6).max(1)).map(|line| (line, style)).collect()
+        }
+        None if lines < 10 => Vec::new(),
+        None if app.dialogs.is_empty() => vec![(cut(&meaning(app).unwrap_or_default(), room), PLAIN)],
+        None => vec![(String::new(), PLAIN)],
+    }
+}
+
+fn meaning(app: &App) -> Option<String> {
+    if app.focus == Focus::Settings {
+        return app.selected_setting().map(|Row { name, help, .. }| format!("{name}: {help}"));
+    }
+    let sheet = app.pane().sheet()?;
+    let column = sheet.selected_column()?;
+    Some(match sheet.row().map(|row| column.values.cell(row)) {
+        Some(Cell::Text(text)) if width(text) > LONG_CELL => format!("{}: {text}", column.name),
+        _ if column.help.is_empty() => column.name.clone(),
+        _ => format!("{}: {}", column.name, column.help),
+    })
+}
+
+pub fn draw(app: &App, line: &mut Surface) {
+    let mut x = 1;
+    let baseline = app.session.baseline().map(|_| ("baseline".to_owned(), PLAIN));
+    for (text, style) in [solvency(app), baseline, progress(app)].into_iter().flatten() {
+        x = line.put(x, 0, &text, style) + 2;
+    }
+    let mut shown = vec![("?", "help")];
+    let needs = |hints: &[(&str, &str)]| hints.iter().map(|(key, does)| width(key) + does.len() + 3).sum::<usize>();
+    for hint in hints(app) {
+        if x + needs(&shown) + needs(&[hint]) <= line.width() + 1 {
+            shown.insert(shown.len() - 1, hint);
+        }
+    }
+    let Some(mut x) = (line.width() + 1).checked_sub(needs(&shown)).filter(|&start| start >= x) else { return };
+    for (key, does) in shown.into_iter().filter(|_| app.dialogs.is_empty()) {
+        x = line.put(x, 0, key, STRONG);
+        x = line.put(x + 1, 0, does, PLAIN) + 2;
+    }
+}
+
+fn solvency(app: &App) -> Option<(String, Style)> {
+    if !app.study().has("capital") {
+        return None;
+    }
+    let is_current = app.ratio.is_current(&app.session);
+    let ratio = match &app.ratio.latest {
+        Some(Ok((Some(ratio), baseline))) => {
+            let change = baseline.map(|baseline| format!(" ({})", format_change(ratio - baseline, Unit::Rate)));
+            let mark = if is_current { "" } else { " stale" };
+            format!("{}{}{mark}", format_cell(Cell::Number(*ratio), Unit::Rate), change.unwrap_or_default())
+        }
+        Some(_) if is_current => "none".to_owned(),
+        _ => "…".to_owned(),
+    };
+    Some((format!("solvency {ratio}"), if is_current { STRONG } else { FAINT }))
+}
+
+fn progress(app: &App) -> Option<(String, Style)> {
+    let (lane, status, elapsed) = app.jobs.foremost(app.topic).filter(|(.., elapsed)| *elapsed >= NOTICEABLE)?;
+    let label = match lane {
+        _ if !status.label.is_empty() => &status.label,
+        Lane::Pane(topic) => topic.title(),
+        _ => "working",
+    };
+    let gauge = status.fraction.map_or_else(|| format!("{}s", elapsed.as_secs()), |fraction| bar(fraction, BAR));
+    let estimate = status.estimate.map(|estimate| format!("  {estimate}")).unwrap_or_default();
+    Some((format!("{} {gauge}{estimate}", cut(label, 24)), PLAIN))
+}
+
+pub fn bar(fraction: f64, cells: usize) -> String {
+    let done = ((fraction * cells as f64) as usize).min(cells);
+    format!("{}{} {:.0}%", "▓".repeat(done), "░".repeat(cells - done), (100.0 * fraction).floor())
+}
+
+/// The keys of most use here, the most useful first.
+fn hints(app: &App) -> Vec<(&'static str, &'static str)> {
+    let (pane, sheet) = (app.pane(), app.pane().sheet());
+    let (in_settings, in_table) = (app.focus == Focus::Settings, app.focus == Focus::Table);
+    let adopts = sheet.is_some_and(|sheet| sheet.row().is_some_and(|row| sheet.table.adoption(row).is_some()));
+    let is_arranged = sheet.is_some_and(|sheet| sheet.arrangement != Default::default());
+    let hints = [
+        (app.jobs.foremost(app.topic).is_some_and(|(.., elapsed)| elapsed >= NOTICEABLE), "^C", "cancel"),
+        (in_settings, "Enter", "edit"),
+        (in_settings, "Tab", "table"),
+        (in_settings, "x", "reset"),
+        (in_settings, "/", "find"),
+        (in_table && (!pane.stack.is_empty() || app.zoom.is_some() || is_arranged), "Esc", "back"),
+        (in_table && adopts, "a", "adopt"),
+        (in_table, "Tab", "settings"),
+        (in_table, "t", "tables"),
+        (in_table && sheet.is_some_and(|sheet| sheet.table.can_drill()), "Enter", "open"),
+        (in_table && sheet.is_some(), "z", "zoom"),
+        (app.session.is_unsaved(), "u", "undo"),
+        (app.session.baseline().is_none(), "b", "baseline"),
+        (sheet.is_some(), "^S", "export"),
+        (true, "e", "TOML"),
+        (app.session.is_unsaved(), ":w", "save"),
+        (true, "q", "quit"),
+    ];
+    hints.into_iter().filter(|hint| hint.0).map(|(_, key, does)| (key, does)).collect()
+}
