@@ -1,1 +1,48 @@
-//! The asset-liability projection.
+//! A fund's assets and liabilities, projected together through economic scenarios.
+
+mod accounts;
+mod assets;
+mod bonds;
+mod book;
+mod coverage;
+mod distribution;
+mod flexing;
+mod lapses;
+mod liabilities;
+mod model;
+mod opening;
+mod portfolio;
+mod projection;
+mod sensitivity;
+mod settings;
+#[cfg(test)]
+mod tests;
+mod trading;
+mod valuation;
+mod year_end;
+
+pub use accounts::{Accounts, ProductYear};
+pub use assets::{Class, EquityType, Line};
+pub use coverage::coverage;
+pub use distribution::{Distribution, FANS, Replay, ReplayedYear, distribution, replay};
+pub use liabilities::Product;
+pub use model::Model;
+pub use opening::opening_assets;
+pub use sensitivity::{sensitivities, standard_stresses, stress};
+pub use settings::{Provisions, Rules, Stress, Terms};
+pub use valuation::{Bonuses, Valuation, Variant, compare, value};
+
+/// Gaps up to this share of the opening reserve come from rounding in the files.
+const ROUNDING: f64 = 1e-6;
+/// Shares this small come from rounding in the arithmetic.
+const DUST: f64 = 1e-12;
+
+/// As the book runs out, a quotient by 0 is 0.
+fn quotient(numerator: f64, denominator: f64) -> f64 {
+    if denominator == 0.0 { 0.0 } else { numerator / denominator }
+}
+
+/// The entry for a year from 1, in a list whose last entry carries on.
+fn during(by_year: &[f64], year: usize) -> Option<f64> {
+    by_year.get(year - 1).or(by_year.last()).copied()
+}

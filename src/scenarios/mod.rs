@@ -1,1 +1,39 @@
-//! Yield curves and economic scenarios.
+//! Yield curves and economic scenarios, by half-year steps.
+
+mod curve;
+mod estimate;
+mod exchange;
+mod generator;
+mod inflation;
+mod market;
+mod martingale;
+mod rates;
+mod set;
+mod settings;
+mod smith_wilson;
+mod stress;
+#[cfg(test)]
+mod tests;
+
+pub use curve::{Curve, RATE_LIMITS};
+pub use estimate::Estimate;
+pub use exchange::{Observation, Observed, Quotes, import, opening_curve, quotes};
+pub use market::{Economy, Market, Moment, Path};
+pub use martingale::martingale_tests;
+pub use set::Scenarios;
+pub use settings::{Dynamics, Extrapolation, Measure, Sampling};
+pub use smith_wilson::extrapolate;
+pub use stress::{MarketMoves, stressed_path};
+
+/// The longest projection, and the longest maturity.
+pub const MAX_YEARS: usize = 150;
+pub const MAX_SCENARIOS: usize = 1_000_000;
+
+/// The length of a step in years. Year `n` has its middle at step `2n − 1` and its end at step `2n`.
+const STEP: f64 = 0.5;
+/// The longest maturity, seen from the end of the longest projection.
+const LAST_STEP: usize = 4 * MAX_YEARS;
+
+pub fn years_of(steps: usize) -> f64 {
+    steps as f64 * STEP
+}
