@@ -6,6 +6,8 @@ pub mod fitted;
 pub mod observation;
 pub mod outcomes;
 pub mod rates;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
