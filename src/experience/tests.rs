@@ -2,6 +2,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rand::RngExt;
 
+use super::backtest::{Outcome, Verdict};
 use super::cells::{Cell, Grid};
 use super::count::{Basis, StepCount, count_steps};
 use super::crude::{CrudeRate, Estimator, Z_95, crude_rates};
@@ -96,6 +97,21 @@ fn intervals_cover_the_true_rate_95_times_in_100() {
     assert!(shares[..3].iter().all(|share| (0.93..0.97).contains(share)) && shares[3] > 0.9, "{shares:?}");
 }
 
+#[test]
+fn a_true_law_fails_its_back_test_about_one_time_in_twenty() {
+    let rate = 0.04f64;
+    let holds = |&book: &u64| {
+        let mut random = stream(12, book);
+        let life = |_| lasting(date(2004, 7, 1), random.random::<f64>().ln() / (-rate).ln_1p(), true);
+        let counts = count(&(0..700).map(life).collect::<Vec<_>>(), years(2005, 2007, Step::Year));
+        let mut outcome = Outcome::default();
+        counts.iter().for_each(|count| outcome += Outcome::new(count.exposure, count.events, Some(rate)));
+        outcome.verdict(outcome.count_interval()) == Verdict::Holds
+    };
+    // An exact interval errs on the safe side.
+    assert!((279..=296).contains(&(0..300).filter(holds).count()));
+}
+
 /// The definitions, one contract and one step at a time: events, exposure, central exposure and Kaplan-Meier's rate.
 fn by_definition(lives: &[Life], basis: Basis, step: usize) -> [f64; 4] {
     let spell = |life: Life| {
@@ -114,7 +130,7 @@ fn by_definition(lives: &[Life], basis: Basis, step: usize) -> [f64; 4] {
 }
 
 fn any_book() -> impl Strategy<Value = (Vec<Life>, Basis)> {
-    let life = (0..500, 0..300, 0..900, 0..700, any::<bool>()).prop_map(|(issue, wait, stay, age, event)| {
+    let life = (0..500, 0..300i32, 0..900, 0..700i32, any::<bool>()).prop_map(|(issue, wait, stay, age, event)| {
         let issue = date(2003, 1, 25).plus_days(issue);
         let (first_day, last_day) = (issue.plus_days((wait - 200).max(0)), issue.plus_days(stay));
         Life { issue, birth: issue.plus_days(-age), first_day, last_day, event }

@@ -138,6 +138,19 @@ fn a_person_dies_once() {
 }
 
 #[test]
+fn ages_come_from_the_issue_age_when_there_is_no_birth_date() {
+    let scratch = Scratch::new();
+    let study = scratch.study(&EXTRACT.replace("birth_date = \"birth\"", "issue_age = \"age\""));
+    scratch.write("contracts.csv", "id,age,issue,exit,cause\na,60,2001-01-01,2002-08-07,death\n");
+    let crude = study.run("mortality.crude").unwrap();
+    assert_column(&crude, "age", &[60.0, 61.0]);
+    assert_column(&crude, "central_exposure", &[1.0, 0.6]);
+    assert!(warns(&crude, "birth_date"));
+    scratch.write("contracts.csv", "id,age,issue,exit,cause\na,60,2001-01-01,,in force\nb,,2001-01-01,,in force\n");
+    assert_refused(&study, "mortality.crude", &["line 3", "issue age"]);
+}
+
+#[test]
 fn exposure_with_no_rate_is_shown_and_warned_of() {
     let scratch = Scratch::new();
     scratch.write("law.csv", "duration,rate\n0,\n1,0.3\n");

@@ -208,6 +208,9 @@ impl Fit {
             Method::Whittaker | Method::WhittakerLikelihood | Method::Poisson if observed != [first, last] => {
                 Some("extrapolated where the range has no exposure".to_owned())
             }
+            _ if (at_last == 0.0 || at_last == 1.0) && beyond.first() == Some(&Some(at_last)) => {
+                Some(format!("a last rate of {at_last} carries on above the range"))
+            }
             _ => None,
         }
     }

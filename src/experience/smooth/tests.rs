@@ -130,7 +130,7 @@ fn a_failed_fit_has_a_reason_and_no_rate() {
         (&[0.1, 0.0, 0.0, 0.0], Method::WhittakerLikelihood, Failure::NoConvergence),
         (&[0.1, 0.0, 0.0, 0.0], Method::Weibull, Failure::NoConvergence),
         (&[0.0, 0.0, 0.0, 0.0, 0.0, 0.1], Method::Poisson, Failure::NoConvergence),
-        (&[0.1, 0.1, 0.1], Method::WeibullJump, Failure::JumpNotObserved),
+        (&[0.1; 10], Method::WeibullJump, Failure::TooFewPoints { part: Part::AfterJump, found: 1, needed: 2 }),
     ];
     for (rates, method, failure) in cases {
         let law = fit(&listed(rates), &Smoothing { jump: Some(8.0), ..by(method) }, Step::Year, 40);

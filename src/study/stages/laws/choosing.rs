@@ -76,14 +76,13 @@ pub fn methods(cx: &Context, risk: Risk) -> Result<Table> {
     let on = |window| crude(cx, risk, Basis { window, ..basis });
     let whole = on(basis.window)?;
     let split = basis.window.split_last_year();
-    let (earlier, held_out) = match split {
-        Some((earlier, held_out)) => (on(earlier)?, on(held_out)?),
-        None => (vec![Vec::new(); segments.len()], vec![Vec::new(); segments.len()]),
-    };
+    let parts =
+        split.map(|(earlier, held_out)| on(earlier).and_then(|earlier| Ok([earlier, on(held_out)?]))).transpose()?;
     let progress = cx.progress();
     progress.begin("Trying every method", segments.len() as u64);
     let rank = |segment: usize| {
-        let samples = Samples { whole: &whole[segment], earlier: &earlier[segment], held_out: &held_out[segment] };
+        let part = |part: usize| parts.as_ref().map_or(&[][..], |parts| &parts[part][segment]);
+        let samples = Samples { whole: &whole[segment], earlier: part(0), held_out: part(1) };
         let ranked = rank_methods(samples, &smoothings[segment], basis.step);
         progress.advance(1).map(|()| ranked.into_iter().map(|candidate| (segment, candidate)).collect::<Vec<_>>())
     };

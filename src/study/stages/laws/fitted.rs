@@ -30,7 +30,7 @@ pub struct Fitted {
 }
 
 pub struct SegmentLaw {
-    pub crude: Vec<CrudeRate>,
+    pub crude: Arc<[CrudeRate]>,
     pub fit: Fit,
     /// Why there is no law, or what to doubt in it.
     pub remark: Option<String>,
@@ -40,7 +40,7 @@ pub struct SegmentLaw {
 pub fn fitted(cx: &Context, risk: Risk) -> Result<Arc<Fitted>> {
     cx.stage("fitted laws", risk, |cx, &risk| {
         let basis = risk.basis(cx)?;
-        let fitted = Fitted::new(cx, risk, basis, crude(cx, risk, basis)?)?;
+        let fitted = Fitted::new(cx, risk, basis, &crude(cx, risk, basis)?)?;
         fitted.warn(cx, &risk.key("law"));
         Ok(fitted)
     })
@@ -59,7 +59,7 @@ fn horizon(risk: Risk, basis: Basis) -> usize {
 
 impl Fitted {
     /// Fits the section's method to these crude rates of its segments.
-    pub fn new(cx: &Context, risk: Risk, basis: Basis, crude: Vec<Vec<CrudeRate>>) -> Result<Fitted> {
+    pub fn new(cx: &Context, risk: Risk, basis: Basis, crude: &[Arc<[CrudeRate]>]) -> Result<Fitted> {
         let smoothings = smoothings(cx, risk)?;
         let (references, closing) = match risk {
             Risk::Lapse => (None, Closing::None),
@@ -67,17 +67,17 @@ impl Fitted {
         };
         let progress = cx.progress();
         progress.begin("Fitting laws", crude.len() as u64);
-        let law = |(segment, crude): (usize, Vec<CrudeRate>)| {
-            let mut fit = fit(&crude, &smoothings[segment], basis.step, horizon(risk, basis));
+        let law = |(segment, crude): (usize, &Arc<[CrudeRate]>)| {
+            let mut fit = fit(crude, &smoothings[segment], basis.step, horizon(risk, basis));
             if let Some(reference) = references.as_ref().and_then(|references| references[segment].as_ref()) {
                 open_with(&mut fit, reference, basis.step, basis.window.to.year());
             }
             let closed =
                 if closing == Closing::CoaleKisker { close_coale_kisker(&mut fit, basis.step) } else { Ok(()) };
-            let remark = closed.err().map(str::to_owned).or_else(|| fit.remark(&crude));
-            progress.advance(1).map(|()| SegmentLaw { crude, fit, remark })
+            let remark = closed.err().map(str::to_owned).or_else(|| fit.remark(crude));
+            progress.advance(1).map(|()| SegmentLaw { crude: crude.clone(), fit, remark })
         };
-        let laws = crude.into_par_iter().enumerate().map(law).collect::<Result<_>>()?;
+        let laws = crude.par_iter().enumerate().map(law).collect::<Result<_>>()?;
         Ok(Fitted { risk, basis, segments: risk.segments(cx)?, laws })
     }
 

@@ -23,6 +23,8 @@ use crate::text::grouped;
 
 /// A window that outlasts the data by more than this is probably a mistake.
 const QUIET_DAYS: i32 = 92;
+/// Both sections count several windows, and a baseline may count them again.
+const KEPT: usize = 16;
 const ROWS_PER_TASK: usize = 1 << 15;
 
 /// The cause studied, and the section that says how.
@@ -184,23 +186,25 @@ fn issue_ages(cx: &Context, contracts: &Contracts) -> Result<Arc<Vec<f64>>> {
 
 /// For each segment of `by`, the steps with exposure.
 pub fn counts(cx: &Context, risk: Risk, by: &[String], basis: Basis) -> Result<Arc<Vec<Vec<StepCount>>>> {
-    cx.stage("counts", (risk, by.to_vec(), basis), |cx, (risk, by, basis)| {
+    cx.stage_keeping(KEPT, "counts", (risk, by.to_vec(), basis), |cx, (risk, by, basis)| {
         count_steps(&*lives(cx, *risk, false)?, &*extract::segments(cx, by)?, *basis, cx.progress())
     })
 }
 
 /// The crude rates of the section's segments, by its estimator.
-pub fn crude(cx: &Context, risk: Risk, basis: Basis) -> Result<Vec<Vec<CrudeRate>>> {
-    Ok(estimate(cx, risk, &counts(cx, risk, &risk.segments(cx)?.columns, basis)?))
+pub fn crude(cx: &Context, risk: Risk, basis: Basis) -> Result<Arc<Vec<Arc<[CrudeRate]>>>> {
+    cx.stage_keeping(KEPT, "crude rates", (risk, basis), |cx, &(risk, basis)| {
+        Ok(estimate(cx, risk, &counts(cx, risk, &risk.segments(cx)?.columns, basis)?))
+    })
 }
 
-pub fn estimate(cx: &Context, risk: Risk, counts: &[Vec<StepCount>]) -> Vec<Vec<CrudeRate>> {
+pub fn estimate(cx: &Context, risk: Risk, counts: &[Vec<StepCount>]) -> Vec<Arc<[CrudeRate]>> {
     let estimator = pick!(cx, risk, |section| section.estimator);
-    counts.iter().map(|counts| crude_rates(counts, estimator)).collect()
+    counts.par_iter().map(|counts| crude_rates(counts, estimator).into()).collect()
 }
 
 pub fn cells(cx: &Context, risk: Risk, by: &[String], grid: Grid) -> Result<Arc<Vec<Cell>>> {
-    cx.stage("cells", (risk, by.to_vec(), grid), |cx, (risk, by, grid)| {
+    cx.stage_keeping(KEPT, "cells", (risk, by.to_vec(), grid), |cx, (risk, by, grid)| {
         grid.count(&*lives(cx, *risk, grid.needs_birth())?, &*extract::segments(cx, by)?, cx.progress())
     })
 }

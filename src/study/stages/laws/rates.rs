@@ -107,7 +107,7 @@ pub fn compare(cx: &Context, risk: Risk) -> Result<Table> {
     }
     let own = fitted(cx, risk)?;
     let basis = Basis { window: period.window(cx, &name)?, ..own.basis };
-    let other = Fitted::new(cx, risk, basis, observation::crude(cx, risk, basis)?)?;
+    let other = Fitted::new(cx, risk, basis, &observation::crude(cx, risk, basis)?)?;
     other.warn(cx, &name);
     let mut rows = Vec::new();
     for (segment, laws) in own.laws.iter().zip(&other.laws).enumerate() {
