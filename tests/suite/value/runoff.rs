@@ -5,7 +5,7 @@ use std::fmt::Write;
 use lapselab::Study;
 
 use super::column;
-use crate::support::{Scratch, assert_close, assert_refused, numbers, with};
+use crate::support::{Scratch, assert_close, assert_refused, numbers, texts, with};
 
 const HEADER: &str = "id,reserve,count,duration,age,technical_rate";
 const LAWS: &str = "years = 20
@@ -143,6 +143,19 @@ fn contracts_are_taken_as_they_stood_on_the_valuation_date() {
     assert_eq!(numbers(&earlier, "duration").into_iter().fold(0.0, f64::max), 3.0);
     assert!(earlier.warnings().join("").contains("left after 2017-12-31"));
     assert_refused(&with(&study, &["runoff.valuation_date=1990-01-01"]), "runoff.flows", &["no contract"]);
+}
+
+#[test]
+fn fitted_laws_flow_in_by_segment() {
+    let (scratch, study) = extract();
+    let fitted = with(&study, &["runoff.lapse=fitted"]);
+    assert!(texts(&fitted.run("runoff.points").unwrap(), "network").contains(&"web".to_owned()));
+    assert_ne!(value(&fitted, &["lapse.smooth.method=none"]), value(&fitted, &["lapse.smooth.method=weibull"]));
+
+    scratch.write("post.csv", format!("{HEADER},network\nfar,1000,1,3,50,0,post\n"));
+    let elsewhere = with(&fitted, &["runoff.points=post.csv", "runoff.technical_rate=0"]);
+    assert_refused(&elsewhere, "runoff.flows", &["\"far\"", "\"post\""]);
+    assert_refused(&with(&elsewhere, &["runoff.points=each.csv"]), "runoff.flows", &["\"network\"", "each.csv"]);
 }
 
 #[test]

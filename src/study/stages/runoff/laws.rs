@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use super::{ByProduct, Runoff};
 use crate::error::{Error, Result};
-use crate::law::{Axis, Law, LawSource};
+use crate::law::{Law, LawSource};
 use crate::runoff::{Book, Holdings, ProductLaws};
 use crate::settings::{Key, settings};
 use crate::study::context::Context;
-use crate::study::stages::given_laws::given;
+use crate::study::stages::laws::{LawKind, resolve};
 
 settings! {
     pub struct Assumed {
@@ -70,19 +70,19 @@ pub(super) fn resolve_all(cx: &Context, vintage: Vintage) -> Result<Arc<ByProduc
 fn resolve_product(cx: &Context, own: &Assumed, common: &Assumed, key: &Key) -> Result<ProductLaws> {
     let yearly = |name: &str, kind, source: &LawSource, inherited: Option<&LawSource>| -> Result<Law> {
         let key = if Some(source) == inherited { format!("runoff.{name}") } else { key.child(name).to_string() };
-        Ok(given(cx, &key, source, kind)?.in_years())
+        Ok(resolve(cx, &key, source, kind)?.in_years())
     };
     let optional = |name, kind, pick: fn(&Assumed) -> &Option<LawSource>| {
         pick(own).as_ref().map(|source| yearly(name, kind, source, pick(common).as_ref())).transpose()
     };
-    let lapse = yearly("lapse", Axis::Duration, &own.lapse, Some(&common.lapse))?;
-    let partial = yearly("partial", Axis::Duration, &own.partial, Some(&common.partial))?;
-    let mortality = optional("mortality", Axis::Age, |it| &it.mortality)?;
+    let lapse = yearly("lapse", LawKind::Lapse, &own.lapse, Some(&common.lapse))?;
+    let partial = yearly("partial", LawKind::Partial, &own.partial, Some(&common.partial))?;
+    let mortality = optional("mortality", LawKind::Mortality, |it| &it.mortality)?;
     Ok(ProductLaws {
-        lapse: optional("old_lapse", Axis::Duration, |it| &it.old_lapse)?.unwrap_or(lapse),
-        partial: optional("old_partial", Axis::Duration, |it| &it.old_partial)?.unwrap_or(partial),
-        annuity_table: optional("annuity_table", Axis::Age, |it| &it.annuity_table)?.or(mortality.clone()),
-        mortality: optional("old_mortality", Axis::Age, |it| &it.old_mortality)?.or(mortality),
+        lapse: optional("old_lapse", LawKind::Lapse, |it| &it.old_lapse)?.unwrap_or(lapse),
+        partial: optional("old_partial", LawKind::Partial, |it| &it.old_partial)?.unwrap_or(partial),
+        annuity_table: optional("annuity_table", LawKind::Mortality, |it| &it.annuity_table)?.or(mortality.clone()),
+        mortality: optional("old_mortality", LawKind::Mortality, |it| &it.old_mortality)?.or(mortality),
         annuity_rate: own.annuity_rate,
     })
 }

@@ -4,6 +4,8 @@ mod files;
 mod listings;
 mod portfolio;
 mod tables;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeMap;
 

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use super::{Value, files};
 use crate::error::{Error, Result};
 use crate::input::{ColumnType, Records};
-use crate::law::{Axis, Law, LawSource};
+use crate::law::{Law, LawSource};
 use crate::settings::{FilePath, Key};
 use crate::study::context::Context;
-use crate::study::stages::given_laws::given;
+use crate::study::stages::laws::{LawKind, resolve};
 use crate::table::{Labels, Texts};
 use crate::text::{natural_order, quoted_list, same_name};
 use crate::value::{
@@ -119,7 +119,7 @@ fn product(cx: &Context, Projected { name, design, assumptions }: Projected, Old
     design.check(kind, &key)?;
 
     let yearly =
-        |key: String, source: &LawSource, kind| -> Result<Law> { Ok(given(cx, &key, source, kind)?.in_years()) };
+        |key: String, source: &LawSource, kind| -> Result<Law> { Ok(resolve(cx, &key, source, kind)?.in_years()) };
     let common = cx.read(|value: &Value| value.assumptions.for_projection());
     let law = |setting: &str, kind, pick: fn(&Assumptions) -> Option<&LawSource>| {
         let is_inherited = pick(&common) == pick(&assumptions);
@@ -127,11 +127,11 @@ fn product(cx: &Context, Projected { name, design, assumptions }: Projected, Old
         pick(&assumptions).map(|source| yearly(key, source, kind))
     };
     let old_law = |setting, kind, pick| old.then(|| law(setting, kind, pick)).flatten();
-    let lapse = old_law("old_lapse", Axis::Duration, |it| it.old_lapse.as_ref())
-        .or_else(|| law("lapse", Axis::Duration, |it| Some(&it.lapse)));
-    let mortality = old_law("old_mortality", Axis::Age, |it| it.old_mortality.as_ref())
-        .or_else(|| law("mortality", Axis::Age, |it| it.mortality.as_ref()));
-    let table = yearly(key.child("table").to_string(), table, Axis::Age)?;
+    let lapse = old_law("old_lapse", LawKind::Lapse, |it| it.old_lapse.as_ref())
+        .or_else(|| law("lapse", LawKind::Lapse, |it| Some(&it.lapse)));
+    let mortality = old_law("old_mortality", LawKind::Mortality, |it| it.old_mortality.as_ref())
+        .or_else(|| law("mortality", LawKind::Mortality, |it| it.mortality.as_ref()));
+    let table = yearly(key.child("table").to_string(), table, LawKind::Mortality)?;
     Ok(Product {
         lapse: lapse.ok_or_else(|| needed("lapse", "the surrender law"))??,
         mortality: mortality.transpose()?.unwrap_or_else(|| table.clone()),
