@@ -17,6 +17,7 @@ Examples:
   lapselab study.toml               open a study
   lapselab init contracts.csv > study.toml
   lapselab run study.toml lapse.law --format csv
+  lapselab report study.toml --out report.html
 
 Exit status: 0 done, 1 bad input or a failed check, 2 bad usage.";
 
@@ -53,6 +54,39 @@ pub enum Command {
     /// Prints a study's tables
     #[command(after_help = table_list())]
     Run(Run),
+    /// Writes all of a study's results as one web page or one workbook
+    Report {
+        /// The study file
+        study: PathBuf,
+        /// A .html file, with charts, or a .xlsx file, with one sheet for each table
+        #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+        out: PathBuf,
+        #[command(flatten)]
+        settings: Settings,
+    },
+    /// Runs again what a manifest records, and fails if an input or a table differs
+    Verify {
+        /// The folder that `run --out` wrote
+        #[arg(value_name = "DIR", value_hint = ValueHint::DirPath)]
+        folder: PathBuf,
+        /// The study's folder, if it is no longer where the manifest says
+        #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+        study_folder: Option<PathBuf>,
+        #[arg(long, value_enum, default_value = "table")]
+        format: Format,
+    },
+    /// Prints the settings in which two studies differ, and what they do to the results
+    Diff {
+        /// The study to start from
+        baseline: PathBuf,
+        /// The study to compare with it, to which --set applies [default: the first, with --set]
+        #[arg(required_unless_present = "pairs")]
+        current: Option<PathBuf>,
+        #[arg(long, value_enum, default_value = "table")]
+        format: Format,
+        #[command(flatten)]
+        settings: Settings,
+    },
     /// Describes each column of a data file
     Inspect {
         /// Delimited text, .gz, .xlsx, .parquet or .sas7bdat; - is standard input

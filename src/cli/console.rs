@@ -9,6 +9,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::report::{Format, write_tables};
+use crate::study::distinct_warnings;
 use crate::table::Table;
 use crate::text::printable;
 
@@ -28,14 +29,8 @@ pub fn print(fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> 
 }
 
 pub fn print_tables(tables: &[Table], format: Format, ascii: bool) -> Result<()> {
-    warn_about(tables);
+    distinct_warnings(tables).iter().for_each(|warning| warn(warning));
     print(|out| write_tables(tables, format, ascii, out))
-}
-
-/// Each warning once, however many tables rest on it.
-pub fn warn_about(tables: &[Table]) {
-    let mut seen = std::collections::HashSet::new();
-    tables.iter().flat_map(Table::warnings).filter(|warning| seen.insert(*warning)).for_each(|warning| warn(warning));
 }
 
 pub fn warn(warning: &str) {

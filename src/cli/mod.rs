@@ -38,7 +38,14 @@ fn dispatch(Arguments { command, workbench, threads, ascii }: Arguments) -> Resu
     let ascii = ascii || console::locale_is_ascii();
     match command {
         None => open_workbench(&workbench, ascii)?,
-        Some(Command::Run(request)) => return run::run(&request, ascii),
+        Some(Command::Run(request)) => run::run(&request, ascii)?,
+        Some(Command::Report { study, out, settings }) => run::report(&study, &settings, &out)?,
+        Some(Command::Verify { folder, study_folder, format }) => {
+            run::verify(&folder, study_folder.as_deref(), format, ascii)?
+        }
+        Some(Command::Diff { baseline, current, format, settings }) => {
+            return run::diff(&baseline, current.as_deref(), &settings, format, ascii);
+        }
         Some(Command::Inspect { file, format, settings }) => inspect(&file, format, &settings, ascii)?,
         Some(Command::Init { extract, settings }) => {
             let proposal = with_progress(|progress| proposal::propose(&extract, &settings.pairs, progress))?;

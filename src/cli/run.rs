@@ -1,57 +1,77 @@
-//! `lapselab run`.
+//! The commands that compute a study: `run`, `report`, `verify` and `diff`.
 
+use std::path::Path;
 use std::process::ExitCode;
 
-use super::arguments::Run;
+use super::arguments::{Run, Settings};
 use super::console::{self, with_progress};
-use crate::error::{Error, ErrorKind, Result, bail};
-use crate::report::{Format, write_table};
-use crate::study::{Outcome, Role, Study, table_spec};
+use crate::error::{Error, Result};
+use crate::progress::Progress;
+use crate::report::{self, Format, Receipt};
+use crate::study::{Selection, Study};
+use crate::table::Table;
 
-pub fn run(request: &Run, ascii: bool) -> Result<ExitCode> {
+/// What a person reads of each changed table. Scripts get every row.
+const MOST_CHANGED_ROWS: u32 = 20;
+
+pub fn run(request: &Run, ascii: bool) -> Result<()> {
     let study = request.settings.applied_to(Study::open(&request.study)?)?;
-    let outcomes =
-        if request.tables.is_empty() { of_each_section(&study, request.all)? } else { named(&study, &request.tables)? };
-    let tables: Vec<_> = outcomes.iter().map(|outcome| outcome.table.clone()).collect();
-    match &request.out {
-        None => console::print_tables(&tables, request.format.unwrap_or(Format::Table), ascii)?,
-        Some(folder) => {
-            let format = request.format.unwrap_or(Format::Csv);
-            console::warn_about(&tables);
-            std::fs::create_dir_all(folder)
-                .map_err(|cause| Error::new(format!("cannot create {}: {cause}", folder.display())))?;
-            for table in &tables {
-                let path = folder.join(format!("{}.{}", table.name(), format.extension()));
-                crate::atomic::write_with(&path, |out| write_table(table, format, out))?;
-            }
-        }
+    let selection = match &request.tables[..] {
+        [] if request.all => Selection::All,
+        [] => Selection::Main,
+        names => Selection::Named(names.to_vec()),
+    };
+    if let Some(folder) = &request.out {
+        let format = request.format.unwrap_or(Format::Csv);
+        return acknowledge(|progress| report::write_results(&study, &selection, format, folder, progress));
     }
-    Ok(ExitCode::SUCCESS)
+    let selected = with_progress(|progress| selection.compute(&study, progress))?;
+    selected.lacking.iter().for_each(|error| console::warn(&error.to_string()));
+    console::print_tables(&selected.tables(), request.format.unwrap_or(Format::Table), ascii)
 }
 
-fn named(study: &Study, names: &[String]) -> Result<Vec<Outcome>> {
-    // A misspelt name is refused before any long work.
-    let mut specs = names.iter().map(|name| table_spec(name)).collect::<Result<Vec<_>>>()?;
-    let mut seen = std::collections::HashSet::new();
-    specs.retain(|spec| seen.insert(spec.name));
-    with_progress(|progress| specs.iter().map(|spec| study.compute(spec.name, progress)).collect())
+pub fn report(study: &Path, settings: &Settings, out: &Path) -> Result<()> {
+    let study = settings.applied_to(Study::open(study)?)?;
+    acknowledge(|progress| report::write_report(&study, out, progress))
 }
 
-/// Tables that need a part which the study lacks are left out, with a word on what that part is.
-fn of_each_section(study: &Study, all: bool) -> Result<Vec<Outcome>> {
-    let wanted = study.tables().filter(|spec| spec.role == Role::Main || (all && spec.role == Role::Result));
-    let (mut outcomes, mut lacking) = (Vec::new(), Vec::new());
-    for spec in wanted {
-        match with_progress(|progress| study.compute(spec.name, progress)) {
-            Ok(outcome) => outcomes.push(outcome),
-            Err(error) if error.kind() == ErrorKind::Missing => lacking.push(error.within(spec.name)),
-            Err(error) => return Err(error),
-        }
+pub fn verify(folder: &Path, study_folder: Option<&Path>, format: Format, ascii: bool) -> Result<()> {
+    let verdict = with_progress(|progress| report::verify(folder, study_folder, progress))?;
+    let is_read = verdict.passed && format == Format::Table;
+    console::print_tables(
+        &[if is_read { verdict.table.with_note(&verdict.message) } else { verdict.table }],
+        format,
+        ascii,
+    )?;
+    if verdict.passed { Ok(()) } else { Err(Error::new(verdict.message)) }
+}
+
+/// Without a second study, the settings alone make the difference.
+pub fn diff(first: &Path, second: Option<&Path>, settings: &Settings, format: Format, ascii: bool) -> Result<ExitCode> {
+    let baseline = Study::open(first)?;
+    let current =
+        settings.applied_to(second.map_or_else(|| Ok(baseline.clone()), |path| baseline.open_other(path))?)?;
+    let diff = with_progress(|progress| crate::study::diff::diff(&baseline, &current, progress))?;
+    let shown = |table: Table| match format {
+        Format::Table if !table.name().starts_with("diff.") => abridged(table),
+        _ => table,
+    };
+    console::print_tables(&diff.tables.into_iter().map(shown).collect::<Vec<_>>(), format, ascii)?;
+    diff.failures.iter().for_each(console::fail);
+    Ok(if diff.failures.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+fn abridged(table: Table) -> Table {
+    if table.len() <= MOST_CHANGED_ROWS as usize {
+        return table;
     }
-    match (outcomes.is_empty(), lacking.first()) {
-        (true, Some(error)) => return Err(error.clone()),
-        (true, None) => bail!("the study has no section to run; `lapselab init EXTRACT` writes one that has"),
-        (false, _) => lacking.iter().for_each(|error| console::warn(&error.to_string())),
-    }
-    Ok(outcomes)
+    let note = format!("The first {MOST_CHANGED_ROWS} of {} rows; --format csv gives them all.", table.len());
+    table.select(&(0..MOST_CHANGED_ROWS).collect::<Vec<_>>()).with_note(note)
+}
+
+fn acknowledge(write: impl FnOnce(&Progress) -> Result<Receipt>) -> Result<()> {
+    let receipt = with_progress(write)?;
+    receipt.warnings.iter().for_each(|warning| console::warn(warning));
+    console::tell(&receipt.message);
+    Ok(())
 }

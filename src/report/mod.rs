@@ -2,19 +2,38 @@
 
 mod cells;
 mod delimited;
+mod dossier;
+mod html;
 mod json;
+mod markup;
 mod reference;
+mod results;
+mod svg;
 mod text;
+mod verify;
+mod workbook;
 
 use std::io::{self, Write};
 use std::path::Path;
 
 pub use cells::{format_cell, format_change, sparkline};
+use dossier::Dossier;
 pub use reference::reference;
+pub use results::write_results;
+pub use verify::verify;
 
 use crate::atomic;
 use crate::error::{Result, bail};
+use crate::progress::Progress;
+use crate::study::Study;
 use crate::table::Table;
+use crate::text::grouped;
+
+/// What a front end says once files are written.
+pub struct Receipt {
+    pub message: String,
+    pub warnings: Vec<String>,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
@@ -33,6 +52,10 @@ impl Format {
             Format::Csv => "csv",
             Format::Json => "json",
         }
+    }
+
+    fn of_path(path: &Path) -> Option<Format> {
+        [Format::Csv, Format::Json, Format::Table].into_iter().find(|format| format.extension() == extension(path))
     }
 }
 
@@ -63,13 +86,43 @@ pub fn write_table(table: &Table, format: Format, out: &mut dyn Write) -> io::Re
 
 /// Saves a table in the form that the file's extension names.
 pub fn export(table: &Table, path: &Path) -> Result<()> {
-    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    let Some(format) =
-        [Format::Csv, Format::Json, Format::Table].into_iter().find(|format| format.extension() == extension)
-    else {
-        bail!("{}: end the name with .csv, .json or .txt", path.display());
+    match Format::of_path(path) {
+        Some(format) => atomic::write_with(path, |out| write_table(table, format, out)),
+        None if extension(path) == "xlsx" => atomic::write(path, &workbook::of_table(table)?),
+        None => bail!("{}: end the name with .csv, .json, .txt or .xlsx", path.display()),
+    }
+}
+
+/// Writes all the study's results as a web page or a workbook, as the file's extension says.
+pub fn write_report(study: &Study, path: &Path, progress: &Progress) -> Result<Receipt> {
+    let lay_out: fn(&Dossier, &Progress) -> Result<Vec<u8>> = match extension(path).as_str() {
+        "html" | "htm" => |dossier, _| Ok(html::page(dossier).into_bytes()),
+        "xlsx" => workbook::of_dossier,
+        _ => bail!("{}: end the name of a report with .html or .xlsx", path.display()),
     };
-    atomic::write_with(path, |out| write_table(table, format, out))
+    study.check_writable(path)?;
+    let dossier = Dossier::of(study, progress)?;
+    progress.begin(format!("Writing {}", path.display()), 0);
+    let content = lay_out(&dossier, progress)?;
+    progress.check()?;
+    atomic::write(path, &content)?;
+
+    let failures = dossier.failures();
+    let mut message = format!("Wrote {} to {}", counted(dossier.tables().count(), "table"), path.display());
+    if !failures.is_empty() {
+        message += &format!("; {} failed, as the report says", failures.len());
+    }
+    let failures = failures.iter().map(|(table, why)| format!("{table} failed: {why}"));
+    Ok(Receipt { message: message + ".", warnings: failures.chain(dossier.warnings()).collect() })
+}
+
+fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// `1 table`, `1,200 tables`.
+fn counted(count: usize, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(count as f64, 0), if count == 1 { "" } else { "s" })
 }
 
 #[cfg(test)]

@@ -1,15 +1,23 @@
 //! The study: its file, its graph of cached stages, and the tables that they give.
 
+pub(crate) mod assumptions;
 mod cache;
+mod changes;
 mod context;
+pub(crate) mod diff;
 mod document;
 pub(crate) mod edit;
+pub(crate) mod fingerprint;
+pub(crate) mod headline;
+pub(crate) mod manifest;
 pub(crate) mod proposal;
 mod section;
+mod selection;
 mod snapshot;
 mod stages;
 #[cfg(test)]
 mod tests;
+pub(crate) mod waterfall;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -18,6 +26,7 @@ use std::sync::Arc;
 use cache::Cache;
 use context::Context;
 pub(crate) use section::{Role, SectionSpec, TableSpec, Topic};
+pub(crate) use selection::{Selection, distinct_warnings, nothing_to_run};
 pub(crate) use snapshot::Files;
 use snapshot::Snapshot;
 pub(crate) use stages::SECTIONS;
@@ -88,6 +97,20 @@ impl Study {
     pub(crate) fn with_text(&self, text: &str) -> Result<Study> {
         let snapshot = Arc::new(read_snapshot(text, self.files().clone())?);
         Ok(Study { path: self.path.clone(), text: text.into(), snapshot, cache: self.cache.clone() })
+    }
+
+    /// Reads another study file, to be compared with this one. They share their results.
+    pub(crate) fn open_other(&self, path: &Path) -> Result<Study> {
+        Ok(Study { cache: self.cache.clone(), ..Study::open(path)? })
+    }
+
+    /// Fails if `path` is the study's own file or one that it names, under any spelling.
+    pub(crate) fn check_writable(&self, path: &Path) -> Result<()> {
+        let real = |path: &Path| std::fs::canonicalize(path).ok();
+        if self.path().and_then(real).is_some_and(|own| Some(own) == real(path)) || edit::is_input(self, path) {
+            bail!("{} is an input of the study, and those are never written; choose another name", path.display());
+        }
+        Ok(())
     }
 
     /// Puts a setting back to its default.

@@ -1,0 +1,100 @@
+//! A table in a web page.
+
+use std::ops::Range;
+
+use crate::report::markup::{element, escaped, folded, note};
+use crate::report::{counted, format_cell, svg};
+use crate::table::{Cell, Column, Table, Unit, Values};
+use crate::text::grouped;
+
+/// A longer table shows its first rows, and folds the rest.
+const MOST_OPEN_ROWS: usize = 32;
+const FIRST_ROWS: usize = 10;
+const MOST_ROWS: usize = 500;
+/// A wider table is split, so that it fits a page.
+const MOST_COLUMNS: usize = 11;
+/// One row with more columns than this reads better as a list.
+const MOST_COLUMNS_OF_ONE_ROW: usize = 3;
+/// Longer text may take several lines.
+const LONGEST_UNBROKEN_TEXT: usize = 24;
+
+pub fn grid(table: &Table) -> String {
+    let rows = table.len();
+    let body = match rows {
+        0 => return note("No rows."),
+        1 if table.columns().len() > MOST_COLUMNS_OF_ONE_ROW => return list(table),
+        1..=MOST_OPEN_ROWS => parts(table, 0..rows),
+        _ => parts(table, 0..FIRST_ROWS) + &rest(table),
+    };
+    let meaning = |column: &Column| element("dt", &column.name) + &element("dd", &column.help);
+    let meanings: String = table.columns().iter().map(meaning).collect();
+    format!("{body}<div class=\"screen\">{}</div>", folded("What the columns mean", &format!("<dl>{meanings}</dl>")))
+}
+
+fn rest(table: &Table) -> String {
+    let last = table.len().min(MOST_ROWS);
+    let mut summary = format!("The first {FIRST_ROWS} of {} are above", counted(table.len(), "row"));
+    let alerts = (FIRST_ROWS..table.len()).filter(|&row| table.is_alert(row)).count();
+    if alerts > 0 {
+        summary += &format!("; marked rows among the others: {}", grouped(alerts as f64, 0));
+    }
+    summary += &format!(". Rows {} to {last} are folded here", FIRST_ROWS + 1);
+    if last < table.len() {
+        summary += "; the workbook has them all";
+    }
+    folded(&(summary + "."), &parts(table, FIRST_ROWS..last))
+}
+
+/// The rows in as many tables as their width takes, each with the key columns.
+fn parts(table: &Table, rows: Range<usize>) -> String {
+    let all: Vec<_> = table.columns().iter().collect();
+    if all.len() <= MOST_COLUMNS {
+        return part(table, &all, rows);
+    }
+    let (keys, others): (Vec<_>, Vec<_>) = all.iter().partition(|column| column.is_key);
+    let count = others.len().div_ceil(MOST_COLUMNS.saturating_sub(keys.len()).max(4));
+    if count <= 1 {
+        return part(table, &all, rows);
+    }
+    let groups = others.chunks(others.len().div_ceil(count));
+    groups.map(|group| part(table, &[&keys[..], group].concat(), rows.clone())).collect()
+}
+
+fn part(table: &Table, columns: &[&Column], rows: Range<usize>) -> String {
+    let head = |column: &&Column| {
+        let class = if matches!(column.values, Values::Numbers(_)) { " class=\"n\"" } else { "" };
+        format!("<th{class} title=\"{}\">{}</th>", escaped(&column.help), escaped(&column.name).replace('_', "_<wbr>"))
+    };
+    let line =
+        |row| format!("{}{}</tr>\n", row_tag(table, row), columns.iter().map(|it| cell(it, row)).collect::<String>());
+    framed(&columns.iter().map(head).collect::<String>(), &rows.map(line).collect::<String>())
+}
+
+fn list(table: &Table) -> String {
+    let line = |column: &Column| {
+        let (name, help) = (element("td", &column.name), escaped(&column.help));
+        format!("{}{name}{}<td class=\"help\">{help}</td></tr>\n", row_tag(table, 0), cell(column, 0))
+    };
+    framed(
+        "<th>Item</th><th class=\"n\">Value</th><th>Meaning</th>",
+        &table.columns().iter().map(line).collect::<String>(),
+    )
+}
+
+fn row_tag(table: &Table, row: usize) -> &'static str {
+    if table.is_alert(row) { "<tr class=\"alert\">" } else { "<tr>" }
+}
+
+fn cell(column: &Column, row: usize) -> String {
+    match column.values.cell(row) {
+        Cell::Trend(trend) => format!("<td>{}</td>", svg::sparkline(trend)),
+        number @ Cell::Number(_) => format!("<td class=\"n\">{}</td>", format_cell(number, column.unit)),
+        Cell::Text(text) if text.len() > LONGEST_UNBROKEN_TEXT => format!("<td class=\"long\">{}</td>", escaped(text)),
+        other => element("td", &format_cell(other, Unit::Text)),
+    }
+}
+
+/// A table from the cells of its header and the rows of its body.
+pub fn framed(head: &str, body: &str) -> String {
+    format!("<div class=\"grid\"><table><thead><tr>{head}</tr></thead><tbody>\n{body}</tbody></table></div>\n")
+}

@@ -1,0 +1,158 @@
+//! The report as one web page that needs no network and runs no script.
+
+mod figures;
+mod grid;
+
+use figures::Gallery;
+use grid::{framed, grid};
+
+use super::dossier::{Dossier, Entry};
+use super::markup::{element, escaped, folded, note};
+use super::{counted, format_cell};
+use crate::study::manifest::VERSION;
+use crate::study::{Role, Topic};
+use crate::table::Cell;
+use crate::text::grouped;
+
+const STYLE: &str = include_str!("style.css");
+/// Even a label that escaped its escaping could neither run nor fetch anything.
+const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
+
+struct Chapter {
+    title: &'static str,
+    /// The tables that the contents point to.
+    tables: Vec<&'static str>,
+    body: String,
+}
+
+pub fn page(dossier: &Dossier) -> String {
+    let mut gallery = Gallery::default();
+    let mut chapters: Vec<_> = Topic::ALL.into_iter().map(|topic| results(dossier, topic, &mut gallery)).collect();
+    let annexes =
+        [("Not computed", omissions(dossier)), ("Assumptions", assumptions(dossier)), ("Inputs", inputs(dossier))];
+    chapters.extend(annexes.map(|(title, body)| Chapter { title, tables: Vec::new(), body }));
+    chapters.retain(|chapter| !chapter.body.is_empty());
+
+    let section = |(number, Chapter { title, body, .. }): (usize, &Chapter)| {
+        format!("<section id=\"chapter-{number}\"><h2><span>{number}</span> {title}</h2>\n{body}</section>\n")
+    };
+    let sections: String = (1..).zip(&chapters).map(section).collect();
+    let (title, summary, contents) = (escaped(&dossier.title), summary(dossier), contents(&chapters));
+    let extent =
+        format!("{} from {}", counted(dossier.tables().count(), "table"), counted(dossier.inputs.len(), "input file"));
+    format!(
+        "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+         <meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">\n\
+         <title>{title}: actuarial report</title>\n<style>\n{STYLE}</style></head>\n<body>\n\
+         <header><h1>Actuarial report</h1><p>{title} · {extent} · lapselab {VERSION}</p></header>\n\
+         {summary}{contents}{sections}</body></html>\n"
+    )
+}
+
+/// What a reader who stops at the first page must have seen.
+fn summary(dossier: &Dossier) -> String {
+    let failures = dossier.failures().into_iter().map(|(table, why)| format!("{table}: {why}"));
+    let mut summary = notice("failure", "These results failed, and are missing from the report", failures);
+    let cards: String = (dossier.headlines().into_iter())
+        .map(|(headline, figure, unit)| {
+            let figure = format_cell(Cell::Number(figure), unit);
+            format!("<a href=\"#{}\"><b>{figure}</b>{}</a>", headline.table, headline.title)
+        })
+        .collect();
+    if !cards.is_empty() {
+        summary += &format!("<div class=\"headlines\">{cards}</div>\n");
+    }
+    summary.extend(dossier.headline_notes().iter().map(|text| note(&dossier.portable(text))));
+    if let Some(cleaning) = dossier.table("data.cleaning") {
+        summary += &notice("quality", "Data quality", cleaning.notes().iter().map(|text| dossier.portable(text)));
+    }
+    match dossier.warnings() {
+        warnings if warnings.is_empty() => summary + &note("No warning was raised."),
+        warnings => summary + &notice("warning", "Warnings", warnings.into_iter()),
+    }
+}
+
+fn notice(class: &str, title: &str, items: impl Iterator<Item = String>) -> String {
+    match items.map(|item| element("li", &item)).collect::<String>() {
+        items if items.is_empty() => items,
+        items => format!("<aside class=\"{class}\">{}<ul>{items}</ul></aside>\n", element("h4", title)),
+    }
+}
+
+fn contents(chapters: &[Chapter]) -> String {
+    let item = |(number, chapter): (usize, &Chapter)| {
+        let links: Vec<_> = chapter.tables.iter().map(|name| format!("<a href=\"#{name}\">{name}</a>")).collect();
+        format!("<li><a href=\"#chapter-{number}\">{}</a><span>{}</span></li>\n", chapter.title, links.join(" "))
+    };
+    format!("<nav><h2>Contents</h2><ol>\n{}</ol></nav>\n", (1..).zip(chapters).map(item).collect::<String>())
+}
+
+fn results(dossier: &Dossier, topic: Topic, gallery: &mut Gallery) -> Chapter {
+    let is_shown = |entry: &&Entry| entry.topic == topic && (entry.result.is_ok() || entry.failure().is_some());
+    let mut entries: Vec<_> = dossier.entries.iter().filter(is_shown).collect();
+    if topic == Topic::Data {
+        // What was set aside matters more to a reviewer than the profile of each column.
+        entries.sort_by_key(|entry| entry.spec.role != Role::Main);
+    }
+    let tables = entries.iter().map(|entry| entry.spec.name).collect();
+    Chapter {
+        title: topic.title(),
+        tables,
+        body: entries.iter().map(|entry| article(dossier, entry, gallery)).collect(),
+    }
+}
+
+fn article(dossier: &Dossier, entry: &Entry, gallery: &mut Gallery) -> String {
+    let body = match &entry.result {
+        Ok(table) => {
+            let notes: String = table.notes().iter().map(|text| note(&dossier.portable(text))).collect();
+            grid(table) + &notes + &gallery.of(table)
+        }
+        Err(error) => notice("failure", "This result failed", [dossier.portable(&error.to_string())].into_iter()),
+    };
+    let (name, help) = (entry.spec.name, escaped(entry.spec.help.trim_end_matches('.')));
+    format!("<article id=\"{name}\"><h3>{help} <code>{name}</code></h3>\n{body}</article>\n")
+}
+
+fn omissions(dossier: &Dossier) -> String {
+    let line = |(what, why): &(String, String)| {
+        format!("<tr><td>{}</td><td class=\"long\">{}</td></tr>\n", element("code", what), escaped(why))
+    };
+    match dossier.omissions().iter().map(line).collect::<String>() {
+        lines if lines.is_empty() => lines,
+        lines => framed("<th>Result</th><th>What it needs</th>", &lines),
+    }
+}
+
+fn assumptions(dossier: &Dossier) -> String {
+    let mut body = note("Values in bold are stated in the study; the others are defaults. Rates are fractions.");
+    for section in dossier.assumptions.chunk_by(|a, b| a.section == b.section) {
+        let mut lines = String::new();
+        for setting in section {
+            let key = setting.key.split_once('.').map_or(setting.key.as_str(), |(_, key)| key);
+            let value = element(if setting.is_stated { "b" } else { "span" }, &setting.shown());
+            let (key, help) = (element("code", key), escaped(setting.help));
+            lines += &format!("<tr><td>{key}</td><td>{value}</td><td class=\"help\">{help}</td></tr>\n");
+        }
+        let table = framed("<th>Setting</th><th>Value</th><th>Meaning</th>", &lines);
+        body += &format!("<article class=\"settings\"><h3>[{}]</h3>{table}</article>\n", section[0].section);
+    }
+    body
+}
+
+fn inputs(dossier: &Dossier) -> String {
+    let mut lines = String::new();
+    for (name, hash) in &dossier.inputs {
+        let (name, bytes) = (escaped(&name.0), grouped(hash.bytes as f64, 0));
+        let hash = element("code", &hash.sha256);
+        lines += &format!("<tr><td class=\"long\">{name}</td><td class=\"n\">{bytes}</td><td>{hash}</td></tr>\n");
+    }
+    let files = if lines.is_empty() {
+        note("The study reads no file.")
+    } else {
+        framed("<th>File</th><th class=\"n\">Bytes</th><th>SHA-256</th>", &lines)
+    };
+    let text: Vec<_> = dossier.study_text.lines().map(escaped).collect();
+    files + &folded("The study file, as it was run, is folded here.", &format!("<pre>{}</pre>", text.join("\n")))
+}

@@ -1,0 +1,90 @@
+//! A folder of results: one file for each table, and the manifest that vouches for them.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use super::{Format, Receipt, write_table};
+use crate::atomic;
+use crate::error::{Error, Result};
+use crate::input::Source;
+use crate::progress::Progress;
+use crate::settings::FilePath;
+use crate::study::fingerprint::{Fingerprint, Hasher, Watch};
+use crate::study::manifest::{self, InputRecord, Manifest, TableRecord};
+use crate::study::{Selection, Study, table_spec};
+use crate::table::Table;
+use crate::text::quoted_list;
+
+/// Nothing is written until every table is computed, and the manifest is written last: after a kill, the earlier
+/// manifest is still there, and `verify` names the files that it no longer describes.
+pub fn write_results(
+    study: &Study,
+    selection: &Selection,
+    format: Format,
+    folder: &Path,
+    progress: &Progress,
+) -> Result<Receipt> {
+    let watch = Watch::start(study);
+    let selected = selection.compute(study, progress)?;
+    let inputs: Vec<_> = watch.inputs(&selected.outcomes, progress)?.into_iter().map(|it| record(study, it)).collect();
+    let tables = selected.tables();
+    let file_of = |table: &Table| format!("{}.{}", table.name(), format.extension());
+
+    std::fs::create_dir_all(folder)
+        .map_err(|cause| Error::new(format!("cannot create {}: {cause}", folder.display())))?;
+    let copies = inputs.iter().filter_map(|input| input.copy.clone());
+    let mut files = tables.iter().map(file_of).chain(copies).chain([manifest::FILE_NAME.to_owned()]);
+    files.try_for_each(|file| study.check_writable(&folder.join(file)))?;
+
+    let mut manifest = Manifest::of(study, folder)?;
+    progress.begin(format!("Writing {}", folder.display()), 0);
+    progress.check()?;
+    for table in &tables {
+        let (file, mut sha256) = (file_of(table), String::new());
+        atomic::write_with(&folder.join(&file), |out| hashed(table, format, out).map(|hash| sha256 = hash.sha256))?;
+        manifest.tables.push(TableRecord { name: table.name().to_owned(), file, sha256 });
+    }
+    inputs.iter().try_for_each(|input| write_copy(study, input, folder))?;
+    manifest.inputs = inputs;
+    atomic::write_with(&folder.join(manifest::FILE_NAME), |out| {
+        serde_json::to_writer_pretty(&mut *out, &manifest)?;
+        writeln!(out)
+    })?;
+    Ok(Receipt {
+        message: format!("Wrote {} and the manifest to {}.", super::counted(tables.len(), "table"), folder.display()),
+        warnings: selected.warnings().into_iter().chain(strays(&manifest, folder)).collect(),
+    })
+}
+
+/// Writes a table, and gives the hash of what was written.
+pub(super) fn hashed(table: &Table, format: Format, out: &mut dyn Write) -> io::Result<Fingerprint> {
+    let mut hasher = Hasher::over(out);
+    write_table(table, format, &mut hasher)?;
+    Ok(hasher.finish())
+}
+
+fn record(study: &Study, (name, Fingerprint { bytes, sha256 }): (FilePath, Fingerprint)) -> InputRecord {
+    let is_in_memory = matches!(study.files().source(&name), Source::Memory { .. });
+    InputRecord { copy: is_in_memory.then(|| format!("input.{}", name.0)), name: name.0, bytes, sha256 }
+}
+
+/// The demo's files are kept with its results, because a later release may draw other ones.
+fn write_copy(study: &Study, input: &InputRecord, folder: &Path) -> Result<()> {
+    match (&input.copy, study.files().embedded.get(&input.name)) {
+        (Some(copy), Some(bytes)) => atomic::write(&folder.join(copy), bytes),
+        _ => Ok(()),
+    }
+}
+
+/// A word on tables that another run left in the folder, which a reader would take for this one's.
+pub(super) fn strays(manifest: &Manifest, folder: &Path) -> Option<String> {
+    let is_stray = |file: &String| {
+        let is_table = file.rsplit_once('.').is_some_and(|(name, _)| table_spec(name).is_ok());
+        is_table && manifest.files().all(|recorded| recorded != file)
+    };
+    let files = std::fs::read_dir(folder).ok()?.flatten().filter_map(|entry| entry.file_name().into_string().ok());
+    let mut strays: Vec<_> = files.filter(is_stray).collect();
+    strays.sort();
+    (!strays.is_empty())
+        .then(|| format!("{} also holds {}, which the manifest does not cover", folder.display(), quoted_list(strays)))
+}

@@ -1,0 +1,111 @@
+//! Charts of lying bars: plain bars, tornadoes and waterfalls.
+
+use super::axis::Axis;
+use super::canvas::{Anchor, Canvas, INK, LINE, Mark, WIDTH, colour, room_for, shortened};
+use super::{Data, Drawing, measure};
+use crate::report::{format_cell, format_change};
+use crate::table::{Cell, Unit};
+
+const MOST_ROWS: usize = 40;
+const MOST_LABEL_LETTERS: usize = 30;
+const TOP: f64 = 8.0;
+const GAP: f64 = 8.0;
+const FALL: &str = "#b3261e";
+
+struct Bar {
+    from: f64,
+    to: f64,
+    colour: &'static str,
+    figure: String,
+}
+
+/// Groups of bars, each with its label. An undefined bar keeps its place in the group.
+struct Rows {
+    rows: Vec<(String, Vec<Option<Bar>>)>,
+    unit: Unit,
+    legend: Vec<(Mark, String)>,
+}
+
+pub fn grouped(data: &Data, labels: &[String], values: &[String]) -> Option<Drawing> {
+    side_by_side(data, labels, values, |value, unit| format_cell(Cell::Number(value), unit))?.draw()
+}
+
+/// The widest swing first.
+pub fn tornado(data: &Data, label: &str, low: &str, high: &str) -> Option<Drawing> {
+    let mut chart = side_by_side(data, &[label.to_owned()], &[low.to_owned(), high.to_owned()], format_change)?;
+    let swing = |bars: &[Option<Bar>]| bars.iter().flatten().map(|bar| bar.to.abs()).fold(0.0, f64::max);
+    chart.rows.sort_by(|a, b| swing(&b.1).total_cmp(&swing(&a.1)));
+    chart.draw()
+}
+
+pub fn waterfall(data: &Data, label: &str, value: &str) -> Option<Drawing> {
+    let (unit, last, mut level) = (data.unit(value), data.rows.len().checked_sub(1)?, 0.0);
+    let (total, rise) = (colour(0), colour(2));
+    let bar = |(place, value): (usize, f64)| {
+        let bar = match value {
+            _ if !value.is_finite() => return vec![None],
+            _ if place == 0 || place == last => {
+                Bar { from: 0.0, to: value, colour: total, figure: format_cell(Cell::Number(value), unit) }
+            }
+            _ => {
+                let colour = if value < 0.0 { FALL } else { rise };
+                Bar { from: level, to: level + value, colour, figure: format_change(value, unit) }
+            }
+        };
+        level = bar.to;
+        vec![Some(bar)]
+    };
+    let rows = data.labels(label).into_iter().zip(data.numbers(value).into_iter().enumerate().map(bar)).collect();
+    let legend = [(total, "level"), (rise, "rise"), (FALL, "fall")];
+    Rows { rows, unit, legend: legend.map(|(colour, name)| (Mark::Area(colour, 1.0), name.to_owned())).into() }.draw()
+}
+
+fn side_by_side(data: &Data, labels: &[String], values: &[String], shown: fn(f64, Unit) -> String) -> Option<Rows> {
+    let labels: Vec<_> = labels.iter().map(|name| data.labels(name)).collect();
+    let columns: Vec<_> = values.iter().map(|name| (data.numbers(name), data.unit(name))).collect();
+    let row = |row: usize| {
+        let bar = |(series, (numbers, unit)): (usize, &(Vec<f64>, Unit))| {
+            let to = numbers[row];
+            to.is_finite().then(|| Bar { from: 0.0, to, colour: colour(series), figure: shown(to, *unit) })
+        };
+        let label: Vec<_> = labels.iter().map(|labels| labels[row].as_str()).collect();
+        (label.join(", "), columns.iter().enumerate().map(bar).collect())
+    };
+    let legend =
+        values.iter().enumerate().map(|(series, name)| (Mark::Area(colour(series), 1.0), name.clone())).collect();
+    Some(Rows { rows: (0..data.rows.len()).map(row).collect(), unit: columns.first()?.1, legend })
+}
+
+impl Rows {
+    fn draw(&self) -> Option<Drawing> {
+        let rows = &self.rows[..self.rows.len().min(MOST_ROWS)];
+        let bars = || rows.iter().flat_map(|(_, bars)| bars.iter().flatten());
+        let labels: Vec<_> = rows.iter().map(|(label, _)| shortened(label, MOST_LABEL_LETTERS)).collect();
+        let sides = (room_for(&labels).max(24.0), WIDTH - room_for(bars().map(|bar| &bar.figure)).max(24.0));
+        let across = Axis::over(bars().flat_map(|bar| [bar.from, bar.to]), self.unit, sides)?;
+        let series = rows.first()?.1.len();
+        let thickness = if series == 1 { LINE } else { 13.0 };
+        let pitch = thickness * series as f64 + GAP;
+        let bottom = TOP + pitch * rows.len() as f64;
+
+        let mut canvas = Canvas::default();
+        let mut title = measure(self.unit).to_owned();
+        if rows.len() < self.rows.len() {
+            title += &format!(" (the first {MOST_ROWS} of {} rows)", self.rows.len());
+        }
+        let end = canvas.level_axis(&across, (TOP, bottom), &title);
+        for (place, (label, (_, bars))) in labels.iter().zip(rows).enumerate() {
+            let top = TOP + pitch * place as f64;
+            canvas.text((sides.0 - 8.0, top + pitch / 2.0), Anchor::End, label);
+            for (slot, bar) in bars.iter().enumerate().filter_map(|(slot, bar)| Some((slot, bar.as_ref()?))) {
+                let y = top + GAP / 2.0 + thickness * slot as f64;
+                let (left, right) = (across.place(bar.from.min(bar.to)), across.place(bar.from.max(bar.to)));
+                canvas.bar((left, y), (right.max(left + 0.8), y + thickness - 1.0), bar.colour, 1.0, "");
+                canvas.text((right + 5.0, y + thickness / 2.0 - 0.5), Anchor::Start, &bar.figure);
+            }
+        }
+        canvas.stroke(&[(across.place(0.0), TOP), (across.place(0.0), bottom)], INK, 0.8);
+        let height = canvas.legend(end, &self.legend);
+        Some((canvas, height))
+    }
+}

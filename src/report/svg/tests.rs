@@ -1,0 +1,66 @@
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+
+use super::*;
+use crate::table::Lines;
+
+fn table(rows: &[(f64, f64)]) -> Table {
+    let rows: Vec<_> = rows.iter().enumerate().collect();
+    let table = Table::of("made.up", &rows).label("name", "", |row| format!("<b>{}", row.0));
+    table.index("x", "", |row| row.0).amount("a", "", |row| row.1.0).amount("b", "", |row| row.1.1).done().unwrap()
+}
+
+fn plots() -> [Plot; 6] {
+    let [name, x, a, b] = ["name", "x", "a", "b"].map(str::to_owned);
+    [
+        Lines::against("x").line("a").points("b").band("a", "b").volume("b").into(),
+        Plot::Histogram { x: a.clone(), count: b.clone() },
+        Plot::Bars { labels: vec![name.clone()], values: vec![a.clone(), b.clone()] },
+        Plot::Tornado { label: name.clone(), low: a.clone(), high: b },
+        Plot::Waterfall { label: name.clone(), value: a.clone() },
+        Plot::HeatMap { x, y: name, value: a, centre: 1.0 },
+    ]
+}
+
+fn drawn(plot: &Plot, rows: &[(f64, f64)]) -> Option<String> {
+    draw(plot, &table(rows), &(0..rows.len()).collect::<Vec<_>>(), "")
+}
+
+/// The value of an attribute in each rectangle.
+fn of_bars(picture: &str, attribute: &str) -> Vec<f64> {
+    let value = |bar: &str| bar.split(&format!(" {attribute}=\"")).nth(1)?.split('"').next()?.parse().ok();
+    picture.split("<rect").skip(1).filter_map(value).collect()
+}
+
+#[test]
+fn every_kind_of_plot_is_drawn_unless_it_has_no_rows() {
+    for plot in plots() {
+        assert!(drawn(&plot, &[(1.0, 2.0), (3.0, 5.0)]).is_some() && drawn(&plot, &[]).is_none(), "{plot:?}");
+    }
+}
+
+#[test]
+fn the_steps_of_a_waterfall_start_where_the_last_ended() {
+    let picture = drawn(&plots()[4], &[(100.0, 0.0), (100.0, 0.0), (-150.0, 0.0), (50.0, 0.0)]).unwrap();
+    let (lefts, widths) = (of_bars(&picture, "x"), of_bars(&picture, "width"));
+    let amount = |length: f64| (100.0 * length / widths[0]).round();
+    let spans: Vec<_> = (0..4).map(|bar| (amount(lefts[bar] - lefts[0]), amount(widths[bar]))).collect();
+    assert_eq!(spans, [(0.0, 100.0), (100.0, 100.0), (50.0, 150.0), (0.0, 50.0)]);
+}
+
+#[test]
+fn a_line_breaks_at_an_undefined_value() {
+    assert_eq!(sparkline(&[1.0, 2.0, f64::NAN, 3.0, 4.0]).matches("fill=\"none\"").count(), 2);
+}
+
+proptest! {
+    #![proptest_config(Config { cases: 128, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn any_numbers_give_a_sound_picture(rows in prop::collection::vec((prop::num::f64::ANY, prop::num::f64::ANY), 0..6)) {
+        let trend: Vec<_> = rows.iter().map(|row| row.0).collect();
+        for picture in plots().iter().filter_map(|plot| drawn(plot, &rows)).chain([sparkline(&trend)]) {
+            prop_assert!(!["NaN", "inf", "<b>"].iter().any(|word| picture.contains(word)), "{picture}");
+        }
+    }
+}

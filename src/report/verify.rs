@@ -1,0 +1,137 @@
+//! Running again what a manifest records, and saying what no longer agrees with it.
+
+use std::io::{self, IsTerminal};
+use std::path::Path;
+
+use super::results::{hashed, strays};
+use super::{Format, counted};
+use crate::error::{Error, Result, bail};
+use crate::input::Source;
+use crate::progress::Progress;
+use crate::settings::FilePath;
+use crate::study::Study;
+use crate::study::fingerprint::Fingerprint;
+use crate::study::manifest::{self, Manifest, TableRecord, VERSION};
+use crate::table::Table;
+use crate::text::quoted_list;
+
+pub struct Verdict {
+    pub passed: bool,
+    /// What was checked, or what differs.
+    pub message: String,
+    /// One row for each check.
+    pub table: Table,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Subject {
+    Input,
+    Setting,
+    /// A table as it is computed now.
+    Table,
+    /// A table's file beside the manifest.
+    File,
+}
+
+struct Check {
+    subject: Subject,
+    name: String,
+    /// What differs, if anything does.
+    fault: Option<String>,
+}
+
+/// `folder` holds the manifest. The study's paths start at `study_folder` if that is given.
+pub fn verify(folder: &Path, study_folder: Option<&Path>, progress: &Progress) -> Result<Verdict> {
+    let folder =
+        folder.parent().filter(|_| folder.ends_with(manifest::FILE_NAME) && folder.is_file()).unwrap_or(folder);
+    let manifest = Manifest::read(folder)?;
+    let study = manifest.study(folder, study_folder)?;
+    let (mut checks, mut notes) = (check_inputs(&manifest, &study, progress)?, Vec::new());
+
+    let changed_settings = manifest.changed_settings(&study).into_iter();
+    if manifest.version == VERSION {
+        // The same release has the same defaults, so the manifest was edited.
+        checks.extend(changed_settings.map(|(name, fault)| Check {
+            subject: Subject::Setting,
+            name,
+            fault: Some(fault),
+        }));
+    } else {
+        notes.push(format!("The manifest was written by lapselab {}; this is {VERSION}.", manifest.version));
+        notes.extend(changed_settings.map(|(key, change)| format!("The default of {key} has changed: {change}.")));
+    }
+    for record in &manifest.tables {
+        let fault = replay(record, &manifest, &study, progress).err().map(|error| error.to_string());
+        checks.push(Check { subject: Subject::Table, name: record.name.clone(), fault });
+    }
+    for record in &manifest.tables {
+        let fault = content_fault(&Source::File(folder.join(&record.file)), &record.sha256, progress);
+        checks.push(Check { subject: Subject::File, name: record.file.clone(), fault });
+    }
+    progress.check()?;
+    notes.extend(strays(&manifest, folder));
+    verdict(&checks, &manifest, notes)
+}
+
+fn check_inputs(manifest: &Manifest, study: &Study, progress: &Progress) -> Result<Vec<Check>> {
+    let check = |input: &manifest::InputRecord| {
+        let source = study.files().source(&FilePath(input.name.clone()));
+        if source == Source::Stdin && io::stdin().is_terminal() {
+            bail!("the run read standard input; give it the same: lapselab verify DIR < FILE");
+        }
+        let name = if source == Source::Stdin { source.name() } else { input.name.clone() };
+        Ok(Check { subject: Subject::Input, name, fault: content_fault(&source, &input.sha256, progress) })
+    };
+    manifest.inputs.iter().map(check).collect()
+}
+
+fn content_fault(source: &Source, recorded: &str, progress: &Progress) -> Option<String> {
+    match Fingerprint::of(source, progress) {
+        Ok(found) => (found.sha256 != recorded).then(|| "its content has changed".to_owned()),
+        Err(error) => Some(error.to_string()),
+    }
+}
+
+fn replay(record: &TableRecord, manifest: &Manifest, study: &Study, progress: &Progress) -> Result<()> {
+    let Some(format) = Format::of_path(Path::new(&record.file)) else { bail!("{} is of no known form", record.file) };
+    let outcome = study.compute(&record.name, progress).map_err(|error| error.within("it cannot be computed"))?;
+    let is_recorded = |name: &&FilePath| manifest.inputs.iter().any(|input| input.name == name.0);
+    if let Some(FilePath(name)) = outcome.inputs.iter().find(|name| !is_recorded(name)) {
+        bail!("it rests on {name}, which the manifest does not list");
+    }
+    let found = hashed(&outcome.table, format, &mut io::sink()).map_err(|cause| Error::new(cause.to_string()))?;
+    if found.sha256 != record.sha256 {
+        bail!("it comes out differently");
+    }
+    Ok(())
+}
+
+fn verdict(checks: &[Check], manifest: &Manifest, notes: Vec<String>) -> Result<Verdict> {
+    let table = Table::of("verify.checks", checks)
+        .label("kind", "An input, a setting, a table computed again, or a table's file.", |check| match check.subject {
+            Subject::Input => "input",
+            Subject::Setting => "setting",
+            Subject::Table => "table",
+            Subject::File => "file",
+        })
+        .label("name", "What was checked.", |check| &check.name)
+        .text(
+            "result",
+            "Whether it is as the manifest records.",
+            |it| if it.fault.is_some() { "differs" } else { "same" },
+        )
+        .text("detail", "What was found instead.", |check| check.fault.as_deref().unwrap_or_default())
+        .alert(|check| check.fault.is_some())
+        .done()?;
+    let differing: Vec<_> = checks.iter().filter(|check| check.fault.is_some()).map(|check| &check.name).collect();
+    let message = if differing.is_empty() {
+        format!(
+            "Verified: {} unchanged, {} computed again to the same bytes, and the saved files intact.",
+            counted(manifest.inputs.len(), "input"),
+            counted(manifest.tables.len(), "table")
+        )
+    } else {
+        format!("Not as the manifest records: {}.", quoted_list(&differing))
+    };
+    Ok(Verdict { passed: differing.is_empty(), message, table: notes.into_iter().fold(table, Table::with_note) })
+}

@@ -1,0 +1,119 @@
+//! The sheets that stand before a report's tables.
+
+use rust_xlsxwriter::{Color, Format, FormatAlign, Url, Worksheet, XlsxError};
+
+use super::sheet::{fitted, heading, number_format, text_format};
+use crate::report::dossier::{Dossier, Entry};
+use crate::settings::Value;
+use crate::study::manifest::VERSION;
+
+pub const NAMES: [&str; 3] = ["Contents", "Assumptions", "Notes"];
+
+type Written<T = ()> = Result<T, XlsxError>;
+
+/// `contents` has the name of each table's sheet.
+pub fn sheets(dossier: &Dossier, contents: &[(String, &Entry)]) -> Written<[Worksheet; 3]> {
+    Ok([overview(dossier, contents)?, assumptions(dossier)?, notes(dossier)?])
+}
+
+fn overview(dossier: &Dossier, contents: &[(String, &Entry)]) -> Written<Worksheet> {
+    let mut page = Page::new(NAMES[0], &[32, 22, 110])?;
+    page.line(&[&dossier.title, &format!("lapselab {VERSION}")], &text_format().set_bold().set_font_size(14))?;
+    let failed = wrapped().set_bold().set_font_color(Color::RGB(0xB3_261E));
+    page.part(&["Failed", "", "Why"], dossier.failures(), |page, (table, why)| page.line(&[table, "", &why], &failed))?;
+    page.part(&["Headline figure", "Value", "From"], dossier.headlines(), |page, (headline, figure, unit)| {
+        page.text(&[headline.title, "", &format!("{}, {}", headline.table, headline.column)])?;
+        page.sheet.write_number_with_format(page.row - 1, 1, figure, &number_format(unit, &[figure])).map(drop)
+    })?;
+    dossier.headline_notes().iter().try_for_each(|note| page.text(&["", "", &dossier.portable(note)]))?;
+    page.part(&["Warnings", "", ""], dossier.warnings(), |page, warning| page.text(&["", "", &warning]))?;
+    page.part(&["Sheet", "Chapter", "Holds"], contents, |page, (name, entry)| {
+        page.text(&["", entry.topic.title(), entry.spec.help])?;
+        page.sheet.write_url(page.row - 1, 0, Url::new(format!("internal:'{name}'!A1")).set_text(name)).map(drop)
+    })?;
+    page.part(&["Not computed", "", "Why"], dossier.omissions(), |page, (what, why)| page.text(&[&what, "", &why]))?;
+    page.part(&["Input", "Bytes", "SHA-256"], &dossier.inputs, |page, (name, hash)| {
+        page.text(&[&name.0, "", &hash.sha256])?;
+        page.sheet.write_number(page.row - 1, 1, hash.bytes as f64).map(drop)
+    })?;
+    Ok(page.sheet)
+}
+
+fn assumptions(dossier: &Dossier) -> Written<Worksheet> {
+    let mut page = Page::new(NAMES[1], &[40, 36, 10, 100])?;
+    page.part(&["Setting", "Value", "Source", "Meaning"], &dossier.assumptions, |page, setting| {
+        page.text(&[
+            &setting.key,
+            &setting.shown(),
+            if setting.is_stated { "study" } else { "default" },
+            setting.help,
+        ])?;
+        let number = match setting.value {
+            Value::Float(number) => number,
+            // Excel keeps fifteen digits, and a seed may have more.
+            Value::Integer(number) if !setting.is_seed() => number as f64,
+            _ => return Ok(()),
+        };
+        let format = Format::new().set_align(FormatAlign::Left).set_align(FormatAlign::Top);
+        page.sheet.write_number_with_format(page.row - 1, 1, number, &format).map(drop)
+    })?;
+    page.sheet.set_freeze_panes(1, 0)?;
+    Ok(page.sheet)
+}
+
+fn notes(dossier: &Dossier) -> Written<Worksheet> {
+    let mut page = Page::new(NAMES[2], &[28, 28, 120])?;
+    page.part(&["Table", "Column", "Meaning"], dossier.tables(), |page, (_, table)| {
+        table.notes().iter().try_for_each(|note| page.text(&[table.name(), "", &dossier.portable(note)]))?;
+        let mut columns = table.columns().iter().filter(|column| column.is_exported());
+        columns.try_for_each(|column| page.text(&[table.name(), &column.name, &column.help]))
+    })?;
+    page.sheet.set_freeze_panes(1, 0)?;
+    Ok(page.sheet)
+}
+
+fn wrapped() -> Format {
+    text_format().set_text_wrap().set_align(FormatAlign::Top)
+}
+
+/// A sheet that is filled from the top down.
+struct Page {
+    sheet: Worksheet,
+    row: u32,
+}
+
+impl Page {
+    fn new(name: &str, widths: &[u8]) -> Written<Page> {
+        let mut sheet = Worksheet::new();
+        sheet.set_name(name)?.set_screen_gridlines(false).set_landscape().set_print_fit_to_pages(1, 0);
+        (0..).zip(widths).try_for_each(|(place, &width)| sheet.set_column_width(place, width).map(drop))?;
+        Ok(Page { sheet, row: 0 })
+    }
+
+    /// Items under a heading, or nothing if there are none.
+    fn part<T>(
+        &mut self,
+        titles: &[&str],
+        items: impl IntoIterator<Item = T>,
+        write: impl Fn(&mut Page, T) -> Written,
+    ) -> Written {
+        let mut items = items.into_iter().peekable();
+        if items.peek().is_some() {
+            self.row += u32::from(self.row > 0);
+            self.line(titles, &heading())?;
+        }
+        items.try_for_each(|item| write(self, item))
+    }
+
+    fn text(&mut self, cells: &[&str]) -> Written {
+        self.line(cells, &wrapped())
+    }
+
+    fn line(&mut self, cells: &[&str], format: &Format) -> Written {
+        for (place, cell) in (0..).zip(cells) {
+            self.sheet.write_string_with_format(self.row, place, fitted(cell), format)?;
+        }
+        self.row += 1;
+        Ok(())
+    }
+}

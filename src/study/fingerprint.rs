@@ -1,0 +1,148 @@
+//! SHA-256 hashes of what a study reads and writes.
+
+use std::io::{self, Read, Write};
+
+use sha2::{Digest, Sha256};
+
+use super::assumptions::{Assumption, assumptions};
+use super::snapshot::Stamp;
+use super::{Outcome, Study};
+use crate::error::{Error, Result, bail};
+use crate::input::Source;
+use crate::progress::Progress;
+use crate::settings::FilePath;
+
+const CHUNK_BYTES: u64 = 1 << 20;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fingerprint {
+    pub bytes: u64,
+    /// In lower-case hexadecimal, as `sha256sum` prints it.
+    pub sha256: String,
+}
+
+impl Fingerprint {
+    pub fn of(source: &Source, progress: &Progress) -> Result<Fingerprint> {
+        let about = if let Source::File(path) = source { std::fs::metadata(path).ok() } else { None };
+        if about.as_ref().is_some_and(|about| !about.is_file() && !about.is_dir()) {
+            bail!(
+                "{} is a pipe, which cannot be read again for its hash; give a file, or - for standard input",
+                source.name()
+            );
+        }
+        progress.begin(format!("Hashing {}", source.name()), about.map_or(0, |about| about.len()));
+        let (mut stream, mut hasher) = (source.stream(progress)?, Hasher::over(io::sink()));
+        loop {
+            match io::copy(&mut stream.by_ref().take(CHUNK_BYTES), &mut hasher) {
+                Ok(0) => return Ok(hasher.finish()),
+                Ok(bytes) => progress.advance(bytes)?,
+                Err(cause) => bail!("cannot read {}: {cause}", source.name()),
+            }
+        }
+    }
+
+    /// Enough of the hash to tell two files apart by eye.
+    pub fn short(&self) -> &str {
+        self.sha256.get(..12).unwrap_or(&self.sha256)
+    }
+}
+
+/// Hashes what is written through it.
+pub struct Hasher<W> {
+    out: W,
+    state: Sha256,
+    bytes: u64,
+}
+
+impl<W> Hasher<W> {
+    pub fn over(out: W) -> Self {
+        Hasher { out, state: Sha256::new(), bytes: 0 }
+    }
+
+    pub fn finish(self) -> Fingerprint {
+        let sha256 = self.state.finalize().iter().map(|byte| format!("{byte:02x}")).collect();
+        Fingerprint { bytes: self.bytes, sha256 }
+    }
+}
+
+impl<W: Write> Write for Hasher<W> {
+    fn write(&mut self, buffer: &[u8]) -> io::Result<usize> {
+        let written = self.out.write(buffer)?;
+        self.state.update(&buffer[..written]);
+        self.bytes += written as u64;
+        Ok(written)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
+
+/// The state of a study's files before a computation, so that the hashes taken after it are of what it read.
+pub struct Watch<'a> {
+    study: &'a Study,
+    stamps: Vec<(FilePath, Stamp)>,
+}
+
+impl<'a> Watch<'a> {
+    pub fn start(study: &'a Study) -> Self {
+        let stamped = |name| {
+            let stamp = study.files().stamp(&name);
+            (name, stamp)
+        };
+        Watch { study, stamps: assumptions(study).iter().flat_map(Assumption::possible_files).map(stamped).collect() }
+    }
+
+    /// Each file that the outcomes rest on, once, in the order in which they were read.
+    pub fn inputs<'o>(
+        &self,
+        outcomes: impl IntoIterator<Item = &'o Outcome>,
+        progress: &Progress,
+    ) -> Result<Vec<(FilePath, Fingerprint)>> {
+        let mut inputs: Vec<(FilePath, Fingerprint)> = Vec::new();
+        for name in outcomes.into_iter().flat_map(|outcome| &outcome.inputs) {
+            if inputs.iter().all(|(known, _)| known != name) {
+                inputs.push((name.clone(), Fingerprint::of(&self.study.files().source(name), progress)?));
+            }
+        }
+        inputs.iter().try_for_each(|(name, _)| self.check_unchanged(name))?;
+        Ok(inputs)
+    }
+
+    fn check_unchanged(&self, name: &FilePath) -> Result<()> {
+        match self.stamps.iter().find(|(known, _)| known == name) {
+            Some((_, before)) if *before != self.study.files().stamp(name) => {
+                Err(Error::new(format!("{} changed while the study ran; run again once it is complete", name.0)))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::study::Files;
+
+    #[test]
+    fn the_hash_is_that_of_the_standard() {
+        // The one-block example of FIPS 180.
+        let source = Source::Memory { name: "abc".into(), bytes: b"abc"[..].into() };
+        let found = Fingerprint::of(&source, &Progress::default()).unwrap();
+        assert_eq!(found.sha256, "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad");
+        assert_eq!(found.bytes, 3);
+    }
+
+    #[test]
+    fn a_file_that_changes_after_it_was_read_gets_no_hash() {
+        let (folder, progress) = (tempfile::tempdir().unwrap(), Progress::default());
+        std::fs::write(folder.path().join("book.csv"), "id,reserve\n1,10\n").unwrap();
+        let files = Files::beside(&folder.path().join("study.toml"));
+        let study = Study::from_text("format = 1\nextract.path = 'book.csv'", files).unwrap();
+        let watch = Watch::start(&study);
+        let outcome = study.compute("data.columns", &progress).unwrap();
+        assert_eq!(watch.inputs([&outcome, &outcome], &progress).unwrap().len(), 1);
+        std::fs::write(folder.path().join("book.csv"), "id,reserve\n1,10\n2,20\n").unwrap();
+        assert!(watch.inputs([&outcome], &progress).unwrap_err().to_string().contains("book.csv changed"));
+    }
+}

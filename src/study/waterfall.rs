@@ -1,0 +1,162 @@
+//! From a baseline to the current study, one section at a time, on a headline figure.
+
+use std::sync::Arc;
+
+use super::changes::{Change, changes};
+use super::edit::with_file_names;
+use super::headline::{EXPLAINED, Headline};
+use super::{Files, Study};
+use crate::error::{Error, ErrorKind, Result};
+use crate::input::Source;
+use crate::progress::Progress;
+use crate::settings::{Fields, FilePath};
+use crate::table::{Chart, Plot, Table, Unit};
+
+const MOST_NAMED_SETTINGS: usize = 4;
+
+struct Step {
+    name: String,
+    /// The first and last rows are levels, and have none.
+    change: Option<f64>,
+    level: f64,
+    settings: String,
+}
+
+/// The figure to explain, at both ends.
+struct Ends {
+    headline: Headline,
+    unit: Unit,
+    before: f64,
+    after: f64,
+}
+
+/// Each step adopts one more section of `current`, in the order of the chain, so the steps sum to the change.
+pub fn waterfall(baseline: &Study, current: &Study, progress: &Progress) -> Result<Table> {
+    explain(baseline, current, &changes(baseline, current, progress)?, progress)
+}
+
+pub(super) fn explain(baseline: &Study, current: &Study, changes: &[Change], progress: &Progress) -> Result<Table> {
+    let ends = ends(baseline, current, progress)?;
+    let mixed = Mixed::of(baseline, current)?;
+    let sections: Vec<_> = changes.chunk_by(|a, b| a.section == b.section).collect();
+    let end = |name: &str, level| Step { name: name.to_owned(), change: None, level, settings: String::new() };
+    let (mut steps, mut notes) = (vec![end("baseline", ends.before)], Vec::new());
+    let (mut first_pending, mut level) = (0, ends.before);
+    for adopted in 1..=sections.len() {
+        let pending = &sections[first_pending..adopted];
+        let reached = match &sections[adopted..] {
+            [] => Ok(ends.after),
+            later => mixed.figure(later.iter().map(|changes| changes[0].section), ends.headline, progress),
+        };
+        progress.check()?;
+        match reached {
+            Ok(reached) => {
+                steps.push(step(pending, level, reached));
+                (first_pending, level) = (adopted, reached);
+            }
+            Err(error) => {
+                let section = sections[adopted - 1][0].section;
+                notes.push(format!("[{section}] shares a step with the next, since it cannot run without it: {error}"));
+            }
+        }
+    }
+    if level != ends.after {
+        // With no setting changed, only a file that is being rewritten can do this.
+        steps.push(Step { change: Some(ends.after - level), ..end("unexplained", ends.after) });
+    }
+    steps.push(end("current", ends.after));
+    Ok(notes.into_iter().fold(laid_out(&steps, &ends)?, Table::with_note))
+}
+
+fn step(sections: &[&[Change]], from: f64, to: f64) -> Step {
+    let names: Vec<_> = sections.iter().map(|changes| changes[0].section).collect();
+    let keys: Vec<_> = sections.iter().flat_map(|changes| *changes).map(|change| change.key.as_str()).collect();
+    let settings = match keys.split_at_checked(MOST_NAMED_SETTINGS) {
+        Some((named, rest)) if !rest.is_empty() => format!("{} and {} more", named.join(", "), rest.len()),
+        _ => keys.join(", "),
+    };
+    Step { name: names.join(" + "), change: Some(to - from), level: to, settings }
+}
+
+fn laid_out(steps: &[Step], Ends { headline, unit, .. }: &Ends) -> Result<Table> {
+    let named = || Table::of("diff.waterfall", steps).label("step", "The section that is adopted.", |step| &step.name);
+    let bars =
+        named().column(headline.column, *unit, headline.title, |step| step.change.unwrap_or(step.level)).done()?;
+    let plot = Plot::Waterfall { label: "step".into(), value: headline.column.into() };
+    let table = named()
+        .column("change", *unit, "What the step adds to the figure.", |step| step.change)
+        .column("level", *unit, "The figure after the step.", |step| step.level)
+        .text("figure", "The table and the column that are explained.", |_| {
+            format!("{}.{}", headline.table, headline.column)
+        })
+        .text("settings", "What changes in the step.", |step| &step.settings)
+        .done()?;
+    Ok(table.with_chart(Chart::new(headline.title, plot).data(bars)).with_note(format!(
+        "{}. Sections are adopted in the order of the chain, so a joint effect falls to the later one.",
+        headline.title
+    )))
+}
+
+fn ends(baseline: &Study, current: &Study, progress: &Progress) -> Result<Ends> {
+    let has =
+        |headline: &Headline| [baseline, current].iter().all(|it| it.tables().any(|spec| spec.name == headline.table));
+    for headline in EXPLAINED.into_iter().filter(has) {
+        let after = figure(current, headline, progress);
+        match (figure(baseline, headline, progress).map_err(|error| error.within("the baseline")), after) {
+            (Ok((before, unit)), Ok((after, _))) => return Ok(Ends { headline, unit, before, after }),
+            (Err(error), _) | (_, Err(error)) if error.kind() != ErrorKind::Missing => return Err(error),
+            _ => {}
+        }
+    }
+    Err(Error::missing("[capital], [alm], [value] or [runoff] in both studies", "a waterfall explains their result"))
+}
+
+fn figure(study: &Study, headline: Headline, progress: &Progress) -> Result<(f64, Unit)> {
+    let table = study.compute(headline.table, progress)?.table;
+    let undefined = || Error::missing(&format!("{} in {}", headline.column, headline.table), "it is undefined");
+    headline.read(&table).ok_or_else(undefined)
+}
+
+/// Makes studies that have some sections of each of two.
+struct Mixed {
+    /// The current study, with the baseline's files within reach.
+    host: Study,
+    before: Fields,
+    after: Fields,
+}
+
+impl Mixed {
+    fn of(baseline: &Study, current: &Study) -> Result<Mixed> {
+        let mut embedded = (*current.files().embedded).clone();
+        let text = with_file_names(baseline, &mut |name| {
+            let name = FilePath(name.to_owned());
+            match baseline.files().source(&name) {
+                same if same == current.files().source(&name) => None,
+                Source::File(path) => Some(std::path::absolute(&path).unwrap_or(path).to_string_lossy().into_owned()),
+                Source::Memory { name, bytes } => {
+                    let name = format!("baseline/{name}");
+                    embedded.insert(name.clone(), bytes);
+                    Some(name)
+                }
+                Source::Stdin => None,
+            }
+        });
+        let parsed = |text: &str| text.parse::<Fields>().map_err(|cause| Error::new(cause.message()));
+        let host = if embedded.len() == current.files().embedded.len() {
+            current.clone()
+        } else {
+            Study::from_text(current.text(), Files { embedded: Arc::new(embedded), ..current.files().clone() })?
+        };
+        Ok(Mixed { host, before: parsed(&text)?, after: parsed(current.text())? })
+    }
+
+    /// The figure of the current study with these sections as the baseline has them.
+    fn figure<'a>(&self, kept: impl Iterator<Item = &'a str>, headline: Headline, progress: &Progress) -> Result<f64> {
+        let mut fields = self.after.clone();
+        for section in kept {
+            fields.remove(section);
+            fields.extend(self.before.get(section).map(|settings| (section.to_owned(), settings.clone())));
+        }
+        Ok(figure(&self.host.with_text(&fields.to_string())?, headline, progress)?.0)
+    }
+}
