@@ -132,6 +132,8 @@ impl Mixed {
             let name = FilePath(name.to_owned());
             match baseline.files().source(&name) {
                 same if same == current.files().source(&name) => None,
+                // A word such as "extract" may stand where a file's name does.
+                Source::File(path) if !path.is_file() => None,
                 Source::File(path) => Some(std::path::absolute(&path).unwrap_or(path).to_string_lossy().into_owned()),
                 Source::Memory { name, bytes } => {
                     let name = format!("baseline/{name}");
