@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Scenarios, from_records};
 use crate::error::{Error, Result};
-use crate::input::{Records, Source};
+use crate::input::{Records, Sheet, Source, Workbook};
 use crate::scenarios::{Curve, Extrapolation, MAX_YEARS, RATE_LIMITS, extrapolate};
 use crate::settings::{FilePath, Key, Kind, Setting, Value, settings};
 use crate::study::context::Context;
@@ -118,8 +118,19 @@ fn warn_if_adjusted(cx: &Context, settings: &CurveSettings) {
 }
 
 fn from_file(cx: &Context, source: Source, settings: &CurveSettings) -> Result<Given> {
-    warn_if_adjusted(cx, settings);
-    let (rates, description) = (from_records(cx, source, table_rates)?, "The rates of scenarios.curve".to_owned());
+    let sheet = if settings.volatility_adjustment { EIOPA_SHEET_WITH_ADJUSTMENT } else { EIOPA_SHEET };
+    let (rates, description) = match Workbook::open(&source, cx.progress())?.filter(|book| book.has_sheet(sheet)) {
+        Some(mut workbook) => {
+            let cells = workbook.sheet(sheet, cx.progress())?;
+            let place = format!("{}, sheet {sheet}", source.name());
+            let (name, rates) = eiopa_rates(&cells, settings.curve_name.as_deref(), &place)?;
+            (rates, format!("{name}, from sheet {sheet} of EIOPA's workbook"))
+        }
+        None => {
+            warn_if_adjusted(cx, settings);
+            (from_records(cx, source, table_rates)?, "The rates of scenarios.curve".to_owned())
+        }
+    };
     Ok(Given { ends_at: rates.last().map(|rate| rate.0), curve: Curve::from_rates(rates), description })
 }
 
@@ -134,6 +145,37 @@ fn table_rates(records: &Records) -> Result<Vec<(f64, f64)>> {
         curve.push(point(maturities[row], rates[row], previous).map_err(|fault| records.error(row, fault))?);
     }
     if curve.is_empty() { Err(records.error(0, "the curve has no maturity above 0")) } else { Ok(curve) }
+}
+
+fn eiopa_rates(sheet: &Sheet, wanted: Option<&str>, place: &str) -> Result<(String, Vec<(f64, f64)>)> {
+    let named = |(row, column, cell)| match cell {
+        Cell::Text(name) if row == EIOPA_NAMES_ROW && column > EIOPA_MATURITY_COLUMN => Some((column, name)),
+        _ => None,
+    };
+    let curves: Vec<(u32, &str)> = sheet.cells().filter_map(named).collect();
+    let names = || curves.iter().map(|(_, name)| name.trim());
+    let Some((column, name)) = curves.iter().find(|(_, name)| wanted.is_some_and(|wanted| same_name(name, wanted)))
+    else {
+        let fault = match wanted.zip(wanted.and_then(|wanted| nearest(wanted, names()))) {
+            Some((wanted, nearest)) => format!("there is no curve \"{wanted}\" (the nearest is \"{nearest}\")"),
+            None => "name a curve".to_owned(),
+        };
+        return Err(Error::setting(
+            "scenarios.curve_name",
+            format_args!("{fault}: {place} has {}", quoted_list(names())),
+        ));
+    };
+    let mut curve: Vec<(f64, f64)> = Vec::new();
+    for (row, at, cell) in sheet.cells() {
+        let Some(maturity) = cell.number().filter(|_| at == EIOPA_MATURITY_COLUMN) else { continue };
+        let rate = sheet.cell(row, *column).number().ok_or_else(|| format!("\"{name}\" has no rate"));
+        let checked = rate.and_then(|rate| point(maturity, rate, curve.last().map_or(0.0, |point| point.0)));
+        curve.push(checked.map_err(|fault| Error::new(format!("{place}, row {}: {fault}", row + 1)))?);
+    }
+    if curve.is_empty() {
+        return Err(Error::new(format!("{place}: there are no maturities in column B")));
+    }
+    Ok((name.trim().to_owned(), curve))
 }
 
 fn point(maturity: f64, rate: f64, previous_maturity: f64) -> Result<(f64, f64), String> {

@@ -96,6 +96,7 @@ pub fn basis(cx: &Context) -> Result<String> {
 pub fn from_records<T>(cx: &Context, source: Source, read: impl FnOnce(&Records) -> Result<T>) -> Result<T> {
     let records = Records::open(source, cx.progress())?;
     let found = read(&records)?;
+    records.warnings().into_iter().for_each(|warning| cx.warn(warning));
     Ok(found)
 }
 
