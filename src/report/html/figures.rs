@@ -7,7 +7,9 @@ use crate::report::{format_cell, svg};
 use crate::table::{Chart, Table};
 
 /// With more groups than this, the first ones are shown and the rest are folded.
-const MOST_OPEN_PICTURES: usize = 6;
+const MOST_OPEN_PICTURES: usize = 4;
+/// The same for the first chart of a leading table.
+const MOST_LEADING_PICTURES: usize = 8;
 const FIRST_PICTURES: usize = 2;
 const MOST_PICTURES: usize = 24;
 
@@ -18,14 +20,15 @@ pub struct Gallery {
 }
 
 impl Gallery {
-    pub fn of(&mut self, table: &Table) -> String {
+    pub fn of(&mut self, table: &Table, is_leading: bool) -> String {
         let (mut open, mut rest) = (String::new(), String::new());
-        for chart in table.charts() {
+        for (place, chart) in table.charts().iter().enumerate() {
+            let most_open = if is_leading && place == 0 { MOST_LEADING_PICTURES } else { MOST_OPEN_PICTURES };
             let groups = groups(chart, table);
             let mut pictures: Vec<_> =
                 groups.iter().take(MOST_PICTURES).filter_map(|(name, row)| figure(chart, table, name, *row)).collect();
             pictures.retain(|picture| self.drawn.insert(picture.clone()));
-            let shown = if pictures.len() > MOST_OPEN_PICTURES { FIRST_PICTURES } else { pictures.len() };
+            let shown = if pictures.len() > most_open { FIRST_PICTURES } else { pictures.len() };
             open += &pictures[..shown].concat();
             if shown < pictures.len() {
                 let mut summary = format!("{}: {shown} of {} groups are above", chart.title, groups.len());

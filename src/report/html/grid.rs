@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use unicode_width::UnicodeWidthStr;
+
 use crate::report::markup::{element, escaped, folded, note};
 use crate::report::{counted, format_cell, svg};
 use crate::table::{Cell, Column, Table, Unit, Values};
@@ -11,8 +13,10 @@ use crate::text::grouped;
 const MOST_OPEN_ROWS: usize = 32;
 const FIRST_ROWS: usize = 10;
 const MOST_ROWS: usize = 500;
-/// A wider table is split, so that it fits a page.
-const MOST_COLUMNS: usize = 11;
+/// A table of more letters across is split, so that it fits a page.
+const MOST_LETTERS: usize = 132;
+const PADDING_LETTERS: usize = 3;
+const SPARKLINE_LETTERS: usize = 16;
 /// One row with more columns than this reads better as a list.
 const MOST_COLUMNS_OF_ONE_ROW: usize = 3;
 /// Longer text may take several lines.
@@ -20,18 +24,24 @@ const LONGEST_UNBROKEN_TEXT: usize = 24;
 
 pub fn grid(table: &Table) -> String {
     let rows = table.len();
-    let body = match rows {
+    let is_filled = |column: &&Column| (0..rows).any(|row| column.values.cell(row) != Cell::Empty);
+    let (columns, empty): (Vec<_>, Vec<_>) = table.columns().iter().partition(is_filled);
+    let mut body = match rows {
         0 => return note("No rows."),
         1 if table.columns().len() > MOST_COLUMNS_OF_ONE_ROW => return list(table),
-        1..=MOST_OPEN_ROWS => parts(table, 0..rows),
-        _ => parts(table, 0..FIRST_ROWS) + &rest(table),
+        1..=MOST_OPEN_ROWS => parts(table, &columns, 0..rows),
+        _ => parts(table, &columns, 0..FIRST_ROWS) + &rest(table, &columns),
     };
+    if !empty.is_empty() {
+        let names: Vec<_> = empty.iter().map(|column| column.name.as_str()).collect();
+        body += &note(&format!("Empty in every row, and not shown: {}.", names.join(", ")));
+    }
     let meaning = |column: &Column| element("dt", &column.name) + &element("dd", &column.help);
     let meanings: String = table.columns().iter().map(meaning).collect();
     format!("{body}<div class=\"screen\">{}</div>", folded("What the columns mean", &format!("<dl>{meanings}</dl>")))
 }
 
-fn rest(table: &Table) -> String {
+fn rest(table: &Table, columns: &[&Column]) -> String {
     let last = table.len().min(MOST_ROWS);
     let mut summary = format!("The first {FIRST_ROWS} of {} are above", counted(table.len(), "row"));
     let alerts = (FIRST_ROWS..table.len()).filter(|&row| table.is_alert(row)).count();
@@ -42,22 +52,29 @@ fn rest(table: &Table) -> String {
     if last < table.len() {
         summary += "; the workbook has them all";
     }
-    folded(&(summary + "."), &parts(table, FIRST_ROWS..last))
+    folded(&(summary + "."), &parts(table, columns, FIRST_ROWS..last))
 }
 
 /// The rows in as many tables as their width takes, each with the key columns.
-fn parts(table: &Table, rows: Range<usize>) -> String {
-    let all: Vec<_> = table.columns().iter().collect();
-    if all.len() <= MOST_COLUMNS {
-        return part(table, &all, rows);
-    }
-    let (keys, others): (Vec<_>, Vec<_>) = all.iter().partition(|column| column.is_key);
-    let count = others.len().div_ceil(MOST_COLUMNS.saturating_sub(keys.len()).max(4));
+fn parts(table: &Table, columns: &[&Column], rows: Range<usize>) -> String {
+    let (keys, others): (Vec<&Column>, Vec<&Column>) = columns.iter().partition(|column| column.is_key);
+    let across = |columns: &[&Column]| columns.iter().map(|column| letters(column, rows.clone())).sum::<usize>();
+    let count = across(&others).div_ceil(MOST_LETTERS.saturating_sub(across(&keys)).max(MOST_LETTERS / 3));
     if count <= 1 {
-        return part(table, &all, rows);
+        return part(table, columns, rows);
     }
     let groups = others.chunks(others.len().div_ceil(count));
     groups.map(|group| part(table, &[&keys[..], group].concat(), rows.clone())).collect()
+}
+
+/// About the least width of a column. Its name may break at underscores.
+fn letters(column: &Column, rows: Range<usize>) -> usize {
+    let of_cell = |row| match column.values.cell(row) {
+        Cell::Trend(_) => SPARKLINE_LETTERS,
+        cell => format_cell(cell, column.unit).width().min(LONGEST_UNBROKEN_TEXT),
+    };
+    let of_name = column.name.split('_').map(|word| word.width() + 1);
+    PADDING_LETTERS + rows.map(of_cell).chain(of_name).max().unwrap_or(0)
 }
 
 fn part(table: &Table, columns: &[&Column], rows: Range<usize>) -> String {

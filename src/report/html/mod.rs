@@ -10,8 +10,8 @@ use super::dossier::{Dossier, Entry};
 use super::markup::{element, escaped, folded, note};
 use super::{counted, format_cell};
 use crate::study::manifest::VERSION;
-use crate::study::{Role, Topic};
-use crate::table::Cell;
+use crate::study::{Role, SECTIONS, Topic};
+use crate::table::{Cell, Chart, Plot, Table};
 use crate::text::grouped;
 
 const STYLE: &str = include_str!("style.css");
@@ -19,25 +19,20 @@ const STYLE: &str = include_str!("style.css");
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
 
 struct Chapter {
-    title: &'static str,
+    title: String,
     /// The tables that the contents point to.
     tables: Vec<&'static str>,
     body: String,
 }
 
 pub fn page(dossier: &Dossier) -> String {
-    let mut gallery = Gallery::default();
-    let mut chapters: Vec<_> = Topic::ALL.into_iter().map(|topic| results(dossier, topic, &mut gallery)).collect();
-    let annexes =
-        [("Not computed", omissions(dossier)), ("Assumptions", assumptions(dossier)), ("Inputs", inputs(dossier))];
-    chapters.extend(annexes.map(|(title, body)| Chapter { title, tables: Vec::new(), body }));
-    chapters.retain(|chapter| !chapter.body.is_empty());
-
+    let chapters = chapters(dossier);
     let section = |(number, Chapter { title, body, .. }): (usize, &Chapter)| {
         format!("<section id=\"chapter-{number}\"><h2><span>{number}</span> {title}</h2>\n{body}</section>\n")
     };
     let sections: String = (1..).zip(&chapters).map(section).collect();
     let (title, summary, contents) = (escaped(&dossier.title), summary(dossier), contents(&chapters));
+    let subject = subject(&dossier.study_text).map(|subject| element("h4", subject)).unwrap_or_default();
     let extent =
         format!("{} from {}", counted(dossier.tables().count(), "table"), counted(dossier.inputs.len(), "input file"));
     format!(
@@ -45,9 +40,36 @@ pub fn page(dossier: &Dossier) -> String {
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">\n\
          <title>{title}: actuarial report</title>\n<style>\n{STYLE}</style></head>\n<body>\n\
-         <header><h1>Actuarial report</h1><p>{title} · {extent} · lapselab {VERSION}</p></header>\n\
+         <header><h1>Actuarial report</h1>{subject}<p>{title} · {extent} · lapselab {VERSION}</p></header>\n\
          {summary}{contents}{sections}</body></html>\n"
     )
+}
+
+/// The comment on the study's first line.
+fn subject(study_text: &str) -> Option<&str> {
+    Some(study_text.lines().next()?.strip_prefix('#')?.trim_matches(['#', ' ']))
+}
+
+/// The leading results, what they rest on, and then all the other tables.
+fn chapters(dossier: &Dossier) -> Vec<Chapter> {
+    let mut gallery = Gallery::default();
+    let mut results = |leading| Topic::ALL.map(|topic| results(dossier, topic, leading, &mut gallery));
+    let basis =
+        [("Not computed", omissions(dossier)), ("Assumptions", assumptions(dossier)), ("Inputs", inputs(dossier))];
+    let basis = basis.map(|(title, body)| Chapter { title: title.to_owned(), tables: Vec::new(), body });
+    results(true).into_iter().chain(basis).chain(results(false)).filter(|chapter| !chapter.body.is_empty()).collect()
+}
+
+/// Whether a committee should meet the table before the annexes.
+fn is_leading(entry: &Entry) -> bool {
+    let opens_a_section = SECTIONS.iter().any(|it| it.tables.first().is_some_and(|spec| spec.name == entry.spec.name));
+    let explains = |chart: &Chart| matches!(chart.plot, Plot::Tornado { .. } | Plot::Waterfall { .. });
+    let sums_up = |table: &Table| {
+        let is_total = table.len() == 1 && table.columns().iter().all(|column| !column.is_key);
+        is_total || table.charts().iter().any(explains)
+    };
+    let has_failed_or_sums_up = entry.result.as_ref().map_or(true, sums_up);
+    entry.spec.role == Role::Main || entry.topic == Topic::Capital || opens_a_section || has_failed_or_sums_up
 }
 
 /// What a reader who stops at the first page must have seen.
@@ -88,17 +110,12 @@ fn contents(chapters: &[Chapter]) -> String {
     format!("<nav><h2>Contents</h2><ol>\n{}</ol></nav>\n", (1..).zip(chapters).map(item).collect::<String>())
 }
 
-fn results(dossier: &Dossier, topic: Topic, gallery: &mut Gallery) -> Chapter {
+fn results(dossier: &Dossier, topic: Topic, leading: bool, gallery: &mut Gallery) -> Chapter {
     let is_shown = |entry: &&Entry| entry.topic == topic && (entry.result.is_ok() || entry.failure().is_some());
-    let mut entries: Vec<_> = dossier.entries.iter().filter(is_shown).collect();
-    if topic == Topic::Data {
-        // What was set aside matters more to a reviewer than the profile of each column.
-        entries.sort_by_key(|entry| entry.spec.role != Role::Main);
-    }
-    let tables = entries.iter().map(|entry| entry.spec.name).collect();
+    let entries: Vec<_> = dossier.entries.iter().filter(is_shown).filter(|it| is_leading(it) == leading).collect();
     Chapter {
-        title: topic.title(),
-        tables,
+        title: if leading { topic.title().to_owned() } else { format!("Annex: {}", topic.title()) },
+        tables: entries.iter().map(|entry| entry.spec.name).collect(),
         body: entries.iter().map(|entry| article(dossier, entry, gallery)).collect(),
     }
 }
@@ -107,7 +124,7 @@ fn article(dossier: &Dossier, entry: &Entry, gallery: &mut Gallery) -> String {
     let body = match &entry.result {
         Ok(table) => {
             let notes: String = table.notes().iter().map(|text| note(&dossier.portable(text))).collect();
-            grid(table) + &notes + &gallery.of(table)
+            grid(table) + &notes + &gallery.of(table, is_leading(entry))
         }
         Err(error) => notice("failure", "This result failed", [dossier.portable(&error.to_string())].into_iter()),
     };

@@ -68,7 +68,7 @@ fn side_by_side(data: &Data, labels: &[String], values: &[String], shown: fn(f64
             let to = numbers[row];
             to.is_finite().then(|| Bar { from: 0.0, to, colour: colour(series), figure: shown(to, *unit) })
         };
-        let label: Vec<_> = labels.iter().map(|labels| labels[row].as_str()).collect();
+        let label: Vec<_> = labels.iter().map(|labels| labels[row].as_str()).filter(|it| !it.is_empty()).collect();
         (label.join(", "), columns.iter().enumerate().map(bar).collect())
     };
     let legend =

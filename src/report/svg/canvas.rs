@@ -7,7 +7,7 @@ use crate::report::markup::escaped;
 
 pub const WIDTH: f64 = 540.0;
 /// About that of a character at the page's size of text.
-pub const LETTER: f64 = 6.6;
+pub const LETTER: f64 = 7.2;
 pub const LINE: f64 = 16.0;
 pub const INK: &str = "#5a6775";
 const GRID: &str = "#e3e8ed";
@@ -156,5 +156,5 @@ pub fn shortened(text: &str, most_letters: usize) -> String {
 
 /// The room that the widest of these labels takes.
 pub fn room_for<'a>(labels: impl IntoIterator<Item = &'a String>) -> f64 {
-    LETTER * labels.into_iter().map(|label| label.width()).max().unwrap_or(0) as f64 + 10.0
+    LETTER * labels.into_iter().map(|label| label.width()).max().unwrap_or(0) as f64 + 12.0
 }
