@@ -99,6 +99,7 @@ pub fn from_file(cx: &Context, path: FilePath, columns: Vec<String>) -> Result<A
             Ok(Row { id: ids.get(row).to_owned(), segment, product: product_of[segment], holding })
         };
         let rows = positions(cx, &records)?.into_iter().enumerate().map(row).collect::<Result<_>>()?;
+        records.warnings().into_iter().for_each(|warning| cx.warn(warning));
         Ok(Holdings { columns: columns.clone(), segments: segments.labels, products, rows, ages_are_given: true })
     })
 }

@@ -60,6 +60,7 @@ pub fn file(cx: &Context) -> Result<Arc<PoliciesFile>> {
             birth_year: optional("birth_year")?,
         };
         let (ids, products) = (files::checked_ids(cx, &records)?, records.labels("product")?);
+        records.warnings().into_iter().for_each(|warning| cx.warn(warning));
         Ok(PoliciesFile { path: path.clone(), records, ids, products, policies })
     })
 }
