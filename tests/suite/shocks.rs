@@ -229,3 +229,16 @@ fn without_a_ledger_the_rates_are_in_number_over_whole_years() {
     let narrower = with(&study, &["lapse.from=2003-01-01"]).run("shocks.result").unwrap();
     assert!(narrower.warnings()[0].contains("wider than the window of [lapse]"));
 }
+
+#[test]
+fn the_shocks_can_follow_the_window_of_the_lapse_law() {
+    let demo = sample("demo/study.toml");
+    let best_estimate =
+        |settings: &[&str]| numbers(&with(&demo, settings).run("shocks.result").unwrap(), "best_estimate");
+    let following = best_estimate(&["shocks.draws=200", "lapse.from=2016-07-01", "lapse.to=2024-12-30"]);
+    assert_eq!(
+        following,
+        best_estimate(&["shocks.draws=200", "shocks.window=all", "shocks.from=2017", "shocks.to=2023"])
+    );
+    assert_ne!(following, best_estimate(&["shocks.draws=200"]));
+}

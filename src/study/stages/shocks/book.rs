@@ -124,6 +124,7 @@ pub fn book(cx: &Context) -> Result<Arc<Book>> {
         let mut segments = Vec::new();
         for (number, (key, method)) in methods.into_iter().enumerate() {
             let (labels, history) = (split.labels[number].clone(), histories[number].clone());
+            let method = sources::within_window(cx, method, &history);
             let series = Series::select(&history, &method).map_err(|error| error.within(place(&labels)))?;
             segments.push(Arc::new(Segment { number, labels, method, history, series, key }));
         }

@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use crate::error::Result;
-use crate::settings::{Flat, Overrides, settings};
+use crate::settings::{Flat, Overrides, choices, settings};
 use crate::shocks::method::Method;
 use crate::study::context::Context;
 use crate::study::section::{Role, Section, SectionSpec, TableSpec, Topic};
@@ -20,10 +20,16 @@ use crate::table::Table;
 
 pub const SECTION: SectionSpec = SectionSpec::of::<Shocks>();
 
+choices! {
+    pub enum Window { All = "all", Lapse = "lapse" }
+}
+
 settings! {
     pub struct Shocks {
         /// The columns or bands that make the segments.
         by: Vec<String> = Vec::new(),
+        /// "lapse" calibrates on the whole years of the lapse law's window, unless from and to say otherwise.
+        window: Window = Window::All,
         /// How every segment is calibrated.
         method: Flat<Method> = Flat::default(),
         /// The amounts that shocks.thresholds compares; by default, from a fifth of `large` to five times it.

@@ -3,15 +3,16 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::Shocks;
 use super::book::{Book, Row, Segment, book, expand, warn};
 use super::governance::{period, unjudged};
+use super::{Shocks, Window};
 use crate::calendar::Date;
 use crate::error::{Error, Result};
 use crate::extract::Extract;
 use crate::ledger::LedgerFile;
 use crate::segments::Segments;
 use crate::shocks::history::Year;
+use crate::shocks::method::Method;
 use crate::study::context::Context;
 use crate::study::stages::lapse::{self, Lapse};
 use crate::study::stages::ledger;
@@ -98,6 +99,19 @@ fn extract_histories(cx: &Context) -> Result<Vec<Arc<[Year]>>> {
     Ok(histories.collect())
 }
 
+/// The method with the lapse law's window for its default years, if the study asks for that.
+pub fn within_window(cx: &Context, method: Method, history: &[Year]) -> Method {
+    if cx.read(|shocks: &Shocks| shocks.window) == Window::All {
+        return method;
+    }
+    let (from, to) = cx.read(|lapse: &Lapse| (lapse.from, lapse.to));
+    // An end of the window that lies beyond the data restricts nothing.
+    let cuts = |outside: &dyn Fn(i32) -> bool| history.iter().any(|year| outside(year.year));
+    let first = from.map(|from| from.plus_days(-1).year() + 1).filter(|&first| cuts(&|year| year < first));
+    let last = to.map(|to| to.plus_days(1).year() - 1).filter(|&last| cuts(&|year| year > last));
+    Method { from: method.from.or(first), to: method.to.or(last), ..method }
+}
+
 /// An extract often lacks the exits from before some date, and those years would pass for years without surrenders.
 pub fn warn_of_unobserved_years(cx: &Context, book: &Book) {
     let (from, to) = cx.read(|lapse: &Lapse| (lapse.from, lapse.to));
@@ -106,7 +120,9 @@ pub fn warn_of_unobserved_years(cx: &Context, book: &Book) {
         let is_early = method.from.is_none() && from.is_some_and(|from| Date::first_of(first) < from);
         let is_late = method.to.is_none() && to.is_some_and(|to| to < Date::last_of(last));
         if is_early || is_late {
-            Some(format!("{first} to {last} is wider than the window of [lapse]: set shocks.from and shocks.to"))
+            Some(format!(
+                "{first} to {last} is wider than the window of [lapse]: set shocks.window = \"lapse\", or from and to"
+            ))
         } else {
             (method.from.is_none() && series.zero_year() == Some(first))
                 .then(|| format!("{first} has no surrender: if the extract lacks early exits, set shocks.from"))
