@@ -1,4 +1,4 @@
-//! The demo's traditional policies, and the assets behind its savings.
+//! The demo's traditional policies, the assets behind its savings, and its yield curve.
 
 use std::io::{self, Write};
 
@@ -21,7 +21,7 @@ const PRODUCTS: [(&str, Option<[u32; 2]>, f64); 5] = [
 ];
 
 /// The study scales these to its reserves, so they read as thousandths of the book value.
-const ASSETS: &str = "\
+pub const ASSETS: &str = "\
 class,book_value,market_value,nominal,coupon,maturity
 bond,110,,110,0.0325,2
 bond,120,,120,0.025,4
@@ -37,9 +37,8 @@ property,60,72,,,
 cash,40,40,,,
 ";
 
-pub fn write_assets(out: &mut dyn Write) -> io::Result<()> {
-    out.write_all(ASSETS.as_bytes())
-}
+/// Shaped like the euro curve of late 2025.
+pub const CURVE: &str = "maturity,rate\n1,0.021\n2,0.022\n3,0.023\n5,0.025\n7,0.0265\n10,0.0285\n15,0.031\n20,0.032\n";
 
 pub fn write_policies(savers: u32, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "id,product,network,age_band,sex,issue_age,term,duration,sum_assured")?;

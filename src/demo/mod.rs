@@ -23,9 +23,10 @@ const SCALED: [(&str, &str); 4] =
 
 type Writer = fn(u32, &mut dyn Write) -> io::Result<()>;
 
-const DATA: [(&str, Writer); 5] = [
+const DATA: [(&str, Writer); 6] = [
     ("policies.csv", holdings::write_policies),
-    ("assets.csv", |_, out| holdings::write_assets(out)),
+    ("assets.csv", |_, out| out.write_all(holdings::ASSETS.as_bytes())),
+    ("curve.csv", |_, out| out.write_all(holdings::CURVE.as_bytes())),
     ("contracts.csv", book::write_contracts),
     ("ledger.csv", book::write_ledger),
     ("old-law.csv", |_, out| laws::write_old_law(out)),
