@@ -47,16 +47,16 @@ impl Stress {
         expense_inflation: 0.0,
     };
 
-    pub(super) fn mass_at(&self, timing: MassTiming) -> f64 {
+    pub fn mass_at(&self, timing: MassTiming) -> f64 {
         if self.mass_timing == timing { self.mass.clamp(0.0, 1.0) } else { 0.0 }
     }
 
-    pub(super) fn surrender_rate(&self, rate: f64, year: usize) -> f64 {
+    pub fn surrender_rate(&self, rate: f64, year: usize) -> f64 {
         let mass = if year == 1 { self.mass_at(MassTiming::FirstYear) } else { 0.0 };
         (self.moved(rate) + mass).min(1.0)
     }
 
-    pub(super) fn partial_rate(&self, rate: f64) -> f64 {
+    pub fn partial_rate(&self, rate: f64) -> f64 {
         if self.partials { self.moved(rate) } else { rate }
     }
 

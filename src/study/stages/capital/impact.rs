@@ -1,0 +1,59 @@
+//! The standard lapse shocks against the calibrated ones.
+
+use super::Capital;
+use super::charges::{self, required_basis};
+use super::summary::with_caveats;
+use crate::capital::{self, Change, LapseShock, Module, Verdict};
+use crate::error::Result;
+use crate::study::context::Context;
+use crate::table::{Chart, Plot, Table};
+
+pub fn impact(cx: &Context) -> Result<Table> {
+    required_basis(cx)?;
+    // The calibrated side comes first, so that a study without [shocks] is told so at once.
+    let calibrated = charges::solvency(cx, &LapseShock::Calibrated)?;
+    let standard = charges::solvency(cx, &LapseShock::Standard)?;
+    warn_of_given_figures(cx);
+    let changes = capital::changes(&standard, &calibrated, &cx.read(|capital: &Capital| capital.major.clone()));
+    let overall = (Change { item: "overall", ..Change::default() }, capital::overall(&changes));
+    let rows: Vec<_> = changes.iter().map(|change| (*change, change.verdict())).chain([overall]).collect();
+    let mut table = rows_table("capital.impact", &rows)?;
+    if overall.1.is_some() {
+        table = table.with_note(format!("By the thresholds of capital.major, the change is {}.", word(overall.1)));
+    }
+    let amounts: Vec<_> = rows.iter().copied().filter(|(it, _)| it.item != "ratio" && it.standard.is_some()).collect();
+    let bars = Plot::Bars { labels: vec!["item".into()], values: vec!["standard".into(), "calibrated".into()] };
+    let chart = Chart::new("Standard against calibrated shocks", bars).data(rows_table("capital.amounts", &amounts)?);
+    Ok(with_caveats(cx, table, &standard)?.with_chart(chart))
+}
+
+fn rows_table(name: &str, rows: &[(Change, Option<Verdict>)]) -> Result<Table> {
+    Table::of(name, rows)
+        .label("item", "Gross charges, the SCR, the risk margin, and the ratio as a fraction.", |(it, _)| it.item)
+        .amount("standard", "Under the standard lapse shocks.", |(it, _)| it.standard)
+        .amount("calibrated", "Under the shocks of shocks.result.", |(it, _)| it.calibrated)
+        .rate("change", "The relative change.", |(it, _)| it.relative())
+        .text("verdict", "major if the change passes its threshold, and overall if any does.", |row| word(row.1))
+        .rate("threshold", "From capital.major.", |(it, _)| it.threshold)
+        .alert(|(_, verdict)| *verdict == Some(Verdict::Major))
+        .done()
+}
+
+fn word(verdict: Option<Verdict>) -> &'static str {
+    match verdict {
+        Some(Verdict::Minor) => "minor",
+        Some(Verdict::Major) => "major",
+        None => "",
+    }
+}
+
+fn warn_of_given_figures(cx: &Context) {
+    let given = charges::given(cx);
+    let is_given = |module: &&Module| given.gross.of(**module).or(given.net.of(**module)).is_some();
+    let on_the_way = |module: &&Module| module.covers(Module::LapseUp) || module.covers(Module::LapseDown);
+    let modules = Module::ALL.iter().filter(on_the_way).filter(is_given).map(|module| module.word());
+    let fixed: Vec<_> = modules.chain(given.items().into_iter().filter(|&item| item != "bscr")).collect();
+    if !fixed.is_empty() {
+        cx.warn(format!("capital.impact understates the change: [capital.given] fixes {}", fixed.join(", ")));
+    }
+}
