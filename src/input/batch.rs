@@ -42,6 +42,8 @@ pub struct Layout {
     jumps: Vec<(u32, u64)>,
     next_line: u64,
     pub malformed: Vec<(u32, String)>,
+    /// Whether the text ends with no line end.
+    pub is_unterminated: bool,
 }
 
 impl Layout {
@@ -76,6 +78,7 @@ impl Layout {
 
         self.rows += next.rows;
         self.next_line = 0;
+        self.is_unterminated = next.is_unterminated;
         Ok(())
     }
 }

@@ -74,8 +74,7 @@ impl Judge<'_> {
 
     fn decimal(&self, place: usize) -> Result<Decimal> {
         let vote = &self.collectors[place].evidence.decimal;
-        let advice =
-            self.advice("decimal", r#""." or ",""#, "use one decimal mark, no grouping, and not three decimals");
+        let advice = self.advice("decimal", r#""." or ",""#, "write numbers as 1234 or 1.2340, with no grouping");
         let verdict = match vote.verdict() {
             Verdict::Silent => self.verdict_of_file(|survey| survey.numbers, |evidence| &evidence.decimal)?,
             Verdict::Split => {

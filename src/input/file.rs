@@ -12,6 +12,8 @@ use super::{ColumnType, Source, header};
 use crate::error::{Result, bail};
 use crate::progress::Progress;
 
+const ROWS_BEYOND_TYPING: usize = 1000;
+
 pub struct OpenFile {
     pub name: String,
     pub outline: Outline,
@@ -42,6 +44,7 @@ impl OpenFile {
             if bytes.size == 0 {
                 bail!("the file is empty");
             }
+            let bytes = format::unwrapped(bytes, progress)?;
             Ok((format::open(&bytes, options, section, progress)?, bytes))
         };
         let ((format, mut outline), bytes) = open().map_err(|error| error.within(&name))?;
@@ -54,6 +57,15 @@ impl OpenFile {
     /// What comes before the number in a place.
     pub fn place_prefix(&self) -> String {
         format!("{}, {}", self.name, if self.outline.has_lines { "line" } else { "row" })
+    }
+
+    /// What the user should know about the file as a whole.
+    pub fn warnings(&self, layout: &Layout) -> impl Iterator<Item = String> {
+        // People often leave out the last line end of a file that they type; programs seldom do.
+        let may_be_cut = (layout.is_unterminated && layout.rows >= ROWS_BEYOND_TYPING).then(|| {
+            format!("its last line, {}, has no line end; check that the file is not cut", layout.line(layout.rows - 1))
+        });
+        self.outline.warnings.iter().cloned().chain(may_be_cut).map(|warning| format!("{}: {warning}", self.name))
     }
 
     /// Reads columns as their first rows suggest, and once more those for which the whole file says otherwise.

@@ -1,5 +1,7 @@
 //! What every file format offers, and telling formats apart.
 
+use std::io::Read;
+
 use super::batch::Batch;
 use super::cells::Epoch;
 use super::delimited::Delimited;
@@ -7,7 +9,7 @@ use super::excel::Excel;
 use super::options::{FileOptions, Section};
 use super::parquet::Parquet;
 use super::sas::Sas;
-use super::source::Bytes;
+use super::source::{Bytes, spool, unreadable};
 use crate::error::{Result, bail};
 use crate::progress::Progress;
 
@@ -78,6 +80,17 @@ impl Signature {
             _ => Signature::Text,
         }
     }
+}
+
+/// A binary format in gzip is decompressed once, since it is not read from start to end as text is.
+pub fn unwrapped(bytes: Bytes, progress: &Progress) -> Result<Bytes> {
+    if Signature::of(&bytes.slice(0, 2)?) != Signature::Gzip {
+        return Ok(bytes);
+    }
+    let mut start = Vec::new();
+    bytes.inflated(progress).take(32).read_to_end(&mut start).map_err(unreadable)?;
+    let is_binary = matches!(Signature::of(&start), Signature::Zip | Signature::Parquet | Signature::Sas);
+    if is_binary { spool(bytes.inflated(progress), progress) } else { Ok(bytes) }
 }
 
 /// Reads the header. The content decides the format, whatever the file's name.

@@ -43,6 +43,7 @@ impl Frame {
 pub struct Places {
     pub layout: Layout,
     pub files: Vec<FileStart>,
+    pub warnings: Vec<String>,
 }
 
 #[derive(Debug)]

@@ -1,6 +1,6 @@
 //! Finding the row of column names under a title, and making those names usable.
 
-use super::cells::{is_missing_word, is_number_or_date};
+use super::cells::{is_missing_word, is_number_or_date, tidy};
 use crate::text::folded;
 
 /// The header is looked for among this many rows.
@@ -79,7 +79,7 @@ pub fn distinct_names(written: &[String]) -> (Vec<String>, Vec<usize>) {
     let mut place_of = foldhash::HashMap::default();
     let (mut names, mut repeated) = (Vec::new(), Vec::new());
     for (place, name) in written.iter().enumerate() {
-        let mut name = name.trim().replace("\r\n", " ").replace(['\r', '\n'], " ");
+        let mut name = tidy(name.trim()).replace("\r\n", " ").replace(['\r', '\n'], " ");
         if name.is_empty() {
             name = format!("column {}", place + 1);
         }
@@ -93,9 +93,9 @@ pub fn distinct_names(written: &[String]) -> (Vec<String>, Vec<usize>) {
     (names, repeated)
 }
 
-/// A name without the differences that word processors and spreadsheets bring in.
+/// A name without the differences that people and their programs bring in: `Issue Age` is `issue_age`.
 pub fn loose_name(name: &str) -> String {
-    folded(name).replace('’', "'").split_whitespace().collect::<Vec<_>>().join(" ")
+    folded(&tidy(name)).replace('’', "'").replace('_', " ").split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 #[cfg(test)]

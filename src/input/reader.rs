@@ -120,16 +120,12 @@ impl Reader {
             Some(places) => places.clone(),
             None => self.pass(&[], progress)?.0,
         };
-        let of_files = self
-            .files
-            .iter()
-            .flat_map(|file| file.outline.warnings.iter().map(|warning| format!("{}: {warning}", file.name)));
         let of_columns = columns.iter().flat_map(|kept| kept.warnings.iter().cloned());
         Ok(Frame {
             rows: places.layout.rows,
             columns: columns.iter().map(|kept| kept.column.clone()).collect(),
             malformed: places.layout.malformed.clone(),
-            warnings: of_files.chain(of_columns).collect(),
+            warnings: places.warnings.iter().cloned().chain(of_columns).collect(),
             places,
         })
     }
@@ -155,6 +151,7 @@ impl Reader {
                 requests.iter().map(|&(column, kind)| Ok((self.column_in(file, column)?, kind))).collect();
             let pass = file.read(&own.iter().flatten().copied().collect::<Vec<_>>(), progress)?;
             places.files.push(FileStart { first_row: places.layout.rows, prefix: file.place_prefix() });
+            places.warnings.extend(file.warnings(&pass.layout));
             places.layout.append(pass.layout, 0).map_err(|error| error.within(&self.name))?;
             let mut columns = pass.columns.into_iter();
             for (whole, own) in joined.iter_mut().zip(own) {
@@ -203,8 +200,12 @@ impl Joined {
 }
 
 fn find(names: &[String], name: &str) -> Option<usize> {
-    let loosely = || names.iter().position(|known| loose_name(known) == loose_name(name));
-    names.iter().position(|known| same_name(known, name)).or_else(loosely)
+    let loosely = || {
+        let name = loose_name(name);
+        names.iter().position(|known| loose_name(known) == name)
+    };
+    let exactly = names.iter().position(|known| known == name);
+    exactly.or_else(|| names.iter().position(|known| same_name(known, name))).or_else(loosely)
 }
 
 fn no_such_column(file: &str, names: &[String], name: &str) -> Error {

@@ -7,10 +7,11 @@ use super::{ColumnType, FileOptions, Frame, Reader, Source};
 use crate::error::{Error, Result, bail};
 use crate::progress::{Progress, lock};
 use crate::table::{Labels, Texts, Values};
+use crate::text::folded;
 
 pub struct Records {
     reader: Reader,
-    /// The rows, with no column.
+    /// The rows, with the first column as text.
     frame: Frame,
     progress: Progress,
 }
@@ -19,14 +20,29 @@ impl Records {
     /// Fails if the file has no rows, or one that does not fit its header.
     pub fn open(source: Source, progress: &Progress) -> Result<Records> {
         let reader = Reader::open(vec![source], &FileOptions::default(), "", progress)?;
-        let records = Records { frame: reader.read(&[], progress)?, reader, progress: progress.clone() };
+        let first_column = Vec::from_iter((!reader.names().is_empty()).then_some((0, ColumnType::Text)));
+        let records = Records { frame: reader.read(&first_column, progress)?, reader, progress: progress.clone() };
         if let Some((row, reason)) = records.frame.malformed.first() {
             return Err(records.error(*row as usize, reason));
         }
         if records.len() == 0 {
             bail!("{}: the file has no rows under its header", records.name());
         }
+        records.refuse_total_row()?;
         Ok(records)
+    }
+
+    /// A sum left under the rows would count everything twice.
+    fn refuse_total_row(&self) -> Result<()> {
+        const TOTALS: [&str; 7] = ["total", "totals", "grand total", "totaux", "total général", "sum", "somme"];
+        let (Some(column), last @ 1..) = (self.frame.columns.first(), self.len() - 1) else { return Ok(()) };
+        let label = column.values.cell(last);
+        let is_total = TOTALS.contains(&folded(label.plain().trim_end_matches(':')).as_str());
+        if is_total && (0..last).all(|row| column.values.cell(row) != label) {
+            let advice = "remove it, or give it another name if it is a row like the others";
+            return Err(self.error(last, format_args!("\"{}\" looks like a row of totals; {advice}", label.plain())));
+        }
+        Ok(())
     }
 
     pub fn len(&self) -> usize {

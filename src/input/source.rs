@@ -8,6 +8,8 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
 
+use flate2::read::MultiGzDecoder;
+
 use super::format::Signature;
 use super::limits;
 use crate::error::{Error, Result, bail};
@@ -56,7 +58,7 @@ fn open_file(path: &Path, progress: &Progress) -> Result<Bytes> {
 }
 
 /// Copies a pipe to a temporary file with no name, because columns are read in several passes.
-fn spool(mut pipe: impl Read, progress: &Progress) -> Result<Bytes> {
+pub fn spool(mut pipe: impl Read, progress: &Progress) -> Result<Bytes> {
     let no_room =
         |error: io::Error| Error::new(format!("cannot keep a copy in the temporary folder (TMPDIR): {error}"));
     let mut file = tempfile::tempfile().map_err(no_room)?;
@@ -112,6 +114,12 @@ impl Bytes {
 
     pub fn cursor(&self) -> Cursor {
         Cursor { bytes: self.clone(), position: 0, progress: None }
+    }
+
+    /// What gzip content expands to, within the limit.
+    pub fn inflated(&self, progress: &Progress) -> impl Read + Send + use<> {
+        let gzip = MultiGzDecoder::new(self.cursor().watched(progress));
+        Inflated { gzip, allowance: limits::expanded_bytes(self.size) }
     }
 
     /// Up to `length` bytes from `start`.
@@ -171,5 +179,23 @@ impl Seek for Cursor {
         };
         self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
         Ok(self.position)
+    }
+}
+
+struct Inflated {
+    gzip: MultiGzDecoder<Cursor>,
+    allowance: u64,
+}
+
+impl Read for Inflated {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let corrupt = |error| Error::new(format!("the compressed file is cut or corrupt ({error})"));
+        let count = self
+            .gzip
+            .read(buffer)
+            .map_err(|error| io::Error::other(error.downcast::<Error>().unwrap_or_else(corrupt)))?;
+        let left = self.allowance.checked_sub(count as u64);
+        self.allowance = left.ok_or_else(|| io::Error::other(limits::expansion_error()))?;
+        Ok(count)
     }
 }

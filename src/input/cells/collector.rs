@@ -1,6 +1,5 @@
 //! Collecting the cells of one column as one type.
 
-use std::hash::BuildHasher;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -8,20 +7,16 @@ use super::date::{self, Epoch, MONTHS, Spelling};
 use super::evidence::{Evidence, Serials};
 use super::labels::{Coder, Seen};
 use super::words::{excerpt, field_text, trim};
-use super::{Convention, Rules, number};
+use super::{Convention, Rules, Survey, number};
 use crate::calendar::Date;
 use crate::error::Result;
-use crate::input::format::SAMPLE_ROWS;
+
 use crate::input::{ColumnType, ReadColumn, limits};
 use crate::table::{Cell, Texts, Values};
 
 /// Beyond the year 2100 a number is not a count of days, unless it is the last day of 9999.
 const DAY_NUMBERS: Range<f64> = -40_000.0..73_415.0;
 const NEVER: [f64; 3] = [2_958_465.0, 2_936_549.0, 2_936_547.0];
-
-/// Where the raw fields of one column are in a block of delimited text.
-pub trait Fields: ExactSizeIterator<Item = Range<usize>> {}
-impl<T: ExactSizeIterator<Item = Range<usize>>> Fields for T {}
 
 pub struct Collector {
     rules: Arc<Rules>,
@@ -37,17 +32,6 @@ enum Store {
     Numbers(Vec<f64>),
     Dates(Vec<Date>),
     Survey(Survey),
-}
-
-/// Counts of what a column holds, with none of its values.
-#[derive(Clone, Debug, Default)]
-pub struct Survey {
-    rows: usize,
-    pub filled: usize,
-    pub numbers: usize,
-    pub dates: usize,
-    /// Hashes of the first cells.
-    pub distinct: foldhash::HashSet<u64>,
 }
 
 impl Collector {
@@ -94,12 +78,12 @@ impl Collector {
         (filled as u64).saturating_sub(self.evidence.serials.all.count + self.evidence.short_years.count)
     }
 
-    /// Adds raw fields of delimited text. Each type has its own loop, which takes the common spellings itself.
-    pub fn extend(&mut self, block: &[u8], fields: impl Fields) {
+    /// Adds the raw `fields` of a block of delimited text. Each type has its own loop, which takes the common spellings itself.
+    pub fn extend(&mut self, block: &[u8], fields: impl ExactSizeIterator<Item = Range<usize>>) {
         match &mut self.store {
             Store::Labels(coder) => {
                 let (mut seen, mut codes) = (Seen::new(), std::mem::take(&mut coder.codes));
-                let mut assign = |field: &[u8]| coder.code(self.rules.text_or_nothing(&field_text(field)));
+                let mut assign = |field: &[u8]| coder.code(&self.rules.kept_text(&field_text(field)));
                 codes.extend(fields.map(|field| seen.code(&block[field.start..], field.len(), &mut assign)));
                 coder.codes = codes;
             }
@@ -111,11 +95,19 @@ impl Collector {
                 let dates = std::mem::take(dates);
                 self.store = Store::Dates(self.extend_dates(dates, block, fields));
             }
+            Store::Texts(texts) => {
+                fields.for_each(|field| texts.push(&self.rules.kept_text(&field_text(&block[field]))))
+            }
             _ => fields.for_each(|field| self.push_trimmed(&field_text(&block[field]))),
         }
     }
 
-    fn extend_numbers(&mut self, mut numbers: Vec<f64>, block: &[u8], fields: impl Fields) -> Vec<f64> {
+    fn extend_numbers(
+        &mut self,
+        mut numbers: Vec<f64>,
+        block: &[u8],
+        fields: impl ExactSizeIterator<Item = Range<usize>>,
+    ) -> Vec<f64> {
         let side = self.convention.decimal as usize;
         let mark = b".,"[side];
         let rows = numbers.len()..numbers.len() + fields.len();
@@ -135,7 +127,12 @@ impl Collector {
         numbers
     }
 
-    fn extend_dates(&mut self, mut dates: Vec<Date>, block: &[u8], fields: impl Fields) -> Vec<Date> {
+    fn extend_dates(
+        &mut self,
+        mut dates: Vec<Date>,
+        block: &[u8],
+        fields: impl ExactSizeIterator<Item = Range<usize>>,
+    ) -> Vec<Date> {
         let (months, side) = (&*MONTHS, self.convention.order as usize);
         let rows = dates.len()..dates.len() + fields.len();
         dates.extend(rows.zip(fields).map(|(row, field)| {
@@ -170,7 +167,8 @@ impl Collector {
             (Cell::Number(number), Store::Numbers(numbers)) => numbers.push(number),
             (Cell::Date(date), Store::Dates(dates)) => dates.push(date),
             (Cell::Number(_), Store::Survey(survey)) => {
-                survey.note(&cell.plain(), true, matches!(date::read(&cell.plain()), Spelling::Readings(_)));
+                let text = cell.plain();
+                survey.note(&text, true, matches!(date::read(&text), Spelling::Readings(_)));
             }
             _ => self.push_trimmed(&cell.plain()),
         }
@@ -190,8 +188,8 @@ impl Collector {
         let number = if matches!(self.store, Store::Numbers(_)) { self.number(text, row) } else { f64::NAN };
         let date = if matches!(self.store, Store::Dates(_)) { self.date(text, row) } else { Date::MISSING };
         match &mut self.store {
-            Store::Texts(texts) => texts.push(self.rules.text_or_nothing(text)),
-            Store::Labels(coder) => coder.push(self.rules.text_or_nothing(text)),
+            Store::Texts(texts) => texts.push(&self.rules.kept_text(text)),
+            Store::Labels(coder) => coder.push(&self.rules.kept_text(text)),
             Store::Numbers(numbers) => numbers.push(number),
             Store::Dates(dates) => dates.push(date),
             Store::Survey(survey) if self.rules.is_missing_figure(text) => survey.rows += 1,
@@ -288,52 +286,4 @@ fn append_to<T: Copy>(values: &mut Vec<T>, later: &[T]) -> Result<()> {
     limits::reserve(values, later.len())?;
     values.extend_from_slice(later);
     Ok(())
-}
-
-impl Rules {
-    fn text_or_nothing<'a>(&self, text: &'a str) -> &'a str {
-        if self.is_missing_text(text) { "" } else { text }
-    }
-
-    /// The pattern has the first word; a cell of another shape may still be a date.
-    fn spelling(&self, text: &str) -> Spelling {
-        match (self.pattern.as_ref().and_then(|pattern| pattern.read(text)), || date::read(text)) {
-            (Some(Some(date)), _) => Spelling::Readings([Some(date); 2]),
-            (Some(None), unaided) if unaided() != Spelling::NoDate => Spelling::Readings([None; 2]),
-            (_, unaided) => unaided(),
-        }
-    }
-}
-
-impl Survey {
-    fn examine(&mut self, text: &str, rules: &Rules, evidence: &mut Evidence) {
-        let numbers = number::read(text, rules.numbers);
-        evidence.decimal.note(&numbers, self.rows, text.as_bytes());
-        evidence.has_codes |= number::is_code(text);
-        let spelling = rules.spelling(text);
-        if let Spelling::Readings(dates) = &spelling {
-            evidence.order.note(dates, self.rows, text.as_bytes());
-        }
-        self.note(text, numbers != [None, None], spelling != Spelling::Unknown);
-    }
-
-    fn note(&mut self, text: &str, is_number: bool, is_date: bool) {
-        if self.rows < SAMPLE_ROWS {
-            self.distinct.insert(foldhash::fast::FixedState::default().hash_one(text));
-        }
-        self.rows += 1;
-        self.filled += 1;
-        self.numbers += usize::from(is_number);
-        self.dates += usize::from(is_date);
-    }
-
-    fn absorb(&mut self, later: Survey) {
-        if self.rows < SAMPLE_ROWS {
-            self.distinct.extend(later.distinct);
-        }
-        self.rows += later.rows;
-        self.filled += later.filled;
-        self.numbers += later.numbers;
-        self.dates += later.dates;
-    }
 }

@@ -6,15 +6,20 @@ mod evidence;
 mod labels;
 mod number;
 mod pattern;
+mod survey;
 mod words;
 
-pub use collector::{Collector, Fields, Survey};
+pub use collector::Collector;
 pub use date::{Epoch, Order};
 pub use evidence::{Evidence, Serials, Verdict, Vote, Witness};
-pub use words::{excerpt, field_text, is_missing_word, plain_text, trim};
+pub use survey::Survey;
+pub use words::{excerpt, field_text, is_missing_word, plain_text, tidy, trim};
+
+use std::borrow::Cow;
 
 use super::options::{Decimal, FileOptions, Percent, Section};
 use crate::error::Result;
+use date::Spelling;
 use pattern::Pattern;
 
 /// How the options say that cells are spelled.
@@ -76,11 +81,23 @@ impl Rules {
         self.missing.as_ref().map_or_else(|| is_missing_word(text), |given| words::is_among(text, given))
     }
 
-    fn is_missing_text(&self, text: &str) -> bool {
-        self.missing.as_ref().map_or_else(|| words::is_never_a_code(text), |given| words::is_among(text, given))
+    /// What is kept of a trimmed text: nothing if it means "missing".
+    #[inline]
+    fn kept_text<'a>(&self, text: &'a str) -> Cow<'a, str> {
+        let is_missing =
+            self.missing.as_ref().map_or_else(|| words::is_never_a_code(text), |given| words::is_among(text, given));
+        tidy(if is_missing { "" } else { text })
+    }
+
+    /// The pattern has the first word; a cell of another shape may still be a date.
+    fn spelling(&self, text: &str) -> Spelling {
+        match self.pattern.as_ref().and_then(|pattern| pattern.read(text)) {
+            Some(date) if date.is_some() || date::read(text) != Spelling::NoDate => Spelling::Readings([date; 2]),
+            _ => date::read(text),
+        }
     }
 }
 
 pub fn is_number_or_date(text: &str) -> bool {
-    number::read(text, number::Style::ANY) != [None, None] || date::read(text) != date::Spelling::Unknown
+    number::read(text, number::Style::ANY) != [None, None] || date::read(text) != Spelling::Unknown
 }

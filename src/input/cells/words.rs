@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use unicode_normalization::UnicodeNormalization;
+
 /// What databases and statistical software write for a missing value.
 const NEVER_CODES: &[&str] = &["null", "(null)", "n/a", "#n/a", "#n/d", "#nv", "nan", "<na>", "\\n", "."];
 /// Missing among numbers and dates; among labels they may be codes, as NA is for North America.
@@ -23,13 +25,34 @@ pub fn is_missing_word(text: &str) -> bool {
 }
 
 pub fn trim(text: &str) -> &str {
-    text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'))
+    let is_solid = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_graphic);
+    if is_solid(text.as_bytes().first()) && is_solid(text.as_bytes().last()) {
+        return text;
+    }
+    text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\0' | '\u{feff}' | '\u{200b}'))
+}
+
+/// Makes texts that look the same equal: accents are composed, as they are not on a Mac, and no-break spaces plain.
+#[inline]
+pub fn tidy(text: &str) -> Cow<'_, str> {
+    let plain = |c: char| if matches!(c, '\u{a0}' | '\u{202f}') { ' ' } else { c };
+    if text.is_ascii() { text.into() } else { text.nfc().map(plain).collect() }
 }
 
 /// What is not UTF-8 is Windows-1252. Deciding that cell by cell needs no pass over the file, and also reads
 /// files that were pasted together from both.
 pub fn plain_text(bytes: &[u8]) -> Cow<'_, str> {
-    str::from_utf8(bytes).map_or_else(|_| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::from)
+    let legacy = |bytes| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    match str::from_utf8(bytes) {
+        Ok(text) => text.into(),
+        // A Western letter in UTF-8 is no accident: the cell has both encodings.
+        Err(_) if bytes.utf8_chunks().any(|chunk| chunk.valid().contains(|c| ('À'..='ÿ').contains(&c))) => bytes
+            .utf8_chunks()
+            .flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())])
+            .collect::<String>()
+            .into(),
+        Err(_) => legacy(bytes),
+    }
 }
 
 /// A field of delimited text without its quotes and surrounding spaces.
@@ -74,5 +97,6 @@ mod tests {
         assert_eq!(field_text(b"5\" disk"), "5\" disk");
         assert_eq!(field_text(b"\""), "\"");
         assert_eq!(field_text(b"D\xe9c\xe8s\xa0"), "Décès");
+        assert_eq!(field_text(b"D\xc3\xa9c\xe8s\0"), "Décès");
     }
 }

@@ -1,5 +1,6 @@
 //! Delimited text, parsed in parallel.
 
+mod assembly;
 mod blocks;
 mod dialect;
 mod split;
@@ -7,9 +8,7 @@ mod stream;
 #[cfg(test)]
 mod tests;
 
-use std::collections::BTreeMap;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 pub use stream::unmarked_utf16;
 
@@ -21,6 +20,7 @@ use super::options::{EmptyRows, FileOptions, Section};
 use super::source::Bytes;
 use crate::error::{Result, bail};
 use crate::progress::{Progress, lock};
+use assembly::{Assembly, Parsed};
 use blocks::{Block, Blocks, Fault};
 use dialect::{Dialect, HEAD_BYTES};
 use split::{Marks, Row};
@@ -38,9 +38,6 @@ pub struct Delimited {
     block_bytes: usize,
 }
 
-/// A block's rows, and the lines that it takes.
-type Parsed = std::result::Result<(Batch, u64), Fault>;
-
 /// The buffers of one thread.
 #[derive(Default)]
 struct Workspace {
@@ -54,16 +51,20 @@ impl Delimited {
         let text = Text::open(bytes, options.text_encoding(section)?)?;
         let head = text.start(HEAD_BYTES)?;
         if Signature::of(&head) != Signature::Text {
-            bail!("it does not hold text: decompress it first");
+            bail!("it is compressed twice, or holds a format that cannot be read: decompress it first");
         }
         let dialect = Dialect::detect(&head, options, section)?;
         if head[..dialect.body.0.min(head.len())].contains(&0) {
             bail!("it is not text, nor a sound .gz, .xlsx, .parquet or .sas7bdat file");
         }
+        let foreign = text.encoding.is_none().then(|| stream::foreign_encoding(&head)).flatten().map(|guess| {
+            let advice = section.advice("encoding", "its encoding", "save it as UTF-8");
+            format!("it is read as Windows-1252, but looks more like {}; {advice}", guess.name())
+        });
         let outline = Outline {
             names: dialect.names.clone(),
             summary: summary(&text, &dialect, &head),
-            warnings: dialect.warning.iter().cloned().collect(),
+            warnings: dialect.warning.iter().cloned().chain(foreign).collect(),
             has_lines: true,
             is_comma_separated: dialect.syntax.separator == b',',
             epoch: None,
@@ -76,6 +77,7 @@ impl Delimited {
         let (syntax, width) = (self.dialect.syntax, self.dialect.names.len());
         marks.find(block, syntax);
         first_fields.clear();
+        batch.layout.is_unterminated = block.is_unterminated;
         let mut line = 0;
         for row in marks.rows(block, syntax).take(most_rows) {
             let bytes = &block.buffer[row.bytes.clone()];
@@ -117,7 +119,7 @@ impl Delimited {
     #[inline]
     fn is_header(&self, row: &[u8]) -> bool {
         let header = self.dialect.header_bytes.as_slice();
-        row.first() == header.first() && row == header
+        row.len() == header.len() && row.first_chunk::<2>() == header.first_chunk() && row == header
     }
 
     /// What is wrong with a row that is not plainly right, if anything is.
@@ -151,7 +153,7 @@ impl Format for Delimited {
         let assembly = Assembly::new(batch, first_line);
         let take = |block: &mut Block| {
             let (blocks, numbers) = &mut *lock(&supply);
-            let number = numbers.next().filter(|_| !assembly.has_failed.load(Relaxed))?;
+            let number = numbers.next().filter(|_| !assembly.has_failed())?;
             Some((number, blocks.next(block)?))
         };
         let work = || {
@@ -168,54 +170,6 @@ impl Format for Delimited {
             work();
         });
         assembly.finish()
-    }
-}
-
-/// Joins blocks in the order of the file as they arrive, so that no column is ever held twice.
-struct Assembly<'a> {
-    waiting: Mutex<BTreeMap<usize, Parsed>>,
-    joined: Mutex<Joined<'a>>,
-    has_failed: AtomicBool,
-}
-
-struct Joined<'a> {
-    batch: &'a mut Batch,
-    next_block: usize,
-    next_line: u64,
-    outcome: Result<()>,
-}
-
-impl<'a> Assembly<'a> {
-    fn new(batch: &'a mut Batch, first_line: u64) -> Self {
-        let joined = Mutex::new(Joined { batch, next_block: 0, next_line: first_line, outcome: Ok(()) });
-        Assembly { waiting: Mutex::default(), joined, has_failed: AtomicBool::new(false) }
-    }
-
-    /// Never waits for a thread that is joining: that one, or the next, picks this block up.
-    fn deliver(&self, number: usize, parsed: Parsed) {
-        lock(&self.waiting).insert(number, parsed);
-        if let Ok(mut joined) = self.joined.try_lock() {
-            self.join_waiting(&mut joined);
-        }
-    }
-
-    fn join_waiting(&self, joined: &mut Joined) {
-        while joined.outcome.is_ok() {
-            let Some(parsed) = lock(&self.waiting).remove(&joined.next_block) else { return };
-            let first_line = joined.next_line;
-            joined.next_block += 1;
-            joined.outcome = parsed.map_err(|fault| fault.into_error(first_line)).and_then(|(batch, lines)| {
-                joined.next_line += lines;
-                joined.batch.append(batch, first_line)
-            });
-        }
-        self.has_failed.store(true, Relaxed);
-    }
-
-    fn finish(self) -> Result<()> {
-        let mut joined = lock(&self.joined);
-        self.join_waiting(&mut joined);
-        joined.outcome.clone()
     }
 }
 

@@ -2,14 +2,21 @@
 
 use std::io::{self, BufRead, BufReader, Read};
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
-use flate2::read::MultiGzDecoder;
 
+use super::dialect::HEAD_BYTES;
 use crate::error::{Error, Result};
 use crate::input::format::Signature;
-use crate::input::limits;
-use crate::input::source::{Bytes, Cursor, unreadable};
+
+use crate::input::source::{Bytes, unreadable};
 use crate::progress::Progress;
+
+/// Code pages that a few words cannot tell from Windows-1252.
+static LATIN: [&Encoding; 8] = {
+    use encoding_rs::*;
+    [WINDOWS_1250, WINDOWS_1252, WINDOWS_1254, WINDOWS_1257, WINDOWS_1258, ISO_8859_2, ISO_8859_4, ISO_8859_13]
+};
 
 pub type Stream = Box<dyn Read + Send>;
 
@@ -43,11 +50,10 @@ impl Text {
 
     /// The text from `offset` on.
     pub fn stream(&self, offset: usize, progress: &Progress) -> Result<Stream> {
-        let cursor = self.bytes.cursor().watched(progress);
         let mut stream: Stream = if self.is_gzip {
-            Box::new(Inflated { gzip: MultiGzDecoder::new(cursor), allowance: limits::expanded_bytes(self.bytes.size) })
+            Box::new(self.bytes.inflated(progress))
         } else {
-            Box::new(cursor)
+            Box::new(self.bytes.cursor().watched(progress))
         };
         skip(&mut stream, self.mark_length)?;
         if let Some(encoding) = self.encoding {
@@ -64,30 +70,27 @@ fn skip(stream: &mut Stream, count: usize) -> Result<()> {
     io::copy(&mut stream.take(count as u64), &mut io::sink()).map(drop).map_err(unreadable)
 }
 
+/// The code page that `head` seems to be in, if it is so far from Windows-1252 that its words would be garbled.
+pub fn foreign_encoding(head: &[u8]) -> Option<&'static Encoding> {
+    let is_garbled = |line: &&[u8]| {
+        line.windows(4).any(|run| run.iter().filter(|byte| !byte.is_ascii()).count() >= 3)
+            && str::from_utf8(line).is_err()
+    };
+    // The last line may be cut inside a character.
+    let lines = head.split_inclusive(|byte| b"\r\n".contains(byte)).rev().skip(usize::from(head.len() >= HEAD_BYTES));
+    let sample = lines.filter(|line| !line.is_ascii()).filter(is_garbled).take(100).collect::<Vec<_>>().concat();
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&sample[..sample.len().min(1 << 14)], false);
+    let guess = detector.guess(None, Utf8Detection::Deny);
+    (!LATIN.contains(&guess)).then_some(guess)
+}
+
 /// UTF-16 with no mark shows in its zeros: ASCII has one in every other byte.
 pub fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let (pairs, _) = bytes[..bytes.len().min(1024)].as_chunks::<2>();
     let is_mostly =
         |high: usize| 2 * pairs.iter().filter(|pair| pair[high] == 0 && pair[1 - high] != 0).count() > pairs.len();
     [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|&(high, _)| is_mostly(high)).map(|(_, encoding)| encoding)
-}
-
-struct Inflated {
-    gzip: MultiGzDecoder<Cursor>,
-    allowance: u64,
-}
-
-impl Read for Inflated {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let corrupt = |error| Error::new(format!("the compressed file is cut or corrupt ({error})"));
-        let count = self
-            .gzip
-            .read(buffer)
-            .map_err(|error| io::Error::other(error.downcast::<Error>().unwrap_or_else(corrupt)))?;
-        let left = self.allowance.checked_sub(count as u64);
-        self.allowance = left.ok_or_else(|| io::Error::other(limits::expansion_error()))?;
-        Ok(count)
-    }
 }
 
 /// Needs buffers with room for a character, which a `BufReader` around it provides.

@@ -54,6 +54,13 @@ fn sas_dates_are_known_by_their_format_or_when_asked_for() {
 }
 
 #[test]
+fn any_format_may_be_in_gzip() {
+    for file in [fixtures::workbook(), fixtures::parquet(), fixtures::sas()] {
+        assert_eq!(rows(&read(gzip(&file), &[Auto; 3])), rows(&read(file, &[Auto; 3])));
+    }
+}
+
+#[test]
 fn a_file_cut_anywhere_is_refused() {
     for file in [fixtures::workbook(), fixtures::parquet(), fixtures::sas(), gzip(b"a,b\n1,2\n3,4\n")] {
         for length in (5..file.len()).rev().step_by(1 + file.len() / 100) {

@@ -195,3 +195,26 @@ fn a_cancelled_read_stops_and_leaves_the_reader_usable() {
     assert_eq!(reader.read(&[(0, Number)], &progress).unwrap_err(), crate::error::Error::cancelled());
     assert_eq!(rows(&reader.read(&[(0, Number)], &Progress::default()).unwrap()), ["1"]);
 }
+
+#[test]
+fn a_row_of_totals_is_refused_unless_it_is_a_segment() {
+    let records = |text| Records::open(source("points.csv", text), &Progress::default());
+    assert!(records("id,reserve\na,1\nb,2\nTOTAL,3\n").err().unwrap().to_string().starts_with("points.csv, line 4"));
+    assert!(records("network,rate\nTotal,0.1\nTotal,0.2\n").is_ok() && records("id,reserve\ntotal,1\n").is_ok());
+}
+
+#[test]
+fn texts_and_names_that_look_the_same_are_the_same() {
+    let text = "Re\u{301}seau;Issue Age\nDe\u{301}ce\u{300}s\u{a0}x;1\nDécès x\0\0;2\n";
+    assert_eq!(rows(&read(text, &[Label])), ["Décès x", "Décès x"]);
+    assert_eq!(["réseau", "issue_age"].map(|name| open(text).unwrap().find(name)), [Some(0), Some(1)]);
+}
+
+#[test]
+fn doubts_about_a_whole_file_are_warnings() {
+    let warnings = |bytes: &[u8]| read(bytes, &[Label]).warnings.concat();
+    assert!(warnings(&encoding_rs::WINDOWS_1251.encode("a;b\nСтрахование жизни;1\n").0).contains("extract.encoding"));
+    assert_eq!(warnings(&encoding_rs::WINDOWS_1252.encode("a;b\nCréée à\u{a0}l'été;1\u{a0}€\nx;1").0), "");
+    assert!(warnings(format!("a;b\n{}x;2012-12-3", "x;1\n".repeat(1000)).as_bytes()).contains("1002, has no line end"));
+    assert!(warnings(b"x;1\na;b\ny;2\n").contains("line 1 is above the header"));
+}
