@@ -12,6 +12,9 @@ use crate::runoff::Flows;
 use crate::scenarios::{Curve, Economy};
 use crate::text::grouped;
 
+/// Each product is projected in every scenario, and its means are kept by year.
+const MAX_PRODUCTS: usize = 200;
+
 /// Liabilities, assets, management rules and economy, with books that balance. Cheap to clone.
 #[derive(Clone, Debug)]
 pub struct Model {
@@ -41,6 +44,9 @@ impl Model {
         rules: &Rules,
         economy: &Economy,
     ) -> Result<Model> {
+        if products.len() > MAX_PRODUCTS {
+            bail!("the liabilities hold {} products, and the limit for one fund is {MAX_PRODUCTS}", products.len());
+        }
         let lines = balanced(lines, opening_reserve(&products), provisions, scale_assets)?;
         let mut model = Model {
             products: same_length(products)?,

@@ -12,7 +12,9 @@ use crate::progress::Progress;
 
 /// Even, so that no antithetic pair is split. Results depend on it in their last digits, and not on the threads.
 const BLOCK: usize = 16;
+/// How many blocks run before they are gathered: enough to keep the threads busy, and few enough to bound memory.
 const BLOCKS_PER_THREAD: usize = 32;
+const MAX_BLOCKS: usize = 256;
 
 /// Drawn scenarios are replayed from their seeds, not kept, so a set takes no room. Paths do not depend on the
 /// opening curve: the same set serves an [`Economy::with_curve`]. Cheap to clone.
@@ -110,7 +112,7 @@ impl Scenarios {
             progress.advance(numbers.len() as u64).map(|()| state)
         };
         let firsts: Vec<usize> = (0..self.count).step_by(BLOCK).collect();
-        for wave in firsts.chunks(BLOCKS_PER_THREAD * rayon::current_num_threads()) {
+        for wave in firsts.chunks(MAX_BLOCKS.min(BLOCKS_PER_THREAD * rayon::current_num_threads())) {
             let blocks: Vec<B> = wave.par_iter().with_max_len(1).copied().map(run_block).collect::<Result<_>>()?;
             blocks.into_iter().for_each(&mut gather);
         }

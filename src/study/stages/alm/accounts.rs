@@ -9,7 +9,7 @@ use crate::study::context::Context;
 use crate::table::{Builder, Chart, Lines, Table, Unit};
 use crate::text::grouped;
 
-const SERVED: &str = "Technical interest and bonus, as a rate on the base.";
+const SERVED: &str = "Interest and bonus over the base. Very high as a closed book pays out its fund.";
 const TARGET: &str = "The rate that the insurer aimed to serve, or the technical rate if that is higher.";
 const LAPSE: &str = "The rate of dynamic surrenders, on the opening reserve.";
 const BONUS: &str = "What is added to the reserve, net of the charge.";
@@ -19,15 +19,15 @@ pub fn flows(cx: &Context) -> Result<Table> {
     let distribution = distribution(cx)?;
     let years: Vec<_> = (1usize..).zip(&distribution.means).collect();
     let table = Table::of("alm.flows", &years).index("year", "The projection year.", |row| row.0);
-    let table = account_columns(flow_columns(table, |row| &row.1.flows), |row| row.1).done()?;
-    let mut table = with_basis(cx, table, &distribution.valuation)?
-        .with_note("Means over the scenarios. The horizon's settlement is in no column.");
+    let table = flow_columns(account_columns(table, |row| row.1), |row| &row.1.flows).done()?;
+    let mut table = with_basis(cx, table, &distribution.valuation)?;
     let limit = model(cx)?.rules().fund_years;
     if limit > 0 {
         table = table.with_note(format!(
             "The fund is paid out within {limit} years: in a closed book this gives very high bonus rates late on."
         ));
     }
+    table = table.with_note("Means over the scenarios. The horizon's settlement is in no column.");
     for fan in 0..FANS.len() {
         table = table.with_chart(fan_chart(&distribution, fan)?);
     }

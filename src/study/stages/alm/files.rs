@@ -12,19 +12,22 @@ use crate::scenarios::MAX_YEARS;
 use crate::study::context::Context;
 use crate::text::{folded, quoted_list};
 
-const MAX_PRODUCTS: usize = 1000;
+/// An amount of 0 that another system computed as a difference may be this far below it.
+const ROUNDED_ZERO: f64 = -1e-6;
 
 pub fn assets(cx: &Context) -> Result<Arc<Vec<Line>>> {
     let path = cx.read(|alm: &Alm| alm.assets.clone());
     let path = path.ok_or_else(|| Error::missing("alm.assets", "the file of the fund's assets"))?;
-    cx.stage("alm.lines", path, |cx, path| from_records(cx, cx.file(path), lines))
+    cx.stage("alm.lines", path, |cx, path| from_records(cx, cx.file(path), |records| lines(cx, records)))
 }
 
-fn lines(records: &Records) -> Result<Vec<Line>> {
+fn lines(cx: &Context, records: &Records) -> Result<Vec<Line>> {
     let (classes, book_values) = (records.labels("class")?, records.filled_numbers("book_value")?);
     let optional = |name| records.numbers_or(name, f64::NAN);
-    // A misspelt header must not have the bonds priced on the curve in silence.
-    let (market_values, nominals) = (records.numbers("market_value")?, optional("nominal")?);
+    if !records.has("market_value") {
+        cx.warn(format!("{} has no column market_value, so its bonds are priced on the curve", records.name()));
+    }
+    let (market_values, nominals) = (optional("market_value")?, optional("nominal")?);
     let (coupons, maturities) = (optional("coupon")?, optional("maturity")?);
     let types = records.has("equity_type").then(|| records.labels("equity_type")).transpose()?;
     let line = |row: usize| {
@@ -67,9 +70,7 @@ pub fn liabilities(records: &Records) -> Result<Vec<(String, Flows)>> {
     for row in 0..records.len() {
         let name = names.as_ref().map_or("all", |names| names.get(row));
         let place = *places.entry(folded(name)).or_insert(products.len());
-        if place == MAX_PRODUCTS {
-            return Err(records.error(row, format_args!("the limit is {MAX_PRODUCTS} products")));
-        } else if place == products.len() {
+        if place == products.len() {
             products.push((name, Vec::new()));
         }
         products[place].1.push(row);
@@ -120,7 +121,7 @@ fn years(records: &Records) -> Result<Vec<Year>> {
             *field(&mut years[row]) = match amount {
                 _ if amount.is_nan() && numbers[row] == 0.0 && !is_position => 0.0,
                 _ if amount.is_nan() => return Err(records.error(row, format_args!("{name} is empty"))),
-                _ if amount < 0.0 && !name.starts_with("interest") => {
+                _ if amount < ROUNDED_ZERO && !name.starts_with("interest") => {
                     return Err(records.error(row, format_args!("{name} is {amount}, and cannot be negative")));
                 }
                 _ => amount,

@@ -83,12 +83,13 @@ pub fn is_real_world(cx: &Context) -> Result<bool> {
 pub fn basis(cx: &Context) -> Result<String> {
     let (sampling, measure, file) =
         cx.read(|section: &Scenarios| (section.sampling.clone(), section.dynamics.measure, section.file.clone()));
-    let count = grouped(set(cx)?.count() as f64, 0);
+    let count = set(cx)?.count();
+    let (count, noun) = (grouped(count as f64, 0), if count == 1 { "scenario" } else { "scenarios" });
     let pairs = if sampling.antithetic { " in antithetic pairs" } else { "" };
     Ok(match file {
         _ if sampling.count == 0 => "The deterministic run".to_owned(),
-        Some(file) => format!("{count} scenarios{pairs} from {}", file.0),
-        None => format!("{count} {measure} scenarios{pairs}, seed {}", sampling.seed),
+        Some(file) => format!("{count} {noun}{pairs} from {}", file.0),
+        None => format!("{count} {measure} {noun}{pairs}, seed {}", sampling.seed),
     })
 }
 
