@@ -147,7 +147,7 @@ fn smith_wilson_gives_the_published_euro_curve() {
     let (curve, alpha) = extrapolate(&given, &Extrapolation::default()).unwrap();
     assert!((alpha - 0.073632).abs() < 2e-3, "{alpha}");
     let intensity = (curve.price(59.0) / curve.price(61.0)).ln() / 2.0;
-    assert!((1.033f64.ln() - intensity - 1e-4).abs() < 1e-6, "{intensity}");
+    assert!(((intensity - 1.033f64.ln()).abs() - 1e-4).abs() < 1e-6, "{intensity}");
     assert!((curve.rate(13.0) - liquid[12]).abs() < 1e-12);
     for (maturity, rate) in [(30.0, 0.03285), (60.0, 0.03311), (100.0, 0.03308), (150.0, 0.03305)] {
         assert!((curve.rate(maturity) - rate).abs() < 5e-5, "at {maturity}");
