@@ -82,9 +82,12 @@ impl Dossier {
         REPORTED.into_iter().filter_map(read).collect()
     }
 
-    /// The caveats that go with the first headline figure.
-    pub fn headline_notes(&self) -> &[String] {
-        self.headlines().first().and_then(|(headline, ..)| self.table(headline.table)).map_or(&[], Table::notes)
+    /// The caveats that go with the headline figures, each after the name of its table.
+    pub fn headline_notes(&self) -> Vec<String> {
+        let mut names: Vec<_> = self.headlines().iter().map(|(headline, ..)| headline.table).collect();
+        names.dedup();
+        let notes = |name| self.table(name).into_iter().flat_map(Table::notes).map(move |note| (name, note));
+        names.into_iter().flat_map(notes).map(|(name, note)| format!("{name}: {}", self.portable(note))).collect()
     }
 
     pub fn warnings(&self) -> Vec<String> {

@@ -88,3 +88,24 @@ pub(super) fn strays(manifest: &Manifest, folder: &Path) -> Option<String> {
     (!strays.is_empty())
         .then(|| format!("{} also holds {}, which the manifest does not cover", folder.display(), quoted_list(strays)))
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::report::verify;
+    use crate::study::Files;
+
+    #[test]
+    fn files_in_memory_are_copied_so_that_the_results_verify() {
+        let (folder, progress) = (tempfile::tempdir().unwrap(), &Progress::default());
+        let embedded = Arc::new([("book.csv".to_owned(), b"id,reserve\n1,10\n"[..].into())].into());
+        let study = Study::from_text("format = 1\nextract.path = 'book.csv'", Files { embedded, ..Files::default() });
+        let columns = Selection::Named(vec!["data.columns".into()]);
+        write_results(&study.unwrap(), &columns, Format::Csv, folder.path(), progress).unwrap();
+        assert!(verify(folder.path(), None, progress).unwrap().passed);
+        std::fs::write(folder.path().join("input.book.csv"), "id,reserve\n1,11\n").unwrap();
+        assert!(verify(folder.path(), None, progress).unwrap().message.contains("\"book.csv\", \"data.columns\""));
+    }
+}

@@ -5,8 +5,8 @@ use super::waterfall::explain;
 use super::{Role, SECTIONS, Study};
 use crate::error::{Error, ErrorKind, Result};
 use crate::progress::Progress;
-use crate::table::Table;
 use crate::table::query::compare;
+use crate::table::{Table, Unit};
 
 pub struct Diff {
     /// `diff.settings`, `diff.waterfall` if there is a figure to explain, `diff.results`, then the rows that changed
@@ -113,5 +113,7 @@ fn changed_rows(before: &Table, after: &Table, progress: &Progress) -> Result<(S
         (differing, gone) => format!("rows that differ: {differing} of {}; gone: {gone}", after.len()),
     };
     let remark = comparison.remark().filter(|_| matched < after.len().max(before.len()));
-    Ok((verdict, (!rows.is_empty()).then(|| remark.into_iter().fold(table.select(&rows), Table::with_note))))
+    let has_points = table.columns().iter().any(|column| column.unit == Unit::Rate && comparison.is_change(column));
+    let notes = remark.into_iter().chain(has_points.then(|| "The change of a rate is in points.".to_owned()));
+    Ok((verdict, (!rows.is_empty()).then(|| notes.fold(table.select(&rows), Table::with_note))))
 }

@@ -65,7 +65,11 @@ pub(super) fn explain(baseline: &Study, current: &Study, changes: &[Change], pro
         steps.push(Step { change: Some(ends.after - level), ..end("unexplained", ends.after) });
     }
     steps.push(end("current", ends.after));
-    Ok(notes.into_iter().fold(laid_out(&steps, &ends)?, Table::with_note))
+    // The figure's caveats go wherever it is shown.
+    let summary = current.compute(ends.headline.table, progress)?.table;
+    notes.extend(summary.notes().iter().map(|note| format!("{}: {note}", summary.name())));
+    let table = notes.into_iter().fold(laid_out(&steps, &ends)?, Table::with_note);
+    Ok(table.with_warnings(summary.warnings().to_vec()))
 }
 
 fn step(sections: &[&[Change]], from: f64, to: f64) -> Step {
@@ -92,8 +96,9 @@ fn laid_out(steps: &[Step], Ends { headline, unit, .. }: &Ends) -> Result<Table>
         .text("settings", "What changes in the step.", |step| &step.settings)
         .done()?;
     Ok(table.with_chart(Chart::new(headline.title, plot).data(bars)).with_note(format!(
-        "{}. Sections are adopted in the order of the chain, so a joint effect falls to the later one.",
-        headline.title
+        "{}{}. Sections are adopted in the order of the chain, so a joint effect falls to the later one.",
+        headline.title,
+        if *unit == Unit::Rate { ", with changes in points" } else { "" }
     )))
 }
 
@@ -160,5 +165,33 @@ impl Mixed {
             fields.extend(self.before.get(section).map(|settings| (section.to_owned(), settings.clone())));
         }
         Ok(figure(&self.host.with_text(&fields.to_string())?, headline, progress)?.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// One year with no interest, in which the value is the margin on what has not lapsed.
+    fn study(reserve: u32, rest: &str) -> Study {
+        let points = format!("id,reserve,count,duration,age,technical_rate\nA,{reserve},1,0,40,0\n");
+        let embedded = Arc::new([("points.csv".to_owned(), points.as_bytes().into())].into());
+        let text = format!("format = 1\n{rest}\n[runoff]\npoints = 'points.csv'\nyears = 1\nmargin = 0.01");
+        Study::from_text(&text, Files { embedded, ..Files::default() }).unwrap()
+    }
+
+    #[test]
+    fn files_in_memory_stay_with_their_own_study() {
+        let table = waterfall(&study(1000, ""), &study(3000, "shocks.seed = 2"), &Progress::default()).unwrap();
+        let levels: Vec<_> = (0..table.len()).map(|row| table.number(row, "level").unwrap().round()).collect();
+        assert_eq!(levels, [10.0, 10.0, 30.0, 30.0]);
+    }
+
+    #[test]
+    fn a_step_that_leaves_the_figure_alone_computes_nothing() {
+        let baseline = study(1000, "");
+        let current = baseline.with_text(&format!("{}\nlapse = 0.1\n[shocks]", baseline.text())).unwrap();
+        assert_eq!(waterfall(&baseline, &current, &Progress::default()).unwrap().len(), 4);
+        assert_eq!(baseline.runs("runoff.summary"), 2);
     }
 }

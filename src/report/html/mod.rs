@@ -85,7 +85,7 @@ fn summary(dossier: &Dossier) -> String {
     if !cards.is_empty() {
         summary += &format!("<div class=\"headlines\">{cards}</div>\n");
     }
-    summary.extend(dossier.headline_notes().iter().map(|text| note(&dossier.portable(text))));
+    summary.extend(dossier.headline_notes().iter().map(|text| note(text)));
     if let Some(cleaning) = dossier.table("data.cleaning") {
         summary += &notice("quality", "Data quality", cleaning.notes().iter().map(|text| dossier.portable(text)));
     }

@@ -25,7 +25,7 @@ fn overview(dossier: &Dossier, contents: &[(String, &Entry)]) -> Written<Workshe
         page.text(&[headline.title, "", &format!("{}, {}", headline.table, headline.column)])?;
         page.sheet.write_number_with_format(page.row - 1, 1, figure, &number_format(unit, &[figure])).map(drop)
     })?;
-    dossier.headline_notes().iter().try_for_each(|note| page.text(&["", "", &dossier.portable(note)]))?;
+    dossier.headline_notes().iter().try_for_each(|note| page.text(&["", "", note]))?;
     page.part(&["Warnings", "", ""], dossier.warnings(), |page, warning| page.text(&["", "", &warning]))?;
     page.part(&["Sheet", "Chapter", "Holds"], contents, |page, (name, entry)| {
         page.text(&["", entry.topic.title(), entry.spec.help])?;
