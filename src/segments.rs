@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::error::{Result, bail};
 use crate::table::Labels;
-use crate::text::{grouped, natural_order, quoted_list, same_name};
+use crate::text::{folded, grouped, natural_order, quoted_list, same_name};
 
 pub const MOST_SEGMENTS: usize = 10_000;
 const LEFT_OUT: u16 = u16::MAX;
@@ -55,6 +55,18 @@ impl Segments {
     pub fn of(&self, row: usize) -> Option<usize> {
         let segment = self.of_row[row];
         (segment != LEFT_OUT).then_some(segment as usize)
+    }
+
+    /// A warning for each variable with labels that differ only by case, which may be one segment spelt two ways.
+    pub fn lookalikes(&self) -> impl Iterator<Item = String> {
+        self.columns.iter().enumerate().filter_map(|(place, column)| {
+            let mut spellings = HashMap::default();
+            let mut labels = self.labels.iter().map(|labels| &labels[place]);
+            let (first, second) = labels.find_map(|label| {
+                Some((*spellings.entry(folded(label)).or_insert(label), label)).filter(|(a, b)| a != b)
+            })?;
+            Some(format!("{column}: \"{first}\" and \"{second}\" differ only by case, and are two segments"))
+        })
     }
 
     pub fn name(&self, segment: usize) -> String {
@@ -157,6 +169,14 @@ mod tests {
         assert_eq!(names, ["agency, 10", "web, 9", "web, 10"]);
         assert_eq!((0..5).map(|row| segments.of(row)).collect::<Vec<_>>(), [Some(2), Some(0), Some(1), None, Some(2)]);
         assert!(names_segment("Web,9", &segments.labels[1]));
+    }
+
+    #[test]
+    fn labels_that_differ_by_case_are_pointed_out() {
+        let network: Labels = ["Web", "Agency", "WEB"].into_iter().collect();
+        let warnings =
+            |rows| Segments::group(&[("network", &network)], 3, |row| row < rows).unwrap().lookalikes().count();
+        assert_eq!((warnings(2), warnings(3)), (0, 1));
     }
 
     #[test]

@@ -55,7 +55,7 @@ pub fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Opti
 pub fn quoted_list<S: AsRef<str>>(items: impl IntoIterator<Item = S>) -> String {
     const SHOWN: usize = 20;
     let mut items = items.into_iter();
-    let shown: Vec<_> = items.by_ref().take(SHOWN).map(|item| format!("\"{}\"", item.as_ref())).collect();
+    let shown: Vec<_> = items.by_ref().take(SHOWN).map(|item| format!("\"{}\"", printable(item.as_ref()))).collect();
     match items.count() {
         0 => shown.join(", "),
         more => format!("{} and {more} more", shown.join(", ")),

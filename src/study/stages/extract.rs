@@ -63,6 +63,8 @@ pub fn segments(cx: &Context, by: &[String]) -> Result<Arc<Segments>> {
         let contracts = contracts(cx)?;
         let labels = by.iter().map(|name| contracts.labels(name, cx.progress())).collect::<Result<Vec<_>>>()?;
         let columns: Vec<_> = by.iter().zip(&labels).map(|(name, labels)| (name.as_str(), &**labels)).collect();
-        Segments::group(&columns, contracts.len(), |row| contracts.is_kept(row))
+        let segments = Segments::group(&columns, contracts.len(), |row| contracts.is_kept(row))?;
+        segments.lookalikes().for_each(|warning| cx.warn(warning));
+        Ok(segments)
     })
 }

@@ -53,5 +53,7 @@ fn named(cx: &Context, name: &str) -> Result<Law> {
         true => error,
         false => Error::new(format!("{error}; the built-in tables are {}", NAMES.join(", "))),
     })?;
-    read_law(&records)
+    let law = read_law(&records)?;
+    records.warnings().into_iter().for_each(|warning| cx.warn(warning));
+    Ok(law)
 }

@@ -127,9 +127,11 @@ pub fn segments(cx: &Context, by: &[String]) -> Result<Arc<Segments>> {
             });
         }
         let columns: Vec<_> = by.iter().zip(&labels).map(|(name, labels)| (name.as_str(), &**labels)).collect();
-        Segments::group(&columns, ledger.len(), |row| {
+        let segments = Segments::group(&columns, ledger.len(), |row| {
             ledger.get(row).is_some() && joined.as_ref().is_none_or(|rows| rows[row].is_some())
-        })
+        })?;
+        segments.lookalikes().for_each(|warning| cx.warn(warning));
+        Ok(segments)
     })
 }
 
