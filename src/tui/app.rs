@@ -10,7 +10,7 @@ use super::look::Look;
 use super::pane::{self, Pane};
 use super::session::Session;
 use super::sheet::Sheet;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, bail};
 use crate::progress::Progress;
 use crate::study::proposal::Outline;
 use crate::study::{Study, Topic};
@@ -180,7 +180,10 @@ impl App {
         self.jobs.cancel(|lane| lane == Lane::Query(topic));
         self.jobs.start(Lane::Pane(topic), move |progress| {
             let table = study.compute(name, progress)?.table;
-            let baseline = baseline.map(|baseline| Ok(baseline.compute(name, progress)?.table));
+            let baseline = baseline.map(|baseline| {
+                check_same_step(name, &study, &baseline)?;
+                Ok(baseline.compute(name, progress)?.table)
+            });
             let sheet = Sheet::compared(table, baseline, progress)?.arranged_as(arrangement, progress)?;
             Ok(Sheet { title: name.to_owned(), ..sheet }.into())
         });
@@ -249,6 +252,18 @@ impl App {
             Lane::Query(_) | Lane::Output => self.complain(&error),
         }
     }
+}
+
+/// Duration 8 of a monthly law is not duration 8 of a yearly one, though their keys match.
+fn check_same_step(table: &str, study: &Study, baseline: &Study) -> Result<()> {
+    for law in ["lapse", "mortality"] {
+        let [now, before] = [study, baseline].map(|study| study.resolved().get(law).and_then(|law| law.get("step")));
+        let counts_in_steps = [law, "backtest"].iter().any(|section| table.split('.').next() == Some(section));
+        if counts_in_steps && now.zip(before).is_some_and(|(now, before)| now != before) {
+            bail!("its {law}.step differs, so its rates and exposures are in other units.");
+        }
+    }
+    Ok(())
 }
 
 fn solvency_ratio(study: &Study, progress: &Progress) -> Result<Option<f64>> {

@@ -11,8 +11,10 @@ pub fn sections(topic: Topic) -> impl Iterator<Item = &'static SectionSpec> {
     SECTIONS.iter().filter(move |section| section.topic == topic)
 }
 
-pub fn section_of(table: &TableSpec) -> Option<&'static SectionSpec> {
-    SECTIONS.iter().find(|section| section.tables.iter().any(|other| other.name == table.name))
+/// The section that lists a table: one that the study has, if several do.
+pub fn section_of(table: &TableSpec, study: &Study) -> Option<&'static SectionSpec> {
+    let listing = SECTIONS.iter().filter(|section| section.tables.iter().any(|other| other.name == table.name));
+    listing.min_by_key(|section| !study.has(section.name))
 }
 
 /// The sections that the study has for this pane, or else the first that it could have.

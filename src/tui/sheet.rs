@@ -97,7 +97,9 @@ impl Sheet {
         progress.check()?;
         Ok(match baseline {
             None => Sheet::new(table),
-            Some(Err(error)) => Sheet { remarks: vec![format!("No baseline here: {error}")], ..Sheet::new(table) },
+            Some(Err(error)) => {
+                Sheet { remarks: vec![format!("Not compared with the baseline: {error}")], ..Sheet::new(table) }
+            }
             Some(Ok(baseline)) => {
                 let (table, comparison) = query::compare(&table, baseline, progress)?;
                 let remarks = comparison.remark().into_iter().collect();

@@ -154,8 +154,8 @@ fn rows_are_sorted_filtered_searched_and_counted() {
 #[test]
 fn each_chart_has_its_scale_and_names() {
     let mut bench = Bench::showing(charted(&RATES));
-    bench.shows(&["c 1/6", "10%┤", "• rate", "░ interval", "→ year", "─2001─"]);
-    bench.press("c").shows(&["█ rate ░ upper", "15.00%"]).press("c").shows(&["█ rate → year"]);
+    bench.shows(&["c 1/6", "10%┤", "• rate", "░ band", "x: year", "─2001─"]);
+    bench.press("c").shows(&["█ rate ░ upper", "15.00%"]).press("c").shows(&["█ rate x: year"]);
     bench.press("c").shows(&["█ lower ░ upper"]).press("c").shows(&["+10.00", "rise"]);
     bench.press("c").shows(&["2000 2001 2002 2003", "++"]);
 }
@@ -281,6 +281,20 @@ fn a_result_looks_stale_until_the_next_one_comes() {
     bench.app.update(Event::Key(KeyCode::Char('r').into()));
     bench.shows(&["(stale)", "row 1/"]).settle();
     assert!(!bench.screen().contains("stale"));
+}
+
+#[test]
+fn a_pinned_baseline_gives_changes_unless_the_units_differ() {
+    let mut bench = Bench::new();
+    bench.press("2b").shows(&["No change from the baseline"]);
+    bench.press(":set lapse.to=2004-12-31\n").shows(&["Δ base", "· baseline"]);
+    bench.press(":set lapse.step=month\n").shows(&["Not compared"]);
+    assert!(!bench.screen().contains('Δ'));
+}
+
+#[test]
+fn enter_opens_the_contracts_behind_a_row_and_esc_comes_back() {
+    Bench::new().press("2\n").shows(&["lapse.summary › Agency", "row 1/2"]).press("\x1b").shows(&["row 1/3"]);
 }
 
 #[test]

@@ -110,6 +110,7 @@ impl Bars {
     pub fn draw(&self, selected: Option<usize>, surface: &mut Surface) -> Option<()> {
         let ends = self.bars.iter().flat_map(|bar| &bar.spans).flat_map(|span| [span.from, span.to]);
         let scale = Scale::over(ends, Unit::Number)?;
+        let surface = &mut surface.rows(0, self.bars.len() + self.legend.lines(surface.width()));
         let lines = self.legend.draw(surface);
         let widest = |part: fn(&Bar) -> &str| self.bars.iter().map(|bar| width(part(bar))).max().unwrap_or(0);
         let (labels, figures) = (widest(|bar| &bar.label).min(surface.width() * 2 / 5), widest(|bar| &bar.figure));
@@ -138,7 +139,7 @@ impl Bars {
             }
         }
         if self.bars.len() > room {
-            surface.put_right(surface.height() - 1, &format!(" {} more: z zooms ", self.bars.len() - room), FAINT);
+            surface.put_right(surface.height() - 1, &format!(" {} more bars ", self.bars.len() - room), FAINT);
         }
         Some(())
     }

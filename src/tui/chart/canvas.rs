@@ -75,10 +75,10 @@ impl Canvas {
 }
 
 /// How a line drawn in dots looks in a legend.
-pub fn sample(glyphs: Glyphs) -> &'static str {
+pub fn sample(glyphs: Glyphs) -> char {
     match glyphs {
-        Glyphs::Braille => "⠤⠤",
-        Glyphs::Blocks => "▄▄",
-        Glyphs::Ascii => "--",
+        Glyphs::Braille => '⠒',
+        Glyphs::Blocks => '▀',
+        Glyphs::Ascii => '-',
     }
 }

@@ -41,7 +41,7 @@ pub fn draw(
     for (place, sign, edge) in [(0, '<', -3.0), (1, '<', -1.0), (3, '>', 1.0), (4, '>', 3.0)] {
         legend.add(SHADES[place].0, SHADES[place].1, format!("{sign}{}", scale.label(centre + edge * step, step)));
     }
-    legend.add("→", FAINT, x);
+    legend.add("x:", FAINT, x);
     let lines = legend.draw(surface).checked_sub(1)?;
 
     let ((across, columns_of), (down, lines_of)) = (axis(data.texts(x)), axis(data.texts(y)));
@@ -72,7 +72,9 @@ pub fn draw(
         }
     }
     if down.len() > lines || across.len() > shown {
-        surface.put_right(lines, " more: z zooms ", FAINT);
+        let size =
+            format!(" {}×{} of {}×{} ", lines.min(down.len()), shown.min(across.len()), down.len(), across.len());
+        surface.put_right(lines, &size, FAINT);
     }
     Some(())
 }

@@ -23,7 +23,7 @@ pub fn draw(data: &Data, x: &str, count: &str, surface: &mut Surface) -> Option<
     let (first, last) = (bins.first()?.0, bins.last()?.0);
     let mut legend = Legend::default();
     legend.add("█", look::series(0), count);
-    legend.add("→", FAINT, x);
+    legend.add("x:", FAINT, x);
     let lines = legend.draw(surface).checked_sub(1)?;
 
     // Neighbours are added up when there are more bins than columns.

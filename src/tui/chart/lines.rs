@@ -108,27 +108,34 @@ impl Layers {
         heights
     }
 
-    fn legend(&self, plot: &Lines, data: &Data, look: Look) -> Legend {
-        let mut legend = Legend::default();
-        for series in self.points.iter().chain(&self.lines) {
-            legend.add(
-                series.mark.map_or(canvas::sample(look.glyphs).to_owned(), String::from),
-                series.style,
-                &series.name,
-            );
-        }
-        for [lower, upper] in &self.bands {
-            let name =
-                if lower.name == "lower" { "interval".to_owned() } else { format!("{}–{}", lower.name, upper.name) };
-            legend.add(lower.mark.unwrap_or(' '), lower.style, name);
-        }
-        if let Some(volume) = &self.volume {
-            let largest = self.largest_volume();
-            let size = Scale { low: 0.0, high: largest, unit: data.unit(&volume.name) }.label(largest, largest / 10.0);
-            legend.add("▄", volume.style, format!("{}, up to {size}", volume.name));
-        }
-        legend.add("→", FAINT, &plot.x);
-        legend
+    /// The volume's scale is left out if it would cost the plot a line.
+    fn legend(&self, plot: &Lines, data: &Data, look: Look, room: usize) -> Legend {
+        let legend = |volume_scale: &str| {
+            let mut legend = Legend::default();
+            for series in self.points.iter().chain(&self.lines) {
+                let mark = series.mark.unwrap_or(canvas::sample(look.glyphs));
+                legend.add(mark, series.style, &series.name);
+            }
+            for [lower, upper] in &self.bands {
+                legend.add(lower.mark.unwrap_or(' '), lower.style, band_name(&lower.name, &upper.name));
+            }
+            if let Some(volume) = &self.volume {
+                legend.add("▄", volume.style, format!("{}{volume_scale}", volume.name));
+            }
+            legend.add("x:", FAINT, &plot.x);
+            legend
+        };
+        let (largest, unit) = (self.largest_volume(), data.unit(plot.volume.as_deref().unwrap_or("")));
+        let full =
+            legend(&format!(", up to {}", Scale { low: 0.0, high: largest, unit }.label(largest, largest / 10.0)));
+        if full.lines(room) > legend("").lines(room) { legend("") } else { full }
+    }
+}
+
+fn band_name(lower: &str, upper: &str) -> String {
+    match lower.strip_suffix("lower").filter(|&name| upper.strip_suffix("upper") == Some(name)) {
+        Some(name) => format!("{}band", name.replace('_', " ")),
+        None => format!("{lower}–{upper}"),
     }
 }
 
@@ -136,7 +143,7 @@ pub fn draw(plot: &Lines, picture: &Picture, look: Look, surface: &mut Surface) 
     let (data, layers) = (&picture.data, Layers::of(plot, picture, look));
     let across = Scale::over(layers.all().flat_map(Series::known).map(|(x, _)| x), data.unit(&plot.x))?;
     let up = Scale::over(layers.heights(), data.unit(&layers.all().next()?.name))?.grounded();
-    let axis = layers.legend(plot, data, look).draw(surface).checked_sub(1)?;
+    let axis = layers.legend(plot, data, look, surface.width()).draw(surface).checked_sub(1)?;
     let strip = if layers.volume.is_some() && axis >= 6 { (axis / 7).max(1) } else { 0 };
     let lines = axis - strip;
     let (up, ticks) = up.fitted_to(lines);
@@ -160,9 +167,9 @@ pub fn draw(plot: &Lines, picture: &Picture, look: Look, surface: &mut Surface) 
     }
     let mut line = surface.part(left, axis, columns, 1);
     scale::draw_horizontal(across, |x| across.place(x, columns), &mut line);
-    if let Some(x) = picture.selected.and_then(|place| data.numbers(&plot.x)[place]) {
-        let column = left + across.place(x, columns);
-        surface.part(column, 0, 1, lines).fill_blanks('│', FAINT);
+    let cursor = picture.selected.and_then(|place| data.numbers(&plot.x)[place]).map(|x| across.place(x, columns));
+    if let Some(column) = cursor.filter(|&column| column > 0) {
+        surface.part(left + column, 0, 1, lines).fill_blanks('│', FAINT);
     }
     Some(())
 }

@@ -132,10 +132,14 @@ impl Legend {
         places
     }
 
+    fn lines(&self, room: usize) -> usize {
+        self.places(room).last().map_or(0, |(_, y)| y + 1)
+    }
+
     /// Draws at the bottom, and gives the number of lines left above.
     fn draw(&self, surface: &mut Surface) -> usize {
         let places = self.places(surface.width());
-        let lines = places.last().map_or(0, |(_, y)| y + 1).min((surface.height() / 4).max(1));
+        let lines = self.lines(surface.width()).min((surface.height() / 4).max(1));
         let top = surface.height().saturating_sub(lines);
         for ((mark, style, name), (x, y)) in self.0.iter().zip(places) {
             let x = surface.put(x, top + y, mark, *style);

@@ -36,15 +36,17 @@ impl App {
     }
 
     fn choose(&mut self, table: &'static TableSpec) {
-        let Some(section) = pane::section_of(table) else { return };
+        let Some(section) = pane::section_of(table, self.study()) else { return };
         self.topic = section.topic;
         self.jobs.cancel(|lane| lane == Lane::Query(section.topic));
-        let keeps_setting = self.focus == Focus::Settings;
+        let is_elsewhere = self.selected_setting().is_some_and(|row| row.key.split('.').next() != Some(section.name));
+        let brings_form = is_elsewhere && self.focus == Focus::Table;
         let pane = self.pane_mut();
         pane.chosen = Some(table);
         pane.stack.clear();
-        if !keeps_setting && pane.setting.split('.').next() != Some(section.name) {
+        if brings_form {
             pane.setting = section.name.to_owned();
+            // From the far end, the view scrolls back until the section's header is its first line.
             pane.form_top.set(usize::MAX);
         }
     }

@@ -150,7 +150,7 @@ impl App {
             }
             Action::ConfirmMapping => {
                 self.follow(Intent::Pane(Topic::Laws))?;
-                self.say("Tab: settings, such as the segments and the smoothing. t: other tables. m: the mapping.");
+                self.say("Tab reaches the window and the smoothing; m opens the mapping again.");
             }
             Action::Quit => self.effect = Some(Effect::Quit),
         }

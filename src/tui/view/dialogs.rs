@@ -79,7 +79,7 @@ fn draw_prompt(prompt: &Prompt, surface: &mut Surface) {
     let lines = explanation(&prompt.help, prompt.error.as_ref(), surface);
     let listed = prompt.suggestions.len().min(MOST_LISTED);
     let keys =
-        if listed > 0 { "Enter confirm  Tab complete  ↑↓ pick  Esc cancel" } else { "Enter confirm  Esc cancel" };
+        if listed > 0 { "Enter confirm  Tab complete  arrows pick  Esc cancel" } else { "Enter confirm  Esc cancel" };
     let mut inside = open_box(surface, 1 + lines.len() + listed, &prompt.title, keys);
     // The line being typed comes last, so that it holds still while the list above it changes.
     let y = inside.height().saturating_sub(1);
@@ -92,14 +92,14 @@ fn draw_prompt(prompt: &Prompt, surface: &mut Surface) {
 fn draw_picker(picker: &Picker, surface: &mut Surface) {
     let lines = explanation(&picker.help, picker.error.as_ref(), surface);
     let mut items = picker.shown();
-    let mut keys = "↑↓ move  Enter pick  type to narrow  Esc cancel".to_owned();
+    let mut keys = "Enter pick  type to narrow  Esc cancel".to_owned();
     if let Some(ticked) = &picker.ticked {
         for item in &mut items {
             item.text = format!("[{}] {}", if ticked.contains(&item.text) { 'x' } else { ' ' }, item.text);
         }
         let picked =
             picker.picked().filter(|picked| !picked.is_empty()).map_or("none".into(), |picked| picked.join(", "));
-        keys = format!("↑↓ move  Space tick  Esc cancel  Enter: {picked}");
+        keys = format!("Space tick  Esc cancel  Enter: {picked}");
     }
     let listed = items.len().clamp(1, MOST_LISTED.max(surface.height() / 2));
     let mut inside = open_box(surface, lines.len() + listed + 1, &picker.title, &keys);
@@ -131,12 +131,12 @@ fn draw_page(page: &Page, surface: &mut Surface) {
     let room = surface.height().saturating_sub(2);
     let top = page.top.get().min(lines.len().saturating_sub(room));
     page.extent.set((lines.len(), room));
-    let mut inside = open_box(surface, usize::MAX, page.title, "↑↓ PgUp PgDn scroll  Esc close");
+    let mut inside = open_box(surface, usize::MAX, page.title, "arrows PgUp PgDn scroll  Esc close");
     for (y, (label, indent, line, style)) in lines.iter().skip(top).take(room).enumerate() {
         inside.put(0, y, &left(label, indent.saturating_sub(1)), STRONG);
         inside.put(*indent, y, line, *style);
     }
-    caption(surface, room + 1, 34, more(top, room, lines.len()), PLAIN);
+    caption(surface, room + 1, 38, more(top, room, lines.len()), PLAIN);
 }
 
 fn draw_editor(editor: &Editor, surface: &mut Surface) {
@@ -184,12 +184,8 @@ fn draw_mapping(app: &App, mapping: &Mapping, surface: &mut Surface) {
         _ => lines[place].3.trim_start(),
     };
     let notes = explanation(help, error, surface);
-    let mut inside = open_box(
-        surface,
-        usize::MAX,
-        "Columns and causes",
-        "↑↓ move  Enter change  x clear  g Enter confirm  Esc close",
-    );
+    let mut inside =
+        open_box(surface, usize::MAX, "Columns and causes", "Enter change  x clear  g Enter confirm  Esc close");
     let room = inside.height().saturating_sub(notes.len().max(2));
     let top = scrolled(mapping.top.get(), place, lines.len(), room);
     mapping.top.set(top);
@@ -207,5 +203,5 @@ fn draw_mapping(app: &App, mapping: &Mapping, surface: &mut Surface) {
         inside.put(x + 2, y, detail, FAINT);
     }
     put_lines(&notes, inside.height().saturating_sub(notes.len()), &mut inside);
-    caption(surface, surface.height().saturating_sub(1), 62, more(top, room, lines.len()), PLAIN);
+    caption(surface, surface.height().saturating_sub(1), 54, more(top, room, lines.len()), PLAIN);
 }

@@ -46,8 +46,17 @@ fn draw_row(row: &Row, values_at: usize, is_blamed: bool, line: &mut Surface) {
         _ => PLAIN,
     };
     let end = line.put(indent(row), 0, &name, name_style);
+    let value = end_of_path(row, value, line.width().saturating_sub(end + 1));
     let x = values_at.min(line.width().saturating_sub(width(&value))).max(end + 1);
     line.put(x, 0, &value, if row.is_given && !row.holds_settings() { STRONG } else { FAINT });
+}
+
+/// The end of a path says more than its start.
+fn end_of_path(row: &Row, value: String, room: usize) -> String {
+    match value.rsplit_once('/') {
+        Some((_, name)) if width(&value) > room && !matches!(row.kind, Kind::Text) => format!("…/{name}"),
+        _ => value,
+    }
 }
 
 fn shown_value(row: &Row) -> String {

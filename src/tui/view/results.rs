@@ -14,7 +14,9 @@ use crate::tui::words::{Surface, cut, width, wrap};
 use crate::tui::{form, pane};
 
 /// With fewer lines for both, the chart is only drawn when zoomed.
-const LINES_FOR_BOTH: usize = 13;
+const LINES_FOR_BOTH: usize = 14;
+/// A chart shrinks to this to let a whole table show.
+const CHART_LINES: usize = 9;
 
 pub fn draw(app: &App, surface: &mut Surface) {
     let pane = app.pane();
@@ -89,11 +91,17 @@ fn draw_sheet(app: &App, sheet: &Sheet, surface: &mut Surface) {
     let shows_chart = app.zoom == Some(Zoom::Chart) || app.zoom.is_none() && lines >= LINES_FOR_BOTH;
     let picture = shows_chart.then(|| Picture::of(sheet)).flatten();
     let wanted = if sheet.is_record() { record::lines_wanted(sheet, columns) } else { sheet.rows.len().max(1) + 1 };
-    let chart_wanted = picture.as_ref().map_or(0, |picture| 1 + picture.lines_wanted().min((lines * 11 / 20).max(9)));
     let is_chart_alone = app.zoom == Some(Zoom::Chart) && picture.is_some();
-    let spare = lines.saturating_sub(wanted + chart_wanted);
+    let chart_wanted = picture.as_ref().map_or(0, |picture| picture.lines_wanted().saturating_add(1));
+    let (chart_least, chart_share) =
+        (chart_wanted.min(CHART_LINES), chart_wanted.min((lines * 11 / 20).max(CHART_LINES + 1)));
+    let spare = lines.saturating_sub(wanted + chart_wanted.min(lines * 2 / 3 + 1));
     let notes = notes(sheet, columns.saturating_sub(1), if is_chart_alone { 0 } else { spare.max(lines / 12) });
-    let grid_lines = if is_chart_alone { 2 } else { wanted.min(lines.saturating_sub(notes.len() + chart_wanted)) };
+    let grid_lines = match lines.saturating_sub(notes.len()) {
+        _ if is_chart_alone => 2,
+        free if wanted + chart_least <= free => wanted,
+        free => free.saturating_sub(chart_share),
+    };
 
     let mut grid = surface.part(1, 1, columns, grid_lines);
     let has_focus = app.focus == Focus::Table;
@@ -115,22 +123,30 @@ fn draw_sheet(app: &App, sheet: &Sheet, surface: &mut Surface) {
     picture.draw(app.look, &mut surface.part(1, y + 1, columns, lines.saturating_sub(y)));
 }
 
-/// Warnings, then remarks and notes, in at most `room` lines. Warnings always get one.
+/// Warnings, then remarks and notes. Each gets a line before any gets a second, and only notes go without.
 fn notes(sheet: &Sheet, columns: usize, room: usize) -> Vec<(String, Style)> {
     let warnings = sheet.table.warnings();
-    let paragraphs = (warnings.iter().map(|warning| (format!("! {warning}"), ALERT)))
+    let paragraphs: Vec<_> = (warnings.iter().map(|warning| (format!("! {warning}"), ALERT)))
         .chain(sheet.remarks.iter().map(|remark| (remark.clone(), PLAIN)))
-        .chain(sheet.table.notes().iter().map(|note| (note.clone(), FAINT)));
-    let mut lines: Vec<_> =
-        paragraphs.flat_map(|(text, style)| wrap(&text, columns).into_iter().map(move |line| (line, style))).collect();
-    let room = room.max(usize::from(!warnings.is_empty()));
-    if lines.len() > room {
-        lines.truncate(room);
-        let mark =
-            if warnings.len() > 1 { format!("… i: {} warnings", warnings.len()) } else { "… i: more".to_owned() };
-        if let Some((last, _)) = lines.last_mut() {
-            *last = format!("{}{mark}", cut(last, columns.saturating_sub(width(&mark))).trim_end_matches('…'));
+        .chain(sheet.table.notes().iter().map(|note| (note.clone(), FAINT)))
+        .collect();
+    let room = room.max((warnings.len() + sheet.remarks.len()).min(2));
+    let (mut lines, mut spare, mut is_cut) =
+        (Vec::new(), room.saturating_sub(paragraphs.len()), paragraphs.len() > room);
+    for (text, style) in paragraphs.iter().take(room) {
+        let mut wrapped = wrap(text, columns);
+        if wrapped.len() > spare + 1 {
+            let rest = wrapped.split_off(spare).join(" ");
+            wrapped.push(cut(&rest, columns));
+            is_cut = true;
         }
+        spare -= wrapped.len() - 1;
+        lines.extend(wrapped.into_iter().map(|line| (line, *style)));
+    }
+    if let Some((last, _)) = lines.last_mut().filter(|_| is_cut) {
+        let mark =
+            if warnings.len() > room { format!(" i: {} warnings", warnings.len()) } else { " i: more".to_owned() };
+        *last = cut(last, columns.saturating_sub(mark.len())) + &mark;
     }
     lines
 }

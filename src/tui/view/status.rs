@@ -16,7 +16,7 @@ use crate::tui::words::{Surface, cut, width, wrap};
 const NOTICEABLE: Duration = Duration::from_millis(90);
 const BAR: usize = 8;
 /// A longer text may have been cut in the grid.
-const LONG_CELL: usize = 16;
+const LONG_CELL: usize = 20;
 
 pub fn advice(app: &App, columns: usize, lines: usize) -> Vec<(String, Style)> {
     let room = columns.saturating_sub(2);
