@@ -10,6 +10,10 @@ use crate::atomic;
 use crate::error::{Error, Result, bail};
 use crate::input::Source;
 use crate::settings::{FilePath, Kind};
+use crate::text::same_name;
+
+/// The word that stands for the extract where a file of model points is expected.
+const FROM_THE_EXTRACT: &str = "extract";
 
 /// Some sections of a study as the user wrote them, comments included, and the text around them.
 pub struct Excerpt {
@@ -137,7 +141,11 @@ pub(super) fn with_file_names(study: &Study, rename: &mut Rename) -> String {
                 Source::File(file) => file.is_file(),
                 _ => true,
             };
-            let is_file = matches!(kind, Kind::Path) || matches!(kind, Kind::Other(_)) && exists;
+            let is_file = match kind {
+                Kind::Path => !same_name(name.value(), FROM_THE_EXTRACT),
+                Kind::Other(_) => exists,
+                _ => false,
+            };
             if let Some(new) = is_file.then(|| rename(name.value())).flatten() {
                 let decor = name.decor().clone();
                 *value = new.into();
@@ -216,7 +224,7 @@ mod tests {
     use crate::study::Files;
 
     const STUDY: &str = "format = 1\n\n# The book\n[extract]\npath = \"book.csv\"  # June\n\n\
-        # By network\n[lapse]\nby = [\n\"network\",\n]\n\n[backtest]\nlaw = \"old.csv\"\n";
+        # By network\n[lapse]\nby = [\n\"network\",\n]\n\n[backtest]\nlaw = \"old.csv\"\n\n[runoff]\npoints = \"extract\"\n";
 
     fn study(files: Files) -> Study {
         Study::from_text(STUDY, files).unwrap()

@@ -246,7 +246,9 @@ fn an_unknown_cause_must_be_given_a_meaning_before_the_mapping_is_confirmed() {
     let Bench { folder, .. } = Bench::new();
     let book = folder.path().join("book.csv");
     std::fs::write(&book, BOOK.replace("Death", "Zz")).unwrap();
-    let mut bench = Bench::on(proposal::propose(&book, &[], &Default::default()).unwrap().study, true, folder);
+    let mut study = proposal::propose(&book, &[], &Default::default()).unwrap().study;
+    study.unset("extract.causes.other").unwrap();
+    let mut bench = Bench::on(study, true, folder);
     bench.shows(&["issue_date issue_date", "Zz ! choose"]).press("\n").shows(&["What does \"Zz\" mean?"]);
     bench.press("death\n").shows(&["Zz death"]).press("gj\nnetw\ng\n");
     assert_eq!((bench.app.topic, bench.app.dialogs.len()), (Topic::Laws, 0));
@@ -295,6 +297,18 @@ fn a_pinned_baseline_gives_changes_unless_the_units_differ() {
 #[test]
 fn enter_opens_the_contracts_behind_a_row_and_esc_comes_back() {
     Bench::new().press("2\n").shows(&["lapse.summary › Agency", "row 1/2"]).press("\x1b").shows(&["row 1/3"]);
+}
+
+#[test]
+fn the_palette_compares_studies_and_writes_evidence() {
+    let mut bench = Bench::new();
+    let (report, results) = (bench.path("report.html"), bench.path("results"));
+    bench.press(":diff\n").shows(&["There is no baseline"]);
+    bench.press("\x1bb:set lapse.to=2004-12-31\n:diff\n\n").shows(&["diff.settings", "2004-12-31"]);
+    bench.press(&format!(":report {report}\n:manifest {results}\n")).shows(&["and the manifest"]);
+    assert!(bench.read("report.html").contains("2004-12-31"));
+    std::fs::write(bench.path("book.csv"), BOOK.replace("2003-06", "2003-07")).unwrap();
+    bench.press(&format!(":verify {results}\n")).shows(&["verify", "book.csv"]);
 }
 
 #[test]

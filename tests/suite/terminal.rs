@@ -59,7 +59,8 @@ impl Terminal {
     fn start(line: &[&str]) -> Terminal {
         let (scratch, pair) = (Scratch::new(), native_pty_system().openpty(size(80, 24)).unwrap());
         let child = pair.slave.spawn_command(command(line, &scratch)).unwrap();
-        let seen = Arc::new(Mutex::new(Seen { parser: vt100::Parser::new(24, 80, 0), bytes: Vec::new() }));
+        let parser = vt100::Parser::new(24.try_into().unwrap(), 80.try_into().unwrap(), 0);
+        let seen = Arc::new(Mutex::new(Seen { parser, bytes: Vec::new() }));
         let (mut output, shared) = (pair.master.try_clone_reader().unwrap(), seen.clone());
         std::thread::spawn(move || {
             let mut bytes = [0; 4096];

@@ -60,7 +60,11 @@ pub enum Action {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Output {
+    /// The one in view.
     Table,
+    Report,
+    /// A folder with every table and the manifest.
+    Results,
 }
 
 impl Action {

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result, bail};
 use crate::progress::Progress;
-use crate::report::{self, Format};
+use crate::report::{self, Format, Receipt};
+use crate::study::Selection;
 use crate::table::Table;
 use crate::text::grouped;
 use crate::tui::app::{App, Effect};
@@ -78,7 +79,7 @@ impl App {
             bail!("{} is an input of the study; choose another name.", path.display());
         }
         if let Some(risk) = self.session.at_risk(&path).filter(|_| !overwrite) {
-            self.ask_to_overwrite(&path.clone(), risk, Action::Save { path, then_quit });
+            self.ask_to_overwrite(format!("{} {risk}. Replace it?", path.display()), Action::Save { path, then_quit });
             return Ok(());
         }
         self.session.save(&path)?;
@@ -89,9 +90,9 @@ impl App {
         Ok(())
     }
 
-    fn ask_to_overwrite(&mut self, path: &Path, risk: &str, action: Action) {
-        let replace = ('y', "replace it", Action::Overwriting(Box::new(action)));
-        self.dialogs.push(Question::ask(format!("{} {risk}. Replace it?", path.display()), vec![replace]));
+    fn ask_to_overwrite(&mut self, question: String, action: Action) {
+        let replace = ('y', "replace", Action::Overwriting(Box::new(action)));
+        self.dialogs.push(Question::ask(question, vec![replace]));
     }
 
     pub(super) fn ask_export(&mut self) -> Result<()> {
@@ -107,21 +108,36 @@ impl App {
         if self.session.reads(&path) || self.session.is_study_file(&path) {
             bail!("{} is an input of the study, and those are never written; choose another name.", path.display());
         }
-        if path.is_file() && !overwrite {
-            self.ask_to_overwrite(&path.clone(), "already exists", Action::Write(output, path));
+        let is_taken = match output {
+            Output::Results => path.read_dir().is_ok_and(|mut files| files.next().is_some()),
+            Output::Table | Output::Report => path.is_file(),
+        };
+        if is_taken && !overwrite {
+            let risk =
+                if path.is_dir() { "is not empty. Replace the results in it?" } else { "already exists. Replace it?" };
+            self.ask_to_overwrite(format!("{} {risk}", path.display()), Action::Write(output, path));
             return Ok(());
         }
+        let study = self.study().clone();
         match output {
-            Output::Table => {
-                let sheet = self.settled_sheet()?.clone();
-                self.start_output(move |progress| {
-                    progress.begin(format!("writing {}", path.display()), 0);
-                    // Without the changes, so that an exported law can always be read back.
-                    report::export(&sheet.in_view(sheet.own_table()), &path)?;
-                    Ok(Product::Message(format!("Wrote {} to {}.", extent(&sheet), path.display())))
-                })
+            Output::Table => self.export(path),
+            Output::Report => {
+                self.start_output(move |progress| report::write_report(&study, &path, progress).map(told))
             }
+            Output::Results => self.start_output(move |progress| {
+                report::write_results(&study, &Selection::All, Format::Csv, &path, progress).map(told)
+            }),
         }
+    }
+
+    fn export(&mut self, path: PathBuf) -> Result<()> {
+        let sheet = self.settled_sheet()?.clone();
+        self.start_output(move |progress| {
+            progress.begin(format!("Writing {}", path.display()), 0);
+            // Without the changes, so that an exported law can always be read back.
+            report::export(&sheet.in_view(sheet.own_table()), &path)?;
+            Ok(Product::Message(format!("Wrote {} to {}.", extent(&sheet), path.display())))
+        })
     }
 
     /// Unlike other work, a file that is being written is not given up for the next.
@@ -154,6 +170,10 @@ impl App {
             Ok(Product::Copied { text, message })
         })
     }
+}
+
+fn told(Receipt { message, warnings }: Receipt) -> Product {
+    Product::Message(warnings.iter().fold(message, |message, warning| format!("{message}\n! {warning}")))
 }
 
 fn extent(sheet: &Sheet) -> String {

@@ -2,6 +2,7 @@
 
 mod browse;
 mod configure;
+mod evidence;
 mod files;
 mod pages;
 mod palette;

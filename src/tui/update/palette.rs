@@ -19,6 +19,11 @@ const COMMANDS: &[(&str, &str)] = &[
     ("set ", "KEY=VALUE: change any setting"),
     ("unset ", "KEY: put a setting back to its default"),
     ("export ", "FILE: write the table in view as .csv, .json, .txt or .xlsx"),
+    ("report ", "FILE: write the report, as .html or .xlsx"),
+    ("diff", "Compare with the baseline; diff FILE, with another study"),
+    ("waterfall", "Explain the change from the baseline, section by section"),
+    ("manifest ", "DIR: write every table and manifest.json"),
+    ("verify ", "DIR: run again what its manifest records"),
     ("charts ", "Draw in braille, blocks or ascii"),
     ("mapping", "Map the extract's columns and causes"),
     ("undo", "Undo the last change"),
@@ -82,6 +87,8 @@ impl App {
             ("help", "") => self.follow(Intent::Help),
             ("mapping", "") => self.follow(Intent::Mapping),
             ("export", "") => self.follow(Intent::Export),
+            ("diff", other) => self.show_diff((!other.is_empty()).then(|| typed_path(other))),
+            ("waterfall", "") => self.show_waterfall(),
             ("set", setting) => self.set_by_command(setting),
             (_, "") if COMMANDS.iter().any(|(name, _)| name.strip_suffix(' ') == Some(command)) => {
                 bail!("{command} needs an argument: type a space, and Tab completes it.")
@@ -91,6 +98,12 @@ impl App {
                 None => bail!("The study has no setting {key}."),
             },
             ("export", path) => self.perform(Action::Write(Output::Table, typed_path(path))),
+            ("report", path) => self.perform(Action::Write(Output::Report, typed_path(path))),
+            ("manifest", folder) => self.perform(Action::Write(Output::Results, typed_path(folder))),
+            ("verify", folder) => {
+                self.verify(typed_path(folder));
+                Ok(())
+            }
             ("charts", style) => {
                 let Some((_, glyphs)) = CHART_STYLES.iter().find(|(name, _)| *name == style) else {
                     bail!("Charts are drawn in braille, blocks or ascii.");
