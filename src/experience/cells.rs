@@ -60,8 +60,9 @@ impl Grid {
 
     /// The cells that have exposure, in order.
     pub fn count(&self, lives: &Lives, segments: &Segments, progress: &Progress) -> Result<Vec<Cell>> {
-        let shares = lives.accumulate(segments, progress, HashMap::default, |changes, segment, life| {
-            self.split(segment, life, |key, change| changes.entry(key).or_insert_with(Change::default).add(change));
+        let split = |segment, life, changes: &mut Changes| self.split(segment, life, changes);
+        let shares = lives.accumulate(segments, progress, split, HashMap::default, |totals, (key, change)| {
+            totals.entry(key).or_insert_with(Change::default).add(change);
         })?;
         let mut changes: Changes = shares.into_iter().flatten().collect();
         self.basis.check_reach(changes.iter().map(|((_, step), _)| *step as usize).max().unwrap_or(0))?;
@@ -72,13 +73,13 @@ impl Grid {
     /// The cells of one life.
     pub fn cells_of(&self, segment: usize, life: Life) -> Vec<Cell> {
         let mut changes = Changes::new();
-        self.split(segment, life, |key, change| changes.push((key, change)));
+        self.split(segment, life, &mut changes);
         self.cells(&changes)
     }
 
-    /// Cuts a life at each new year and each anniversary of the other axis, and reports both ends of each piece.
+    /// Cuts a life at each new year and each anniversary of the other axis, and notes both ends of each piece.
     #[inline]
-    fn split(&self, segment: usize, life: Life, mut report: impl FnMut((Place, u32), Change)) {
+    fn split(&self, segment: usize, life: Life, changes: &mut Changes) {
         let life = if self.needs_birth() { life.since_birth() } else { Some(life) };
         let Some(life) = life.and_then(|life| life.within(self.basis.window)) else { return };
         let (clock, origin) = (Clock::of(self.basis.step), life.origin(self.basis.axis));
@@ -93,8 +94,8 @@ impl Grid {
             rest = life.within(Window { from: last_day.plus_days(1), to: life.last_day });
             let event = life.event && rest.is_none();
             let ticks = if event { clock.ticks_per_step } else { clock.ticks(stop) };
-            report((place, start.steps as u32), Change { lives: 1, events: 0, ticks: -clock.ticks(start) });
-            report((place, stop.steps as u32), Change { lives: -1, events: event.into(), ticks });
+            changes.push(((place, start.steps as u32), Change { lives: 1, events: 0, ticks: -clock.ticks(start) }));
+            changes.push(((place, stop.steps as u32), Change { lives: -1, events: event.into(), ticks }));
         }
     }
 

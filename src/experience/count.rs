@@ -97,12 +97,15 @@ fn tally(lives: &Lives, segments: &Segments, basis: Basis, progress: &Progress) 
     let clock = Clock::of(basis.step);
     let moments = clock.moments.len() as u32;
     let mark = |age: Age, kind: u32| (age.steps as u32 * moments + clock.moment(age) as u32) * KINDS + kind;
-    let empty = || vec![Tally::default(); segments.len()];
-    let shares = lives.accumulate(segments, progress, empty, |tallies, segment, life| {
+    let mark_ends = |segment: usize, life: Life, marks: &mut Vec<(usize, [u32; 2])>| {
         let Some(life) = basis.observed(life) else { return };
-        let (origin, tally) = (life.origin(basis.axis), &mut tallies[segment]);
-        tally.add(mark(clock.at_start(origin, life.first_day), ENTRY));
-        tally.add(mark(clock.at_end(origin, life.last_day), if life.event { EVENT } else { CENSORING }));
+        let origin = life.origin(basis.axis);
+        let (start, stop) = (clock.at_start(origin, life.first_day), clock.at_end(origin, life.last_day));
+        marks.push((segment, [mark(start, ENTRY), mark(stop, if life.event { EVENT } else { CENSORING })]));
+    };
+    let empty = || vec![Tally::default(); segments.len()];
+    let shares = lives.accumulate(segments, progress, mark_ends, empty, |tallies, (segment, ends)| {
+        ends.into_iter().for_each(|mark| tallies[segment].add(mark));
     })?;
     let merge = |a: Vec<Tally>, b: Vec<Tally>| a.into_par_iter().zip(b).map(|(a, b)| a.merged(b)).collect();
     let tallies = shares.into_iter().reduce(merge).unwrap_or_default();

@@ -13,6 +13,8 @@ use crate::progress::Progress;
 use crate::segments::Segments;
 
 const ROWS_PER_TASK: usize = 1 << 15;
+/// A write whose address takes long to work out stalls the reads behind it, so marks are added in batches.
+const MARKS_PER_BATCH: usize = 1024;
 const STILL_IN_FORCE: Date = Date(i32::MAX - 1);
 
 /// The days observed. Both ends count.
@@ -124,25 +126,29 @@ impl Lives {
         Lives::Listed(issue_ages.par_iter().enumerate().map(born).collect())
     }
 
-    /// Shows each life and its segment to one of a few accumulators, one for each thread.
+    /// Turns each life and its segment into marks, and adds those to one of a few accumulators, one for each thread.
     /// How the lives are shared out depends on the threads, so accumulate whole numbers only.
-    pub fn accumulate<A: Send>(
+    pub fn accumulate<A: Send, M>(
         &self,
         segments: &Segments,
         progress: &Progress,
+        mark: impl Fn(usize, Life, &mut Vec<M>) + Sync,
         empty: impl Fn() -> A + Sync,
-        add: impl Fn(&mut A, usize, Life) + Sync,
+        add: impl Fn(&mut A, M) + Sync,
     ) -> Result<Vec<A>> {
         let rows = self.rows();
         let threads = rayon::current_num_threads().min(rows.div_ceil(ROWS_PER_TASK)).max(1);
         progress.begin("Counting contracts", rows as u64);
         let share = |thread: usize| {
-            let mut accumulator = empty();
+            let (mut accumulator, mut marks) = (empty(), Vec::new());
             for first in (thread * ROWS_PER_TASK..rows).step_by(threads * ROWS_PER_TASK) {
                 let task = first..rows.min(first + ROWS_PER_TASK);
                 for row in task.clone() {
                     if let (Some(segment), Some(life)) = (segments.of(row), self.get(row)) {
-                        add(&mut accumulator, segment, life);
+                        mark(segment, life, &mut marks);
+                    }
+                    if marks.len() >= MARKS_PER_BATCH || row + 1 == task.end {
+                        marks.drain(..).for_each(|mark| add(&mut accumulator, mark));
                     }
                 }
                 progress.advance(task.len() as u64)?;

@@ -190,29 +190,32 @@ impl Fit {
         self.range.is_some_and(|[first, last]| (first..=last).contains(&step))
     }
 
-    /// Why there is no law, or what a reader should doubt in it.
+    /// Why there is no law, or what a reader should doubt within its range.
     pub fn remark(&self, crude: &[CrudeRate]) -> Option<String> {
         if let Err(failure) = &self.outcome {
             return Some(failure.to_string());
         }
-        let [first, last] = self.range?;
         let mut fitted = crude.iter().filter(|point| self.covers(point.step));
         if fitted.clone().all(|point| point.events == 0.0) {
             return Some(Failure::NoEvents(Part::Whole).to_string());
         }
         let observed = [fitted.clone().next()?.step, fitted.next_back()?.step];
-        let (at_last, beyond) = (self.rate(last)?, &self.rates[last + 1..]);
-        let runs_away = || beyond.iter().rev().skip(1).flatten().any(|&rate| rate == 1.0 || rate < at_last / 10.0);
-        match self.method {
-            Method::Poisson if runs_away() => Some("the polynomial runs away above the range".to_owned()),
-            Method::Whittaker | Method::WhittakerLikelihood | Method::Poisson if observed != [first, last] => {
-                Some("extrapolated where the range has no exposure".to_owned())
-            }
-            _ if (at_last == 0.0 || at_last == 1.0) && beyond.first() == Some(&Some(at_last)) => {
-                Some(format!("a last rate of {at_last} carries on above the range"))
-            }
-            _ => None,
+        let has_free_shape = matches!(self.method, Method::Whittaker | Method::WhittakerLikelihood | Method::Poisson);
+        (has_free_shape && Some(observed) != self.range).then(|| "extrapolated where the range has no exposure".into())
+    }
+
+    /// What a reader should doubt in the way that the method itself goes on.
+    pub fn remark_above_range(&self) -> Option<String> {
+        let last = self.range?[1];
+        let (at_last, mut above) = (self.rate(last)?, self.rates[last + 1..].iter().flatten());
+        if self.method == Method::Poisson {
+            let runs_away = above.any(|&rate| rate == 1.0 || rate < at_last / 10.0);
+            return runs_away.then(|| "the polynomial runs away above the range".into());
         }
+        above
+            .next()
+            .filter(|&&rate| rate == 0.0 || rate == 1.0)
+            .map(|rate| format!("a last rate of {rate} carries on above the range"))
     }
 
     /// At the end of each step, from the first that has a rate until one has none.

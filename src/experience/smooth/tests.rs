@@ -116,7 +116,7 @@ fn poisson_recovers_a_polynomial_and_crude_rates_stand_below_the_range() {
     assert_follows(&law, 3..40, truth);
     assert_eq!(law.rates[..3], [None, Some(0.5), Some(0.5)]);
     assert_eq!(law.survival()[..3], [None, Some(0.5), Some(0.25)]);
-    assert!(law.remark(&crude).unwrap().contains("runs away"));
+    assert!(law.remark_above_range().unwrap().contains("runs away"));
 }
 
 #[test]

@@ -72,9 +72,11 @@ impl Fitted {
             if let Some(reference) = references.as_ref().and_then(|references| references[segment].as_ref()) {
                 open_with(&mut fit, reference, basis.step, basis.window.to.year());
             }
-            let closed =
-                if closing == Closing::CoaleKisker { close_coale_kisker(&mut fit, basis.step) } else { Ok(()) };
-            let remark = closed.err().map(str::to_owned).or_else(|| fit.remark(crude));
+            let above_range = match closing {
+                Closing::None => fit.remark_above_range(),
+                Closing::CoaleKisker => close_coale_kisker(&mut fit, basis.step).err().map(str::to_owned),
+            };
+            let remark = [fit.remark(crude), above_range].into_iter().flatten().reduce(|a, b| format!("{a}; {b}"));
             progress.advance(1).map(|()| SegmentLaw { crude: crude.clone(), fit, remark })
         };
         let laws = crude.par_iter().enumerate().map(law).collect::<Result<_>>()?;
