@@ -13,7 +13,7 @@ use self::laws::{Assumed, Vintage};
 use crate::calendar::Date;
 use crate::error::Result;
 use crate::runoff::{Bands, Basis, Book, Flows, Stress, Terms};
-use crate::settings::{FilePath, Flat, Overrides, settings};
+use crate::settings::{Flat, Overrides, settings};
 use crate::study::context::Context;
 use crate::study::section::{Role, Section, SectionSpec, TableSpec, Topic};
 use crate::study::snapshot::Named;
@@ -33,7 +33,7 @@ settings! {
 settings! {
     pub struct Runoff {
         /// The file of model points, or "extract" to group the contracts in force.
-        points: Option<FilePath> = None,
+        points: Option<points::Source> = None,
         /// The horizon, expenses and discount.
         basis: Flat<Basis> = Flat::default(),
         /// The laws and terms of any product that has none of its own.

@@ -10,24 +10,41 @@ use crate::input::Records;
 use crate::law::{Curve, Law};
 use crate::runoff::{self, Bands, Census, Feeds, Grouping, Holdings, InForce, Input, PointKind, Position, Row, Terms};
 use crate::segments::{Segments, segment_name};
-use crate::settings::FilePath;
+use crate::settings::{FilePath, Key, Kind, Setting, Value};
 use crate::study::context::Context;
 use crate::study::stages::shocks::Shocks;
 use crate::study::stages::{extract, value};
 use crate::text::{grouped as digits, quoted_list, same_name};
 use crate::value::columns_of;
 
+#[derive(Clone, Debug, PartialEq)]
 pub enum Source {
     File(FilePath),
     Extract,
 }
 
-pub fn source(cx: &Context) -> Result<Source> {
-    match cx.read(|runoff: &Runoff| runoff.points.clone()) {
-        None => Err(Error::missing("runoff.points", "a file of model points, or \"extract\"")),
-        Some(FilePath(name)) if same_name(&name, "extract") => Ok(Source::Extract),
-        Some(path) => Ok(Source::File(path)),
+impl Setting for Source {
+    // Not a path: saving the study in another folder must leave the word "extract" as it is.
+    fn kind() -> Kind {
+        Kind::Other("a file name, or \"extract\"")
     }
+
+    fn read(value: &Value, key: &Key) -> Result<Self> {
+        let path = FilePath::read(value, key).map_err(|_| key.expected::<Self>(value))?;
+        Ok(if same_name(&path.0, "extract") { Source::Extract } else { Source::File(path) })
+    }
+
+    fn write(&self) -> Option<Value> {
+        match self {
+            Source::File(path) => path.write(),
+            Source::Extract => Some("extract".into()),
+        }
+    }
+}
+
+pub fn source(cx: &Context) -> Result<Source> {
+    let source = cx.read(|runoff: &Runoff| runoff.points.clone());
+    source.ok_or_else(|| Error::missing("runoff.points", "a file of model points, or \"extract\""))
 }
 
 /// The segment columns that the points keep. The product's, if there is one, comes first.
