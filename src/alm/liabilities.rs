@@ -1,9 +1,9 @@
 //! The products that share the fund, and their central flows.
 
-use super::ROUNDING;
 use super::settings::Terms;
+use super::{DUST, ROUNDING, quotient};
 use crate::error::{Result, bail};
-use crate::runoff::Flows;
+use crate::runoff::{Book, Flows, Stress};
 use crate::text::grouped;
 
 #[derive(Clone, Debug)]
@@ -12,6 +12,8 @@ pub struct Product {
     /// They roll forward exactly. The surrenders of year 0 are paid at once, before its reserve is struck.
     pub flows: Flows,
     pub terms: Terms,
+    /// From year 1, the opening reserve of the annuities in payment as a share of the whole. Empty if there are none.
+    pub annuitised: Vec<f64>,
 }
 
 impl Product {
@@ -36,7 +38,7 @@ impl Product {
             }
             flows[year].surrenders += rolled - stated;
         }
-        Ok(Product { name: name.to_owned(), flows, terms })
+        Ok(Product { name: name.to_owned(), flows, terms, annuitised: Vec::new() })
     }
 
     pub fn years(&self) -> usize {
@@ -46,5 +48,21 @@ impl Product {
     /// Before anything leaves at time 0.
     pub fn opening_reserve(&self) -> f64 {
         self.flows[0].reserve + self.flows[0].surrenders
+    }
+
+    /// The share of a year's opening reserve whose holders are free to surrender.
+    pub(super) fn surrenderable(&self, year: usize) -> f64 {
+        self.annuitised.get(year - 1).map_or(1.0, |share| if *share < 1.0 - DUST { 1.0 - share } else { 0.0 })
+    }
+}
+
+/// Marks the annuities in payment, which cannot lapse. `products` are those of `book`, in its order.
+pub fn lock_annuities(products: &mut [Product], book: &Book) {
+    for point in book.points.iter().filter(|point| point.annuity.is_some()) {
+        let (own, product) = (book.flows(point, &Stress::NONE), &mut products[point.product]);
+        product.annuitised.resize(product.years(), 0.0);
+        for year in (1..own.len()).filter(|&year| point.pays_annuity_in(year)) {
+            product.annuitised[year - 1] += quotient(own[year - 1].reserve, product.flows[year - 1].reserve);
+        }
     }
 }

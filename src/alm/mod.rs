@@ -21,11 +21,11 @@ mod trading;
 mod valuation;
 mod year_end;
 
-pub use accounts::{Accounts, ProductYear};
+pub use accounts::Accounts;
 pub use assets::{Class, EquityType, Line};
 pub use coverage::coverage;
-pub use distribution::{Distribution, FANS, Replay, ReplayedYear, distribution, replay};
-pub use liabilities::Product;
+pub use distribution::{Distribution, FANS, Replay, distribution, replay};
+pub use liabilities::{Product, lock_annuities};
 pub use model::Model;
 pub use opening::opening_assets;
 pub use sensitivity::{sensitivities, standard_stresses, stress};

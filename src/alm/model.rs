@@ -88,7 +88,9 @@ impl Model {
     /// The same products with other flows, in the same order and from the same opening reserve.
     /// Surrenders in year 0 are a mass lapse: they are paid at once, out of the assets.
     pub fn with_flows(&self, flows: impl IntoIterator<Item = Flows>) -> Result<Model> {
-        let product = |(own, flows): (&Product, _)| Product::new(&own.name, flows, own.terms.clone());
+        let product = |(own, flows): (&Product, _)| {
+            Ok(Product { annuitised: own.annuitised.clone(), ..Product::new(&own.name, flows, own.terms.clone())? })
+        };
         let products: Vec<_> = self.products.iter().zip(flows).map(product).collect::<Result<_>>()?;
         let (before, after) = (opening_reserve(&self.products), opening_reserve(&products));
         if products.len() != self.products.len() || (after - before).abs() > 1e-9 * before {

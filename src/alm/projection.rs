@@ -114,7 +114,9 @@ impl Projection {
         for (place, (book, pattern)) in self.books.iter_mut().zip(opening.patterns(year)).enumerate() {
             let dynamic_lapse = match policy {
                 Policy::Guarantees(conduct) => conduct[first + place].dynamic_lapse,
-                Policy::Managed | Policy::SameRates(_) => imposed.unwrap_or(book.mood.lapse) + extra,
+                Policy::Managed | Policy::SameRates(_) => {
+                    (imposed.unwrap_or(book.mood.lapse) + extra) * opening.model.products[place].surrenderable(year)
+                }
             };
             book.open_year(pattern, dynamic_lapse);
             flows += &book.year.flows;

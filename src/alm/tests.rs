@@ -3,6 +3,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+use super::distribution::ReplayedYear;
 use super::settings::{Corridor, Imposed, Ramp, Sales};
 use super::*;
 use crate::progress::Progress;

@@ -23,7 +23,7 @@ fn csv(table: &Table, keep_column: impl Fn(&str) -> bool) -> String {
 
 /// The study, with a file of this content for the setting.
 fn with_file(study: &Study, scratch: &Scratch, key: &str, content: &str) -> Study {
-    let path = scratch.write(&format!("{key}-{}.csv", content.len()), content);
+    let path = scratch.write(&format!("{key}-{}.csv", content.len()), format!("{content}\n"));
     with(study, &[&format!("{key}={}", path.display())])
 }
 
@@ -138,6 +138,18 @@ fn products_take_their_own_terms() {
     assert_close(served[0], 0.04, 1e-12);
     assert_close(served[1], 0.01, 1e-12);
     assert_refused(&with(&study, &["alm.products.older.loading=0"]), "alm.value", &["alm.products.older", "\"Old\""]);
+}
+
+#[test]
+fn annuities_in_payment_do_not_lapse() {
+    let scratch = Scratch::new();
+    let pension = "years = 4\nmortality = 'TH00-02'\nkind = 'rpd'\nannuity_table = 'TH00-02'";
+    let study = cash_fund(&scratch, pension, "imposed.dynamic_lapse = 0.1");
+    let points = "id,reserve,count,duration,age,technical_rate,term\nretiring,1000,1,0,63,0.01,2";
+    let flows = with_file(&study, &scratch, "runoff.points", points).run("alm.flows").unwrap();
+    let lapses = numbers(&flows, "dynamic_lapse");
+    assert_close(lapses[1], 0.1, 1e-12);
+    assert_eq!([lapses[2], lapses[3], numbers(&flows, "surrenders")[3]], [0.0; 3]);
 }
 
 #[test]

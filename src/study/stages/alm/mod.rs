@@ -146,7 +146,11 @@ fn products(cx: &Context) -> Result<Vec<Product>> {
         let place = if flows.len() > 1 { format!("{source}, product \"{name}\"") } else { source.clone() };
         Product::new(name, own_flows.clone(), terms).map_err(|error| error.within(place))
     };
-    flows.iter().map(product).collect()
+    let mut products: Vec<_> = flows.iter().map(product).collect::<Result<_>>()?;
+    if follows_runoff(cx) {
+        alm::lock_annuities(&mut products, &*runoff::book(cx)?);
+    }
+    Ok(products)
 }
 
 fn warn_of_leakage(cx: &Context, valuation: &Valuation) -> Result<()> {
