@@ -10,7 +10,7 @@ use crate::table::{Cell, Column, Table, Unit, Values};
 use crate::text::grouped;
 
 /// A longer table shows its first rows, and folds the rest.
-const MOST_OPEN_ROWS: usize = 32;
+const MOST_OPEN_ROWS: usize = 45;
 const FIRST_ROWS: usize = 10;
 const MOST_ROWS: usize = 500;
 /// A table of more letters across is split, so that it fits a page.
