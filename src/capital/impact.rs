@@ -60,6 +60,8 @@ pub fn changes(standard: &Solvency, calibrated: &Solvency, thresholds: &Threshol
         change("scr", thresholds.scr, |solvency| solvency.scr),
         change("risk_margin", thresholds.risk_margin, |solvency| solvency.risk_margin),
         change("ratio", thresholds.ratio, |solvency| solvency.ratio),
+        change("lapse_up", None, |solvency| solvency.gross(Module::LapseUp)),
+        change("lapse_down", None, |solvency| solvency.gross(Module::LapseDown)),
     ]
 }
 

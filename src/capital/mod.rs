@@ -28,4 +28,4 @@ pub use market::{asset_runs, rate_runs};
 pub use modules::{Charge, Module};
 pub use regulation::Regulation;
 pub use runs::{Fund, Run};
-pub use solvency::{BalanceSheet, Company, MarginYear, Solvency};
+pub use solvency::{BalanceSheet, Company, Solvency};

@@ -11,6 +11,9 @@ use crate::progress::Progress;
 use crate::settings::settings;
 use crate::text::grouped;
 
+/// A gap below this share of the basic SCR comes from rounding.
+const ROUNDING: f64 = 1e-6;
+
 settings! {
     pub struct Company {
         /// Cash outside the fund, net of other liabilities.
@@ -150,6 +153,12 @@ impl Solvency {
             own_funds,
             ratio,
         })
+    }
+
+    /// What the net charges count on bonuses to absorb beyond all that there are, if anything.
+    pub fn unabsorbed(&self) -> Option<f64> {
+        let bscr = self.modules.charge?;
+        Some(bscr.gross - bscr.net - self.absorption?).filter(|&excess| excess > ROUNDING * bscr.gross)
     }
 
     /// The module's gross charge.

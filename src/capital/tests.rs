@@ -124,6 +124,7 @@ fn a_summary_by_hand() {
 fn each_cap_of_the_summary_binds() {
     let poor = solvency(&BalanceSheet { future_bonuses: 25.0, tax: 3.0, premiums: 500.0, ..sheet() }, "", "");
     assert_eq!((poor.operational, poor.absorption, poor.tax_relief), (Some(20.0), Some(25.0), Some(3.0)));
+    assert_eq!((poor.unabsorbed(), solvency(&sheet(), "", "").unabsorbed()), (Some(35.0), None));
     assert_eq!(solvency(&BalanceSheet { premiums: 5000.0, ..sheet() }, "", "").operational, Some(30.0));
     assert_eq!(solvency(&sheet(), "net.life = 120", "").absorption, Some(0.0));
 }

@@ -98,6 +98,11 @@ method = "whittaker-likelihood"
 # To test the law on later years, end the window above earlier, and give from and to here.
 [backtest]
 by = ["year"]
+
+# The capital requirement needs [runoff], [alm] or [capital.given] too. The regulation's lapse shocks
+# move partial surrenders as well as full ones.
+[capital]
+partials = true
 "#
     )
 }

@@ -169,8 +169,8 @@ fn calibrated_shocks_are_those_of_each_points_segment() {
     let impact = without_mass.run("capital.impact").unwrap();
     assert_close(numbers(&impact, "standard")[0], 20.0, 1e-9);
     assert_close(numbers(&impact, "change")[0], -3.0 * down[1] - 1.0, 1e-9);
-    assert_eq!(texts(&impact, "verdict"), ["", "major", "", "", "", "major"]);
-    assert_eq!(texts(&study.run("capital.impact").unwrap(), "verdict")[5], "minor");
+    assert_eq!(texts(&impact, "verdict"), ["", "major", "", "", "", "", "", "major"]);
+    assert_eq!(texts(&study.run("capital.impact").unwrap(), "verdict")[7], "minor");
     assert!(warns(&with(&study, &["capital.given.life=5"]).run("capital.impact").unwrap(), "fixes life"));
 }
 

@@ -1,9 +1,9 @@
 //! The standard lapse shocks against the calibrated ones.
 
 use super::Capital;
-use super::charges::{self, required_basis};
-use super::summary::with_caveats;
-use crate::capital::{self, Change, LapseShock, Module, Verdict};
+use super::charges::{self, basis_note, required_basis};
+use super::summary::warn_of_caveats;
+use crate::capital::{self, Change, LapseShock, Module, Solvency, Verdict};
 use crate::error::Result;
 use crate::study::context::Context;
 use crate::table::{Chart, Plot, Table};
@@ -14,6 +14,7 @@ pub fn impact(cx: &Context) -> Result<Table> {
     let calibrated = charges::solvency(cx, &LapseShock::Calibrated)?;
     let standard = charges::solvency(cx, &LapseShock::Standard)?;
     warn_of_given_figures(cx);
+    warn_of_caveats(cx, &standard);
     let changes = capital::changes(&standard, &calibrated, &cx.read(|capital: &Capital| capital.major.clone()));
     let overall = (Change { item: "overall", ..Change::default() }, capital::overall(&changes));
     let rows: Vec<_> = changes.iter().map(|change| (*change, change.verdict())).chain([overall]).collect();
@@ -21,10 +22,18 @@ pub fn impact(cx: &Context) -> Result<Table> {
     if overall.1.is_some() {
         table = table.with_note(format!("By the thresholds of capital.major, the change is {}.", word(overall.1)));
     }
+    if mass_lapse_counts(&standard) && mass_lapse_counts(&calibrated) {
+        table = table.with_note("The mass lapse, which is not calibrated, is the worst scenario on both sides.");
+    }
     let amounts: Vec<_> = rows.iter().copied().filter(|(it, _)| it.item != "ratio" && it.standard.is_some()).collect();
     let bars = Plot::Bars { labels: vec!["item".into()], values: vec!["standard".into(), "calibrated".into()] };
     let chart = Chart::new("Standard against calibrated shocks", bars).data(rows_table("capital.amounts", &amounts)?);
-    Ok(with_caveats(cx, table, &standard)?.with_chart(chart))
+    Ok(table.with_note(basis_note(cx)?).with_chart(chart))
+}
+
+fn mass_lapse_counts(solvency: &Solvency) -> bool {
+    let worst = solvency.modules.find(Module::Lapse).and_then(|lapse| lapse.worst_part());
+    worst.is_some_and(|scenario| scenario.module == Module::LapseMass)
 }
 
 fn rows_table(name: &str, rows: &[(Change, Option<Verdict>)]) -> Result<Table> {

@@ -1,8 +1,8 @@
 //! The tree of the SCR as a table.
 
-use super::charges::{self, chosen_lapse_shock};
+use super::charges::{self, basis_note, chosen_lapse_shock};
 use super::runs::Behind;
-use super::summary::with_caveats;
+use super::summary::warn_of_caveats;
 use crate::capital::{Charge, Given, Module, Node, Solvency, Source};
 use crate::error::{Result, bail};
 use crate::study::context::Context;
@@ -27,8 +27,8 @@ pub fn modules(cx: &Context) -> Result<Table> {
     let mut rows = Vec::new();
     add_module(&mut rows, &solvency.modules, &given, false);
     rows.extend(items(&solvency, &given));
-    let table = rows_table("capital.modules", &rows.iter().collect::<Vec<_>>())?;
-    let mut table = with_caveats(cx, table, &solvency)?;
+    warn_of_caveats(cx, &solvency);
+    let mut table = rows_table("capital.modules", &rows.iter().collect::<Vec<_>>())?.with_note(basis_note(cx)?);
     if let Some(chart) = chart(&rows)? {
         table = table.with_chart(chart);
     }
@@ -73,10 +73,9 @@ fn add_module(rows: &mut Vec<Row>, node: &Node, given: &Given, is_replaced: bool
         return;
     }
     node.parts.iter().for_each(|part| add_module(rows, part, given, is_replaced || node.source == Source::Given));
-    if let Some(diversification) = node.diversification().filter(|_| !is_replaced) {
+    if let Some(diversification) = node.diversification().filter(|&it| !is_replaced && it != Charge::default()) {
         let name = match node.module {
             Module::Bscr => "diversification".to_owned(),
-            Module::Equity => "market.equity_offset".to_owned(),
             module => format!("{module}.diversification"),
         };
         rows.push(row(name, None, Some(diversification), ""));

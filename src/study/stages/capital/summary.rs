@@ -2,7 +2,7 @@
 
 use super::charges::{self, basis_note, chosen_lapse_shock};
 use super::{Basis, modules};
-use crate::capital::{MarginYear, Module, Solvency};
+use crate::capital::{Module, Solvency};
 use crate::error::{Error, Result};
 use crate::study::context::Context;
 use crate::study::stages::value::Value;
@@ -32,7 +32,15 @@ pub fn summary(cx: &Context) -> Result<Table> {
     if let Some(ratio) = solvency.ratio {
         table = table.with_note(format!("Own funds are {}% of the SCR.", grouped(100.0 * ratio, 1)));
     }
-    table = with_caveats(cx, table, &solvency)?;
+    // The text of a table must stand by itself, wherever its warnings go.
+    for caveat in warn_of_caveats(cx, &solvency) {
+        table = table.with_note(format!("{}{}.", caveat[..1].to_uppercase(), &caveat[1..]));
+    }
+    let given = charges::given(cx).items();
+    if !given.is_empty() {
+        table = table.with_note(format!("Given, not computed: {}.", given.join(", ")));
+    }
+    table = table.with_note(basis_note(cx)?);
     if charges::basis(cx).is_some() {
         table = table.with_note(format!("The lapse shocks are the {} ones.", lapse_shock.word()));
     }
@@ -40,23 +48,23 @@ pub fn summary(cx: &Context) -> Result<Table> {
     Ok(with_build_up(table, &solvency)?.with_drill(move |_, _| Ok(tree.clone())))
 }
 
-/// Says what the figures leave out: in notes, and in warnings for the formats that have no notes.
-pub fn with_caveats(cx: &Context, mut table: Table, solvency: &Solvency) -> Result<Table> {
+/// Warns of what the figures leave out, and returns those warnings.
+pub fn warn_of_caveats(cx: &Context, solvency: &Solvency) -> Vec<String> {
     let zeros = Some(not_computed(solvency)).filter(|names| !names.is_empty());
     let caveats = [
         zeros.map(|names| format!("the SCR counts as 0 what is neither computed nor given: {names}")),
         cx.has::<Value>().then(|| "the business of [value] is outside the SCR and the pvfp".to_owned()),
+        solvency.unabsorbed().map(|amount| {
+            format!(
+                "the gap between the gross and the net basic SCR is more than all future bonuses, so {} of it stays \
+                 in the SCR. Gross runs keep the base run's bonus rates, which can be very high late in a closed \
+                 book: look at capital.runs and alm.flows",
+                grouped(amount, 0)
+            )
+        }),
         why_empty(cx, solvency),
     ];
-    for caveat in caveats.into_iter().flatten() {
-        table = table.with_note(format!("{}{}.", caveat[..1].to_uppercase(), &caveat[1..]));
-        cx.warn(caveat);
-    }
-    let given = charges::given(cx).items();
-    if !given.is_empty() {
-        table = table.with_note(format!("Given, not computed: {}.", given.join(", ")));
-    }
-    Ok(table.with_note(basis_note(cx)?))
+    caveats.into_iter().flatten().inspect(|caveat| cx.warn(caveat)).collect()
 }
 
 fn not_computed(solvency: &Solvency) -> String {
@@ -116,7 +124,7 @@ pub fn risk_margin(cx: &Context) -> Result<Table> {
     if charges::basis(cx) != Some(Basis::Alm) {
         return Err(Error::missing("the section [alm], as the basis", "capital runs off like its best estimate"));
     }
-    let Some(years): Option<Vec<MarginYear>> = charges::solvency(cx, &chosen_lapse_shock(cx))?.margin_years else {
+    let Some(years) = charges::solvency(cx, &chosen_lapse_shock(cx))?.margin_years else {
         let purpose = "there is none if capital.given.risk_margin is set, or the best estimate is not positive";
         return Err(Error::missing("a computed risk margin", purpose));
     };
