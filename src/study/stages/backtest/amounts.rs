@@ -18,7 +18,7 @@ use crate::segments::Segments;
 use crate::settings::Key;
 use crate::study::context::Context;
 use crate::study::stages::laws::observation::{Period, Risk, lives};
-use crate::study::stages::laws::outcomes::{Comparison, Line, ratio_columns};
+use crate::study::stages::laws::outcomes::{Comparison, Line};
 use crate::study::stages::ledger;
 use crate::table::{Chart, Plot, Table};
 use crate::text::grouped;
@@ -116,14 +116,13 @@ pub fn amounts(cx: &Context) -> Result<Table> {
     let comparison =
         Comparison { segments: book.segments.clone(), rows: book.rows.clone(), axis: law.axis, step: law.step, lines };
     comparison.warn_of_unrated(cx, "backtest.amounts", "opening reserves");
-    let table = comparison
-        .keys("backtest.amounts")
-        .amount("opening_reserve", "The reserves on 1 January.", |line| line.outcome.shown().0)
+    let mut table = comparison
+        .ratios("backtest.amounts")
         .amount("actual", "The ledger's amounts of the decrement.", |line| line.outcome.shown().1)
         .amount("expected", "Σ opening reserve × the chance of leaving within the year.", |line| {
             line.outcome.shown().2
-        });
-    let mut table = ratio_columns(table)
+        })
+        .amount("opening_reserve", "The reserves on 1 January.", |line| line.outcome.shown().0)
         .amount("unrated", "The reserves that the law has no rate for, left out of the ratio.", |line| {
             line.outcome.unrated_exposure
         })

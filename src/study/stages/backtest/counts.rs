@@ -95,7 +95,9 @@ pub fn rolling(cx: &Context) -> Result<Table> {
     let (rows, cells) = (breakdown.rows(&segments), cells(cx, risk, &segments.columns, grid)?);
     let mut outcomes = Outcomes::new();
     for ((year, basis), counts) in years.zip(bases).zip(counts.iter()) {
-        let law = Fitted::new(cx, risk, basis, &estimate(cx, risk, counts))?.law();
+        let fitted = Fitted::new(cx, risk, basis, &estimate(cx, risk, counts))?;
+        fitted.warn(cx, &format!("backtest.rolling, the law before {year}"));
+        let law = fitted.law();
         let of_year = cells.iter().filter(|cell| i32::from(cell.place.year) == year);
         outcomes.extend(compare(of_year, grid, &rows, &SegmentRates::new(&law, &segments))?);
     }

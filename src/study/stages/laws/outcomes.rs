@@ -49,7 +49,7 @@ impl Comparison {
     }
 
     /// The columns that say which row is which.
-    pub fn keys<'a>(&'a self, name: &'a str) -> Builder<'a, Line> {
+    fn keys<'a>(&'a self, name: &'a str) -> Builder<'a, Line> {
         let breakdown = &self.rows.breakdown;
         breakdown.by.iter().fold(Table::of(name, &self.lines), |table, name| {
             match Time::from_word(name).filter(|&time| breakdown.has(time)) {
@@ -70,21 +70,32 @@ impl Comparison {
         })
     }
 
+    /// The keys, then the ratio, the verdict and the interval, with the rows that fail standing out.
+    pub fn ratios<'a>(&'a self, name: &'a str) -> Builder<'a, Line> {
+        let end = |line: &Line, end: usize| Some(line.interval?[end] / line.outcome.expected);
+        self.keys(name)
+            .rate("ratio", "Actual ÷ expected.", |line| line.outcome.ratio())
+            .text("verdict", "The law holds if 100% is within the interval.", |line| {
+                line.verdict().map_or("", Verdict::words)
+            })
+            .rate("lower", "The lower end of the ratio's 95% interval.", |line| end(line, 0))
+            .rate("upper", "Its upper end.", |line| end(line, 1))
+            .alert(|line| line.verdict().is_some_and(|verdict| verdict != Verdict::Holds))
+    }
+
     /// The columns of a comparison in number.
     pub fn counts<'a>(&'a self, name: &'a str) -> Builder<'a, Line> {
-        let table = self
-            .keys(name)
+        let credibility = "min(1, √(actual ÷ 1,537)): the weight that the experience deserves.";
+        self.ratios(name)
+            .count("actual", "The events that happened.", |line| line.outcome.shown().1)
+            .count("expected", "Σ exposure × the law's rate.", |line| line.outcome.shown().2)
             .count("exposure", "In steps of the law, each event run on to the end of its step.", |line| {
                 line.outcome.shown().0
             })
-            .count("actual", "The events that happened.", |line| line.outcome.shown().1)
-            .count("expected", "Σ exposure × the law's rate.", |line| line.outcome.shown().2);
-        let credibility = "min(1, √(actual ÷ 1,537)): the weight that the experience deserves.";
-        ratio_columns(table).rate("credibility", credibility, |line| line.outcome.credibility()).count(
-            "unrated",
-            "The exposure that the law has no rate for, left out of the ratio.",
-            |line| line.outcome.unrated_exposure,
-        )
+            .rate("credibility", credibility, |line| line.outcome.credibility())
+            .count("unrated", "The exposure that the law has no rate for, left out of the ratio.", |line| {
+                line.outcome.unrated_exposure
+            })
     }
 
     /// Says how much the law has no rate for. `measure` is what the exposure is called.
@@ -133,17 +144,4 @@ impl Comparison {
             trail.follow(|segment| rows.holds(keys[row], segment), in_row, progress)
         }))
     }
-}
-
-/// The ratio, its interval and the verdict, with the rows that fail standing out.
-pub fn ratio_columns(table: Builder<'_, Line>) -> Builder<'_, Line> {
-    let end = |line: &Line, end: usize| Some(line.interval?[end] / line.outcome.expected);
-    table
-        .rate("ratio", "Actual ÷ expected.", |line| line.outcome.ratio())
-        .rate("lower", "The lower end of the ratio's 95% interval.", |line| end(line, 0))
-        .rate("upper", "Its upper end.", |line| end(line, 1))
-        .text("verdict", "The law holds if 100% is within the interval.", |line| {
-            line.verdict().map_or("", Verdict::words)
-        })
-        .alert(|line| line.verdict().is_some_and(|verdict| verdict != Verdict::Holds))
 }

@@ -30,7 +30,9 @@ pub fn summary(cx: &Context, risk: Risk) -> Result<Table> {
     };
     let table = Table::of(&risk.key("summary"), &rows)
         .segments(&fitted.segments.columns, |row| &fitted.segments.labels[row.0])
-        .rate("rate", "Events ÷ exposure over the whole window, for one step.", |row| events(row.1) / exposure(row.1))
+        .rate("rate", "Events ÷ exposure over the whole window, for one step.", |row| {
+            (events(row.1) / exposure(row.1)).clamp(0.0, 1.0)
+        })
         .trend("law", "The law over the range fitted.", |row| shape(row.1))
         .count("events", EVENTS_HELP, |row| events(row.1))
         .count("exposure", EXPOSURE_HELP, |row| exposure(row.1))
