@@ -8,7 +8,7 @@ use super::dialog::{Dialog, Mapping};
 use super::jobs::{Finished, Jobs, Lane, Product};
 use super::look::Look;
 use super::pane::{self, Pane};
-use super::session::Session;
+use super::session::{Session, is_demo};
 use super::sheet::Sheet;
 use crate::error::{Error, Result, bail};
 use crate::progress::Progress;
@@ -93,8 +93,10 @@ pub struct App {
 impl App {
     pub(super) fn new(study: Study, confirm_mapping: bool, look: Look, events: Sender<Event>) -> App {
         let is_used = |topic: &Topic| pane::sections(*topic).any(|section| study.has(section.name));
+        let first = Topic::ALL.into_iter().find(is_used).unwrap_or(Topic::Data);
         let mut app = App {
-            topic: Topic::ALL.into_iter().find(is_used).unwrap_or(Topic::Data),
+            // The demo starts at the end of the chain, to show where it leads.
+            topic: if is_demo(&study) { Topic::Capital } else { first },
             session: Session::new(study),
             panes: Default::default(),
             focus: Focus::Table,
@@ -169,7 +171,8 @@ impl App {
     fn schedule_pane(&mut self, revision: u64) {
         let (topic, study, baseline) = (self.topic, self.study().clone(), self.session.baseline().cloned());
         let pane = self.pane_mut();
-        let Some(name) = pane.table(topic, &study).map(|table| table.name) else { return };
+        let Some(spec) = pane.table(topic, &study) else { return };
+        let (name, absent) = (spec.name, pane::section_of(spec, &study).filter(|section| !study.has(section.name)));
         if pane.asked.replace((revision, name)) == Some((revision, name)) {
             return;
         }
@@ -184,7 +187,8 @@ impl App {
                 check_same_step(name, &study, &baseline)?;
                 Ok(baseline.compute(name, progress)?.table)
             });
-            let sheet = Sheet::compared(table, baseline, progress)?.arranged_as(arrangement, progress)?;
+            let mut sheet = Sheet::compared(table, baseline, progress)?.arranged_as(arrangement, progress)?;
+            sheet.remarks.extend(absent.map(|section| format!("On defaults: the study has no [{}].", section.name)));
             Ok(Sheet { title: name.to_owned(), ..sheet }.into())
         });
     }

@@ -68,6 +68,12 @@ impl Pane {
         self.stack.last_mut().or(self.result.as_mut().filter(|_| !is_hidden))
     }
 
+    pub fn scroll_form_to(&mut self, key: String) {
+        self.setting = key;
+        // From the far end, the view scrolls back until the selected row is its first.
+        self.form_top.set(usize::MAX);
+    }
+
     pub fn receive(&mut self, mut sheet: Sheet) {
         if let Some(earlier) = &self.result {
             sheet.follow(earlier);

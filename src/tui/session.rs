@@ -113,6 +113,11 @@ impl Session {
     }
 }
 
+/// Only the demo keeps its data in memory.
+pub fn is_demo(study: &Study) -> bool {
+    !study.files().embedded.is_empty()
+}
+
 fn is_same_file(a: &Path, b: &Path) -> bool {
     matches!((fs::canonicalize(a), fs::canonicalize(b)), (Ok(a), Ok(b)) if a == b)
 }

@@ -169,10 +169,17 @@ impl Sheet {
         }
     }
 
-    /// The row's key cells, such as `Agency, 2009`.
+    /// The row's key cells, such as `Agency, year 2009`.
     pub fn row_name(&self, row: usize) -> String {
-        let keys = self.table.columns().iter().filter(|column| column.is_key);
-        keys.map(|column| self.shown(row, column)).collect::<Vec<_>>().join(", ")
+        self.name_by(row, self.table.columns().iter().filter(|column| column.is_key))
+    }
+
+    pub fn name_by<'a>(&self, row: usize, columns: impl Iterator<Item = &'a Column>) -> String {
+        let named = |column: &Column| match column.values.cell(row) {
+            Cell::Number(_) => format!("{} {}", column.name, self.shown(row, column)),
+            _ => self.shown(row, column),
+        };
+        columns.map(named).collect::<Vec<_>>().join(", ")
     }
 
     pub fn move_cursor(&mut self, motion: Motion) {

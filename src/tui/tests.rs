@@ -312,6 +312,16 @@ fn the_palette_compares_studies_and_writes_evidence() {
 }
 
 #[test]
+fn a_table_of_an_absent_section_says_that_it_rests_on_defaults() {
+    Bench::new().press("3").shows(&["[backtest] + add", "the study has no [backtest]"]);
+}
+
+#[test]
+fn a_pane_says_which_setting_it_needs_and_enter_goes_there() {
+    Bench::new().press("5").shows(&["needs value.policies"]).press("\n").shows(&["┌ value.policies ─"]);
+}
+
+#[test]
 fn no_key_has_two_meanings() {
     assert!(keys::all().all(|(key, _)| keys::all().filter(|(other, _)| other == key).count() == 1));
 }

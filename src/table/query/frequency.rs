@@ -12,6 +12,7 @@ use crate::table::{Cell, Chart, Column, Plot, Table, Unit, Values};
 
 /// A column of numbers or dates with more values than this is counted in ranges.
 const MOST_LISTED_NUMBERS: usize = 120;
+const MOST_BARS: usize = 12;
 const RANGES: f64 = 40.0;
 /// Rarer words than these are counted together.
 const MOST_LISTED_WORDS: usize = 10_000;
@@ -197,6 +198,10 @@ fn number_table(column: &Column, classes: &Classes, lines: &[(Option<i64>, usize
     let title = format!("Rows by {name}");
     let counted = with_counts(builder, total, |line| line.1)?;
     let chart = match classes {
+        Classes::Each(numbers) if matches!(column.values, Values::Numbers(_)) && is_a_scale(numbers) => {
+            let filled = every_whole_number(&name, column.unit, numbers, lines)?;
+            Chart::new(title, Plot::Histogram { x: name, count: "rows".into() }).data(filled)
+        }
         Classes::Each(_) => Chart::new(title, Plot::Bars { labels: vec![name], values: vec!["rows".into()] }),
         Classes::Years => Chart::new(title, Plot::Histogram { x: name, count: "rows".into() }),
         Classes::Ranges(width) => {
@@ -208,6 +213,23 @@ fn number_table(column: &Column, classes: &Classes, lines: &[(Option<i64>, usize
         }
     };
     Ok(counted.with_chart(chart))
+}
+
+/// Whether the numbers are many, whole and close together, as ages and years are.
+fn is_a_scale(sorted: &[f64]) -> bool {
+    let is_close = matches!(sorted, [first, .., last] if last - first < 3.0 * sorted.len() as f64);
+    sorted.len() > MOST_BARS && is_close && sorted.iter().all(|number| number.fract() == 0.0)
+}
+
+/// The counts of a scale, with zeros for the numbers that it skips.
+fn every_whole_number(name: &str, unit: Unit, sorted: &[f64], lines: &[(Option<i64>, usize)]) -> Result<Table> {
+    let mut counts = vec![(sorted[0], 0)];
+    for (&number, line) in sorted.iter().zip(lines) {
+        let place = (number - sorted[0]) as usize;
+        counts.extend((counts.len()..=place).map(|step| (sorted[0] + step as f64, 0)));
+        counts[place].1 = line.1;
+    }
+    Table::of("histogram", &counts).column(name, unit, "", |bin| bin.0).count("rows", "", |bin| bin.1).done()
 }
 
 /// The column's name, unless the counts need it.

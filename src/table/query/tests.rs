@@ -69,6 +69,13 @@ fn many_numbers_are_counted_in_round_ranges() {
 }
 
 #[test]
+fn a_histogram_of_years_keeps_the_place_of_a_missing_one() {
+    let rows: Vec<_> = (2000..2020).filter(|&year| year != 2001).chain([2019]).map(|year| ("a", year, 0.0)).collect();
+    let bins = counted(&book(&rows), "year").charts()[0].data.clone().unwrap();
+    assert_eq!([0, 1, 19].map(|bin| bins.number(bin, "rows")), [1.0, 0.0, 2.0].map(Some));
+}
+
+#[test]
 fn rows_meet_their_baseline_by_key_and_not_by_place() {
     let baseline = book(&[("a", 1, 0.25), ("b", 1, 0.5), ("c", 1, 0.5)]);
     let (table, comparison) = compare(&book(&[("b", 1, 0.75), ("d", 1, 0.1)]), baseline, &Progress::default()).unwrap();

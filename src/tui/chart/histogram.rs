@@ -33,10 +33,11 @@ pub fn draw(data: &Data, x: &str, count: &str, surface: &mut Surface) -> Option<
     let up = Scale::over([0.0, tallest], data.unit(count))?;
     let ticks = [(lines.checked_sub(1)?, up.label(tallest, tallest / 10.0).trim_end_matches(".0").to_owned())];
     let left = scale::draw_vertical(&ticks, lines, surface);
-    let thickness = (surface.width().saturating_sub(left + 1) / bars.len()).clamp(1, 12);
-    let columns = thickness * bars.len();
+    let columns = surface.width().saturating_sub(left + 1).clamp(1, 12 * bars.len());
     let mut plot = surface.part(left, 0, columns, lines);
-    (0..columns).for_each(|column| draw_column(column, up.share(bars[column / thickness]), look::series(0), &mut plot));
+    for column in 0..columns {
+        draw_column(column, up.share(bars[column * bars.len() / columns]), look::series(0), &mut plot);
+    }
 
     let bin = if bins.len() > 1 { (last - first) / (bins.len() - 1) as f64 } else { 1.0 };
     let across = Scale::over([first - bin / 2.0, first + bin * ((bars.len() * merged) as f64 - 0.5)], data.unit(x))?;

@@ -76,9 +76,8 @@ impl<'a> Picture<'a> {
             let row = if earlier.by.is_empty() { 0 } else { comparison.baseline_row(row)? };
             Some(Data::of(earlier, &comparison.baseline, row))
         });
-        let segment: Vec<_> = chart.by.iter().filter_map(|name| Some(sheet.shown(row, owner.column(name)?))).collect();
-        let title =
-            if segment.is_empty() { chart.title.clone() } else { format!("{}: {}", segment.join(", "), chart.title) };
+        let segment = sheet.name_by(row, chart.by.iter().filter_map(|name| owner.column(name)));
+        let title = if segment.is_empty() { chart.title.clone() } else { format!("{segment}: {}", chart.title) };
         Some(Picture { title, plot: &chart.plot, data, baseline, selected })
     }
 

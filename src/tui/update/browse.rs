@@ -45,9 +45,7 @@ impl App {
         pane.chosen = Some(table);
         pane.stack.clear();
         if brings_form {
-            pane.setting = section.name.to_owned();
-            // From the far end, the view scrolls back until the section's header is its first line.
-            pane.form_top.set(usize::MAX);
+            pane.scroll_form_to(section.name.to_owned());
         }
     }
 

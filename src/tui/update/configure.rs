@@ -73,7 +73,7 @@ impl App {
                 let is_on = row.value.as_ref().and_then(Value::as_bool).unwrap_or(false);
                 return self.set(vec![(row.key, Some((!is_on).to_string()))]);
             }
-            Kind::Group(_) if row.value.is_none() => return self.set(vec![(row.key, Some("{}".into()))]),
+            Kind::Group(_) if row.value.is_none() => return self.add_group(row.key),
             Kind::Group(_) if ["extract.columns", "extract.causes"].contains(&row.key.as_str()) => {
                 Dialog::Mapping(Mapping::default())
             }
@@ -92,6 +92,13 @@ impl App {
             _ => value_prompt(&row, self.study()),
         };
         self.dialogs.push(dialog);
+        Ok(())
+    }
+
+    /// Adds a section or a group with its defaults, and brings its settings into view.
+    fn add_group(&mut self, key: String) -> Result<()> {
+        self.set(vec![(key.clone(), Some("{}".into()))])?;
+        self.pane_mut().scroll_form_to(key);
         Ok(())
     }
 

@@ -11,6 +11,7 @@ use crate::text::grouped;
 use crate::tui::app::{App, Effect};
 use crate::tui::dialog::{Action, Item, Output, Prompt, Question};
 use crate::tui::jobs::{Lane, Product};
+use crate::tui::session::is_demo;
 use crate::tui::sheet::Sheet;
 
 /// Many terminals drop a longer OSC 52 sequence.
@@ -60,8 +61,8 @@ impl App {
         if let Some(path) = self.session.path() {
             return self.save(path.to_owned(), then_quit, false);
         }
-        let is_demo = !self.study().files().embedded.is_empty();
-        let help = if is_demo { "The study's data files are written beside it." } else { "A .toml file." };
+        let help =
+            if is_demo(self.study()) { "The study's data files are written beside it." } else { "A .toml file." };
         let prompt =
             Prompt::new("Save the study as", help, move |typed| Action::Save { path: typed_path(typed), then_quit });
         self.dialogs.push(prompt.holding("study.toml").suggesting(|typed| file_names(Path::new(""), typed)).dialog());

@@ -168,8 +168,14 @@ fn mapping_line(row: &MappingRow) -> (&'static str, String, (String, Style), Str
         MappingRow::Role(row) => ("Columns", row.name.clone(), value(row), row.help.into()),
         MappingRow::Cause { value, rows, meaning } => {
             let name = if value.is_empty() { "(empty)" } else { value };
-            let meaning = meaning.clone().map_or(("! choose".to_owned(), ALERT), |meaning| (meaning, STRONG));
-            ("Causes", name.into(), meaning, format!("{} rows", right(&grouped(*rows as f64, 0), 7)))
+            let count = right(&grouped(*rows as f64, 0), 9) + if *rows == 1 { " row" } else { " rows" };
+            // A value that was not recognised is proposed as another exit, which a surrender must not be.
+            let (meaning, detail) = match meaning.as_deref() {
+                None => (("! choose".to_owned(), ALERT), count),
+                Some("other") => (("! other".to_owned(), ALERT), count + ": check, no law counts them"),
+                Some(meaning) => ((meaning.to_owned(), STRONG), count),
+            };
+            ("Causes", name.into(), meaning, detail)
         }
     }
 }

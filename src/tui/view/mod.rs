@@ -13,6 +13,7 @@ use ratatui::widgets::{Block, Clear};
 
 use super::app::{App, Focus};
 use super::look::{FAINT, PLAIN, SELECTED, STRONG};
+use super::session::is_demo;
 use super::words::{Surface, cut, width};
 use crate::study::Topic;
 
@@ -51,7 +52,7 @@ fn draw_tabs(app: &App, line: &mut Surface) {
         };
     }
     let file = app.session.path().and_then(|path| path.file_name()).map(|name| name.to_string_lossy());
-    let name = file.unwrap_or(if app.study().files().embedded.is_empty() { "new study" } else { "demo" }.into());
+    let name = file.unwrap_or(if is_demo(app.study()) { "demo" } else { "new study" }.into());
     let mark = if app.session.is_unsaved() { "*" } else { "" };
     let room = line.width().saturating_sub(x + 2);
     if room > 3 {

@@ -157,10 +157,10 @@ fn draw_footer(sheet: &Sheet, extent: &str, surface: &mut Surface) {
     if sheet.rows.len() < sheet.table.len() {
         position += &format!(" of {}", count(sheet.table.len()));
     }
-    let position = match (sheet.is_record(), extent) {
-        (true, _) => extent.to_owned(),
-        (false, "") => position,
-        (false, _) => format!("{position}  {extent}"),
+    let position = match sheet.is_record() {
+        true => extent.to_owned(),
+        false if extent.is_empty() || sheet.arrangement.filter.is_some() => position,
+        false => format!("{position}  {extent}"),
     };
     caption(surface, y, 0, &position, PLAIN);
     if let Some(filter) = &sheet.arrangement.filter {

@@ -75,7 +75,7 @@ fn solvency(app: &App) -> Option<(String, Style)> {
             let mark = if is_current { "" } else { " stale" };
             format!("{}{}{mark}", format_cell(Cell::Number(*ratio), Unit::Rate), change.unwrap_or_default())
         }
-        Some(_) if is_current => "none".to_owned(),
+        Some(_) if is_current => "not computed (i)".to_owned(),
         _ => "…".to_owned(),
     };
     Some((format!("solvency {ratio}"), if is_current { STRONG } else { FAINT }))
