@@ -2,9 +2,9 @@
 
 use std::any::Any;
 use std::collections::BTreeMap;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::SystemTime;
 
 use crate::input::Source;
 use crate::settings::{Fields, FilePath, Setting};
@@ -47,7 +47,13 @@ pub struct Files {
 /// Changes when a file does.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Stamp {
-    File { path: PathBuf, size: u64, modified: Option<SystemTime> },
+    /// `changed` is the time of the last change to the inode, which `cp -p` cannot set back as it does that of the content.
+    File {
+        path: PathBuf,
+        size: u64,
+        inode: u64,
+        changed: (i64, i64),
+    },
     Absent(PathBuf),
     Unchanging,
 }
@@ -68,7 +74,12 @@ impl Files {
     pub fn stamp(&self, name: &FilePath) -> Stamp {
         let Source::File(path) = self.source(name) else { return Stamp::Unchanging };
         match std::fs::metadata(&path) {
-            Ok(about) => Stamp::File { path, size: about.len(), modified: about.modified().ok() },
+            Ok(about) => Stamp::File {
+                path,
+                size: about.len(),
+                inode: about.ino(),
+                changed: (about.ctime(), about.ctime_nsec()),
+            },
             Err(_) => Stamp::Absent(path),
         }
     }
