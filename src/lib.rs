@@ -9,7 +9,6 @@
 //! ```
 
 #![forbid(unsafe_code)]
-#![allow(dead_code, unused_imports, unused_macros)]
 
 mod alm;
 mod atomic;

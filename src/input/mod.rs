@@ -28,7 +28,7 @@ mod tests;
 pub use excel::{Sheet, Workbook};
 pub use frame::{Frame, ReadColumn};
 pub use options::FileOptions;
-pub use profile::{Profile, profile};
+pub use profile::profile;
 pub use reader::{ColumnType, Reader};
 pub use records::Records;
 pub use source::Source;

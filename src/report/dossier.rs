@@ -6,7 +6,7 @@ use crate::settings::FilePath;
 use crate::study::assumptions::{Assumption, assumptions};
 use crate::study::fingerprint::{Fingerprint, Watch};
 use crate::study::headline::{Headline, REPORTED};
-use crate::study::{Role, SECTIONS, Study, TableSpec, Topic, distinct_warnings, nothing_to_run};
+use crate::study::{Role, SECTIONS, Study, TableSpec, Topic, distinct_warnings, nothing_to_run, sections_of};
 use crate::table::{Table, Unit};
 
 pub struct Dossier {
@@ -32,7 +32,7 @@ impl Dossier {
     pub fn of(study: &Study, progress: &Progress) -> Result<Dossier> {
         let watch = Watch::start(study);
         let (mut entries, mut outcomes) = (Vec::<Entry>::new(), Vec::new());
-        for section in SECTIONS.iter().filter(|section| study.has(section.name)) {
+        for section in Topic::ALL.into_iter().flat_map(sections_of).filter(|section| study.has(section.name)) {
             for spec in section.tables.iter().filter(|spec| spec.role != Role::Listing) {
                 if entries.iter().any(|entry| entry.spec.name == spec.name) {
                     continue;

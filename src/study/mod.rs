@@ -173,6 +173,13 @@ impl fmt::Debug for Study {
     }
 }
 
+/// A topic's sections as a reader should meet them: first the one that it is named after, then those that feed it.
+pub(crate) fn sections_of(topic: Topic) -> impl Iterator<Item = &'static SectionSpec> {
+    let mut sections: Vec<_> = SECTIONS.iter().filter(|section| section.topic == topic).collect();
+    sections.sort_by_key(|section| !section.name.eq_ignore_ascii_case(topic.title()));
+    sections.into_iter()
+}
+
 pub(crate) fn table_spec(name: &str) -> Result<&'static TableSpec> {
     let all = || SECTIONS.iter().flat_map(|section| section.tables);
     all().find(|spec| spec.name == name).ok_or_else(|| {

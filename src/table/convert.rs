@@ -14,11 +14,6 @@ impl Values {
         if let Values::Texts(texts) = self { texts.clone() } else { self.converted(Cell::plain) }
     }
 
-    /// Cells that are not numbers are empty.
-    pub fn to_numbers(&self) -> Arc<Vec<f64>> {
-        if let Values::Numbers(numbers) = self { numbers.clone() } else { self.converted(|_| f64::NAN) }
-    }
-
     /// Cells that are not dates are empty.
     pub fn to_dates(&self) -> Arc<Vec<Date>> {
         if let Values::Dates(dates) = self { dates.clone() } else { self.converted(|_| Date::MISSING) }

@@ -13,7 +13,7 @@ use super::sheet::Sheet;
 use crate::error::{Error, Result, bail};
 use crate::progress::Progress;
 use crate::study::proposal::Outline;
-use crate::study::{Study, Topic};
+use crate::study::{Study, Topic, sections_of};
 
 /// What only the terminal can do.
 #[derive(Debug, PartialEq)]
@@ -92,7 +92,7 @@ pub struct App {
 
 impl App {
     pub(super) fn new(study: Study, confirm_mapping: bool, look: Look, events: Sender<Event>) -> App {
-        let is_used = |topic: &Topic| pane::sections(*topic).any(|section| study.has(section.name));
+        let is_used = |topic: &Topic| sections_of(*topic).any(|section| study.has(section.name));
         let first = Topic::ALL.into_iter().find(is_used).unwrap_or(Topic::Data);
         let mut app = App {
             // The demo starts at the end of the chain, to show where it leads.

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::pane;
 use crate::error::Error;
 use crate::settings::{Field, Fields, Key, Kind, Value};
-use crate::study::{SECTIONS, SectionSpec, Study, Topic};
+use crate::study::{SECTIONS, SectionSpec, Study, Topic, sections_of};
 use crate::text::grouped;
 
 #[derive(Clone, Debug)]
@@ -61,7 +61,7 @@ impl Row {
 pub fn rows(topic: Topic, study: &Study) -> Vec<Row> {
     let in_use = pane::sections_in_use(topic, study);
     let unfolded = |section: &SectionSpec| in_use.iter().any(|used| used.name == section.name);
-    let folded = pane::sections(topic).filter(|section| !unfolded(section)).map(|section| header(section, study));
+    let folded = sections_of(topic).filter(|section| !unfolded(section)).map(|section| header(section, study));
     in_use.iter().flat_map(|section| section_rows(section, study)).chain(folded).collect()
 }
 

@@ -5,11 +5,7 @@ use std::collections::BTreeSet;
 
 use super::sheet::Sheet;
 use crate::error::Error;
-use crate::study::{SECTIONS, SectionSpec, Study, TableSpec, Topic};
-
-pub fn sections(topic: Topic) -> impl Iterator<Item = &'static SectionSpec> {
-    SECTIONS.iter().filter(move |section| section.topic == topic)
-}
+use crate::study::{SECTIONS, SectionSpec, Study, TableSpec, Topic, sections_of};
 
 /// The section that lists a table: one that the study has, if several do.
 pub fn section_of(table: &TableSpec, study: &Study) -> Option<&'static SectionSpec> {
@@ -19,8 +15,8 @@ pub fn section_of(table: &TableSpec, study: &Study) -> Option<&'static SectionSp
 
 /// The sections that the study has for this pane, or else the first that it could have.
 pub fn sections_in_use(topic: Topic, study: &Study) -> Vec<&'static SectionSpec> {
-    let present: Vec<_> = sections(topic).filter(|section| study.has(section.name)).collect();
-    if present.is_empty() { sections(topic).take(1).collect() } else { present }
+    let present: Vec<_> = sections_of(topic).filter(|section| study.has(section.name)).collect();
+    if present.is_empty() { sections_of(topic).take(1).collect() } else { present }
 }
 
 pub fn tables(topic: Topic, study: &Study) -> Vec<&'static TableSpec> {

@@ -11,7 +11,7 @@ mod words;
 
 pub use collector::Collector;
 pub use date::{Epoch, Order};
-pub use evidence::{Evidence, Serials, Verdict, Vote, Witness};
+pub use evidence::{Evidence, Verdict, Vote, Witness};
 pub use survey::Survey;
 pub use words::{excerpt, field_text, is_missing_word, plain_text, tidy, trim};
 

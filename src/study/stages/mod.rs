@@ -17,7 +17,7 @@ mod value;
 
 use super::section::SectionSpec;
 
-/// Every section, in the order in which a reader meets them: that of the chain, but the fund before its scenarios.
+/// Every section, in the order of the chain.
 pub const SECTIONS: &[SectionSpec] = &[
     extract::SECTION,
     ledger::SECTION,
@@ -27,7 +27,7 @@ pub const SECTIONS: &[SectionSpec] = &[
     shocks::SECTION,
     value::SECTION,
     runoff::SECTION,
-    alm::SECTION,
     scenarios::SECTION,
+    alm::SECTION,
     capital::SECTION,
 ];

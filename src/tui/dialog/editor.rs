@@ -6,11 +6,10 @@ use tui_textarea::{CursorMove, TextArea};
 use super::{Action, Dialog, Question, Reply};
 use crate::error::Result;
 use crate::study::edit::Excerpt;
-use crate::study::{Study, Topic};
+use crate::study::{Study, Topic, sections_of};
 use crate::text::printable;
 use crate::tui::keys::Key;
 use crate::tui::look::{FAINT, PLAIN, SELECTED};
-use crate::tui::pane;
 
 pub struct Editor {
     pub area: TextArea<'static>,
@@ -23,7 +22,7 @@ pub struct Editor {
 
 impl Editor {
     pub fn open(study: &Study, topic: Topic) -> Dialog {
-        let names: Vec<_> = pane::sections(topic).map(|section| section.name).collect();
+        let names: Vec<_> = sections_of(topic).map(|section| section.name).collect();
         let excerpt = Excerpt::of(study, &names);
         let is_new = excerpt.text.is_empty();
         let first_text = match names.first() {

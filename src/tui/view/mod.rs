@@ -71,7 +71,7 @@ fn draw_pane(app: &App, pane: &mut Surface) {
                 0
             }
         }
-        ..110 => {
+        WIDTH_FOR_BOTH..110 => {
             if in_settings {
                 34
             } else {
