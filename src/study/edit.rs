@@ -49,7 +49,7 @@ impl Excerpt {
     pub fn applied(&self, study: &Study, edited: &str) -> Result<Study> {
         let first = edited.lines().enumerate().find(|(_, line)| !line.trim().is_empty() && !is_comment(line));
         if let Some((place, _)) = first.filter(|(_, line)| !self.before.is_empty() && !line.trim().starts_with('[')) {
-            let error = Error::new("a setting goes under the header of its section, such as [lapse]");
+            let error = Error::new("a setting goes under the [header] of its section");
             return Err(error.at_study_line(Some(place + 1)));
         }
         let gap = if self.after.is_empty() { "\n" } else { "\n\n" };
@@ -88,7 +88,10 @@ fn blocks(text: &str) -> Vec<(String, String)> {
 /// Writes the study to `path` so that it gives the same results from there: relative paths follow, and files that
 /// only exist in memory are written beside it.
 pub fn save(study: &Study, path: &Path) -> Result<()> {
-    let folder = real_folder(path.parent().unwrap_or(Path::new("")))?;
+    let folder = path.parent().unwrap_or(Path::new(""));
+    fs::create_dir_all(folder)
+        .map_err(|cause| Error::new(format!("cannot make the folder {}: {cause}", folder.display())))?;
+    let folder = real_folder(folder)?;
     let way_back = relative(&folder, &real_folder(&study.files().folder)?);
     let mut embedded = Vec::new();
     let text = with_file_names(study, &mut |name| match study.files().source(&FilePath(name.to_owned())) {
@@ -250,7 +253,7 @@ mod tests {
     fn a_study_saved_elsewhere_still_finds_its_files() {
         let root = tempfile::tempdir().unwrap();
         let at = |name: &str| root.path().join(name);
-        ["data", "studies"].iter().for_each(|folder| fs::create_dir(at(folder)).unwrap());
+        fs::create_dir(at("data")).unwrap();
         ["data/book.csv", "data/old.csv"].iter().for_each(|file| fs::write(at(file), "x").unwrap());
         let study = study(Files::beside(&at("data/study.toml")));
         save(&study, &at("studies/new.toml")).unwrap();

@@ -117,7 +117,7 @@ pub fn overriding(parent: &Row, field: Field) -> Row {
     Row { kind, default: None, ..row }
 }
 
-/// The setting that an error blames, or else the first setting or section that it asks for.
+/// The setting that an error blames, or else what it asks for: a section, if one would do, or the first setting.
 pub fn setting_named_by(error: &Error) -> Option<String> {
     let is_section = |name: &str| SECTIONS.iter().any(|section| section.name == name);
     let named = |word: &str| {
@@ -127,7 +127,10 @@ pub fn setting_named_by(error: &Error) -> Option<String> {
         let is_key = key != word || !rest.is_empty() && !["csv", "toml", "xlsx", "parquet"].contains(&rest);
         (is_section(section) && is_key).then(|| key.to_owned())
     };
-    error.setting_key().map(str::to_owned).or_else(|| error.to_string().split_whitespace().find_map(named))
+    let text = error.to_string();
+    let need = text.split(':').next().unwrap_or_default();
+    let mut words = need.split_whitespace().filter(|word| word.starts_with('[')).chain(text.split_whitespace());
+    error.setting_key().map(str::to_owned).or_else(|| words.find_map(named))
 }
 
 /// A value as the user would type it.

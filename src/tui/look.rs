@@ -51,6 +51,9 @@ impl Look {
     }
 
     pub fn finish(self, buffer: &mut Buffer) {
+        if self.is_ascii() {
+            spell_signs(buffer);
+        }
         let mut covered = 0;
         for cell in &mut buffer.content {
             if !self.colour {
@@ -65,6 +68,22 @@ impl Look {
                 cell.set_char(in_ascii(first));
             } else if let std::borrow::Cow::Owned(_) = crate::text::printable(cell.symbol()) {
                 cell.set_char('?');
+            }
+        }
+    }
+}
+
+/// One character would change what these signs mean, so they take the spaces beside them.
+fn spell_signs(buffer: &mut Buffer) {
+    const SPELLINGS: [([&str; 3], &str); 4] =
+        [([" ", "±", " "], "+/-"), ([" ", "≤", " "], " <="), ([" ", "≥", " "], " >="), ([" ", "±", ""], "+-")];
+    for start in 0..buffer.content.len().saturating_sub(2) {
+        let cells = &mut buffer.content[start..start + 3];
+        let is_there =
+            |signs: &[&str; 3]| cells.iter().zip(signs).all(|(cell, sign)| sign.is_empty() || cell.symbol() == *sign);
+        if let Some((_, spelling)) = SPELLINGS.iter().find(|(signs, _)| is_there(signs)) {
+            for (cell, c) in cells.iter_mut().zip(spelling.chars()) {
+                cell.set_char(c);
             }
         }
     }

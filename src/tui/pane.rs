@@ -20,8 +20,17 @@ pub fn sections_in_use(topic: Topic, study: &Study) -> Vec<&'static SectionSpec>
 }
 
 pub fn tables(topic: Topic, study: &Study) -> Vec<&'static TableSpec> {
+    tables_of(sections_in_use(topic, study))
+}
+
+/// The pane's tables, and then those of the sections that it could have.
+pub fn all_tables(topic: Topic, study: &Study) -> Vec<&'static TableSpec> {
+    tables_of(sections_in_use(topic, study).into_iter().chain(sections_of(topic)))
+}
+
+fn tables_of(sections: impl IntoIterator<Item = &'static SectionSpec>) -> Vec<&'static TableSpec> {
     let mut seen = BTreeSet::new();
-    let tables = sections_in_use(topic, study).into_iter().flat_map(|section| section.tables);
+    let tables = sections.into_iter().flat_map(|section| section.tables);
     tables.filter(|table| seen.insert(table.name)).collect()
 }
 

@@ -137,6 +137,12 @@ impl Sheet {
         (self.top, self.left) = (earlier.top.clone(), earlier.left.clone());
     }
 
+    /// The table's notes, without those that repeat a warning.
+    pub fn notes(&self) -> impl Iterator<Item = &String> {
+        let repeats = |note: &str| self.table.warnings().iter().any(|warning| warning.eq_ignore_ascii_case(note));
+        self.table.notes().iter().filter(move |note| !repeats(note.trim_end_matches('.')))
+    }
+
     /// The table's row under the cursor.
     pub fn row(&self) -> Option<usize> {
         (self.place < self.rows.len()).then(|| self.rows.at(self.place))

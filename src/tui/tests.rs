@@ -322,6 +322,35 @@ fn a_pane_says_which_setting_it_needs_and_enter_goes_there() {
 }
 
 #[test]
+fn enter_leads_from_each_need_to_the_next() {
+    let mut bench = Bench::new();
+    bench.press("5").shows(&["t also lists the tables of [runoff]"]).press("trunoff.summary\n");
+    bench.press(":set runoff.years=5\n").shows(&["Enter goes to runoff.points"]);
+    bench.press("\nextract\n").shows(&["Enter goes to extract.columns.reserve"]);
+    bench.press("\t").shows(&["Tab, then Enter,"]).press("\t\n").shows(&["┌ extract.columns.reserve ─"]);
+    assert_eq!(bench.app.topic, Topic::Value);
+    bench.press("\x1b6").shows(&["Enter adds [alm]"]).press("\n").shows(&["Added [alm]"]);
+    assert!(bench.app.study().has("alm"));
+}
+
+#[test]
+fn the_editor_opens_at_the_selected_setting() {
+    let mut bench = Bench::new();
+    bench.press("2:set mortality.step=year\ntmortality.summary\ne# Lives\n\x13");
+    assert!(bench.app.study().text().contains("# Lives\n[mortality]"), "{}", bench.app.study().text());
+}
+
+#[test]
+fn lines_differ_by_more_than_colour_and_signs_keep_their_meaning_in_ascii() {
+    let rows = [(1, 0.1), (2, 0.3)];
+    let table = Table::of("made.up", &rows).index("year", "", |row| row.0).rate("up", "", |row| row.1);
+    let table = table.rate("down", "", |row| -row.1).done().unwrap().with_note("Leakage 3 ± 5, or ±2, if p ≤ 1.");
+    let mut bench = Bench::showing(table.with_chart(Chart::new("Two", Lines::against("year").line("up").line("down"))));
+    bench.shows(&["⠒ up + down"]).app.look.glyphs = Glyphs::Ascii;
+    bench.shows(&["Leakage 3+/-5, or+-2, if p <=1."]);
+}
+
+#[test]
 fn no_key_has_two_meanings() {
     assert!(keys::all().all(|(key, _)| keys::all().filter(|(other, _)| other == key).count() == 1));
 }

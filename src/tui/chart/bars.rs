@@ -46,7 +46,8 @@ pub fn bars(data: &Data, labels: &[String], values: &[String]) -> Bars {
     let columns: Vec<_> = values.iter().map(|name| (data.numbers(name), data.unit(name))).collect();
     let mut bars = Vec::new();
     for place in 0..data.rows.len() {
-        let mut label = labels.iter().map(|texts| texts[place].as_str()).collect::<Vec<_>>().join(", ");
+        let parts = labels.iter().map(|texts| texts[place].as_str()).filter(|part| !part.is_empty());
+        let mut label = parts.collect::<Vec<_>>().join(", ");
         for (series, (numbers, unit)) in columns.iter().enumerate() {
             let spans = numbers[place].map(|to| Span { from: 0.0, to, series }).into_iter().collect();
             bars.push(Bar { place, label: std::mem::take(&mut label), spans, figure: figure(numbers[place], *unit) });
@@ -85,7 +86,7 @@ pub fn waterfall(data: &Data, label: &str, value: &str) -> Bars {
         levels.push(if is_level(place) { value } else { levels.last().unwrap_or(&0.0) + value });
     }
     // Small steps between high levels would not show on bars that start at zero.
-    let cut = Scale::over(levels.iter().copied(), unit).filter(|scale| scale.low > scale.high / 2.0);
+    let cut = Scale::over(levels.iter().copied(), unit).filter(|scale| scale.low > scale.high * 0.8);
     let origin = cut.map_or(0.0, |scale| scale.low - (scale.high - scale.low) / 4.0);
     let bar = |(place, label): (usize, String)| {
         let (from, series, figure) = match values[place] {
@@ -113,7 +114,7 @@ impl Bars {
         let surface = &mut surface.rows(0, self.bars.len() + self.legend.lines(surface.width()));
         let lines = self.legend.draw(surface);
         let widest = |part: fn(&Bar) -> &str| self.bars.iter().map(|bar| width(part(bar))).max().unwrap_or(0);
-        let (labels, figures) = (widest(|bar| &bar.label).min(surface.width() * 2 / 5), widest(|bar| &bar.figure));
+        let (labels, figures) = (widest(|bar| &bar.label).min(surface.width() * 9 / 20), widest(|bar| &bar.figure));
         let columns = surface.width().saturating_sub(labels + figures + 4);
         let edge = |value: f64| labels + 2 + (scale.share(value) * columns as f64).round() as usize;
 
@@ -139,7 +140,7 @@ impl Bars {
             }
         }
         if self.bars.len() > room {
-            surface.put_right(surface.height() - 1, &format!(" {} more bars ", self.bars.len() - room), FAINT);
+            surface.put_right(surface.height() - 1, &format!(" {} more ", self.bars.len() - room), FAINT);
         }
         Some(())
     }

@@ -12,8 +12,9 @@ use crate::tui::words::Surface;
 
 /// Points on less than this share of the largest volume are too noisy to set the scale.
 const THIN: f64 = 0.02;
-const POINT_MARKS: [char; 3] = ['•', 'x', '+'];
-const LINE_MARKS: [char; 4] = ['+', '*', '=', '#'];
+const POINT_MARKS: [char; 3] = ['•', 'x', '@'];
+/// For the lines after the first. None looks like a point, a band or the volume, even in ASCII.
+const LINE_MARKS: [char; 5] = ['+', '*', '~', '%', '&'];
 const BAND_MARKS: [char; 3] = ['░', '▒', '▓'];
 
 struct Series {
@@ -46,20 +47,16 @@ struct Layers {
 }
 
 impl Layers {
-    fn of(plot: &Lines, picture: &Picture, look: Look) -> Layers {
+    fn of(plot: &Lines, picture: &Picture) -> Layers {
         let series = |name: &String, mark, style| Series {
             name: name.clone(),
             points: points(&picture.data, &plot.x, name),
             mark,
             style,
         };
-        let line = |(number, name)| {
-            let is_fine = number == 0 || look.colour && look.glyphs == Glyphs::Braille;
-            series(
-                name,
-                (!is_fine).then(|| LINE_MARKS[(number - 1) % LINE_MARKS.len()]),
-                look::series(number).patch(STRONG),
-            )
+        let line = |(number, name): (usize, _)| {
+            let mark = number.checked_sub(1).map(|other| LINE_MARKS[other % LINE_MARKS.len()]);
+            series(name, mark, look::series(number).patch(STRONG))
         };
         let mut lines: Vec<_> = plot.lines.iter().enumerate().map(line).collect();
         if let (Some(baseline), Some(first)) = (&picture.baseline, lines.first()) {
@@ -120,7 +117,7 @@ impl Layers {
                 legend.add(lower.mark.unwrap_or(' '), lower.style, band_name(&lower.name, &upper.name));
             }
             if let Some(volume) = &self.volume {
-                legend.add("▄", volume.style, format!("{}{volume_scale}", volume.name));
+                legend.add("█", volume.style, format!("{}{volume_scale}", volume.name));
             }
             legend.add("x:", FAINT, &plot.x);
             legend
@@ -135,14 +132,15 @@ impl Layers {
 fn band_name(lower: &str, upper: &str) -> String {
     match lower.strip_suffix("lower").filter(|&name| upper.strip_suffix("upper") == Some(name)) {
         Some(name) => format!("{}band", name.replace('_', " ")),
-        None => format!("{lower}–{upper}"),
+        None => format!("{lower}..{upper}"),
     }
 }
 
 pub fn draw(plot: &Lines, picture: &Picture, look: Look, surface: &mut Surface) -> Option<()> {
-    let (data, layers) = (&picture.data, Layers::of(plot, picture, look));
+    let (data, layers) = (&picture.data, Layers::of(plot, picture));
     let across = Scale::over(layers.all().flat_map(Series::known).map(|(x, _)| x), data.unit(&plot.x))?;
-    let up = Scale::over(layers.heights(), data.unit(&layers.all().next()?.name))?.grounded();
+    let measure = plot.lines.iter().chain(&plot.points).chain(plot.bands.iter().map(|band| &band.0)).next()?;
+    let up = Scale::over(layers.heights(), data.unit(measure))?.grounded();
     let axis = layers.legend(plot, data, look, surface.width()).draw(surface).checked_sub(1)?;
     let strip = if layers.volume.is_some() && axis >= 6 { (axis / 7).max(1) } else { 0 };
     let lines = axis - strip;

@@ -86,7 +86,8 @@ impl<'a> Picture<'a> {
         match self.plot {
             Plot::Bars { values, .. } => self.data.rows.len() * values.len() + usize::from(values.len() > 1),
             Plot::Tornado { .. } | Plot::Waterfall { .. } => self.data.rows.len() + 1,
-            Plot::Lines(_) | Plot::Histogram { .. } | Plot::HeatMap { .. } => usize::MAX,
+            Plot::HeatMap { y, .. } => heat::lines_wanted(&self.data, y),
+            Plot::Lines(_) | Plot::Histogram { .. } => usize::MAX,
         }
     }
 

@@ -21,11 +21,12 @@ pub struct Editor {
 }
 
 impl Editor {
-    pub fn open(study: &Study, topic: Topic) -> Dialog {
+    /// The cursor starts on the header nearest to the setting `key`.
+    pub fn open(study: &Study, topic: Topic, key: &str) -> Dialog {
         let names: Vec<_> = sections_of(topic).map(|section| section.name).collect();
         let excerpt = Excerpt::of(study, &names);
         let is_new = excerpt.text.is_empty();
-        let first_text = match names.first() {
+        let first_text = match names.iter().find(|name| key.split('.').next() == Some(**name)).or(names.first()) {
             Some(name) if is_new => format!("[{name}]\n"),
             _ => format!("{}\n", excerpt.text),
         };
@@ -33,7 +34,7 @@ impl Editor {
         area.set_cursor_line_style(PLAIN);
         area.set_selection_style(SELECTED);
         area.set_line_number_style(FAINT);
-        area.move_cursor(if is_new { CursorMove::Bottom } else { CursorMove::Top });
+        area.move_cursor(if is_new { CursorMove::Bottom } else { CursorMove::Jump(header_line(&first_text, key), 0) });
         let draft = excerpt.applied(study, &first_text);
         Dialog::Editor(Box::new(Editor { area, draft, original: study.clone(), excerpt, first_text }))
     }
@@ -82,4 +83,14 @@ impl Editor {
     fn check(&mut self) {
         self.draft = self.excerpt.applied(&self.original, &self.text());
     }
+}
+
+/// The line of the longest header that holds the setting, or else the first line.
+fn header_line(text: &str, key: &str) -> u16 {
+    let holding = |(line, text): (u16, &str)| {
+        let header = text.trim().strip_prefix('[')?.split(']').next()?;
+        let rest = key.strip_prefix(header)?;
+        (rest.is_empty() || rest.starts_with('.')).then_some((header.len(), line))
+    };
+    (0..u16::MAX).zip(text.lines()).filter_map(holding).max().map_or(0, |(_, line)| line)
 }

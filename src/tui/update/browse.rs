@@ -35,7 +35,7 @@ impl App {
         Ok(())
     }
 
-    fn choose(&mut self, table: &'static TableSpec) {
+    pub(super) fn choose(&mut self, table: &'static TableSpec) {
         let Some(section) = pane::section_of(table, self.study()) else { return };
         self.topic = section.topic;
         self.jobs.cancel(|lane| lane == Lane::Query(section.topic));
@@ -50,7 +50,7 @@ impl App {
     }
 
     pub(super) fn pick_table(&mut self) {
-        let tables = pane::tables(self.topic, self.study());
+        let tables = pane::all_tables(self.topic, self.study());
         let items = tables.iter().map(|table| Item::new(table.name, table.help)).collect();
         let current = self.pane().table(self.topic, self.study()).map_or("", |table| table.name);
         let picker = Picker::one("Tables", items, |name| Action::Command(name.to_owned()));
@@ -79,7 +79,7 @@ impl App {
     }
 
     pub(super) fn open_row(&mut self) -> Result<()> {
-        if self.pane().sheet().is_none() {
+        if self.pane().sheet().is_none() && self.pane().error.is_some() {
             return self.mend_pane();
         }
         let sheet = self.settled_sheet()?;

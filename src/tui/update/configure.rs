@@ -1,9 +1,9 @@
 //! Changing the study: the form's settings, adoptions, undo.
 
 use super::files::file_names;
-use crate::error::{Result, bail};
+use crate::error::{Error, Result, bail};
 use crate::settings::{Field, Kind, Value};
-use crate::study::{SECTIONS, Study};
+use crate::study::{SECTIONS, SectionSpec, Study};
 use crate::tui::app::{App, Focus};
 use crate::tui::dialog::{Action, Dialog, Editor, Item, Mapping, Picker, Prompt};
 use crate::tui::form::{self, Row};
@@ -41,10 +41,7 @@ impl App {
 
     /// Selects the setting, in whichever pane has it, and starts to edit it.
     pub(super) fn go_to_setting(&mut self, key: &str) -> Result<()> {
-        let Some(section) = SECTIONS.iter().find(|section| key.split('.').next() == Some(section.name)) else {
-            bail!("No pane has the setting {key}.");
-        };
-        (self.topic, self.focus, self.zoom) = (section.topic, Focus::Settings, None);
+        (self.topic, self.focus, self.zoom) = (section_with(key)?.topic, Focus::Settings, None);
         self.pane_mut().setting = key.to_owned();
         match self.selected_setting().filter(|row| row.key == key && !row.holds_settings()) {
             Some(row) => self.edit(row),
@@ -52,15 +49,35 @@ impl App {
         }
     }
 
-    /// Goes to the setting that the pane's error blames or asks for.
+    /// Edits the setting that the pane's error blames or asks for. The table keeps the keys, so that Enter leads
+    /// from each need to the next.
     pub(super) fn mend_pane(&mut self) -> Result<()> {
-        match self.pane().error.as_ref().and_then(form::setting_named_by) {
-            Some(key) => self.go_to_setting(&key),
-            None => {
-                self.focus = Focus::Settings;
-                Ok(())
+        let Some(key) = self.pane().error.as_ref().and_then(form::setting_named_by) else {
+            self.focus = Focus::Settings;
+            return Ok(());
+        };
+        let section = section_with(&key)?;
+        match form::section_rows(section, self.study()).into_iter().find(|row| row.key == key) {
+            Some(row) if row.depth == 0 && !row.is_given => self.add_section(section),
+            Some(row) if !row.holds_settings() => {
+                if section.topic == self.topic {
+                    self.pane_mut().setting = key;
+                }
+                self.edit(row)
             }
+            _ => self.go_to_setting(&key),
         }
+    }
+
+    /// Shows the section's pane, so that its defaults are not taken unseen.
+    fn add_section(&mut self, section: &'static SectionSpec) -> Result<()> {
+        self.set(vec![(section.name.to_owned(), Some("{}".into()))])?;
+        if let Some(table) = section.tables.first().filter(|_| section.topic != self.topic) {
+            self.choose(table);
+        }
+        self.pane_mut().scroll_form_to(section.name.to_owned());
+        self.say(format!("Added [{}]; Tab reaches its settings.", section.name));
+        Ok(())
     }
 
     pub(super) fn edit_selected_setting(&mut self) -> Result<()> {
@@ -71,13 +88,14 @@ impl App {
         let dialog = match &row.kind {
             Kind::Switch => {
                 let is_on = row.value.as_ref().and_then(Value::as_bool).unwrap_or(false);
+                self.say(format!("{} = {}; u undoes.", row.key, !is_on));
                 return self.set(vec![(row.key, Some((!is_on).to_string()))]);
             }
             Kind::Group(_) if row.value.is_none() => return self.add_group(row.key),
             Kind::Group(_) if ["extract.columns", "extract.causes"].contains(&row.key.as_str()) => {
                 Dialog::Mapping(Mapping::default())
             }
-            Kind::Group(_) => Editor::open(self.study(), self.topic),
+            Kind::Group(_) => Editor::open(self.study(), self.topic, &row.key),
             Kind::Overrides(fields) => override_picker(&row, fields()),
             Kind::Map(kind) => entry_prompt(&row, kind),
             Kind::Choice(words) => choice_picker(&row, words),
@@ -182,6 +200,11 @@ impl App {
             "Nothing to redo.".into()
         });
     }
+}
+
+fn section_with(key: &str) -> Result<&'static SectionSpec> {
+    let section = SECTIONS.iter().find(|section| key.split('.').next() == Some(section.name));
+    section.ok_or_else(|| Error::new(format!("No pane has the setting {key}.")))
 }
 
 /// The change may be in another pane, out of sight.

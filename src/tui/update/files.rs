@@ -174,7 +174,11 @@ impl App {
 }
 
 fn told(Receipt { message, warnings }: Receipt) -> Product {
-    Product::Message(warnings.iter().fold(message, |message, warning| format!("{message}\n! {warning}")))
+    Product::Message(match &warnings[..] {
+        [] => message,
+        [warning] => format!("{message}\n! {warning}"),
+        [first, ..] => format!("{message} The first of {} warnings:\n! {first}", warnings.len()),
+    })
 }
 
 fn extent(sheet: &Sheet) -> String {

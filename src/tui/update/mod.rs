@@ -104,7 +104,7 @@ impl App {
             Intent::Filter => self.ask_filter()?,
             Intent::Sort(direction) => self.sort(direction)?,
             Intent::Frequency => self.count_values()?,
-            Intent::EditSections => self.dialogs.push(Editor::open(self.study(), self.topic)),
+            Intent::EditSections => self.dialogs.push(Editor::open(self.study(), self.topic, &self.pane().setting)),
             Intent::Reset => self.reset_selected_setting()?,
             Intent::Adopt => self.adopt_row()?,
             Intent::Mapping => self.dialogs.push(Dialog::Mapping(Mapping::default())),

@@ -55,7 +55,7 @@ pub fn details(app: &App) -> Dialog {
     page.heading(sheet.table.name());
     table_spec(sheet.table.name()).iter().for_each(|spec| page.add("", spec.help, PLAIN));
     sheet.table.warnings().iter().for_each(|warning| page.add("", format!("! {warning}"), ALERT));
-    sheet.remarks.iter().chain(sheet.table.notes()).for_each(|note| page.add("", note, PLAIN));
+    sheet.remarks.iter().chain(sheet.notes()).for_each(|note| page.add("", note, PLAIN));
     let Some(row) = sheet.row() else { return Dialog::Page(page) };
     page.heading(if sheet.table.is_alert(row) { "This row (! it needs attention)" } else { "This row" });
     for column in sheet.table.columns().iter().filter(|column| column.is_exported()) {

@@ -54,7 +54,7 @@ fn draw_row(row: &Row, values_at: usize, is_blamed: bool, line: &mut Surface) {
 /// The end of a path says more than its start.
 fn end_of_path(row: &Row, value: String, room: usize) -> String {
     match value.rsplit_once('/') {
-        Some((_, name)) if width(&value) > room && !matches!(row.kind, Kind::Text) => format!("…/{name}"),
+        Some((_, name)) if width(&value) > room && !matches!(row.kind, Kind::Text) => format!(".../{name}"),
         _ => value,
     }
 }

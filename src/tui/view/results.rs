@@ -4,6 +4,7 @@ use ratatui::style::Style;
 
 use super::{border, caption, frame, grid, inside, record, status};
 use crate::error::{Error, ErrorKind};
+use crate::study::sections_of;
 use crate::text::grouped;
 use crate::tui::app::{App, Focus, Zoom};
 use crate::tui::chart::Picture;
@@ -69,12 +70,27 @@ fn draw_absence(app: &App, surface: &mut Surface) {
     };
     let style = if error.kind() == ErrorKind::Invalid { ALERT } else { PLAIN };
     let y = surface.paragraph(0, &sentence(error), style);
+    let enter = if app.focus == Focus::Settings { "Tab, then Enter," } else { "Enter" };
     let advice = match form::setting_named_by(error) {
         _ if error.kind() == ErrorKind::Cancelled => "r runs it again.".to_owned(),
-        Some(key) => format!("Enter goes to {key}; t picks another table."),
+        Some(key) if key.contains('.') || app.study().has(&key) => {
+            format!("{enter} goes to {key}; t picks another table.")
+        }
+        Some(section) => format!("{enter} adds [{section}]; t picks another table."),
+        None if app.focus == Focus::Settings => "r reads the files again; t picks another table.".to_owned(),
         None => "Tab goes to the settings; r reads the files again; t picks another table.".to_owned(),
     };
-    surface.paragraph(y + 1, &advice, PLAIN);
+    let mut y = surface.paragraph(y + 1, &advice, PLAIN);
+    let in_view = app.pane().table(app.topic, app.study()).and_then(|table| pane::section_of(table, app.study()));
+    if let Some(absent) = in_view.filter(|section| !app.study().has(section.name)) {
+        for other in sections_of(app.topic).filter(|other| other.name != absent.name) {
+            y = surface.paragraph(
+                y + 1,
+                &format!("t also lists the tables of [{}]. {}", other.name, other.help),
+                PLAIN,
+            );
+        }
+    }
 }
 
 fn sentence(error: &Error) -> String {
@@ -128,7 +144,7 @@ fn notes(sheet: &Sheet, columns: usize, room: usize) -> Vec<(String, Style)> {
     let warnings = sheet.table.warnings();
     let paragraphs: Vec<_> = (warnings.iter().map(|warning| (format!("! {warning}"), ALERT)))
         .chain(sheet.remarks.iter().map(|remark| (remark.clone(), PLAIN)))
-        .chain(sheet.table.notes().iter().map(|note| (note.clone(), FAINT)))
+        .chain(sheet.notes().map(|note| (note.clone(), FAINT)))
         .collect();
     let room = room.max((warnings.len() + sheet.remarks.len()).min(2));
     let (mut lines, mut spare, mut is_cut) =

@@ -23,7 +23,12 @@ pub fn advice(app: &App, columns: usize, lines: usize) -> Vec<(String, Style)> {
     match &app.message {
         Some(message) => {
             let style = if message.is_error { ALERT } else { STRONG };
-            wrap(&message.text, room).into_iter().take((lines / 6).max(1)).map(|line| (line, style)).collect()
+            let (mut wrapped, most) = (wrap(&message.text, room), (lines / 6).max(1));
+            if wrapped.len() > most {
+                let rest = wrapped.split_off(most - 1).join(" ");
+                wrapped.push(cut(&format!("{rest} …"), room));
+            }
+            wrapped.into_iter().map(|line| (line, style)).collect()
         }
         None if lines < 10 => Vec::new(),
         None if app.dialogs.is_empty() => vec![(cut(&meaning(app).unwrap_or_default(), room), PLAIN)],
@@ -46,11 +51,12 @@ fn meaning(app: &App) -> Option<String> {
 
 pub fn draw(app: &App, line: &mut Surface) {
     let mut x = 1;
+    let progress = progress(app);
+    let mut shown = vec![if progress.is_some() { ("^C", "cancel") } else { ("?", "help") }];
     let baseline = app.session.baseline().map(|_| ("baseline".to_owned(), PLAIN));
-    for (text, style) in [solvency(app), baseline, progress(app)].into_iter().flatten() {
+    for (text, style) in [solvency(app), progress.or(baseline)].into_iter().flatten() {
         x = line.put(x, 0, &text, style) + 2;
     }
-    let mut shown = vec![("?", "help")];
     let needs = |hints: &[(&str, &str)]| hints.iter().map(|(key, does)| width(key) + does.len() + 3).sum::<usize>();
     for hint in hints(app) {
         if x + needs(&shown) + needs(&[hint]) <= line.width() + 1 {
@@ -105,7 +111,6 @@ fn hints(app: &App) -> Vec<(&'static str, &'static str)> {
     let adopts = sheet.is_some_and(|sheet| sheet.row().is_some_and(|row| sheet.table.adoption(row).is_some()));
     let is_arranged = sheet.is_some_and(|sheet| sheet.arrangement != Default::default());
     let hints = [
-        (app.jobs.foremost(app.topic).is_some_and(|(.., elapsed)| elapsed >= NOTICEABLE), "^C", "cancel"),
         (in_settings, "Enter", "edit"),
         (in_settings, "Tab", "table"),
         (in_settings, "x", "reset"),
