@@ -54,6 +54,11 @@ impl Method {
     pub fn covers(&self, year: i32) -> bool {
         self.from.is_none_or(|from| from <= year) && self.to.is_none_or(|to| year <= to)
     }
+
+    /// Whether `year` is `from` or `to` itself.
+    pub fn names(&self, year: i32) -> bool {
+        [self.from, self.to].contains(&Some(year))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

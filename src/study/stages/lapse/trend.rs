@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::Lapse;
-use crate::calendar::Step;
+use crate::calendar::{Date, Step};
 use crate::error::Result;
 use crate::experience::amounts::{Amounts, sum_by};
 use crate::experience::cells::Grid;
@@ -20,6 +20,9 @@ use crate::study::stages::laws::rates::{EVENTS_HELP, EXPOSURE_HELP};
 use crate::study::stages::{extract, ledger};
 use crate::table::{Chart, Lines, Table};
 use crate::text::folded;
+
+/// The first issue and the last movement of an extract of whole years may be this far from their ends.
+const IDLE_DAYS: i32 = 30;
 
 pub struct YearlyCounts {
     pub segments: Arc<Segments>,
@@ -38,7 +41,14 @@ pub struct YearCount {
 
 /// Surrenders and exposure in number, over the whole span of the extract.
 pub fn yearly_counts(cx: &Context, by: &[String]) -> Result<Arc<YearlyCounts>> {
-    count_years(cx, by, Period::default().window(cx, "extract")?).map(Arc::new)
+    let span = Period::default().window(cx, "extract")?;
+    let nearly_whole = Window { from: span.from.plus_days(-IDLE_DAYS), to: span.to.plus_days(IDLE_DAYS) };
+    // The study may say that the data run on to the end of that last year.
+    let year_end = Date::last_of(span.to.year());
+    let runs_on = year_end <= nearly_whole.to && cx.read(|lapse: &Lapse| lapse.to) >= Some(year_end);
+    let mut counts = count_years(cx, by, Window { to: if runs_on { year_end } else { span.to }, ..span })?;
+    counts.years.iter_mut().flatten().for_each(|count| count.complete = nearly_whole.holds_year(count.year));
+    Ok(Arc::new(counts))
 }
 
 fn grid(window: Window) -> Grid {

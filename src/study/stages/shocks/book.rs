@@ -123,7 +123,7 @@ pub fn book(cx: &Context) -> Result<Arc<Book>> {
         let histories = sources::histories(cx, source, methods.iter().map(|(_, method)| method.large).collect())?;
         let mut segments = Vec::new();
         for (number, (key, method)) in methods.into_iter().enumerate() {
-            let (labels, history) = (split.labels[number].clone(), histories[number].clone());
+            let (labels, history) = (split.labels[number].clone(), with_named_years(&histories[number], &method));
             let method = sources::within_window(cx, method, &history);
             let series = Series::select(&history, &method).map_err(|error| error.within(place(&labels)))?;
             segments.push(Arc::new(Segment { number, labels, method, history, series, key }));
@@ -136,10 +136,27 @@ pub fn book(cx: &Context) -> Result<Arc<Book>> {
         let expected = |method: &Method| method.from.unwrap_or(first)..=method.to.unwrap_or(last);
         warn(cx, &book.rows(|segment| segment.series.caveats(&expected(&segment.method))));
         if source == Source::Extract {
+            warn(cx, &book.rows(|segment| named_part_years(&histories[segment.number], &segment.method)));
             sources::warn_of_unobserved_years(cx, &book);
         }
         Ok(book)
     })
+}
+
+/// A year that the extract only has a part of counts if `from` or `to` names it.
+fn with_named_years(history: &Arc<[Year]>, method: &Method) -> Arc<[Year]> {
+    if !history.iter().any(|year| year.is_partial) {
+        return history.clone();
+    }
+    history
+        .iter()
+        .map(|year| Year { is_partial: year.is_partial && !method.names(year.year), ..year.clone() })
+        .collect()
+}
+
+fn named_part_years(history: &[Year], method: &Method) -> Vec<String> {
+    let named = history.iter().filter(|year| year.is_partial && method.names(year.year));
+    named.map(|year| format!("the extract has only a part of {}, which counts as a year", year.year)).collect()
 }
 
 pub fn calibrations(cx: &Context) -> Result<Arc<Vec<Row<Calibration>>>> {
