@@ -6,7 +6,7 @@ use crate::calendar::Step;
 use crate::error::{Error, Result};
 use crate::segments::segment_name;
 use crate::settings::{Key, Kind, Setting, Value};
-use crate::text::{folded, quoted_list};
+use crate::text::{folded, quoted_list, unguard_formula};
 
 /// The longest duration, age or projection.
 pub const MOST_YEARS: usize = 150;
@@ -138,8 +138,9 @@ impl Law {
     /// The rates of the segment with these labels, given in the order of `columns`.
     pub fn rates(&self, labels: &[String], birth_year: Option<i32>) -> Result<&Rates> {
         let exact = self.curves.iter().find(|(own, _)| own == labels);
-        let alike =
-            |own: &[String]| own.len() == labels.len() && own.iter().zip(labels).all(|(a, b)| folded(a) == folded(b));
+        // Reading a law's file takes the apostrophe off a label such as '+65, even if it was the extract's own.
+        let bare = |label: &String| folded(unguard_formula(label));
+        let alike = |own: &[String]| own.iter().map(bare).eq(labels.iter().map(bare));
         let Some((_, curve)) = exact.or_else(|| self.curves.iter().find(|(own, _)| alike(own))) else {
             let known = quoted_list(self.curves.iter().map(|(labels, _)| segment_name(labels)));
             return Err(

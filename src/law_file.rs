@@ -13,9 +13,9 @@ use crate::text::{folded, quoted_list, unguard_formula};
 const NOT_SEGMENTS: [&str; 9] =
     ["rate", "step", "survival", "survival_se", "events", "exposure", "central_exposure", "lower", "upper"];
 
-pub fn read_law(records: &Records) -> Result<Law> {
-    // With both, the age is a segment variable: an age at issue, or a band of ages.
-    let Some(axis) = [Axis::Duration, Axis::Age].into_iter().find(|axis| records.has(axis.word())) else {
+/// With both axes among the columns, the one not `expected` is a segment variable, such as an age at issue or a term.
+pub fn read_law(records: &Records, expected: Axis) -> Result<Law> {
+    let Some(axis) = [expected, Axis::Duration, Axis::Age].into_iter().find(|axis| records.has(axis.word())) else {
         bail!(
             "{}: a law needs a column duration or age, and its columns are {}",
             records.name(),

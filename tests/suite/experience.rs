@@ -197,6 +197,43 @@ fn wrong_settings_are_refused_by_name() {
 }
 
 #[test]
+fn a_mortality_law_by_term_reads_back_by_age() {
+    let scratch = Scratch::new();
+    let study = with(
+        &tiny(&scratch),
+        &["mortality.by=['duration']", "mortality.smooth.method=none", "backtest.decrement=death"],
+    );
+    scratch
+        .write("contracts.csv", CONTRACTS.replace("network", "duration").replace("agency", "'+8").replace("web", "12"));
+    let arguments =
+        "run study.toml mortality.law --format csv --set mortality.by=['duration'] --set mortality.smooth.method=none";
+    scratch.write("law.csv", scratch.lapselab(&arguments.split(' ').collect::<Vec<_>>()).stdout);
+    let expected = |law| numbers(&with(&study, &[law]).run("backtest.summary").unwrap(), "expected");
+    assert_eq!(expected("backtest.law=law.csv"), expected("backtest.law=fitted"));
+}
+
+#[test]
+fn shocks_count_a_year_that_is_nearly_whole_or_named() {
+    let book = |scratch: &Scratch, last_exit: &str| {
+        let exits = (2001..2005).map(|year| format!("{year}-06-30")).chain([last_exit.to_owned()]);
+        let rows: String = exits.map(|exit| format!("{exit},1950-01-01,2001-01-03,{exit},surrender\n")).collect();
+        scratch.write("contracts.csv", format!("id,birth,issue,exit,cause\n{rows}z,1950-01-01,2001-01-03,,in force\n"));
+        scratch.study(&format!("{EXTRACT}[shocks]"))
+    };
+    let scratch = Scratch::new();
+    let study = book(&scratch, "2005-12-02");
+    assert_eq!(texts(&study.run("shocks.rates").unwrap(), "period"), ["calibration"; 5]);
+    let declared = with(&study, &["lapse.to=2005-12-31"]);
+    let rates = |table| numbers(&declared.run(table).unwrap(), "rate");
+    assert_eq!(rates("shocks.rates"), rates("lapse.trend"));
+
+    let scratch = Scratch::new();
+    let study = book(&scratch, "2005-08-31");
+    assert!(study.run("shocks.result").is_err());
+    assert!(warns(&with(&study, &["shocks.to=2005"]).run("shocks.result").unwrap(), "only a part of 2005"));
+}
+
+#[test]
 fn an_exported_law_reads_back_unchanged() {
     for (section, decrement, step) in
         [("lapse", "surrender", "year"), ("lapse", "surrender", "month"), ("mortality", "death", "year")]

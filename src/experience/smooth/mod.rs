@@ -39,6 +39,8 @@ pub struct Parameters {
     pub rho: Option<f64>,
     pub after_jump: Option<Weibull>,
     pub polynomial: Option<Polynomial>,
+    /// Whether the last rate, which carries on, is the crude rate of the jump.
+    pub ends_on_jump: bool,
 }
 
 /// Why a segment has no law.
@@ -211,6 +213,9 @@ impl Fit {
         if self.method == Method::Poisson {
             let runs_away = above.any(|&rate| rate == 1.0 || rate < at_last / 10.0);
             return runs_away.then(|| "the polynomial runs away above the range".into());
+        }
+        if self.outcome.as_ref().is_ok_and(|parameters| parameters.ends_on_jump) {
+            return above.next().map(|_| "the range ends on the jump, whose rate carries on above it".into());
         }
         above
             .next()

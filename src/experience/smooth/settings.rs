@@ -69,6 +69,11 @@ impl Method {
     pub fn needs_jump(self) -> bool {
         matches!(self, Method::WeibullJump | Method::WhittakerWeibull)
     }
+
+    /// Whether the law has a formula above its range, and not just its last rate.
+    pub fn goes_on(self) -> bool {
+        !matches!(self, Method::None | Method::Whittaker | Method::WhittakerLikelihood)
+    }
 }
 
 impl Smoothing {

@@ -66,14 +66,15 @@ fn the_likelihood_recovers_gompertz_across_a_gap_and_keeps_the_last_rate() {
 }
 
 #[test]
-fn smoothing_leaves_the_jump_alone_and_does_not_carry_it_on() {
+fn smoothing_leaves_the_jump_alone_and_warns_if_it_carries_on() {
     let crude = listed(&[0.04, 0.04, 0.04, 0.04, 0.2, 0.04, 0.04, 0.04]);
     for method in [Method::Whittaker, Method::WhittakerLikelihood, Method::WhittakerWeibull] {
         let law = fit(&crude, &Smoothing { jump: Some(4.0), ..by(method) }, Step::Year, 40);
         assert_follows(&law, 0..40, |step| if step == 4 { 0.2 } else { 0.04 });
     }
     let law = fit(&crude[..5], &Smoothing { jump: Some(4.0), ..Smoothing::default() }, Step::Year, 40);
-    assert_follows(&law, 0..40, |step| if step == 4 { 0.2 } else { 0.04 });
+    assert_follows(&law, 0..40, |step| if step >= 4 { 0.2 } else { 0.04 });
+    assert!(law.remark_above_range().unwrap().contains("ends on the jump"));
 }
 
 #[test]
@@ -99,6 +100,20 @@ fn no_more_than_all_stay_through_the_jump() {
     let crude = exact((0..18).map(|step| (step, truth(step))));
     let law = fit(&crude, &Smoothing { jump: Some(8.0), ..by(Method::WeibullJump) }, Step::Year, 40);
     assert_eq!(law.outcome.unwrap().rho, Some(1.0));
+}
+
+#[test]
+fn rates_that_fall_fast_after_the_jump_have_a_law_with_no_drop() {
+    let jump = |fit| Smoothing { jump: Some(3.0), fit, ..by(Method::WeibullJump) };
+    let falling = listed(&[0.04, 0.04, 0.04, 0.3, 0.12, 0.05, 0.02, 0.01]);
+    for &criterion in Criterion::ALL {
+        let law = fit(&falling, &jump(criterion), Step::Year, 40);
+        assert!((law.rate(3).unwrap() - 0.3).abs() < 0.03, "{criterion}");
+        assert_eq!(law.outcome.unwrap().rho, Some(1.0));
+    }
+    // Here the shape runs away upwards, and a law with no drop is not the likeliest.
+    let late = listed(&[0.04, 0.04, 0.04, 0.1, 0.0, 0.0, 0.0, 0.3]);
+    assert_eq!(fit(&late, &jump(Criterion::Likelihood), Step::Year, 40).outcome.err(), Some(Failure::NoConvergence));
 }
 
 #[test]
@@ -148,12 +163,26 @@ fn coale_kisker_from_age_79_reaches_a_hazard_of_one_at_110() {
             |place: usize| 1.0 - (-(-3.0 + 0.1 * ((place / per_year) as f64 - 79.0)).exp() / per_year as f64).exp();
         let crude = exact((60 * per_year..81 * per_year).map(|place| (place, rate(place))));
         let mut law = fit(&crude, &by(Method::None), step, 111 * per_year);
-        close_coale_kisker(&mut law, step).unwrap();
+        assert_eq!(close_coale_kisker(&mut law, step), None);
         let at_109 = -(1.0 - law.rate(109 * per_year).unwrap()).ln() * per_year as f64;
         assert!((at_109 * (0.1 - 30.0 * 0.1 / 465.0f64).exp() - 1.0).abs() < 1e-9);
         assert_eq!(law.rate(110 * per_year), Some(1.0));
 
         let mut short = fit(&crude[..15 * per_year], &by(Method::None), step, 111 * per_year);
-        assert!(close_coale_kisker(&mut short, step).is_err() && short.rate(90 * per_year).is_none());
+        assert!(close_coale_kisker(&mut short, step).is_some() && short.rate(90 * per_year).is_none());
+    }
+}
+
+#[test]
+fn coale_kisker_reads_the_law_outside_a_short_range() {
+    let hazard = |age: usize| 1e-9 * ((age + 1) as f64).powi(5) / 5.0 - 1e-9 * (age as f64).powi(5) / 5.0;
+    let crude = exact((55..=95).map(|age| (age, 1.0 - (-hazard(age)).exp())));
+    let growth = (hazard(80) / hazard(65)).ln() / 15.0;
+    let slope = -(hazard(79).ln() + 31.0 * growth) / 465.0;
+    for (first, last) in [(55, 75), (70, 95)] {
+        let mut law = fit(&crude, &Smoothing { range: Some([first, last]), ..by(Method::Weibull) }, Step::Year, 111);
+        assert_eq!(close_coale_kisker(&mut law, Step::Year).is_some(), first > 65);
+        let next = hazard(last) * (growth + slope * (last as f64 - 79.0)).exp();
+        assert_follows(&law, last + 1..last + 2, |_| 1.0 - (-next).exp());
     }
 }

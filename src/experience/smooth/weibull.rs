@@ -89,13 +89,17 @@ impl Weibull {
 
 impl Piece<'_> {
     fn fit(self, criterion: Criterion) -> Result<Weibull, Failure> {
+        self.peak(criterion).map(|at| self.weibull(&at))
+    }
+
+    /// The logs of the level and the shape that suit the criterion best.
+    fn peak(self, criterion: Criterion) -> Result<Vec<f64>, Failure> {
         self.series.require(2)?;
         let likeliest = self.climb(Criterion::Likelihood, self.exponential());
-        let at = match criterion {
-            Criterion::Likelihood => likeliest?,
-            Criterion::Survival => self.climb(criterion, likeliest.unwrap_or_else(|_| self.exponential()))?,
-        };
-        Ok(self.weibull(&at))
+        match criterion {
+            Criterion::Likelihood => likeliest,
+            Criterion::Survival => self.climb(criterion, likeliest.unwrap_or_else(|_| self.exponential())),
+        }
     }
 
     /// The law and ρ, the share that stays at its very start. That share is at most 1.
@@ -104,8 +108,25 @@ impl Piece<'_> {
             self.series.points.first().filter(|point| point.exposure > 0.0).ok_or(Failure::JumpNotObserved)?;
         let later = Piece { series: Series { points: &self.series.points[1..], ..self.series }, ..self };
         later.series.require(2)?;
+        let free = self.fit_with_free_drop(later, at_jump, criterion);
+        if free.is_ok_and(|(_, rho)| rho <= 1.0) {
+            return free;
+        }
+        // Rates that fall fast after the jump send a free ρ to infinity, and the best law has no drop. It is the best
+        // only if adding a drop would not improve it.
+        let at = self.peak(criterion)?;
+        if free.is_err() && self.slope_in_drop(criterion, &at) > 0.0 { free } else { Ok((self.weibull(&at), 1.0)) }
+    }
+
+    /// The same with no bound on ρ. `later` is the piece without its first step, `at_jump`.
+    fn fit_with_free_drop(
+        self,
+        later: Self,
+        at_jump: &CrudeRate,
+        criterion: Criterion,
+    ) -> Result<(Weibull, f64), Failure> {
         let likeliest = later.climb(Criterion::Likelihood, later.exponential());
-        let (weibull, rho) = match criterion {
+        Ok(match criterion {
             Criterion::Likelihood => {
                 let weibull = later.weibull(&likeliest?);
                 let stay = (1.0 - at_jump.events / at_jump.exposure).max(0.0);
@@ -116,8 +137,19 @@ impl Piece<'_> {
                 let at = self.climb(criterion, start)?;
                 (self.weibull(&at), (-at[DROP]).exp())
             }
+        })
+    }
+
+    /// How fast the criterion rises as a law with no drop is given one.
+    fn slope_in_drop(self, criterion: Criterion, at: &[f64]) -> f64 {
+        let weibull = self.weibull(at);
+        let hazard = |point: &CrudeRate| weibull.hazard(self.series, 0, point.step + 1 - self.origin);
+        let slope = |point: &CrudeRate| match criterion {
+            Criterion::Likelihood if point.step == self.origin => binomial(point, hazard(point))[1],
+            Criterion::Likelihood => 0.0,
+            Criterion::Survival => square(point.survival / self.anchor.1, hazard(point))[1],
         };
-        if rho <= 1.0 { Ok((weibull, rho)) } else { Ok((self.fit(criterion)?, 1.0)) }
+        self.series.exposed().map(slope).sum()
     }
 
     /// Time is measured in units of the mean time of the events, which makes level and shape nearly independent.

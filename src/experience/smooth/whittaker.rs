@@ -26,10 +26,9 @@ pub fn around_jump(series: Series, smoothing: &Smoothing, smoother: Smoother) ->
     let mut points = series.points.to_vec();
     points[place] = CrudeRate { step: points[place].step, ..CrudeRate::default() };
     let mut law = smoother(Series { points: &points, ..series }, smoothing)?;
-    // What carries on is the smooth rate, even if the range ends on the jump.
-    law.rates.extend(law.rates.last().copied());
     law.rates[place] = observed_rate(&series.points[place]);
     law.parameters.count += 1.0;
+    law.parameters.ends_on_jump = place + 1 == points.len();
     Ok(law)
 }
 

@@ -22,14 +22,16 @@ pub fn given(cx: &Context, key: &str, source: &LawSource, axis: Axis) -> Result<
         LawSource::Fitted => {
             Err(Error::setting(key, "\"fitted\" cannot be used here; give rates, a file or a built-in table"))
         }
-        LawSource::Named(name) => cx.stage("given law", (key.to_owned(), name.clone()), |cx, (key, name)| {
-            let law = named(cx, name).map_err(|error| error.within(key))?;
-            Ok(Law { name: format!("{key} ({name})"), ..law })
-        }),
+        LawSource::Named(name) => {
+            cx.stage("given law", (key.to_owned(), name.clone(), axis), |cx, (key, name, axis)| {
+                let law = named(cx, name, *axis).map_err(|error| error.within(key))?;
+                Ok(Law { name: format!("{key} ({name})"), ..law })
+            })
+        }
     }
 }
 
-fn named(cx: &Context, name: &str) -> Result<Law> {
+fn named(cx: &Context, name: &str, expected: Axis) -> Result<Law> {
     let unsegmented = |axis, curve| Law {
         name: String::new(),
         axis,
@@ -53,7 +55,7 @@ fn named(cx: &Context, name: &str) -> Result<Law> {
         true => error,
         false => Error::new(format!("{error}; the built-in tables are {}", NAMES.join(", "))),
     })?;
-    let law = read_law(&records)?;
+    let law = read_law(&records, expected)?;
     records.warnings().into_iter().for_each(|warning| cx.warn(warning));
     Ok(law)
 }

@@ -74,7 +74,7 @@ impl Fitted {
             }
             let above_range = match closing {
                 Closing::None => fit.remark_above_range(),
-                Closing::CoaleKisker => close_coale_kisker(&mut fit, basis.step).err().map(str::to_owned),
+                Closing::CoaleKisker => close_coale_kisker(&mut fit, basis.step).map(str::to_owned),
             };
             let remark = [fit.remark(crude), above_range].into_iter().flatten().reduce(|a, b| format!("{a}; {b}"));
             progress.advance(1).map(|()| SegmentLaw { crude: crude.clone(), fit, remark })
