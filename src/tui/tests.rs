@@ -161,6 +161,12 @@ fn each_chart_has_its_scale_and_names() {
 }
 
 #[test]
+fn a_crowded_heat_map_has_one_sign_to_a_cell() {
+    let rates: Vec<_> = (0..30).map(|year| f64::from(year % 3) * 0.05).collect();
+    Bench::showing(charted(&rates)).press("ccccc").shows(&["▼ <1", "▲ >9%", "▼ ▲ · ▼"]);
+}
+
+#[test]
 fn no_value_and_no_window_breaks_a_chart() {
     let hard: [&[f64]; 7] =
         [&[], &[0.0], &[f64::NAN; 3], &[5.0; 3], &[-1e290, f64::INFINITY, 1e290], &[1e-300, 0.0, -3e-17], &RATES];

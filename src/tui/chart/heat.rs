@@ -14,7 +14,7 @@ const BELOW: Style = PLAIN.fg(Color::Cyan);
 const ABOVE: Style = PLAIN.fg(Color::Red);
 const SHADES: [(&str, Style); 5] = [("--", BELOW), ("-", BELOW), ("·", FAINT), ("+", ABOVE), ("++", ABOVE)];
 /// For cells so narrow that double signs would run into their neighbours.
-const NARROW_SHADES: [(&str, Style); 5] = [("=", BELOW), ("-", BELOW), ("·", FAINT), ("+", ABOVE), ("#", ABOVE)];
+const NARROW_SHADES: [(&str, Style); 5] = [("▼", BELOW), ("-", BELOW), ("·", FAINT), ("+", ABOVE), ("▲", ABOVE)];
 
 /// The distinct labels in order, and each row's place among them.
 fn axis(labels: Vec<String>) -> (Vec<String>, Vec<usize>) {
