@@ -1,6 +1,7 @@
 //! Present values over a set of scenarios, for a model and for variants of it on the same draws.
 
 use super::accounts::Accounts;
+use super::halves::{Batches, Half};
 use super::model::Model;
 use super::opening::Opening;
 use super::projection::{Conduct, Marking, Policy, Projection, Settlement};
@@ -24,6 +25,8 @@ pub struct Valuation {
     /// `NaN` unless the assets were marked each year.
     pub(super) indicator: Estimate,
     scenarios: usize,
+    /// Filled by [`compare`] alone.
+    batches: Batches,
     /// Over the scenarios, the sum of each year's deflated part in the best estimate, from year 1.
     outgo: Vec<f64>,
     /// The opening price of each year's start.
@@ -70,6 +73,7 @@ impl Valuation {
             pvfp_change: empty,
             indicator: empty,
             scenarios: 0,
+            batches: Batches::new(scenarios),
             outgo: vec![0.0; opening.years],
             prices: (0..opening.years).map(|year| opening.market.opening_price(2 * year)).collect(),
         }
@@ -79,6 +83,11 @@ impl Valuation {
     pub fn outstanding(&self) -> Vec<f64> {
         let later = |year: usize| self.outgo[year..].iter().sum::<f64>() / self.scenarios as f64;
         self.prices.iter().enumerate().map(|(year, price)| later(year) / price).collect()
+    }
+
+    /// The means over balanced halves of the scenarios, the same halves for every run on those scenarios.
+    pub fn halves(&self) -> Vec<Half> {
+        self.batches.halves()
     }
 
     /// Whether more value is lost or made than sampling and rounding explain.
@@ -132,6 +141,7 @@ impl Valuation {
         self.pvfp_change.merge(&next.pvfp_change);
         self.indicator.merge(&next.indicator);
         self.scenarios += next.scenarios;
+        self.batches.merge(&next.batches);
         self.outgo.iter_mut().zip(&next.outgo).for_each(|(total, part)| *total += part);
     }
 
@@ -220,7 +230,7 @@ pub(super) fn compare_marking(
         label,
         progress,
         || (empty.clone(), Box::<Projection>::default(), Vec::<Conduct>::new()),
-        |((own, others), projection, conduct), _, path| {
+        |((own, others), projection, conduct), number, path| {
             conduct.clear();
             let run = Run { opening: &opening, path, policy: Policy::Managed, marking };
             let (reference, _) = own.add(run, projection, |_, _, year| {
@@ -228,6 +238,7 @@ pub(super) fn compare_marking(
                     conduct.extend(year.conduct());
                 }
             });
+            own.batches.push(number, &reference);
             for ((variant, opening), valuation) in variants.iter().zip(&openings).zip(others) {
                 let policy = match variant.bonuses {
                     Bonuses::Managed => Policy::Managed,
@@ -236,6 +247,7 @@ pub(super) fn compare_marking(
                 };
                 let (outcome, _) = valuation.add(Run { opening, policy, ..run }, projection, |_, _, _| ());
                 valuation.pvfp_change.push(outcome.pvfp - reference.pvfp);
+                valuation.batches.push(number, &outcome);
             }
         },
         |((own, others), ..)| {

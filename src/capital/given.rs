@@ -122,6 +122,36 @@ impl<T: Setting> Setting for Itemised<T> {
     }
 }
 
+/// A table in which a quoted key such as `"life.lapse"` means the same as the dotted one.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Dotted<T>(pub T);
+
+impl<T: Setting> Setting for Dotted<T> {
+    fn kind() -> Kind {
+        T::kind()
+    }
+
+    fn read(value: &Value, key: &Key) -> Result<Self> {
+        let Some(given) = value.as_table() else { return T::read(value, key).map(Dotted) };
+        let mut fields = given.clone();
+        for (name, amount) in given {
+            let Some((path, last)) = name.rsplit_once('.') else { continue };
+            fields.remove(name);
+            let table = path.split('.').try_fold(&mut fields, |table, part| {
+                table.entry(part).or_insert_with(|| Fields::new().into()).as_table_mut()
+            });
+            if table.is_none_or(|table| table.insert(last.to_owned(), amount.clone()).is_some()) {
+                return Err(key.child(name).error(format_args!("{name}, or the whole of {path}, is given already")));
+            }
+        }
+        T::read(&fields.into(), key).map(Dotted)
+    }
+
+    fn write(&self) -> Option<Value> {
+        self.0.write()
+    }
+}
+
 impl Modules {
     /// A module's name is its key.
     pub fn of(&self, module: Module) -> Option<f64> {

@@ -10,6 +10,7 @@ mod liabilities;
 mod life;
 mod market;
 mod modules;
+mod precision;
 mod regulation;
 mod runs;
 mod solvency;
@@ -17,7 +18,7 @@ mod solvency;
 mod tests;
 
 pub use aggregation::{Node, Source, aggregate};
-pub use given::Given;
+pub use given::{Dotted, Given};
 pub use impact::{Change, Thresholds, Verdict, changes, overall};
 pub use lapse::{
     LapseOptions, LapseShock, SegmentShock, calibrated_lapse_shocks, own_lapse_shocks, standard_lapse_shocks,
@@ -26,6 +27,7 @@ pub use liabilities::Liabilities;
 pub use life::{LifeShock, life_runs_on_fund, life_runs_on_runoff, other_life_shocks};
 pub use market::{asset_runs, rate_runs};
 pub use modules::{Charge, Module};
+pub use precision::standard_error;
 pub use regulation::Regulation;
 pub use runs::{Fund, Run};
 pub use solvency::{BalanceSheet, Company, Solvency};

@@ -1,7 +1,7 @@
 //! Shocked runs, and what each takes from the value.
 
 use super::modules::{Charge, Module};
-use crate::alm::{self, Bonuses, Model, Valuation, Variant};
+use crate::alm::{self, Bonuses, Half, Model, Valuation, Variant};
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::scenarios::Scenarios;
@@ -16,6 +16,8 @@ pub struct Run {
     pub asset_loss: f64,
     /// Each point's deterministic loss, or 0 if the shock spares it. Empty if the shock does not choose its points.
     pub point_losses: Vec<f64>,
+    /// The loss on each balanced half of the scenarios. Empty if it does not depend on them.
+    pub(super) halves: Vec<Charge>,
 }
 
 /// The ALM model, and the draws that all its runs share.
@@ -27,7 +29,12 @@ pub struct Fund<'a> {
 
 impl Run {
     pub(super) fn without_effect(module: Module) -> Run {
-        Run { module, loss: Charge::default(), asset_loss: 0.0, point_losses: Vec::new() }
+        Run { module, loss: Charge::default(), asset_loss: 0.0, point_losses: Vec::new(), halves: Vec::new() }
+    }
+
+    /// The loss alone, as one half of the scenarios gives it.
+    pub(super) fn on_half(&self, half: usize) -> Run {
+        Run { loss: self.halves.get(half).copied().unwrap_or(self.loss), ..Run::without_effect(self.module) }
     }
 
     pub fn charge(&self) -> Charge {
@@ -63,10 +70,15 @@ impl Fund<'_> {
             return Ok(runs);
         }
         let (base, valuations) = alm::compare(self.model, &variants, self.scenarios, label, progress)?;
+        let base_halves = base.halves();
         let touched = runs.iter_mut().zip(shocked).filter(|(_, (_, model))| model.is_some());
         for ((run, _), [gross, net]) in touched.zip(valuations.as_chunks().0) {
             run.loss = Charge { gross: loss(&base, gross), net: loss(&base, net) };
             run.asset_loss = base.assets - net.assets;
+            let fall = |base: &Half, shocked: Half| run.asset_loss + (shocked.best_estimate - base.best_estimate);
+            let halves = base_halves.iter().zip(gross.halves().into_iter().zip(net.halves()));
+            run.halves =
+                halves.map(|(base, (gross, net))| Charge { gross: fall(base, gross), net: fall(base, net) }).collect();
         }
         Ok(runs)
     }

@@ -5,7 +5,7 @@ use super::given::Given;
 use super::modules::Module;
 use super::regulation::{Operational, Regulation};
 use super::runs::Fund;
-use crate::alm::{self, Bonuses, Variant};
+use crate::alm::{self, Bonuses, Half, Variant};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
 use crate::settings::settings;
@@ -37,6 +37,8 @@ pub struct BalanceSheet {
     pub premiums: f64,
     /// For t = 0, 1, …: the best estimate at t, and the opening price of t + 1.
     pub outlook: Vec<(f64, f64)>,
+    /// The same on each balanced half of the scenarios.
+    pub halves: Vec<BalanceSheet>,
 }
 
 /// One term of the risk margin.
@@ -75,7 +77,7 @@ impl BalanceSheet {
         let (_, guaranteed) = alm::compare(model, &no_bonuses, scenarios, "Guaranteed benefits", progress)?;
         let (best_estimate, market) = (valuation.best_estimate.mean(), scenarios.market(model.economy()));
         let prices = (1..).map(|year| market.opening_price(2 * year));
-        Ok(BalanceSheet {
+        let whole = BalanceSheet {
             best_estimate,
             future_bonuses: best_estimate - guaranteed[0].best_estimate.mean(),
             pvfp: valuation.pvfp.mean(),
@@ -83,7 +85,18 @@ impl BalanceSheet {
             tax_rate: model.rules().tax,
             premiums: model.products().iter().map(|product| product.flows[1].premiums).sum(),
             outlook: valuation.outstanding().into_iter().zip(prices).collect(),
-        })
+            halves: Vec::new(),
+        };
+        let halves = valuation.halves().into_iter().zip(guaranteed[0].halves());
+        Ok(BalanceSheet { halves: halves.map(|(own, guaranteed)| whole.on_half(own, guaranteed)).collect(), ..whole })
+    }
+
+    /// The best estimate keeps the pattern in which it runs off.
+    fn on_half(&self, Half { best_estimate, tax, pvfp }: Half, guaranteed: Half) -> BalanceSheet {
+        let scale = best_estimate / self.best_estimate;
+        let outlook = self.outlook.iter().map(|&(outstanding, price)| (scale * outstanding, price)).collect();
+        let future_bonuses = best_estimate - guaranteed.best_estimate;
+        BalanceSheet { best_estimate, future_bonuses, pvfp, tax, outlook, halves: Vec::new(), ..*self }
     }
 
     /// The absorption by bonuses, and the tax relief.

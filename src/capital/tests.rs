@@ -105,6 +105,7 @@ fn sheet() -> BalanceSheet {
         tax_rate: 0.25,
         premiums: 100.0,
         outlook: vec![(2000.0, 0.98), (1000.0, 0.95), (500.0, 0.9)],
+        halves: Vec::new(),
     }
 }
 

@@ -62,6 +62,17 @@ fn given_modules_work_alone_and_say_what_they_lack() {
 }
 
 #[test]
+fn a_modules_name_may_be_a_quoted_key() {
+    let mut study =
+        Scratch::new().study("[capital.given]\n'life.lapse' = 30\nlife.mortality = 40\n'net.life.lapse' = 9");
+    let modules = study.run("capital.modules").unwrap();
+    assert_eq!([cell(&modules, "life", "amount"), cell(&modules, "life", "net")], [50.0, 41.0]);
+    for twice in ["{ 'life.lapse' = 1, life = 2 }", "{ 'life.lapse' = 1, life = { lapse = 2 } }"] {
+        assert!(study.set("capital.given", twice).unwrap_err().to_string().contains("given already"));
+    }
+}
+
+#[test]
 fn a_study_with_nothing_to_aggregate_says_which_sections_would_do() {
     let study = Scratch::new().study("[capital]\npartials = true");
     assert_refused(&study, "capital.summary", &["needs", "[alm]", "[runoff]", "[capital.given]"]);

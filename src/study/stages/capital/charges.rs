@@ -27,7 +27,7 @@ pub fn chosen_lapse_shock(cx: &Context) -> LapseShock {
 }
 
 pub fn given(cx: &Context) -> Given {
-    cx.read(|capital: &Capital| capital.given.clone())
+    cx.read(|capital: &Capital| capital.given.0.clone())
 }
 
 pub fn liabilities(cx: &Context, basis: Basis) -> Result<Liabilities> {
@@ -82,16 +82,33 @@ pub fn runs(cx: &Context, basis: Basis, lapse_shock: &LapseShock) -> Result<Vec<
 }
 
 pub fn solvency(cx: &Context, lapse_shock: &LapseShock) -> Result<Solvency> {
-    let (basis, given) = (basis(cx), given(cx));
-    if basis.is_none() && given == Given::default() {
+    let basis = basis(cx);
+    if basis.is_none() && given(cx) == Given::default() {
         let purpose = "the first two give the value that is shocked, and the last supplies charges computed elsewhere";
         return Err(Error::missing("the section [alm], [runoff] or [capital.given]", purpose));
     }
     let runs = basis.map(|basis| runs(cx, basis, lapse_shock)).transpose()?.unwrap_or_default();
     let sheet = (basis == Some(Basis::Alm)).then(|| balance_sheet(cx)).transpose()?;
+    solver(cx)(&runs, sheet.as_deref())
+}
+
+/// The ratio's Monte Carlo standard error, which only the ALM basis has.
+pub fn ratio_error(cx: &Context, lapse_shock: &LapseShock) -> Result<Option<f64>> {
+    if basis(cx) != Some(Basis::Alm) {
+        return Ok(None);
+    }
+    let (runs, sheet, solve) = (runs(cx, Basis::Alm, lapse_shock)?, balance_sheet(cx)?, solver(cx));
+    Ok(capital::standard_error(&runs, &sheet, |runs, sheet| solve(runs, Some(sheet)).ok()?.ratio))
+}
+
+/// From the shocked runs to the ratio, under the study's settings.
+fn solver(cx: &Context) -> impl Fn(&[Run], Option<&BalanceSheet>) -> Result<Solvency> {
+    let given = given(cx);
     let (company, regulation) = cx.read(|capital: &Capital| (capital.company.clone(), capital.regulation.clone()));
-    let modules = capital::aggregate(&runs, &given, &regulation.correlations)?;
-    Solvency::new(modules, sheet.as_deref(), &company, &given, &regulation)
+    move |runs: &[Run], sheet: Option<&BalanceSheet>| {
+        let modules = capital::aggregate(runs, &given, &regulation.correlations)?;
+        Solvency::new(modules, sheet, &company, &given, &regulation)
+    }
 }
 
 /// One line on what was shocked.

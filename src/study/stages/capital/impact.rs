@@ -7,6 +7,7 @@ use crate::capital::{self, Change, LapseShock, Module, Solvency, Verdict};
 use crate::error::Result;
 use crate::study::context::Context;
 use crate::table::{Chart, Plot, Table};
+use crate::text::grouped;
 
 pub fn impact(cx: &Context) -> Result<Table> {
     required_basis(cx)?;
@@ -19,6 +20,10 @@ pub fn impact(cx: &Context) -> Result<Table> {
     let overall = (Change { item: "overall", ..Change::default() }, capital::overall(&changes));
     let rows: Vec<_> = changes.iter().map(|change| (*change, change.verdict())).chain([overall]).collect();
     let mut table = rows_table("capital.impact", &rows)?;
+    if let (Some(from), Some(to)) = (standard.ratio, calibrated.ratio) {
+        let [from, to] = [from, to].map(|ratio| grouped(100.0 * ratio, 1));
+        table = table.with_note(format!("The ratio, a fraction in the table, goes from {from}% to {to}%."));
+    }
     if overall.1.is_some() {
         table = table.with_note(format!("By the thresholds of capital.major, the change is {}.", word(overall.1)));
     }

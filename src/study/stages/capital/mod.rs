@@ -8,7 +8,7 @@ mod summary;
 #[cfg(test)]
 mod tests;
 
-use crate::capital::{Company, Given, LapseOptions, LapseShock, Regulation, Thresholds};
+use crate::capital::{Company, Dotted, Given, LapseOptions, LapseShock, Regulation, Thresholds};
 use crate::settings::{Flat, choices, settings};
 use crate::study::section::{Role, Section, SectionSpec, TableSpec, Topic};
 use crate::study::snapshot::Named;
@@ -36,7 +36,7 @@ settings! {
         /// The relative changes above which `capital.impact` calls a change of model major.
         major: Thresholds = Thresholds::default(),
         /// Modules and items of the summary that are supplied, in place of any computed ones.
-        given: Given = Given::default(),
+        given: Dotted<Given> = Dotted::default(),
     }
 }
 

@@ -9,14 +9,19 @@ use crate::study::stages::value::Value;
 use crate::table::{Chart, Lines, Plot, Table};
 use crate::text::grouped;
 
+/// Anything less would show as 0.0 points.
+const LEAST_ERROR_SHOWN: f64 = 0.0005;
+
 pub fn summary(cx: &Context) -> Result<Table> {
     let lapse_shock = chosen_lapse_shock(cx);
     let solvency = charges::solvency(cx, &lapse_shock)?;
+    let error = charges::ratio_error(cx, &lapse_shock)?;
     let outside = if cx.has::<Value>() { "[value]" } else { "" };
     let mut table = Table::of("capital.summary", std::slice::from_ref(&solvency))
         .rate("ratio", "The solvency ratio: own funds over the SCR.", |it| it.ratio)
         .amount("own_funds", "The surplus and the pvfp, less the risk margin.", |it| it.own_funds)
         .amount("scr", "The SCR: bscr + operational + adjustment.", |it| it.scr)
+        .rate("ratio_error", "The standard error of the ratio, from the sampling of scenarios.", |_| error)
         .amount("bscr", "The basic SCR, with the bonus rates of the base run.", |it| it.gross(Module::Bscr))
         .amount("operational", "The charge for operational risk.", |it| it.operational)
         .amount("adjustment", "Minus the absorption and the tax relief.", |it| it.adjustment)
@@ -30,7 +35,7 @@ pub fn summary(cx: &Context) -> Result<Table> {
         .alert(|it| it.ratio.is_some_and(|ratio| ratio < 1.0))
         .done()?;
     if let Some(ratio) = solvency.ratio {
-        table = table.with_note(format!("Own funds are {}% of the SCR.", grouped(100.0 * ratio, 1)));
+        table = table.with_note(ratio_note(ratio, error));
     }
     // The text of a table must stand by itself, wherever its warnings go.
     for caveat in warn_of_caveats(cx, &solvency) {
@@ -46,6 +51,13 @@ pub fn summary(cx: &Context) -> Result<Table> {
     }
     let tree = modules::modules(cx)?;
     Ok(with_build_up(table, &solvency)?.with_drill(move |_, _| Ok(tree.clone())))
+}
+
+fn ratio_note(ratio: f64, error: Option<f64>) -> String {
+    let precision = error.filter(|&error| error >= LEAST_ERROR_SHOWN).map(|error| {
+        format!(", with a standard error of {} points; four times the scenarios halve it", grouped(100.0 * error, 1))
+    });
+    format!("Own funds are {}% of the SCR{}.", grouped(100.0 * ratio, 1), precision.unwrap_or_default())
 }
 
 /// Warns of what the figures leave out, and returns those warnings.
