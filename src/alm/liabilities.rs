@@ -56,10 +56,12 @@ impl Product {
     }
 }
 
-/// Marks the annuities in payment, which cannot lapse. `products` are those of `book`, in its order.
-pub fn lock_annuities(products: &mut [Product], book: &Book) {
-    for point in book.points.iter().filter(|point| point.annuity.is_some()) {
-        let (own, product) = (book.flows(point, &Stress::NONE), &mut products[point.product]);
+/// Marks the annuities in payment, which cannot lapse. `products` are those of `book`, in its order, and their
+/// flows are those with each point under the stress for its place.
+pub fn lock_annuities(products: &mut [Product], book: &Book, stress_of: impl Fn(usize) -> Stress) {
+    products.iter_mut().for_each(|product| product.annuitised.clear());
+    for (place, point) in book.points.iter().enumerate().filter(|(_, point)| point.annuity.is_some()) {
+        let (own, product) = (book.flows(point, &stress_of(place)), &mut products[point.product]);
         product.annuitised.resize(product.years(), 0.0);
         for year in (1..own.len()).filter(|&year| point.pays_annuity_in(year)) {
             product.annuitised[year - 1] += quotient(own[year - 1].reserve, product.flows[year - 1].reserve);

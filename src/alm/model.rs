@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::assets::{ByClass, Class, Line};
-use super::liabilities::Product;
+use super::liabilities::{Product, lock_annuities};
 use super::opening::opening_portfolio;
 use super::settings::{Provisions, Rules};
 use super::{ROUNDING, quotient};
 use crate::error::{Result, bail};
-use crate::runoff::Flows;
+use crate::runoff::{Book, Flows, Stress};
 use crate::scenarios::{Curve, Economy};
 use crate::text::grouped;
 
@@ -105,6 +105,14 @@ impl Model {
         Ok(Model { products: same_length(products)?, ..self.clone() })
     }
 
+    /// With the share of annuities that the flows of `book` have under these stresses, where [`Model::with_flows`]
+    /// keeps the unshocked one.
+    pub fn with_annuities(self, book: &Book, stress_of: impl Fn(usize) -> Stress) -> Model {
+        let mut products = self.products.to_vec();
+        lock_annuities(&mut products, book, stress_of);
+        Model { products: products.into(), ..self }
+    }
+
     /// On another curve. Bonds keep their flows, and they and the bond funds are priced again.
     pub fn with_curve(&self, curve: &Curve) -> Model {
         Model { economy: self.economy.with_curve(curve), ..self.clone() }
@@ -133,7 +141,7 @@ impl Model {
     }
 }
 
-fn opening_reserve(products: &[Product]) -> f64 {
+pub(super) fn opening_reserve(products: &[Product]) -> f64 {
     products.iter().map(Product::opening_reserve).sum()
 }
 

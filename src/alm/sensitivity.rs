@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::distribution::{Replay, replay};
 use super::liabilities::Product;
-use super::model::Model;
+use super::model::{Model, opening_reserve};
 use super::projection::Marking;
 use super::settings::{Imposed, Ramp, Rules, Stress, Terms};
 use super::valuation::{Bonuses, Variant, compare_marking};
@@ -33,7 +33,8 @@ pub struct Sensitivity {
 /// Every lapse law on the study's own wealth, then on a rich and a poor fund, all on the same draws.
 pub fn sensitivities(model: &Model, scenarios: &Scenarios, progress: &Progress) -> Result<Vec<Sensitivity>> {
     let mut funds = vec![("study", model.clone())];
-    for (name, fund, gains) in WEALTH {
+    // Wealth is measured against the opening reserve, which a new fund lacks.
+    for (name, fund, gains) in WEALTH.into_iter().filter(|_| opening_reserve(&model.products) > 0.0) {
         funds.push((name, model.with_wealth(fund, gains)?));
     }
     let (mut names, mut variants) = (Vec::new(), Vec::new());

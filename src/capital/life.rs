@@ -77,11 +77,17 @@ pub fn life_runs_on_fund(
     let (mut shocked, mut point_losses) = (Vec::new(), Vec::new());
     for shock in shocks {
         let losses = if shock.chooses_points() { trial.point_losses(shock, progress)? } else { Vec::new() };
-        let flows = liabilities.flows_by_product(|place| match losses.get(place) {
+        let stress_of = |place: usize| match losses.get(place) {
             Some(0.0) => Stress::NONE,
             _ => shock.by_segment[holders[place].segment],
-        });
-        shocked.push((shock.module, (flows != central).then(|| fund.model.with_flows(flows)).transpose()?));
+        };
+        let flows = liabilities.flows_by_product(stress_of);
+        let model = (flows != central).then(|| fund.model.with_flows(flows)).transpose()?;
+        let model = match liabilities {
+            Liabilities::Points(book) => model.map(|model| model.with_annuities(book, stress_of)),
+            Liabilities::Imported(_) => model,
+        };
+        shocked.push((shock.module, model));
         point_losses.push(losses);
     }
     let runs = fund.runs(&shocked, "Life shocks", progress)?;

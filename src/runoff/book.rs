@@ -103,7 +103,14 @@ impl Book {
 
     /// The present value of the point's margins, less its expenses.
     pub fn value(&self, point: &Point, stress: &Stress) -> f64 {
-        project(point, &self.basis, stress, |_, _| {})
+        project(point, &self.basis, stress, |_, _| {}).value
+    }
+
+    /// The part of the book's value that is a gain on the mortality of annuitants, if it has any.
+    pub fn mortality_result(&self) -> Option<f64> {
+        let pensions = self.points.iter().filter(|point| point.annuity.is_some());
+        let results = pensions.map(|point| project(point, &self.basis, &Stress::NONE, |_, _| {}).mortality_result);
+        results.reduce(|total, result| total + result)
     }
 
     /// One point's flows. A mass lapse at time 0 shows as the surrenders of year 0, whose reserve is what it leaves.

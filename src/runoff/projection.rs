@@ -12,8 +12,16 @@ struct Exits {
     stay: f64,
 }
 
-/// Gives `record` the opening position and each year while anything is in force. Returns the point's value.
-pub fn project(point: &Point, basis: &Basis, stress: &Stress, mut record: impl FnMut(usize, &Year)) -> f64 {
+/// A point's present values.
+#[derive(Clone, Copy, Default)]
+pub struct Worth {
+    pub value: f64,
+    /// The part of it that is the insurer's gain on the mortality of annuitants.
+    pub mortality_result: f64,
+}
+
+/// Gives `record` the opening position and each year while anything is in force.
+pub fn project(point: &Point, basis: &Basis, stress: &Stress, mut record: impl FnMut(usize, &Year)) -> Worth {
     let holding = &point.holding;
     let mass = if point.pays_annuity_in(1) { 0.0 } else { stress.mass_at(MassTiming::AtOnce) };
     let mut in_force = 1.0 - mass;
@@ -25,7 +33,7 @@ pub fn project(point: &Point, basis: &Basis, stress: &Stress, mut record: impl F
     };
     record(0, &opening);
 
-    let (mut value, mut discount_factor, mut cost_per_contract) = (0.0, 1.0, basis.expense_per_contract);
+    let (mut worth, mut discount_factor, mut cost_per_contract) = (Worth::default(), 1.0, basis.expense_per_contract);
     for year in 1..=basis.years {
         if in_force == 0.0 {
             break;
@@ -47,11 +55,12 @@ pub fn project(point: &Point, basis: &Basis, stress: &Stress, mut record: impl F
         record(year, &flows);
 
         discount_factor /= 1.0 + basis.discount.during(year);
-        value += discount_factor * (holding.margin * flows.reserve - flows.expenses + mortality_result);
+        worth.value += discount_factor * (holding.margin * flows.reserve - flows.expenses + mortality_result);
+        worth.mortality_result += discount_factor * mortality_result;
         cost_per_contract *= 1.0 + basis.expense_inflation + stress.expense_inflation;
         opening = flows;
     }
-    value
+    worth
 }
 
 impl Point {

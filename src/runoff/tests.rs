@@ -143,6 +143,17 @@ fn pensions_break_even_on_their_table_and_lose_on_longer_lives() {
     }
 }
 
+#[test]
+fn a_pensions_value_less_its_mortality_result_is_its_margins() {
+    let mut point = pension(savings(0.0, 0.0, 0.1), PointKind::Annuity, 0);
+    (point.laws.mortality, point.holding.margin) = (rates(&[0.07]), 0.01);
+    let margins: f64 = flows(&point, Stress::NONE)[1..].iter().map(|year| 0.01 * year.reserve).sum();
+    let book = Book { points: vec![point], ..book(Basis::default()) };
+    let result = book.mortality_result().unwrap();
+    assert!(result < -50.0);
+    assert_close(book.value_by_product()[0] - result, margins);
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(5), failure_persistence: None, ..ProptestConfig::default() })]
 

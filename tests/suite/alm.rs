@@ -77,6 +77,14 @@ fn only_a_poor_fund_suffers_from_dynamic_lapses() {
 }
 
 #[test]
+fn a_new_fund_has_sensitivities_on_its_own_wealth_alone() {
+    let scratch = Scratch::new();
+    let points = "id,reserve,count,duration,age,technical_rate,premium\nnew,0,1,0,40,0.01,100";
+    let study = with_file(&cash_fund(&scratch, "years = 3", "fund = 30"), &scratch, "runoff.points", points);
+    assert_eq!(texts(&study.run("alm.sensitivity").unwrap(), "wealth"), ["study"; 5]);
+}
+
+#[test]
 fn sensitivities_share_the_draws_of_the_value() {
     let study = fund("poor", 40);
     let table = study.run("alm.sensitivity").unwrap();

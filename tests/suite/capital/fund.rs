@@ -110,6 +110,41 @@ fn the_summary_ties_to_the_model_and_to_its_own_tables() {
 }
 
 #[test]
+fn a_shock_moves_the_share_of_annuities_that_cannot_lapse() {
+    let scratch = Scratch::new();
+    let study = fund(&scratch);
+    let header = POINTS.trim_end();
+    scratch.write("mixed.csv", format!("{header},kind\nsaver,600,6,0,50,0,0,\nretired,400,4,0,70,0,0,annuity\n"));
+    let study = with(&study, &["runoff.points=mixed.csv", "alm.imposed={ bonus_rate = 0, dynamic_lapse = 0.1 }"]);
+    let study = with(&study, &["alm.margin=0.1"]);
+    let charge = cell(&study.run("capital.runs").unwrap(), "life.lapse_up", "net");
+    assert!(charge > 0.0);
+    assert_close(charge, fall_in_value(&study, &["runoff.lapse=0.15"]), 1e-9);
+}
+
+#[test]
+fn with_a_given_scr_the_ratios_error_is_that_of_the_pvfp() {
+    let scratch = Scratch::new();
+    let error = |study: &Study| study.run("capital.summary").unwrap().number(0, "ratio_error");
+    let study = with(&fund(&scratch), &["capital.given={ scr = 50, risk_margin = 3 }", "scenarios.antithetic=true"]);
+    let sixteen_pairs = with(&study, &["scenarios.count=32"]);
+    assert_close(50.0 * error(&sixteen_pairs).unwrap(), alm_value(&sixteen_pairs, "pvfp_error"), 1e-9);
+    let others = ["scenarios.count=0", "scenarios.count=2", "capital.basis=runoff"];
+    assert_eq!(others.map(|setting| error(&with(&study, &[setting]))), [Some(0.0), None, None]);
+}
+
+#[test]
+fn the_ratios_error_is_its_spread_over_seeds() {
+    let scratch = Scratch::new();
+    let study = with(&fund(&scratch), &["scenarios.count=64", "runoff.years=3"]);
+    let summary = |seed| with(&study, &[&format!("scenarios.seed={seed}")]).run("capital.summary").unwrap();
+    let summaries: Vec<_> = (1..=24).map(summary).collect();
+    let mean = |column, power| summaries.iter().map(|it| numbers(it, column)[0].powi(power)).sum::<f64>() / 24.0;
+    let (spread, stated) = ((mean("ratio", 2) - mean("ratio", 1).powi(2)).sqrt(), mean("ratio_error", 2).sqrt());
+    assert!((0.65..1.5).contains(&(stated / spread)), "stated {stated}, found {spread}");
+}
+
+#[test]
 fn imported_flows_take_the_lapse_shocks_and_say_that_they_cannot_take_the_rest() {
     let scratch = Scratch::new();
     let own = fund(&scratch);

@@ -148,7 +148,7 @@ fn products(cx: &Context) -> Result<Vec<Product>> {
     };
     let mut products: Vec<_> = flows.iter().map(product).collect::<Result<_>>()?;
     if follows_runoff(cx) {
-        alm::lock_annuities(&mut products, &*runoff::book(cx)?);
+        alm::lock_annuities(&mut products, &*runoff::book(cx)?, |_| crate::runoff::Stress::NONE);
     }
     Ok(products)
 }

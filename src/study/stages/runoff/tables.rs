@@ -64,6 +64,13 @@ fn horizon_note(flows: &Flows) -> String {
     format!("Over {years} years, after which a reserve of {} is left and adds no value.", grouped(left, 0))
 }
 
+/// The table with what its values leave out, and what they hold beside margins and expenses.
+fn with_value_notes(cx: &Context, table: Table, book: &Book) -> Result<Table> {
+    let table = table.with_note(horizon_note(&all_flows(cx)?));
+    let Some(result) = book.mortality_result() else { return Ok(table) };
+    Ok(table.with_note(format!("The total value includes a mortality result of {} on annuities.", grouped(result, 0))))
+}
+
 fn all_flows(cx: &Context) -> Result<Flows> {
     Ok(runoff::total(flows_by_product(cx)?.iter().map(|(_, flows)| flows)))
 }
@@ -92,7 +99,7 @@ pub fn summary(cx: &Context) -> Result<Table> {
         .alert(|(_, value)| *value < 0.0)
         .done()?;
     let chart = Chart::new("Reserve", Lines::against("year").line("reserve")).data(reserves).by(&["product".into()]);
-    Ok(table.with_note(horizon_note(&all_flows(cx)?)).with_chart(chart).with_drill(move |product, _| {
+    Ok(with_value_notes(cx, table, &book)?.with_chart(chart).with_drill(move |product, _| {
         let places = (0..book.points.len()).filter(|&place| book.points[place].product == product).collect();
         value_table(&book, places)
     }))
@@ -100,7 +107,7 @@ pub fn summary(cx: &Context) -> Result<Table> {
 
 pub fn value(cx: &Context) -> Result<Table> {
     let book = book(cx)?;
-    Ok(value_table(&book, (0..book.points.len()).collect())?.with_note(horizon_note(&all_flows(cx)?)))
+    with_value_notes(cx, value_table(&book, (0..book.points.len()).collect())?, &book)
 }
 
 fn value_table(book: &Arc<Book>, places: Vec<usize>) -> Result<Table> {
