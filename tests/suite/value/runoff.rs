@@ -97,6 +97,17 @@ fn pensions_follow_their_generation_and_cannot_lapse_once_paid() {
 }
 
 #[test]
+fn a_fitted_law_that_is_left_unused_gives_a_warning() {
+    let scratch = Scratch::new();
+    scratch.write("points.csv", format!("{HEADER}\na,1000,1,3,50,0.02\n"));
+    let alone = scratch.study("[runoff]\npoints = 'points.csv'");
+    let beside_laws = scratch.study("[lapse]\n[mortality]\n[runoff]\npoints = 'points.csv'");
+    let with_own = with(&beside_laws, &["runoff.lapse=0.05", "runoff.mortality=0"]);
+    let warnings = |study: Study| study.run("runoff.flows").unwrap().warnings().len();
+    assert_eq!([alone, beside_laws, with_own].map(warnings), [0, 2, 0]);
+}
+
+#[test]
 fn a_product_has_its_own_laws_and_terms() {
     let (_scratch, study) = study_of(",fund", "a,1000,1,3,50,0.02,euro\nb,1000,1,3,50,0.02,plan\n");
     let values = |settings: &[&str]| column(&with(&study, settings), "runoff.value", "value");

@@ -8,7 +8,9 @@ use crate::law::{Law, LawSource};
 use crate::runoff::{Book, Holdings, ProductLaws};
 use crate::settings::{Key, settings};
 use crate::study::context::Context;
+use crate::study::stages::lapse::Lapse;
 use crate::study::stages::laws::{LawKind, resolve};
+use crate::study::stages::mortality::Mortality;
 
 settings! {
     pub struct Assumed {
@@ -57,6 +59,9 @@ pub(super) fn resolve_all(cx: &Context, vintage: Vintage) -> Result<Arc<ByProduc
         if *vintage == Vintage::Old && !assumed.all().any(Assumed::has_old) {
             return Err(Error::missing("runoff.old_lapse, old_partial or old_mortality", "the laws to compare with"));
         }
+        if *vintage == Vintage::Current {
+            warn_of_unused_laws(cx, &assumed);
+        }
         let section = Key::new("runoff");
         let own = |(name, own): &(String, Assumed)| {
             Ok((name.clone(), resolve_product(cx, own, &assumed.common, &section.child("products").child(name))?))
@@ -64,6 +69,16 @@ pub(super) fn resolve_all(cx: &Context, vintage: Vintage) -> Result<Arc<ByProduc
         let common = resolve_product(cx, &assumed.common, &assumed.common, &section)?;
         Ok(ByProduct { common, own: assumed.own.iter().map(own).collect::<Result<_>>()? })
     })
+}
+
+/// A study that fits a law most likely means to project with it, and not with the default of 0.
+fn warn_of_unused_laws(cx: &Context, assumed: &ByProduct<Assumed>) {
+    if assumed.all().all(|own| own.lapse == LawSource::zero()) && cx.has::<Lapse>() {
+        cx.warn("the run-off has no surrenders: set runoff.lapse = \"fitted\" to use the law of [lapse]");
+    }
+    if assumed.all().all(|own| own.mortality.is_none() && own.annuity_table.is_none()) && cx.has::<Mortality>() {
+        cx.warn("the run-off has no deaths: set runoff.mortality = \"fitted\" to use the law of [mortality]");
+    }
 }
 
 /// Old laws, where `own` has them, replace the current ones. They never change the tariff.
