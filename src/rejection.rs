@@ -20,15 +20,8 @@ pub struct RejectedRow {
 
 impl RejectedRow {
     pub fn new(frame: &Frame, row: usize, id: &str, reason: String) -> RejectedRow {
-        let place = frame.place(row);
-        let file = file_name(place.rsplit_once(", ").map_or("", |(file, _)| file));
-        RejectedRow { line: frame.line(row), id: id.to_owned(), reason, file }
+        RejectedRow { line: frame.line(row), id: id.to_owned(), reason, file: frame.short_name(row).to_owned() }
     }
-}
-
-/// A reader's name without folders, so that tables are the same wherever the study is run from.
-pub fn file_name(path: &str) -> String {
-    path.split(" and ").map(|path| path.rsplit('/').next().unwrap_or(path)).collect::<Vec<_>>().join(" and ")
 }
 
 /// Every column of some rows of a file, after their line.
@@ -72,9 +65,14 @@ impl Tally {
         if self.kept() == 0 || self.rejected() as f64 / considered as f64 > limit {
             let rules =
                 self.rejected_by.iter().filter(|(_, rows)| *rows > 0).map(|(rule, rows)| format!("{rule}: {rows}"));
+            let is_of_dates = |(rule, rows): &(&str, usize)| rule.ends_with("issue date") && 2 * rows > considered;
+            let remedy = match self.rejected_by.iter().any(is_of_dates) {
+                true => format!("check the mapping, or give the dates' pattern in {section}.date_format"),
+                false => "correct the file or the mapping, or raise the limit".to_owned(),
+            };
             bail!(
                 "{file}: {} of {} rows are rejected ({}), and {section}.reject_limit is {limit}. The first is at {}. \
-                 The table data.rejected lists them; correct the file or the mapping, or raise the limit",
+                 The table data.rejected lists them; {remedy}",
                 grouped(self.rejected() as f64, 0),
                 grouped(considered as f64, 0),
                 rules.collect::<Vec<_>>().join(", "),

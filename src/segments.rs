@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::error::{Result, bail};
 use crate::table::Labels;
-use crate::text::{folded, grouped, natural_order, quoted_list, same_name};
+use crate::text::{grouped, natural_order, quoted_list, same_name, unaccented};
 
 pub const MOST_SEGMENTS: usize = 10_000;
 const LEFT_OUT: u16 = u16::MAX;
@@ -57,15 +57,16 @@ impl Segments {
         (segment != LEFT_OUT).then_some(segment as usize)
     }
 
-    /// A warning for each variable with labels that differ only by case, which may be one segment spelt two ways.
+    /// A warning for each variable with labels that differ only by case, accents, spaces or a last point.
     pub fn lookalikes(&self) -> impl Iterator<Item = String> {
-        self.columns.iter().enumerate().filter_map(|(place, column)| {
+        let bare = |label: &str| unaccented(label.trim_end_matches('.')).replace(' ', "");
+        self.columns.iter().enumerate().filter_map(move |(place, column)| {
             let mut spellings = HashMap::default();
             let mut labels = self.labels.iter().map(|labels| &labels[place]);
             let (first, second) = labels.find_map(|label| {
-                Some((*spellings.entry(folded(label)).or_insert(label), label)).filter(|(a, b)| a != b)
+                Some((*spellings.entry(bare(label)).or_insert(label), label)).filter(|(a, b)| a != b)
             })?;
-            Some(format!("{column}: \"{first}\" and \"{second}\" differ only by case, and are two segments"))
+            Some(format!("{column}: \"{first}\" and \"{second}\" are spelt almost alike, and are two segments"))
         })
     }
 
@@ -172,8 +173,8 @@ mod tests {
     }
 
     #[test]
-    fn labels_that_differ_by_case_are_pointed_out() {
-        let network: Labels = ["Web", "Agency", "WEB"].into_iter().collect();
+    fn labels_spelt_almost_alike_are_pointed_out() {
+        let network: Labels = ["Privé", "Agency", "PRIVE."].into_iter().collect();
         let warnings =
             |rows| Segments::group(&[("network", &network)], 3, |row| row < rows).unwrap().lookalikes().count();
         assert_eq!((warnings(2), warnings(3)), (0, 1));

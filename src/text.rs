@@ -3,6 +3,9 @@
 use std::borrow::Cow;
 use std::cmp::Ordering;
 
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
 /// The text with control characters replaced, so that a file cannot drive the terminal.
 pub fn printable(text: &str) -> Cow<'_, str> {
     let unsafe_to_show = |c: char| c.is_control() || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
@@ -32,9 +35,21 @@ fn looks_like_formula(text: &str) -> bool {
         && !text.parse::<f64>().is_ok_and(|number| number.is_finite() && number < 0.0)
 }
 
+/// Makes texts that look the same equal: accents are composed, as they are not on a Mac, and no-break spaces plain.
+#[inline]
+pub fn tidy(text: &str) -> Cow<'_, str> {
+    let plain = |c: char| if matches!(c, '\u{a0}' | '\u{202f}') { ' ' } else { c };
+    if text.is_ascii() { text.into() } else { text.nfc().map(plain).collect() }
+}
+
+/// In lower case, without accents, and with wide letters made plain.
+pub fn unaccented(text: &str) -> String {
+    text.nfkd().filter(|&c| !is_combining_mark(c)).flat_map(char::to_lowercase).collect()
+}
+
 /// The form in which names and labels are compared: case and surrounding spaces do not count.
 pub fn folded(name: &str) -> String {
-    name.trim().to_lowercase()
+    tidy(name.trim()).to_lowercase()
 }
 
 pub fn same_name(a: &str, b: &str) -> bool {

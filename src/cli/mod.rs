@@ -21,6 +21,11 @@ use crate::tui::{self, Launch};
 /// Runs the program on the process's arguments. The status is 0 when done, 1 for bad input and 2 for bad usage.
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
+    let Workbench { file, settings, .. } = &arguments.workbench;
+    if arguments.command.is_some() && (file.is_some() || !settings.pairs.is_empty()) {
+        let advice = "files and --set go after the command, as in `lapselab run study.toml --set lapse.step=month`";
+        Arguments::command().error(clap::error::ErrorKind::ArgumentConflict, advice).exit();
+    }
     match dispatch(arguments) {
         Ok(status) => status,
         Err(error) => {
@@ -50,6 +55,9 @@ fn dispatch(Arguments { command, workbench, threads, ascii }: Arguments) -> Resu
         Some(Command::Init { extract, settings }) => {
             let proposal = with_progress(|progress| proposal::propose(&extract, &settings.pairs, progress))?;
             proposal.doubts.iter().for_each(|doubt| warn(doubt));
+            if let Err(error) = with_progress(|progress| proposal.try_out(progress)) {
+                warn(&format!("the study does not run yet: {error}"));
+            }
             print(|out| out.write_all(proposal.study.text().as_bytes()))?;
         }
         Some(Command::Sample { folder, contracts, force }) => {
@@ -72,6 +80,11 @@ fn dispatch(Arguments { command, workbench, threads, ascii }: Arguments) -> Resu
 }
 
 fn open_workbench(Workbench { file, settings, blocks }: &Workbench, ascii: bool) -> Result<()> {
+    if file.as_deref() == Some(Path::new("-")) {
+        bail!(
+            "the workbench takes its keys from standard input; save the data to a file, or use `lapselab init -` and `lapselab run`"
+        );
+    }
     if let Some(name) = file.as_ref().filter(|file| !file.exists()).map(|file| file.to_string_lossy()) {
         let commands = Arguments::command();
         let nearest = crate::text::nearest(&name, commands.get_subcommands().map(clap::Command::get_name))

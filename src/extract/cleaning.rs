@@ -14,14 +14,17 @@ use crate::filter::{BoundFilter, Filter};
 use crate::input::{ColumnType, Reader};
 use crate::law::MOST_YEARS;
 use crate::progress::Progress;
-use crate::rejection::{RowIndex, Tally, file_name, noted};
+use crate::rejection::{RowIndex, Tally, noted};
 use crate::table::Labels;
 use crate::text::{folded, grouped, quoted_list};
 
 const ROWS_PER_TASK: usize = 1 << 16;
 /// Outside these, a date is a placeholder such as 9999-12-31, or a typing error: 1850-01-01 and 2199-12-31.
-const PLAUSIBLE: std::ops::RangeInclusive<Date> = Date(-43_829)..=Date(84_005);
-const LONGEST_DAYS: i32 = MOST_YEARS as i32 * 365;
+pub const PLAUSIBLE: std::ops::RangeInclusive<Date> = Date(-43_829)..=Date(84_005);
+const LONGEST_DAYS: i32 = MOST_YEARS as i32 * 1461 / 4;
+/// The data's last year is suspect if it holds no more than one row in this many.
+const ROWS_PER_STRAY: usize = 1000;
+const FEWEST_FOR_STRAYS: usize = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Fate {
@@ -71,8 +74,7 @@ impl Rule {
 /// Reads the mapped columns and judges every row. `also` names variables worth reading in the same pass.
 pub fn clean(reader: Arc<Reader>, settings: &Extract, also: &[String], progress: &Progress) -> Result<Contracts> {
     let in_where = |error| Error::setting("extract.where", error);
-    let condition = settings.r#where.as_deref().filter(|text| !text.trim().is_empty());
-    let filter = condition.map(Filter::parse).transpose().map_err(in_where)?;
+    let filter = settings.condition().map(Filter::parse).transpose().map_err(in_where)?;
     let variables = Variables::new(reader, settings)?;
     let frame = variables.read_together(filter.as_ref(), also, progress)?;
     let mut contracts =
@@ -82,8 +84,7 @@ pub fn clean(reader: Arc<Reader>, settings: &Extract, also: &[String], progress:
     progress.check()?;
     let bound = bound.map_err(in_where)?;
     let values = contracts.variable(Part::Cause.word(), ColumnType::Label, progress)?.values.to_labels();
-    let known = settings.causes.by_value()?;
-    let causes: Vec<Option<Cause>> = values.names.iter().map(|name| known.get(&folded(name)).copied()).collect();
+    let causes = settings.causes.of_values(&values.names)?;
 
     progress.begin("Checking rows", values.codes.len() as u64);
     let mut fates = vec![Fate::Filtered; values.codes.len()];
@@ -106,7 +107,36 @@ pub fn clean(reader: Arc<Reader>, settings: &Extract, also: &[String], progress:
     }
     contracts.fates = fates;
     (contracts.tally, contracts.span) = rayon::join(|| tally(&contracts), || span(&contracts));
+    let remarks = [bound.and_then(|filter| undecided_rows(&contracts, &filter)), stray_end(&contracts)];
+    contracts.remarks.extend(remarks.into_iter().flatten());
     Ok(contracts)
+}
+
+/// A condition on the exit date, say, drops every contract in force.
+fn undecided_rows(contracts: &Contracts, filter: &BoundFilter) -> Option<String> {
+    let is_undecided = |&row: &usize| contracts.fates[row] == Fate::Filtered && filter.accepts(row).is_none();
+    let rows = || (0..contracts.len()).into_par_iter().filter(is_undecided);
+    let first = contracts.place(rows().min()?);
+    Some(format!(
+        "extract.where leaves out rows in which a value that it compares is missing ({}, the first at {first}); \
+         `or NAME is missing` keeps them",
+        grouped(rows().count() as f64, 0)
+    ))
+}
+
+/// One mistyped year would add years of exposure to every contract in force.
+fn stray_end(contracts: &Contracts) -> Option<String> {
+    let (kept, last) = (contracts.tally.kept(), contracts.span.1);
+    let most = (kept >= FEWEST_FOR_STRAYS).then(|| kept.div_ceil(ROWS_PER_STRAY))?;
+    let latest = |row| contracts.get(row).map(|contract| (contract.exit.unwrap_or(contract.issue), row));
+    let in_last_year = (0..contracts.len()).rev().filter_map(latest).filter(|(date, _)| last.0 - date.0 <= 366);
+    let strays: Vec<_> = in_last_year.take(most + 1).collect();
+    let (_, row) = strays.iter().max().filter(|_| strays.len() <= most)?;
+    Some(format!(
+        "{}: {last} is more than a year after nearly every other issue and exit. A window with no `to` ends there, \
+         and the run-off starts there unless it has a valuation_date; check that date",
+        contracts.place(*row)
+    ))
 }
 
 /// Gives the filter its columns, and notes the cells that it cannot read and the words that match nothing.
@@ -170,8 +200,12 @@ fn refuse_unmapped(contracts: &Contracts, values: &Labels, causes: &[Option<Caus
     if causes.iter().all(Option::is_some) {
         return Ok(());
     }
+    // A row of totals, units or dashes has neither a cause nor an issue date, and is listed among the rejected.
+    let is_no_contract =
+        |row: usize| fates[row] == Fate::Rejected(Rule::IssueDate) && !values.get(row).contains(char::is_alphanumeric);
     let matters = |&row: &usize| {
         causes[values.codes[row] as usize].is_none()
+            && !is_no_contract(row)
             && !matches!(fates[row], Fate::Filtered | Fate::Rejected(Rule::Malformed))
     };
     let Some(first) = (0..fates.len()).find(matters) else { return Ok(()) };
@@ -200,7 +234,7 @@ fn repeated_ids(contracts: &Contracts, fates: &[Fate]) -> Vec<(u32, u32)> {
 
 fn tally(contracts: &Contracts) -> Tally {
     let mut tally = Tally {
-        file: file_name(contracts.file_name()),
+        file: contracts.variables.reader.short_name(),
         read: contracts.len(),
         filtered: 0,
         rejected_by: Rule::TITLES.map(|title| (title, 0)).into(),

@@ -27,7 +27,7 @@ pub struct Contract {
 }
 
 pub struct Contracts {
-    variables: Variables,
+    pub(super) variables: Variables,
     pub(super) frame: Frame,
     pub(super) issue: DateColumn,
     pub(super) exit: DateColumn,
@@ -180,10 +180,6 @@ impl Contracts {
     /// The file and line of a row, for messages.
     pub fn place(&self, row: usize) -> String {
         self.frame.place(row)
-    }
-
-    pub fn file_name(&self) -> &str {
-        self.variables.reader.name()
     }
 
     pub fn tally(&self) -> &Tally {

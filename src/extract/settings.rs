@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::bands::Band;
 use crate::error::{Error, Result};
-use crate::input::{FileOptions, Reader};
+use crate::input::{FileOptions, Reader, is_missing_word, is_never_a_code};
 use crate::settings::{FilePath, Flat, choices, settings};
 use crate::text::folded;
 
@@ -91,6 +91,13 @@ choices! {
     }
 }
 
+impl Extract {
+    /// The text of `where`, unless it is blank.
+    pub fn condition(&self) -> Option<&str> {
+        self.r#where.as_deref().filter(|text| !text.trim().is_empty())
+    }
+}
+
 impl Columns {
     fn named(&self, part: Part) -> Option<&str> {
         let name = match part {
@@ -123,8 +130,21 @@ impl Columns {
 }
 
 impl Causes {
-    /// The cause of each value, in the form in which values are compared.
-    pub fn by_value(&self) -> Result<BTreeMap<String, Cause>> {
+    /// The cause of each of these values. One spelling of a missing value stands for another that is not listed.
+    pub fn of_values(&self, values: &[String]) -> Result<Vec<Option<Cause>>> {
+        let known = self.by_value()?;
+        let stand_in = |value: &str| match value {
+            "" => {
+                let mut causes = known.iter().filter(|(word, _)| is_never_a_code(word)).map(|(_, cause)| cause);
+                causes.next().filter(|first| causes.all(|other| other == *first))
+            }
+            _ => known.get("").filter(|_| is_missing_word(value)),
+        };
+        Ok(values.iter().map(|value| known.get(&folded(value)).or_else(|| stand_in(value)).copied()).collect())
+    }
+
+    /// The cause of each listed value, in the form in which values are compared.
+    fn by_value(&self) -> Result<BTreeMap<String, Cause>> {
         if *self == Causes::default() {
             let own_words = Cause::ALL.iter().map(|&cause| (cause.word().to_owned(), cause));
             return Ok(own_words.chain([("in force".to_owned(), Cause::InForce)]).collect());

@@ -34,7 +34,10 @@ impl Variables {
         }
         let variables = Variables { reader, parts, bands: settings.bands.clone() };
         for part in [Part::IssueDate, Part::ExitDate, Part::Cause] {
-            variables.require(part)?;
+            // No result can do without these, so their absence is a fault, and not a part left for later.
+            variables
+                .require(part)
+                .map_err(|_| Error::setting(format!("extract.columns.{part}"), variables.choice()))?;
         }
         for (name, band) in &variables.bands {
             variables
@@ -49,11 +52,11 @@ impl Variables {
     }
 
     pub fn require(&self, part: Part) -> Result<usize> {
-        self.column_of(part).ok_or_else(|| {
-            let choice =
-                format!("say which column of {} it is, among {}", self.reader.name(), quoted_list(self.reader.names()));
-            Error::missing(&format!("extract.columns.{part}"), choice)
-        })
+        self.column_of(part).ok_or_else(|| Error::missing(&format!("extract.columns.{part}"), self.choice()))
+    }
+
+    fn choice(&self) -> String {
+        format!("say which column of {} it is, among {}", self.reader.name(), quoted_list(self.reader.names()))
     }
 
     pub fn find(&self, name: &str) -> Result<Variable<'_>> {
@@ -73,6 +76,9 @@ impl Variables {
             Some(Part::IssueAge) if self.column_of(Part::BirthDate).is_some() => Ok(Variable::IssueAge),
             Some(part) => self.require(part).map(Variable::Column),
             None if same_name(name, "issue_year") => Ok(Variable::IssueYear),
+            None if name.starts_with('[') => Err(Error::new(format!(
+                "\"{name}\" is taken as one name; a list needs quotes that the shell keeps, as in --set 'lapse.by=[\"a\", \"b\"]'"
+            ))),
             None => {
                 let known = self.reader.names().iter().chain(self.bands.keys()).map(String::as_str);
                 let nearest = nearest(name, known).unwrap_or_default();

@@ -6,7 +6,7 @@ use super::scan::{Token, scan};
 use super::{Check, Comparison, Logic, Test};
 use crate::calendar::Date;
 use crate::error::{Error, Result, bail};
-use crate::text::folded;
+use crate::text::{folded, tidy};
 
 /// Keeps the recursion far from the end of a thread's stack.
 const DEEPEST: usize = 40;
@@ -70,7 +70,7 @@ impl Parser {
             Logic::All(vec![low, test(self.value(Comparison::AtMost)?)])
         } else if self.take("contains") {
             match self.0.next_if(|token| matches!(token, Token::Quoted(_))) {
-                Some(Token::Quoted(text)) => test(Check::Contains(text.to_lowercase())),
+                Some(Token::Quoted(text)) => test(Check::Contains(tidy(&text).to_lowercase())),
                 _ => return Err(self.expected("text in quotes")),
             }
         } else if self.take("!=") || self.take("<>") {

@@ -26,6 +26,13 @@ pub fn guess(file: &OpenFile, sample: &Evidence) -> Convention {
     convention
 }
 
+/// A likely pattern for a date such as `31/12/12` or `31-DEC-12`.
+fn short_year_pattern(date: &str) -> String {
+    let mark: String = date.chars().find(|c| !c.is_ascii_digit()).filter(|c| !c.is_alphabetic()).into_iter().collect();
+    let month = if date.chars().take(4).any(char::is_alphabetic) { "%b" } else { "%m" };
+    format!("%d{mark}{month}{mark}%y")
+}
+
 /// Rules on the columns of one pass.
 pub struct Judge<'a> {
     pub file: &'a OpenFile,
@@ -48,7 +55,8 @@ impl Judge<'_> {
         }
         let is_usual = |kind: &Witness| kind.count > 0 && kind.count >= self.collectors[place].calendar_dates();
         if is_usual(&evidence.short_years) {
-            let advice = self.advice("date_format", r#"a pattern such as "%d/%m/%y""#, "write years in full");
+            let pattern = short_year_pattern(&evidence.short_years.text);
+            let advice = self.advice("date_format", &format!("a pattern such as \"{pattern}\""), "write years in full");
             let problem = format!("has a two-digit year, so its century is not known; {advice}");
             return Err(self.doubt(place, &evidence.short_years, &problem));
         }
@@ -64,6 +72,11 @@ impl Judge<'_> {
             warnings.push(
                 self.remark(place, &format!("two-digit years are read as {} to {latest}; {advice}", latest - 99)),
             );
+        }
+        if self.collectors[place].is_half_converted() {
+            let remark = "the dates with a day up to 12 are written differently from the others, as when a spreadsheet \
+                          has swapped their day and month; check them against the source";
+            warnings.push(self.remark(place, remark));
         }
         if evidence.has_utc_times {
             warnings

@@ -54,6 +54,10 @@ impl OpenFile {
         Ok(OpenFile { name, outline, repeated, rules, section: section.clone(), bytes, format, sample, whole })
     }
 
+    pub fn short_name(&self) -> &str {
+        self.name.rsplit('/').next().unwrap_or_default()
+    }
+
     /// What comes before the number in a place.
     pub fn place_prefix(&self) -> String {
         format!("{}, {}", self.name, if self.outline.has_lines { "line" } else { "row" })
@@ -112,7 +116,7 @@ impl OpenFile {
         let collector = |(column, kind, convention)| (column, Collector::new(kind, self.rules.clone(), convention));
         let (columns, collectors): (Vec<_>, _) = plan.map(collector).unzip();
         let mut batch = Batch::new(collectors);
-        progress.begin(format!("reading {}", self.name.rsplit('/').next().unwrap_or_default()), self.bytes.size);
+        progress.begin(format!("reading {}", self.short_name()), self.bytes.size);
         let outcome = self.format.scan(&columns, &mut batch, extent, progress);
         progress.check()?;
         self.bytes.check_unchanged().and(outcome).map_err(|error| error.within(&self.name))?;

@@ -32,9 +32,17 @@ impl Frame {
 
     /// `contracts.csv, line 12`.
     pub fn place(&self, row: usize) -> String {
+        format!("{} {}", self.file_of(row).map_or("line", |file| &file.prefix), self.line(row))
+    }
+
+    /// The name of the row's file, without folders.
+    pub fn short_name(&self, row: usize) -> &str {
+        self.file_of(row).map_or("", |file| &file.short_name)
+    }
+
+    fn file_of(&self, row: usize) -> Option<&FileStart> {
         let files = &self.places.files;
-        let file = files[..files.partition_point(|file| file.first_row <= row)].last();
-        format!("{} {}", file.map_or("line", |file| &file.prefix), self.line(row))
+        files[..files.partition_point(|file| file.first_row <= row)].last()
     }
 }
 
@@ -49,6 +57,7 @@ pub struct Places {
 #[derive(Debug)]
 pub struct FileStart {
     pub first_row: usize,
+    pub short_name: String,
     /// What comes before the number in a place.
     pub prefix: String,
 }

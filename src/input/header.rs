@@ -1,7 +1,7 @@
 //! Finding the row of column names under a title, and making those names usable.
 
-use super::cells::{is_missing_word, is_number_or_date, tidy};
-use crate::text::folded;
+use super::cells::{is_missing_word, is_number_or_date};
+use crate::text::{folded, tidy};
 
 /// The header is looked for among this many rows.
 pub const TOP_ROWS: usize = 200;
@@ -95,7 +95,7 @@ pub fn distinct_names(written: &[String]) -> (Vec<String>, Vec<usize>) {
 
 /// A name without the differences that people and their programs bring in: `Issue Age` is `issue_age`.
 pub fn loose_name(name: &str) -> String {
-    folded(&tidy(name)).replace('’', "'").replace('_', " ").split_whitespace().collect::<Vec<_>>().join(" ")
+    folded(name).replace('’', "'").replace('_', " ").split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 #[cfg(test)]

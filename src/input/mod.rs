@@ -25,8 +25,10 @@ mod source;
 #[cfg(test)]
 mod tests;
 
+pub use cells::{is_missing_word, is_never_a_code};
 pub use excel::{Sheet, Workbook};
 pub use frame::{Frame, ReadColumn};
+pub use header::loose_name;
 pub use options::FileOptions;
 pub use profile::profile;
 pub use reader::{ColumnType, Reader};

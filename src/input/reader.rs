@@ -59,11 +59,7 @@ impl Reader {
             files.push(OpenFile::open(source, options, &section, progress)?);
         }
         let Some((first, others)) = files.split_first() else { return Err(section.error("path", "no file is named")) };
-        let name = match others {
-            [] => first.name.clone(),
-            [second] => format!("{} and {}", first.name, second.name),
-            _ => format!("{} and {} other files", first.name, others.len()),
-        };
+        let name = joint_name(&files, |file| &file.name);
         let mut names = first.outline.names.clone();
         for file in others {
             let added: Vec<_> =
@@ -76,6 +72,11 @@ impl Reader {
 
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// The name without folders, so that tables are the same wherever the study is run from.
+    pub fn short_name(&self) -> String {
+        joint_name(&self.files, OpenFile::short_name)
     }
 
     pub fn names(&self) -> &[String] {
@@ -150,7 +151,11 @@ impl Reader {
             let own: Vec<_> =
                 requests.iter().map(|&(column, kind)| Ok((self.column_in(file, column)?, kind))).collect();
             let pass = file.read(&own.iter().flatten().copied().collect::<Vec<_>>(), progress)?;
-            places.files.push(FileStart { first_row: places.layout.rows, prefix: file.place_prefix() });
+            places.files.push(FileStart {
+                first_row: places.layout.rows,
+                short_name: file.short_name().to_owned(),
+                prefix: file.place_prefix(),
+            });
             places.warnings.extend(file.warnings(&pass.layout));
             places.layout.append(pass.layout, 0).map_err(|error| error.within(&self.name))?;
             let mut columns = pass.columns.into_iter();
@@ -196,6 +201,13 @@ impl Joined {
         let serials = collector.evidence.serials.all.count;
         let is_natural = !collector.evidence.has_codes && (serials == 0 || serials < collector.calendar_dates());
         Ok(Arc::new(Kept { column: collector.finish(), warnings: self.warnings, is_natural }))
+    }
+}
+
+fn joint_name(files: &[OpenFile], name: fn(&OpenFile) -> &str) -> String {
+    match files {
+        [first, others @ ..] if others.len() > 1 => format!("{} and {} other files", name(first), others.len()),
+        _ => files.iter().map(name).collect::<Vec<_>>().join(" and "),
     }
 }
 

@@ -8,11 +8,12 @@ pub use settings::LedgerFile;
 use settings::Part;
 
 use crate::calendar::Date;
-use crate::error::{Result, bail};
+use crate::error::Result;
 use crate::input::{ColumnType, Frame, ReadColumn, Reader};
 use crate::progress::Progress;
-use crate::rejection::{RejectedRow, RowIndex, Tally, file_name, listing, noted};
+use crate::rejection::{RejectedRow, RowIndex, Tally, listing, noted};
 use crate::table::{Cell, Labels, Table, Texts};
+use crate::text::grouped;
 
 const YEARS: std::ops::RangeInclusive<f64> = 1850.0..=2199.0;
 
@@ -31,12 +32,18 @@ enum Rule {
     Malformed,
     Year,
     Amount,
+    IssueDate,
     Repeated,
 }
 
 /// In the order of the variants.
-const RULE_TITLES: [&str; 4] =
-    ["malformed row", "missing or impossible year", "missing or unreadable amount", "repeated id and year"];
+const RULE_TITLES: [&str; 5] = [
+    "malformed row",
+    "missing or impossible year",
+    "missing or unreadable amount",
+    "missing or impossible issue date",
+    "repeated id and year",
+];
 
 pub struct Ledger {
     reader: Arc<Reader>,
@@ -94,6 +101,13 @@ impl Ledger {
                 format!("\"{}\"", noted(&self.years.unreadable, row).cloned().unwrap_or(year.plain())),
             ));
         }
+        if let Some(column) = &self.issue_dates {
+            let issue = column.values.cell(row);
+            if !matches!(issue, Cell::Date(date) if YEARS.contains(&date.year().into())) {
+                let found = noted(&column.unreadable, row).cloned().unwrap_or(issue.plain());
+                return Some((Rule::IssueDate, format!("\"{found}\"")));
+            }
+        }
         self.amounts.iter().zip(Part::AMOUNTS).find_map(|(column, part)| {
             let column = column.as_ref().filter(|column| column.values.cell(row) == Cell::Empty)?;
             match noted(&column.unreadable, row) {
@@ -106,9 +120,11 @@ impl Ledger {
     }
 
     fn repeats(&self) -> Vec<(u32, (Rule, String))> {
-        let key = |row| Some((self.id(row), self.get(row)?.year)).filter(|(id, _)| !id.is_empty());
+        let year = |row| self.years.values.cell(row).number().map(f64::to_bits);
+        let key = |row| Some((self.id(row), year(row)?)).filter(|(id, _)| !id.is_empty());
         let repeats = RowIndex::new(self.len(), key).repeats(key).into_iter();
         repeats
+            .filter(|&(row, _)| self.is_kept[row as usize])
             .map(|(row, first)| (row, (Rule::Repeated, format!("first at line {}", self.frame.line(first as usize)))))
             .collect()
     }
@@ -150,16 +166,10 @@ impl Ledger {
         self.ids().map_or("", |ids| ids.get(row))
     }
 
-    /// The ledger's own issue dates, if it has them. A kept row without one is an error.
-    pub fn issue_dates(&self) -> Result<Option<Vec<Date>>> {
-        let Some(column) = &self.issue_dates else { return Ok(None) };
-        let dates = column.values.to_dates();
-        if let Some(row) = (0..self.len()).find(|&row| self.is_kept[row] && dates[row] == Date::MISSING) {
-            bail!("{}: the issue date is missing or unreadable", self.place(row));
-        }
-        Ok(Some(
-            dates.iter().zip(&self.is_kept).map(|(&date, &kept)| if kept { date } else { Date::MISSING }).collect(),
-        ))
+    /// The ledger's own issue dates, if it has them. That of a rejected row is missing.
+    pub fn issue_dates(&self) -> Option<Vec<Date>> {
+        let dates = self.issue_dates.as_ref()?.values.to_dates();
+        Some(dates.iter().zip(&self.is_kept).map(|(&date, &kept)| if kept { date } else { Date::MISSING }).collect())
     }
 
     /// A column of the ledger itself, if it has one of that name.
@@ -187,13 +197,27 @@ impl Ledger {
     }
 
     pub fn warnings(&self) -> impl Iterator<Item = String> {
-        self.tally().warning().into_iter().chain(self.frame.warnings.iter().cloned())
+        self.tally().warning().into_iter().chain(self.frame.warnings.iter().cloned()).chain(self.negative_amounts())
+    }
+
+    /// One may be a reversal; many are accounts that write outflows with a minus sign.
+    fn negative_amounts(&self) -> impl Iterator<Item = String> {
+        self.amounts.iter().zip(Part::AMOUNTS).filter_map(|(column, part)| {
+            let values = &column.as_ref()?.values;
+            let is_negative = |&row: &usize| self.is_kept[row] && values.cell(row).number().is_some_and(|x| x < 0.0);
+            let mut rows = (0..self.len()).filter(is_negative);
+            let first = self.place(rows.next()?);
+            Some(format!(
+                "{first}: {part} is negative, and lowers the totals (rows like it: {}); amounts paid out are written positive",
+                grouped(1.0 + rows.count() as f64, 0)
+            ))
+        })
     }
 
     pub fn tally(&self) -> Tally {
         let mut rejected_by = RULE_TITLES.map(|title| (title, 0));
         self.rejected.iter().for_each(|(_, (rule, _))| rejected_by[*rule as usize].1 += 1);
-        Tally { file: file_name(self.file_name()), read: self.len(), filtered: 0, rejected_by: rejected_by.into() }
+        Tally { file: self.reader.short_name(), read: self.len(), filtered: 0, rejected_by: rejected_by.into() }
     }
 
     pub fn rejected(&self) -> impl Iterator<Item = RejectedRow> {

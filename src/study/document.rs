@@ -7,7 +7,9 @@ use crate::error::{Error, Result, bail};
 /// The text with one setting changed. `value` is TOML, or else a plain string.
 pub fn with_setting(text: &str, key: &str, value: &str) -> Result<String> {
     let mut document = parse(text)?;
-    let mut value = value.trim().parse::<Value>().unwrap_or_else(|_| value.trim().into());
+    // A space or a tab alone is a value, such as a separator.
+    let plain = if value.trim().is_empty() { value } else { value.trim() };
+    let mut value = plain.parse::<Value>().unwrap_or_else(|_| plain.into());
     let (parents, name) = split_key(key)?;
     let mut table: &mut dyn TableLike = document.as_table_mut();
     let mut inline = false;

@@ -20,6 +20,7 @@ mod tests;
 pub(crate) mod waterfall;
 
 use std::fmt;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -39,6 +40,8 @@ use crate::text::nearest;
 
 /// The version of the study file that this release reads and writes.
 const FORMAT: i64 = 1;
+/// An extract given by mistake is not read whole.
+const MOST_BYTES: u64 = 16 << 20;
 
 /// A valid study file, and the results computed from it so far.
 ///
@@ -61,13 +64,24 @@ impl Study {
     /// Reads a study file and checks its settings. The files that it names are read when a table needs them.
     pub fn open(path: impl AsRef<Path>) -> Result<Study> {
         let path = path.as_ref();
-        let bytes =
-            std::fs::read(path).map_err(|cause| Error::new(format!("cannot read {}: {cause}", path.display())))?;
+        let mut bytes = Vec::new();
+        std::fs::File::open(path)
+            .and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes))
+            .map_err(|cause| Error::new(format!("cannot read {}: {cause}", path.display())))?;
+        let text = crate::input::decode_text(&bytes);
+        let is_named_as_study = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
+        if bytes.len() as u64 > MOST_BYTES || !(is_named_as_study || text.contains("format")) {
+            bail!(
+                "{} is not a study, which is TOML of up to 16 MiB that starts with `format = {FORMAT}`; \
+                 `lapselab init` writes one for an extract",
+                path.display()
+            );
+        }
         let located = |error: Error| match error.study_line() {
             Some(line) => error.within(format_args!("{}, line {line}", path.display())),
             None => error.within(path.display()),
         };
-        let study = Study::from_text(&crate::input::decode_text(&bytes), Files::beside(path)).map_err(located)?;
+        let study = Study::from_text(&text, Files::beside(path)).map_err(located)?;
         Ok(Study { path: Some(path.to_owned()), ..study })
     }
 

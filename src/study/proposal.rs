@@ -19,6 +19,13 @@ pub struct Proposal {
     pub doubts: Vec<String>,
 }
 
+impl Proposal {
+    /// Fails as a run would on the extract: for dates that need a setting, say, or too many rejected rows.
+    pub fn try_out(&self, progress: &Progress) -> Result<()> {
+        stages::extract::contracts(&Context::new(&self.study.snapshot, &self.study.cache, progress)).map(drop)
+    }
+}
+
 /// What the mapping form offers.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Outline {
@@ -115,6 +122,12 @@ fn doubts(guess: &Guess) -> Vec<String> {
     if !guess.unrecognised.is_empty() {
         let values = quoted_list(&guess.unrecognised);
         doubts.push(format!("the causes {values} were not recognised; they are under other if their rows have an exit date, else under in_force"));
+    }
+    if let Some(name) = guess.columns.get(&Part::EntryDate) {
+        doubts.push(format!("\"{name}\" is taken as entry_date, before which a contract is not observed"));
+    }
+    if let Some(name) = &guess.patchy_births {
+        doubts.push(format!("\"{name}\" is often empty, and is not mapped: as birth_date it would reject those rows"));
     }
     if !guess.causes.is_empty() && !guess.causes.contains_key(&Cause::Surrender) {
         doubts.push("no cause was recognised as a surrender".to_owned());

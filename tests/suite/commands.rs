@@ -112,12 +112,95 @@ fn init_maps_a_french_extract_that_runs_from_elsewhere() {
     assert_eq!(numbers(&study.run("lapse.crude").unwrap(), "events").iter().sum::<f64>(), 1.0);
 }
 
+fn warns(study: &lapselab::Study, table: &str, words: &str) -> bool {
+    study.run(table).unwrap().warnings().iter().any(|warning| warning.contains(words))
+}
+
+#[test]
+fn init_goes_by_what_the_columns_hold() {
+    let scratch = Scratch::new();
+    let row = |n: usize| {
+        let (status, exit) = [("Active", "9999-12-31"), ("Lapsed", "2014-05-20"), ("", "")][n % 3];
+        let (family, birth) = [("Married", "1970-01-15"), ("Single", "")][n % 2];
+        format!("P{n},{family},{status},2010-01-15,2030-01-15,{},{exit},{birth}\n", 40_000 + n)
+    };
+    let header = "pol_no,marital_status,status,startdate,end_date,surrender_value,lapse_date,dob\n";
+    scratch.write("book.csv", header.to_owned() + &(0..30).map(row).collect::<String>());
+    let text = stdout(scratch.lapselab(&["init", "book.csv"]));
+    let mapping = "id = \"pol_no\"\nissue_date = \"startdate\"\nexit_date = \"lapse_date\"\ncause = \"status\"\n\n";
+    assert!(text.contains(mapping) && text.contains("in_force = [\"\", \"Active\"]"), "{text}");
+
+    scratch.write("short.csv", "issue_date,exit_date,lapsed\n20-AUG-01,21-AUG-03,1\n20-AUG-01,,0\n");
+    let init = scratch.lapselab(&["init", "short.csv"]);
+    assert!(String::from_utf8_lossy(&init.stderr).contains("\"%d-%b-%y\""), "{init:?}");
+    assert!(stdout(init).contains("surrender = [\"1\"]\nin_force = [\"0\"]"));
+}
+
+#[test]
+fn a_row_of_totals_is_rejected_and_missing_causes_are_one_value() {
+    let scratch = Scratch::new();
+    std::fs::create_dir(scratch.path().join("Life and Pensions")).unwrap();
+    let rows = "id,issue_date,exit_date,cause\n1,2010-01-15,,NULL\n2,2010-01-15,2011-01-15,Rachat total\n";
+    scratch.write("Life and Pensions/book.csv", rows);
+    let study = scratch.study(
+        "[extract]\npath = 'Life and Pensions/book.csv'\nreject_limit = 0.5\n\
+         causes = { surrender = 'Rachat\u{a0}total', in_force = 'null' }",
+    );
+    assert_eq!(study.run("data.rejected").unwrap().len(), 0);
+    scratch.write("Life and Pensions/book.csv", rows.replace("NULL", "NA"));
+    assert_eq!(with(&study, &["extract.causes.in_force="]).run("data.rejected").unwrap().len(), 0);
+    scratch.write("Life and Pensions/book.csv", rows.replace("NULL", "open") + "Total,,,\n");
+    let rejected = with(&study, &["extract.causes.in_force=open"]).run("data.rejected").unwrap();
+    assert_eq!([texts(&rejected, "id"), texts(&rejected, "file")], [["Total"], ["book.csv"]]);
+}
+
+#[test]
+fn what_would_bias_a_law_unseen_gets_a_warning() {
+    let scratch = Scratch::new();
+    let rows: String = (0..200).map(|n| format!("{}-01-15,,in force\n", 2000 + n % 10)).collect();
+    scratch.write("book.csv", format!("issue_date,exit_date,cause\n2005-01-15,2009-06-01,death\n{rows}"));
+    let study = scratch.study("[extract]\npath = 'book.csv'");
+    assert!(study.run("data.cleaning").unwrap().warnings().is_empty());
+    assert!(warns(&with(&study, &["extract.where=exit_date > 2000-01-01"]), "data.cleaning", "is missing (200,"));
+    scratch.write("book.csv", format!("issue_date,exit_date,cause\n2005-01-15,2090-06-01,death\n{rows}"));
+    assert!(warns(&study, "data.cleaning", "line 2: 2090-06-01"));
+
+    let swapped = |day| if day > 12 { format!("{day}/01/2010") } else { format!("2010-{day:02}-01") };
+    let rows: String = (1..=28).map(|day| swapped(day) + ",,in force\n").collect();
+    scratch.write("book.csv", format!("issue_date,exit_date,cause\n{rows}"));
+    assert!(warns(&study, "data.cleaning", "swapped"));
+}
+
+#[test]
+fn a_ledger_rejects_bad_issue_dates_and_points_out_negative_amounts() {
+    let scratch = Scratch::new();
+    let rows = "id,year,issue_date,opening_reserve,surrendered\n1,2011,2005-01-15,90,-9\n2,2011,,50,0\n2,2011,2005-01-15,50,0\n";
+    scratch.write("ledger.csv", rows);
+    let study = scratch.study("[ledger]\npath = 'ledger.csv'\nreject_limit = 0.7");
+    let reasons = ["missing or impossible issue date: \"\"", "repeated id and year: first at line 3"];
+    assert_eq!(texts(&study.run("data.rejected").unwrap(), "reason"), reasons);
+    assert!(warns(&study, "ledger.totals", "line 2: surrendered is negative"));
+    // The ledger's totals must not hide an extract that cannot be mapped.
+    assert_fails(scratch.lapselab(&["run", "study.toml", "--set", "extract.path=ledger.csv"]), 1, "columns.exit_date");
+}
+
+#[test]
+fn a_space_can_be_set_as_the_separator() {
+    let scratch = Scratch::new();
+    scratch.write("book.txt", "a b\n1 2\n");
+    let study = with(&scratch.study("[extract]\npath = 'book.txt'"), &["extract.separator= "]);
+    assert_eq!(numbers(&study.run("data.rows").unwrap(), "b"), [2.0]);
+}
+
 #[test]
 fn exit_statuses_tell_bad_input_from_bad_usage() {
     let (scratch, _) = with_contracts();
     assert_fails(scratch.lapselab(&["run", "study.toml", "lapse.lwa"]), 1, "lapse.law");
     assert_fails(scratch.lapselab(&["run", "study.toml", "--set", "extract.pth=x"]), 1, "extract.path");
     assert_fails(scratch.lapselab(&["run", "study.toml", "--set", "nothing"]), 2, "key=value");
+    assert_fails(scratch.lapselab(&["--set", "lapse.step=month", "run", "study.toml"]), 2, "after the command");
+    assert_fails(scratch.lapselab(&["run", "contracts.csv"]), 1, "lapselab init");
+    assert_fails(scratch.lapselab(&["-"]), 1, "standard input");
     assert_fails(scratch.lapselab(&["study.toml"]), 1, "lapselab run");
     scratch.write("bad.toml", "format = 1\n\n[extract]\nreject_limit = 10\n");
     assert_fails(scratch.lapselab(&["run", "bad.toml"]), 1, "bad.toml, line 4: extract.reject_limit");

@@ -78,6 +78,21 @@ impl Collector {
         (filled as u64).saturating_sub(self.evidence.serials.all.count + self.evidence.short_years.count)
     }
 
+    /// Whether the dates with a day up to 12 are all written one way and the others another. A spreadsheet leaves
+    /// that behind when it takes the first kind in the wrong order, and cannot take the second.
+    pub fn is_half_converted(&self) -> bool {
+        const FEWEST: u64 = 10;
+        let (Store::Dates(dates), vote) = (&self.store, &self.evidence.order) else { return false };
+        let year_last = vote.only[0].count + vote.only[1].count;
+        let count = |accept: fn(&(i32, u32, u32)) -> bool| {
+            dates.iter().filter_map(|date| date.known()).map(Date::parts).filter(accept).count() as u64
+        };
+        vote.open.count == 0
+            && year_last >= FEWEST
+            && count(|&(_, _, day)| day > 12) <= year_last
+            && count(|&(_, month, day)| day <= 12 && day != month) >= FEWEST
+    }
+
     /// Adds the raw `fields` of a block of delimited text. Each type has its own loop, which takes the common spellings itself.
     pub fn extend(&mut self, block: &[u8], fields: impl ExactSizeIterator<Item = Range<usize>>) {
         match &mut self.store {

@@ -126,7 +126,7 @@ pub fn read(text: &str) -> Spelling {
     let mut rest = text;
     let first = take_token(&mut rest);
     if let Token::Digits { count: 8 | 14, text } = first {
-        let date = text[..8].parse().ok().filter(|_| is_time_or_nothing(rest));
+        let date = text[..8].parse().ok().filter(|_| is_time_or_nothing(rest) || ends_compact_date(rest));
         return match date.map(|number| (number, from_compact(number))) {
             Some((0, _)) => Spelling::NoDate,
             Some((_, Some(date))) => sure(Some(date)),
@@ -154,6 +154,13 @@ pub fn read(text: &str) -> Spelling {
         [Part::Small(_), Part::Month(_), Part::Small(_)] => Spelling::ShortYear,
         _ => Spelling::Unknown,
     }
+}
+
+/// `20121231.0`, as a column with gaps is written when it is held as floats, and `20121231 235959`.
+fn ends_compact_date(rest: &str) -> bool {
+    let is_clock = |time: &str| time.len() == 6 && time.bytes().all(|byte| byte.is_ascii_digit());
+    rest.strip_prefix(['.', ',']).is_some_and(|zeros| zeros.bytes().all(|byte| byte == b'0'))
+        || rest.strip_prefix(' ').is_some_and(is_clock)
 }
 
 #[derive(Clone, Copy)]
@@ -201,11 +208,11 @@ pub fn take_while<'a>(rest: &mut &'a str, most: usize, accept: impl Fn(char) -> 
 
 /// Whether what follows a date is a time of day, which is dropped along with its zone.
 pub fn is_time_or_nothing(rest: &str) -> bool {
-    let time = rest.trim_start_matches([' ', 'T', ':', ',']);
+    let time = rest.trim_start_matches([' ', 'T', ':', ',', '-', '+']);
     let clock = time.trim_end_matches(|c: char| c.is_ascii_alphabetic() || c.is_whitespace());
     let is_clock = clock.starts_with(|c: char| c.is_ascii_digit())
-        && (clock.contains(':') || rest.starts_with('T'))
-        && clock.chars().all(|c| c.is_ascii_digit() || ":.,+- ".contains(c));
+        && (clock.contains([':', 'h']) || clock.matches('.').count() >= 2 || rest.starts_with('T'))
+        && clock.chars().all(|c| c.is_ascii_digit() || ":.,+- h".contains(c));
     rest.is_empty() || rest == "Z" || (time.len() < rest.len() && is_clock)
 }
 
@@ -252,6 +259,11 @@ mod tests {
             "2012-12-31 00:00:00 UTC",
             "20121231",
             "20121231235959",
+            "20121231 235959",
+            "20121231.0",
+            "2012-12-31+01:00",
+            "2012-12-31-23.59.59.000000",
+            "2012-12-31 23h59",
             "31DEC2012",
             "31DEC2012:00:00:00",
             "31-Dec-2012",
@@ -273,7 +285,9 @@ mod tests {
     fn nothing_else_is_a_date() {
         assert_eq!(read("31/12/12"), Spelling::ShortYear);
         assert_eq!(read("0000-00-00"), Spelling::NoDate);
-        for text in ["2012", "2012-12", "2012-12-311", "2012-12-31 x", "1 jui 2012", "10000101", "1/2-2012"] {
+        for text in
+            ["2012", "2012-12", "2012-12-311", "2012-12-31 x", "1 jui 2012", "10000101", "20121231.5", "1/2-2012"]
+        {
             assert_eq!(read(text), Spelling::Unknown, "{text}");
         }
     }

@@ -13,12 +13,13 @@ pub use collector::Collector;
 pub use date::{Epoch, Order};
 pub use evidence::{Evidence, Verdict, Vote, Witness};
 pub use survey::Survey;
-pub use words::{excerpt, field_text, is_missing_word, plain_text, tidy, trim};
+pub use words::{excerpt, field_text, is_missing_word, is_never_a_code, plain_text, trim};
 
 use std::borrow::Cow;
 
 use super::options::{Decimal, FileOptions, Percent, Section};
 use crate::error::Result;
+use crate::text::tidy;
 use date::Spelling;
 use pattern::Pattern;
 

@@ -2,8 +2,6 @@
 
 use std::borrow::Cow;
 
-use unicode_normalization::UnicodeNormalization;
-
 /// What databases and statistical software write for a missing value.
 const NEVER_CODES: &[&str] = &["null", "(null)", "n/a", "#n/a", "#n/d", "#nv", "nan", "<na>", "\\n", "."];
 /// Missing among numbers and dates; among labels they may be codes, as NA is for North America.
@@ -30,13 +28,6 @@ pub fn trim(text: &str) -> &str {
         return text;
     }
     text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\0' | '\u{feff}' | '\u{200b}'))
-}
-
-/// Makes texts that look the same equal: accents are composed, as they are not on a Mac, and no-break spaces plain.
-#[inline]
-pub fn tidy(text: &str) -> Cow<'_, str> {
-    let plain = |c: char| if matches!(c, '\u{a0}' | '\u{202f}') { ' ' } else { c };
-    if text.is_ascii() { text.into() } else { text.nfc().map(plain).collect() }
 }
 
 /// What is not UTF-8 is Windows-1252. Deciding that cell by cell needs no pass over the file, and also reads

@@ -107,8 +107,11 @@ pub fn segments(cx: &Context, by: &[String]) -> Result<Arc<Segments>> {
     cx.stage_keeping(6, "ledger segments", by.to_vec(), |cx, by| {
         let ledger = ledger(cx)?;
         // A filter on the contracts also holds for their rows in the ledger.
-        let is_filtered = ledger.has_ids() && cx.read(|extract: &Extract| extract.r#where.is_some());
-        let mut joined = is_filtered.then(|| contract_rows(cx)).transpose()?;
+        let is_filtered = cx.read(|extract: &Extract| extract.condition().is_some());
+        if is_filtered && !ledger.has_ids() {
+            cx.warn(format!("extract.where does not apply to {}, which has no id column", ledger.file_name()));
+        }
+        let mut joined = (is_filtered && ledger.has_ids()).then(|| contract_rows(cx)).transpose()?;
         let mut labels = Vec::new();
         for name in by {
             labels.push(match ledger.labels(name, cx.progress())? {
@@ -138,7 +141,7 @@ pub fn segments(cx: &Context, by: &[String]) -> Result<Arc<Segments>> {
 /// Each ledger row's issue date: its own, or its contract's. It is missing for a row that is left out.
 pub fn issue_dates(cx: &Context) -> Result<Arc<Vec<Date>>> {
     cx.large_stage("ledger issue dates", (), |cx, ()| {
-        if let Some(own) = ledger(cx)?.issue_dates()? {
+        if let Some(own) = ledger(cx)?.issue_dates() {
             return Ok(own);
         }
         let (rows, contracts) = (contract_rows(cx)?, extract::contracts(cx)?);
