@@ -124,8 +124,10 @@ pub fn book(cx: &Context) -> Result<Arc<Book>> {
         let mut segments = Vec::new();
         for (number, (key, method)) in methods.into_iter().enumerate() {
             let (labels, history) = (split.labels[number].clone(), with_named_years(&histories[number], &method));
-            let method = sources::within_window(cx, method, &history);
-            let series = Series::select(&history, &method).map_err(|error| error.within(place(&labels)))?;
+            let narrowed = sources::within_window(cx, method.clone(), &history);
+            let basis = if narrowed == method { "" } else { ", in the window of [lapse]" };
+            let method = narrowed;
+            let series = Series::select(&history, &method).map_err(|error| error.within(place(&labels) + basis))?;
             segments.push(Arc::new(Segment { number, labels, method, history, series, key }));
         }
         let years = || histories.iter().flat_map(|years| years.iter()).filter(|year| !year.is_partial);
