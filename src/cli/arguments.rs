@@ -108,7 +108,7 @@ pub enum Command {
         /// Where to write study.toml and its files
         #[arg(value_name = "DIR", value_hint = ValueHint::DirPath)]
         folder: PathBuf,
-        /// The size of the book
+        /// The size of the book; a few hundred contracts are needed for every law to fit
         #[arg(long, value_name = "N", default_value_t = demo::CONTRACTS, value_parser = clap::value_parser!(u32).range(1..=100_000_000))]
         contracts: u32,
         /// Writes over files of the same names that are not the demo's own
