@@ -55,7 +55,11 @@ pub fn summary(cx: &Context) -> Result<Table> {
 
 fn ratio_note(ratio: f64, error: Option<f64>) -> String {
     let precision = error.filter(|&error| error >= LEAST_ERROR_SHOWN).map(|error| {
-        format!(", with a standard error of {} points; four times the scenarios halve it", grouped(100.0 * error, 1))
+        format!(
+            ", with a standard error of {} points. A change of that size may be noise, even on the same draws; \
+             four times the scenarios halve it",
+            grouped(100.0 * error, 1)
+        )
     });
     format!("Own funds are {}% of the SCR{}.", grouped(100.0 * ratio, 1), precision.unwrap_or_default())
 }
