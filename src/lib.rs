@@ -10,38 +10,21 @@
 
 #![forbid(unsafe_code)]
 
-mod alm;
-mod atomic;
-mod calendar;
-mod capital;
+mod base;
+mod book;
 mod cli;
 mod demo;
-mod error;
-mod experience;
-mod extract;
-mod filter;
+mod engine;
 mod input;
 mod law;
-mod law_file;
-mod ledger;
-mod math;
-mod mortality_tables;
-mod progress;
-mod rejection;
+mod models;
 mod report;
-mod runoff;
-mod scenarios;
-mod segments;
-mod settings;
-mod shocks;
+mod sections;
 mod study;
-mod table;
-mod text;
 mod tui;
-mod value;
 
 #[doc(hidden)]
 pub use cli::main;
-pub use error::Error;
+pub use base::error::Error;
 pub use study::Study;
-pub use table::Table;
+pub use base::table::Table;

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
 
 use crate::demo;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::report::Format;
 use crate::study::{SECTIONS, Study};
 

@@ -6,12 +6,12 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::error::{Error, Result};
-use crate::progress::Progress;
+use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
 use crate::report::{Format, write_tables};
 use crate::study::distinct_warnings;
-use crate::table::Table;
-use crate::text::printable;
+use crate::base::table::Table;
+use crate::base::text::printable;
 
 /// Work shorter than this shows no bar.
 const QUIET_START: Duration = Duration::from_millis(300);

@@ -13,7 +13,7 @@ use clap::{CommandFactory, Parser};
 use console::{print, warn, with_progress};
 
 use crate::demo;
-use crate::error::{Error, Result, bail};
+use crate::base::error::{Error, Result, bail};
 use crate::report::Format;
 use crate::study::{Study, proposal};
 use crate::tui::{self, Launch};
@@ -87,7 +87,7 @@ fn open_workbench(Workbench { file, settings, blocks }: &Workbench, ascii: bool)
     }
     if let Some(name) = file.as_ref().filter(|file| !file.exists()).map(|file| file.to_string_lossy()) {
         let commands = Arguments::command();
-        let nearest = crate::text::nearest(&name, commands.get_subcommands().map(clap::Command::get_name))
+        let nearest = crate::base::text::nearest(&name, commands.get_subcommands().map(clap::Command::get_name))
             .filter(|_| !name.contains(['.', '/']));
         bail!(
             "there is no file {name}{}",

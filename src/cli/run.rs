@@ -5,11 +5,11 @@ use std::process::ExitCode;
 
 use super::arguments::{Run, Settings};
 use super::console::{self, with_progress};
-use crate::error::{Error, Result};
-use crate::progress::Progress;
+use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
 use crate::report::{self, Format, Receipt};
 use crate::study::{Selection, Study};
-use crate::table::Table;
+use crate::base::table::Table;
 
 /// What a person reads of each changed table. Scripts get every row.
 const MOST_CHANGED_ROWS: u32 = 20;

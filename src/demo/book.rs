@@ -7,10 +7,10 @@ use rand_distr::{Exp1, StandardNormal};
 use rayon::prelude::*;
 
 use super::laws::{self, MORTALITY_SHARE, NETWORKS, PARTIAL_CHANCE, PARTIAL_SHARE};
-use crate::calendar::{Date, Step};
+use crate::base::calendar::{Date, Step};
 use crate::law::{Curve, Rates};
-use crate::math::random::{Stream, stream};
-use crate::mortality_tables::built_in;
+use crate::base::math::random::{Stream, stream};
+use crate::law::published::built_in;
 
 pub const SEED: u64 = 2025;
 const FIRST_ISSUE_YEAR: i32 = 2000;

@@ -7,7 +7,7 @@ use rand_distr::StandardNormal;
 
 use super::book::SEED;
 use super::laws::{NETWORKS, age_band};
-use crate::math::random::stream;
+use crate::base::math::random::stream;
 
 const SAVERS_PER_POLICY: u32 = 10;
 

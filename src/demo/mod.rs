@@ -9,9 +9,9 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::atomic;
-use crate::error::{Error, Result, bail};
-use crate::progress::Progress;
+use crate::base::atomic;
+use crate::base::error::{Error, Result, bail};
+use crate::base::progress::Progress;
 use crate::study::{Files, Study};
 
 pub const CONTRACTS: u32 = 10_000;

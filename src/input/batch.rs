@@ -2,8 +2,8 @@
 
 use super::cells::Collector;
 use super::limits;
-use crate::error::{Result, bail};
-use crate::text::grouped;
+use crate::base::error::{Result, bail};
+use crate::base::text::grouped;
 
 pub struct Batch {
     pub collectors: Vec<Collector>,

@@ -8,8 +8,8 @@ use super::cells::{Collector, Convention, Epoch, Evidence, Order, Survey, Verdic
 use super::file::OpenFile;
 use super::format::Extent;
 use super::options::Decimal;
-use crate::error::{Error, Result};
-use crate::progress::Progress;
+use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
 
 const ORDERS: [Order; 2] = [Order::DayFirst, Order::MonthFirst];
 

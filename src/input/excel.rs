@@ -13,11 +13,11 @@ use super::header::{self, TOP_ROWS, TopRow};
 use super::options::{EmptyRows, FileOptions, Section};
 use super::source::{Bytes, Cursor};
 use super::{Source, limits};
-use crate::calendar::Date;
-use crate::error::{Error, Result, bail};
-use crate::progress::Progress;
-use crate::table::{Cell, Texts};
-use crate::text::{quoted_list, same_name};
+use crate::base::calendar::Date;
+use crate::base::error::{Error, Result, bail};
+use crate::base::progress::Progress;
+use crate::base::table::{Cell, Texts};
+use crate::base::text::{quoted_list, same_name};
 
 const FORMAT: &str = ".xlsx";
 

@@ -9,8 +9,8 @@ use super::format::{self, Extent, Format, Outline};
 use super::options::{FileOptions, Section};
 use super::source::Bytes;
 use super::{ColumnType, Source, header};
-use crate::error::{Result, bail};
-use crate::progress::Progress;
+use crate::base::error::{Result, bail};
+use crate::base::progress::Progress;
 
 const ROWS_BEYOND_TYPING: usize = 1000;
 

@@ -10,8 +10,8 @@ use super::options::{FileOptions, Section};
 use super::parquet::Parquet;
 use super::sas::Sas;
 use super::source::{Bytes, spool, unreadable};
-use crate::error::{Result, bail};
-use crate::progress::Progress;
+use crate::base::error::{Result, bail};
+use crate::base::progress::Progress;
 
 /// Enough rows to guess a column's type and spelling.
 pub const SAMPLE_ROWS: usize = 1000;

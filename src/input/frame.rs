@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::batch::Layout;
-use crate::table::Values;
+use crate::base::table::Values;
 
 /// Columns of equal length, in the order in which they were asked for.
 #[derive(Clone, Debug)]

@@ -1,7 +1,7 @@
 //! Finding the row of column names under a title, and making those names usable.
 
 use super::cells::{is_missing_word, is_number_or_date};
-use crate::text::{folded, tidy};
+use crate::base::text::{folded, tidy};
 
 /// The header is looked for among this many rows.
 pub const TOP_ROWS: usize = 200;

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::format::Extent;
 use super::reader::{Kept, Outcome, Request};
 use super::{ColumnType, Frame, Reader};
-use crate::error::Result;
-use crate::progress::{Progress, lock};
-use crate::table::{Cell, Column, Table, Unit, Values};
+use crate::base::error::Result;
+use crate::base::progress::{Progress, lock};
+use crate::base::table::{Cell, Column, Table, Unit, Values};
 
 /// A column of dates may have one bad cell in this many. One word among numbers makes them text, as codes are.
 const DATES_PER_BAD_CELL: usize = 10;

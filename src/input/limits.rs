@@ -1,7 +1,7 @@
 //! What is refused so that no file can exhaust memory.
 
-use crate::error::{Error, Result, bail};
-use crate::text::grouped;
+use crate::base::error::{Error, Result, bail};
+use crate::base::text::grouped;
 
 pub const LINE_BYTES: usize = 1 << 20;
 pub const COLUMNS: usize = 10_000;

@@ -10,6 +10,7 @@ mod conventions;
 mod delimited;
 mod excel;
 mod file;
+pub mod filter;
 mod format;
 mod frame;
 mod header;

@@ -1,7 +1,7 @@
 //! The settings that override what is detected in a file.
 
-use crate::error::{Error, Result};
-use crate::settings::{choices, settings};
+use crate::base::error::{Error, Result};
+use crate::base::settings::{choices, settings};
 
 settings! {
     /// How to read a file. Whatever is not set is detected.

@@ -19,9 +19,9 @@ use super::contain::{self, contained};
 use super::format::{Extent, Format, Outline};
 use super::limits::{self, TextAllowance};
 use super::source::{Bytes, Cursor};
-use crate::error::{Error, Result};
-use crate::progress::Progress;
-use crate::table::Cell;
+use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
+use crate::base::table::Cell;
 
 const FORMAT: &str = "Parquet";
 const ROWS_AT_A_TIME: usize = 8192;

@@ -4,8 +4,8 @@ use std::hash::Hash;
 
 use rayon::prelude::*;
 
-use crate::calendar::Date;
-use crate::table::{Cell, Column, Table, Values};
+use crate::base::calendar::Date;
+use crate::base::table::{Cell, Column, Table, Values};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Profile {

@@ -10,9 +10,9 @@ use super::frame::{FileStart, Frame, Places, ReadColumn};
 use super::header::loose_name;
 use super::options::{FileOptions, Section};
 use super::{Source, limits};
-use crate::error::{Error, Result, bail};
-use crate::progress::{Progress, lock};
-use crate::text::{nearest, quoted_list, same_name};
+use crate::base::error::{Error, Result, bail};
+use crate::base::progress::{Progress, lock};
+use crate::base::text::{nearest, quoted_list, same_name};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum ColumnType {

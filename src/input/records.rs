@@ -4,10 +4,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::{ColumnType, FileOptions, Frame, Reader, Source};
-use crate::error::{Error, Result, bail};
-use crate::progress::{Progress, lock};
-use crate::table::{Labels, Texts, Values};
-use crate::text::folded;
+use crate::base::error::{Error, Result, bail};
+use crate::base::progress::{Progress, lock};
+use crate::base::table::{Labels, Texts, Values};
+use crate::base::text::folded;
 
 pub struct Records {
     reader: Reader,

@@ -13,9 +13,9 @@ use super::format::{Extent, Format, Outline};
 use super::limits;
 use super::options::{FileOptions, Section};
 use super::source::Bytes;
-use crate::error::{Error, Result, bail};
-use crate::progress::Progress;
-use crate::table::Cell;
+use crate::base::error::{Error, Result, bail};
+use crate::base::progress::Progress;
+use crate::base::table::Cell;
 
 const FORMAT: &str = "SAS";
 const ROWS_AT_A_TIME: usize = 8192;

@@ -12,8 +12,8 @@ use flate2::read::MultiGzDecoder;
 
 use super::format::Signature;
 use super::limits;
-use crate::error::{Error, Result, bail};
-use crate::progress::{Progress, lock};
+use crate::base::error::{Error, Result, bail};
+use crate::base::progress::{Progress, lock};
 
 /// Where bytes come from.
 #[derive(Clone, Debug, PartialEq)]

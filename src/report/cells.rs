@@ -1,7 +1,7 @@
 //! One cell as people read it.
 
-use crate::table::{Cell, Unit};
-use crate::text::{grouped, printable};
+use crate::base::table::{Cell, Unit};
+use crate::base::text::{grouped, printable};
 
 /// Rounded, in its unit, and safe for a terminal. A trend gives nothing: draw it with [`sparkline`].
 pub fn format_cell(cell: Cell, unit: Unit) -> String {

@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
-use crate::table::{Cell, Table};
-use crate::text::{guard_formula, printable};
+use crate::base::table::{Cell, Table};
+use crate::base::text::{guard_formula, printable};
 
 pub fn write(table: &Table, out: &mut dyn Write) -> io::Result<()> {
     let columns: Vec<_> = table.columns().iter().filter(|column| column.is_exported()).collect();

@@ -1,13 +1,13 @@
 //! All that a report says, whichever form it is written in.
 
-use crate::error::{Error, ErrorKind, Result};
-use crate::progress::Progress;
-use crate::settings::FilePath;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::progress::Progress;
+use crate::base::settings::FilePath;
 use crate::study::assumptions::{Assumption, assumptions};
 use crate::study::fingerprint::{Fingerprint, Watch};
 use crate::study::headline::{Headline, REPORTED};
 use crate::study::{Role, SECTIONS, Study, TableSpec, Topic, distinct_warnings, nothing_to_run, sections_of};
-use crate::table::{Table, Unit};
+use crate::base::table::{Table, Unit};
 
 pub struct Dossier {
     pub title: String,

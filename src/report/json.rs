@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use crate::table::{Cell, Table};
+use crate::base::table::{Cell, Table};
 
 pub fn write(tables: &[Table], out: &mut dyn Write) -> io::Result<()> {
     write!(out, "{{")?;

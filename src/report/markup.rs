@@ -1,6 +1,6 @@
 //! Putting users' words into a web page.
 
-use crate::text::printable;
+use crate::base::text::printable;
 
 /// Safe as the text of an element and as the value of a quoted attribute.
 pub fn escaped(text: &str) -> String {

@@ -22,12 +22,12 @@ pub use reference::reference;
 pub use results::write_results;
 pub use verify::verify;
 
-use crate::atomic;
-use crate::error::{Result, bail};
-use crate::progress::Progress;
+use crate::base::atomic;
+use crate::base::error::{Result, bail};
+use crate::base::progress::Progress;
 use crate::study::Study;
-use crate::table::Table;
-use crate::text::grouped;
+use crate::base::table::Table;
+use crate::base::text::grouped;
 
 /// What a front end says once files are written.
 pub struct Receipt {

@@ -1,6 +1,6 @@
 //! The study reference, written from the declarations of settings and tables.
 
-use crate::settings::{Field, Kind};
+use crate::base::settings::{Field, Kind};
 use crate::study::{Role, SECTIONS, SectionSpec};
 
 const INTRODUCTION: &str = "\

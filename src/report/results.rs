@@ -4,16 +4,16 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::{Format, Receipt, write_table};
-use crate::atomic;
-use crate::error::{Error, Result};
+use crate::base::atomic;
+use crate::base::error::{Error, Result};
 use crate::input::Source;
-use crate::progress::Progress;
-use crate::settings::FilePath;
+use crate::base::progress::Progress;
+use crate::base::settings::FilePath;
 use crate::study::fingerprint::{Fingerprint, Hasher, Watch};
 use crate::study::manifest::{self, InputRecord, Manifest, TableRecord};
 use crate::study::{Selection, Study, table_spec};
-use crate::table::Table;
-use crate::text::quoted_list;
+use crate::base::table::Table;
+use crate::base::text::quoted_list;
 
 /// Nothing is written until every table is computed, and the manifest is written last: after a kill, the earlier
 /// manifest is still there, and `verify` names the files that it no longer describes.

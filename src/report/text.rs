@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use unicode_width::UnicodeWidthStr;
 
 use super::{format_cell, sparkline};
-use crate::table::{Cell, Column, Table, Values};
-use crate::text::printable;
+use crate::base::table::{Cell, Column, Table, Values};
+use crate::base::text::printable;
 
 const SPARKLINE_WIDTH: usize = 24;
 

@@ -5,15 +5,15 @@ use std::path::Path;
 
 use super::results::{hashed, strays};
 use super::{Format, counted};
-use crate::error::{Error, Result, bail};
+use crate::base::error::{Error, Result, bail};
 use crate::input::Source;
-use crate::progress::Progress;
-use crate::settings::FilePath;
+use crate::base::progress::Progress;
+use crate::base::settings::FilePath;
 use crate::study::Study;
 use crate::study::fingerprint::Fingerprint;
 use crate::study::manifest::{self, Manifest, TableRecord, VERSION};
-use crate::table::Table;
-use crate::text::quoted_list;
+use crate::base::table::Table;
+use crate::base::text::quoted_list;
 
 pub struct Verdict {
     pub passed: bool,

@@ -1,7 +1,7 @@
 //! A study's resolved settings as one flat list, for the manifest, the report and the comparison of two studies.
 
 use super::{SECTIONS, Study};
-use crate::settings::{Field, Fields, FilePath, Key, Kind, Value};
+use crate::base::settings::{Field, Fields, FilePath, Key, Kind, Value};
 
 #[derive(Clone, Debug)]
 pub struct Assumption {

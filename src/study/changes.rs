@@ -4,10 +4,10 @@ use super::assumptions::{Assumption, assumptions};
 use super::edit::with_file_names;
 use super::fingerprint::Fingerprint;
 use super::{SECTIONS, Study};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::input::Source;
-use crate::progress::Progress;
-use crate::settings::FilePath;
+use crate::base::progress::Progress;
+use crate::base::settings::FilePath;
 
 #[derive(Clone, Debug)]
 pub struct Change {

@@ -3,10 +3,10 @@
 use super::changes::{Change, changes};
 use super::waterfall::explain;
 use super::{Role, SECTIONS, Study};
-use crate::error::{Error, ErrorKind, Result};
-use crate::progress::Progress;
-use crate::table::query::compare;
-use crate::table::{Table, Unit};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::progress::Progress;
+use crate::base::table::query::compare;
+use crate::base::table::{Table, Unit};
 
 pub struct Diff {
     /// `diff.settings`, `diff.waterfall` if there is a figure to explain, `diff.results`, then the rows that changed

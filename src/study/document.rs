@@ -2,7 +2,7 @@
 
 use toml_edit::{DocumentMut, InlineTable, Item, Key, Table, TableLike, Value};
 
-use crate::error::{Error, Result, bail};
+use crate::base::error::{Error, Result, bail};
 
 /// The text with one setting changed. `value` is TOML, or else a plain string.
 pub fn with_setting(text: &str, key: &str, value: &str) -> Result<String> {

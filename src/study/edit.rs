@@ -6,11 +6,11 @@ use std::path::{Component, Path, PathBuf};
 use toml_edit::{DocumentMut, Item, Value};
 
 use super::{SECTIONS, Study};
-use crate::atomic;
-use crate::error::{Error, Result, bail};
+use crate::base::atomic;
+use crate::base::error::{Error, Result, bail};
 use crate::input::Source;
-use crate::settings::{FilePath, Kind};
-use crate::text::same_name;
+use crate::base::settings::{FilePath, Kind};
+use crate::base::text::same_name;
 
 /// The word that stands for the extract where a file of model points is expected.
 const FROM_THE_EXTRACT: &str = "extract";

@@ -5,12 +5,12 @@ use std::io::{self, Read, Write};
 use sha2::{Digest, Sha256};
 
 use super::assumptions::{Assumption, assumptions};
-use super::snapshot::Stamp;
+use crate::engine::Stamp;
 use super::{Outcome, Study};
-use crate::error::{Error, Result, bail};
+use crate::base::error::{Error, Result, bail};
 use crate::input::Source;
-use crate::progress::Progress;
-use crate::settings::FilePath;
+use crate::base::progress::Progress;
+use crate::base::settings::FilePath;
 
 const CHUNK_BYTES: u64 = 1 << 20;
 

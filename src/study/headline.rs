@@ -1,6 +1,6 @@
 //! The few figures that sum a study up.
 
-use crate::table::{Table, Unit};
+use crate::base::table::{Table, Unit};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Headline {

@@ -12,8 +12,8 @@ use serde_json::Value as Json;
 use super::assumptions::{Assumption, assumptions};
 use super::edit::{real_folder, relative};
 use super::{Files, Study};
-use crate::error::{Error, Result, bail};
-use crate::settings::Value;
+use crate::base::error::{Error, Result, bail};
+use crate::base::settings::Value;
 
 pub const FILE_NAME: &str = "manifest.json";
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,9 +1,7 @@
 //! The study: its file, its graph of cached stages, and the tables that they give.
 
 pub(crate) mod assumptions;
-mod cache;
 mod changes;
-mod context;
 pub(crate) mod diff;
 mod document;
 pub(crate) mod edit;
@@ -11,10 +9,7 @@ pub(crate) mod fingerprint;
 pub(crate) mod headline;
 pub(crate) mod manifest;
 pub(crate) mod proposal;
-mod section;
 mod selection;
-mod snapshot;
-mod stages;
 #[cfg(test)]
 mod tests;
 pub(crate) mod waterfall;
@@ -24,19 +19,16 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use cache::Cache;
-use context::Context;
-pub(crate) use section::{Role, SectionSpec, TableSpec, Topic};
+use crate::engine::{Cache, Context, Snapshot};
+pub(crate) use crate::engine::{Files, Role, SectionSpec, TableSpec, Topic};
 pub(crate) use selection::{Selection, distinct_warnings, nothing_to_run};
-pub(crate) use snapshot::Files;
-use snapshot::Snapshot;
-pub(crate) use stages::SECTIONS;
+pub(crate) use crate::sections::SECTIONS;
 
-use crate::error::{Error, Result, bail};
-use crate::progress::Progress;
-use crate::settings::{Fields, FilePath, Key, Value};
-use crate::table::Table;
-use crate::text::nearest;
+use crate::base::error::{Error, Result, bail};
+use crate::base::progress::Progress;
+use crate::base::settings::{Fields, FilePath, Key, Value};
+use crate::base::table::Table;
+use crate::base::text::nearest;
 
 /// The version of the study file that this release reads and writes.
 const FORMAT: i64 = 1;

@@ -2,13 +2,14 @@
 
 use std::path::Path;
 
-use super::context::Context;
-use super::{Files, Study, stages};
-use crate::error::{Error, Result};
-use crate::extract::{Cause, Extract, Guess, Part, guess};
+use crate::engine::Context;
+use super::{Files, Study};
+use crate::sections;
+use crate::base::error::{Error, Result};
+use crate::book::extract::{Cause, Extract, Guess, Part, guess};
 use crate::input::ColumnType;
-use crate::progress::Progress;
-use crate::text::{folded, printable, quoted_list};
+use crate::base::progress::Progress;
+use crate::base::text::{folded, printable, quoted_list};
 
 /// More distinct values than this are not causes, and would drown the mapping form.
 const MOST_CAUSES: usize = 200;
@@ -22,7 +23,7 @@ pub struct Proposal {
 impl Proposal {
     /// Fails as a run would on the extract: for dates that need a setting, say, or too many rejected rows.
     pub fn try_out(&self, progress: &Progress) -> Result<()> {
-        stages::extract::contracts(&Context::new(&self.study.snapshot, &self.study.cache, progress)).map(drop)
+        sections::extract::contracts(&Context::new(&self.study.snapshot, &self.study.cache, progress)).map(drop)
     }
 }
 
@@ -139,7 +140,7 @@ impl Study {
     /// Needs no more of the mapping than is given, so that a wrong one can be mended.
     pub(crate) fn extract_outline(&self, progress: &Progress) -> Result<Outline> {
         let cx = Context::new(&self.snapshot, &self.cache, progress);
-        let reader = stages::extract::reader(&cx)?;
+        let reader = sections::extract::reader(&cx)?;
         let mut outline = Outline { columns: reader.names().to_vec(), causes: Vec::new() };
         if let Ok(Some(column)) = cx.section::<Extract>().columns.find(Part::Cause, &reader) {
             let labels = reader.read(&[(column, ColumnType::Label)], progress)?.columns[0].values.to_labels();

@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 
 use super::{Outcome, Role, Study, table_spec};
-use crate::error::{Error, ErrorKind, Result};
-use crate::progress::Progress;
-use crate::table::Table;
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::progress::Progress;
+use crate::base::table::Table;
 
 #[derive(Clone, Debug)]
 pub enum Selection {

@@ -1,8 +1,8 @@
 //! The cache: what runs again, and what a cached result still carries.
 
 use super::*;
-use crate::extract::Extract;
-use crate::ledger::LedgerFile;
+use crate::book::extract::Extract;
+use crate::book::ledger::LedgerFile;
 
 fn doubled_limit(cx: &Context) -> Result<Arc<f64>> {
     cx.stage("outer", (), |cx, ()| {
@@ -48,7 +48,7 @@ fn cancelled_work_leaves_the_study_usable() {
 fn every_section_has_one_main_table_and_every_setting_its_help() {
     for section in SECTIONS {
         assert_eq!(section.tables.iter().filter(|table| table.role == Role::Main).count(), 1, "[{}]", section.name);
-        let crate::settings::Kind::Group(fields) = (section.kind)() else {
+        let crate::base::settings::Kind::Group(fields) = (section.kind)() else {
             panic!("[{}] is not a group", section.name)
         };
         assert!(fields().iter().all(|field| field.help.ends_with('.')), "[{}]", section.name);

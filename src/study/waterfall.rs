@@ -6,11 +6,11 @@ use super::changes::{Change, changes};
 use super::edit::with_file_names;
 use super::headline::{EXPLAINED, Headline};
 use super::{Files, Study};
-use crate::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::input::Source;
-use crate::progress::Progress;
-use crate::settings::{Fields, FilePath};
-use crate::table::{Chart, Plot, Table, Unit};
+use crate::base::progress::Progress;
+use crate::base::settings::{Fields, FilePath};
+use crate::base::table::{Chart, Plot, Table, Unit};
 
 const MOST_NAMED_SETTINGS: usize = 4;
 

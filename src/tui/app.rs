@@ -10,8 +10,8 @@ use super::look::Look;
 use super::pane::{self, Pane};
 use super::session::{Session, is_demo};
 use super::sheet::Sheet;
-use crate::error::{Error, Result, bail};
-use crate::progress::Progress;
+use crate::base::error::{Error, Result, bail};
+use crate::base::progress::Progress;
 use crate::study::proposal::Outline;
 use crate::study::{Study, Topic, sections_of};
 

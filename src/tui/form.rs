@@ -3,10 +3,10 @@
 use std::ops::RangeInclusive;
 
 use super::pane;
-use crate::error::Error;
-use crate::settings::{Field, Fields, Key, Kind, Value};
+use crate::base::error::Error;
+use crate::base::settings::{Field, Fields, Key, Kind, Value};
 use crate::study::{SECTIONS, SectionSpec, Study, Topic, sections_of};
-use crate::text::grouped;
+use crate::base::text::grouped;
 
 #[derive(Clone, Debug)]
 pub struct Row {

@@ -8,11 +8,11 @@ use std::time::{Duration, Instant};
 
 use super::Event;
 use super::sheet::{Arrangement, Sheet};
-use crate::error::{Error, Result};
-use crate::progress::{Progress, Status};
+use crate::base::error::{Error, Result};
+use crate::base::progress::{Progress, Status};
 use crate::study::Topic;
 use crate::study::proposal::Outline;
-use crate::table::query::Rows;
+use crate::base::table::query::Rows;
 
 /// In the order in which their progress is worth showing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -3,7 +3,7 @@
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
 use crate::study::Topic;
-use crate::table::query::Direction;
+use crate::base::table::query::Direction;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Intent {

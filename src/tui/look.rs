@@ -66,7 +66,7 @@ impl Look {
             } else if self.is_ascii() && !cell.symbol().is_ascii() {
                 covered = cell.symbol().width().saturating_sub(1);
                 cell.set_char(in_ascii(first));
-            } else if let std::borrow::Cow::Owned(_) = crate::text::printable(cell.symbol()) {
+            } else if let std::borrow::Cow::Owned(_) = crate::base::text::printable(cell.symbol()) {
                 cell.set_char('?');
             }
         }

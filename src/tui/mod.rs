@@ -23,7 +23,7 @@ use std::time::Duration;
 
 use crossterm::event::KeyEvent;
 
-use crate::error::{Error, Result, bail};
+use crate::base::error::{Error, Result, bail};
 use crate::study::Study;
 use app::{App, Effect};
 use look::Look;

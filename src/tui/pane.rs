@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::collections::BTreeSet;
 
 use super::sheet::Sheet;
-use crate::error::Error;
+use crate::base::error::Error;
 use crate::study::{SECTIONS, SectionSpec, Study, TableSpec, Topic, sections_of};
 
 /// The section that lists a table: one that the study has, if several do.

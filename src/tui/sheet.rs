@@ -3,12 +3,12 @@
 use std::cell::Cell as Scroll;
 
 use super::keys::Motion;
-use crate::error::Result;
-use crate::filter::{Filter, matching_rows};
-use crate::progress::Progress;
+use crate::base::error::Result;
+use crate::input::filter::{Filter, matching_rows};
+use crate::base::progress::Progress;
 use crate::report::{format_cell, format_change};
-use crate::table::query::{self, Comparison, Direction, Rows, Search};
-use crate::table::{Cell, Column, Table};
+use crate::base::table::query::{self, Comparison, Direction, Rows, Search};
+use crate::base::table::{Cell, Column, Table};
 
 /// The cursor only looks this far for the row that it was on before.
 const MOST_FOLLOWED_ROWS: usize = 200_000;

@@ -17,7 +17,7 @@ use super::look::{Glyphs, Look};
 use super::sheet::Sheet;
 use super::{Event, view};
 use crate::study::{Study, Topic, proposal};
-use crate::table::{Chart, Lines, Plot, Table};
+use crate::base::table::{Chart, Lines, Plot, Table};
 
 const BOOK: &str = "id,issue_date,exit_date,cause,network\n\
     1,2001-03-01,2003-06-01,Surrender,Agency\n2,2001-05-01,,In force,Agency\n3,2002-01-15,2004-02-01,Surrender,東京\n\
@@ -366,7 +366,7 @@ fn random_keys_and_resizes_never_panic() {
     // Without the keys that write files.
     let writes = |intent| matches!(intent, Intent::Export | Intent::Copy | Intent::Palette | Intent::Quit);
     let keys: Vec<_> = keys::all().filter(|(_, intent)| !writes(*intent)).map(|(key, _)| *key).collect();
-    let (mut bench, mut random) = (Bench::new(), crate::math::random::stream(7, 0));
+    let (mut bench, mut random) = (Bench::new(), crate::base::math::random::stream(7, 0));
     for _ in 0..1500 {
         let key = match keys[random.random_range(0..keys.len())] {
             _ if random.random_bool(0.2) => {

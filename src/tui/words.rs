@@ -5,7 +5,7 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use crate::text::printable;
+use crate::base::text::printable;
 
 pub fn width(text: &str) -> usize {
     printable(text).width()

@@ -8,11 +8,11 @@ use super::evidence::{Evidence, Serials};
 use super::labels::{Coder, Seen};
 use super::words::{excerpt, field_text, trim};
 use super::{Convention, Rules, Survey, number};
-use crate::calendar::Date;
-use crate::error::Result;
+use crate::base::calendar::Date;
+use crate::base::error::Result;
 
 use crate::input::{ColumnType, ReadColumn, limits};
-use crate::table::{Cell, Texts, Values};
+use crate::base::table::{Cell, Texts, Values};
 
 /// Beyond the year 2100 a number is not a count of days, unless it is the last day of 9999.
 const DAY_NUMBERS: Range<f64> = -40_000.0..73_415.0;

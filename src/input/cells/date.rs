@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use crate::calendar::Date;
+use crate::base::calendar::Date;
 
 /// Earlier years are typing mistakes, or a database's way to say "no date".
 const FIRST_YEAR: u32 = 1800;

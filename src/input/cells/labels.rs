@@ -2,9 +2,9 @@
 
 use foldhash::HashMap;
 
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::input::limits;
-use crate::table::Labels;
+use crate::base::table::Labels;
 
 const SLOTS: usize = 256;
 

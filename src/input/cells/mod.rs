@@ -18,8 +18,8 @@ pub use words::{excerpt, field_text, is_missing_word, is_never_a_code, plain_tex
 use std::borrow::Cow;
 
 use super::options::{Decimal, FileOptions, Percent, Section};
-use crate::error::Result;
-use crate::text::tidy;
+use crate::base::error::Result;
+use crate::base::text::tidy;
 use date::Spelling;
 use pattern::Pattern;
 

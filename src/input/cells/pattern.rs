@@ -1,8 +1,8 @@
 //! Dates spelled as `date_format` says.
 
 use super::date::{self, Order, take_while};
-use crate::calendar::Date;
-use crate::error::{Result, bail};
+use crate::base::calendar::Date;
+use crate::base::error::{Result, bail};
 
 const DEFAULT_LATEST_YEAR: i32 = 2039;
 

@@ -5,9 +5,9 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::blocks::Fault;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::input::batch::Batch;
-use crate::progress::lock;
+use crate::base::progress::lock;
 
 /// A block's rows, and the lines that it takes.
 pub type Parsed = Result<(Batch, u64), Fault>;

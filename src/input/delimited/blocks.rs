@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use wide::u8x16;
 
-use crate::error::Error;
+use crate::base::error::Error;
 use crate::input::limits;
 use crate::input::source::unreadable;
 

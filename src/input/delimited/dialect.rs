@@ -2,7 +2,7 @@
 
 use super::blocks::{Block, Blocks, Fault, Syntax};
 use super::split::Marks;
-use crate::error::{Error, Result, bail};
+use crate::base::error::{Error, Result, bail};
 use crate::input::cells::field_text;
 use crate::input::header::{self, TOP_ROWS, TopRow};
 use crate::input::limits;

@@ -6,11 +6,11 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::dialect::HEAD_BYTES;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::input::format::Signature;
 
 use crate::input::source::{Bytes, unreadable};
-use crate::progress::Progress;
+use crate::base::progress::Progress;
 
 /// Code pages that a few words cannot tell from Windows-1252.
 static LATIN: [&Encoding; 8] = {

@@ -2,7 +2,7 @@
 
 use super::fixtures::{self, edited_archive, gzip};
 use super::*;
-use crate::table::Cell;
+use crate::base::table::Cell;
 
 #[test]
 fn a_worksheet_is_read_under_its_title() {

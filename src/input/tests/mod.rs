@@ -8,9 +8,9 @@ mod text;
 pub use properties::seeded;
 
 use super::*;
-use crate::error::Result;
-use crate::progress::Progress;
-use crate::settings::{Fields, Key, Setting};
+use crate::base::error::Result;
+use crate::base::progress::Progress;
+use crate::base::settings::{Fields, Key, Setting};
 use ColumnType::{Auto, Date, Label, Number, Text};
 
 fn source(name: &str, bytes: impl AsRef<[u8]>) -> Source {

@@ -6,8 +6,8 @@ use proptest::test_runner::RngSeed;
 
 use super::fixtures::{self, gzip, utf16};
 use super::*;
-use crate::calendar;
-use crate::text::grouped;
+use crate::base::calendar;
+use crate::base::text::grouped;
 
 /// `PROPTEST_CASES` and `PROPTEST_RNG_SEED` turn these tests into a longer hunt.
 pub fn seeded(cases: u32) -> ProptestConfig {

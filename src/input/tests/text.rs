@@ -192,7 +192,7 @@ fn records_refuse_any_bad_cell_with_its_place() {
 fn a_cancelled_read_stops_and_leaves_the_reader_usable() {
     let (reader, progress) = (open("a,b\n1,2\n").unwrap(), Progress::default());
     progress.cancel();
-    assert_eq!(reader.read(&[(0, Number)], &progress).unwrap_err(), crate::error::Error::cancelled());
+    assert_eq!(reader.read(&[(0, Number)], &progress).unwrap_err(), crate::base::error::Error::cancelled());
     assert_eq!(rows(&reader.read(&[(0, Number)], &Progress::default()).unwrap()), ["1"]);
 }
 

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use crate::report::markup::{escaped, folded};
 use crate::report::{format_cell, svg};
-use crate::table::{Chart, Table};
+use crate::base::table::{Chart, Table};
 
 /// With more groups than this, the first ones are shown and the rest are folded.
 const MOST_OPEN_PICTURES: usize = 4;

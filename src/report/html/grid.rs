@@ -6,8 +6,8 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::report::markup::{element, escaped, folded, note};
 use crate::report::{counted, format_cell, svg};
-use crate::table::{Cell, Column, Table, Unit, Values};
-use crate::text::grouped;
+use crate::base::table::{Cell, Column, Table, Unit, Values};
+use crate::base::text::grouped;
 
 /// A longer table shows its first rows, and folds the rest.
 const MOST_OPEN_ROWS: usize = 45;

@@ -11,8 +11,8 @@ use super::markup::{element, escaped, folded, note};
 use super::{counted, format_cell};
 use crate::study::manifest::VERSION;
 use crate::study::{Role, SECTIONS, Topic};
-use crate::table::{Cell, Chart, Plot, Table};
-use crate::text::grouped;
+use crate::base::table::{Cell, Chart, Plot, Table};
+use crate::base::text::grouped;
 
 const STYLE: &str = include_str!("style.css");
 /// Even a label that escaped its escaping could neither run nor fetch anything.

@@ -1,8 +1,8 @@
 //! From numbers to places on a picture, with round ticks in the numbers' unit.
 
-use crate::table::Unit;
-use crate::table::query::round_step;
-use crate::text::grouped;
+use crate::base::table::Unit;
+use crate::base::table::query::round_step;
+use crate::base::text::grouped;
 
 const TICKS: f64 = 6.0;
 

@@ -4,7 +4,7 @@ use super::axis::Axis;
 use super::canvas::{Anchor, Canvas, INK, LINE, Mark, WIDTH, colour, room_for, shortened};
 use super::{Data, Drawing, measure};
 use crate::report::{format_cell, format_change};
-use crate::table::{Cell, Unit};
+use crate::base::table::{Cell, Unit};
 
 const MOST_ROWS: usize = 40;
 const MOST_LABEL_LETTERS: usize = 30;

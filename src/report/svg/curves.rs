@@ -4,7 +4,7 @@ use super::axis::Axis;
 use super::canvas::{Anchor, Canvas, INK, Mark, WIDTH, colour};
 use super::{Data, Drawing, measure, runs};
 use crate::report::format_cell;
-use crate::table::{Cell, Lines};
+use crate::base::table::{Cell, Lines};
 
 const SIDES: (f64, f64) = (56.0, WIDTH - 18.0);
 const TOP: f64 = 26.0;

@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use super::canvas::{Anchor, Canvas, LINE, Mark, WIDTH, colour, room_for, shortened};
 use super::{Data, Drawing};
 use crate::report::format_cell;
-use crate::table::Cell;
-use crate::text::natural_order;
+use crate::base::table::Cell;
+use crate::base::text::natural_order;
 
 const TOP: f64 = 22.0;
 const TALLEST: f64 = 300.0;

@@ -12,7 +12,7 @@ use axis::Axis;
 use canvas::{Canvas, Mark, Point, colour};
 
 use super::format_cell;
-use crate::table::{Cell, Plot, Table, Unit};
+use crate::base::table::{Cell, Plot, Table, Unit};
 
 /// The rows of a table that one picture shows.
 struct Data<'a> {

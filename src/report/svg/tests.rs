@@ -2,7 +2,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
-use crate::table::Lines;
+use crate::base::table::Lines;
 
 fn table(rows: &[(f64, f64)]) -> Table {
     let rows: Vec<_> = rows.iter().enumerate().collect();

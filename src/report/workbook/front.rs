@@ -4,7 +4,7 @@ use rust_xlsxwriter::{Color, Format, FormatAlign, Url, Worksheet, XlsxError};
 
 use super::sheet::{fitted, heading, number_format, text_format};
 use crate::report::dossier::{Dossier, Entry};
-use crate::settings::Value;
+use crate::base::settings::Value;
 use crate::study::manifest::VERSION;
 
 pub const NAMES: [&str; 3] = ["Contents", "Assumptions", "Notes"];

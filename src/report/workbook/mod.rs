@@ -6,9 +6,9 @@ mod sheet;
 use rust_xlsxwriter::{DocProperties, ExcelDateTime, Workbook, Worksheet, XlsxError};
 
 use super::dossier::Dossier;
-use crate::error::{Error, Result};
-use crate::progress::Progress;
-use crate::table::Table;
+use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
+use crate::base::table::Table;
 
 /// A table on a sheet of its own.
 pub fn of_table(table: &Table) -> Result<Vec<u8>> {
@@ -56,7 +56,7 @@ mod tests {
     use calamine::{Data, Reader, Xlsx};
 
     use super::*;
-    use crate::calendar::Date;
+    use crate::base::calendar::Date;
 
     #[test]
     fn cells_keep_their_type_and_a_long_table_loses_no_row() {

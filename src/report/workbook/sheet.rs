@@ -5,10 +5,10 @@ use std::ops::Range;
 use rust_xlsxwriter::{Color, Format, FormatAlign, FormatBorder, Worksheet, XlsxError};
 use unicode_width::UnicodeWidthStr;
 
-use crate::calendar::Date;
+use crate::base::calendar::Date;
 use crate::report::format_cell;
-use crate::table::{Cell, Column, Table, Unit, Values};
-use crate::text::printable;
+use crate::base::table::{Cell, Column, Table, Unit, Values};
+use crate::base::text::printable;
 
 /// Excel's rows, less the header.
 pub const MOST_ROWS: usize = 1_048_575;

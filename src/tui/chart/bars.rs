@@ -3,7 +3,7 @@
 use super::scale::Scale;
 use super::{Data, Legend};
 use crate::report::{format_cell, format_change};
-use crate::table::{Cell, Unit};
+use crate::base::table::{Cell, Unit};
 use crate::tui::look::{self, FAINT, PLAIN, STRONG};
 use crate::tui::words::{Surface, left, right, scrolled, width};
 

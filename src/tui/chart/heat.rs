@@ -6,7 +6,7 @@ use ratatui::style::{Color, Style};
 
 use super::scale::Scale;
 use super::{Data, Legend};
-use crate::text::natural_order;
+use crate::base::text::natural_order;
 use crate::tui::look::{FAINT, PLAIN, SELECTED, STRONG};
 use crate::tui::words::{Surface, right, scrolled, width};
 
@@ -41,7 +41,7 @@ pub fn draw(
     let mut distances: Vec<_> = values.iter().flatten().map(|value| (value - centre).abs()).collect();
     distances.sort_by(f64::total_cmp);
     // The farthest cells are often thin ones, so they do not set the shades.
-    let step = crate::table::query::round_step(distances.get(distances.len() * 3 / 4)?.max(1e-9) / 4.0);
+    let step = crate::base::table::query::round_step(distances.get(distances.len() * 3 / 4)?.max(1e-9) / 4.0);
     // A ratio cannot fall below 0, so the lowest shade must start above it.
     let step = if centre > 0.0 { step.min(centre / 4.0) } else { step };
     let shade = |value: f64| [-3.0, -1.0, 1.0, 3.0].into_iter().filter(|edge| value - centre > edge * step).count();

@@ -6,7 +6,7 @@ use super::canvas::{self, Canvas};
 use super::histogram::draw_column;
 use super::scale::{self, Scale};
 use super::{Data, Legend, Picture};
-use crate::table::Lines;
+use crate::base::table::Lines;
 use crate::tui::look::{self, FAINT, Glyphs, Look, PLAIN, STRONG};
 use crate::tui::words::Surface;
 

@@ -13,8 +13,8 @@ use super::look::{FAINT, Look, PLAIN};
 use super::sheet::Sheet;
 use super::words::{Surface, width};
 use crate::report::format_cell;
-use crate::table::query::row_like;
-use crate::table::{Chart, Plot, Table, Unit};
+use crate::base::table::query::row_like;
+use crate::base::table::{Chart, Plot, Table, Unit};
 
 /// More rows than this would make each key slow.
 const MOST_ROWS: usize = 2_000_000;

@@ -1,7 +1,7 @@
 //! Axes: a range of values, round ticks in their unit, and the frame that they give a plot.
 
-use crate::table::Unit;
-use crate::table::query::round_step;
+use crate::base::table::Unit;
+use crate::base::table::query::round_step;
 use crate::tui::look::{FAINT, PLAIN};
 use crate::tui::words::{Surface, right, width};
 

@@ -4,10 +4,10 @@ use crossterm::event::KeyEvent;
 use tui_textarea::{CursorMove, TextArea};
 
 use super::{Action, Dialog, Question, Reply};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::study::edit::Excerpt;
 use crate::study::{Study, Topic, sections_of};
-use crate::text::printable;
+use crate::base::text::printable;
 use crate::tui::keys::Key;
 use crate::tui::look::{FAINT, PLAIN, SELECTED};
 

@@ -5,9 +5,9 @@ use std::cell::Cell;
 use crossterm::event::KeyEvent;
 
 use super::{Action, Item, Picker, Reply};
-use crate::settings::Value;
+use crate::base::settings::Value;
 use crate::study::{SECTIONS, Study};
-use crate::text::same_name;
+use crate::base::text::same_name;
 use crate::tui::app::App;
 use crate::tui::form::{self, Row};
 use crate::tui::keys::{self, Intent};

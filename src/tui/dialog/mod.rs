@@ -19,7 +19,7 @@ pub use prompt::{Input, Prompt};
 use super::app::App;
 use super::form::Row;
 use super::keys::{self, Intent, Key};
-use crate::error::Error;
+use crate::base::error::Error;
 use crate::study::Study;
 
 pub enum Dialog {

@@ -5,8 +5,8 @@ use std::cell::Cell;
 use crossterm::event::{KeyCode, KeyEvent};
 
 use super::{Action, Dialog, Input, Item, Reply, matching};
-use crate::error::Error;
-use crate::text::same_name;
+use crate::base::error::Error;
+use crate::base::text::same_name;
 use crate::tui::keys;
 
 type Choose = dyn Fn(Vec<String>) -> Action;

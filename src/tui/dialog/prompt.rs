@@ -6,8 +6,8 @@ use crossterm::event::{KeyCode, KeyEvent};
 use tui_textarea::{CursorMove, TextArea};
 
 use super::{Action, Dialog, Item, Reply};
-use crate::error::Error;
-use crate::text::printable;
+use crate::base::error::Error;
+use crate::base::text::printable;
 use crate::tui::keys::{self, Key, Motion};
 use crate::tui::look::{PLAIN, SELECTED};
 

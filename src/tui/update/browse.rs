@@ -1,10 +1,10 @@
 //! Moving among tables, and asking questions of the one in view.
 
-use crate::error::{Error, Result, bail};
-use crate::progress::Progress;
+use crate::base::error::{Error, Result, bail};
+use crate::base::progress::Progress;
 use crate::report::format_cell;
 use crate::study::{TableSpec, table_spec};
-use crate::table::query::{self, Direction, Rows, Search};
+use crate::base::table::query::{self, Direction, Rows, Search};
 use crate::tui::app::{App, Focus, Zoom};
 use crate::tui::dialog::{Action, Item, Picker, Prompt};
 use crate::tui::jobs::{Lane, Product};

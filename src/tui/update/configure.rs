@@ -1,8 +1,8 @@
 //! Changing the study: the form's settings, adoptions, undo.
 
 use super::files::file_names;
-use crate::error::{Error, Result, bail};
-use crate::settings::{Field, Kind, Value};
+use crate::base::error::{Error, Result, bail};
+use crate::base::settings::{Field, Kind, Value};
 use crate::study::{SECTIONS, SectionSpec, Study};
 use crate::tui::app::{App, Focus};
 use crate::tui::dialog::{Action, Dialog, Editor, Item, Mapping, Picker, Prompt};

@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use crate::error::{Error, Result};
-use crate::progress::Progress;
+use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
 use crate::report;
 use crate::study::{Study, diff, waterfall};
-use crate::table::Table;
+use crate::base::table::Table;
 use crate::tui::app::{App, Focus};
 use crate::tui::jobs::Lane;
 use crate::tui::sheet::Sheet;

@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::error::{Error, Result, bail};
-use crate::progress::Progress;
+use crate::base::error::{Error, Result, bail};
+use crate::base::progress::Progress;
 use crate::report::{self, Format, Receipt};
 use crate::study::Selection;
-use crate::table::Table;
-use crate::text::grouped;
+use crate::base::table::Table;
+use crate::base::text::grouped;
 use crate::tui::app::{App, Effect};
 use crate::tui::dialog::{Action, Item, Output, Prompt, Question};
 use crate::tui::jobs::{Lane, Product};
@@ -162,7 +162,7 @@ impl App {
         self.start_output(move |_| {
             let text =
                 tab_separated(&sheet.in_view(sheet.table.clone())).map_err(|cause| Error::new(cause.to_string()))?;
-            crate::atomic::write(&file, &text)?;
+            crate::base::atomic::write(&file, &text)?;
             let text = (text.len() <= CLIPBOARD_BYTES).then(|| String::from_utf8_lossy(&text).into_owned());
             let message = match text {
                 Some(_) => format!("Copied. If your terminal refuses, it is also in {}", file.display()),

@@ -13,7 +13,7 @@ use super::Event;
 use super::app::{App, Effect, Focus, Zoom};
 use super::dialog::{Action, Dialog, Editor, Mapping, Reply};
 use super::keys::{self, Intent};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::study::Topic;
 
 impl App {

@@ -3,7 +3,7 @@
 use ratatui::style::Style;
 
 use crate::study::table_spec;
-use crate::table::Cell;
+use crate::base::table::Cell;
 use crate::tui::app::{App, Focus};
 use crate::tui::dialog::{Dialog, Page};
 use crate::tui::keys::BINDINGS;

@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use super::files::{file_names, typed_path};
-use crate::error::{Result, bail};
-use crate::settings::Kind;
+use crate::base::error::{Result, bail};
+use crate::base::settings::Kind;
 use crate::study::{SECTIONS, Study, table_spec};
-use crate::text::nearest;
+use crate::base::text::nearest;
 use crate::tui::app::App;
 use crate::tui::dialog::{Action, Dialog, Item, Output, Prompt, matching};
 use crate::tui::form::{self, Row};

@@ -5,8 +5,8 @@ use std::cell::Cell;
 use ratatui::style::Style;
 
 use super::{caption, frame, more};
-use crate::error::Error;
-use crate::text::grouped;
+use crate::base::error::Error;
+use crate::base::text::grouped;
 use crate::tui::app::App;
 use crate::tui::dialog::{Dialog, Editor, Input, Item, Mapping, MappingRow, Page, Picker, Prompt, Question};
 use crate::tui::form::{Row, typed_form};

@@ -1,7 +1,7 @@
 //! The settings form. What the study gives is bold, and defaults are faint.
 
 use super::{caption, frame, inside, more};
-use crate::settings::Kind;
+use crate::base::settings::Kind;
 use crate::tui::app::{App, Focus};
 use crate::tui::form::{Row, typed_form};
 use crate::tui::look::{ALERT, FAINT, PLAIN, SELECTED, STRONG};

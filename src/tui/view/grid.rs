@@ -3,8 +3,8 @@
 use ratatui::style::Modifier;
 
 use crate::report::sparkline;
-use crate::table::query::Direction;
-use crate::table::{Cell, Column, Values};
+use crate::base::table::query::Direction;
+use crate::base::table::{Cell, Column, Values};
 use crate::tui::look::{ALERT, FAINT, Look, PLAIN, SELECTED, STRONG};
 use crate::tui::sheet::Sheet;
 use crate::tui::words::{Surface, left, right, scrolled, width};

@@ -1,7 +1,7 @@
 //! A table of one row, as a list of names and values, in as many columns as fit.
 
 use super::more;
-use crate::table::Values;
+use crate::base::table::Values;
 use crate::tui::look::{ALERT, PLAIN, SELECTED, STRONG};
 use crate::tui::sheet::Sheet;
 use crate::tui::words::{Surface, left, right, scrolled, width};

@@ -3,9 +3,9 @@
 use ratatui::style::Style;
 
 use super::{border, caption, frame, grid, inside, record, status};
-use crate::error::{Error, ErrorKind};
+use crate::base::error::{Error, ErrorKind};
 use crate::study::sections_of;
-use crate::text::grouped;
+use crate::base::text::grouped;
 use crate::tui::app::{App, Focus, Zoom};
 use crate::tui::chart::Picture;
 use crate::tui::jobs::Lane;

@@ -5,7 +5,7 @@ use std::time::Duration;
 use ratatui::style::Style;
 
 use crate::report::{format_cell, format_change};
-use crate::table::{Cell, Unit};
+use crate::base::table::{Cell, Unit};
 use crate::tui::app::{App, Focus};
 use crate::tui::form::Row;
 use crate::tui::jobs::Lane;

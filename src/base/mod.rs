@@ -1,0 +1,11 @@
+//! What every other layer shares: the table, settings, solvers, the calendar, errors and progress.
+
+pub mod atomic;
+pub mod calendar;
+pub mod error;
+pub mod math;
+pub mod progress;
+pub mod segments;
+pub mod settings;
+pub mod table;
+pub mod text;

@@ -1,0 +1,71 @@
+//! How long work says where it is, and learns that it should stop.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crate::base::error::{Error, Result};
+
+/// Shared between the threads that work and the front end that watches.
+#[derive(Clone, Debug, Default)]
+pub struct Progress(Arc<Shared>);
+
+#[derive(Debug, Default)]
+struct Shared {
+    cancelled: AtomicBool,
+    done: AtomicU64,
+    task: Mutex<Task>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Task {
+    label: String,
+    total: u64,
+    estimate: Option<String>,
+}
+
+/// What a front end shows.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Status {
+    pub label: String,
+    /// From 0 to 1, when the size of the task is known.
+    pub fraction: Option<f64>,
+    /// The result so far, for work that converges.
+    pub estimate: Option<String>,
+}
+
+impl Progress {
+    /// Starts a task of `total` units; 0 means that its size is unknown.
+    pub fn begin(&self, label: impl Into<String>, total: u64) {
+        *lock(&self.0.task) = Task { label: label.into(), total, estimate: None };
+        self.0.done.store(0, Relaxed);
+    }
+
+    /// Counts `units` as done, and fails if the work was cancelled.
+    pub fn advance(&self, units: u64) -> Result<()> {
+        self.0.done.fetch_add(units, Relaxed);
+        self.check()
+    }
+
+    pub fn check(&self) -> Result<()> {
+        if self.0.cancelled.load(Relaxed) { Err(Error::cancelled()) } else { Ok(()) }
+    }
+
+    pub fn set_estimate(&self, estimate: String) {
+        lock(&self.0.task).estimate = Some(estimate);
+    }
+
+    pub fn cancel(&self) {
+        self.0.cancelled.store(true, Relaxed);
+    }
+
+    pub fn status(&self) -> Status {
+        let Task { label, total, estimate } = lock(&self.0.task).clone();
+        let fraction = (total > 0).then(|| (self.0.done.load(Relaxed) as f64 / total as f64).min(1.0));
+        Status { label, fraction, estimate }
+    }
+}
+
+/// Locks even after a worker's panic: the workbench shows that as an error and carries on.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,121 @@
+//! Turning typed rows into a table, with each column's name, unit, meaning and value in one place.
+
+use std::sync::Arc;
+
+use super::{Column, Labels, Table, Unit, Values};
+use crate::base::calendar::Date;
+use crate::base::error::Result;
+
+pub struct Builder<'a, R> {
+    name: &'a str,
+    rows: &'a [R],
+    columns: Vec<Column>,
+    alerts: Vec<bool>,
+}
+
+/// What a numeric cell can be made from. `None` leaves it empty.
+pub trait Numeric {
+    fn to_f64(self) -> f64;
+}
+
+macro_rules! numeric {
+    ($($kind:ty),*) => {$(
+        impl Numeric for $kind {
+            fn to_f64(self) -> f64 {
+                self as f64
+            }
+        }
+    )*};
+}
+numeric!(f64, i32, i64, u32, u64, usize);
+
+impl<N: Numeric> Numeric for Option<N> {
+    fn to_f64(self) -> f64 {
+        self.map_or(f64::NAN, N::to_f64)
+    }
+}
+
+impl<'a, R> Builder<'a, R> {
+    pub(super) fn new(name: &'a str, rows: &'a [R]) -> Self {
+        Builder { name, rows, columns: Vec::new(), alerts: Vec::new() }
+    }
+
+    /// One leading column for each segment variable.
+    pub fn segments<'s>(mut self, names: &[String], labels: impl Fn(&'a R) -> &'s [String]) -> Self {
+        for (place, name) in names.iter().enumerate() {
+            self = self.label(name, "A segment variable.", |row| &labels(row)[place]);
+        }
+        self
+    }
+
+    /// A text column that helps to identify the row.
+    pub fn label<S: AsRef<str>>(self, name: &str, help: &str, value: impl Fn(&'a R) -> S) -> Self {
+        self.text(name, help, value).into_key()
+    }
+
+    /// A year, age or duration that helps to identify the row.
+    pub fn index<N: Numeric>(self, name: &str, help: &str, value: impl Fn(&'a R) -> N) -> Self {
+        self.column(name, Unit::Index, help, value).into_key()
+    }
+
+    pub fn text<S: AsRef<str>>(self, name: &str, help: &str, value: impl Fn(&'a R) -> S) -> Self {
+        let labels: Labels = self.rows.iter().map(value).collect();
+        self.push(name, Unit::Text, help, Values::Labels(Arc::new(labels)))
+    }
+
+    pub fn rate<N: Numeric>(self, name: &str, help: &str, value: impl Fn(&'a R) -> N) -> Self {
+        self.column(name, Unit::Rate, help, value)
+    }
+
+    pub fn amount<N: Numeric>(self, name: &str, help: &str, value: impl Fn(&'a R) -> N) -> Self {
+        self.column(name, Unit::Amount, help, value)
+    }
+
+    pub fn count<N: Numeric>(self, name: &str, help: &str, value: impl Fn(&'a R) -> N) -> Self {
+        self.column(name, Unit::Count, help, value)
+    }
+
+    pub fn number<N: Numeric>(self, name: &str, help: &str, value: impl Fn(&'a R) -> N) -> Self {
+        self.column(name, Unit::Number, help, value)
+    }
+
+    pub fn column<N: Numeric>(self, name: &str, unit: Unit, help: &str, value: impl Fn(&'a R) -> N) -> Self {
+        let numbers = self.rows.iter().map(|row| value(row).to_f64()).collect();
+        self.push(name, unit, help, Values::Numbers(Arc::new(numbers)))
+    }
+
+    pub fn date(self, name: &str, help: &str, value: impl Fn(&'a R) -> Option<Date>) -> Self {
+        let dates = self.rows.iter().map(|row| value(row).unwrap_or(Date::MISSING)).collect();
+        self.push(name, Unit::Text, help, Values::Dates(Arc::new(dates)))
+    }
+
+    /// A sparkline.
+    pub fn trend(self, name: &str, help: &str, value: impl Fn(&'a R) -> Vec<f64>) -> Self {
+        let trends = self.rows.iter().map(value).collect();
+        self.push(name, Unit::Number, help, Values::Trends(Arc::new(trends)))
+    }
+
+    /// Marks the rows that should stand out, such as a ratio outside its interval.
+    pub fn alert(mut self, stands_out: impl Fn(&'a R) -> bool) -> Self {
+        self.alerts = self.rows.iter().map(stands_out).collect();
+        self
+    }
+
+    pub fn done(self) -> Result<Table> {
+        let mut table = Table::from_columns(self.name, self.columns)?;
+        table.alerts = self.alerts.into();
+        Ok(table)
+    }
+
+    fn push(mut self, name: &str, unit: Unit, help: &str, values: Values) -> Self {
+        self.columns.push(Column::new(name, unit, help, values));
+        self
+    }
+
+    fn into_key(mut self) -> Self {
+        if let Some(column) = self.columns.last_mut() {
+            column.is_key = true;
+        }
+        self
+    }
+}

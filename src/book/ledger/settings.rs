@@ -1,0 +1,83 @@
+//! What a study says about its ledger.
+
+use crate::base::error::{Error, Result};
+use crate::input::{ColumnType, FileOptions, Reader};
+use crate::base::settings::{FilePath, Flat, choices, settings};
+
+settings! {
+    pub struct LedgerFile {
+        /// The file, with one row for each contract or segment and year. A list of files is read as one.
+        path: Vec<FilePath> = Vec::new(),
+        /// The file's names for the columns, where they differ from these.
+        columns: Columns = Columns::default(),
+        /// The share of rejected rows above which the run stops; by default, extract.reject_limit.
+        reject_limit: Option<f64> = None => 0..=1,
+        /// How the file is written.
+        file: Flat<FileOptions> = Flat::default(),
+    }
+}
+
+settings! {
+    pub struct Columns {
+        /// The calendar year.
+        year: Option<String> = None,
+        /// The reserve on 1 January.
+        opening_reserve: Option<String> = None,
+        /// The amount paid on full surrenders.
+        surrendered: Option<String> = None,
+        /// The amount paid on partial surrenders.
+        partial: Option<String> = None,
+        /// The amount paid on deaths.
+        death: Option<String> = None,
+        /// The contract's identifier, by which the extract supplies segments and issue dates.
+        id: Option<String> = None,
+        /// The contract's issue date, if the ledger has it.
+        issue_date: Option<String> = None,
+    }
+}
+
+choices! {
+    /// The part that a column plays. The first three are needed.
+    pub enum Part {
+        Year = "year",
+        OpeningReserve = "opening_reserve",
+        Surrendered = "surrendered",
+        Partial = "partial",
+        Death = "death",
+        Id = "id",
+        IssueDate = "issue_date",
+    }
+}
+
+impl Part {
+    pub const AMOUNTS: [Part; 4] = [Part::OpeningReserve, Part::Surrendered, Part::Partial, Part::Death];
+
+    pub fn column_type(self) -> ColumnType {
+        match self {
+            Part::Id => ColumnType::Text,
+            Part::IssueDate => ColumnType::Date,
+            _ => ColumnType::Number,
+        }
+    }
+}
+
+impl Columns {
+    /// The column that plays a part: the one mapped, or else the one with the part's own name.
+    pub fn find(&self, part: Part, reader: &Reader) -> Result<Option<usize>> {
+        let names = [
+            &self.year,
+            &self.opening_reserve,
+            &self.surrendered,
+            &self.partial,
+            &self.death,
+            &self.id,
+            &self.issue_date,
+        ];
+        match names[part as usize].as_deref().or((part <= Part::Surrendered).then_some(part.word())) {
+            Some(name) => {
+                reader.require(name).map(Some).map_err(|error| Error::setting(format!("ledger.columns.{part}"), error))
+            }
+            None => Ok(reader.find(part.word())),
+        }
+    }
+}

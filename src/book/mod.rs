@@ -1,0 +1,5 @@
+//! From columns to contracts, ledgers and model points, and what is wrong with them.
+
+pub mod extract;
+pub mod ledger;
+pub mod rejection;

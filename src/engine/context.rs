@@ -1,0 +1,160 @@
+//! A stage's only way to settings, files and other stages. Whatever it reads becomes part of its cache key.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use super::cache::{Cache, Lookup, Trace};
+use super::snapshot::{Named, Snapshot};
+use crate::base::error::{Error, Result};
+use crate::input::Source;
+use crate::base::progress::Progress;
+use crate::base::settings::FilePath;
+
+/// Enough for a baseline, a few undos and the steps of a waterfall.
+const KEPT_RESULTS: usize = 24;
+/// The current study and its baseline.
+const KEPT_LARGE_RESULTS: usize = 2;
+
+/// Not `Sync`, on purpose: a stage that waited for another inside a parallel loop could wait for itself.
+pub struct Context<'a> {
+    snapshot: &'a Snapshot,
+    cache: &'a Cache,
+    progress: &'a Progress,
+    trace: RefCell<Trace>,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(snapshot: &'a Snapshot, cache: &'a Cache, progress: &'a Progress) -> Self {
+        Context { snapshot, cache, progress, trace: RefCell::default() }
+    }
+
+    pub fn into_trace(self) -> Trace {
+        self.trace.into_inner()
+    }
+
+    pub fn progress(&self) -> &'a Progress {
+        self.progress
+    }
+
+    /// Picks settings from a section, or from its defaults if the study lacks it.
+    /// The stage runs again only when what was picked changes, so pick no more than is needed.
+    pub fn read<S: Named, T>(&self, pick: fn(&S) -> T) -> T
+    where
+        T: Clone + PartialEq + Send + Sync + 'static,
+    {
+        self.observe(move |snapshot| snapshot.view(pick))
+    }
+
+    /// A whole section.
+    pub fn section<S: Named>(&self) -> S {
+        self.read(S::clone)
+    }
+
+    pub fn has<S: Named>(&self) -> bool {
+        self.observe(Snapshot::has::<S>)
+    }
+
+    /// Fails unless the study has the section, saying what it is needed for.
+    pub fn require<S: Named>(&self, purpose: &str) -> Result<()> {
+        if self.has::<S>() { Ok(()) } else { Err(Error::missing(&format!("the section [{}]", S::NAME), purpose)) }
+    }
+
+    /// Every variable that the study segments by. The stage does not depend on it: it is a hint of what to read ahead.
+    pub fn segment_variables(&self) -> Vec<String> {
+        let lists = self
+            .snapshot
+            .resolved
+            .values()
+            .flat_map(|section| ["by", "drivers"].map(|key| section.get(key)?.as_array()));
+        lists.flatten().flatten().filter_map(|name| Some(name.as_str()?.to_owned())).collect()
+    }
+
+    /// A file that the study names. The stage runs again if it changes, and the manifest lists it.
+    pub fn file(&self, name: &FilePath) -> Source {
+        let watched = name.clone();
+        self.observe(move |snapshot| snapshot.files.stamp(&watched));
+        self.trace.borrow_mut().absorb(&Trace { inputs: vec![name.clone()], ..Trace::default() });
+        self.snapshot.files.source(name)
+    }
+
+    /// Reaches the user with every table that rests on this stage.
+    pub fn warn(&self, warning: impl Into<String>) {
+        self.trace.borrow_mut().absorb(&Trace { warnings: vec![warning.into()], ..Trace::default() });
+    }
+
+    /// Runs a stage, unless it ran before with these arguments and nothing that it read has changed.
+    /// `compute` is a plain function so that it cannot capture anything that the cache does not see.
+    pub fn stage<A, T>(
+        &self,
+        name: &'static str,
+        arguments: A,
+        compute: fn(&Context, &A) -> Result<T>,
+    ) -> Result<Arc<T>>
+    where
+        A: PartialEq + Send + Sync + 'static,
+        T: Send + Sync + 'static,
+    {
+        self.stage_keeping(KEPT_RESULTS, name, arguments, compute)
+    }
+
+    /// The same for a result that grows with the extract or the scenarios, of which few are kept.
+    pub fn large_stage<A, T>(
+        &self,
+        name: &'static str,
+        arguments: A,
+        compute: fn(&Context, &A) -> Result<T>,
+    ) -> Result<Arc<T>>
+    where
+        A: PartialEq + Send + Sync + 'static,
+        T: Send + Sync + 'static,
+    {
+        self.stage_keeping(KEPT_LARGE_RESULTS, name, arguments, compute)
+    }
+
+    /// The same, keeping the `keep` latest results.
+    pub fn stage_keeping<A, T>(
+        &self,
+        keep: usize,
+        name: &'static str,
+        arguments: A,
+        compute: fn(&Context, &A) -> Result<T>,
+    ) -> Result<Arc<T>>
+    where
+        A: PartialEq + Send + Sync + 'static,
+        T: Send + Sync + 'static,
+    {
+        let arguments = Arc::new(arguments);
+        match self.cache.look_up(name, &arguments, self.snapshot, self.progress)? {
+            Lookup::Found(entry) => {
+                self.trace.borrow_mut().absorb(&entry.trace);
+                entry
+                    .value
+                    .clone()
+                    .downcast()
+                    .map_err(|_| Error::new(format!("internal error: two stages are named {name}")))
+            }
+            Lookup::Absent(claim) => {
+                let inner = Context::new(self.snapshot, self.cache, self.progress);
+                let result = compute(&inner, &arguments).map(Arc::new);
+                let trace = inner.into_trace();
+                // Also after a failure: a caller that carries on without this stage depends on why it failed.
+                self.trace.borrow_mut().absorb(&trace);
+                let value = result?;
+                // A stage that tolerates failures may have taken a cancellation for one.
+                self.progress.check()?;
+                claim.store(trace, value.clone(), keep);
+                Ok(value)
+            }
+        }
+    }
+
+    fn observe<T>(&self, look: impl Fn(&Snapshot) -> T + Send + Sync + 'static) -> T
+    where
+        T: Clone + PartialEq + Send + Sync + 'static,
+    {
+        let seen = look(self.snapshot);
+        let kept = seen.clone();
+        self.trace.borrow_mut().readings.push(Arc::new(move |snapshot| look(snapshot) == kept));
+        seen
+    }
+}

@@ -1,0 +1,70 @@
+//! The products that share the fund, and their central flows.
+
+use super::settings::Terms;
+use super::{DUST, ROUNDING, quotient};
+use crate::base::error::{Result, bail};
+use crate::models::runoff::{Book, Flows, Stress};
+use crate::base::text::grouped;
+
+#[derive(Clone, Debug)]
+pub struct Product {
+    pub name: String,
+    /// They roll forward exactly. The surrenders of year 0 are paid at once, before its reserve is struck.
+    pub flows: Flows,
+    pub terms: Terms,
+    /// From year 1, the opening reserve of the annuities in payment as a share of the whole. Empty if there are none.
+    pub annuitised: Vec<f64>,
+}
+
+impl Product {
+    /// Puts rounding gaps into each year's surrenders, and refuses real gaps.
+    pub fn new(name: &str, mut flows: Flows, terms: Terms) -> Result<Product> {
+        if flows.len() < 2 {
+            bail!("the flows need year 0, the opening position, and at least year 1");
+        }
+        // A new product has no opening reserve to measure rounding by.
+        let opening = flows[0].reserve + flows[0].surrenders;
+        let size = if opening > 0.0 { opening } else { flows.iter().map(|year| year.reserve).fold(0.0, f64::max) };
+        for year in 1..flows.len() {
+            let (rolled, stated) = (flows[year].rolled_from(flows[year - 1].reserve), flows[year].reserve);
+            if (rolled - stated).abs() > ROUNDING * size {
+                bail!(
+                    "year {year} does not roll forward: the opening reserve, plus premiums and interest, less \
+                     benefits, is {}, but the closing reserve is {}, a gap of {}",
+                    grouped(rolled, 2),
+                    grouped(stated, 2),
+                    grouped(rolled - stated, 2)
+                );
+            }
+            flows[year].surrenders += rolled - stated;
+        }
+        Ok(Product { name: name.to_owned(), flows, terms, annuitised: Vec::new() })
+    }
+
+    pub fn years(&self) -> usize {
+        self.flows.len() - 1
+    }
+
+    /// Before anything leaves at time 0.
+    pub fn opening_reserve(&self) -> f64 {
+        self.flows[0].reserve + self.flows[0].surrenders
+    }
+
+    /// The share of a year's opening reserve whose holders are free to surrender.
+    pub(super) fn surrenderable(&self, year: usize) -> f64 {
+        self.annuitised.get(year - 1).map_or(1.0, |share| if *share < 1.0 - DUST { 1.0 - share } else { 0.0 })
+    }
+}
+
+/// Marks the annuities in payment, which cannot lapse. `products` are those of `book`, in its order, and their
+/// flows are those with each point under the stress for its place.
+pub fn lock_annuities(products: &mut [Product], book: &Book, stress_of: impl Fn(usize) -> Stress) {
+    products.iter_mut().for_each(|product| product.annuitised.clear());
+    for (place, point) in book.points.iter().enumerate().filter(|(_, point)| point.annuity.is_some()) {
+        let (own, product) = (book.flows(point, &stress_of(place)), &mut products[point.product]);
+        product.annuitised.resize(product.years(), 0.0);
+        for year in (1..own.len()).filter(|&year| point.pays_annuity_in(year)) {
+            product.annuitised[year - 1] += quotient(own[year - 1].reserve, product.flows[year - 1].reserve);
+        }
+    }
+}

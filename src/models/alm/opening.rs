@@ -1,0 +1,148 @@
+//! What every scenario starts from, worked out once.
+
+use std::collections::BTreeMap;
+
+use super::assets::{Class, Line};
+use super::bonds::{Accrual, Bond, Prices};
+use super::flexing::Pattern;
+use super::model::Model;
+use super::portfolio::{Holding, Pool, Portfolio};
+use super::trading::{Realised, Strategy};
+use crate::models::scenarios::{Economy, Market, Scenarios};
+
+pub struct Opening<'a> {
+    pub model: &'a Model,
+    pub market: &'a Market,
+    pub years: usize,
+    /// The market value, before anything is paid.
+    pub assets: f64,
+    /// The surrenders of time 0, and the gains on the sales that paid them.
+    pub paid_at_once: f64,
+    pub realised: Realised,
+    pub portfolio: Portfolio,
+    /// The book value of a unit of each opening bond, by step.
+    pub schedules: Vec<Vec<f64>>,
+    pub strategy: Strategy,
+    /// Year after year, each product's.
+    patterns: Vec<Pattern>,
+}
+
+pub struct ClassTotal {
+    pub class: Class,
+    pub book_value: f64,
+    pub market_value: f64,
+}
+
+impl<'a> Opening<'a> {
+    pub fn new(model: &'a Model, scenarios: &Scenarios) -> Opening<'a> {
+        let (mut portfolio, schedules) = opening_portfolio(model, |economy| scenarios.market(economy));
+        let market = scenarios.market(&model.economy);
+        let strategy = Strategy::new(&model.allocation, model.rules.sales, model.rules.reinvestment);
+        for &class in Class::ALL.iter().filter(|&&class| strategy.buys(class) && !class.is_bond()) {
+            if class != Class::Cash && portfolio.pools.iter().all(|pool| pool.holding.class != class) {
+                portfolio.pools.push(empty_pool(class, model.rules.reinvestment, model, market));
+            }
+        }
+        share_purchases(&mut portfolio.pools);
+        let assets = portfolio.total(|holding| holding.market);
+        let paid_at_once = model.products.iter().map(|product| product.flows[0].surrenders).sum();
+        let realised =
+            if paid_at_once > 0.0 { strategy.pay_at_once(&mut portfolio, paid_at_once) } else { Realised::default() };
+        let years = model.years().min(scenarios.years());
+        let of_year = |year: usize| {
+            model
+                .products
+                .iter()
+                .map(move |product| Pattern::new(product.flows[year - 1].reserve, &product.flows[year]))
+        };
+        let patterns = (1..=years).flat_map(of_year).collect();
+        Opening { model, market, years, assets, paid_at_once, realised, portfolio, schedules, strategy, patterns }
+    }
+
+    pub fn patterns(&self, year: usize) -> &[Pattern] {
+        let products = self.model.products.len();
+        &self.patterns[(year - 1) * products..][..products]
+    }
+}
+
+/// The classes held at the start.
+pub fn opening_assets(model: &Model, scenarios: &Scenarios) -> Vec<ClassTotal> {
+    let (portfolio, _) = opening_portfolio(model, |economy| scenarios.market(economy));
+    let (book, market) = (portfolio.by_class(|holding| holding.book), portfolio.by_class(|holding| holding.market));
+    let held = Class::ALL.iter().filter(|&&class| model.lines.iter().any(|line| line.class == class));
+    let totals = held.map(|&class| ClassTotal { class, book_value: book[class], market_value: market[class] });
+    totals.filter(|total| total.class != Class::Cash || total.book_value.abs() > 1e-9 * book.total()).collect()
+}
+
+/// The lines grouped by class and maturity, and the schedules of the bonds. Each line keeps its own purchase yield:
+/// the lines of a group are sold in the same proportion, so their book values can be added up in advance.
+pub fn opening_portfolio<'a>(
+    model: &'a Model,
+    market_of: impl Fn(&'a Economy) -> &'a Market,
+) -> (Portfolio, Vec<Vec<f64>>) {
+    let market = market_of(&model.economy);
+    let (now, observed) = (market.opening(), market_of(&model.unshocked).opening());
+    let mut prices = Prices::opening(&observed);
+    let mut groups: BTreeMap<_, Vec<(&Line, f64)>> = BTreeMap::new();
+    for (line, &shock) in model.lines.iter().zip(&*model.shocks) {
+        groups.entry((line.class, line.maturity)).or_default().push((line, shock));
+    }
+    let (mut portfolio, mut schedules) = (Portfolio::default(), Vec::new());
+    for ((class, maturity), lines) in groups {
+        let book = lines.iter().map(|(line, _)| line.book_value).sum();
+        if class == Class::Cash {
+            portfolio.cash += book;
+        } else if class.is_bond() {
+            let scaled = |&(line, shock): &(&Line, f64)| {
+                let mut bond = Bond::unit(line);
+                let priced = bond.market_value(&observed, &prices);
+                bond.holding.units = shock * line.market_value.map_or(line.nominal, |given| given / priced);
+                bond.holding.book = line.book_value;
+                bond
+            };
+            let (bond, schedule) = merged(&lines.iter().map(scaled).collect::<Vec<_>>(), schedules.len());
+            portfolio.bonds.push(bond);
+            schedules.push(schedule);
+        } else {
+            let given: f64 = lines.iter().map(|(line, shock)| shock * line.market_value.unwrap_or(0.0)).sum();
+            let mut pool = empty_pool(class, maturity, model, market);
+            pool.holding.book = book;
+            pool.holding.market = given * (now.price(2 * maturity) / observed.price(2 * maturity));
+            portfolio.pools.push(pool);
+        }
+    }
+    portfolio.mark_bonds(&now, &mut prices, 0);
+    (portfolio, schedules)
+}
+
+/// One bond with the flows of several that are redeemed together, and the book value of a unit of it by step.
+fn merged(bonds: &[Bond], place: usize) -> (Bond, Vec<f64>) {
+    let sum = |amount: fn(&Bond) -> f64| bonds.iter().map(amount).sum::<f64>();
+    let (units, book) = (sum(|bond| bond.holding.units), sum(|bond| bond.holding.book));
+    let mut schedule = vec![0.0; bonds[0].redemption + 1];
+    for bond in bonds {
+        schedule.iter_mut().zip(bond.schedule(bond.holding.book)).for_each(|(total, own)| *total += own / units);
+    }
+    let coupon = sum(|bond| bond.coupon * bond.holding.units) / units;
+    let holding = Holding { units, book, ..bonds[0].holding };
+    (Bond { holding, coupon, accrual: Accrual::Scheduled(place), ..bonds[0] }, schedule)
+}
+
+fn empty_pool(class: Class, maturity: usize, model: &Model, market: &Market) -> Pool {
+    let payout = match class {
+        Class::Equity => market.dynamics.equity.dividend,
+        Class::Property => market.dynamics.property.rent,
+        Class::BondFund if model.rules.bond_funds_pay_out => model.unshocked.curve().rate(maturity as f64),
+        _ => 0.0,
+    };
+    Pool { holding: Holding { class, units: 0.0, book: 0.0, market: 0.0 }, share: 1.0, payout, maturity }
+}
+
+/// Bond funds of several maturities share the purchases of their class as they share its opening value.
+fn share_purchases(pools: &mut [Pool]) {
+    let mut funds: Vec<_> = pools.iter_mut().filter(|pool| pool.holding.class == Class::BondFund).collect();
+    let (total, count) = (funds.iter().map(|fund| fund.holding.market).sum::<f64>(), funds.len() as f64);
+    for fund in &mut funds {
+        fund.share = if total > 0.0 { fund.holding.market / total } else { 1.0 / count };
+    }
+}

@@ -1,0 +1,125 @@
+//! The fund's management rules and its products' terms.
+
+use std::collections::BTreeMap;
+
+use crate::models::scenarios::MarketMoves;
+use crate::base::settings::{Flat, choices, settings};
+
+settings! {
+    /// What may differ from one product to another.
+    pub struct Terms {
+        /// The share of the reference rate that the insurer aims to serve.
+        target_share: f64 = 0.85 => 0..=3,
+        /// The least rate served each year, technical interest included.
+        guaranteed_rate: f64 = 0.0 => 0.0..=0.2,
+        /// The yearly charge on reserves.
+        loading: f64 = 0.0 => 0.0..=0.1,
+        /// Extra surrenders after years in which the target was missed.
+        dynamic_lapse: Option<Ramp> = None,
+        /// The French supervisor's law of dynamic lapses, in place of `dynamic_lapse`.
+        corridor: Option<Corridor> = None,
+    }
+}
+
+settings! {
+    pub struct Ramp {
+        /// The smoothed shortfall, as a rate on reserves, above which dynamic lapses start.
+        start: f64 = 0.002 => 0.0..=0.2,
+        /// The shortfall at which they reach their maximum. Equal to `start`, it makes a step.
+        end: f64 = 0.02 => 0.0..=0.2,
+        /// The highest yearly rate of dynamic lapses.
+        maximum: f64 = 0.2 => 0..=1,
+    }
+}
+
+choices! {
+    pub enum Expectation { Target = "target", Reference = "reference", TenYear = "10-year" }
+}
+
+settings! {
+    /// The defaults lie midway between the supervisor's floor and ceiling.
+    pub struct Corridor {
+        /// The gap, rate served less rate expected, below which lapses are at their maximum.
+        alpha: f64 = -0.05 => -0.2..=0.2,
+        /// The gap below which lapses start to rise.
+        beta: f64 = -0.01 => -0.2..=0.2,
+        /// The gap above which lapses start to fall.
+        gamma: f64 = 0.01 => -0.2..=0.2,
+        /// The gap above which lapses are at their minimum.
+        delta: f64 = 0.03 => -0.2..=0.2,
+        /// The most that is added to the surrender rate.
+        maximum: f64 = 0.3 => 0..=1,
+        /// The most that is taken off it, as a negative rate.
+        minimum: f64 = -0.05 => -1..=0,
+        /// The rate that policyholders expect: the target, the reference rate or the 10-year rate.
+        expected: Expectation = Expectation::Target,
+    }
+}
+
+choices! {
+    pub enum Sales { Proportional = "proportional", LeastGain = "least-gain" }
+}
+
+settings! {
+    pub struct Rules {
+        /// The yearly margin that the insurer aims to keep, on reserves and provisions.
+        margin: f64 = 0.0 => 0.0..=0.1,
+        /// The rate of tax on profits.
+        tax: f64 = 0.0 => 0..=1,
+        /// Where the reference rate starts; by default the opening 10-year rate.
+        reference_rate: Option<f64> = None => -0.1..=0.5,
+        /// The share of income that the contracts promise to policyholders.
+        contractual_share: f64 = 0.0 => 0..=1,
+        /// The years within which the profit-sharing fund must be paid out; 0 sets no limit.
+        fund_years: usize = 8 => 0..=50,
+        /// The shareholders' part of the gains still unrealised at the horizon.
+        terminal_share: f64 = 0.25 => 0..=1,
+        /// The target weight of each class by market value; by default the opening mix.
+        allocation: BTreeMap<String, f64> = BTreeMap::new() => 0..=1,
+        /// The maturity of new bonds, in years.
+        reinvestment: usize = 5 => 1..=50,
+        /// How a deficit is met: by trading to the allocation, or by selling first what has the least gain or loss.
+        sales: Sales = Sales::Proportional,
+        /// Gains to realise on non-bond assets at mid-year, as amounts from year 1. The last carries on.
+        gains_budget: Vec<f64> = Vec::new() => 0.0..=1e15,
+        /// Whether bond funds pay out a coupon instead of accumulating.
+        bond_funds_pay_out: bool = false,
+        /// Rates fixed in advance, in place of the model's own.
+        imposed: Imposed = Imposed::default(),
+    }
+}
+
+settings! {
+    pub struct Imposed {
+        /// The bonus, net of the charge, as a rate on the base, from year 1. The last carries on.
+        bonus_rate: Vec<f64> = Vec::new() => 0..=1,
+        /// The rate of dynamic lapses, from year 1. The last carries on.
+        dynamic_lapse: Vec<f64> = Vec::new() => -1..=1,
+    }
+}
+
+settings! {
+    pub struct Provisions {
+        /// The opening profit-sharing fund (PPB).
+        fund: f64 = 0.0 => 0.0..=1e15,
+        /// The opening capitalisation reserve.
+        capitalisation_reserve: f64 = 0.0 => 0.0..=1e15,
+        /// The opening liquidity provision (PRE).
+        liquidity_provision: f64 = 0.0 => 0.0..=1e15,
+    }
+}
+
+settings! {
+    pub struct Stress {
+        /// What the markets do.
+        market: Flat<MarketMoves> = Flat::default(),
+        /// Surrender rates added to the dynamic lapses in years 1, 2, …, and in no later year.
+        surrenders: Vec<f64> = Vec::new() => 0..=1,
+    }
+}
+
+impl Provisions {
+    pub fn total(&self) -> f64 {
+        self.fund + self.capitalisation_reserve + self.liquidity_provision
+    }
+}

@@ -1,0 +1,117 @@
+//! From the charges of single risks to the basic SCR.
+
+use super::correlations::Consistent;
+use super::given::Given;
+use super::modules::{Charge, Module};
+use super::runs::Run;
+use crate::base::error::{Error, Result};
+
+/// A module, and all that lies under it.
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub module: Module,
+    /// `None` if nothing in it is computed or given. It then counts as 0.
+    pub charge: Option<Charge>,
+    pub source: Source,
+    pub parts: Vec<Node>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Source {
+    /// From a shocked run.
+    Computed,
+    Given,
+    /// From its parts.
+    Aggregated,
+    NotComputed,
+}
+
+/// The tree under the basic SCR.
+pub fn aggregate(runs: &[Run], given: &Given, correlations: &Consistent) -> Result<Node> {
+    Inputs { runs, given, correlations }.node(Module::Bscr)
+}
+
+struct Inputs<'a> {
+    runs: &'a [Run],
+    given: &'a Given,
+    correlations: &'a Consistent,
+}
+
+impl Inputs<'_> {
+    fn node(&self, module: Module) -> Result<Node> {
+        let parts = module.parts().iter().map(|&part| self.node(part)).collect::<Result<_>>()?;
+        let mut node = Node { module, charge: None, source: Source::NotComputed, parts };
+        if let Some(amount) = self.given.gross.of(module) {
+            (node.charge, node.source) = (Some(Charge::unabsorbed(amount)), Source::Given);
+        } else if let Some(run) = self.runs.iter().find(|run| run.module == module) {
+            (node.charge, node.source) = (Some(run.charge()), Source::Computed);
+        } else if node.parts.iter().any(|part| part.charge.is_some()) {
+            (node.charge, node.source) = (Some(self.of_parts(&node)), Source::Aggregated);
+        }
+        match (&mut node.charge, self.given.net.of(module)) {
+            (Some(charge), Some(net)) => charge.net = net,
+            (None, Some(_)) => {
+                let fix = format_args!("a net charge needs its gross one: set capital.given.{module} too");
+                return Err(Error::setting(format!("capital.given.net.{module}"), fix));
+            }
+            (_, None) => {}
+        }
+        Ok(node)
+    }
+
+    fn of_parts(&self, node: &Node) -> Charge {
+        if let Some(worst) = node.worst_part() {
+            return worst.counted();
+        }
+        let rate_scenario = node.find(Module::Rate).and_then(Node::worst_part);
+        let rates_rise = rate_scenario.is_some_and(|scenario| scenario.module == Module::RateUp);
+        let combined = |amount: fn(Charge) -> f64| {
+            let amounts: Vec<f64> = node.parts.iter().map(|part| amount(part.counted())).collect();
+            self.correlations.combine(node.module, &amounts, rates_rise)
+        };
+        Charge { gross: combined(|charge| charge.gross), net: combined(|charge| charge.net) }
+    }
+}
+
+impl Node {
+    pub fn find(&self, module: Module) -> Option<&Node> {
+        if self.module == module { Some(self) } else { self.parts.iter().find_map(|part| part.find(module)) }
+    }
+
+    pub fn charge_of(&self, module: Module) -> Option<Charge> {
+        self.find(module)?.charge
+    }
+
+    /// The scenario that counts, if the parts are scenarios: that with the largest net charge, then gross.
+    /// Of equals it is the last, so a tie between rates takes the higher correlations of a fall.
+    pub fn worst_part(&self) -> Option<&Node> {
+        let known = self.parts.iter().filter(|part| self.module.takes_worst_part() && part.charge.is_some());
+        known.max_by(|a, b| {
+            let (a, b) = (a.counted(), b.counted());
+            a.net.total_cmp(&b.net).then(a.gross.total_cmp(&b.gross))
+        })
+    }
+
+    /// The module less the sum of its parts, if a matrix combined them.
+    pub fn diversification(&self) -> Option<Charge> {
+        let less = |left: Charge, part: &Node| {
+            let Charge { gross, net } = part.counted();
+            Charge { gross: left.gross - gross, net: left.net - net }
+        };
+        let is_combined = self.source == Source::Aggregated && !self.module.takes_worst_part();
+        is_combined.then(|| self.parts.iter().fold(self.counted(), less))
+    }
+
+    /// The modules that count as 0 for want of a figure. One that lacks all its parts stands for them.
+    pub fn not_computed(&self) -> Vec<Module> {
+        match self.source {
+            Source::NotComputed => vec![self.module],
+            Source::Aggregated => self.parts.iter().flat_map(Node::not_computed).collect(),
+            Source::Computed | Source::Given => Vec::new(),
+        }
+    }
+
+    fn counted(&self) -> Charge {
+        self.charge.unwrap_or_default()
+    }
+}

@@ -1,0 +1,170 @@
+//! Correlation matrices: the regulation's, or a company's own.
+
+use nalgebra::DMatrix;
+
+use super::modules::Module;
+use super::regulation::published;
+use crate::base::error::Result;
+use crate::base::settings::{Key, Kind, Setting, Value, settings};
+
+/// An eigenvalue this far below 0 comes from rounding in the arithmetic.
+const ROUNDING: f64 = 1e-10;
+
+settings! {
+    pub struct Correlations {
+        /// Between market, default, life, health and non_life.
+        bscr: Matrix = published("correlations.bscr") => -1..=1,
+        /// Between mortality, longevity, disability, expense, revision, lapse and catastrophe.
+        life: Matrix = published("correlations.life") => -1..=1,
+        /// Between rate, equity, property, spread, currency and concentration. An entry may be "A".
+        market: Matrix = published("correlations.market") => -1..=1,
+        /// "A" when the rate charge comes from a rise.
+        a_up: f64 = published("correlations.a_up") => -1..=1,
+        /// "A" otherwise.
+        a_down: f64 = published("correlations.a_down") => -1..=1,
+        /// Between the two types of equity.
+        equity: f64 = published("correlations.equity") => -1..=1,
+    }
+}
+
+/// Correlations whose matrices are known to be correlation matrices.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Consistent(Correlations);
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Matrix(Vec<Vec<Entry>>);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Entry {
+    Fixed(f64),
+    /// It depends on which way interest rates hurt.
+    A,
+}
+
+impl Consistent {
+    /// √(x′Cx), for the amounts of the module's parts.
+    pub fn combine(&self, module: Module, amounts: &[f64], rates_rise: bool) -> f64 {
+        let Consistent(all) = self;
+        let a = if rates_rise { all.a_up } else { all.a_down };
+        let correlation = |row: usize, column: usize| match all.matrix(module) {
+            Some(matrix) => matrix.at(row, column, a),
+            None if row == column => 1.0,
+            None => all.equity,
+        };
+        let with_all = |row: usize| (0..amounts.len()).map(|to| correlation(row, to) * amounts[to]).sum::<f64>();
+        (0..amounts.len()).map(|row| amounts[row] * with_all(row)).sum::<f64>().max(0.0).sqrt()
+    }
+}
+
+impl Correlations {
+    fn matrix(&self, module: Module) -> Option<&Matrix> {
+        match module {
+            Module::Bscr => Some(&self.bscr),
+            Module::Life => Some(&self.life),
+            Module::Market => Some(&self.market),
+            _ => None,
+        }
+    }
+}
+
+impl Matrix {
+    fn at(&self, row: usize, column: usize, a: f64) -> f64 {
+        match self.0[row][column] {
+            Entry::Fixed(correlation) => correlation,
+            Entry::A => a,
+        }
+    }
+
+    fn has_a(&self) -> bool {
+        self.0.iter().flatten().any(|&entry| entry == Entry::A)
+    }
+
+    fn check_shape(&self, module: Module, key: &Key) -> Result<()> {
+        let (Matrix(rows), names) = (self, module.parts().iter().map(|part| part.short_name()).collect::<Vec<_>>());
+        let size = names.len();
+        if rows.len() != size || rows.iter().any(|row| row.len() != size) {
+            return Err(key.error(format_args!("expected {size} rows of {size} entries, for {}", names.join(", "))));
+        }
+        if self.has_a() && module != Module::Market {
+            return Err(key.error("only the market matrix can hold \"A\""));
+        }
+        for (row, name) in names.iter().enumerate() {
+            if rows[row][row] != Entry::Fixed(1.0) {
+                return Err(key.error(format_args!("the diagonal must be 1, and is not in the row of {name}")));
+            }
+            if let Some(column) = (0..row).find(|&column| rows[row][column] != rows[column][row]) {
+                let (other, below, above) = (names[column], rows[row][column].value(), rows[column][row].value());
+                return Err(key.error(format_args!(
+                    "the matrix is not symmetric: {name} with {other} is {below}, but {other} with {name} is {above}"
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    fn check_definite(&self, a: f64, key: &Key) -> Result<()> {
+        let size = self.0.len();
+        let least = DMatrix::from_fn(size, size, |row, column| self.at(row, column, a)).symmetric_eigenvalues().min();
+        if least >= -ROUNDING {
+            return Ok(());
+        }
+        let when = if self.has_a() { format!(" when \"A\" is {a}") } else { String::new() };
+        Err(key.error(format_args!(
+            "the matrix is not positive semi-definite{when}: its least eigenvalue is {least:.3e}, so no risks can \
+             have these correlations together"
+        )))
+    }
+}
+
+impl Entry {
+    fn of(value: &Value) -> Option<Entry> {
+        match value.as_str() {
+            Some(word) => word.eq_ignore_ascii_case("A").then_some(Entry::A),
+            None => f64::read(value, &Key::default()).ok().map(Entry::Fixed),
+        }
+    }
+
+    fn value(self) -> Value {
+        match self {
+            Entry::Fixed(correlation) => correlation.into(),
+            Entry::A => "A".into(),
+        }
+    }
+}
+
+impl Setting for Matrix {
+    fn kind() -> Kind {
+        Kind::Other("a square matrix, as a list of rows")
+    }
+
+    fn read(value: &Value, key: &Key) -> Result<Self> {
+        let row = |row: &Value| row.as_array()?.iter().map(Entry::of).collect::<Option<Vec<_>>>();
+        let rows = value.as_array().and_then(|rows| rows.iter().map(row).collect());
+        rows.map(Matrix).ok_or_else(|| key.expected::<Self>(value))
+    }
+
+    fn write(&self) -> Option<Value> {
+        let row = |row: &Vec<Entry>| Value::Array(row.iter().map(|entry| entry.value()).collect());
+        Some(Value::Array(self.0.iter().map(row).collect()))
+    }
+}
+
+impl Setting for Consistent {
+    fn kind() -> Kind {
+        Correlations::kind()
+    }
+
+    fn read(value: &Value, key: &Key) -> Result<Self> {
+        let all = Correlations::read(value, key)?;
+        for &module in Module::ALL {
+            let (Some(matrix), key) = (all.matrix(module), key.child(module.word())) else { continue };
+            matrix.check_shape(module, &key)?;
+            [all.a_up, all.a_down].into_iter().try_for_each(|a| matrix.check_definite(a, &key))?;
+        }
+        Ok(Consistent(all))
+    }
+
+    fn write(&self) -> Option<Value> {
+        self.0.write()
+    }
+}

@@ -1,0 +1,162 @@
+//! The rows of a back-test: any columns, and duration, age and calendar year.
+
+use super::cells::{Cell, Grid};
+use super::count::Basis;
+use crate::base::calendar::Step;
+use crate::base::error::Result;
+use crate::law::{Axis, Law, Rates};
+use crate::base::segments::Segments;
+use crate::base::settings::choices;
+use crate::base::text::same_name;
+
+choices! {
+    /// What changes as a contract goes on, unlike its columns.
+    pub enum Time { Duration = "duration", Age = "age", Year = "year" }
+}
+
+/// What the rows are split by.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Breakdown {
+    /// Columns and times, in the order asked for.
+    pub by: Vec<String>,
+    pub columns: Vec<String>,
+    pub times: Vec<Time>,
+    /// Whether a monthly law's own axis is shown in whole years.
+    pub in_years: bool,
+}
+
+/// One row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct RowKey {
+    /// The first segment that has the row's labels.
+    pub segment: usize,
+    /// In the order of [`Breakdown::times`].
+    pub times: [i32; 3],
+}
+
+/// Finds the row of anything that has a segment and times.
+#[derive(Clone)]
+pub struct Rows {
+    pub breakdown: Breakdown,
+    first_alike: Vec<usize>,
+}
+
+impl From<Axis> for Time {
+    fn from(axis: Axis) -> Time {
+        if axis == Axis::Age { Time::Age } else { Time::Duration }
+    }
+}
+
+impl Breakdown {
+    pub fn new(by: &[String]) -> Breakdown {
+        by.iter().fold(Breakdown::of_columns(&[]), |breakdown, name| breakdown.with(name))
+    }
+
+    /// By columns of the extract, even one that has the name of a time.
+    pub fn of_columns(columns: &[String]) -> Breakdown {
+        Breakdown { by: columns.to_vec(), columns: columns.to_vec(), times: Vec::new(), in_years: false }
+    }
+
+    /// The same, also split by `name`.
+    pub fn with(mut self, name: &str) -> Breakdown {
+        let time = Time::from_word(name);
+        if !time.map_or_else(|| self.columns.iter().any(|known| same_name(known, name)), |time| self.has(time)) {
+            self.by.push(time.map_or(name, |time| time.word()).to_owned());
+            self.times.extend(time);
+            self.columns.extend(time.is_none().then(|| name.to_owned()));
+        }
+        self
+    }
+
+    pub fn has(&self, time: Time) -> bool {
+        self.times.contains(&time)
+    }
+
+    /// The columns to segment by: those shown, then the others that the law depends on.
+    pub fn columns_with(&self, law: &Law) -> Vec<String> {
+        let is_hidden = |name: &&String| !self.columns.iter().any(|shown| same_name(shown, name));
+        self.columns.iter().chain(law.columns.iter().filter(is_hidden)).cloned().collect()
+    }
+
+    /// The cells in which the law has one rate and which fall in one row.
+    pub fn grid(&self, basis: Basis, law: &Law) -> Grid {
+        let other = if basis.axis == Axis::Age { Time::Duration } else { Time::Age };
+        Grid {
+            basis,
+            by_year: self.has(Time::Year),
+            by_other_axis: self.has(other),
+            by_birth_year: law.is_generational(),
+        }
+    }
+
+    /// `segments` are by [`Breakdown::columns_with`], so those of one row follow each other.
+    pub fn rows(&self, segments: &Segments) -> Rows {
+        let shown = self.columns.len();
+        let mut first_alike = Vec::new();
+        for alike in segments.labels.chunk_by(|a, b| a[..shown] == b[..shown]) {
+            first_alike.extend(std::iter::repeat_n(first_alike.len(), alike.len()));
+        }
+        Rows { breakdown: self.clone(), first_alike }
+    }
+}
+
+impl Rows {
+    #[inline]
+    pub fn key(&self, segment: usize, value: impl Fn(Time) -> i32) -> RowKey {
+        let mut times = [0; 3];
+        times.iter_mut().zip(&self.breakdown.times).for_each(|(slot, &time)| *slot = value(time));
+        RowKey { segment: self.first_alike[segment], times }
+    }
+
+    pub fn of_cell(&self, cell: &Cell, basis: Basis) -> RowKey {
+        self.key(cell.place.segment.into(), |time| match time {
+            Time::Year => cell.place.year.into(),
+            time if time == basis.axis.into() => self.shown_step(cell.step, basis.step),
+            _ => cell.place.other_axis.into(),
+        })
+    }
+
+    pub fn shown_step(&self, steps: usize, step: Step) -> i32 {
+        (if self.breakdown.in_years { steps / step.per_year() } else { steps }) as i32
+    }
+
+    /// Whether some of a segment may fall in the row.
+    pub fn holds(&self, key: RowKey, segment: usize) -> bool {
+        self.first_alike[segment] == key.segment
+    }
+
+    pub fn time(&self, key: RowKey, time: Time) -> Option<i32> {
+        self.breakdown.times.iter().position(|&own| own == time).map(|place| key.times[place])
+    }
+}
+
+/// A law, looked up by the segments of a table.
+pub struct SegmentRates<'a> {
+    pub law: &'a Law,
+    /// For each segment, its labels in the law's columns and its rates.
+    segments: Vec<(Vec<String>, Option<&'a Rates>)>,
+}
+
+impl<'a> SegmentRates<'a> {
+    /// `segments` have all the columns of the law.
+    pub fn new(law: &'a Law, segments: &Segments) -> SegmentRates<'a> {
+        let place = |name: &String| segments.columns.iter().position(|column| same_name(column, name));
+        let places: Vec<usize> = law.columns.iter().filter_map(place).collect();
+        let look_up = |labels: &Vec<String>| {
+            let labels: Vec<String> = places.iter().map(|&place| labels[place].clone()).collect();
+            let rates = law.rates(&labels, None).ok();
+            (labels, rates)
+        };
+        SegmentRates { law, segments: segments.labels.iter().map(look_up).collect() }
+    }
+
+    /// Nothing for a generation that the table lacks; an error for a segment that the law lacks.
+    #[inline]
+    pub fn of(&self, segment: usize, birth_year: Option<i32>) -> Result<Option<&'a Rates>> {
+        match &self.segments[segment] {
+            (_, Some(rates)) => Ok(Some(rates)),
+            (labels, None) if birth_year.is_some() => Ok(self.law.rates(labels, birth_year).ok()),
+            (labels, None) => self.law.rates(labels, None).map(Some),
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! Who is observed, from when to when, and how it ends.
+
+use std::fmt;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use crate::base::calendar::{Date, Step};
+use crate::base::error::Result;
+use crate::book::extract::{Cause, Contracts};
+use crate::law::Axis;
+use crate::base::progress::Progress;
+use crate::base::segments::Segments;
+
+const ROWS_PER_TASK: usize = 1 << 15;
+/// A write whose address takes long to work out stalls the reads behind it, so marks are added in batches.
+const MARKS_PER_BATCH: usize = 1024;
+const STILL_IN_FORCE: Date = Date(i32::MAX - 1);
+
+/// The days observed. Both ends count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Window {
+    pub from: Date,
+    pub to: Date,
+}
+
+impl Window {
+    pub fn year(year: i32) -> Window {
+        Window { from: Date::first_of(year), to: Date::last_of(year) }
+    }
+
+    pub fn overlap(self, other: Window) -> Option<Window> {
+        let common = Window { from: self.from.max(other.from), to: self.to.min(other.to) };
+        (common.from <= common.to).then_some(common)
+    }
+
+    pub fn holds_year(self, year: i32) -> bool {
+        self.overlap(Window::year(year)) == Some(Window::year(year))
+    }
+
+    /// What comes before the last twelve months, and those months.
+    pub fn split_last_year(self) -> Option<(Window, Window)> {
+        let cut = self.to.plus_days(1).anniversary(-1, Step::Year);
+        (self.from < cut).then_some((Window { to: cut.plus_days(-1), ..self }, Window { from: cut, ..self }))
+    }
+}
+
+impl fmt::Display for Window {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} to {}", self.from, self.to)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Life {
+    pub issue: Date,
+    /// [`Date::MISSING`] if it is not known.
+    pub birth: Date,
+    pub first_day: Date,
+    pub last_day: Date,
+    /// Whether it ends with the cause studied.
+    pub event: bool,
+}
+
+impl Life {
+    #[inline]
+    pub fn origin(&self, axis: Axis) -> Date {
+        match axis {
+            Axis::Duration => self.issue,
+            Axis::Age => self.birth,
+        }
+    }
+
+    #[inline]
+    pub fn within(self, window: Window) -> Option<Life> {
+        let (first_day, last_day) = (self.first_day.max(window.from), self.last_day.min(window.to));
+        (first_day <= last_day).then_some(Life {
+            first_day,
+            last_day,
+            event: self.event & (last_day == self.last_day),
+            ..self
+        })
+    }
+
+    /// The part that has an age.
+    #[inline]
+    pub fn since_birth(self) -> Option<Life> {
+        self.within(Window { from: self.birth.known()?, to: STILL_IN_FORCE })
+    }
+}
+
+/// At most one life for each row of the extract.
+pub enum Lives {
+    Contracts { contracts: Arc<Contracts>, studied: Cause },
+    Listed(Vec<Option<Life>>),
+}
+
+impl Lives {
+    pub fn rows(&self) -> usize {
+        match self {
+            Lives::Contracts { contracts, .. } => contracts.len(),
+            Lives::Listed(lives) => lives.len(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, row: usize) -> Option<Life> {
+        match self {
+            Lives::Contracts { contracts, studied } => contracts.get(row).map(|contract| Life {
+                issue: contract.issue,
+                birth: contract.birth.unwrap_or(Date::MISSING),
+                first_day: contract.entry,
+                last_day: contract.exit.unwrap_or(STILL_IN_FORCE),
+                event: contract.cause == *studied,
+            }),
+            Lives::Listed(lives) => lives[row],
+        }
+    }
+
+    /// The same lives, each taken to be exactly of its issue age on the day of issue.
+    pub fn born_by_issue_age(&self, issue_ages: &[f64]) -> Lives {
+        let born = |(row, age): (usize, &f64)| {
+            let life = self.get(row)?;
+            Some(Life { birth: life.issue.anniversary(-(12.0 * age).round() as i32, Step::Month), ..life })
+        };
+        Lives::Listed(issue_ages.par_iter().enumerate().map(born).collect())
+    }
+
+    /// Turns each life and its segment into marks, and adds those to one of a few accumulators, one for each thread.
+    /// How the lives are shared out depends on the threads, so accumulate whole numbers only.
+    pub fn accumulate<A: Send, M>(
+        &self,
+        segments: &Segments,
+        progress: &Progress,
+        mark: impl Fn(usize, Life, &mut Vec<M>) + Sync,
+        empty: impl Fn() -> A + Sync,
+        add: impl Fn(&mut A, M) + Sync,
+    ) -> Result<Vec<A>> {
+        let rows = self.rows();
+        let threads = rayon::current_num_threads().min(rows.div_ceil(ROWS_PER_TASK)).max(1);
+        progress.begin("Counting contracts", rows as u64);
+        let share = |thread: usize| {
+            let (mut accumulator, mut marks) = (empty(), Vec::new());
+            for first in (thread * ROWS_PER_TASK..rows).step_by(threads * ROWS_PER_TASK) {
+                let task = first..rows.min(first + ROWS_PER_TASK);
+                for row in task.clone() {
+                    if let (Some(segment), Some(life)) = (segments.of(row), self.get(row)) {
+                        mark(segment, life, &mut marks);
+                    }
+                    if marks.len() >= MARKS_PER_BATCH || row + 1 == task.end {
+                        marks.drain(..).for_each(|mark| add(&mut accumulator, mark));
+                    }
+                }
+                progress.advance(task.len() as u64)?;
+            }
+            Ok(accumulator)
+        };
+        (0..threads).into_par_iter().map(share).collect()
+    }
+}

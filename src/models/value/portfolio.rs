@@ -1,0 +1,231 @@
+//! Groups of contracts with their tariffs and laws, ready to be projected.
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use rayon::prelude::*;
+
+use super::policies::{Group, Profile, Size};
+use super::projection::Cohort;
+use super::tariff::Tariff;
+use super::{Design, Groups, LawOf, Movements, Now, Policies, ProductKind, ReserveRule, Scaling};
+use crate::base::error::{Error, Result, bail};
+use crate::law::{Law, LawSource, Rates};
+use crate::base::progress::Progress;
+
+/// Fixed, so that sums do not depend on the number of threads.
+const COHORTS_PER_TASK: usize = 2048;
+
+/// A product's settings once checked, with its laws in years.
+#[derive(Clone, Debug)]
+pub struct Product {
+    pub name: String,
+    pub kind: ProductKind,
+    pub technical_rate: f64,
+    pub design: Design,
+    pub reserve_rule: ReserveRule,
+    pub years: usize,
+    pub table: Law,
+    pub lapse: Law,
+    pub mortality: Law,
+    pub mortality_factor: f64,
+}
+
+pub struct Portfolio {
+    pub products: Vec<Product>,
+    policies: Policies,
+    groups: Arc<Groups>,
+    /// One for each group.
+    cohorts: Vec<Cohort>,
+}
+
+/// A row's premiums for a sum assured of 1, and its opening reserve.
+#[derive(Clone, Copy, Debug)]
+pub struct Pricing {
+    pub pure: f64,
+    pub inventory: f64,
+    pub gross: f64,
+    pub reserve: f64,
+}
+
+/// A product's laws for one segment and generation.
+struct Laws<'a> {
+    table: LawOf<'a>,
+    lapse: LawOf<'a>,
+    mortality: LawOf<'a>,
+}
+
+/// By the address of the table's rates, which are one product's own; then age at issue, term and number of premiums.
+type Tariffs = HashMap<(*const Rates, [usize; 3]), Arc<Tariff>>;
+
+impl Product {
+    pub fn laws(&self) -> [&Law; 3] {
+        [&self.table, &self.lapse, &self.mortality]
+    }
+
+    fn laws_of(&self, groups: &Groups, profile: Profile) -> Result<Laws<'_>> {
+        let labels = &groups.segments[usize::from(profile.segment)];
+        let of = |law| LawOf::new(law, &groups.columns, labels, profile.birth_year.map(i32::from));
+        Ok(Laws { table: of(&self.table)?.by_age()?, lapse: of(&self.lapse)?, mortality: of(&self.mortality)? })
+    }
+
+    /// The years of cover.
+    fn term(&self, profile: Profile, table: &LawOf) -> Result<usize> {
+        let (issue_age, duration) = (usize::from(profile.issue_age), usize::from(profile.duration));
+        if self.kind == ProductKind::WholeLife {
+            if issue_age + duration > table.last_age() {
+                return Err(table.past_the_table(issue_age + duration));
+            }
+            return Ok(table.last_age() + 1 - issue_age);
+        }
+        let Some(term) = profile.term.map(usize::from) else {
+            bail!("term is empty, and only a whole-life product has none");
+        };
+        if duration >= term {
+            bail!("duration {duration} is at or past the term of {term} years, so the contract is not in force");
+        }
+        // Rates typed in the study carry on; a table ends where it ends.
+        let last_age = issue_age + term - 1;
+        if last_age > table.last_age() && !matches!(self.design.table, Some(LawSource::Rates(_))) {
+            let cover = format_args!("the cover runs from age {issue_age} to {last_age}");
+            return Err(table.past_the_table(last_age.min(issue_age.max(table.last_age() + 1))).within(cover));
+        }
+        Ok(term)
+    }
+
+    fn premium_term(&self, profile: Profile, term: usize) -> Result<usize> {
+        match profile.premium_term.map(usize::from) {
+            Some(given) if (1..=term).contains(&given) => Ok(given),
+            Some(given) => bail!("premium_term is {given}; expected from 1, a single premium, to the term of {term}"),
+            None => Ok(self.design.premium_term.map_or(term, |most| most.min(term))),
+        }
+    }
+
+    fn cohort(&self, place: usize, profile: Profile, laws: &Laws, tariffs: &mut Tariffs) -> Result<Cohort> {
+        let (issue_age, duration) = (usize::from(profile.issue_age), usize::from(profile.duration));
+        let term = self.term(profile, &laws.table)?;
+        let premium_term = self.premium_term(profile, term)?;
+        let key = (std::ptr::from_ref(laws.table.rates), [issue_age, term, premium_term]);
+        let tariff = match tariffs.get(&key) {
+            Some(tariff) => tariff.clone(),
+            None => {
+                let rate = |age| laws.table.rates.at(age).ok_or_else(|| laws.table.no_rate(age));
+                let deaths: Vec<f64> = (issue_age..issue_age + term).map(rate).collect::<Result<_>>()?;
+                tariffs.entry(key).or_insert(Arc::new(Tariff::new(self, &deaths, premium_term)?)).clone()
+            }
+        };
+        let now = Now { age: issue_age + duration, duration };
+        laws.mortality.require_alive_at(now.age)?;
+        let years = laws.mortality.years_lived(now, self.years.min(term - duration));
+        let (lapse, mortality) = (laws.lapse.ahead(now, years)?, laws.mortality.ahead(now, years)?);
+        let mortality_factor = self.mortality_factor;
+        Ok(Cohort { product: place, tariff, issue_age, duration, years, lapse, mortality, mortality_factor })
+    }
+}
+
+impl Portfolio {
+    /// `product_of` has each segment's place in `products`, and `at_row` says where an error is.
+    pub fn new(
+        products: Vec<Product>,
+        product_of: &[usize],
+        (policies, groups): (Policies, Arc<Groups>),
+        at_row: impl Fn(usize, Error) -> Error,
+    ) -> Result<Portfolio> {
+        let (mut cohorts, mut tariffs) = (Vec::with_capacity(groups.groups.len()), Tariffs::default());
+        let laws_key = |group: &Group| (group.profile.segment, group.profile.birth_year);
+        for alike in groups.groups.chunk_by(|a, b| laws_key(a) == laws_key(b)) {
+            let place = product_of[usize::from(alike[0].profile.segment)];
+            let product = &products[place];
+            let laws = product.laws_of(&groups, alike[0].profile).map_err(|error| at_row(alike[0].first_row, error))?;
+            for group in alike {
+                let cohort = product.cohort(place, group.profile, &laws, &mut tariffs);
+                cohorts.push(cohort.map_err(|error| at_row(group.first_row, error))?);
+            }
+        }
+        Ok(Portfolio { products, policies, groups, cohorts })
+    }
+
+    /// The number of rows in the file.
+    pub fn len(&self) -> usize {
+        self.policies.len()
+    }
+
+    /// A row's place in `products`.
+    pub fn product_of(&self, row: usize) -> usize {
+        self.row(row).0.product
+    }
+
+    /// The first row of a whole-life product whose file gives it a term, which is not used.
+    pub fn unused_term(&self) -> Option<usize> {
+        let is_for_life = |cohort: &Cohort| self.products[cohort.product].kind == ProductKind::WholeLife;
+        self.sized()
+            .filter(|(cohort, group)| is_for_life(cohort) && group.profile.term.is_some_and(|term| term > 0))
+            .map(|(_, group)| group.first_row)
+            .min()
+    }
+
+    /// The first row of a whole-life product that the projection keeps alive to the end of its cover.
+    pub fn outliving_its_table(&self) -> Option<usize> {
+        let is_for_life = |cohort: &Cohort| self.products[cohort.product].kind == ProductKind::WholeLife;
+        self.sized()
+            .filter(|(cohort, _)| is_for_life(cohort) && cohort.has_survivors_at_term())
+            .map(|(_, group)| group.first_row)
+            .min()
+    }
+
+    pub fn pricing(&self, row: usize) -> Pricing {
+        let (Cohort { tariff, duration, .. }, size) = self.row(row);
+        Pricing {
+            pure: tariff.pure,
+            inventory: tariff.inventory,
+            gross: if size.at_tariff == size.sum_assured {
+                tariff.gross
+            } else {
+                size.given_premiums / size.sum_assured
+            },
+            reserve: size.sum_assured * tariff.years[*duration].opening_reserve,
+        }
+    }
+
+    /// A row's age and duration at the start of the projection.
+    pub fn age_and_duration(&self, row: usize) -> (usize, usize) {
+        let (cohort, _) = self.row(row);
+        (cohort.issue_age + cohort.duration, cohort.duration)
+    }
+
+    /// One row's movements, from year 1 for as long as it is in force.
+    pub fn project_row(&self, row: usize) -> Vec<Movements> {
+        let ((cohort, size), mut years) = (self.row(row), Vec::new());
+        cohort.add_to(&mut years, size, Scaling::NONE);
+        years
+    }
+
+    /// Each product's movements, from year 1 for as long as it has contracts in force.
+    pub fn project(&self, scaling: Scaling, progress: &Progress) -> Result<Vec<Vec<Movements>>> {
+        progress.begin("Projecting policies", self.cohorts.len() as u64);
+        let task = |(cohorts, groups): (&[Cohort], &[Group])| {
+            let mut products = vec![Vec::new(); self.products.len()];
+            for (cohort, group) in cohorts.iter().zip(groups) {
+                cohort.add_to(&mut products[cohort.product], group.size, scaling);
+            }
+            progress.advance(cohorts.len() as u64).map(|()| products)
+        };
+        let tasks = self.cohorts.par_chunks(COHORTS_PER_TASK).zip(self.groups.groups.par_chunks(COHORTS_PER_TASK));
+        let mut products = vec![Vec::<Movements>::new(); self.products.len()];
+        for part in tasks.map(task).collect::<Result<Vec<_>>>()? {
+            for (total, years) in products.iter_mut().zip(part) {
+                total.resize(total.len().max(years.len()), Movements::default());
+                total.iter_mut().zip(&years).for_each(|(sum, year)| *sum += year);
+            }
+        }
+        Ok(products)
+    }
+
+    fn row(&self, row: usize) -> (&Cohort, Size) {
+        (&self.cohorts[self.groups.of_row[row] as usize], self.policies.size(row))
+    }
+
+    fn sized(&self) -> impl Iterator<Item = (&Cohort, &Group)> {
+        self.cohorts.iter().zip(&self.groups.groups)
+    }
+}

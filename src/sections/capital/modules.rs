@@ -1,0 +1,112 @@
+//! The tree of the SCR as a table.
+
+use super::charges::{self, basis_note, chosen_lapse_shock};
+use super::runs::Behind;
+use super::summary::warn_of_caveats;
+use crate::models::capital::{Charge, Given, Module, Node, Solvency, Source};
+use crate::base::error::{Result, bail};
+use crate::engine::Context;
+use crate::base::table::{Chart, Plot, Table};
+
+const NOT_COMPUTED: &str = "not computed";
+const SOURCE_HELP: &str = "computed, given, aggregated from its parts, the scenario that counts, replaced by a given \
+                           module above it, or not computed and counted as 0.";
+
+struct Row {
+    name: String,
+    /// `None` for a diversification and for the items outside the basic SCR.
+    module: Option<Module>,
+    gross: Option<f64>,
+    net: Option<f64>,
+    source: &'static str,
+}
+
+pub fn modules(cx: &Context) -> Result<Table> {
+    let lapse_shock = chosen_lapse_shock(cx);
+    let (solvency, given) = (charges::solvency(cx, &lapse_shock)?, charges::given(cx));
+    let mut rows = Vec::new();
+    add_module(&mut rows, &solvency.modules, &given, false);
+    rows.extend(items(&solvency, &given));
+    warn_of_caveats(cx, &solvency);
+    let mut table = rows_table("capital.modules", &rows.iter().collect::<Vec<_>>())?.with_note(basis_note(cx)?);
+    if let Some(chart) = chart(&rows)? {
+        table = table.with_chart(chart);
+    }
+    let Some(basis) = charges::basis(cx) else { return Ok(table) };
+    let behind = Behind::new(cx, basis, &lapse_shock)?;
+    Ok(table.with_drill(move |row, _| match rows[row].module {
+        Some(module) if behind.has_runs_under(module) => behind.under(module),
+        _ => bail!("no shocked run lies behind {}", rows[row].name),
+    }))
+}
+
+fn rows_table(name: &str, rows: &[&Row]) -> Result<Table> {
+    Table::of(name, rows)
+        .label("module", "Each module comes before its parts, and their diversification after them.", |row| &row.name)
+        .amount("amount", "The gross charge: bonus rates stay those of the base run.", |row| row.gross)
+        .amount("net", "The net charge: bonuses react to the shock.", |row| row.net)
+        .text("source", SOURCE_HELP, |row| row.source)
+        .alert(|row| row.source == NOT_COMPUTED)
+        .done()
+}
+
+/// Under a given module, only the parts that have a figure are shown.
+fn add_module(rows: &mut Vec<Row>, node: &Node, given: &Given, is_replaced: bool) {
+    let row = |name: String, module, charge: Option<Charge>, source| Row {
+        name,
+        module,
+        gross: charge.map(|charge| charge.gross),
+        net: charge.map(|charge| charge.net),
+        source,
+    };
+    let source = match node.source {
+        Source::NotComputed if is_replaced => return,
+        _ if is_replaced => "replaced",
+        Source::NotComputed => NOT_COMPUTED,
+        Source::Given => "given",
+        _ if given.net.of(node.module).is_some() => "net given",
+        Source::Computed => "computed",
+        Source::Aggregated => node.worst_part().map_or("aggregated", |worst| worst.module.short_name()),
+    };
+    rows.push(row(node.module.to_string(), Some(node.module), node.charge, source));
+    if node.source == Source::NotComputed {
+        return;
+    }
+    node.parts.iter().for_each(|part| add_module(rows, part, given, is_replaced || node.source == Source::Given));
+    if let Some(diversification) = node.diversification().filter(|&it| !is_replaced && it != Charge::default()) {
+        let name = match node.module {
+            Module::Bscr => "diversification".to_owned(),
+            module => format!("{module}.diversification"),
+        };
+        rows.push(row(name, None, Some(diversification), ""));
+    }
+}
+
+fn items(solvency: &Solvency, given: &Given) -> [Row; 3] {
+    let items = [("operational", solvency.operational), ("adjustment", solvency.adjustment), ("scr", solvency.scr)];
+    items.map(|(name, gross)| {
+        let source = match gross {
+            None => "unknown",
+            Some(_) if given.items().contains(&name) => "given",
+            Some(_) => "computed",
+        };
+        Row { name: name.to_owned(), module: None, gross, net: None, source }
+    })
+}
+
+/// The risks that cost something, at the level at which the regulation names them, the largest first.
+fn chart(rows: &[Row]) -> Result<Option<Chart>> {
+    let is_split = |module: Module| rows.iter().any(|row| row.module == Some(module) && row.source == "aggregated");
+    let is_risk = |module: Module| match module {
+        Module::Market | Module::Life => !is_split(module),
+        _ => [Module::Bscr, Module::Market, Module::Life].iter().any(|whole| whole.parts().contains(&module)),
+    };
+    let counts = |row: &&Row| row.source != "replaced" && (row.gross > Some(0.0) || row.net > Some(0.0));
+    let mut risks: Vec<&Row> = rows.iter().filter(|row| row.module.is_some_and(is_risk)).filter(counts).collect();
+    if risks.is_empty() {
+        return Ok(None);
+    }
+    risks.sort_by(|a, b| b.gross.unwrap_or(0.0).total_cmp(&a.gross.unwrap_or(0.0)));
+    let bars = Plot::Bars { labels: vec!["module".into()], values: vec!["amount".into(), "net".into()] };
+    Ok(Some(Chart::new("Charges, gross and net", bars).data(rows_table("capital.risks", &risks)?)))
+}

@@ -1,0 +1,38 @@
+//! What the `[lapse]`, `[mortality]` and `[backtest]` sections share, and the way to any law.
+
+pub mod choosing;
+pub mod drivers;
+pub mod fitted;
+pub mod observation;
+pub mod outcomes;
+pub mod rates;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use super::given_laws::given;
+use crate::base::error::Result;
+use crate::law::{Axis, Law, LawSource};
+use crate::engine::Context;
+use observation::Risk;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LawKind {
+    Lapse,
+    Partial,
+    Mortality,
+}
+
+/// The law that the setting `key` names: a given one, or the study's own.
+pub fn resolve(cx: &Context, key: &str, source: &LawSource, kind: LawKind) -> Result<Arc<Law>> {
+    if *source != LawSource::Fitted {
+        return given(cx, key, source, if kind == LawKind::Mortality { Axis::Age } else { Axis::Duration });
+    }
+    let law = match kind {
+        LawKind::Lapse => fitted::fitted(cx, Risk::Lapse)?.law(),
+        LawKind::Mortality => fitted::fitted(cx, Risk::Mortality)?.law(),
+        LawKind::Partial => super::lapse::partial_law(cx)?,
+    };
+    Ok(Arc::new(Law { name: format!("{key} (the fitted {})", law.name), ..law }))
+}

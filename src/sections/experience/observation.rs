@@ -1,0 +1,258 @@
+//! The stages that see every contract. Nothing here reads how rates are smoothed.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use crate::base::calendar::{Date, Step};
+use crate::base::error::{Error, Result, bail};
+use crate::models::experience::cells::{Cell, Grid};
+use crate::models::experience::count::{Basis, StepCount, count_steps};
+use crate::models::experience::crude::{CrudeRate, crude_rates};
+use crate::models::experience::lives::{Lives, Window};
+use crate::models::experience::persons::by_person;
+use crate::book::extract::{Cause, Contracts, Part};
+use crate::law::{Axis, MOST_YEARS};
+use crate::base::progress::Progress;
+use crate::base::segments::Segments;
+use crate::base::settings::settings;
+use crate::engine::Context;
+use crate::sections::extract;
+use crate::base::table::Table;
+use crate::base::text::grouped;
+
+/// A window that outlasts the data by more than this is probably a mistake.
+const QUIET_DAYS: i32 = 92;
+/// Both sections count several windows, and a baseline may count them again.
+const KEPT: usize = 16;
+const ROWS_PER_TASK: usize = 1 << 15;
+
+/// The cause studied, and the section that says how.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Risk {
+    Lapse,
+    Mortality,
+}
+
+/// Reads settings that `[lapse]` and `[mortality]` both have, from the section of the risk.
+macro_rules! pick {
+    ($cx:expr, $risk:expr, |$section:ident| $picked:expr) => {
+        match $risk {
+            Risk::Lapse => $cx.read(|$section: &$crate::sections::lapse::Lapse| $picked),
+            Risk::Mortality => $cx.read(|$section: &$crate::sections::mortality::Mortality| $picked),
+        }
+    };
+}
+pub(crate) use pick;
+
+settings! {
+    pub struct Period {
+        /// The first day of a second window, to overlay on the first.
+        from: Option<Date> = None,
+        /// The last day of that second window.
+        to: Option<Date> = None,
+    }
+}
+
+impl Risk {
+    pub fn section(self) -> &'static str {
+        ["lapse", "mortality"][self as usize]
+    }
+
+    /// The name of one of the section's tables or settings.
+    pub fn key(self, name: &str) -> String {
+        format!("{}.{name}", self.section())
+    }
+
+    pub fn axis(self) -> Axis {
+        [Axis::Duration, Axis::Age][self as usize]
+    }
+
+    pub fn period(self, cx: &Context) -> Period {
+        pick!(cx, self, |section| Period { from: section.from, to: section.to })
+    }
+
+    pub fn basis(self, cx: &Context) -> Result<Basis> {
+        let window = self.period(cx).window(cx, self.section())?;
+        Ok(Basis { window, axis: self.axis(), step: pick!(cx, self, |section| section.step) })
+    }
+
+    pub fn segments(self, cx: &Context) -> Result<Arc<Segments>> {
+        extract::segments(cx, &pick!(cx, self, |section| section.by.clone()))
+    }
+}
+
+impl Period {
+    /// The days of the extract to observe. `key` is the table that holds `from` and `to`.
+    pub fn window(&self, cx: &Context, key: &str) -> Result<Window> {
+        self.check_order(key)?;
+        let (first, last) = extract::contracts(cx)?.span();
+        let window = Window { from: self.from.unwrap_or(first), to: self.to.unwrap_or(last) };
+        if window.from > window.to {
+            let end = if self.from.is_some() { "from" } else { "to" };
+            let message = format!("nothing is observed from {window}, as the data run from {first} to {last}");
+            return Err(Error::setting(format!("{key}.{end}"), message));
+        }
+        if window.to.year() - window.from.year().max(first.year()) >= MOST_YEARS as i32 {
+            let message = format!("the window from {window} is over the limit of {MOST_YEARS} years");
+            return Err(Error::setting(format!("{key}.to"), message));
+        }
+        if window.to > last.plus_days(QUIET_DAYS) {
+            cx.warn(format!(
+                "{key}.to is {}, but the last issue or exit is on {last}: the time between counts as exposure with no events",
+                window.to
+            ));
+        }
+        Ok(window)
+    }
+
+    pub fn check_order(&self, key: &str) -> Result<()> {
+        match self.from.zip(self.to).filter(|(from, to)| from > to) {
+            Some((from, to)) => {
+                Err(Error::setting(format!("{key}.from"), format_args!("{from} is after {key}.to, {to}")))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Whether any day of the year is in the period.
+    pub fn touches(&self, year: i32) -> bool {
+        self.from.is_none_or(|from| from <= Date::last_of(year)) && self.to.is_none_or(|to| to >= Date::first_of(year))
+    }
+
+    /// Warns if the period cuts one of these years, since a ledger's year cannot be cut.
+    pub fn warn_of_cut_years(&self, cx: &Context, key: &str, has_year: impl Fn(i32) -> bool) {
+        let from = self.from.filter(|from| *from != Date::first_of(from.year())).map(|from| ("from", from));
+        let to = self.to.filter(|to| *to != Date::last_of(to.year())).map(|to| ("to", to));
+        for (end, day) in from.into_iter().chain(to).filter(|(_, day)| has_year(day.year())) {
+            cx.warn(format!(
+                "{key}.{end} is {day}, but the amounts of the ledger are those of the whole of {}",
+                day.year()
+            ));
+        }
+    }
+}
+
+/// The lives at risk. Mortality counts each person once, and always needs their birth.
+pub fn lives(cx: &Context, risk: Risk, needs_birth: bool) -> Result<Arc<Lives>> {
+    let contracts = extract::contracts(cx)?;
+    let lacks_birth = (needs_birth || risk == Risk::Mortality) && !contracts.has(Part::BirthDate);
+    let is_by_person = risk == Risk::Mortality && contracts.has(Part::Person);
+    if !lacks_birth && !is_by_person {
+        return Ok(Arc::new(contract_lives(contracts, risk)));
+    }
+    cx.large_stage("lives", (risk, lacks_birth, is_by_person), |cx, &(risk, lacks_birth, is_by_person)| {
+        let contracts = extract::contracts(cx)?;
+        let mut lives = contract_lives(contracts.clone(), risk);
+        if lacks_birth {
+            lives = lives.born_by_issue_age(&issue_ages(cx, &contracts)?);
+        }
+        if is_by_person {
+            let persons = by_person(&lives, &*contracts.labels(Part::Person.word(), cx.progress())?);
+            if persons.in_conflict > 0 {
+                cx.warn(format!(
+                    "{} persons have contracts that disagree on their birth or death: the oldest contract gives the \
+                     birth, and the earliest death ends them all",
+                    grouped(persons.in_conflict as f64, 0)
+                ));
+            }
+            lives = persons.lives;
+        }
+        Ok(lives)
+    })
+}
+
+fn contract_lives(contracts: Arc<Contracts>, risk: Risk) -> Lives {
+    Lives::Contracts { contracts, studied: [Cause::Surrender, Cause::Death][risk as usize] }
+}
+
+fn issue_ages(cx: &Context, contracts: &Contracts) -> Result<Arc<Vec<f64>>> {
+    if !contracts.has(Part::IssueAge) {
+        return Err(Error::missing("extract.columns.birth_date", "ages are counted from it, or else from issue_age"));
+    }
+    let ages = contracts.numbers(Part::IssueAge.word(), cx.progress())?;
+    let is_wrong = |&row: &usize| contracts.get(row).is_some() && !(0.0..MOST_YEARS as f64).contains(&ages[row]);
+    if let Some(row) = (0..contracts.len()).find(is_wrong) {
+        bail!(
+            "{}: the issue age is missing or impossible; correct it, or leave the row out with extract.where",
+            contracts.place(row)
+        );
+    }
+    cx.warn(
+        "with no extract.columns.birth_date, everyone is taken to be exactly of their issue age on the day of issue",
+    );
+    Ok(ages)
+}
+
+/// For each segment of `by`, the steps with exposure.
+pub fn counts(cx: &Context, risk: Risk, by: &[String], basis: Basis) -> Result<Arc<Vec<Vec<StepCount>>>> {
+    cx.stage_keeping(KEPT, "counts", (risk, by.to_vec(), basis), |cx, (risk, by, basis)| {
+        count_steps(&*lives(cx, *risk, false)?, &*extract::segments(cx, by)?, *basis, cx.progress())
+    })
+}
+
+/// The crude rates of the section's segments, by its estimator.
+pub fn crude(cx: &Context, risk: Risk, basis: Basis) -> Result<Arc<Vec<Arc<[CrudeRate]>>>> {
+    cx.stage_keeping(KEPT, "crude rates", (risk, basis), |cx, &(risk, basis)| {
+        Ok(estimate(cx, risk, &counts(cx, risk, &risk.segments(cx)?.columns, basis)?))
+    })
+}
+
+pub fn estimate(cx: &Context, risk: Risk, counts: &[Vec<StepCount>]) -> Vec<Arc<[CrudeRate]>> {
+    let estimator = pick!(cx, risk, |section| section.estimator);
+    counts.par_iter().map(|counts| crude_rates(counts, estimator).into()).collect()
+}
+
+pub fn cells(cx: &Context, risk: Risk, by: &[String], grid: Grid) -> Result<Arc<Vec<Cell>>> {
+    cx.stage_keeping(KEPT, "cells", (risk, by.to_vec(), grid), |cx, (risk, by, grid)| {
+        grid.count(&*lives(cx, *risk, grid.needs_birth())?, &*extract::segments(cx, by)?, cx.progress())
+    })
+}
+
+pub fn step_word(step: Step) -> &'static str {
+    if step == Step::Year { "year" } else { "month" }
+}
+
+/// The way from a row of a table to the contracts counted in it.
+pub struct Trail {
+    contracts: Arc<Contracts>,
+    lives: Arc<Lives>,
+    segments: Arc<Segments>,
+    grid: Grid,
+}
+
+impl Trail {
+    pub fn new(cx: &Context, risk: Risk, segments: &Arc<Segments>, grid: Grid) -> Result<Trail> {
+        let lives = lives(cx, risk, grid.needs_birth())?;
+        Ok(Trail { contracts: extract::contracts(cx)?, lives, segments: segments.clone(), grid })
+    }
+
+    /// The contracts of these segments that have exposure in these cells, with that exposure and their events.
+    pub fn follow(
+        &self,
+        has_segment: impl Fn(usize) -> bool + Sync,
+        has_cell: impl Fn(&Cell) -> bool + Sync,
+        progress: &Progress,
+    ) -> Result<Table> {
+        let share = |row: usize| {
+            let segment = self.segments.of(row).filter(|&segment| has_segment(segment))?;
+            let own = self.grid.cells_of(segment, self.lives.get(row)?).into_iter().filter(&has_cell);
+            own.map(|cell| (row as u32, cell.exposure, cell.events)).reduce(|a, b| (a.0, a.1 + b.1, a.2 + b.2))
+        };
+        let rows = self.lives.rows();
+        progress.begin("Finding the contracts", rows as u64);
+        let task = |first: usize| {
+            let own = first..rows.min(first + ROWS_PER_TASK);
+            progress.advance(own.len() as u64).map(|()| own.filter_map(share).collect::<Vec<_>>())
+        };
+        let shares = (0..rows).into_par_iter().step_by(ROWS_PER_TASK).map(task).collect::<Result<Vec<_>>>()?.concat();
+        let added = Table::of("contracts", &shares)
+            .count("cell_exposure", "The exposure that the contract brings to the row.", |share| share.1)
+            .count("cell_event", "1 if its exit is one of the row's events.", |share| share.2)
+            .done()?;
+        let listing = self.contracts.listing(&shares.iter().map(|share| share.0).collect::<Vec<_>>(), progress)?;
+        let (line, rest) = listing.columns().split_at(1);
+        let rest = rest.iter().filter(|column| added.column(&column.name).is_none());
+        Table::from_columns(listing.name(), line.iter().chain(added.columns()).chain(rest).cloned().collect())
+    }
+}

@@ -1,0 +1,109 @@
+//! The `[scenarios]` section: the opening curve, the economy and its scenarios.
+
+mod curve;
+mod file;
+mod tables;
+
+use std::sync::Arc;
+
+use curve::CurveSettings;
+
+use crate::base::error::Result;
+use crate::input::{Records, Source};
+use crate::models::scenarios::{self, Dynamics, Economy, MAX_YEARS, Measure, Sampling};
+use crate::base::settings::{FilePath, Flat, settings};
+use crate::engine::Context;
+use crate::engine::{Section, SectionSpec, TableSpec, Topic};
+use crate::engine::Named;
+use crate::base::text::grouped;
+
+pub const SECTION: SectionSpec = SectionSpec::of::<Scenarios>();
+
+/// The horizon of a study that has neither liabilities nor a file of scenarios.
+const DEFAULT_YEARS: usize = 50;
+
+settings! {
+    pub struct Scenarios {
+        /// How many scenarios, and from which seed.
+        sampling: Flat<Sampling> = Flat::default(),
+        /// The years projected; by default as long as the liabilities.
+        years: Option<usize> = None => 1..=MAX_YEARS as u32,
+        /// The opening curve.
+        opening: Flat<CurveSettings> = Flat::default(),
+        /// The laws of rates, indices and inflation.
+        dynamics: Flat<Dynamics> = Flat::default(),
+        /// Scenarios made elsewhere, with the columns of `scenarios.paths`, in place of drawn ones.
+        file: Option<FilePath> = None,
+    }
+}
+
+impl Named for Scenarios {
+    const NAME: &str = "scenarios";
+}
+
+impl Section for Scenarios {
+    const HELP: &str = "The yield curve and the economic scenarios.";
+    const TOPIC: Topic = Topic::Alm;
+    const TABLES: &[TableSpec] = tables::TABLES;
+}
+
+/// The opening curve and the laws of the markets.
+pub fn economy(cx: &Context) -> Result<Arc<Economy>> {
+    cx.stage("scenarios.economy", (), |cx, ()| {
+        cx.require::<Scenarios>("it gives the yield curve and the economic scenarios")?;
+        let dynamics = cx.read(|section: &Scenarios| section.dynamics.clone());
+        let given = curve::given(cx)?.as_ref().as_ref().map(|given| given.curve.clone());
+        match file::imported(cx)? {
+            Some(file) => file.economy(cx, &dynamics, given),
+            None => Economy::new(&dynamics, given),
+        }
+    })
+}
+
+/// The study's scenarios: drawn, imported, or the deterministic one.
+pub fn set(cx: &Context) -> Result<Arc<scenarios::Scenarios>> {
+    cx.large_stage("scenarios.set", (), |cx, ()| {
+        let (economy, sampling) = (economy(cx)?, cx.read(|section: &Scenarios| section.sampling.clone()));
+        let (file, years) = (file::imported(cx)?, years(cx)?);
+        let years = years.or(file.as_ref().map(|file| file.years)).unwrap_or(DEFAULT_YEARS);
+        curve::warn_if_shorter(cx, years)?;
+        match file.filter(|_| sampling.count > 0) {
+            Some(file) => scenarios::import(&file.up_to(years)?, &economy, sampling.antithetic),
+            None => scenarios::Scenarios::new(&economy, &sampling, years),
+        }
+    })
+}
+
+/// Whether the scenarios carry risk premiums, so that their present values are not market values.
+pub fn is_real_world(cx: &Context) -> Result<bool> {
+    Ok(set(cx)?.market(&*economy(cx)?).dynamics.measure == Measure::RealWorld)
+}
+
+/// Such as "1,000 risk-neutral scenarios, seed 1".
+pub fn basis(cx: &Context) -> Result<String> {
+    let (sampling, measure, file) =
+        cx.read(|section: &Scenarios| (section.sampling.clone(), section.dynamics.measure, section.file.clone()));
+    let count = set(cx)?.count();
+    let (count, noun) = (grouped(count as f64, 0), if count == 1 { "scenario" } else { "scenarios" });
+    let pairs = if sampling.antithetic { " in antithetic pairs" } else { "" };
+    Ok(match file {
+        _ if sampling.count == 0 => "The deterministic run".to_owned(),
+        Some(file) => format!("{count} {noun}{pairs} from {}", file.0),
+        None => format!("{count} {measure} {noun}{pairs}, seed {}", sampling.seed),
+    })
+}
+
+/// Reads a table, and passes on what the user should know about how it was read.
+pub fn from_records<T>(cx: &Context, source: Source, read: impl FnOnce(&Records) -> Result<T>) -> Result<T> {
+    let records = Records::open(source, cx.progress())?;
+    let found = read(&records)?;
+    records.warnings().into_iter().for_each(|warning| cx.warn(warning));
+    Ok(found)
+}
+
+fn years(cx: &Context) -> Result<Option<usize>> {
+    match cx.read(|section: &Scenarios| section.years) {
+        Some(years) => Ok(Some(years)),
+        None => super::alm::liability_years(cx),
+    }
+}
