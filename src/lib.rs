@@ -23,8 +23,8 @@ mod sections;
 mod study;
 mod tui;
 
+pub use base::error::Error;
+pub use base::table::Table;
 #[doc(hidden)]
 pub use cli::main;
-pub use base::error::Error;
 pub use study::Study;
-pub use base::table::Table;

@@ -9,30 +9,41 @@ const CONTRACTS: usize = 4_845_250;
 pub fn run() {
     let path = demo(CONTRACTS).with_file_name("experience.toml");
     std::fs::write(&path, STUDY).unwrap();
-    let load =
-        measure("load and clean 4,845,250 contracts", |_| Study::open(&path).unwrap().run("data.cleaning").unwrap());
+    let load = measure("load and clean 4,845,250 contracts", |_| {
+        Study::open(&path).unwrap().run("data.cleaning").unwrap()
+    });
 
     let loaded = Study::open(&path).unwrap();
     loaded.run("lapse.crude").unwrap();
     // Each run changes a setting that the work depends on, so that nothing comes from the cache.
-    let time = |what: &str, table: &str, settings: &dyn Fn(usize) -> Vec<(&'static str, String)>| {
-        measure(what, |run| {
-            let mut study = loaded.clone();
-            settings(run).iter().for_each(|(key, value)| study.set(key, value).unwrap());
-            study.run(table).unwrap()
-        })
+    let time =
+        |what: &str, table: &str, settings: &dyn Fn(usize) -> Vec<(&'static str, String)>| {
+            measure(what, |run| {
+                let mut study = loaded.clone();
+                settings(run).iter().for_each(|(key, value)| study.set(key, value).unwrap());
+                study.run(table).unwrap()
+            })
+        };
+    let day = |key: &'static str, month: &'static str| {
+        move |run: usize| vec![(key, format!("{month}-0{}", run + 2))]
     };
-    let day = |key: &'static str, month: &'static str| move |run: usize| vec![(key, format!("{month}-0{}", run + 2))];
 
     time("count by month, nine segments", "lapse.crude", &day("lapse.from", "2016-01"));
     for method in ["whittaker-likelihood", "weibull-jump", "whittaker-weibull"] {
         let refit = |run| {
-            vec![("lapse.smooth.method", method.to_owned()), ("lapse.smooth.range", format!("[0, {}]", 236 + run))]
+            vec![
+                ("lapse.smooth.method", method.to_owned()),
+                ("lapse.smooth.range", format!("[0, {}]", 236 + run)),
+            ]
         };
         let seconds = time(&format!("refit nine monthly laws, {method}"), "lapse.law", &refit);
         ratio("  over the load time (target: under 0.1)", seconds, load);
     }
-    let drivers = time("three duration models and log-rank tests", "lapse.drivers", &day("lapse.from", "2016-01"));
+    let drivers = time(
+        "three duration models and log-rank tests",
+        "lapse.drivers",
+        &day("lapse.from", "2016-01"),
+    );
     ratio("  over the load time (target: at most 2)", drivers, load);
     time("rank the methods, with a held-out year", "lapse.methods", &day("lapse.from", "2016-02"));
     time("back-test three years, by year", "backtest.summary", &day("backtest.from", "2023-01"));

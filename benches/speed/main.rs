@@ -8,7 +8,8 @@ mod support;
 mod value;
 
 fn main() {
-    let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let wanted: Vec<String> =
+        std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     let benchmarks: [(&str, fn()); 5] = [
         ("experience", experience::run),
         ("shocks", shocks::run),

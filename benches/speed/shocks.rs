@@ -7,19 +7,27 @@ use lapselab::Study;
 use crate::support::{folder, measure};
 
 const CONTRACTS: usize = 2_000;
-const EVIDENCE: [&str; 8] = ["tests", "laws", "bootstrap", "coverage", "monitor", "large", "frequency", "independence"];
+const EVIDENCE: [&str; 8] =
+    ["tests", "laws", "bootstrap", "coverage", "monitor", "large", "frequency", "independence"];
 
 pub fn run() {
     let path = write_study();
     let opened = || Study::open(&path).unwrap();
-    measure("shocks with large lapses, 20,000 draws, from the file", |_| opened().run("shocks.result").unwrap());
+    measure("shocks with large lapses, 20,000 draws, from the file", |_| {
+        opened().run("shocks.result").unwrap()
+    });
     measure("the same, with its tests, bootstrap and coverage", |_| {
         let study = opened();
-        (study.run("shocks.result").unwrap(), EVIDENCE.map(|table| study.run(&format!("shocks.{table}")).unwrap()))
+        (
+            study.run("shocks.result").unwrap(),
+            EVIDENCE.map(|table| study.run(&format!("shocks.{table}")).unwrap()),
+        )
     });
     let mut study = opened();
-    for (what, table) in [("shocks after a change of seed", "shocks.result"), ("five thresholds", "shocks.thresholds")]
-    {
+    for (what, table) in [
+        ("shocks after a change of seed", "shocks.result"),
+        ("five thresholds", "shocks.thresholds"),
+    ] {
         measure(what, |run| {
             study.set("shocks.seed", &run.to_string()).unwrap();
             study.run(table).unwrap()
@@ -34,7 +42,8 @@ fn write_study() -> PathBuf {
         for id in 1..=CONTRACTS {
             let reserve = 7e8 / id as f64;
             let lapses = (id * 31 + year * 17) % (40 + year % 7) == 0;
-            ledger += &format!("{id},{year},{reserve:.2},{:.2}\n", if lapses { reserve } else { 0.0 });
+            ledger +=
+                &format!("{id},{year},{reserve:.2},{:.2}\n", if lapses { reserve } else { 0.0 });
         }
     }
     let folder = folder("shocks");

@@ -30,12 +30,18 @@ fn write_study() -> PathBuf {
     for id in 0..POLICIES {
         let (product, age, term) = (PRODUCTS[below(5) as usize], 20 + below(46), 5 + below(36));
         let shown = if product == "whole-life" { String::new() } else { term.to_string() };
-        writeln!(rows, "C{id},{product},{age},{shown},{},{}", below(term), 1000 + below(99_000)).unwrap();
+        writeln!(rows, "C{id},{product},{age},{shown},{},{}", below(term), 1000 + below(99_000))
+            .unwrap();
     }
-    let product = |kind| format!("products.{kind} = {{ kind = '{kind}', table = 'TD88-90', technical_rate = 0.02 }}\n");
+    let product = |kind| {
+        format!(
+            "products.{kind} = {{ kind = '{kind}', table = 'TD88-90', technical_rate = 0.02 }}\n"
+        )
+    };
     let folder = folder("policies");
     std::fs::write(folder.join("policies.csv"), rows).unwrap();
-    std::fs::write(folder.join("study.toml"), SECTION.to_owned() + &PRODUCTS.map(product).concat()).unwrap();
+    std::fs::write(folder.join("study.toml"), SECTION.to_owned() + &PRODUCTS.map(product).concat())
+        .unwrap();
     folder.join("study.toml")
 }
 
@@ -43,13 +49,16 @@ pub fn run() {
     let path = write_study();
     let cold = |table| Study::open(&path).unwrap().run(table).unwrap();
     let load = measure("load 1,000,000 policies (value.policies)", |_| cold("value.policies"));
-    let whole = measure("load and value them over 25 years (value.summary)", |_| cold("value.summary"));
+    let whole =
+        measure("load and value them over 25 years (value.summary)", |_| cold("value.summary"));
     ratio("valuing ÷ loading", whole - load, load);
     ratio("loading and valuing ÷ loading", whole, load);
 
     let mut study = Study::open(&path).unwrap();
     study.run("value.summary").unwrap();
-    for (key, table) in [("lapse", "value.summary"), ("discount", "value.summary"), ("tax", "value.sensitivity")] {
+    for (key, table) in
+        [("lapse", "value.summary"), ("discount", "value.summary"), ("tax", "value.sensitivity")]
+    {
         measure(&format!("{table} after a change of {key}"), |run| {
             study.set(&format!("value.{key}"), &format!("0.0{}1", run + 1)).unwrap();
             study.run(table).unwrap()

@@ -8,7 +8,8 @@ use crate::base::error::{Error, Result};
 
 /// Fills a temporary file beside `path`, then renames it into place.
 pub fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-    replace(path, fill).map_err(|cause| Error::new(format!("cannot write {}: {cause}", path.display())))
+    replace(path, fill)
+        .map_err(|cause| Error::new(format!("cannot write {}: {cause}", path.display())))
 }
 
 pub fn write(path: &Path, content: &[u8]) -> Result<()> {
@@ -22,7 +23,8 @@ fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> 
     if earlier.as_ref().is_some_and(|earlier| !earlier.is_file()) {
         return Err(io::Error::other("it is not a regular file; give the name of a file"));
     }
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder =
+        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     if !folder.is_dir() {
         return Err(io::Error::other(format!("the folder {} does not exist", folder.display())));
     }

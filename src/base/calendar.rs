@@ -17,8 +17,9 @@ impl Date {
     /// The date, if that day exists and its year is from 1 to 9999.
     #[inline]
     pub fn new(year: i32, month: u32, day: u32) -> Option<Date> {
-        let exists =
-            (1..=9999).contains(&year) && (1..=12).contains(&month) && (1..=days_in_month(year, month)).contains(&day);
+        let exists = (1..=9999).contains(&year)
+            && (1..=12).contains(&month)
+            && (1..=days_in_month(year, month)).contains(&day);
         exists.then(|| Date::clipped(year, month, day))
     }
 
@@ -26,7 +27,8 @@ impl Date {
     #[inline]
     pub fn clipped(year: i32, month: u32, day: u32) -> Date {
         let day = day.min(days_in_month(year, month)) as i32;
-        let (year, month) = if month > 2 { (year, month as i32 - 3) } else { (year - 1, month as i32 + 9) };
+        let (year, month) =
+            if month > 2 { (year, month as i32 - 3) } else { (year - 1, month as i32 + 9) };
         let (cycle, year) = (year.div_euclid(400), year.rem_euclid(400));
         let day_of_year = (153 * month + 2) / 5 + day - 1;
         Date(cycle * DAYS_IN_400_YEARS + year * 365 + year / 4 - year / 100 + day_of_year - EPOCH)
@@ -49,12 +51,17 @@ impl Date {
     #[inline]
     pub fn parts(self) -> (i32, u32, u32) {
         let days = self.0 + EPOCH;
-        let (cycle, day) = (days.div_euclid(DAYS_IN_400_YEARS), days.rem_euclid(DAYS_IN_400_YEARS) as u32);
+        let (cycle, day) =
+            (days.div_euclid(DAYS_IN_400_YEARS), days.rem_euclid(DAYS_IN_400_YEARS) as u32);
         let year = (day - day / 1460 + day / 36_524 - day / 146_096) / 365;
         let day_of_year = day - (365 * year + year / 4 - year / 100);
         let from_march = (5 * day_of_year + 2) / 153;
         let month = if from_march < 10 { from_march + 3 } else { from_march - 9 };
-        (cycle * 400 + year as i32 + i32::from(month <= 2), month, day_of_year - (153 * from_march + 2) / 5 + 1)
+        (
+            cycle * 400 + year as i32 + i32::from(month <= 2),
+            month,
+            day_of_year - (153 * from_march + 2) / 5 + 1,
+        )
     }
 
     pub fn year(self) -> i32 {
@@ -182,7 +189,10 @@ mod tests {
             date(2019, 1, 31).age_on(date(2019, 3, 30), Step::Month),
             Age { steps: 1, days: 30, days_in_step: 31 }
         );
-        assert_eq!(date(2018, 6, 1).age_on(date(2019, 6, 1), Step::Year), Age { steps: 1, days: 0, days_in_step: 366 });
+        assert_eq!(
+            date(2018, 6, 1).age_on(date(2019, 6, 1), Step::Year),
+            Age { steps: 1, days: 0, days_in_step: 366 }
+        );
         assert_eq!(
             date(2018, 6, 1).age_on(date(2019, 5, 31), Step::Year),
             Age { steps: 0, days: 364, days_in_step: 365 }

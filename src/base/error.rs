@@ -36,7 +36,10 @@ impl Error {
 
     /// The study lacks `what` (`[ledger]`, `extract.path`), which `purpose` explains.
     pub(crate) fn missing(what: &str, purpose: impl fmt::Display) -> Self {
-        Self { kind: ErrorKind::Missing, ..Self::new(format!("this result needs {what}: {purpose}")) }
+        Self {
+            kind: ErrorKind::Missing,
+            ..Self::new(format!("this result needs {what}: {purpose}"))
+        }
     }
 
     pub(crate) fn cancelled() -> Self {

@@ -1,6 +1,7 @@
 //! How long work says where it is, and learns that it should stop.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::base::error::{Error, Result};
@@ -60,7 +61,8 @@ impl Progress {
 
     pub fn status(&self) -> Status {
         let Task { label, total, estimate } = lock(&self.0.task).clone();
-        let fraction = (total > 0).then(|| (self.0.done.load(Relaxed) as f64 / total as f64).min(1.0));
+        let fraction =
+            (total > 0).then(|| (self.0.done.load(Relaxed) as f64 / total as f64).min(1.0));
         Status { label, fraction, estimate }
     }
 }

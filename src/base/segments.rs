@@ -25,7 +25,11 @@ pub struct Segments {
 
 impl Segments {
     /// Groups those of `rows` rows that `counts` accepts.
-    pub fn group(columns: &[(&str, &Labels)], rows: usize, counts: impl Fn(usize) -> bool + Sync) -> Result<Segments> {
+    pub fn group(
+        columns: &[(&str, &Labels)],
+        rows: usize,
+        counts: impl Fn(usize) -> bool + Sync,
+    ) -> Result<Segments> {
         let names: Vec<String> = columns.iter().map(|(name, _)| (*name).to_owned()).collect();
         let mut of_row: Vec<u16> =
             (0..rows).into_par_iter().map(|row| if counts(row) { 0 } else { LEFT_OUT }).collect();
@@ -114,16 +118,24 @@ fn split(of_row: &mut [u16], segments: usize, column: &Labels) -> Option<Vec<(u1
     for (refined, &(segment, code)) in pairs.iter().enumerate() {
         index.set(segment, code, refined as u16);
     }
-    of_row.par_chunks_mut(ROWS_PER_TASK).zip(column.codes.par_chunks(ROWS_PER_TASK)).for_each(|(segments, codes)| {
-        for (segment, &code) in segments.iter_mut().zip(codes).filter(|(segment, _)| **segment != LEFT_OUT) {
-            *segment = index.get(*segment, code);
-        }
-    });
+    of_row.par_chunks_mut(ROWS_PER_TASK).zip(column.codes.par_chunks(ROWS_PER_TASK)).for_each(
+        |(segments, codes)| {
+            for (segment, &code) in
+                segments.iter_mut().zip(codes).filter(|(segment, _)| **segment != LEFT_OUT)
+            {
+                *segment = index.get(*segment, code);
+            }
+        },
+    );
     Some(pairs)
 }
 
 fn label_order(column: &Labels, a: u32, b: u32) -> Ordering {
-    if column.ordered { a.cmp(&b) } else { natural_order(&column.names[a as usize], &column.names[b as usize]) }
+    if column.ordered {
+        a.cmp(&b)
+    } else {
+        natural_order(&column.names[a as usize], &column.names[b as usize])
+    }
 }
 
 /// A number for each pair of a segment and a label: an array when the pairs are few, as they nearly always are.
@@ -136,7 +148,9 @@ enum PairIndex {
 impl PairIndex {
     fn new(segments: usize, width: usize) -> PairIndex {
         match segments * width {
-            size if size <= ROWS_PER_TASK => PairIndex::Dense { width, cells: vec![LEFT_OUT; size] },
+            size if size <= ROWS_PER_TASK => {
+                PairIndex::Dense { width, cells: vec![LEFT_OUT; size] }
+            }
             _ => PairIndex::Sparse(HashMap::default()),
         }
     }
@@ -151,7 +165,9 @@ impl PairIndex {
 
     fn set(&mut self, segment: u16, code: u32, value: u16) {
         match self {
-            PairIndex::Dense { width, cells } => cells[segment as usize * *width + code as usize] = value,
+            PairIndex::Dense { width, cells } => {
+                cells[segment as usize * *width + code as usize] = value
+            }
             PairIndex::Sparse(cells) => drop(cells.insert((segment, code), value)),
         }
     }
@@ -165,18 +181,26 @@ mod tests {
     fn segments_are_sorted_and_skip_rows_left_out() {
         let network: Labels = ["web", "agency", "web", "bank", "web"].into_iter().collect();
         let term: Labels = ["10", "10", "9", "9", "10"].into_iter().collect();
-        let segments = Segments::group(&[("network", &network), ("term", &term)], 5, |row| row != 3).unwrap();
+        let segments =
+            Segments::group(&[("network", &network), ("term", &term)], 5, |row| row != 3).unwrap();
         let names: Vec<_> = (0..segments.len()).map(|segment| segments.name(segment)).collect();
         assert_eq!(names, ["agency, 10", "web, 9", "web, 10"]);
-        assert_eq!((0..5).map(|row| segments.of(row)).collect::<Vec<_>>(), [Some(2), Some(0), Some(1), None, Some(2)]);
+        assert_eq!(
+            (0..5).map(|row| segments.of(row)).collect::<Vec<_>>(),
+            [Some(2), Some(0), Some(1), None, Some(2)]
+        );
         assert!(names_segment("Web,9", &segments.labels[1]));
     }
 
     #[test]
     fn labels_spelt_almost_alike_are_pointed_out() {
         let network: Labels = ["Privé", "Agency", "PRIVE."].into_iter().collect();
-        let warnings =
-            |rows| Segments::group(&[("network", &network)], 3, |row| row < rows).unwrap().lookalikes().count();
+        let warnings = |rows| {
+            Segments::group(&[("network", &network)], 3, |row| row < rows)
+                .unwrap()
+                .lookalikes()
+                .count()
+        };
         assert_eq!((warnings(2), warnings(3)), (0, 1));
     }
 

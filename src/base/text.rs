@@ -8,7 +8,8 @@ use unicode_normalization::char::is_combining_mark;
 
 /// The text with control characters replaced, so that a file cannot drive the terminal.
 pub fn printable(text: &str) -> Cow<'_, str> {
-    let unsafe_to_show = |c: char| c.is_control() || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
+    let unsafe_to_show =
+        |c: char| c.is_control() || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
     if !text.contains(unsafe_to_show) {
         return Cow::Borrowed(text);
     }
@@ -70,7 +71,11 @@ pub fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Opti
 pub fn quoted_list<S: AsRef<str>>(items: impl IntoIterator<Item = S>) -> String {
     const SHOWN: usize = 20;
     let mut items = items.into_iter();
-    let shown: Vec<_> = items.by_ref().take(SHOWN).map(|item| format!("\"{}\"", printable(item.as_ref()))).collect();
+    let shown: Vec<_> = items
+        .by_ref()
+        .take(SHOWN)
+        .map(|item| format!("\"{}\"", printable(item.as_ref())))
+        .collect();
     match items.count() {
         0 => shown.join(", "),
         more => format!("{} and {more} more", shown.join(", ")),

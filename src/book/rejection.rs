@@ -5,10 +5,10 @@ use std::hash::{BuildHasher, Hash};
 use rayon::prelude::*;
 
 use crate::base::error::{Result, bail};
-use crate::input::{Frame, Reader};
 use crate::base::progress::Progress;
 use crate::base::table::Table;
 use crate::base::text::grouped;
+use crate::input::{Frame, Reader};
 
 /// A row that takes no part in the study.
 pub struct RejectedRow {
@@ -20,18 +20,30 @@ pub struct RejectedRow {
 
 impl RejectedRow {
     pub fn new(frame: &Frame, row: usize, id: &str, reason: String) -> RejectedRow {
-        RejectedRow { line: frame.line(row), id: id.to_owned(), reason, file: frame.short_name(row).to_owned() }
+        RejectedRow {
+            line: frame.line(row),
+            id: id.to_owned(),
+            reason,
+            file: frame.short_name(row).to_owned(),
+        }
     }
 }
 
 /// Every column of some rows of a file, after their line.
-pub fn listing(name: &str, reader: &Reader, frame: &Frame, rows: &[u32], progress: &Progress) -> Result<Table> {
+pub fn listing(
+    name: &str,
+    reader: &Reader,
+    frame: &Frame,
+    rows: &[u32],
+    progress: &Progress,
+) -> Result<Table> {
     let selected = reader.table(name, progress)?.select(rows);
     if selected.column("line").is_some() {
         return Ok(selected);
     }
-    let lines =
-        Table::of(name, rows).index("line", "The row's line in its file.", |&row| frame.line(row as usize)).done()?;
+    let lines = Table::of(name, rows)
+        .index("line", "The row's line in its file.", |&row| frame.line(row as usize))
+        .done()?;
     Table::from_columns(name, [lines.columns(), selected.columns()].concat())
 }
 
@@ -54,20 +66,35 @@ impl Tally {
     }
 
     /// Fails if no row is left, or if more than `limit` of them were rejected. `first` gives the first of those.
-    pub fn check(&self, limit: f64, section: &str, first: impl FnOnce() -> Option<RejectedRow>) -> Result<()> {
+    pub fn check(
+        &self,
+        limit: f64,
+        section: &str,
+        first: impl FnOnce() -> Option<RejectedRow>,
+    ) -> Result<()> {
         let (file, considered) = (&self.file, self.read - self.filtered);
         if self.read == 0 {
             bail!("{file}: there is no row under the header");
         }
         if considered == 0 {
-            bail!("{file}: {section}.where keeps none of its {} rows", grouped(self.read as f64, 0));
+            bail!(
+                "{file}: {section}.where keeps none of its {} rows",
+                grouped(self.read as f64, 0)
+            );
         }
         if self.kept() == 0 || self.rejected() as f64 / considered as f64 > limit {
-            let rules =
-                self.rejected_by.iter().filter(|(_, rows)| *rows > 0).map(|(rule, rows)| format!("{rule}: {rows}"));
-            let is_of_dates = |(rule, rows): &(&str, usize)| rule.ends_with("issue date") && 2 * rows > considered;
+            let rules = self
+                .rejected_by
+                .iter()
+                .filter(|(_, rows)| *rows > 0)
+                .map(|(rule, rows)| format!("{rule}: {rows}"));
+            let is_of_dates = |(rule, rows): &(&str, usize)| {
+                rule.ends_with("issue date") && 2 * rows > considered
+            };
             let remedy = match self.rejected_by.iter().any(is_of_dates) {
-                true => format!("check the mapping, or give the dates' pattern in {section}.date_format"),
+                true => format!(
+                    "check the mapping, or give the dates' pattern in {section}.date_format"
+                ),
                 false => "correct the file or the mapping, or raise the limit".to_owned(),
             };
             bail!(
@@ -83,13 +110,19 @@ impl Tally {
     }
 
     pub fn summary(&self) -> String {
-        format!("{}: {} rows read, {} kept.", self.file, grouped(self.read as f64, 0), grouped(self.kept() as f64, 0))
+        format!(
+            "{}: {} rows read, {} kept.",
+            self.file,
+            grouped(self.read as f64, 0),
+            grouped(self.kept() as f64, 0)
+        )
     }
 
     pub fn warning(&self) -> Option<String> {
         let (rejected, read) = (grouped(self.rejected() as f64, 0), grouped(self.read as f64, 0));
-        (self.rejected() > 0)
-            .then(|| format!("{}: {rejected} of {read} rows rejected; data.rejected lists them", self.file))
+        (self.rejected() > 0).then(|| {
+            format!("{}: {rejected} of {read} rows rejected; data.rejected lists them", self.file)
+        })
     }
 }
 
@@ -104,8 +137,10 @@ impl RowIndex {
     /// Indexes the rows that have a key. The other methods must be given the same keys.
     pub fn new<K: Hash>(rows: usize, key: impl Fn(usize) -> Option<K> + Sync) -> RowIndex {
         const NO_KEY: (u32, u32) = (u32::MAX, u32::MAX);
-        let mut entries: Vec<_> =
-            (0..rows).into_par_iter().map(|row| key(row).map_or(NO_KEY, |key| (hash_of(&key), row as u32))).collect();
+        let mut entries: Vec<_> = (0..rows)
+            .into_par_iter()
+            .map(|row| key(row).map_or(NO_KEY, |key| (hash_of(&key), row as u32)))
+            .collect();
         entries.par_sort_unstable_by_key(|&(hash, row)| u64::from(hash) << 32 | u64::from(row));
         entries.truncate(entries.partition_point(|&entry| entry != NO_KEY));
         RowIndex(entries)
@@ -114,7 +149,9 @@ impl RowIndex {
     /// The first row with this key.
     pub fn find<K: Hash + Eq>(&self, wanted: K, key: impl Fn(usize) -> Option<K>) -> Option<u32> {
         let hash = hash_of(&wanted);
-        let alike = self.0[self.0.partition_point(|entry| entry.0 < hash)..].iter().take_while(|entry| entry.0 == hash);
+        let alike = self.0[self.0.partition_point(|entry| entry.0 < hash)..]
+            .iter()
+            .take_while(|entry| entry.0 == hash);
         alike.map(|entry| entry.1).find(|&row| key(row as usize).as_ref() == Some(&wanted))
     }
 
@@ -151,6 +188,9 @@ mod tests {
         let index = RowIndex::new(200_007, key);
         let expected: Vec<_> = [0, 1, 2, 3, 4, 6].map(|first| (first + 200_000, first)).into();
         assert_eq!(index.repeats(key), expected);
-        assert_eq!([3, 5, 200_000].map(|wanted| index.find(wanted, key)), [Some(3), Some(200_005), None]);
+        assert_eq!(
+            [3, 5, 200_000].map(|wanted| index.find(wanted, key)),
+            [Some(3), Some(200_005), None]
+        );
     }
 }

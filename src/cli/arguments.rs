@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
 
-use crate::demo;
 use crate::base::error::Result;
+use crate::demo;
 use crate::report::Format;
 use crate::study::{SECTIONS, Study};
 
@@ -159,16 +159,20 @@ impl Settings {
 
 /// Splits at the first `=` outside quotes: a segment's name, such as ">=65", may hold one.
 fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
-    let outside_quotes =
-        text.match_indices('=').find(|(place, _)| text[..*place].matches('"').count().is_multiple_of(2));
+    let outside_quotes = text
+        .match_indices('=')
+        .find(|(place, _)| text[..*place].matches('"').count().is_multiple_of(2));
     let (place, _) = outside_quotes.ok_or("write it as key=value, such as lapse.step=month")?;
     Ok((text[..place].trim().to_owned(), text[place + 1..].to_owned()))
 }
 
 fn table_list() -> String {
     let mut seen = std::collections::HashSet::new();
-    let tables = SECTIONS.iter().flat_map(|section| section.tables).filter(|table| seen.insert(table.name));
-    tables.fold("Tables:".to_owned(), |list, table| format!("{list}\n  {:<24}{}", table.name, table.help))
+    let tables =
+        SECTIONS.iter().flat_map(|section| section.tables).filter(|table| seen.insert(table.name));
+    tables.fold("Tables:".to_owned(), |list, table| {
+        format!("{list}\n  {:<24}{}", table.name, table.help)
+    })
 }
 
 /// One page for the program and all its commands, since nothing but one file may be installed.
@@ -183,8 +187,11 @@ pub fn write_man_page(out: &mut dyn Write) -> io::Result<()> {
     for command in program.get_subcommands() {
         let mut options = Vec::new();
         clap_mangen::Man::new(command.clone()).render_options_section(&mut options)?;
-        let heading =
-            format!(".SH LAPSELAB {}\n{}", command.get_name().to_uppercase(), command.get_about().unwrap_or_default());
+        let heading = format!(
+            ".SH LAPSELAB {}\n{}",
+            command.get_name().to_uppercase(),
+            command.get_about().unwrap_or_default()
+        );
         write!(out, "{}", String::from_utf8_lossy(&options).replace(".SH OPTIONS", &heading))?;
     }
     writeln!(out, ".SH NOTES\n.nf\n{EXAMPLES}\n.fi")

@@ -8,10 +8,10 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
-use crate::report::{Format, write_tables};
-use crate::study::distinct_warnings;
 use crate::base::table::Table;
 use crate::base::text::printable;
+use crate::report::{Format, write_tables};
+use crate::study::distinct_warnings;
 
 /// Work shorter than this shows no bar.
 const QUIET_START: Duration = Duration::from_millis(300);
@@ -66,7 +66,8 @@ pub fn with_progress<T>(work: impl FnOnce(&Progress) -> T) -> T {
                 let status = progress.status();
                 bar.set_position((1000.0 * status.fraction.unwrap_or(0.0)) as u64);
                 bar.set_message(
-                    printable(&format!("{} {}", status.label, status.estimate.unwrap_or_default())).into_owned(),
+                    printable(&format!("{} {}", status.label, status.estimate.unwrap_or_default()))
+                        .into_owned(),
                 );
             }
             bar.finish_and_clear();

@@ -12,8 +12,8 @@ use arguments::{Arguments, Command, Settings, Workbench};
 use clap::{CommandFactory, Parser};
 use console::{print, warn, with_progress};
 
-use crate::demo;
 use crate::base::error::{Error, Result, bail};
+use crate::demo;
 use crate::report::Format;
 use crate::study::{Study, proposal};
 use crate::tui::{self, Launch};
@@ -38,7 +38,8 @@ pub fn main() -> ExitCode {
 fn dispatch(Arguments { command, workbench, threads, ascii }: Arguments) -> Result<ExitCode> {
     if let Some(threads) = threads {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
-        pool.build_global().map_err(|cause| Error::new(format!("cannot start {threads} threads: {cause}")))?;
+        pool.build_global()
+            .map_err(|cause| Error::new(format!("cannot start {threads} threads: {cause}")))?;
     }
     let ascii = ascii || console::locale_is_ascii();
     match command {
@@ -51,9 +52,12 @@ fn dispatch(Arguments { command, workbench, threads, ascii }: Arguments) -> Resu
         Some(Command::Diff { baseline, current, format, settings }) => {
             return run::diff(&baseline, current.as_deref(), &settings, format, ascii);
         }
-        Some(Command::Inspect { file, format, settings }) => inspect(&file, format, &settings, ascii)?,
+        Some(Command::Inspect { file, format, settings }) => {
+            inspect(&file, format, &settings, ascii)?
+        }
         Some(Command::Init { extract, settings }) => {
-            let proposal = with_progress(|progress| proposal::propose(&extract, &settings.pairs, progress))?;
+            let proposal =
+                with_progress(|progress| proposal::propose(&extract, &settings.pairs, progress))?;
             proposal.doubts.iter().for_each(|doubt| warn(doubt));
             if let Err(error) = with_progress(|progress| proposal.try_out(progress)) {
                 warn(&format!("the study does not run yet: {error}"));
@@ -67,7 +71,9 @@ fn dispatch(Arguments { command, workbench, threads, ascii }: Arguments) -> Resu
                 folder.join("study.toml").display()
             ));
         }
-        Some(Command::Reference) => print(|out| out.write_all(crate::report::reference().as_bytes()))?,
+        Some(Command::Reference) => {
+            print(|out| out.write_all(crate::report::reference().as_bytes()))?
+        }
         Some(Command::Completions { shell }) => {
             // The generator panics on a closed pipe, so it writes to memory.
             let mut script = Vec::new();
@@ -85,17 +91,25 @@ fn open_workbench(Workbench { file, settings, blocks }: &Workbench, ascii: bool)
             "the workbench takes its keys from standard input; save the data to a file, or use `lapselab init -` and `lapselab run`"
         );
     }
-    if let Some(name) = file.as_ref().filter(|file| !file.exists()).map(|file| file.to_string_lossy()) {
+    if let Some(name) =
+        file.as_ref().filter(|file| !file.exists()).map(|file| file.to_string_lossy())
+    {
         let commands = Arguments::command();
-        let nearest = crate::base::text::nearest(&name, commands.get_subcommands().map(clap::Command::get_name))
-            .filter(|_| !name.contains(['.', '/']));
+        let nearest = crate::base::text::nearest(
+            &name,
+            commands.get_subcommands().map(clap::Command::get_name),
+        )
+        .filter(|_| !name.contains(['.', '/']));
         bail!(
             "there is no file {name}{}",
-            nearest.map(|command| format!("; the nearest command is `lapselab {command}`")).unwrap_or_default()
+            nearest
+                .map(|command| format!("; the nearest command is `lapselab {command}`"))
+                .unwrap_or_default()
         );
     }
-    let is_study =
-        |file: &&std::path::PathBuf| file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
+    let is_study = |file: &&std::path::PathBuf| {
+        file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
+    };
     if !stdin().is_terminal() || !stdout().is_terminal() {
         bail!(
             "the workbench needs a terminal. In a script, use `lapselab run STUDY.toml`; `lapselab init` and `lapselab sample` write a study"
@@ -103,7 +117,9 @@ fn open_workbench(Workbench { file, settings, blocks }: &Workbench, ascii: bool)
     }
     let study = match (file.as_ref().filter(is_study), file) {
         (Some(study), _) => settings.applied_to(Study::open(study)?)?,
-        (None, Some(extract)) => with_progress(|progress| proposal::propose(extract, &settings.pairs, progress))?.study,
+        (None, Some(extract)) => {
+            with_progress(|progress| proposal::propose(extract, &settings.pairs, progress))?.study
+        }
         (None, None) => settings.applied_to(demo::study()?)?,
     };
     tui::run(Launch {

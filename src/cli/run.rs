@@ -7,9 +7,9 @@ use super::arguments::{Run, Settings};
 use super::console::{self, with_progress};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
+use crate::base::table::Table;
 use crate::report::{self, Format, Receipt};
 use crate::study::{Selection, Study};
-use crate::base::table::Table;
 
 /// What a person reads of each changed table. Scripts get every row.
 const MOST_CHANGED_ROWS: u32 = 20;
@@ -23,7 +23,9 @@ pub fn run(request: &Run, ascii: bool) -> Result<()> {
     };
     if let Some(folder) = &request.out {
         let format = request.format.unwrap_or(Format::Csv);
-        return acknowledge(|progress| report::write_results(&study, &selection, format, folder, progress));
+        return acknowledge(|progress| {
+            report::write_results(&study, &selection, format, folder, progress)
+        });
     }
     let selected = with_progress(|progress| selection.compute(&study, progress))?;
     selected.lacking.iter().for_each(|error| console::warn(&error.to_string()));
@@ -35,7 +37,12 @@ pub fn report(study: &Path, settings: &Settings, out: &Path) -> Result<()> {
     acknowledge(|progress| report::write_report(&study, out, progress))
 }
 
-pub fn verify(folder: &Path, study_folder: Option<&Path>, format: Format, ascii: bool) -> Result<()> {
+pub fn verify(
+    folder: &Path,
+    study_folder: Option<&Path>,
+    format: Format,
+    ascii: bool,
+) -> Result<()> {
     let verdict = with_progress(|progress| report::verify(folder, study_folder, progress))?;
     let is_read = verdict.passed && format == Format::Table;
     console::print_tables(
@@ -47,10 +54,17 @@ pub fn verify(folder: &Path, study_folder: Option<&Path>, format: Format, ascii:
 }
 
 /// Without a second study, the settings alone make the difference.
-pub fn diff(first: &Path, second: Option<&Path>, settings: &Settings, format: Format, ascii: bool) -> Result<ExitCode> {
+pub fn diff(
+    first: &Path,
+    second: Option<&Path>,
+    settings: &Settings,
+    format: Format,
+    ascii: bool,
+) -> Result<ExitCode> {
     let baseline = Study::open(first)?;
-    let current =
-        settings.applied_to(second.map_or_else(|| Ok(baseline.clone()), |path| baseline.open_other(path))?)?;
+    let current = settings.applied_to(
+        second.map_or_else(|| Ok(baseline.clone()), |path| baseline.open_other(path))?,
+    )?;
     let diff = with_progress(|progress| crate::study::diff::diff(&baseline, &current, progress))?;
     let shown = |table: Table| match format {
         Format::Table if !table.name().starts_with("diff.") => abridged(table),
@@ -65,7 +79,10 @@ fn abridged(table: Table) -> Table {
     if table.len() <= MOST_CHANGED_ROWS as usize {
         return table;
     }
-    let note = format!("The first {MOST_CHANGED_ROWS} of {} rows; --format csv gives them all.", table.len());
+    let note = format!(
+        "The first {MOST_CHANGED_ROWS} of {} rows; --format csv gives them all.",
+        table.len()
+    );
     table.select(&(0..MOST_CHANGED_ROWS).collect::<Vec<_>>()).with_note(note)
 }
 

@@ -8,9 +8,9 @@ use rayon::prelude::*;
 
 use super::laws::{self, MORTALITY_SHARE, NETWORKS, PARTIAL_CHANCE, PARTIAL_SHARE};
 use crate::base::calendar::{Date, Step};
-use crate::law::{Curve, Rates};
 use crate::base::math::random::{Stream, stream};
 use crate::law::published::built_in;
+use crate::law::{Curve, Rates};
 
 pub const SEED: u64 = 2025;
 const FIRST_ISSUE_YEAR: i32 = 2000;
@@ -64,14 +64,19 @@ pub fn write_ledger(contracts: u32, out: &mut dyn Write) -> io::Result<()> {
         saver.years.iter().filter(|account| account.year >= FIRST_LEDGER_YEAR).try_for_each(
             |AccountYear { year, opening_reserve, partial }| {
                 let paid_on = |cause| {
-                    if saver.exit.is_some_and(|(date, exit)| exit == cause && date.year() == *year) {
+                    if saver.exit.is_some_and(|(date, exit)| exit == cause && date.year() == *year)
+                    {
                         saver.last_reserve
                     } else {
                         0.0
                     }
                 };
                 let (surrendered, death) = (paid_on(Exit::Surrender), paid_on(Exit::Death));
-                writeln!(out, "{},{year},{opening_reserve:.0},{surrendered:.0},{partial:.0},{death:.0}", saver.id)
+                writeln!(
+                    out,
+                    "{},{year},{opening_reserve:.0},{surrendered:.0},{partial:.0},{death:.0}",
+                    saver.id
+                )
             },
         )
     })
@@ -119,24 +124,44 @@ fn draw(number: u32, mortality: &[(&'static str, Rates); 2]) -> Saver {
 
     let hazard = random.sample::<f64, _>(Exp1) / (network_effect * laws::age_band(age.steps).1);
     let surrender = (day_at(issue, laws::years_to_surrender(hazard)), Exit::Surrender);
-    let death = (day_at(birth, age_at_death(age.exact(), death_rates, random)).max(issue), Exit::Death);
-    let exit = Some(if surrender.0 <= death.0 { surrender } else { death }).filter(|(date, _)| *date <= last_day);
+    let death =
+        (day_at(birth, age_at_death(age.exact(), death_rates, random)).max(issue), Exit::Death);
+    let exit = Some(if surrender.0 <= death.0 { surrender } else { death })
+        .filter(|(date, _)| *date <= last_day);
 
     let mut reserve = (9.6 + 0.9 * random.sample::<f64, _>(StandardNormal)).exp().round();
     let mut years = Vec::new();
     for year in issue.year() + 1..=exit.map_or(LAST_YEAR, |(date, _)| date.year()) {
-        let partial = if random.random_bool(PARTIAL_CHANCE) { (PARTIAL_SHARE * reserve).round() } else { 0.0 };
+        let partial = if random.random_bool(PARTIAL_CHANCE) {
+            (PARTIAL_SHARE * reserve).round()
+        } else {
+            0.0
+        };
         years.push(AccountYear { year, opening_reserve: reserve, partial });
         let leaves = exit.is_some_and(|(date, _)| date.year() == year);
-        reserve = ((reserve - partial) * (1.0 + if leaves { CREDITED_RATE / 2.0 } else { CREDITED_RATE })).round();
+        reserve = ((reserve - partial)
+            * (1.0 + if leaves { CREDITED_RATE / 2.0 } else { CREDITED_RATE }))
+        .round();
     }
-    Saver { id: format!("{:06}", number + 1), network, sex, birth, issue, exit, years, last_reserve: reserve }
+    Saver {
+        id: format!("{:06}", number + 1),
+        network,
+        sex,
+        birth,
+        issue,
+        exit,
+        years,
+        last_reserve: reserve,
+    }
 }
 
 /// The day that holds an exact age or duration.
 fn day_at(origin: Date, years: f64) -> Date {
     let years = years.min(200.0);
-    let (start, end) = (origin.anniversary(years as i32, Step::Year), origin.anniversary(years as i32 + 1, Step::Year));
+    let (start, end) = (
+        origin.anniversary(years as i32, Step::Year),
+        origin.anniversary(years as i32 + 1, Step::Year),
+    );
     start.plus_days((years.fract() * f64::from(end.0 - start.0)) as i32)
 }
 

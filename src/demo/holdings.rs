@@ -38,7 +38,8 @@ cash,40,40,,,
 ";
 
 /// Shaped like the euro curve of late 2025.
-pub const CURVE: &str = "maturity,rate\n1,0.021\n2,0.022\n3,0.023\n5,0.025\n7,0.0265\n10,0.0285\n15,0.031\n20,0.032\n";
+pub const CURVE: &str =
+    "maturity,rate\n1,0.021\n2,0.022\n3,0.023\n5,0.025\n7,0.0265\n10,0.0285\n15,0.031\n20,0.032\n";
 
 pub fn write_policies(savers: u32, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "id,product,network,age_band,sex,issue_age,term,duration,sum_assured")?;
@@ -47,12 +48,22 @@ pub fn write_policies(savers: u32, out: &mut dyn Write) -> io::Result<()> {
         let (product, terms, median) = PRODUCTS[number as usize % PRODUCTS.len()];
         let network = NETWORKS[usize::from(!random.random_bool(NETWORKS[0].1))].0;
         let sex = ["F", "M"][random.random_range(0..2)];
-        let age = if terms.is_some() { random.random_range(30..=55) } else { random.random_range(50..=75) };
+        let age = if terms.is_some() {
+            random.random_range(30..=55)
+        } else {
+            random.random_range(50..=75)
+        };
         let term = terms.map(|[shortest, longest]| random.random_range(shortest..=longest));
         let duration = random.random_range(0..term.unwrap_or(20));
-        let sum_assured = (median * (0.4 * random.sample::<f64, _>(StandardNormal)).exp() / 100.0).round() * 100.0;
+        let sum_assured = (median * (0.4 * random.sample::<f64, _>(StandardNormal)).exp() / 100.0)
+            .round()
+            * 100.0;
         let (band, term) = (age_band(age).0, term.map(|term| term.to_string()).unwrap_or_default());
-        writeln!(out, "T{:05},{product},{network},{band},{sex},{age},{term},{duration},{sum_assured}", number + 1)?;
+        writeln!(
+            out,
+            "T{:05},{product},{network},{band},{sex},{age},{term},{duration},{sum_assured}",
+            number + 1
+        )?;
     }
     Ok(())
 }

@@ -38,7 +38,8 @@ impl Weibull {
 
 /// The band's name and its effect.
 pub fn age_band(issue_age: i32) -> (&'static str, f64) {
-    let (name, _, effect) = AGE_BANDS.into_iter().rfind(|band| band.1 <= issue_age).unwrap_or(AGE_BANDS[0]);
+    let (name, _, effect) =
+        AGE_BANDS.into_iter().rfind(|band| band.1 <= issue_age).unwrap_or(AGE_BANDS[0]);
     (name, effect)
 }
 
@@ -65,9 +66,14 @@ pub fn write_old_law(out: &mut dyn Write) -> io::Result<()> {
     for (network, _, network_effect) in NETWORKS {
         for (band, _, age_effect) in AGE_BANDS {
             for duration in 0..30 {
-                let hazard =
-                    network_effect * age_effect * (hazard_to(f64::from(duration + 1)) - hazard_to(duration.into()));
-                writeln!(out, "{network},{band},{duration},{:.4}", OLD_LAW_SHARE * (1.0 - (-hazard).exp()))?;
+                let hazard = network_effect
+                    * age_effect
+                    * (hazard_to(f64::from(duration + 1)) - hazard_to(duration.into()));
+                writeln!(
+                    out,
+                    "{network},{band},{duration},{:.4}",
+                    OLD_LAW_SHARE * (1.0 - (-hazard).exp())
+                )?;
             }
         }
     }

@@ -83,24 +83,34 @@ impl Cache {
     {
         let same_arguments = |other: &Shared| other.downcast_ref() == Some(&**arguments);
         let still_holds = |entry: &Arc<Entry>| {
-            same_arguments(&entry.arguments) && entry.trace.readings.iter().all(|same| same(snapshot))
+            same_arguments(&entry.arguments)
+                && entry.trace.readings.iter().all(|same| same(snapshot))
         };
         let mut state = lock(&self.state);
         loop {
             progress.check()?;
             let entries = state.entries.entry(stage).or_default();
-            if let Some(entry) = entries.iter().position(still_holds).and_then(|place| entries.remove(place)) {
+            if let Some(entry) =
+                entries.iter().position(still_holds).and_then(|place| entries.remove(place))
+            {
                 entries.push_front(entry.clone());
                 return Ok(Lookup::Found(entry));
             }
             if !state.running.iter().any(|(name, other)| *name == stage && same_arguments(other)) {
                 state.running.push((stage, arguments.clone()));
                 *state.runs.entry(stage).or_default() += 1;
-                return Ok(Lookup::Absent(Claim { cache: self, stage, arguments: arguments.clone() }));
+                return Ok(Lookup::Absent(Claim {
+                    cache: self,
+                    stage,
+                    arguments: arguments.clone(),
+                }));
             }
             // Wakes now and then to notice a cancellation.
-            state =
-                self.finished.wait_timeout(state, Duration::from_millis(20)).unwrap_or_else(PoisonError::into_inner).0;
+            state = self
+                .finished
+                .wait_timeout(state, Duration::from_millis(20))
+                .unwrap_or_else(PoisonError::into_inner)
+                .0;
         }
     }
 
@@ -123,7 +133,9 @@ impl Claim<'_> {
 
 impl Drop for Claim<'_> {
     fn drop(&mut self) {
-        lock(&self.cache.state).running.retain(|(_, arguments)| !Arc::ptr_eq(arguments, &self.arguments));
+        lock(&self.cache.state)
+            .running
+            .retain(|(_, arguments)| !Arc::ptr_eq(arguments, &self.arguments));
         self.cache.finished.notify_all();
     }
 }

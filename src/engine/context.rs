@@ -6,9 +6,9 @@ use std::sync::Arc;
 use super::cache::{Cache, Lookup, Trace};
 use super::snapshot::{Named, Snapshot};
 use crate::base::error::{Error, Result};
-use crate::input::Source;
 use crate::base::progress::Progress;
 use crate::base::settings::FilePath;
+use crate::input::Source;
 
 /// Enough for a baseline, a few undos and the steps of a waterfall.
 const KEPT_RESULTS: usize = 24;
@@ -56,7 +56,11 @@ impl<'a> Context<'a> {
 
     /// Fails unless the study has the section, saying what it is needed for.
     pub fn require<S: Named>(&self, purpose: &str) -> Result<()> {
-        if self.has::<S>() { Ok(()) } else { Err(Error::missing(&format!("the section [{}]", S::NAME), purpose)) }
+        if self.has::<S>() {
+            Ok(())
+        } else {
+            Err(Error::missing(&format!("the section [{}]", S::NAME), purpose))
+        }
     }
 
     /// Every variable that the study segments by. The stage does not depend on it: it is a hint of what to read ahead.
@@ -79,7 +83,9 @@ impl<'a> Context<'a> {
 
     /// Reaches the user with every table that rests on this stage.
     pub fn warn(&self, warning: impl Into<String>) {
-        self.trace.borrow_mut().absorb(&Trace { warnings: vec![warning.into()], ..Trace::default() });
+        self.trace
+            .borrow_mut()
+            .absorb(&Trace { warnings: vec![warning.into()], ..Trace::default() });
     }
 
     /// Runs a stage, unless it ran before with these arguments and nothing that it read has changed.

@@ -31,8 +31,15 @@ pub enum Topic {
 }
 
 impl Topic {
-    pub const ALL: [Topic; 7] =
-        [Topic::Data, Topic::Laws, Topic::Backtest, Topic::Shocks, Topic::Value, Topic::Alm, Topic::Capital];
+    pub const ALL: [Topic; 7] = [
+        Topic::Data,
+        Topic::Laws,
+        Topic::Backtest,
+        Topic::Shocks,
+        Topic::Value,
+        Topic::Alm,
+        Topic::Capital,
+    ];
 
     pub fn title(self) -> &'static str {
         ["Data", "Laws", "Back-test", "Shocks", "Value", "ALM", "Capital"][self as usize]
@@ -74,7 +81,14 @@ pub struct SectionSpec {
 
 impl SectionSpec {
     pub const fn of<S: Section>() -> SectionSpec {
-        SectionSpec { name: S::NAME, help: S::HELP, topic: S::TOPIC, tables: S::TABLES, kind: S::kind, read: read::<S> }
+        SectionSpec {
+            name: S::NAME,
+            help: S::HELP,
+            topic: S::TOPIC,
+            tables: S::TABLES,
+            kind: S::kind,
+            read: read::<S>,
+        }
     }
 }
 

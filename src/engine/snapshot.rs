@@ -6,8 +6,8 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::input::Source;
 use crate::base::settings::{Fields, FilePath, Setting};
+use crate::input::Source;
 
 /// Settings that stand under a name of their own in the study file.
 pub trait Named: Setting + Default {
@@ -60,7 +60,10 @@ pub enum Stamp {
 
 impl Files {
     pub fn beside(study: &Path) -> Files {
-        Files { folder: study.parent().unwrap_or(Path::new("")).to_owned(), embedded: Arc::default() }
+        Files {
+            folder: study.parent().unwrap_or(Path::new("")).to_owned(),
+            embedded: Arc::default(),
+        }
     }
 
     pub fn source(&self, FilePath(name): &FilePath) -> Source {

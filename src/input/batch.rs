@@ -24,13 +24,18 @@ impl Batch {
     pub fn append(&mut self, next: Batch, line_offset: u64) -> Result<()> {
         self.layout.append(next.layout, line_offset)?;
         let most = limits::most_malformed_rows(self.collectors.len());
-        if let Some((row, reason)) = self.layout.malformed.first().filter(|_| self.layout.malformed.len() > most) {
+        if let Some((row, reason)) =
+            self.layout.malformed.first().filter(|_| self.layout.malformed.len() > most)
+        {
             let (most, line) = (grouped(most as f64, 0), self.layout.line(*row as usize));
             bail!(
                 "more than {most} rows do not fit the header, which is the limit; the first is line {line}: {reason}"
             );
         }
-        self.collectors.iter_mut().zip(next.collectors).try_for_each(|(whole, part)| whole.append(part))
+        self.collectors
+            .iter_mut()
+            .zip(next.collectors)
+            .try_for_each(|(whole, part)| whole.append(part))
     }
 }
 
@@ -74,7 +79,8 @@ impl Layout {
         let shift = self.rows as u32;
         limits::reserve(&mut self.jumps, next.jumps.len())?;
         self.jumps.extend(next.jumps.iter().map(|&(row, line)| (row + shift, line + line_offset)));
-        self.malformed.extend(next.malformed.into_iter().map(|(row, reason)| (row + shift, reason)));
+        self.malformed
+            .extend(next.malformed.into_iter().map(|(row, reason)| (row + shift, reason)));
 
         self.rows += next.rows;
         self.next_line = 0;

@@ -22,13 +22,19 @@ pub fn guess(file: &OpenFile, sample: &Evidence) -> Convention {
     if let (None, Verdict::For(side)) = (&file.rules.pattern, sample.order.verdict()) {
         convention.order = ORDERS[side];
     }
-    convention.epoch = convention.epoch.or(file.outline.epoch.filter(|&epoch| epoch != Epoch::Excel));
+    convention.epoch =
+        convention.epoch.or(file.outline.epoch.filter(|&epoch| epoch != Epoch::Excel));
     convention
 }
 
 /// A likely pattern for a date such as `31/12/12` or `31-DEC-12`.
 fn short_year_pattern(date: &str) -> String {
-    let mark: String = date.chars().find(|c| !c.is_ascii_digit()).filter(|c| !c.is_alphabetic()).into_iter().collect();
+    let mark: String = date
+        .chars()
+        .find(|c| !c.is_ascii_digit())
+        .filter(|c| !c.is_alphabetic())
+        .into_iter()
+        .collect();
     let month = if date.chars().take(4).any(char::is_alphabetic) { "%b" } else { "%m" };
     format!("%d{mark}{month}{mark}%y")
 }
@@ -53,10 +59,16 @@ impl Judge<'_> {
         if rules.pattern.is_none() && evidence.order.matters() {
             convention.order = self.order(place)?;
         }
-        let is_usual = |kind: &Witness| kind.count > 0 && kind.count >= self.collectors[place].calendar_dates();
+        let is_usual = |kind: &Witness| {
+            kind.count > 0 && kind.count >= self.collectors[place].calendar_dates()
+        };
         if is_usual(&evidence.short_years) {
             let pattern = short_year_pattern(&evidence.short_years.text);
-            let advice = self.advice("date_format", &format!("a pattern such as \"{pattern}\""), "write years in full");
+            let advice = self.advice(
+                "date_format",
+                &format!("a pattern such as \"{pattern}\""),
+                "write years in full",
+            );
             let problem = format!("has a two-digit year, so its century is not known; {advice}");
             return Err(self.doubt(place, &evidence.short_years, &problem));
         }
@@ -66,12 +78,14 @@ impl Judge<'_> {
             warnings.push(self.remark(place, &format!("numbers are read as {maker} dates")));
         }
         if self.wanted[place].1 == ColumnType::Date
-            && let Some(latest) = rules.pattern.as_ref().and_then(|pattern| pattern.assumed_latest_year())
+            && let Some(latest) =
+                rules.pattern.as_ref().and_then(|pattern| pattern.assumed_latest_year())
         {
             let advice = self.advice("latest_year", "the latest year that they can stand for", "");
-            warnings.push(
-                self.remark(place, &format!("two-digit years are read as {} to {latest}; {advice}", latest - 99)),
-            );
+            warnings.push(self.remark(
+                place,
+                &format!("two-digit years are read as {} to {latest}; {advice}", latest - 99),
+            ));
         }
         if self.collectors[place].is_half_converted() {
             let remark = "the dates with a day up to 12 are written differently from the others, as when a spreadsheet \
@@ -79,17 +93,25 @@ impl Judge<'_> {
             warnings.push(self.remark(place, remark));
         }
         if evidence.has_utc_times {
-            warnings
-                .push(self.remark(place, "its times are in UTC, and are read as their day in UTC, not the local one"));
+            warnings.push(self.remark(
+                place,
+                "its times are in UTC, and are read as their day in UTC, not the local one",
+            ));
         }
         Ok((convention, warnings))
     }
 
     fn decimal(&self, place: usize) -> Result<Decimal> {
         let vote = &self.collectors[place].evidence.decimal;
-        let advice = self.advice("decimal", r#""." or ",""#, "write numbers as 1234 or 1.2340, with no grouping");
+        let advice = self.advice(
+            "decimal",
+            r#""." or ",""#,
+            "write numbers as 1234 or 1.2340, with no grouping",
+        );
         let verdict = match vote.verdict() {
-            Verdict::Silent => self.verdict_of_file(|survey| survey.numbers, |evidence| &evidence.decimal)?,
+            Verdict::Silent => {
+                self.verdict_of_file(|survey| survey.numbers, |evidence| &evidence.decimal)?
+            }
             Verdict::Split => {
                 let other = self.mention(place, &vote.only[0]);
                 return Err(self.doubt(
@@ -102,12 +124,15 @@ impl Judge<'_> {
         };
         match verdict {
             Verdict::For(side) => Ok(Decimal::ALL[side]),
-            Verdict::Silent if self.file.outline.is_comma_separated && vote.open.text.contains('.') => {
+            Verdict::Silent
+                if self.file.outline.is_comma_separated && vote.open.text.contains('.') =>
+            {
                 Ok(Decimal::Point)
             }
             _ => {
-                let problem =
-                    format!("may have decimals or grouped thousands, and nothing in the file says which; {advice}");
+                let problem = format!(
+                    "may have decimals or grouped thousands, and nothing in the file says which; {advice}"
+                );
                 Err(self.doubt(place, &vote.open, &problem))
             }
         }
@@ -115,9 +140,11 @@ impl Judge<'_> {
 
     fn order(&self, place: usize) -> Result<Order> {
         let vote_of = |place: usize| &self.collectors[place].evidence.order;
-        let advice = self.advice("date_format", r#""%d/%m/%Y" or "%m/%d/%Y""#, "write dates as 2012-12-31");
+        let advice =
+            self.advice("date_format", r#""%d/%m/%Y" or "%m/%d/%Y""#, "write dates as 2012-12-31");
         let contradiction = |side: usize, other: usize| {
-            let (first, opposite) = (["day", "month"][side], self.mention(other, &vote_of(other).only[1 - side]));
+            let (first, opposite) =
+                (["day", "month"][side], self.mention(other, &vote_of(other).only[1 - side]));
             self.doubt(
                 place,
                 &vote_of(place).only[side],
@@ -127,43 +154,60 @@ impl Judge<'_> {
         match vote_of(place).verdict() {
             Verdict::Split => Err(contradiction(0, place)),
             Verdict::For(side) => {
-                let opponent = (0..self.wanted.len()).find(|&other| vote_of(other).verdict() == Verdict::For(1 - side));
+                let opponent = (0..self.wanted.len())
+                    .find(|&other| vote_of(other).verdict() == Verdict::For(1 - side));
                 opponent.map_or(Ok(ORDERS[side]), |other| Err(contradiction(side, other)))
             }
-            Verdict::Silent => match self.verdict_of_file(|survey| survey.dates, |evidence| &evidence.order)? {
-                Verdict::For(side) => Ok(ORDERS[side]),
-                _ => {
-                    let problem =
-                        format!("may have the day or the month first, and the file does not settle it; {advice}");
-                    Err(self.doubt(place, &vote_of(place).open, &problem))
+            Verdict::Silent => {
+                match self.verdict_of_file(|survey| survey.dates, |evidence| &evidence.order)? {
+                    Verdict::For(side) => Ok(ORDERS[side]),
+                    _ => {
+                        let problem = format!(
+                            "may have the day or the month first, and the file does not settle it; {advice}"
+                        );
+                        Err(self.doubt(place, &vote_of(place).open, &problem))
+                    }
                 }
-            },
+            }
         }
     }
 
     /// Only the columns asked for as dates are heard: in any other, a number may be an amount.
     fn epoch(&self, place: usize) -> Result<(Epoch, &'static str)> {
         let serials = || self.collectors.iter().map(|collector| &collector.evidence.serials);
-        match (serials().any(|serials| serials.point_to_excel()), serials().any(|serials| serials.point_to_sas())) {
+        match (
+            serials().any(|serials| serials.point_to_excel()),
+            serials().any(|serials| serials.point_to_sas()),
+        ) {
             (true, false) => Ok((Epoch::Excel, "Excel")),
             (false, true) => Ok((Epoch::Sas, "SAS")),
             _ => {
-                let advice = self.advice("date_format", r#""excel" or "sas""#, "write dates as 2012-12-31");
-                let problem = format!("may count days from 1900, as Excel does, or from 1960, as SAS does; {advice}");
+                let advice =
+                    self.advice("date_format", r#""excel" or "sas""#, "write dates as 2012-12-31");
+                let problem = format!(
+                    "may count days from 1900, as Excel does, or from 1960, as SAS does; {advice}"
+                );
                 Err(self.doubt(place, &self.collectors[place].evidence.serials.all, &problem))
             }
         }
     }
 
     /// What the columns made mostly of numbers, or of dates, agree on.
-    fn verdict_of_file(&self, count: fn(&Survey) -> usize, vote: fn(&Evidence) -> &Vote) -> Result<Verdict> {
+    fn verdict_of_file(
+        &self,
+        count: fn(&Survey) -> usize,
+        vote: fn(&Evidence) -> &Vote,
+    ) -> Result<Verdict> {
         let surveys = self.file.survey(Extent::Whole, self.progress)?;
         let voters = surveys.iter().filter(|(survey, _)| 2 * count(survey) > survey.filled);
-        Ok(voters.map(|(_, evidence)| vote(evidence).verdict()).fold(Verdict::Silent, |all, one| match (all, one) {
-            (Verdict::Silent, other) | (other, Verdict::Silent) => other,
-            _ if all == one => all,
-            _ => Verdict::Split,
-        }))
+        Ok(voters.map(|(_, evidence)| vote(evidence).verdict()).fold(
+            Verdict::Silent,
+            |all, one| match (all, one) {
+                (Verdict::Silent, other) | (other, Verdict::Silent) => other,
+                _ if all == one => all,
+                _ => Verdict::Split,
+            },
+        ))
     }
 
     fn advice(&self, option: &str, values: &str, otherwise: &str) -> String {
@@ -179,11 +223,17 @@ impl Judge<'_> {
     }
 
     fn mention(&self, place: usize, cell: &Witness) -> String {
-        format!("\"{}\" (line {}, column \"{}\")", cell.text, self.layout.line(cell.row), self.column(place))
+        format!(
+            "\"{}\" (line {}, column \"{}\")",
+            cell.text,
+            self.layout.line(cell.row),
+            self.column(place)
+        )
     }
 
     fn doubt(&self, place: usize, cell: &Witness, problem: &str) -> Error {
-        let (prefix, line, column) = (self.file.place_prefix(), self.layout.line(cell.row), self.column(place));
+        let (prefix, line, column) =
+            (self.file.place_prefix(), self.layout.line(cell.row), self.column(place));
         Error::new(format!("{prefix} {line}, column \"{column}\": \"{}\" {problem}", cell.text))
     }
 }

@@ -58,12 +58,15 @@ impl Workbook {
 
     /// The worksheet with this name, whatever its case.
     pub fn sheet(&mut self, name: &str, progress: &Progress) -> Result<Sheet> {
-        self.choose(Some(name)).and_then(|name| self.read(&name, progress)).map_err(|error| error.within(&self.name))
+        self.choose(Some(name))
+            .and_then(|name| self.read(&name, progress))
+            .map_err(|error| error.within(&self.name))
     }
 
     /// With no name, the first worksheet that is not hidden.
     fn choose(&self, name: Option<&str>) -> Result<String> {
-        let sheets = || self.xlsx.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
+        let sheets =
+            || self.xlsx.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
         let found = sheets().find(|sheet| match name {
             Some(name) => same_name(&sheet.name, name),
             None => sheet.visible == SheetVisible::Visible,
@@ -72,7 +75,10 @@ impl Workbook {
             (Some(sheet), _) => Ok(sheet.name.clone()),
             (None, None) => bail!("the workbook has no worksheet"),
             (None, Some(name)) => {
-                bail!("there is no sheet \"{name}\"; the sheets are {}", quoted_list(sheets().map(|sheet| &sheet.name)))
+                bail!(
+                    "there is no sheet \"{name}\"; the sheets are {}",
+                    quoted_list(sheets().map(|sheet| &sheet.name))
+                )
             }
         }
     }
@@ -85,16 +91,21 @@ impl Workbook {
         let (epoch, mut allowance) = (self.epoch(), limits::TextAllowance::new(self.size));
         progress.begin(format!("reading the sheet {name}"), self.size);
         let sheet = contained(FORMAT, || {
-            let (mut cells, mut sheet) = (self.xlsx.worksheet_cells_reader(name).map_err(corrupt)?, Sheet::default());
+            let (mut cells, mut sheet) =
+                (self.xlsx.worksheet_cells_reader(name).map_err(corrupt)?, Sheet::default());
             while let Some(cell) = cells.next_cell().map_err(corrupt)? {
                 let (row, column) = cell.get_position();
-                let Some(value) = sheet.keep(cell.get_value(), epoch, &mut allowance)? else { continue };
+                let Some(value) = sheet.keep(cell.get_value(), epoch, &mut allowance)? else {
+                    continue;
+                };
                 limits::reserve(&mut sheet.entries, 1)?;
                 sheet.entries.push(Entry { row, column, value });
             }
             sheet.entries.sort_unstable_by_key(Entry::position);
             match sheet.entries.windows(2).find(|pair| pair[0].position() == pair[1].position()) {
-                Some(pair) => Err(corrupt(format_args!("row {} has two cells in one place", pair[0].line()))),
+                Some(pair) => {
+                    Err(corrupt(format_args!("row {} has two cells in one place", pair[0].line())))
+                }
                 None => Ok(sheet),
             }
         });
@@ -105,14 +116,16 @@ impl Workbook {
 /// Inflates every part once. The reader of cells stops before the checksums, and trusts the sizes.
 fn check_archive(bytes: &Bytes, progress: &Progress) -> Result<()> {
     progress.begin("checking the workbook", bytes.size);
-    let mut archive = zip::ZipArchive::new(BufReader::new(bytes.cursor().watched(progress))).map_err(corrupt)?;
+    let mut archive =
+        zip::ZipArchive::new(BufReader::new(bytes.cursor().watched(progress))).map_err(corrupt)?;
     let (mut allowance, mut has_workbook) = (limits::expanded_bytes(bytes.size), false);
     for place in 0..archive.len() {
         let part = archive.by_index(place).map_err(corrupt)?;
         has_workbook |= part.name_raw().eq_ignore_ascii_case(b"[Content_Types].xml");
         let size = io::copy(&mut part.take(allowance + 1), &mut io::sink());
         progress.check()?;
-        allowance = allowance.checked_sub(size.map_err(corrupt)?).ok_or_else(limits::expansion_error)?;
+        allowance =
+            allowance.checked_sub(size.map_err(corrupt)?).ok_or_else(limits::expansion_error)?;
     }
     if !has_workbook {
         bail!("it is a zip archive and not an .xlsx workbook: unzip it first");
@@ -175,7 +188,12 @@ impl Sheet {
         }
     }
 
-    fn keep(&mut self, data: &DataRef, epoch: Epoch, allowance: &mut limits::TextAllowance) -> Result<Option<Value>> {
+    fn keep(
+        &mut self,
+        data: &DataRef,
+        epoch: Epoch,
+        allowance: &mut limits::TextAllowance,
+    ) -> Result<Option<Value>> {
         let mut text = |text: &str| {
             allowance.spend(text.len())?;
             Ok(Some(trim(text)).filter(|text| !text.is_empty()).map(|text| {
@@ -192,7 +210,9 @@ impl Sheet {
                 Ok(Some(date.map_or(Value::Number(moment.as_f64()), Value::Date)))
             }
             DataRef::SharedString(string) => text(string),
-            DataRef::String(string) | DataRef::DateTimeIso(string) | DataRef::DurationIso(string) => text(string),
+            DataRef::String(string)
+            | DataRef::DateTimeIso(string)
+            | DataRef::DurationIso(string) => text(string),
             DataRef::Bool(truth) => text(if *truth { "TRUE" } else { "FALSE" }),
             DataRef::Error(error) => text(&error.to_string()),
         }
@@ -222,7 +242,9 @@ impl Excel {
     ) -> Result<(Excel, Outline)> {
         let mut workbook = Workbook::of(bytes, progress)?;
         let name = workbook.choose(options.sheet.as_deref());
-        let name = name.map_err(|error| if options.sheet.is_some() { section.error("sheet", error) } else { error })?;
+        let name = name.map_err(|error| {
+            if options.sheet.is_some() { section.error("sheet", error) } else { error }
+        })?;
         let mut sheet = workbook.read(&name, progress)?;
 
         let first_line = options.header_line.map_or(0, u64::from);
@@ -243,7 +265,10 @@ impl Excel {
             epoch: Some(workbook.epoch()),
             ..Outline::default()
         };
-        Ok((Excel { sheet, columns, header_row, empty_rows: options.empty_rows, size: bytes.size }, outline))
+        Ok((
+            Excel { sheet, columns, header_row, empty_rows: options.empty_rows, size: bytes.size },
+            outline,
+        ))
     }
 }
 
@@ -258,16 +283,26 @@ fn used_columns<'a>(entries: impl Iterator<Item = &'a Entry>) -> Result<Vec<u32>
 fn top_rows(sheet: &Sheet) -> Result<Vec<TopRow>> {
     let top = || rows(&sheet.entries).take(TOP_ROWS);
     let columns = used_columns(top().flatten())?;
-    let cells = |row: &[Entry]| columns.iter().map(|&column| sheet.among(row, (row[0].row, column)).plain()).collect();
+    let cells = |row: &[Entry]| {
+        columns.iter().map(|&column| sheet.among(row, (row[0].row, column)).plain()).collect()
+    };
     Ok(top().map(|row| TopRow { line: row[0].line(), cells: cells(row) }).collect())
 }
 
 impl Format for Excel {
-    fn scan(&self, columns: &[usize], batch: &mut Batch, extent: Extent, progress: &Progress) -> Result<()> {
+    fn scan(
+        &self,
+        columns: &[usize],
+        batch: &mut Batch,
+        extent: Extent,
+        progress: &Progress,
+    ) -> Result<()> {
         let mut next_line = u64::from(self.header_row) + 2;
         for row in rows(&self.sheet.entries).skip(1).take(extent.most_rows()) {
             progress.check()?;
-            for line in (next_line..row[0].line()).take_while(|_| self.empty_rows == EmptyRows::Reject) {
+            for line in
+                (next_line..row[0].line()).take_while(|_| self.empty_rows == EmptyRows::Reject)
+            {
                 limits::check_cells(batch.layout.rows, columns.len(), self.size)?;
                 batch.layout.push_malformed(line, "the row is empty".to_owned());
                 batch.collectors.iter_mut().for_each(|collector| collector.push(Cell::Empty));

@@ -37,7 +37,12 @@ pub struct Pass {
 }
 
 impl OpenFile {
-    pub fn open(source: &Source, options: &FileOptions, section: &Section, progress: &Progress) -> Result<OpenFile> {
+    pub fn open(
+        source: &Source,
+        options: &FileOptions,
+        section: &Section,
+        progress: &Progress,
+    ) -> Result<OpenFile> {
         let (name, rules) = (source.name(), Arc::new(Rules::new(options, section)?));
         let open = || {
             let bytes = source.open(progress)?;
@@ -51,7 +56,17 @@ impl OpenFile {
         let repeated;
         (outline.names, repeated) = header::distinct_names(&outline.names);
         let (sample, whole) = Default::default();
-        Ok(OpenFile { name, outline, repeated, rules, section: section.clone(), bytes, format, sample, whole })
+        Ok(OpenFile {
+            name,
+            outline,
+            repeated,
+            rules,
+            section: section.clone(),
+            bytes,
+            format,
+            sample,
+            whole,
+        })
     }
 
     pub fn short_name(&self) -> &str {
@@ -67,18 +82,30 @@ impl OpenFile {
     pub fn warnings(&self, layout: &Layout) -> impl Iterator<Item = String> {
         // People often leave out the last line end of a file that they type; programs seldom do.
         let may_be_cut = (layout.is_unterminated && layout.rows >= ROWS_BEYOND_TYPING).then(|| {
-            format!("its last line, {}, has no line end; check that the file is not cut", layout.line(layout.rows - 1))
+            format!(
+                "its last line, {}, has no line end; check that the file is not cut",
+                layout.line(layout.rows - 1)
+            )
         });
-        self.outline.warnings.iter().cloned().chain(may_be_cut).map(|warning| format!("{}: {warning}", self.name))
+        self.outline
+            .warnings
+            .iter()
+            .cloned()
+            .chain(may_be_cut)
+            .map(|warning| format!("{}: {warning}", self.name))
     }
 
     /// Reads columns as their first rows suggest, and once more those for which the whole file says otherwise.
     pub fn read(&self, wanted: &[(usize, ColumnType)], progress: &Progress) -> Result<Pass> {
         let sample = self.survey(Extent::Sample, progress)?;
-        let guess = |&(column, kind): &(usize, _)| (column, kind, conventions::guess(self, &sample[column].1));
-        let Batch { mut collectors, layout } = self.scan(wanted.iter().map(guess), Extent::Whole, progress)?;
+        let guess = |&(column, kind): &(usize, _)| {
+            (column, kind, conventions::guess(self, &sample[column].1))
+        };
+        let Batch { mut collectors, layout } =
+            self.scan(wanted.iter().map(guess), Extent::Whole, progress)?;
 
-        let judge = Judge { file: self, layout: &layout, wanted, collectors: &collectors, progress };
+        let judge =
+            Judge { file: self, layout: &layout, wanted, collectors: &collectors, progress };
         let rulings: Vec<_> = (0..wanted.len()).map(|place| judge.rule(place)).collect();
         progress.check()?;
         let revised = |(place, ruling): (usize, &Result<(Convention, _)>)| {
@@ -88,12 +115,19 @@ impl OpenFile {
         let revisions: Vec<_> = rulings.iter().enumerate().filter_map(revised).collect();
         if !revisions.is_empty() {
             revisions.iter().for_each(|&(place, _)| collectors[place] = collectors[place].blank());
-            let again = revisions.iter().map(|&(place, convention)| (wanted[place].0, wanted[place].1, convention));
+            let again = revisions
+                .iter()
+                .map(|&(place, convention)| (wanted[place].0, wanted[place].1, convention));
             let again = self.scan(again, Extent::Whole, progress)?.collectors;
-            revisions.iter().zip(again).for_each(|(&(place, _), collector)| collectors[place] = collector);
+            revisions
+                .iter()
+                .zip(again)
+                .for_each(|(&(place, _), collector)| collectors[place] = collector);
         }
         let columns = collectors.into_iter().zip(rulings);
-        let columns = columns.map(|(collector, ruling)| ruling.map(|(_, warnings)| (collector, warnings))).collect();
+        let columns = columns
+            .map(|(collector, ruling)| ruling.map(|(_, warnings)| (collector, warnings)))
+            .collect();
         Ok(Pass { layout, columns })
     }
 
@@ -102,8 +136,14 @@ impl OpenFile {
         if let Some(surveys) = kept.get() {
             return Ok(surveys);
         }
-        let all = (0..self.outline.names.len()).map(|column| (column, ColumnType::Auto, self.rules.convention()));
-        let surveys = self.scan(all, extent, progress)?.collectors.into_iter().map(Collector::into_survey).collect();
+        let all = (0..self.outline.names.len())
+            .map(|column| (column, ColumnType::Auto, self.rules.convention()));
+        let surveys = self
+            .scan(all, extent, progress)?
+            .collectors
+            .into_iter()
+            .map(Collector::into_survey)
+            .collect();
         Ok(kept.get_or_init(|| surveys))
     }
 
@@ -113,7 +153,9 @@ impl OpenFile {
         extent: Extent,
         progress: &Progress,
     ) -> Result<Batch> {
-        let collector = |(column, kind, convention)| (column, Collector::new(kind, self.rules.clone(), convention));
+        let collector = |(column, kind, convention)| {
+            (column, Collector::new(kind, self.rules.clone(), convention))
+        };
         let (columns, collectors): (Vec<_>, _) = plan.map(collector).unzip();
         let mut batch = Batch::new(collectors);
         progress.begin(format!("reading {}", self.short_name()), self.bytes.size);

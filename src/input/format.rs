@@ -47,7 +47,13 @@ pub struct Outline {
 pub trait Format: Send + Sync {
     /// Pours the cells of `columns` into the collectors of `batch`, which is empty, and notes where each row is.
     /// Progress is counted in bytes of the file, unless the format begins a count of its own.
-    fn scan(&self, columns: &[usize], batch: &mut Batch, extent: Extent, progress: &Progress) -> Result<()>;
+    fn scan(
+        &self,
+        columns: &[usize],
+        batch: &mut Batch,
+        extent: Extent,
+        progress: &Progress,
+    ) -> Result<()>;
 }
 
 /// What the first bytes of a file say that it is.
@@ -67,16 +73,24 @@ impl Signature {
         match start {
             [0x1f, 0x8b, ..] => Signature::Gzip,
             [b'P', b'K', 3, 4, ..] => Signature::Zip,
-            [b'P', b'A', b'R', b'1', next, ..] if next.is_ascii_control() && !next.is_ascii_whitespace() => {
+            [b'P', b'A', b'R', b'1', next, ..]
+                if next.is_ascii_control() && !next.is_ascii_whitespace() =>
+            {
                 Signature::Parquet
             }
             _ if start.get(12..24) == Some(SAS) => Signature::Sas,
-            [0xd0, 0xcf, 0x11, 0xe0, ..] => Signature::Unsupported("an old .xls workbook, or one with a password"),
+            [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+                Signature::Unsupported("an old .xls workbook, or one with a password")
+            }
             [0x28, 0xb5, 0x2f, 0xfd, ..] => Signature::Unsupported("compressed with Zstandard"),
             [0xfd, b'7', b'z', b'X', b'Z', ..] => Signature::Unsupported("compressed with xz"),
-            [b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..] => Signature::Unsupported("compressed with bzip2"),
+            [b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..] => {
+                Signature::Unsupported("compressed with bzip2")
+            }
             [b'%', b'P', b'D', b'F', ..] => Signature::Unsupported("a PDF document"),
-            [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => Signature::Unsupported("text in UTF-32"),
+            [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
+                Signature::Unsupported("text in UTF-32")
+            }
             _ => Signature::Text,
         }
     }
@@ -89,7 +103,8 @@ pub fn unwrapped(bytes: Bytes, progress: &Progress) -> Result<Bytes> {
     }
     let mut start = Vec::new();
     bytes.inflated(progress).take(32).read_to_end(&mut start).map_err(unreadable)?;
-    let is_binary = matches!(Signature::of(&start), Signature::Zip | Signature::Parquet | Signature::Sas);
+    let is_binary =
+        matches!(Signature::of(&start), Signature::Zip | Signature::Parquet | Signature::Sas);
     if is_binary { spool(bytes.inflated(progress), progress) } else { Ok(bytes) }
 }
 
@@ -109,7 +124,9 @@ pub fn open(
         Signature::Parquet => Parquet::open(bytes).map(boxed),
         Signature::Sas => Sas::open(bytes, options, section).map(boxed),
         Signature::Unsupported(what) => {
-            bail!("it is {what}; the formats that can be read are delimited text, .gz, .xlsx, .parquet and .sas7bdat")
+            bail!(
+                "it is {what}; the formats that can be read are delimited text, .gz, .xlsx, .parquet and .sas7bdat"
+            )
         }
     }
 }

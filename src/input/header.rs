@@ -44,10 +44,14 @@ pub fn find(rows: &[TopRow]) -> usize {
     for place in full() {
         if !rows[place].has_figures() {
             let has_rows_below = place + 1 < rows.len();
-            if best.map_or(figures_above == 0 || has_rows_below, |best| is_better(rows, place, best)) {
+            if best
+                .map_or(figures_above == 0 || has_rows_below, |best| is_better(rows, place, best))
+            {
                 best = Some(place);
             }
-        } else if best.is_some_and(|best| !rows[best].is_remark()) || figures_above == MOST_FIGURES_IN_A_TITLE {
+        } else if best.is_some_and(|best| !rows[best].is_remark())
+            || figures_above == MOST_FIGURES_IN_A_TITLE
+        {
             break;
         } else {
             figures_above += 1;
@@ -58,11 +62,13 @@ pub fn find(rows: &[TopRow]) -> usize {
 
 fn is_better(rows: &[TopRow], place: usize, best: usize) -> bool {
     let (row, above, next) = (&rows[place], &rows[best], rows.get(place + 1));
-    let is_wider = row.reach() > above.reach() && next.is_none_or(|next| next.cells.len() >= row.reach());
+    let is_wider =
+        row.reach() > above.reach() && next.is_none_or(|next| next.cells.len() >= row.reach());
     let figures_follow = next.is_some_and(|next| next.line == row.line + 1 && next.has_figures());
     let is_set_apart = row.line > rows[place - 1].line + 1;
     // R and pandas give no name to the first column.
-    let names = |row: &TopRow| row.cells.iter().skip(1).filter(|cell| !is_missing_word(cell)).count();
+    let names =
+        |row: &TopRow| row.cells.iter().skip(1).filter(|cell| !is_missing_word(cell)).count();
     let is_fuller = names(row) > names(above) || (names(row) == names(above) && is_set_apart);
     is_wider || (figures_follow && (is_fuller || above.is_remark()))
 }
@@ -70,8 +76,13 @@ fn is_better(rows: &[TopRow], place: usize, best: usize) -> bool {
 /// Says so if what is skipped as a title could be rows of the table.
 pub fn skipped_figures(rows: &[TopRow], header: usize) -> Option<String> {
     let width = rows.get(header)?.reach();
-    let row = rows[..header].iter().find(|row| row.reach() == width && row.has_figures() && !row.is_remark())?;
-    Some(format!("line {} is above the header, on line {}, and is not read", row.line, rows[header].line))
+    let row = rows[..header]
+        .iter()
+        .find(|row| row.reach() == width && row.has_figures() && !row.is_remark())?;
+    Some(format!(
+        "line {} is above the header, on line {}, and is not read",
+        row.line, rows[header].line
+    ))
 }
 
 /// Distinct names on one line each, and the places of those that the file gives to several columns.
@@ -95,7 +106,12 @@ pub fn distinct_names(written: &[String]) -> (Vec<String>, Vec<usize>) {
 
 /// A name without the differences that people and their programs bring in: `Issue Age` is `issue_age`.
 pub fn loose_name(name: &str) -> String {
-    folded(name).replace('’', "'").replace('_', " ").split_whitespace().collect::<Vec<_>>().join(" ")
+    folded(name)
+        .replace('’', "'")
+        .replace('_', " ")
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 #[cfg(test)]
@@ -103,7 +119,10 @@ mod tests {
     use super::*;
 
     fn header_line(text: &str) -> u64 {
-        let row = |(line, text): (u64, &str)| TopRow { line, cells: text.split(';').map(String::from).collect() };
+        let row = |(line, text): (u64, &str)| TopRow {
+            line,
+            cells: text.split(';').map(String::from).collect(),
+        };
         let rows: Vec<_> = (1..).zip(text.lines()).map(row).filter(|row| row.reach() > 0).collect();
         rows[find(&rows)].line
     }
@@ -114,7 +133,10 @@ mod tests {
         assert_eq!(header_line("Source:;INSEE\nDate:;2012-12-31\nage;rate\n0;0.1\n1;0.2"), 3);
         assert_eq!(header_line("Book;men\nid;issue;sum\na;;\nb;2012-01-01;"), 2);
         assert_eq!(header_line("Table;TH\n\nage;rate\n0;0.1"), 3);
-        assert_eq!(header_line("Contract;;Dates;Exit\nid;sex;issue;exit\n1;F;2012-01-01;2013-01-01"), 2);
+        assert_eq!(
+            header_line("Contract;;Dates;Exit\nid;sex;issue;exit\n1;F;2012-01-01;2013-01-01"),
+            2
+        );
     }
 
     #[test]

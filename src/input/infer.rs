@@ -25,7 +25,8 @@ struct Search {
 impl Reader {
     /// Every column, each with the type that fits it. What cannot be shown as it is becomes a warning.
     pub fn table(&self, name: &str, progress: &Progress) -> Result<Table> {
-        let requests: Vec<_> = (0..self.names().len()).map(|column| (column, ColumnType::Auto)).collect();
+        let requests: Vec<_> =
+            (0..self.names().len()).map(|column| (column, ColumnType::Auto)).collect();
         let (mut names, mut kept, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
         for (name, outcome) in self.names().iter().zip(self.resolve(&requests, progress)?) {
             match outcome {
@@ -46,16 +47,28 @@ impl Reader {
                 &column.unreadable,
                 &format!("cells of \"{name}\" that are not dates"),
             ));
-            columns.push(Column::new(name, unit(&column.values), "A column of the file.", column.values.clone()));
+            columns.push(Column::new(
+                name,
+                unit(&column.values),
+                "A column of the file.",
+                column.values.clone(),
+            ));
         }
-        Ok(Table::from_columns(name, columns)?.with_note(self.dialect_summary()).with_warnings(warnings))
+        Ok(Table::from_columns(name, columns)?
+            .with_note(self.dialect_summary())
+            .with_warnings(warnings))
     }
 
     /// Reads and keeps the columns. `Auto` tries the types that the first rows allow, until one fits all rows.
-    pub(super) fn resolve(&self, requests: &[Request], progress: &Progress) -> Result<Vec<Outcome>> {
+    pub(super) fn resolve(
+        &self,
+        requests: &[Request],
+        progress: &Progress,
+    ) -> Result<Vec<Outcome>> {
         let start = |&request: &Request| {
             let outcome = lock(&self.kept).get(&request).cloned().map(Ok);
-            let candidates = if outcome.is_some() { Vec::new() } else { self.candidates(request, progress)? };
+            let candidates =
+                if outcome.is_some() { Vec::new() } else { self.candidates(request, progress)? };
             Ok(Search { request, candidates, doubt: None, outcome })
         };
         let mut searches = requests.iter().map(start).collect::<Result<Vec<_>>>()?;
@@ -63,13 +76,19 @@ impl Reader {
             let open = searches.iter_mut().filter(|search| search.outcome.is_none());
             let (open, attempts): (Vec<_>, Vec<_>) = open
                 .filter_map(|search| {
-                    search.candidates.pop().map(|kind| (search.request.0, kind)).map(|attempt| (search, attempt))
+                    search
+                        .candidates
+                        .pop()
+                        .map(|kind| (search.request.0, kind))
+                        .map(|attempt| (search, attempt))
                 })
                 .unzip();
             if open.is_empty() {
                 return Ok(searches.into_iter().filter_map(|search| search.outcome).collect());
             }
-            for ((search, attempt), outcome) in open.into_iter().zip(&attempts).zip(self.typed(&attempts, progress)?) {
+            for ((search, attempt), outcome) in
+                open.into_iter().zip(&attempts).zip(self.typed(&attempts, progress)?)
+            {
                 self.weigh(search, *attempt, outcome);
             }
         }
@@ -82,7 +101,11 @@ impl Reader {
                 lock(&self.kept).insert(attempt, kept.clone());
                 let doubt = search.doubt.take().filter(|_| is_last);
                 let warnings = kept.warnings.iter().cloned().chain(doubt).collect();
-                let kept = Arc::new(Kept { warnings, column: kept.column.clone(), is_natural: kept.is_natural });
+                let kept = Arc::new(Kept {
+                    warnings,
+                    column: kept.column.clone(),
+                    is_natural: kept.is_natural,
+                });
                 lock(&self.kept).insert(search.request, kept.clone());
                 search.outcome = Some(Ok(kept));
             }
@@ -106,7 +129,8 @@ impl Reader {
             distinct += survey.distinct.len();
             has_codes |= evidence.has_codes;
         }
-        let mut candidates = vec![if 2 * distinct <= filled { ColumnType::Label } else { ColumnType::Text }];
+        let mut candidates =
+            vec![if 2 * distinct <= filled { ColumnType::Label } else { ColumnType::Text }];
         candidates.extend((numbers == filled && !has_codes).then_some(ColumnType::Number));
         candidates.extend((2 * dates >= filled).then_some(ColumnType::Date));
         Ok(candidates)
@@ -124,8 +148,14 @@ fn fits(kept: &Kept) -> bool {
 /// Whole numbers may be years or identifiers, so they are shown as they are.
 fn unit(values: &Values) -> Unit {
     match values {
-        Values::Numbers(numbers) if numbers.iter().all(|&number| super::profile::is_whole(number)) => Unit::Index,
-        Values::Numbers(numbers) if numbers.iter().any(|number| number.abs() >= 1000.0) => Unit::Amount,
+        Values::Numbers(numbers)
+            if numbers.iter().all(|&number| super::profile::is_whole(number)) =>
+        {
+            Unit::Index
+        }
+        Values::Numbers(numbers) if numbers.iter().any(|number| number.abs() >= 1000.0) => {
+            Unit::Amount
+        }
         Values::Numbers(_) => Unit::Number,
         _ => Unit::Text,
     }
@@ -133,5 +163,9 @@ fn unit(values: &Values) -> Unit {
 
 fn fault_summary(frame: &Frame, faults: &[(u32, String)], what: &str) -> Option<String> {
     let (row, first) = faults.first()?;
-    Some(format!("{what} are shown empty ({}); the first is {}: {first}", faults.len(), frame.place(*row as usize)))
+    Some(format!(
+        "{what} are shown empty ({}); the first is {}: {first}",
+        faults.len(),
+        frame.place(*row as usize)
+    ))
 }

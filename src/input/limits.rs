@@ -34,7 +34,11 @@ pub fn expansion_error() -> Error {
 
 pub fn check_columns(count: usize) -> Result<()> {
     if count > COLUMNS {
-        bail!("it has {} columns, and the limit is {} columns", grouped(count as f64, 0), grouped(COLUMNS as f64, 0));
+        bail!(
+            "it has {} columns, and the limit is {} columns",
+            grouped(count as f64, 0),
+            grouped(COLUMNS as f64, 0)
+        );
     }
     Ok(())
 }

@@ -38,6 +38,7 @@ pub use source::Source;
 
 /// A small text file, such as a study, in whichever encoding an editor saved it.
 pub fn decode_text(bytes: &[u8]) -> String {
-    let unmarked = if str::from_utf8(bytes).is_ok() { encoding_rs::UTF_8 } else { encoding_rs::WINDOWS_1252 };
+    let unmarked =
+        if str::from_utf8(bytes).is_ok() { encoding_rs::UTF_8 } else { encoding_rs::WINDOWS_1252 };
     delimited::unmarked_utf16(bytes).unwrap_or(unmarked).decode(bytes).0.into_owned()
 }

@@ -60,7 +60,11 @@ impl Section {
 
     /// Tells the user to set `option` to one of `values`, or to do `otherwise` if the file has no options.
     pub fn advice(&self, option: &str, values: &str, otherwise: &str) -> String {
-        if self.0.is_empty() { otherwise.to_owned() } else { format!("set {}.{option} to {values}", self.0) }
+        if self.0.is_empty() {
+            otherwise.to_owned()
+        } else {
+            format!("set {}.{option} to {values}", self.0)
+        }
     }
 }
 
@@ -69,15 +73,22 @@ impl FileOptions {
         let Some(separator) = &self.separator else { return Ok(None) };
         match separator.as_bytes() {
             b"tab" | b"\\t" => Ok(Some(b'\t')),
-            &[byte] if !byte.is_ascii_alphanumeric() && !b"\"\r\n\0".contains(&byte) => Ok(Some(byte)),
+            &[byte] if !byte.is_ascii_alphanumeric() && !b"\"\r\n\0".contains(&byte) => {
+                Ok(Some(byte))
+            }
             _ => Err(section.error(
                 "separator",
-                format_args!("found \"{separator}\", expected one character such as \";\", or \"tab\""),
+                format_args!(
+                    "found \"{separator}\", expected one character such as \";\", or \"tab\""
+                ),
             )),
         }
     }
 
-    pub(super) fn text_encoding(&self, section: &Section) -> Result<Option<&'static encoding_rs::Encoding>> {
+    pub(super) fn text_encoding(
+        &self,
+        section: &Section,
+    ) -> Result<Option<&'static encoding_rs::Encoding>> {
         let Some(label) = &self.encoding else { return Ok(None) };
         let known = |label: &str| encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
         let found = known(label).or_else(|| known(&label.replace(['-', '_'], "")));

@@ -43,22 +43,37 @@ impl Parquet {
     pub fn open(bytes: &Bytes) -> Result<(Parquet, Outline)> {
         contained(FORMAT, || {
             let file = SerializedFileReader::new(bytes.clone()).map_err(corrupt)?;
-            let (metadata, groups) = (file.metadata().file_metadata(), file.metadata().row_groups());
+            let (metadata, groups) =
+                (file.metadata().file_metadata(), file.metadata().row_groups());
             let columns = metadata.schema_descr().columns();
             limits::check_columns(columns.len())?;
-            let rows = groups.iter().try_fold(0_usize, |sum, group| sum.checked_add(group.num_rows().try_into().ok()?));
+            let rows = groups
+                .iter()
+                .try_fold(0_usize, |sum, group| sum.checked_add(group.num_rows().try_into().ok()?));
             let rows = rows.filter(|&rows| i64::try_from(rows) == Ok(metadata.num_rows()));
             let rows = rows.ok_or_else(|| corrupt("its counts of rows disagree"))?;
-            let leaves: Vec<_> = (0..columns.len()).filter(|&leaf| columns[leaf].max_rep_level() == 0).collect();
+            let leaves: Vec<_> =
+                (0..columns.len()).filter(|&leaf| columns[leaf].max_rep_level() == 0).collect();
             let lists = columns.len() - leaves.len();
-            let remark = if lists > 0 { format!(", without its columns of lists ({lists})") } else { String::new() };
+            let remark = if lists > 0 {
+                format!(", without its columns of lists ({lists})")
+            } else {
+                String::new()
+            };
             let names = leaves.iter().map(|&leaf| columns[leaf].path().string()).collect();
-            let outline = Outline { names, summary: format!("Parquet{remark}"), ..Outline::default() };
+            let outline =
+                Outline { names, summary: format!("Parquet{remark}"), ..Outline::default() };
             Ok((Parquet { file, leaves, rows, size: bytes.size }, outline))
         })
     }
 
-    fn read_column(&self, leaf: usize, rows: usize, collector: &mut Collector, progress: &Progress) -> Result<()> {
+    fn read_column(
+        &self,
+        leaf: usize,
+        rows: usize,
+        collector: &mut Collector,
+        progress: &Progress,
+    ) -> Result<()> {
         let descriptor = self.file.metadata().file_metadata().schema_descr().column(leaf);
         let mut sink = Sink {
             meaning: Meaning::of(&descriptor),
@@ -74,7 +89,8 @@ impl Parquet {
                 return Err(limits::expansion_error());
             }
             if count > 0 {
-                let reader = self.file.get_row_group(place).and_then(|group| group.get_column_reader(leaf));
+                let reader =
+                    self.file.get_row_group(place).and_then(|group| group.get_column_reader(leaf));
                 sink.pour(reader.map_err(corrupt)?, count)?;
             }
             left -= count;
@@ -84,7 +100,13 @@ impl Parquet {
 }
 
 impl Format for Parquet {
-    fn scan(&self, columns: &[usize], batch: &mut Batch, extent: Extent, progress: &Progress) -> Result<()> {
+    fn scan(
+        &self,
+        columns: &[usize],
+        batch: &mut Batch,
+        extent: Extent,
+        progress: &Progress,
+    ) -> Result<()> {
         limits::check_cells(self.rows, columns.len(), self.size)?;
         let rows = self.rows.min(extent.most_rows());
         batch.layout.push_rows(1, rows);
@@ -93,7 +115,14 @@ impl Format for Parquet {
             contained(FORMAT, || self.read_column(self.leaves[column], rows, collector, progress))
         };
         // Collected first, so that the error is that of the first bad column on any number of threads.
-        batch.collectors.par_iter_mut().zip(columns).map(read).collect::<Vec<_>>().into_iter().collect()
+        batch
+            .collectors
+            .par_iter_mut()
+            .zip(columns)
+            .map(read)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .collect()
     }
 }
 
@@ -111,8 +140,10 @@ enum Meaning {
 
 impl Meaning {
     fn of(column: &ColumnDescriptor) -> Meaning {
-        let timestamp =
-            |ticks: i64, is_utc| Meaning::Timestamp { ticks_in_a_day: ticks * MILLISECONDS_IN_A_DAY, is_utc };
+        let timestamp = |ticks: i64, is_utc| Meaning::Timestamp {
+            ticks_in_a_day: ticks * MILLISECONDS_IN_A_DAY,
+            is_utc,
+        };
         match (column.logical_type_ref(), column.converted_type()) {
             (Some(LogicalType::Timestamp(kind)), _) => match kind.unit {
                 TimeUnit::MILLIS => timestamp(1, kind.is_adjusted_to_u_t_c),
@@ -139,13 +170,16 @@ impl Meaning {
                 collector.push_day((stored as i64).div_euclid(ticks_in_a_day) as f64);
             }
             Meaning::Decimal { scale: scale @ 1..=15 } if stored.unsigned_abs() < EXACT => {
-                collector.push(Cell::Number(stored as i64 as f64 / 10_i64.pow(scale as u32) as f64));
+                collector
+                    .push(Cell::Number(stored as i64 as f64 / 10_i64.pow(scale as u32) as f64));
             }
             Meaning::Decimal { scale } if scale != 0 => {
                 let text = format!("{stored}e{}", -i64::from(scale));
                 collector.push(text.parse().map_or(Cell::Text(&text), Cell::Number));
             }
-            _ if stored.unsigned_abs() < EXACT => collector.push(Cell::Number(stored as i64 as f64)),
+            _ if stored.unsigned_abs() < EXACT => {
+                collector.push(Cell::Number(stored as i64 as f64))
+            }
             // A long identifier keeps all its digits.
             _ => collector.push(Cell::Text(&stored.to_string())),
         }
@@ -155,7 +189,10 @@ impl Meaning {
         match self {
             Meaning::Decimal { .. } if (1..=16).contains(&stored.len()) => {
                 let sign = i128::from(stored[0] as i8) >> 7;
-                self.push_integer(stored.iter().fold(sign, |sum, &byte| sum << 8 | i128::from(byte)), collector);
+                self.push_integer(
+                    stored.iter().fold(sign, |sum, &byte| sum << 8 | i128::from(byte)),
+                    collector,
+                );
             }
             Meaning::Uuid => collector.push(Cell::Text(&hexadecimal(stored))),
             Meaning::Decimal { .. } | Meaning::HalfFloat => {
@@ -184,31 +221,52 @@ impl Sink<'_> {
     fn pour(&mut self, reader: ColumnReader, rows: usize) -> Result<()> {
         let (meaning, is_unsigned) = (self.meaning, self.meaning == Meaning::Unsigned);
         match reader {
-            ColumnReader::BoolColumnReader(reader) => self.drain(reader, rows, |&truth, collector| {
-                collector.push(Cell::Text(if truth { "true" } else { "false" }));
-            }),
-            ColumnReader::Int32ColumnReader(reader) => self.drain(reader, rows, |&stored, collector| {
-                meaning.push_integer(if is_unsigned { (stored as u32).into() } else { stored.into() }, collector);
-            }),
-            ColumnReader::Int64ColumnReader(reader) => self.drain(reader, rows, |&stored, collector| {
-                meaning.push_integer(if is_unsigned { (stored as u64).into() } else { stored.into() }, collector);
-            }),
-            ColumnReader::Int96ColumnReader(reader) => self.drain(reader, rows, |stored, collector| {
-                let meaning = Meaning::Timestamp { ticks_in_a_day: MILLISECONDS_IN_A_DAY, is_utc: true };
-                meaning.push_integer(stored.to_millis().into(), collector);
-            }),
+            ColumnReader::BoolColumnReader(reader) => {
+                self.drain(reader, rows, |&truth, collector| {
+                    collector.push(Cell::Text(if truth { "true" } else { "false" }));
+                })
+            }
+            ColumnReader::Int32ColumnReader(reader) => {
+                self.drain(reader, rows, |&stored, collector| {
+                    meaning.push_integer(
+                        if is_unsigned { (stored as u32).into() } else { stored.into() },
+                        collector,
+                    );
+                })
+            }
+            ColumnReader::Int64ColumnReader(reader) => {
+                self.drain(reader, rows, |&stored, collector| {
+                    meaning.push_integer(
+                        if is_unsigned { (stored as u64).into() } else { stored.into() },
+                        collector,
+                    );
+                })
+            }
+            ColumnReader::Int96ColumnReader(reader) => {
+                self.drain(reader, rows, |stored, collector| {
+                    let meaning =
+                        Meaning::Timestamp { ticks_in_a_day: MILLISECONDS_IN_A_DAY, is_utc: true };
+                    meaning.push_integer(stored.to_millis().into(), collector);
+                })
+            }
             // Through its shortest decimal, so that 0.035 is not read as 0.03500000014901161.
-            ColumnReader::FloatColumnReader(reader) => self.drain(reader, rows, |stored, collector| {
-                collector.push(stored.to_string().parse().map_or(Cell::Empty, Cell::Number));
-            }),
+            ColumnReader::FloatColumnReader(reader) => {
+                self.drain(reader, rows, |stored, collector| {
+                    collector.push(stored.to_string().parse().map_or(Cell::Empty, Cell::Number));
+                })
+            }
             ColumnReader::DoubleColumnReader(reader) => {
                 self.drain(reader, rows, |&stored, collector| collector.push(Cell::Number(stored)))
             }
             ColumnReader::ByteArrayColumnReader(reader) => {
-                self.drain(reader, rows, |stored, collector| meaning.push_bytes(stored.data(), collector))
+                self.drain(reader, rows, |stored, collector| {
+                    meaning.push_bytes(stored.data(), collector)
+                })
             }
             ColumnReader::FixedLenByteArrayColumnReader(reader) => {
-                self.drain(reader, rows, |stored, collector| meaning.push_bytes(stored.data(), collector))
+                self.drain(reader, rows, |stored, collector| {
+                    meaning.push_bytes(stored.data(), collector)
+                })
             }
         }
     }
@@ -223,8 +281,11 @@ impl Sink<'_> {
         while left > 0 {
             levels.clear();
             values.clear();
-            let read = reader.read_records(left.min(ROWS_AT_A_TIME), Some(&mut levels), None, &mut values);
-            let (rows @ 1.., ..) = read.map_err(corrupt)? else { return Err(corrupt("a column ends early")) };
+            let read =
+                reader.read_records(left.min(ROWS_AT_A_TIME), Some(&mut levels), None, &mut values);
+            let (rows @ 1.., ..) = read.map_err(corrupt)? else {
+                return Err(corrupt("a column ends early"));
+            };
             // A dictionary can repeat a long text for nothing, and only `Text` stores each repetition.
             if self.whole.kind() == ColumnType::Text {
                 values.iter().try_for_each(|value| self.allowance.spend(value.as_bytes().len()))?;
@@ -234,7 +295,9 @@ impl Sink<'_> {
             for &level in &levels {
                 match level.cmp(&self.filled_level) {
                     Ordering::Less if level >= 0 => part.push(Cell::Empty),
-                    Ordering::Equal => push(filled.next().ok_or_else(|| corrupt("a value is lost"))?, &mut part),
+                    Ordering::Equal => {
+                        push(filled.next().ok_or_else(|| corrupt("a value is lost"))?, &mut part)
+                    }
                     _ => return Err(corrupt("a null is badly marked")),
                 }
             }
@@ -262,7 +325,12 @@ impl ChunkReader for Bytes {
     }
 
     fn get_bytes(&self, start: u64, length: usize) -> parquet::errors::Result<bytes::Bytes> {
-        let slice = self.slice(start, length).map_err(|error| ParquetError::External(Box::new(error)))?;
-        if slice.len() == length { Ok(slice.into()) } else { Err(ParquetError::EOF("a part ends early".to_owned())) }
+        let slice =
+            self.slice(start, length).map_err(|error| ParquetError::External(Box::new(error)))?;
+        if slice.len() == length {
+            Ok(slice.into())
+        } else {
+            Err(ParquetError::EOF("a part ends early".to_owned()))
+        }
     }
 }

@@ -38,8 +38,13 @@ impl Profile {
         let (mut kind, mut mean) = ("text", None);
         let (distinct, ends) = match values {
             Values::Numbers(numbers) => {
-                let filled: Vec<f64> = numbers.iter().filter(|x| x.is_finite()).map(|x| x + 0.0).collect();
-                kind = if filled.iter().all(|&number| is_whole(number)) { "integer" } else { "number" };
+                let filled: Vec<f64> =
+                    numbers.iter().filter(|x| x.is_finite()).map(|x| x + 0.0).collect();
+                kind = if filled.iter().all(|&number| is_whole(number)) {
+                    "integer"
+                } else {
+                    "number"
+                };
                 mean = (!filled.is_empty()).then(|| sum(&filled) / filled.len() as f64);
                 spread_of_numbers(filled)
             }
@@ -50,12 +55,17 @@ impl Profile {
             Values::Labels(labels) => {
                 let mut is_used = vec![false; labels.names.len()];
                 labels.codes.iter().for_each(|&code| is_used[code as usize] = true);
-                let used = labels.names.iter().zip(is_used).filter(|(name, is_used)| *is_used && !name.is_empty());
+                let used = labels
+                    .names
+                    .iter()
+                    .zip(is_used)
+                    .filter(|(name, is_used)| *is_used && !name.is_empty());
                 spread(used.map(|(name, _)| name), String::clone)
             }
-            Values::Texts(texts) => {
-                spread((0..texts.len()).map(|row| texts.get(row)).filter(|text| !text.is_empty()), str::to_owned)
-            }
+            Values::Texts(texts) => spread(
+                (0..texts.len()).map(|row| texts.get(row)).filter(|text| !text.is_empty()),
+                str::to_owned,
+            ),
             Values::Trends(_) => (0, None),
         };
         let (min, max) = ends.unwrap_or_default();
@@ -66,7 +76,10 @@ impl Profile {
 /// The number of distinct values, and the least and the greatest.
 type Spread = (usize, Option<(String, String)>);
 
-fn spread<T: Copy + Ord + Hash>(values: impl Iterator<Item = T>, show: impl Fn(T) -> String) -> Spread {
+fn spread<T: Copy + Ord + Hash>(
+    values: impl Iterator<Item = T>,
+    show: impl Fn(T) -> String,
+) -> Spread {
     let mut distinct = foldhash::HashSet::default();
     values.for_each(|value| _ = distinct.insert(value));
     let ends = distinct.iter().min().zip(distinct.iter().max());

@@ -49,21 +49,35 @@ pub struct Kept {
 
 impl Reader {
     /// Reads the headers. `section` is where the study holds `options`, for messages.
-    pub fn open(sources: Vec<Source>, options: &FileOptions, section: &str, progress: &Progress) -> Result<Reader> {
+    pub fn open(
+        sources: Vec<Source>,
+        options: &FileOptions,
+        section: &str,
+        progress: &Progress,
+    ) -> Result<Reader> {
         let section = Section(section.to_owned());
         let mut files = Vec::new();
         for (place, source) in sources.iter().enumerate() {
             if sources[..place].contains(source) {
-                return Err(section.error("path", format_args!("{} is listed twice", source.name())));
+                return Err(
+                    section.error("path", format_args!("{} is listed twice", source.name()))
+                );
             }
             files.push(OpenFile::open(source, options, &section, progress)?);
         }
-        let Some((first, others)) = files.split_first() else { return Err(section.error("path", "no file is named")) };
+        let Some((first, others)) = files.split_first() else {
+            return Err(section.error("path", "no file is named"));
+        };
         let name = joint_name(&files, |file| &file.name);
         let mut names = first.outline.names.clone();
         for file in others {
-            let added: Vec<_> =
-                file.outline.names.iter().filter(|name| find(&names, name).is_none()).cloned().collect();
+            let added: Vec<_> = file
+                .outline
+                .names
+                .iter()
+                .filter(|name| find(&names, name).is_none())
+                .cloned()
+                .collect();
             names.extend(added);
             limits::check_columns(names.len()).map_err(|error| error.within(&name))?;
         }
@@ -94,7 +108,8 @@ impl Reader {
 
     /// What was detected, in words.
     pub fn dialect_summary(&self) -> String {
-        let mut summaries: Vec<_> = self.files.iter().map(|file| file.outline.summary.as_str()).collect();
+        let mut summaries: Vec<_> =
+            self.files.iter().map(|file| file.outline.summary.as_str()).collect();
         summaries.dedup();
         summaries.join("; ")
     }
@@ -134,22 +149,33 @@ impl Reader {
     /// Columns of stated types, from memory or from one pass. The caller chooses which to keep.
     pub(super) fn typed(&self, requests: &[Request], progress: &Progress) -> Result<Vec<Outcome>> {
         let kept = lock(&self.kept).clone();
-        let mut found: HashMap<_, _> = kept.into_iter().map(|(request, kept)| (request, Ok(kept))).collect();
+        let mut found: HashMap<_, _> =
+            kept.into_iter().map(|(request, kept)| (request, Ok(kept))).collect();
         let mut seen = foldhash::HashSet::default();
-        let new: Vec<_> =
-            requests.iter().copied().filter(|request| !found.contains_key(request) && seen.insert(*request)).collect();
+        let new: Vec<_> = requests
+            .iter()
+            .copied()
+            .filter(|request| !found.contains_key(request) && seen.insert(*request))
+            .collect();
         if !new.is_empty() {
             found.extend(new.iter().copied().zip(self.pass(&new, progress)?.1));
         }
         Ok(requests.iter().map(|request| found[request].clone()).collect())
     }
 
-    fn pass(&self, requests: &[Request], progress: &Progress) -> Result<(Arc<Places>, Vec<Outcome>)> {
+    fn pass(
+        &self,
+        requests: &[Request],
+        progress: &Progress,
+    ) -> Result<(Arc<Places>, Vec<Outcome>)> {
         let mut places = Places::default();
-        let mut joined: Vec<Result<Joined>> = requests.iter().map(|_| Ok(Joined::default())).collect();
+        let mut joined: Vec<Result<Joined>> =
+            requests.iter().map(|_| Ok(Joined::default())).collect();
         for file in &self.files {
-            let own: Vec<_> =
-                requests.iter().map(|&(column, kind)| Ok((self.column_in(file, column)?, kind))).collect();
+            let own: Vec<_> = requests
+                .iter()
+                .map(|&(column, kind)| Ok((self.column_in(file, column)?, kind)))
+                .collect();
             let pass = file.read(&own.iter().flatten().copied().collect::<Vec<_>>(), progress)?;
             places.files.push(FileStart {
                 first_row: places.layout.rows,
@@ -162,7 +188,8 @@ impl Reader {
             for (whole, own) in joined.iter_mut().zip(own) {
                 let part = own.and_then(|_| columns.next().transpose());
                 if let Ok(so_far) = whole
-                    && let Err(error) = part.and_then(|part| part.map_or(Ok(()), |part| so_far.add(part, &file.name)))
+                    && let Err(error) = part
+                        .and_then(|part| part.map_or(Ok(()), |part| so_far.add(part, &file.name)))
                 {
                     *whole = Err(error);
                 }
@@ -175,7 +202,9 @@ impl Reader {
     pub(super) fn column_in(&self, file: &OpenFile, column: usize) -> Result<usize> {
         let (name, names) = (&self.names[column], &file.outline.names);
         let same_place = (names.get(column) == Some(name)).then_some(column);
-        same_place.or_else(|| find(names, name)).ok_or_else(|| no_such_column(&file.name, names, name))
+        same_place
+            .or_else(|| find(names, name))
+            .ok_or_else(|| no_such_column(&file.name, names, name))
     }
 }
 
@@ -199,14 +228,17 @@ impl Joined {
     fn finish(self) -> Result<Arc<Kept>> {
         let Some(collector) = self.collector else { bail!("no file is named") };
         let serials = collector.evidence.serials.all.count;
-        let is_natural = !collector.evidence.has_codes && (serials == 0 || serials < collector.calendar_dates());
+        let is_natural =
+            !collector.evidence.has_codes && (serials == 0 || serials < collector.calendar_dates());
         Ok(Arc::new(Kept { column: collector.finish(), warnings: self.warnings, is_natural }))
     }
 }
 
 fn joint_name(files: &[OpenFile], name: fn(&OpenFile) -> &str) -> String {
     match files {
-        [first, others @ ..] if others.len() > 1 => format!("{} and {} other files", name(first), others.len()),
+        [first, others @ ..] if others.len() > 1 => {
+            format!("{} and {} other files", name(first), others.len())
+        }
         _ => files.iter().map(name).collect::<Vec<_>>().join(" and "),
     }
 }
@@ -223,5 +255,8 @@ fn find(names: &[String], name: &str) -> Option<usize> {
 fn no_such_column(file: &str, names: &[String], name: &str) -> Error {
     let hint = nearest(name, names.iter().map(String::as_str)).filter(|_| names.len() > 20);
     let hint = hint.map(|nearest| format!("; the nearest is \"{nearest}\"")).unwrap_or_default();
-    Error::new(format!("{file} has no column \"{name}\"; its columns are {}{hint}", quoted_list(names)))
+    Error::new(format!(
+        "{file} has no column \"{name}\"; its columns are {}{hint}",
+        quoted_list(names)
+    ))
 }

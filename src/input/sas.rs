@@ -4,7 +4,9 @@ use std::fmt::Display;
 use std::ops::{ControlFlow, Range};
 
 use encoding_rs::{Encoding, UTF_8};
-use sas7bdat::{ColumnMeta, CompressionKind, Dataset, Endianness, IoBackendPreference, LogicalType, OpenOptions};
+use sas7bdat::{
+    ColumnMeta, CompressionKind, Dataset, Endianness, IoBackendPreference, LogicalType, OpenOptions,
+};
 
 use super::batch::Batch;
 use super::cells::{Collector, Epoch, plain_text};
@@ -54,7 +56,10 @@ impl Sas {
         })?;
         let metadata = dataset.metadata();
         if metadata.page_count.saturating_mul(metadata.page_size.into()) >= bytes.size {
-            return Err(corrupt(format_args!("it is too short for its {} pages", metadata.page_count)));
+            return Err(corrupt(format_args!(
+                "it is too short for its {} pages",
+                metadata.page_count
+            )));
         }
         limits::check_columns(dataset.columns().len())?;
         if dataset.columns().is_empty() {
@@ -79,17 +84,25 @@ impl Sas {
             epoch: Some(Epoch::Sas),
             ..Outline::default()
         };
-        let place =
-            |column: &ColumnMeta| column.offset as usize..column.offset as usize + column.physical_width as usize;
-        let meaning = |column: &ColumnMeta| Meaning::of(column.logical_type, column.format.as_deref().unwrap_or(""));
-        let columns = dataset.columns().iter().map(|column| (place(column), meaning(column))).collect();
+        let place = |column: &ColumnMeta| {
+            column.offset as usize..column.offset as usize + column.physical_width as usize
+        };
+        let meaning = |column: &ColumnMeta| {
+            Meaning::of(column.logical_type, column.format.as_deref().unwrap_or(""))
+        };
+        let columns =
+            dataset.columns().iter().map(|column| (place(column), meaning(column))).collect();
         Ok((Sas { dataset, columns, encoding, size: bytes.size }, outline))
     }
 
     fn push_row(&self, row: &[u8], columns: &[usize], batch: &mut Batch) -> Result<()> {
         for (collector, &column) in batch.collectors.iter_mut().zip(columns) {
             let (place, meaning) = &self.columns[column];
-            self.push_cell(row.get(place.clone()).ok_or_else(|| corrupt("a row is short"))?, *meaning, collector);
+            self.push_cell(
+                row.get(place.clone()).ok_or_else(|| corrupt("a row is short"))?,
+                *meaning,
+                collector,
+            );
         }
         batch.layout.push_rows(batch.layout.rows as u64 + 1, 1);
         Ok(())
@@ -99,19 +112,30 @@ impl Sas {
         let number = || number(stored, self.dataset.metadata().endianness);
         match meaning {
             Meaning::Text => {
-                let stored = stored[..memchr::memchr(0, stored).unwrap_or(stored.len())].trim_ascii_end();
-                let decode = |encoding: &'static Encoding| encoding.decode_without_bom_handling(stored).0;
-                collector.push(Cell::Text(&self.encoding.map_or_else(|| plain_text(stored), decode)));
+                let stored =
+                    stored[..memchr::memchr(0, stored).unwrap_or(stored.len())].trim_ascii_end();
+                let decode =
+                    |encoding: &'static Encoding| encoding.decode_without_bom_handling(stored).0;
+                collector
+                    .push(Cell::Text(&self.encoding.map_or_else(|| plain_text(stored), decode)));
             }
             Meaning::Number => collector.push(Cell::Number(number())),
             Meaning::Days => collector.push_day(number().floor() - DAYS_FROM_1960_TO_1970),
-            Meaning::Seconds => collector.push_day((number() / SECONDS_IN_A_DAY).floor() - DAYS_FROM_1960_TO_1970),
+            Meaning::Seconds => {
+                collector.push_day((number() / SECONDS_IN_A_DAY).floor() - DAYS_FROM_1960_TO_1970)
+            }
         }
     }
 }
 
 impl Format for Sas {
-    fn scan(&self, columns: &[usize], batch: &mut Batch, extent: Extent, progress: &Progress) -> Result<()> {
+    fn scan(
+        &self,
+        columns: &[usize],
+        batch: &mut Batch,
+        extent: Extent,
+        progress: &Progress,
+    ) -> Result<()> {
         let metadata = self.dataset.metadata();
         let declared = metadata.row_count.saturating_sub(metadata.deleted_row_count) as usize;
         limits::check_cells(declared, columns.len(), self.size)?;
@@ -120,9 +144,14 @@ impl Format for Sas {
         let (mut part, mut outcome) = (batch.blank(), Ok(()));
         let mut take = |row: &[u8]| {
             self.push_row(row, columns, &mut part)?;
-            if part.layout.rows == ROWS_AT_A_TIME || batch.layout.rows + part.layout.rows == expected {
+            if part.layout.rows == ROWS_AT_A_TIME
+                || batch.layout.rows + part.layout.rows == expected
+            {
                 progress.advance(part.layout.rows as u64)?;
-                batch.append(std::mem::replace(&mut part, batch.blank()), batch.layout.rows as u64)?;
+                batch.append(
+                    std::mem::replace(&mut part, batch.blank()),
+                    batch.layout.rows as u64,
+                )?;
             }
             Ok(batch.layout.rows < expected)
         };
@@ -140,7 +169,9 @@ impl Format for Sas {
         })?;
         outcome?;
         if batch.layout.rows != expected {
-            return Err(corrupt(format_args!("it does not hold the {declared} rows that it announces")));
+            return Err(corrupt(format_args!(
+                "it does not hold the {declared} rows that it announces"
+            )));
         }
         Ok(())
     }
@@ -150,8 +181,12 @@ impl Format for Sas {
 fn number(stored: &[u8], endianness: Endianness) -> f64 {
     let mut leading = [0; 8];
     match endianness {
-        Endianness::Big => leading.iter_mut().zip(stored).for_each(|(byte, stored)| *byte = *stored),
-        Endianness::Little => leading.iter_mut().zip(stored.iter().rev()).for_each(|(byte, stored)| *byte = *stored),
+        Endianness::Big => {
+            leading.iter_mut().zip(stored).for_each(|(byte, stored)| *byte = *stored)
+        }
+        Endianness::Little => {
+            leading.iter_mut().zip(stored.iter().rev()).for_each(|(byte, stored)| *byte = *stored)
+        }
     }
     f64::from_be_bytes(leading)
 }
@@ -159,10 +194,15 @@ fn number(stored: &[u8], endianness: Endianness) -> f64 {
 impl Meaning {
     /// The crate knows the English formats; the national ones, such as `FRADFDD` and `NLDATE`, are added here.
     fn of(known: LogicalType, format: &str) -> Meaning {
-        const NATIONAL_DAYS: &[&str] = &["DFDD", "DFDE", "DFDN", "DFDWN", "DFMN", "DFMY", "DFWDX", "DFWKX"];
+        const NATIONAL_DAYS: &[&str] =
+            &["DFDD", "DFDE", "DFDN", "DFDWN", "DFMN", "DFMY", "DFWDX", "DFWKX"];
         const OTHER_DAYS: &[&str] = &["NLDATE", "YYWEEK", "HDATE", "HEBDATE", "JDATE", "JNENGO"];
-        const OTHER_SECONDS: &[&str] = &["NLDATM", "B8601DX", "B8601LX", "E8601DX", "E8601LX", "IS8601DN"];
-        let format = format.trim().trim_end_matches(|c: char| c.is_ascii_digit() || c == '.').to_ascii_uppercase();
+        const OTHER_SECONDS: &[&str] =
+            &["NLDATM", "B8601DX", "B8601LX", "E8601DX", "E8601LX", "IS8601DN"];
+        let format = format
+            .trim()
+            .trim_end_matches(|c: char| c.is_ascii_digit() || c == '.')
+            .to_ascii_uppercase();
         let after_language = format.get(3..).unwrap_or_default();
         let starts_with_any = |names: &[&str]| names.iter().any(|name| format.starts_with(name));
         match known {
@@ -170,7 +210,9 @@ impl Meaning {
             LogicalType::Date => Meaning::Days,
             LogicalType::DateTime => Meaning::Seconds,
             _ if after_language == "DFDT" || starts_with_any(OTHER_SECONDS) => Meaning::Seconds,
-            _ if NATIONAL_DAYS.contains(&after_language) || starts_with_any(OTHER_DAYS) => Meaning::Days,
+            _ if NATIONAL_DAYS.contains(&after_language) || starts_with_any(OTHER_DAYS) => {
+                Meaning::Days
+            }
             _ => Meaning::Number,
         }
     }

@@ -42,8 +42,12 @@ impl Source {
         static STDIN: Mutex<Option<Result<Bytes>>> = Mutex::new(None);
         match self {
             Source::File(path) => open_file(path, progress),
-            Source::Memory { bytes, .. } => Ok(Bytes { size: bytes.len() as u64, store: Store::Memory(bytes.clone()) }),
-            Source::Stdin => lock(&STDIN).get_or_insert_with(|| spool(io::stdin().lock(), progress)).clone(),
+            Source::Memory { bytes, .. } => {
+                Ok(Bytes { size: bytes.len() as u64, store: Store::Memory(bytes.clone()) })
+            }
+            Source::Stdin => {
+                lock(&STDIN).get_or_insert_with(|| spool(io::stdin().lock(), progress)).clone()
+            }
         }
     }
 }
@@ -59,8 +63,9 @@ fn open_file(path: &Path, progress: &Progress) -> Result<Bytes> {
 
 /// Copies a pipe to a temporary file with no name, because columns are read in several passes.
 pub fn spool(mut pipe: impl Read, progress: &Progress) -> Result<Bytes> {
-    let no_room =
-        |error: io::Error| Error::new(format!("cannot keep a copy in the temporary folder (TMPDIR): {error}"));
+    let no_room = |error: io::Error| {
+        Error::new(format!("cannot keep a copy in the temporary folder (TMPDIR): {error}"))
+    };
     let mut file = tempfile::tempfile().map_err(no_room)?;
     let (mut chunk, mut is_text, mut without_line_end) = (Vec::new(), None, 0);
     // An endless line is cut short here, and refused when it is parsed.
@@ -81,7 +86,9 @@ pub fn spool(mut pipe: impl Read, progress: &Progress) -> Result<Bytes> {
 pub fn unreadable(error: io::Error) -> Error {
     match error.downcast::<Error>() {
         Ok(error) => error,
-        Err(error) if error.kind() == io::ErrorKind::NotFound => Error::new("there is no such file"),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => {
+            Error::new("there is no such file")
+        }
         Err(error) => Error::new(format!("cannot be read: {error}")),
     }
 }
@@ -109,7 +116,8 @@ impl Bytes {
     /// A name under which this very file can be opened again, even if it has been replaced since.
     pub fn path(&self) -> Option<PathBuf> {
         let Store::File { file, .. } = &self.store else { return None };
-        Some(PathBuf::from(format!("/proc/self/fd/{}", file.as_raw_fd()))).filter(|path| path.exists())
+        Some(PathBuf::from(format!("/proc/self/fd/{}", file.as_raw_fd())))
+            .filter(|path| path.exists())
     }
 
     pub fn cursor(&self) -> Cursor {
@@ -125,7 +133,10 @@ impl Bytes {
     /// Up to `length` bytes from `start`.
     pub fn slice(&self, start: u64, length: usize) -> Result<Vec<u8>> {
         let mut slice = Vec::new();
-        Cursor { position: start, ..self.cursor() }.take(length as u64).read_to_end(&mut slice).map_err(unreadable)?;
+        Cursor { position: start, ..self.cursor() }
+            .take(length as u64)
+            .read_to_end(&mut slice)
+            .map_err(unreadable)?;
         Ok(slice)
     }
 
@@ -160,7 +171,9 @@ impl Read for Cursor {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = match &self.bytes.store {
             Store::File { file, .. } => file.read_at(buffer, self.position)?,
-            Store::Memory(bytes) => bytes.get(self.position as usize..).unwrap_or_default().read(buffer)?,
+            Store::Memory(bytes) => {
+                bytes.get(self.position as usize..).unwrap_or_default().read(buffer)?
+            }
         };
         self.position += count as u64;
         if let Some(progress) = &self.progress {
@@ -189,7 +202,8 @@ struct Inflated {
 
 impl Read for Inflated {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let corrupt = |error| Error::new(format!("the compressed file is cut or corrupt ({error})"));
+        let corrupt =
+            |error| Error::new(format!("the compressed file is cut or corrupt ({error})"));
         let count = self
             .gzip
             .read(buffer)

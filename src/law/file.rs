@@ -4,28 +4,42 @@ use std::collections::BTreeMap;
 
 use crate::base::calendar::Step;
 use crate::base::error::{Result, bail};
-use crate::input::Records;
-use crate::law::{Axis, Curve, Law, MOST_YEARS, Rates};
 use crate::base::segments::MOST_SEGMENTS;
 use crate::base::text::{folded, quoted_list, unguard_formula};
+use crate::input::Records;
+use crate::law::{Axis, Curve, Law, MOST_YEARS, Rates};
 
 /// What exported laws and crude rates carry beside the rate. Every other column is a segment variable.
-const NOT_SEGMENTS: [&str; 9] =
-    ["rate", "step", "survival", "survival_se", "events", "exposure", "central_exposure", "lower", "upper"];
+const NOT_SEGMENTS: [&str; 9] = [
+    "rate",
+    "step",
+    "survival",
+    "survival_se",
+    "events",
+    "exposure",
+    "central_exposure",
+    "lower",
+    "upper",
+];
 
 /// With both axes among the columns, the one not `expected` is a segment variable, such as an age at issue or a term.
 pub fn read_law(records: &Records, expected: Axis) -> Result<Law> {
-    let Some(axis) = [expected, Axis::Duration, Axis::Age].into_iter().find(|axis| records.has(axis.word())) else {
+    let Some(axis) =
+        [expected, Axis::Duration, Axis::Age].into_iter().find(|axis| records.has(axis.word()))
+    else {
         bail!(
             "{}: a law needs a column duration or age, and its columns are {}",
             records.name(),
             quoted_list(records.names())
         );
     };
-    let is_segment = |name: &&String| folded(name) != axis.word() && !NOT_SEGMENTS.contains(&folded(name).as_str());
+    let is_segment = |name: &&String| {
+        folded(name) != axis.word() && !NOT_SEGMENTS.contains(&folded(name).as_str())
+    };
     let columns: Vec<&String> = records.names().iter().filter(is_segment).collect();
     let labels = columns.iter().map(|name| records.labels(name)).collect::<Result<Vec<_>>>()?;
-    let (positions, rates, step) = (records.filled_numbers(axis.word())?, records.numbers("rate")?, step_of(records)?);
+    let (positions, rates, step) =
+        (records.filled_numbers(axis.word())?, records.numbers("rate")?, step_of(records)?);
 
     let last = (MOST_YEARS * step.per_year()) as f64;
     let mut rows_by_segment = BTreeMap::<Vec<String>, BTreeMap<usize, usize>>::new();
@@ -39,12 +53,24 @@ pub fn read_law(records: &Records, expected: Axis) -> Result<Law> {
             return Err(records.error(row, message));
         }
         if !rate.is_nan() && !(0.0..=1.0).contains(&rate) {
-            return Err(records.error(row, format!("the rate {rate} is outside 0 to 1; write 15% as 0.15 or as 15%")));
+            return Err(records.error(
+                row,
+                format!("the rate {rate} is outside 0 to 1; write 15% as 0.15 or as 15%"),
+            ));
         }
-        let segment = labels.iter().map(|labels| unguard_formula(labels.get(row)).to_owned()).collect();
-        if let Some(first) = rows_by_segment.entry(segment).or_default().insert(position as usize, row) {
-            return Err(records
-                .error(row, format!("{} {position} already has a rate, at {}", axis.word(), records.place(first))));
+        let segment =
+            labels.iter().map(|labels| unguard_formula(labels.get(row)).to_owned()).collect();
+        if let Some(first) =
+            rows_by_segment.entry(segment).or_default().insert(position as usize, row)
+        {
+            return Err(records.error(
+                row,
+                format!(
+                    "{} {position} already has a rate, at {}",
+                    axis.word(),
+                    records.place(first)
+                ),
+            ));
         }
         if rows_by_segment.len() > MOST_SEGMENTS {
             bail!("{}: more than the limit of {MOST_SEGMENTS} segments", records.name());
@@ -52,10 +78,12 @@ pub fn read_law(records: &Records, expected: Axis) -> Result<Law> {
     }
     // A step that the file skips has no rate, which is an error for whatever needs it.
     let curve = |rows: &BTreeMap<usize, usize>| {
-        let rate = |position| rows.get(&position).map(|&row| rates[row]).filter(|rate| !rate.is_nan());
+        let rate =
+            |position| rows.get(&position).map(|&row| rates[row]).filter(|rate| !rate.is_nan());
         Curve::Period(Rates::new((0..=rows.keys().last().copied().unwrap_or(0)).map(rate)))
     };
-    let curves = rows_by_segment.iter().map(|(segment, rows)| (segment.clone(), curve(rows))).collect();
+    let curves =
+        rows_by_segment.iter().map(|(segment, rows)| (segment.clone(), curve(rows))).collect();
     let columns = columns.into_iter().map(|name| unguard_formula(name).to_owned()).collect();
     Ok(Law { name: records.name().to_owned(), axis, step, columns, curves })
 }
@@ -69,6 +97,9 @@ fn step_of(records: &Records) -> Result<Step> {
     match (all_are("year"), all_are("month")) {
         (true, _) => Ok(Step::Year),
         (_, true) => Ok(Step::Month),
-        _ => bail!("{}: the column step must say year on every row, or month on every row", records.name()),
+        _ => bail!(
+            "{}: the column step must say year on every row, or month on every row",
+            records.name()
+        ),
     }
 }

@@ -35,16 +35,20 @@ impl Setting for LawSource {
 
     fn read(value: &Value, key: &Key) -> Result<Self> {
         if let Some(name) = value.as_str() {
-            return Ok(if folded(name) == "fitted" { LawSource::Fitted } else { LawSource::Named(name.to_owned()) });
+            return Ok(if folded(name) == "fitted" {
+                LawSource::Fitted
+            } else {
+                LawSource::Named(name.to_owned())
+            });
         }
         let rates = Vec::<f64>::read(value, key)
             .ok()
             .filter(|rates| !rates.is_empty())
             .ok_or_else(|| key.expected::<Self>(value))?;
         match rates.iter().find(|rate| !(0.0..=1.0).contains(*rate)) {
-            Some(rate) => {
-                Err(key.error(format_args!("the rate {rate} is outside 0 to 1; rates are fractions, so 15% is 0.15")))
-            }
+            Some(rate) => Err(key.error(format_args!(
+                "the rate {rate} is outside 0 to 1; rates are fractions, so 15% is 0.15"
+            ))),
             None => Ok(LawSource::Rates(rates)),
         }
     }
@@ -98,7 +102,10 @@ impl Rates {
     /// Monthly rates compounded to the rates of whole years.
     fn compounded(&self) -> Rates {
         let year = |year: usize| {
-            (0..12).map(|month| Some(1.0 - self.at(12 * year + month)?)).product::<Option<f64>>().map(|stay| 1.0 - stay)
+            (0..12)
+                .map(|month| Some(1.0 - self.at(12 * year + month)?))
+                .product::<Option<f64>>()
+                .map(|stay| 1.0 - stay)
         };
         // One year past the months given, so that what carries on is twelve times the last month.
         Rates::new((0..=self.len().div_ceil(12)).map(year))
@@ -128,7 +135,13 @@ impl Law {
     /// A yearly law with no segments.
     pub fn yearly(name: impl Into<String>, axis: Axis, rates: &[f64]) -> Law {
         let curve = Curve::Period(Rates::new(rates.iter().copied().map(Some)));
-        Law { name: name.into(), axis, step: Step::Year, columns: Vec::new(), curves: vec![(Vec::new(), curve)] }
+        Law {
+            name: name.into(),
+            axis,
+            step: Step::Year,
+            columns: Vec::new(),
+            curves: vec![(Vec::new(), curve)],
+        }
     }
 
     pub fn is_generational(&self) -> bool {
@@ -141,30 +154,38 @@ impl Law {
         // Reading a law's file takes the apostrophe off a label such as '+65, even if it was the extract's own.
         let bare = |label: &String| folded(unguard_formula(label));
         let alike = |own: &[String]| own.iter().map(bare).eq(labels.iter().map(bare));
-        let Some((_, curve)) = exact.or_else(|| self.curves.iter().find(|(own, _)| alike(own))) else {
+        let Some((_, curve)) = exact.or_else(|| self.curves.iter().find(|(own, _)| alike(own)))
+        else {
             let known = quoted_list(self.curves.iter().map(|(labels, _)| segment_name(labels)));
-            return Err(
-                self.error(format!("no law for the segment \"{}\"; there is one for {known}", segment_name(labels)))
-            );
+            return Err(self.error(format!(
+                "no law for the segment \"{}\"; there is one for {known}",
+                segment_name(labels)
+            )));
         };
         match (curve, birth_year) {
             (Curve::Period(rates), _) => Ok(rates),
-            (Curve::Generational { .. }, None) => {
-                Err(self.error("this table is by generation, and the year of birth is not known".into()))
-            }
+            (Curve::Generational { .. }, None) => Err(self
+                .error("this table is by generation, and the year of birth is not known".into())),
             (Curve::Generational { first_birth_year: first, generations }, Some(year)) => {
                 let last = first + generations.len() as i32 - 1;
-                let generation = usize::try_from(year - first).ok().and_then(|place| generations.get(place));
-                generation
-                    .ok_or_else(|| self.error(format!("the table covers births from {first} to {last}, not in {year}")))
+                let generation =
+                    usize::try_from(year - first).ok().and_then(|place| generations.get(place));
+                generation.ok_or_else(|| {
+                    self.error(format!(
+                        "the table covers births from {first} to {last}, not in {year}"
+                    ))
+                })
             }
         }
     }
 
     /// The error for a step at which `Rates::at` gives nothing.
     pub fn no_rate(&self, labels: &[String], step: usize) -> Error {
-        let segment =
-            if labels.is_empty() { String::new() } else { format!(" for the segment \"{}\"", segment_name(labels)) };
+        let segment = if labels.is_empty() {
+            String::new()
+        } else {
+            format!(" for the segment \"{}\"", segment_name(labels))
+        };
         self.error(format!(
             "no rate at {} {step}{segment}; fit a wider range, name a reference table, or give a law that covers it",
             self.axis.word()
@@ -183,8 +204,15 @@ impl Law {
                 generations: generations.iter().map(Rates::compounded).collect(),
             },
         };
-        let curves = self.curves.iter().map(|(labels, curve)| (labels.clone(), compounded(curve))).collect();
-        Law { name: self.name.clone(), axis: self.axis, step: Step::Year, columns: self.columns.clone(), curves }
+        let curves =
+            self.curves.iter().map(|(labels, curve)| (labels.clone(), compounded(curve))).collect();
+        Law {
+            name: self.name.clone(),
+            axis: self.axis,
+            step: Step::Year,
+            columns: self.columns.clone(),
+            curves,
+        }
     }
 
     fn error(&self, message: String) -> Error {
@@ -199,7 +227,8 @@ mod tests {
     #[test]
     fn months_compound_and_the_last_one_carries_on() {
         let months: Vec<f64> = (0..18).map(|month| if month < 17 { 0.01 } else { 0.02 }).collect();
-        let law = Law { step: Step::Month, ..Law::yearly("lapse", Axis::Duration, &months) }.in_years();
+        let law =
+            Law { step: Step::Month, ..Law::yearly("lapse", Axis::Duration, &months) }.in_years();
         let rate = |year| law.rates(&[], None).unwrap().at(year).unwrap();
         assert!((rate(0) - (1.0 - 0.99f64.powi(12))).abs() < 1e-15);
         assert!((rate(1) - (1.0 - 0.99f64.powi(5) * 0.98f64.powi(7))).abs() < 1e-15);

@@ -32,9 +32,10 @@ fn format_number(number: f64, unit: Unit) -> String {
         _ if size >= 1e15 => format!("{number:.3e}"),
         Unit::Rate => percent(100.0 * number),
         Unit::Amount => grouped(number, if size >= 1000.0 || size == 0.0 { 0 } else { 2 }),
-        Unit::Count => {
-            grouped(number, if size >= 100.0 || number.fract() == 0.0 { 0 } else { decimals_for(size, 3).min(3) })
-        }
+        Unit::Count => grouped(
+            number,
+            if size >= 100.0 || number.fract() == 0.0 { 0 } else { decimals_for(size, 3).min(3) },
+        ),
         Unit::Number if number.fract() == 0.0 => grouped(number, 0),
         Unit::Number if size < 1e-4 => format!("{number:.1e}"),
         Unit::Number => grouped(number, decimals_for(size, 4)),
@@ -66,12 +67,20 @@ pub fn sparkline(values: &[f64], width: usize, ascii: bool) -> String {
     // The largest of each group, so that a one-month jump survives the squeeze.
     let peak = |place: usize| {
         let group = &values[place * values.len() / width..(place + 1) * values.len() / width];
-        group.iter().copied().filter(|value| value.is_finite()).max_by(|a, b| a.abs().total_cmp(&b.abs()))
+        group
+            .iter()
+            .copied()
+            .filter(|value| value.is_finite())
+            .max_by(|a, b| a.abs().total_cmp(&b.abs()))
     };
     let peaks: Vec<_> = (0..width).map(peak).collect();
-    let (low, high) =
-        peaks.iter().flatten().fold((0.0f64, f64::MIN), |(low, high), &peak| (low.min(peak), high.max(peak)));
-    let level = |peak: f64| if high > low { ((peak - low) / (high - low) * 7.0).round() as usize } else { 0 };
+    let (low, high) = peaks
+        .iter()
+        .flatten()
+        .fold((0.0f64, f64::MIN), |(low, high), &peak| (low.min(peak), high.max(peak)));
+    let level = |peak: f64| {
+        if high > low { ((peak - low) / (high - low) * 7.0).round() as usize } else { 0 }
+    };
     peaks.iter().map(|peak| peak.map_or(' ', |peak| levels[level(peak).min(7)])).collect()
 }
 
@@ -86,19 +95,31 @@ mod tests {
             [0.0512, 2.1234, 0.000153, 0.0].map(|rate| shown(rate, Unit::Rate)),
             ["5.12%", "212.3%", "0.015%", "0.00%"]
         );
-        assert_eq!([8439.71, 0.4986, 12.0].map(|count| shown(count, Unit::Count)), ["8,440", "0.499", "12"]);
-        assert_eq!([-1.23718, 3e-9].map(|number| shown(number, Unit::Number)), ["-1.237", "3.0e-9"]);
+        assert_eq!(
+            [8439.71, 0.4986, 12.0].map(|count| shown(count, Unit::Count)),
+            ["8,440", "0.499", "12"]
+        );
+        assert_eq!(
+            [-1.23718, 3e-9].map(|number| shown(number, Unit::Number)),
+            ["-1.237", "3.0e-9"]
+        );
         assert_eq!(shown(2012.0, Unit::Index), "2012");
     }
 
     #[test]
     fn changes_are_signed() {
-        assert_eq!([0.003, -0.031, 1e-17].map(|change| format_change(change, Unit::Rate)), ["+0.30", "-3.10", "0"]);
+        assert_eq!(
+            [0.003, -0.031, 1e-17].map(|change| format_change(change, Unit::Rate)),
+            ["+0.30", "-3.10", "0"]
+        );
     }
 
     #[test]
     fn a_sparkline_keeps_a_jump_and_a_gap() {
-        assert_eq!(sparkline(&[1.0, 1.0, 1.0, 7.0, f64::NAN, f64::NAN, 2.0, 0.0], 4, false), "▂█ ▃");
+        assert_eq!(
+            sparkline(&[1.0, 1.0, 1.0, 7.0, f64::NAN, f64::NAN, 2.0, 0.0], 4, false),
+            "▂█ ▃"
+        );
         assert_eq!(sparkline(&[], 4, true), "");
     }
 }

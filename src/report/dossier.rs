@@ -3,11 +3,13 @@
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::progress::Progress;
 use crate::base::settings::FilePath;
+use crate::base::table::{Table, Unit};
 use crate::study::assumptions::{Assumption, assumptions};
 use crate::study::fingerprint::{Fingerprint, Watch};
 use crate::study::headline::{Headline, REPORTED};
-use crate::study::{Role, SECTIONS, Study, TableSpec, Topic, distinct_warnings, nothing_to_run, sections_of};
-use crate::base::table::{Table, Unit};
+use crate::study::{
+    Role, SECTIONS, Study, TableSpec, Topic, distinct_warnings, nothing_to_run, sections_of,
+};
 
 pub struct Dossier {
     pub title: String,
@@ -32,14 +34,17 @@ impl Dossier {
     pub fn of(study: &Study, progress: &Progress) -> Result<Dossier> {
         let watch = Watch::start(study);
         let (mut entries, mut outcomes) = (Vec::<Entry>::new(), Vec::new());
-        for section in Topic::ALL.into_iter().flat_map(sections_of).filter(|section| study.has(section.name)) {
+        for section in
+            Topic::ALL.into_iter().flat_map(sections_of).filter(|section| study.has(section.name))
+        {
             for spec in section.tables.iter().filter(|spec| spec.role != Role::Listing) {
                 if entries.iter().any(|entry| entry.spec.name == spec.name) {
                     continue;
                 }
                 let outcome = study.compute(spec.name, progress);
                 progress.check()?;
-                let result = outcome.as_ref().map(|outcome| outcome.table.clone()).map_err(Error::clone);
+                let result =
+                    outcome.as_ref().map(|outcome| outcome.table.clone()).map_err(Error::clone);
                 let entry = Entry { topic: section.topic, spec, result };
                 if let Some(error) = entry.failure().filter(|_| spec.role == Role::Main) {
                     return Err(error.clone());
@@ -49,7 +54,10 @@ impl Dossier {
             }
         }
         if outcomes.is_empty() {
-            return Err(entries.into_iter().find_map(|entry| entry.result.err()).unwrap_or_else(nothing_to_run));
+            return Err(entries
+                .into_iter()
+                .find_map(|entry| entry.result.err())
+                .unwrap_or_else(nothing_to_run));
         }
         let inputs = watch.inputs(&outcomes, progress)?;
         let name = study.path().and_then(|path| path.file_name());
@@ -62,7 +70,11 @@ impl Dossier {
                 .map(|(name, _)| (study.files().source(name).name(), name.0.clone()))
                 .collect(),
             inputs,
-            absent: SECTIONS.iter().filter(|it| !study.has(it.name)).map(|it| (it.name, it.help)).collect(),
+            absent: SECTIONS
+                .iter()
+                .filter(|it| !study.has(it.name))
+                .map(|it| (it.name, it.help))
+                .collect(),
         })
     }
 
@@ -84,29 +96,45 @@ impl Dossier {
 
     /// The caveats that go with the headline figures, each after the name of its table.
     pub fn headline_notes(&self) -> Vec<String> {
-        let mut names: Vec<_> = self.headlines().iter().map(|(headline, ..)| headline.table).collect();
+        let mut names: Vec<_> =
+            self.headlines().iter().map(|(headline, ..)| headline.table).collect();
         names.dedup();
-        let notes = |name| self.table(name).into_iter().flat_map(Table::notes).map(move |note| (name, note));
-        names.into_iter().flat_map(notes).map(|(name, note)| format!("{name}: {}", self.portable(note))).collect()
+        let notes = |name| {
+            self.table(name).into_iter().flat_map(Table::notes).map(move |note| (name, note))
+        };
+        names
+            .into_iter()
+            .flat_map(notes)
+            .map(|(name, note)| format!("{name}: {}", self.portable(note)))
+            .collect()
     }
 
     pub fn warnings(&self) -> Vec<String> {
-        distinct_warnings(self.tables().map(|(_, table)| table)).iter().map(|warning| self.portable(warning)).collect()
+        distinct_warnings(self.tables().map(|(_, table)| table))
+            .iter()
+            .map(|warning| self.portable(warning))
+            .collect()
     }
 
     /// Each table that went wrong, and why.
     pub fn failures(&self) -> Vec<(&'static str, String)> {
-        let failed = |entry: &Entry| Some((entry.spec.name, self.portable(&entry.failure()?.to_string())));
+        let failed =
+            |entry: &Entry| Some((entry.spec.name, self.portable(&entry.failure()?.to_string())));
         self.entries.iter().filter_map(failed).collect()
     }
 
     /// Each table or section that the study does not give, and what it takes.
     pub fn omissions(&self) -> Vec<(String, String)> {
-        let lacking = self.entries.iter().filter(|entry| entry.failure().is_none()).filter_map(|entry| {
-            Some((entry.spec.name.to_owned(), self.portable(&entry.result.as_ref().err()?.to_string())))
-        });
-        let absent =
-            |(name, help): &(&str, &str)| (format!("[{name}]"), format!("The study has no such section. {help}"));
+        let lacking =
+            self.entries.iter().filter(|entry| entry.failure().is_none()).filter_map(|entry| {
+                Some((
+                    entry.spec.name.to_owned(),
+                    self.portable(&entry.result.as_ref().err()?.to_string()),
+                ))
+            });
+        let absent = |(name, help): &(&str, &str)| {
+            (format!("[{name}]"), format!("The study has no such section. {help}"))
+        };
         self.absent.iter().map(absent).chain(lacking).collect()
     }
 

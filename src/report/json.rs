@@ -9,7 +9,8 @@ pub fn write(tables: &[Table], out: &mut dyn Write) -> io::Result<()> {
     for (place, table) in tables.iter().enumerate() {
         write!(out, "{}\n  {}: [", comma_before(place), quoted(table.name()))?;
         let exported = table.columns().iter().filter(|column| column.is_exported());
-        let columns: Vec<_> = exported.map(|column| (quoted(&column.name), &column.values)).collect();
+        let columns: Vec<_> =
+            exported.map(|column| (quoted(&column.name), &column.values)).collect();
         for row in 0..table.len() {
             write!(out, "{}\n    {{", comma_before(row))?;
             for (place, (name, values)) in columns.iter().enumerate() {
@@ -37,5 +38,7 @@ fn quoted(text: &str) -> String {
     if !json.contains(char::is_control) {
         return json;
     }
-    json.chars().map(|c| if c.is_control() { format!("\\u{:04x}", c as u32) } else { c.to_string() }).collect()
+    json.chars()
+        .map(|c| if c.is_control() { format!("\\u{:04x}", c as u32) } else { c.to_string() })
+        .collect()
 }

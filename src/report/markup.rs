@@ -4,8 +4,11 @@ use crate::base::text::printable;
 
 /// Safe as the text of an element and as the value of a quoted attribute.
 pub fn escaped(text: &str) -> String {
-    let replacements = [("&", "&amp;"), ("<", "&lt;"), (">", "&gt;"), ("\"", "&quot;"), ("'", "&#39;")];
-    replacements.iter().fold(printable(text).into_owned(), |text, (character, entity)| text.replace(character, entity))
+    let replacements =
+        [("&", "&amp;"), ("<", "&lt;"), (">", "&gt;"), ("\"", "&quot;"), ("'", "&#39;")];
+    replacements.iter().fold(printable(text).into_owned(), |text, (character, entity)| {
+        text.replace(character, entity)
+    })
 }
 
 /// An element that holds only text.

@@ -25,9 +25,9 @@ pub use verify::verify;
 use crate::base::atomic;
 use crate::base::error::{Result, bail};
 use crate::base::progress::Progress;
-use crate::study::Study;
 use crate::base::table::Table;
 use crate::base::text::grouped;
+use crate::study::Study;
 
 /// What a front end says once files are written.
 pub struct Receipt {
@@ -55,12 +55,19 @@ impl Format {
     }
 
     fn of_path(path: &Path) -> Option<Format> {
-        [Format::Csv, Format::Json, Format::Table].into_iter().find(|format| format.extension() == extension(path))
+        [Format::Csv, Format::Json, Format::Table]
+            .into_iter()
+            .find(|format| format.extension() == extension(path))
     }
 }
 
 /// Writes tables one after the other. With `ascii`, sparklines are drawn in ASCII.
-pub fn write_tables(tables: &[Table], format: Format, ascii: bool, out: &mut dyn Write) -> io::Result<()> {
+pub fn write_tables(
+    tables: &[Table],
+    format: Format,
+    ascii: bool,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     if format == Format::Json {
         return json::write(tables, out);
     }
@@ -108,7 +115,8 @@ pub fn write_report(study: &Study, path: &Path, progress: &Progress) -> Result<R
     atomic::write(path, &content)?;
 
     let failures = dossier.failures();
-    let mut message = format!("Wrote {} to {}", counted(dossier.tables().count(), "table"), path.display());
+    let mut message =
+        format!("Wrote {} to {}", counted(dossier.tables().count(), "table"), path.display());
     if !failures.is_empty() {
         message += &format!("; {} failed, as the report says", failures.len());
     }
@@ -148,7 +156,10 @@ mod tests {
 
     #[test]
     fn csv_has_full_precision_and_no_formula() {
-        assert_eq!(written(Format::Csv), "name,rate,amount\n'=1+1,0.0512,1234567.891\n\"a?[2J,?日本\",,0\n-5,,1e-9\n");
+        assert_eq!(
+            written(Format::Csv),
+            "name,rate,amount\n'=1+1,0.0512,1234567.891\n\"a?[2J,?日本\",,0\n-5,,1e-9\n"
+        );
     }
 
     #[test]
@@ -156,8 +167,14 @@ mod tests {
         let text = written(Format::Json);
         assert!(!text.contains(['\x1b', '\u{9b}']));
         let rows = &serde_json::from_str::<serde_json::Value>(&text).unwrap()["made.up"];
-        assert_eq!(rows[0], serde_json::json!({"name": "=1+1", "rate": 0.0512, "amount": 1234567.891}));
-        assert_eq!(rows[1], serde_json::json!({"name": "a\x1b[2J,\u{9b}日本", "rate": null, "amount": 0}));
+        assert_eq!(
+            rows[0],
+            serde_json::json!({"name": "=1+1", "rate": 0.0512, "amount": 1234567.891})
+        );
+        assert_eq!(
+            rows[1],
+            serde_json::json!({"name": "a\x1b[2J,\u{9b}日本", "rate": null, "amount": 0})
+        );
     }
 
     #[test]

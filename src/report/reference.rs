@@ -47,14 +47,24 @@ fn describe(field: &Field, parent: &str, text: &mut String) {
         (kind, Some(range)) => format!("{kind}, from {} to {}", range.start(), range.end()),
         (kind, None) => kind.to_string(),
     };
-    let is_shown =
-        |default: &&toml::Value| !default.is_table() && default.as_array().is_none_or(|items| !items.is_empty());
-    let default = field.default.as_ref().filter(is_shown).map(|default| format!("`{default}`")).unwrap_or_default();
+    let is_shown = |default: &&toml::Value| {
+        !default.is_table() && default.as_array().is_none_or(|items| !items.is_empty())
+    };
+    let default = field
+        .default
+        .as_ref()
+        .filter(is_shown)
+        .map(|default| format!("`{default}`"))
+        .unwrap_or_default();
     *text += &format!("| `{key}` | {takes} | {default} | {} |\n", field.help.replace('|', "\\|"));
     if let Kind::Group(fields) = kind {
         for inner in fields() {
-            let default =
-                field.default.as_ref().and_then(|group| group.get(inner.name)).cloned().or(inner.default.clone());
+            let default = field
+                .default
+                .as_ref()
+                .and_then(|group| group.get(inner.name))
+                .cloned()
+                .or(inner.default.clone());
             describe(&Field { default, ..inner }, &format!("{key}."), text);
         }
     }

@@ -6,14 +6,14 @@ use std::path::Path;
 use super::{Format, Receipt, write_table};
 use crate::base::atomic;
 use crate::base::error::{Error, Result};
-use crate::input::Source;
 use crate::base::progress::Progress;
 use crate::base::settings::FilePath;
+use crate::base::table::Table;
+use crate::base::text::quoted_list;
+use crate::input::Source;
 use crate::study::fingerprint::{Fingerprint, Hasher, Watch};
 use crate::study::manifest::{self, InputRecord, Manifest, TableRecord};
 use crate::study::{Selection, Study, table_spec};
-use crate::base::table::Table;
-use crate::base::text::quoted_list;
 
 /// Nothing is written until every table is computed, and the manifest is written last: after a kill, the earlier
 /// manifest is still there, and `verify` names the files that it no longer describes.
@@ -26,14 +26,19 @@ pub fn write_results(
 ) -> Result<Receipt> {
     let watch = Watch::start(study);
     let selected = selection.compute(study, progress)?;
-    let inputs: Vec<_> = watch.inputs(&selected.outcomes, progress)?.into_iter().map(|it| record(study, it)).collect();
+    let inputs: Vec<_> = watch
+        .inputs(&selected.outcomes, progress)?
+        .into_iter()
+        .map(|it| record(study, it))
+        .collect();
     let tables = selected.tables();
     let file_of = |table: &Table| format!("{}.{}", table.name(), format.extension());
 
     std::fs::create_dir_all(folder)
         .map_err(|cause| Error::new(format!("cannot create {}: {cause}", folder.display())))?;
     let copies = inputs.iter().filter_map(|input| input.copy.clone());
-    let mut files = tables.iter().map(file_of).chain(copies).chain([manifest::FILE_NAME.to_owned()]);
+    let mut files =
+        tables.iter().map(file_of).chain(copies).chain([manifest::FILE_NAME.to_owned()]);
     files.try_for_each(|file| study.check_writable(&folder.join(file)))?;
 
     let mut manifest = Manifest::of(study, folder)?;
@@ -41,7 +46,9 @@ pub fn write_results(
     progress.check()?;
     for table in &tables {
         let (file, mut sha256) = (file_of(table), String::new());
-        atomic::write_with(&folder.join(&file), |out| hashed(table, format, out).map(|hash| sha256 = hash.sha256))?;
+        atomic::write_with(&folder.join(&file), |out| {
+            hashed(table, format, out).map(|hash| sha256 = hash.sha256)
+        })?;
         manifest.tables.push(TableRecord { name: table.name().to_owned(), file, sha256 });
     }
     inputs.iter().try_for_each(|input| write_copy(study, input, folder))?;
@@ -51,21 +58,37 @@ pub fn write_results(
         writeln!(out)
     })?;
     Ok(Receipt {
-        message: format!("Wrote {} and the manifest to {}.", super::counted(tables.len(), "table"), folder.display()),
+        message: format!(
+            "Wrote {} and the manifest to {}.",
+            super::counted(tables.len(), "table"),
+            folder.display()
+        ),
         warnings: selected.warnings().into_iter().chain(strays(&manifest, folder)).collect(),
     })
 }
 
 /// Writes a table, and gives the hash of what was written.
-pub(super) fn hashed(table: &Table, format: Format, out: &mut dyn Write) -> io::Result<Fingerprint> {
+pub(super) fn hashed(
+    table: &Table,
+    format: Format,
+    out: &mut dyn Write,
+) -> io::Result<Fingerprint> {
     let mut hasher = Hasher::over(out);
     write_table(table, format, &mut hasher)?;
     Ok(hasher.finish())
 }
 
-fn record(study: &Study, (name, Fingerprint { bytes, sha256 }): (FilePath, Fingerprint)) -> InputRecord {
+fn record(
+    study: &Study,
+    (name, Fingerprint { bytes, sha256 }): (FilePath, Fingerprint),
+) -> InputRecord {
     let is_in_memory = matches!(study.files().source(&name), Source::Memory { .. });
-    InputRecord { copy: is_in_memory.then(|| format!("input.{}", name.0)), name: name.0, bytes, sha256 }
+    InputRecord {
+        copy: is_in_memory.then(|| format!("input.{}", name.0)),
+        name: name.0,
+        bytes,
+        sha256,
+    }
 }
 
 /// The demo's files are kept with its results, because a later release may draw other ones.
@@ -82,11 +105,19 @@ pub(super) fn strays(manifest: &Manifest, folder: &Path) -> Option<String> {
         let is_table = file.rsplit_once('.').is_some_and(|(name, _)| table_spec(name).is_ok());
         is_table && manifest.files().all(|recorded| recorded != file)
     };
-    let files = std::fs::read_dir(folder).ok()?.flatten().filter_map(|entry| entry.file_name().into_string().ok());
+    let files = std::fs::read_dir(folder)
+        .ok()?
+        .flatten()
+        .filter_map(|entry| entry.file_name().into_string().ok());
     let mut strays: Vec<_> = files.filter(is_stray).collect();
     strays.sort();
-    (!strays.is_empty())
-        .then(|| format!("{} also holds {}, which the manifest does not cover", folder.display(), quoted_list(strays)))
+    (!strays.is_empty()).then(|| {
+        format!(
+            "{} also holds {}, which the manifest does not cover",
+            folder.display(),
+            quoted_list(strays)
+        )
+    })
 }
 
 #[cfg(test)]
@@ -101,11 +132,19 @@ mod tests {
     fn files_in_memory_are_copied_so_that_the_results_verify() {
         let (folder, progress) = (tempfile::tempdir().unwrap(), &Progress::default());
         let embedded = Arc::new([("book.csv".to_owned(), b"id,reserve\n1,10\n"[..].into())].into());
-        let study = Study::from_text("format = 1\nextract.path = 'book.csv'", Files { embedded, ..Files::default() });
+        let study = Study::from_text(
+            "format = 1\nextract.path = 'book.csv'",
+            Files { embedded, ..Files::default() },
+        );
         let columns = Selection::Named(vec!["data.columns".into()]);
         write_results(&study.unwrap(), &columns, Format::Csv, folder.path(), progress).unwrap();
         assert!(verify(folder.path(), None, progress).unwrap().passed);
         std::fs::write(folder.path().join("input.book.csv"), "id,reserve\n1,11\n").unwrap();
-        assert!(verify(folder.path(), None, progress).unwrap().message.contains("\"book.csv\", \"data.columns\""));
+        assert!(
+            verify(folder.path(), None, progress)
+                .unwrap()
+                .message
+                .contains("\"book.csv\", \"data.columns\"")
+        );
     }
 }

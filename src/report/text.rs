@@ -16,14 +16,20 @@ pub fn write(table: &Table, ascii: bool, out: &mut dyn Write) -> io::Result<()> 
         cell => format_cell(cell, column.unit),
     };
     let width_of = |column: &Column| {
-        (0..table.len()).map(|row| shown(column, row).width()).fold(printable(&column.name).width(), usize::max)
+        (0..table.len())
+            .map(|row| shown(column, row).width())
+            .fold(printable(&column.name).width(), usize::max)
     };
     let widths: Vec<usize> = table.columns().iter().map(width_of).collect();
     let line = |text_of: &dyn Fn(&Column) -> String| {
         let padded = |(column, width): (&Column, &usize)| {
             let text = text_of(column);
             let padding = " ".repeat(width - text.width());
-            if matches!(column.values, Values::Numbers(_)) { padding + &text } else { text + &padding }
+            if matches!(column.values, Values::Numbers(_)) {
+                padding + &text
+            } else {
+                text + &padding
+            }
         };
         table.columns().iter().zip(&widths).map(padded).collect::<Vec<_>>().join("  ")
     };

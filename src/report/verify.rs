@@ -6,14 +6,14 @@ use std::path::Path;
 use super::results::{hashed, strays};
 use super::{Format, counted};
 use crate::base::error::{Error, Result, bail};
-use crate::input::Source;
 use crate::base::progress::Progress;
 use crate::base::settings::FilePath;
+use crate::base::table::Table;
+use crate::base::text::quoted_list;
+use crate::input::Source;
 use crate::study::Study;
 use crate::study::fingerprint::Fingerprint;
 use crate::study::manifest::{self, Manifest, TableRecord, VERSION};
-use crate::base::table::Table;
-use crate::base::text::quoted_list;
 
 pub struct Verdict {
     pub passed: bool,
@@ -42,8 +42,10 @@ struct Check {
 
 /// `folder` holds the manifest. The study's paths start at `study_folder` if that is given.
 pub fn verify(folder: &Path, study_folder: Option<&Path>, progress: &Progress) -> Result<Verdict> {
-    let folder =
-        folder.parent().filter(|_| folder.ends_with(manifest::FILE_NAME) && folder.is_file()).unwrap_or(folder);
+    let folder = folder
+        .parent()
+        .filter(|_| folder.ends_with(manifest::FILE_NAME) && folder.is_file())
+        .unwrap_or(folder);
     let manifest = Manifest::read(folder)?;
     let study = manifest.study(folder, study_folder)?;
     let (mut checks, mut notes) = (check_inputs(&manifest, &study, progress)?, Vec::new());
@@ -57,15 +59,23 @@ pub fn verify(folder: &Path, study_folder: Option<&Path>, progress: &Progress) -
             fault: Some(fault),
         }));
     } else {
-        notes.push(format!("The manifest was written by lapselab {}; this is {VERSION}.", manifest.version));
-        notes.extend(changed_settings.map(|(key, change)| format!("The default of {key} has changed: {change}.")));
+        notes.push(format!(
+            "The manifest was written by lapselab {}; this is {VERSION}.",
+            manifest.version
+        ));
+        notes.extend(
+            changed_settings
+                .map(|(key, change)| format!("The default of {key} has changed: {change}.")),
+        );
     }
     for record in &manifest.tables {
-        let fault = replay(record, &manifest, &study, progress).err().map(|error| error.to_string());
+        let fault =
+            replay(record, &manifest, &study, progress).err().map(|error| error.to_string());
         checks.push(Check { subject: Subject::Table, name: record.name.clone(), fault });
     }
     for record in &manifest.tables {
-        let fault = content_fault(&Source::File(folder.join(&record.file)), &record.sha256, progress);
+        let fault =
+            content_fault(&Source::File(folder.join(&record.file)), &record.sha256, progress);
         checks.push(Check { subject: Subject::File, name: record.file.clone(), fault });
     }
     progress.check()?;
@@ -80,7 +90,11 @@ fn check_inputs(manifest: &Manifest, study: &Study, progress: &Progress) -> Resu
             bail!("the run read standard input; give it the same: lapselab verify DIR < FILE");
         }
         let name = if source == Source::Stdin { source.name() } else { input.name.clone() };
-        Ok(Check { subject: Subject::Input, name, fault: content_fault(&source, &input.sha256, progress) })
+        Ok(Check {
+            subject: Subject::Input,
+            name,
+            fault: content_fault(&source, &input.sha256, progress),
+        })
     };
     manifest.inputs.iter().map(check).collect()
 }
@@ -92,14 +106,24 @@ fn content_fault(source: &Source, recorded: &str, progress: &Progress) -> Option
     }
 }
 
-fn replay(record: &TableRecord, manifest: &Manifest, study: &Study, progress: &Progress) -> Result<()> {
-    let Some(format) = Format::of_path(Path::new(&record.file)) else { bail!("{} is of no known form", record.file) };
-    let outcome = study.compute(&record.name, progress).map_err(|error| error.within("it cannot be computed"))?;
+fn replay(
+    record: &TableRecord,
+    manifest: &Manifest,
+    study: &Study,
+    progress: &Progress,
+) -> Result<()> {
+    let Some(format) = Format::of_path(Path::new(&record.file)) else {
+        bail!("{} is of no known form", record.file)
+    };
+    let outcome = study
+        .compute(&record.name, progress)
+        .map_err(|error| error.within("it cannot be computed"))?;
     let is_recorded = |name: &&FilePath| manifest.inputs.iter().any(|input| input.name == name.0);
     if let Some(FilePath(name)) = outcome.inputs.iter().find(|name| !is_recorded(name)) {
         bail!("it rests on {name}, which the manifest does not list");
     }
-    let found = hashed(&outcome.table, format, &mut io::sink()).map_err(|cause| Error::new(cause.to_string()))?;
+    let found = hashed(&outcome.table, format, &mut io::sink())
+        .map_err(|cause| Error::new(cause.to_string()))?;
     if found.sha256 != record.sha256 {
         bail!("it comes out differently");
     }
@@ -108,22 +132,25 @@ fn replay(record: &TableRecord, manifest: &Manifest, study: &Study, progress: &P
 
 fn verdict(checks: &[Check], manifest: &Manifest, notes: Vec<String>) -> Result<Verdict> {
     let table = Table::of("verify.checks", checks)
-        .label("kind", "An input, a setting, a table computed again, or a table's file.", |check| match check.subject {
-            Subject::Input => "input",
-            Subject::Setting => "setting",
-            Subject::Table => "table",
-            Subject::File => "file",
+        .label("kind", "An input, a setting, a table computed again, or a table's file.", |check| {
+            match check.subject {
+                Subject::Input => "input",
+                Subject::Setting => "setting",
+                Subject::Table => "table",
+                Subject::File => "file",
+            }
         })
         .label("name", "What was checked.", |check| &check.name)
-        .text(
-            "result",
-            "Whether it is as the manifest records.",
-            |it| if it.fault.is_some() { "differs" } else { "same" },
-        )
-        .text("detail", "What was found instead.", |check| check.fault.as_deref().unwrap_or_default())
+        .text("result", "Whether it is as the manifest records.", |it| {
+            if it.fault.is_some() { "differs" } else { "same" }
+        })
+        .text("detail", "What was found instead.", |check| {
+            check.fault.as_deref().unwrap_or_default()
+        })
         .alert(|check| check.fault.is_some())
         .done()?;
-    let differing: Vec<_> = checks.iter().filter(|check| check.fault.is_some()).map(|check| &check.name).collect();
+    let differing: Vec<_> =
+        checks.iter().filter(|check| check.fault.is_some()).map(|check| &check.name).collect();
     let message = if differing.is_empty() {
         format!(
             "Verified: {} unchanged, {} computed again to the same bytes, and the saved files intact.",
@@ -133,5 +160,9 @@ fn verdict(checks: &[Check], manifest: &Manifest, notes: Vec<String>) -> Result<
     } else {
         format!("Not as the manifest records: {}.", quoted_list(&differing))
     };
-    Ok(Verdict { passed: differing.is_empty(), message, table: notes.into_iter().fold(table, Table::with_note) })
+    Ok(Verdict {
+        passed: differing.is_empty(),
+        message,
+        table: notes.into_iter().fold(table, Table::with_note),
+    })
 }

@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use crate::base::calendar::Step;
 use crate::base::error::{Error, Result};
-use crate::input::{Records, decode_text};
-use crate::law::{Axis, Law, LawSource};
-use crate::law::file::read_law;
-use crate::law::published::{NAMES, built_in, read_xtbml};
 use crate::base::settings::FilePath;
 use crate::engine::Context;
+use crate::input::{Records, decode_text};
+use crate::law::file::read_law;
+use crate::law::published::{NAMES, built_in, read_xtbml};
+use crate::law::{Axis, Law, LawSource};
 
 /// Far above any real table; a longer file is taken as cut.
 const LARGEST_XML: u64 = 64 << 20;
@@ -19,9 +19,10 @@ const LARGEST_XML: u64 = 64 << 20;
 pub fn given(cx: &Context, key: &str, source: &LawSource, axis: Axis) -> Result<Arc<Law>> {
     match source {
         LawSource::Rates(rates) => Ok(Arc::new(Law::yearly(key, axis, rates))),
-        LawSource::Fitted => {
-            Err(Error::setting(key, "\"fitted\" cannot be used here; give rates, a file or a built-in table"))
-        }
+        LawSource::Fitted => Err(Error::setting(
+            key,
+            "\"fitted\" cannot be used here; give rates, a file or a built-in table",
+        )),
         LawSource::Named(name) => {
             cx.stage("given law", (key.to_owned(), name.clone(), axis), |cx, (key, name, axis)| {
                 let law = named(cx, name, *axis).map_err(|error| error.within(key))?;
@@ -51,10 +52,11 @@ fn named(cx: &Context, name: &str, expected: Axis) -> Result<Law> {
         let (axis, curve) = read_xtbml(&xml).map_err(|error| error.within(name))?;
         return Ok(unsegmented(axis, curve));
     }
-    let records = Records::open(source, cx.progress()).map_err(|error| match name.contains('.') {
-        true => error,
-        false => Error::new(format!("{error}; the built-in tables are {}", NAMES.join(", "))),
-    })?;
+    let records =
+        Records::open(source, cx.progress()).map_err(|error| match name.contains('.') {
+            true => error,
+            false => Error::new(format!("{error}; the built-in tables are {}", NAMES.join(", "))),
+        })?;
     let law = read_law(&records, expected)?;
     records.warnings().into_iter().for_each(|warning| cx.warn(warning));
     Ok(law)

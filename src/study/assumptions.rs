@@ -66,9 +66,16 @@ impl Node<'_> {
             Kind::Group(fields) | Kind::Overrides(fields) => fields(),
             _ => Vec::new(),
         };
-        let Some(entries) = self.value.as_table().filter(|_| !matches!(self.kind, Kind::Other(_))) else {
+        let Some(entries) = self.value.as_table().filter(|_| !matches!(self.kind, Kind::Other(_)))
+        else {
             let (key, value) = (self.key.to_string(), self.value.clone());
-            return found.push(Assumption { section, key, value, help: self.help, is_stated: self.stated.is_some() });
+            return found.push(Assumption {
+                section,
+                key,
+                value,
+                help: self.help,
+                is_stated: self.stated.is_some(),
+            });
         };
         let mut entries: Vec<_> = entries.iter().collect();
         entries.sort_by_key(|(name, _)| fields.iter().position(|field| field.name == *name));

@@ -5,9 +5,9 @@ use super::edit::with_file_names;
 use super::fingerprint::Fingerprint;
 use super::{SECTIONS, Study};
 use crate::base::error::Result;
-use crate::input::Source;
 use crate::base::progress::Progress;
 use crate::base::settings::FilePath;
+use crate::input::Source;
 
 #[derive(Clone, Debug)]
 pub struct Change {
@@ -25,19 +25,26 @@ pub fn changes(baseline: &Study, current: &Study, progress: &Progress) -> Result
     let mut found = Vec::new();
     for section in SECTIONS.iter().map(|section| section.name) {
         if baseline.has(section) != current.has(section) {
-            let [before, after] =
-                [baseline, current].map(|it| if it.has(section) { "present" } else { "absent" }.into());
+            let [before, after] = [baseline, current]
+                .map(|it| if it.has(section) { "present" } else { "absent" }.into());
             found.push(Change { section, key: format!("[{section}]"), before, after, remark: "" });
         }
-        let only_before = sides[0].settings.iter().filter(|setting| sides[1].get(&setting.key).is_none());
-        for setting in sides[1].settings.iter().chain(only_before).filter(|setting| setting.section == section) {
+        let only_before =
+            sides[0].settings.iter().filter(|setting| sides[1].get(&setting.key).is_none());
+        for setting in
+            sides[1].settings.iter().chain(only_before).filter(|setting| setting.section == section)
+        {
             found.extend(change_of(setting, &sides, progress)?);
         }
     }
     Ok(found)
 }
 
-fn change_of(setting: &Assumption, sides: &[Side; 2], progress: &Progress) -> Result<Option<Change>> {
+fn change_of(
+    setting: &Assumption,
+    sides: &[Side; 2],
+    progress: &Progress,
+) -> Result<Option<Change>> {
     let change = |[before, after]: [String; 2], remark| {
         Some(Change { section: setting.section, key: setting.key.clone(), before, after, remark })
     };
@@ -59,7 +66,9 @@ fn change_of(setting: &Assumption, sides: &[Side; 2], progress: &Progress) -> Re
             let hashed = |side: usize| format!("{} ({})", shown[side], abridged(&hashes[side]));
             change([hashed(0), hashed(1)], "the content differs")
         }
-        (false, true) if hashes[0].iter().any(Option::is_some) => change(shown, "the content is the same"),
+        (false, true) if hashes[0].iter().any(Option::is_some) => {
+            change(shown, "the content is the same")
+        }
         (false, _) if !before.is_stated => change(shown, "was the default"),
         (false, _) if !after.is_stated => change(shown, "now the default"),
         (false, _) => change(shown, ""),
@@ -73,7 +82,8 @@ fn hashes(sources: &[Source], progress: &Progress) -> Result<Vec<Option<Fingerpr
 }
 
 fn abridged(hashes: &[Option<Fingerprint>]) -> String {
-    let short: Vec<_> = hashes.iter().map(|hash| hash.as_ref().map_or("unreadable", Fingerprint::short)).collect();
+    let short: Vec<_> =
+        hashes.iter().map(|hash| hash.as_ref().map_or("unreadable", Fingerprint::short)).collect();
     if short.is_empty() { "no file".to_owned() } else { format!("SHA-256 {}", short.join(", ")) }
 }
 

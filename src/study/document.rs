@@ -23,7 +23,9 @@ pub fn with_setting(text: &str, key: &str, value: &str) -> Result<String> {
             };
         }
         inline = item.is_inline_table();
-        let Some(inner) = item.as_table_like_mut() else { bail!("{key}: {parent} is not a table of settings") };
+        let Some(inner) = item.as_table_like_mut() else {
+            bail!("{key}: {parent} is not a table of settings")
+        };
         table = inner;
     }
     match table.get_mut(&name) {
@@ -34,7 +36,9 @@ pub fn with_setting(text: &str, key: &str, value: &str) -> Result<String> {
         _ => {
             table.remove(&name);
             let item = match value {
-                Value::InlineTable(section) if parents.is_empty() => Item::Table(section.into_table()),
+                Value::InlineTable(section) if parents.is_empty() => {
+                    Item::Table(section.into_table())
+                }
                 value => Item::Value(value),
             };
             table.insert(&name, item);
@@ -50,9 +54,10 @@ pub fn with_setting(text: &str, key: &str, value: &str) -> Result<String> {
 pub fn without_setting(text: &str, key: &str) -> Result<String> {
     let mut document = parse(text)?;
     let (parents, name) = split_key(key)?;
-    let parent = parents.iter().try_fold(document.as_table_mut() as &mut dyn TableLike, |table, parent| {
-        table.get_mut(parent)?.as_table_like_mut()
-    });
+    let parent =
+        parents.iter().try_fold(document.as_table_mut() as &mut dyn TableLike, |table, parent| {
+            table.get_mut(parent)?.as_table_like_mut()
+        });
     if let Some(parent) = parent {
         parent.remove(&name);
     }
@@ -65,7 +70,10 @@ pub fn line_of(text: &str, key: &str) -> Option<usize> {
     let (parents, name) = split_key(key).ok()?;
     let (mut item, mut start) = (document.as_item(), None);
     for part in parents.iter().chain([&name]) {
-        let Some((key, inner)) = item.as_table_like().and_then(|table| table.get_key_value(part)) else { break };
+        let Some((key, inner)) = item.as_table_like().and_then(|table| table.get_key_value(part))
+        else {
+            break;
+        };
         start = key.span().map(|span| span.start).or(start);
         item = inner;
     }
@@ -73,7 +81,8 @@ pub fn line_of(text: &str, key: &str) -> Option<usize> {
 }
 
 pub fn syntax_error(text: &str, message: &str, span: Option<std::ops::Range<usize>>) -> Error {
-    Error::new(format!("not valid TOML: {}", message.trim())).at_study_line(span.map(|span| line_at(text, span.start)))
+    Error::new(format!("not valid TOML: {}", message.trim()))
+        .at_study_line(span.map(|span| line_at(text, span.start)))
 }
 
 fn line_at(text: &str, offset: usize) -> usize {
@@ -81,7 +90,8 @@ fn line_at(text: &str, offset: usize) -> usize {
 }
 
 fn parse(text: &str) -> Result<DocumentMut> {
-    text.parse().map_err(|error: toml_edit::TomlError| syntax_error(text, error.message(), error.span()))
+    text.parse()
+        .map_err(|error: toml_edit::TomlError| syntax_error(text, error.message(), error.span()))
 }
 
 fn implicit_table() -> Table {
@@ -97,7 +107,9 @@ fn split_key(key: &str) -> Result<(Vec<String>, String)> {
         Err(_) => key.split('.').map(|part| part.trim().to_owned()).collect(),
     };
     match parts.pop() {
-        Some(name) if !name.is_empty() && parts.iter().all(|part| !part.is_empty()) => Ok((parts, name)),
+        Some(name) if !name.is_empty() && parts.iter().all(|part| !part.is_empty()) => {
+            Ok((parts, name))
+        }
         _ => bail!("\"{key}\" is not a key such as lapse.smooth.method"),
     }
 }
@@ -106,8 +118,7 @@ fn split_key(key: &str) -> Result<(Vec<String>, String)> {
 mod tests {
     use super::*;
 
-    const STUDY: &str =
-        "format = 1\n\n# The window\n[lapse]\nfrom = 2007-01-01  # audited\nsmooth = { method = \"none\" }\n";
+    const STUDY: &str = "format = 1\n\n# The window\n[lapse]\nfrom = 2007-01-01  # audited\nsmooth = { method = \"none\" }\n";
 
     #[test]
     fn an_edit_keeps_comments() {

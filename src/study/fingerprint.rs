@@ -5,12 +5,12 @@ use std::io::{self, Read, Write};
 use sha2::{Digest, Sha256};
 
 use super::assumptions::{Assumption, assumptions};
-use crate::engine::Stamp;
 use super::{Outcome, Study};
 use crate::base::error::{Error, Result, bail};
-use crate::input::Source;
 use crate::base::progress::Progress;
 use crate::base::settings::FilePath;
+use crate::engine::Stamp;
+use crate::input::Source;
 
 const CHUNK_BYTES: u64 = 1 << 20;
 
@@ -23,7 +23,8 @@ pub struct Fingerprint {
 
 impl Fingerprint {
     pub fn of(source: &Source, progress: &Progress) -> Result<Fingerprint> {
-        let about = if let Source::File(path) = source { std::fs::metadata(path).ok() } else { None };
+        let about =
+            if let Source::File(path) = source { std::fs::metadata(path).ok() } else { None };
         if about.as_ref().is_some_and(|about| !about.is_file() && !about.is_dir()) {
             bail!(
                 "{} is a pipe, which cannot be read again for its hash; give a file, or - for standard input",
@@ -90,7 +91,14 @@ impl<'a> Watch<'a> {
             let stamp = study.files().stamp(&name);
             (name, stamp)
         };
-        Watch { study, stamps: assumptions(study).iter().flat_map(Assumption::possible_files).map(stamped).collect() }
+        Watch {
+            study,
+            stamps: assumptions(study)
+                .iter()
+                .flat_map(Assumption::possible_files)
+                .map(stamped)
+                .collect(),
+        }
     }
 
     /// Each file that the outcomes rest on, once, in the order in which they were read.
@@ -102,7 +110,10 @@ impl<'a> Watch<'a> {
         let mut inputs: Vec<(FilePath, Fingerprint)> = Vec::new();
         for name in outcomes.into_iter().flat_map(|outcome| &outcome.inputs) {
             if inputs.iter().all(|(known, _)| known != name) {
-                inputs.push((name.clone(), Fingerprint::of(&self.study.files().source(name), progress)?));
+                inputs.push((
+                    name.clone(),
+                    Fingerprint::of(&self.study.files().source(name), progress)?,
+                ));
             }
         }
         inputs.iter().try_for_each(|(name, _)| self.check_unchanged(name))?;
@@ -111,9 +122,9 @@ impl<'a> Watch<'a> {
 
     fn check_unchanged(&self, name: &FilePath) -> Result<()> {
         match self.stamps.iter().find(|(known, _)| known == name) {
-            Some((_, before)) if *before != self.study.files().stamp(name) => {
-                Err(Error::new(format!("{} changed while the study ran; run again once it is complete", name.0)))
-            }
+            Some((_, before)) if *before != self.study.files().stamp(name) => Err(Error::new(
+                format!("{} changed while the study ran; run again once it is complete", name.0),
+            )),
             _ => Ok(()),
         }
     }
@@ -129,7 +140,10 @@ mod tests {
         // The one-block example of FIPS 180.
         let source = Source::Memory { name: "abc".into(), bytes: b"abc"[..].into() };
         let found = Fingerprint::of(&source, &Progress::default()).unwrap();
-        assert_eq!(found.sha256, "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad");
+        assert_eq!(
+            found.sha256,
+            "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad"
+        );
         assert_eq!(found.bytes, 3);
     }
 
@@ -143,6 +157,12 @@ mod tests {
         let outcome = study.compute("data.columns", &progress).unwrap();
         assert_eq!(watch.inputs([&outcome, &outcome], &progress).unwrap().len(), 1);
         std::fs::write(folder.path().join("book.csv"), "id,reserve\n1,10\n2,20\n").unwrap();
-        assert!(watch.inputs([&outcome], &progress).unwrap_err().to_string().contains("book.csv changed"));
+        assert!(
+            watch
+                .inputs([&outcome], &progress)
+                .unwrap_err()
+                .to_string()
+                .contains("book.csv changed")
+        );
     }
 }

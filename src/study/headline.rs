@@ -10,10 +10,14 @@ pub struct Headline {
     pub column: &'static str,
 }
 
-const RATIO: Headline = Headline { title: "Solvency ratio", table: "capital.summary", column: "ratio" };
-const PVFP: Headline = Headline { title: "Value of future profits", table: "alm.value", column: "pvfp" };
-const EMBEDDED: Headline = Headline { title: "Embedded value", table: "value.total", column: "embedded_value" };
-const RUNOFF: Headline = Headline { title: "Run-off value", table: "runoff.summary", column: "value" };
+const RATIO: Headline =
+    Headline { title: "Solvency ratio", table: "capital.summary", column: "ratio" };
+const PVFP: Headline =
+    Headline { title: "Value of future profits", table: "alm.value", column: "pvfp" };
+const EMBEDDED: Headline =
+    Headline { title: "Embedded value", table: "value.total", column: "embedded_value" };
+const RUNOFF: Headline =
+    Headline { title: "Run-off value", table: "runoff.summary", column: "value" };
 
 /// What a waterfall explains: the first of these that both studies give.
 pub const EXPLAINED: [Headline; 4] = [RATIO, PVFP, EMBEDDED, RUNOFF];
@@ -34,6 +38,9 @@ impl Headline {
     /// The figure in its table, unless a cell of it is undefined.
     pub fn read(&self, table: &Table) -> Option<(f64, Unit)> {
         let unit = table.column(self.column).filter(|_| !table.is_empty())?.unit;
-        Some(((0..table.len()).map(|row| table.number(row, self.column)).sum::<Option<f64>>()?, unit))
+        Some((
+            (0..table.len()).map(|row| table.number(row, self.column)).sum::<Option<f64>>()?,
+            unit,
+        ))
     }
 }

@@ -65,7 +65,9 @@ impl Manifest {
         let folder = match way_back.to_str() {
             Some("") => ".",
             Some(folder) => folder,
-            None => bail!("{}: a manifest cannot name a folder that is not UTF-8", way_back.display()),
+            None => {
+                bail!("{}: a manifest cannot name a folder that is not UTF-8", way_back.display())
+            }
         };
         let all = assumptions(study);
         let entry = |assumption: &Assumption| (assumption.key.clone(), as_json(&assumption.value));
@@ -83,22 +85,31 @@ impl Manifest {
     pub fn read(folder: &Path) -> Result<Manifest> {
         let path = folder.join(FILE_NAME);
         let bytes = std::fs::read(&path).map_err(|cause| {
-            Error::new(format!("cannot read {}: {cause}; `lapselab run STUDY --out DIR` writes one", path.display()))
+            Error::new(format!(
+                "cannot read {}: {cause}; `lapselab run STUDY --out DIR` writes one",
+                path.display()
+            ))
         })?;
         Manifest::parse(&bytes).map_err(|error| error.within(path.display()))
     }
 
     fn parse(bytes: &[u8]) -> Result<Manifest> {
-        let damaged = |cause: serde_json::Error| Error::new(format!("not a manifest, or a damaged one: {cause}"));
+        let damaged = |cause: serde_json::Error| {
+            Error::new(format!("not a manifest, or a damaged one: {cause}"))
+        };
         let json: Json = serde_json::from_slice(bytes).map_err(damaged)?;
         if let Some(other) = json.get("format").filter(|format| format.as_u64() != Some(FORMAT)) {
-            bail!("this release reads manifests of format {FORMAT}, not {other}; use the release that wrote it");
+            bail!(
+                "this release reads manifests of format {FORMAT}, not {other}; use the release that wrote it"
+            );
         }
         let manifest: Manifest = serde_json::from_value(json).map_err(damaged)?;
         if manifest.tables.is_empty() {
             bail!("it records no table");
         }
-        if let Some(file) = manifest.files().find(|file| Path::new(file).file_name() != Some(file.as_ref())) {
+        if let Some(file) =
+            manifest.files().find(|file| Path::new(file).file_name() != Some(file.as_ref()))
+        {
             bail!("\"{file}\" is not the name of a file beside the manifest");
         }
         Ok(manifest)
@@ -114,27 +125,34 @@ impl Manifest {
     pub fn study(&self, folder: &Path, study_folder: Option<&Path>) -> Result<Study> {
         // A copy that is gone is then reported as any missing input is.
         let copied = |input: &InputRecord| {
-            Some((input.name.clone(), std::fs::read(folder.join(input.copy.as_ref()?)).ok()?.into()))
+            Some((
+                input.name.clone(),
+                std::fs::read(folder.join(input.copy.as_ref()?)).ok()?.into(),
+            ))
         };
         let folder = study_folder.map_or_else(|| folder.join(&self.study.folder), Path::to_owned);
         let files = Files {
             folder: real_folder(&folder).unwrap_or(folder),
             embedded: Arc::new(self.inputs.iter().filter_map(copied).collect()),
         };
-        Study::from_text(&self.study.text, files).map_err(|error| error.within("the study in the manifest"))
+        Study::from_text(&self.study.text, files)
+            .map_err(|error| error.within("the study in the manifest"))
     }
 
     /// The recorded settings that `study` resolves otherwise: each one's key, and what it was and is.
     pub fn changed_settings(&self, study: &Study) -> Vec<(String, String)> {
         // Through text, as the recorded ones went: the last bit of a number may not survive it.
-        let reread = |value: &Value| serde_json::from_str(&as_json(value).to_string()).unwrap_or(Json::Null);
-        let now: BTreeMap<_, _> = assumptions(study).into_iter().map(|it| (it.key, reread(&it.value))).collect();
+        let reread =
+            |value: &Value| serde_json::from_str(&as_json(value).to_string()).unwrap_or(Json::Null);
+        let now: BTreeMap<_, _> =
+            assumptions(study).into_iter().map(|it| (it.key, reread(&it.value))).collect();
         let changed = |(key, recorded): (&String, &Json)| match now.get(key) {
             Some(value) if value == recorded => None,
             Some(value) => Some((key.clone(), format!("recorded as {recorded}, now {value}"))),
             None => Some((key.clone(), format!("recorded as {recorded}, now not set"))),
         };
-        let mut changes: Vec<_> = self.settings.iter().chain(&self.seeds).filter_map(changed).collect();
+        let mut changes: Vec<_> =
+            self.settings.iter().chain(&self.seeds).filter_map(changed).collect();
         changes.sort();
         changes.dedup();
         changes
@@ -149,6 +167,8 @@ fn as_json(value: &Value) -> Json {
         Value::Boolean(switch) => (*switch).into(),
         Value::Datetime(date) => date.to_string().into(),
         Value::Array(items) => items.iter().map(as_json).collect(),
-        Value::Table(entries) => entries.iter().map(|(name, entry)| (name.clone(), as_json(entry))).collect(),
+        Value::Table(entries) => {
+            entries.iter().map(|(name, entry)| (name.clone(), as_json(entry))).collect()
+        }
     }
 }

@@ -21,8 +21,8 @@ use std::sync::Arc;
 
 use crate::engine::{Cache, Context, Snapshot};
 pub(crate) use crate::engine::{Files, Role, SectionSpec, TableSpec, Topic};
-pub(crate) use selection::{Selection, distinct_warnings, nothing_to_run};
 pub(crate) use crate::sections::SECTIONS;
+pub(crate) use selection::{Selection, distinct_warnings, nothing_to_run};
 
 use crate::base::error::{Error, Result, bail};
 use crate::base::progress::Progress;
@@ -61,7 +61,8 @@ impl Study {
             .and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes))
             .map_err(|cause| Error::new(format!("cannot read {}: {cause}", path.display())))?;
         let text = crate::input::decode_text(&bytes);
-        let is_named_as_study = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
+        let is_named_as_study =
+            path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
         if bytes.len() as u64 > MOST_BYTES || !(is_named_as_study || text.contains("format")) {
             bail!(
                 "{} is not a study, which is TOML of up to 16 MiB that starts with `format = {FORMAT}`; \
@@ -102,7 +103,12 @@ impl Study {
     /// The same study with another text. It shares this one's results.
     pub(crate) fn with_text(&self, text: &str) -> Result<Study> {
         let snapshot = Arc::new(read_snapshot(text, self.files().clone())?);
-        Ok(Study { path: self.path.clone(), text: text.into(), snapshot, cache: self.cache.clone() })
+        Ok(Study {
+            path: self.path.clone(),
+            text: text.into(),
+            snapshot,
+            cache: self.cache.clone(),
+        })
     }
 
     /// Reads another study file, to be compared with this one. They share their results.
@@ -113,8 +119,13 @@ impl Study {
     /// Fails if `path` is the study's own file or one that it names, under any spelling.
     pub(crate) fn check_writable(&self, path: &Path) -> Result<()> {
         let real = |path: &Path| std::fs::canonicalize(path).ok();
-        if self.path().and_then(real).is_some_and(|own| Some(own) == real(path)) || edit::is_input(self, path) {
-            bail!("{} is an input of the study, and those are never written; choose another name", path.display());
+        if self.path().and_then(real).is_some_and(|own| Some(own) == real(path))
+            || edit::is_input(self, path)
+        {
+            bail!(
+                "{} is an input of the study, and those are never written; choose another name",
+                path.display()
+            );
         }
         Ok(())
     }
@@ -150,7 +161,10 @@ impl Study {
     /// The tables of the sections that the study has, in the order of the chain.
     pub(crate) fn tables(&self) -> impl Iterator<Item = &'static TableSpec> {
         let mut seen = std::collections::HashSet::new();
-        let tables = SECTIONS.iter().filter(|section| self.has(section.name)).flat_map(|section| section.tables);
+        let tables = SECTIONS
+            .iter()
+            .filter(|section| self.has(section.name))
+            .flat_map(|section| section.tables);
         tables.filter(move |table| seen.insert(table.name))
     }
 
@@ -163,7 +177,10 @@ impl Study {
             Role::Main | Role::Result => cx.stage(spec.name, spec.name, build)?,
         };
         let trace = cx.into_trace();
-        Ok(Outcome { table: Table::clone(&table).with_warnings(trace.warnings), inputs: trace.inputs })
+        Ok(Outcome {
+            table: Table::clone(&table).with_warnings(trace.warnings),
+            inputs: trace.inputs,
+        })
     }
 
     /// How many times a stage has been computed.
@@ -197,8 +214,9 @@ pub(crate) fn table_spec(name: &str) -> Result<&'static TableSpec> {
 }
 
 fn read_snapshot(text: &str, files: Files) -> Result<Snapshot> {
-    let given: Fields =
-        text.parse().map_err(|error: toml::de::Error| document::syntax_error(text, error.message(), error.span()))?;
+    let given: Fields = text.parse().map_err(|error: toml::de::Error| {
+        document::syntax_error(text, error.message(), error.span())
+    })?;
     read_sections(&given, files).map_err(|error| {
         let line = error.setting_key().and_then(|key| document::line_of(text, key));
         error.at_study_line(line)
@@ -209,7 +227,10 @@ fn read_sections(given: &Fields, files: Files) -> Result<Snapshot> {
     match given.get("format") {
         Some(Value::Integer(FORMAT)) => {}
         Some(other) => {
-            return Err(Error::setting("format", format_args!("this release reads format {FORMAT}, not {other}")));
+            return Err(Error::setting(
+                "format",
+                format_args!("this release reads format {FORMAT}, not {other}"),
+            ));
         }
         None => bail!("a study starts with the line `format = {FORMAT}`"),
     }

@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
-use crate::engine::Context;
 use super::{Files, Study};
-use crate::sections;
 use crate::base::error::{Error, Result};
-use crate::book::extract::{Cause, Extract, Guess, Part, guess};
-use crate::input::ColumnType;
 use crate::base::progress::Progress;
 use crate::base::text::{folded, printable, quoted_list};
+use crate::book::extract::{Cause, Extract, Guess, Part, guess};
+use crate::engine::Context;
+use crate::input::ColumnType;
+use crate::sections;
 
 /// More distinct values than this are not causes, and would drown the mapping form.
 const MOST_CAUSES: usize = 200;
@@ -23,7 +23,12 @@ pub struct Proposal {
 impl Proposal {
     /// Fails as a run would on the extract: for dates that need a setting, say, or too many rejected rows.
     pub fn try_out(&self, progress: &Progress) -> Result<()> {
-        sections::extract::contracts(&Context::new(&self.study.snapshot, &self.study.cache, progress)).map(drop)
+        sections::extract::contracts(&Context::new(
+            &self.study.snapshot,
+            &self.study.cache,
+            progress,
+        ))
+        .map(drop)
     }
 }
 
@@ -40,7 +45,11 @@ pub fn bare_study(extract: &Path, settings: &[(String, String)]) -> Result<Study
     with_settings(Study::from_text(&opening(extract)?, Files::default())?, settings)
 }
 
-pub fn propose(extract: &Path, settings: &[(String, String)], progress: &Progress) -> Result<Proposal> {
+pub fn propose(
+    extract: &Path,
+    settings: &[(String, String)],
+    progress: &Progress,
+) -> Result<Proposal> {
     // Absolute, so that the study runs from any folder.
     let absolute = std::path::absolute(extract).ok().filter(|_| extract != Path::new("-"));
     let extract = absolute.as_deref().unwrap_or(extract);
@@ -56,9 +65,9 @@ fn with_settings(mut study: Study, settings: &[(String, String)]) -> Result<Stud
 }
 
 fn opening(extract: &Path) -> Result<String> {
-    let path = extract
-        .to_str()
-        .ok_or_else(|| Error::new(format!("{}: a study cannot name a path that is not UTF-8", extract.display())))?;
+    let path = extract.to_str().ok_or_else(|| {
+        Error::new(format!("{}: a study cannot name a path that is not UTF-8", extract.display()))
+    })?;
     Ok(format!("format = 1\n\n[extract]\npath = {}\n", quoted(path)))
 }
 
@@ -77,9 +86,15 @@ fn list<'a>(items: impl IntoIterator<Item = &'a String>) -> String {
 }
 
 fn sections(guess: &Guess) -> String {
-    let columns: String = guess.columns.iter().map(|(part, name)| format!("{part} = {}\n", quoted(name))).collect();
-    let causes: String = guess.causes.iter().map(|(cause, values)| format!("{cause} = {}\n", list(values))).collect();
-    let doubts: String = doubts(guess).iter().map(|doubt| format!("# Check: {}\n", printable(doubt))).collect();
+    let columns: String =
+        guess.columns.iter().map(|(part, name)| format!("{part} = {}\n", quoted(name))).collect();
+    let causes: String = guess
+        .causes
+        .iter()
+        .map(|(cause, values)| format!("{cause} = {}\n", list(values)))
+        .collect();
+    let doubts: String =
+        doubts(guess).iter().map(|doubt| format!("# Check: {}\n", printable(doubt))).collect();
     let by = list(&guess.segment);
     format!(
         r#"
@@ -116,19 +131,25 @@ partials = true
 }
 
 fn doubts(guess: &Guess) -> Vec<String> {
-    let unmapped =
-        [Part::IssueDate, Part::ExitDate, Part::Cause].into_iter().filter(|part| !guess.columns.contains_key(part));
-    let mut doubts: Vec<_> =
-        unmapped.map(|part| format!("no column was recognised for extract.columns.{part}, which is needed")).collect();
+    let unmapped = [Part::IssueDate, Part::ExitDate, Part::Cause]
+        .into_iter()
+        .filter(|part| !guess.columns.contains_key(part));
+    let mut doubts: Vec<_> = unmapped
+        .map(|part| format!("no column was recognised for extract.columns.{part}, which is needed"))
+        .collect();
     if !guess.unrecognised.is_empty() {
         let values = quoted_list(&guess.unrecognised);
         doubts.push(format!("the causes {values} were not recognised; they are under other if their rows have an exit date, else under in_force"));
     }
     if let Some(name) = guess.columns.get(&Part::EntryDate) {
-        doubts.push(format!("\"{name}\" is taken as entry_date, before which a contract is not observed"));
+        doubts.push(format!(
+            "\"{name}\" is taken as entry_date, before which a contract is not observed"
+        ));
     }
     if let Some(name) = &guess.patchy_births {
-        doubts.push(format!("\"{name}\" is often empty, and is not mapped: as birth_date it would reject those rows"));
+        doubts.push(format!(
+            "\"{name}\" is often empty, and is not mapped: as birth_date it would reject those rows"
+        ));
     }
     if !guess.causes.is_empty() && !guess.causes.contains_key(&Cause::Surrender) {
         doubts.push("no cause was recognised as a surrender".to_owned());
@@ -143,7 +164,9 @@ impl Study {
         let reader = sections::extract::reader(&cx)?;
         let mut outline = Outline { columns: reader.names().to_vec(), causes: Vec::new() };
         if let Ok(Some(column)) = cx.section::<Extract>().columns.find(Part::Cause, &reader) {
-            let labels = reader.read(&[(column, ColumnType::Label)], progress)?.columns[0].values.to_labels();
+            let labels = reader.read(&[(column, ColumnType::Label)], progress)?.columns[0]
+                .values
+                .to_labels();
             let mut rows = vec![0; labels.names.len()];
             labels.codes.iter().for_each(|&code| rows[code as usize] += 1);
             // Causes match regardless of case, so such spellings are one value.

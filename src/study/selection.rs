@@ -46,7 +46,12 @@ impl Selected {
 /// Each warning once, however many tables rest on it.
 pub fn distinct_warnings<'a>(tables: impl IntoIterator<Item = &'a Table>) -> Vec<String> {
     let mut seen = HashSet::new();
-    tables.into_iter().flat_map(Table::warnings).filter(|warning| seen.insert(*warning)).cloned().collect()
+    tables
+        .into_iter()
+        .flat_map(Table::warnings)
+        .filter(|warning| seen.insert(*warning))
+        .cloned()
+        .collect()
 }
 
 pub fn nothing_to_run() -> Error {
@@ -58,7 +63,8 @@ fn named(study: &Study, names: &[String], progress: &Progress) -> Result<Selecte
     let mut specs = names.iter().map(|name| table_spec(name)).collect::<Result<Vec<_>>>()?;
     let mut seen = HashSet::new();
     specs.retain(|spec| seen.insert(spec.name));
-    let outcomes = specs.iter().map(|spec| study.compute(spec.name, progress)).collect::<Result<_>>()?;
+    let outcomes =
+        specs.iter().map(|spec| study.compute(spec.name, progress)).collect::<Result<_>>()?;
     Ok(Selected { outcomes, lacking: Vec::new() })
 }
 
@@ -67,7 +73,9 @@ fn of_roles(study: &Study, roles: &[Role], progress: &Progress) -> Result<Select
     for spec in study.tables().filter(|spec| roles.contains(&spec.role)) {
         match study.compute(spec.name, progress) {
             Ok(outcome) => outcomes.push(outcome),
-            Err(error) if error.kind() == ErrorKind::Missing => lacking.push(error.within(spec.name)),
+            Err(error) if error.kind() == ErrorKind::Missing => {
+                lacking.push(error.within(spec.name))
+            }
             Err(error) if spec.role == Role::Main => return Err(error),
             Err(error) => return Err(error.within(spec.name)),
         }

@@ -31,14 +31,18 @@ fn a_stage_runs_again_only_when_what_it_read_changes() {
     ];
     for (key, value, result, runs) in changes {
         study.set(key, value).unwrap();
-        assert_eq!(evaluate(&study, &Progress::default()).unwrap(), (result, vec!["from the inner stage".to_owned()]));
+        assert_eq!(
+            evaluate(&study, &Progress::default()).unwrap(),
+            (result, vec!["from the inner stage".to_owned()])
+        );
         assert_eq!((study.runs("outer"), study.runs("inner")), runs, "after {key}");
     }
 }
 
 #[test]
 fn cancelled_work_leaves_the_study_usable() {
-    let (study, progress) = (Study::from_text("format = 1", Files::default()).unwrap(), Progress::default());
+    let (study, progress) =
+        (Study::from_text("format = 1", Files::default()).unwrap(), Progress::default());
     progress.cancel();
     assert_eq!(evaluate(&study, &progress), Err(Error::cancelled()));
     assert_eq!(evaluate(&study, &Progress::default()).unwrap().0, 0.2);
@@ -47,7 +51,12 @@ fn cancelled_work_leaves_the_study_usable() {
 #[test]
 fn every_section_has_one_main_table_and_every_setting_its_help() {
     for section in SECTIONS {
-        assert_eq!(section.tables.iter().filter(|table| table.role == Role::Main).count(), 1, "[{}]", section.name);
+        assert_eq!(
+            section.tables.iter().filter(|table| table.role == Role::Main).count(),
+            1,
+            "[{}]",
+            section.name
+        );
         let crate::base::settings::Kind::Group(fields) = (section.kind)() else {
             panic!("[{}] is not a group", section.name)
         };

@@ -7,10 +7,10 @@ use super::edit::with_file_names;
 use super::headline::{EXPLAINED, Headline};
 use super::{Files, Study};
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::input::Source;
 use crate::base::progress::Progress;
 use crate::base::settings::{Fields, FilePath};
 use crate::base::table::{Chart, Plot, Table, Unit};
+use crate::input::Source;
 
 const MOST_NAMED_SETTINGS: usize = 4;
 
@@ -35,18 +35,32 @@ pub fn waterfall(baseline: &Study, current: &Study, progress: &Progress) -> Resu
     explain(baseline, current, &changes(baseline, current, progress)?, progress)
 }
 
-pub(super) fn explain(baseline: &Study, current: &Study, changes: &[Change], progress: &Progress) -> Result<Table> {
+pub(super) fn explain(
+    baseline: &Study,
+    current: &Study,
+    changes: &[Change],
+    progress: &Progress,
+) -> Result<Table> {
     let ends = ends(baseline, current, progress)?;
     let mixed = Mixed::of(baseline, current)?;
     let sections: Vec<_> = changes.chunk_by(|a, b| a.section == b.section).collect();
-    let end = |name: &str, level| Step { name: name.to_owned(), change: None, level, settings: String::new() };
+    let end = |name: &str, level| Step {
+        name: name.to_owned(),
+        change: None,
+        level,
+        settings: String::new(),
+    };
     let (mut steps, mut notes) = (vec![end("baseline", ends.before)], Vec::new());
     let (mut first_pending, mut level) = (0, ends.before);
     for adopted in 1..=sections.len() {
         let pending = &sections[first_pending..adopted];
         let reached = match &sections[adopted..] {
             [] => Ok(ends.after),
-            later => mixed.figure(later.iter().map(|changes| changes[0].section), ends.headline, progress),
+            later => mixed.figure(
+                later.iter().map(|changes| changes[0].section),
+                ends.headline,
+                progress,
+            ),
         };
         progress.check()?;
         match reached {
@@ -74,18 +88,25 @@ pub(super) fn explain(baseline: &Study, current: &Study, changes: &[Change], pro
 
 fn step(sections: &[&[Change]], from: f64, to: f64) -> Step {
     let names: Vec<_> = sections.iter().map(|changes| changes[0].section).collect();
-    let keys: Vec<_> = sections.iter().flat_map(|changes| *changes).map(|change| change.key.as_str()).collect();
+    let keys: Vec<_> =
+        sections.iter().flat_map(|changes| *changes).map(|change| change.key.as_str()).collect();
     let settings = match keys.split_at_checked(MOST_NAMED_SETTINGS) {
-        Some((named, rest)) if !rest.is_empty() => format!("{} and {} more", named.join(", "), rest.len()),
+        Some((named, rest)) if !rest.is_empty() => {
+            format!("{} and {} more", named.join(", "), rest.len())
+        }
         _ => keys.join(", "),
     };
     Step { name: names.join(" + "), change: Some(to - from), level: to, settings }
 }
 
 fn laid_out(steps: &[Step], Ends { headline, unit, .. }: &Ends) -> Result<Table> {
-    let named = || Table::of("diff.waterfall", steps).label("step", "The section that is adopted.", |step| &step.name);
-    let bars =
-        named().column(headline.column, *unit, headline.title, |step| step.change.unwrap_or(step.level)).done()?;
+    let named = || {
+        Table::of("diff.waterfall", steps)
+            .label("step", "The section that is adopted.", |step| &step.name)
+    };
+    let bars = named()
+        .column(headline.column, *unit, headline.title, |step| step.change.unwrap_or(step.level))
+        .done()?;
     let plot = Plot::Waterfall { label: "step".into(), value: headline.column.into() };
     let table = named()
         .column("change", *unit, "What the step adds to the figure.", |step| step.change)
@@ -103,22 +124,34 @@ fn laid_out(steps: &[Step], Ends { headline, unit, .. }: &Ends) -> Result<Table>
 }
 
 fn ends(baseline: &Study, current: &Study, progress: &Progress) -> Result<Ends> {
-    let has =
-        |headline: &Headline| [baseline, current].iter().all(|it| it.tables().any(|spec| spec.name == headline.table));
+    let has = |headline: &Headline| {
+        [baseline, current].iter().all(|it| it.tables().any(|spec| spec.name == headline.table))
+    };
     for headline in EXPLAINED.into_iter().filter(has) {
         let after = figure(current, headline, progress);
-        match (figure(baseline, headline, progress).map_err(|error| error.within("the baseline")), after) {
-            (Ok((before, unit)), Ok((after, _))) => return Ok(Ends { headline, unit, before, after }),
-            (Err(error), _) | (_, Err(error)) if error.kind() != ErrorKind::Missing => return Err(error),
+        match (
+            figure(baseline, headline, progress).map_err(|error| error.within("the baseline")),
+            after,
+        ) {
+            (Ok((before, unit)), Ok((after, _))) => {
+                return Ok(Ends { headline, unit, before, after });
+            }
+            (Err(error), _) | (_, Err(error)) if error.kind() != ErrorKind::Missing => {
+                return Err(error);
+            }
             _ => {}
         }
     }
-    Err(Error::missing("[capital], [alm], [value] or [runoff] in both studies", "a waterfall explains their result"))
+    Err(Error::missing(
+        "[capital], [alm], [value] or [runoff] in both studies",
+        "a waterfall explains their result",
+    ))
 }
 
 fn figure(study: &Study, headline: Headline, progress: &Progress) -> Result<(f64, Unit)> {
     let table = study.compute(headline.table, progress)?.table;
-    let undefined = || Error::missing(&format!("{} in {}", headline.column, headline.table), "it is undefined");
+    let undefined =
+        || Error::missing(&format!("{} in {}", headline.column, headline.table), "it is undefined");
     headline.read(&table).ok_or_else(undefined)
 }
 
@@ -139,7 +172,9 @@ impl Mixed {
                 same if same == current.files().source(&name) => None,
                 // A word such as "extract" may stand where a file's name does.
                 Source::File(path) if !path.is_file() => None,
-                Source::File(path) => Some(std::path::absolute(&path).unwrap_or(path).to_string_lossy().into_owned()),
+                Source::File(path) => {
+                    Some(std::path::absolute(&path).unwrap_or(path).to_string_lossy().into_owned())
+                }
                 Source::Memory { name, bytes } => {
                     let name = format!("baseline/{name}");
                     embedded.insert(name.clone(), bytes);
@@ -148,21 +183,32 @@ impl Mixed {
                 Source::Stdin => None,
             }
         });
-        let parsed = |text: &str| text.parse::<Fields>().map_err(|cause| Error::new(cause.message()));
+        let parsed =
+            |text: &str| text.parse::<Fields>().map_err(|cause| Error::new(cause.message()));
         let host = if embedded.len() == current.files().embedded.len() {
             current.clone()
         } else {
-            Study::from_text(current.text(), Files { embedded: Arc::new(embedded), ..current.files().clone() })?
+            Study::from_text(
+                current.text(),
+                Files { embedded: Arc::new(embedded), ..current.files().clone() },
+            )?
         };
         Ok(Mixed { host, before: parsed(&text)?, after: parsed(current.text())? })
     }
 
     /// The figure of the current study with these sections as the baseline has them.
-    fn figure<'a>(&self, kept: impl Iterator<Item = &'a str>, headline: Headline, progress: &Progress) -> Result<f64> {
+    fn figure<'a>(
+        &self,
+        kept: impl Iterator<Item = &'a str>,
+        headline: Headline,
+        progress: &Progress,
+    ) -> Result<f64> {
         let mut fields = self.after.clone();
         for section in kept {
             fields.remove(section);
-            fields.extend(self.before.get(section).map(|settings| (section.to_owned(), settings.clone())));
+            fields.extend(
+                self.before.get(section).map(|settings| (section.to_owned(), settings.clone())),
+            );
         }
         Ok(figure(&self.host.with_text(&fields.to_string())?, headline, progress)?.0)
     }
@@ -174,23 +220,30 @@ mod tests {
 
     /// One year with no interest, in which the value is the margin on what has not lapsed.
     fn study(reserve: u32, rest: &str) -> Study {
-        let points = format!("id,reserve,count,duration,age,technical_rate\nA,{reserve},1,0,40,0\n");
+        let points =
+            format!("id,reserve,count,duration,age,technical_rate\nA,{reserve},1,0,40,0\n");
         let embedded = Arc::new([("points.csv".to_owned(), points.as_bytes().into())].into());
-        let text = format!("format = 1\n{rest}\n[runoff]\npoints = 'points.csv'\nyears = 1\nmargin = 0.01");
+        let text = format!(
+            "format = 1\n{rest}\n[runoff]\npoints = 'points.csv'\nyears = 1\nmargin = 0.01"
+        );
         Study::from_text(&text, Files { embedded, ..Files::default() }).unwrap()
     }
 
     #[test]
     fn files_in_memory_stay_with_their_own_study() {
-        let table = waterfall(&study(1000, ""), &study(3000, "shocks.seed = 2"), &Progress::default()).unwrap();
-        let levels: Vec<_> = (0..table.len()).map(|row| table.number(row, "level").unwrap().round()).collect();
+        let table =
+            waterfall(&study(1000, ""), &study(3000, "shocks.seed = 2"), &Progress::default())
+                .unwrap();
+        let levels: Vec<_> =
+            (0..table.len()).map(|row| table.number(row, "level").unwrap().round()).collect();
         assert_eq!(levels, [10.0, 10.0, 30.0, 30.0]);
     }
 
     #[test]
     fn a_step_that_leaves_the_figure_alone_computes_nothing() {
         let baseline = study(1000, "");
-        let current = baseline.with_text(&format!("{}\nlapse = 0.1\n[shocks]", baseline.text())).unwrap();
+        let current =
+            baseline.with_text(&format!("{}\nlapse = 0.1\n[shocks]", baseline.text())).unwrap();
         assert_eq!(waterfall(&baseline, &current, &Progress::default()).unwrap().len(), 4);
         assert_eq!(baseline.runs("runoff.summary"), 2);
     }

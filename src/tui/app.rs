@@ -91,7 +91,12 @@ pub struct App {
 }
 
 impl App {
-    pub(super) fn new(study: Study, confirm_mapping: bool, look: Look, events: Sender<Event>) -> App {
+    pub(super) fn new(
+        study: Study,
+        confirm_mapping: bool,
+        look: Look,
+        events: Sender<Event>,
+    ) -> App {
         let is_used = |topic: &Topic| sections_of(*topic).any(|section| study.has(section.name));
         let first = Topic::ALL.into_iter().find(is_used).unwrap_or(Topic::Data);
         let mut app = App {
@@ -101,7 +106,10 @@ impl App {
             panes: Default::default(),
             focus: Focus::Table,
             zoom: None,
-            dialogs: confirm_mapping.then(|| Dialog::Mapping(Mapping::default())).into_iter().collect(),
+            dialogs: confirm_mapping
+                .then(|| Dialog::Mapping(Mapping::default()))
+                .into_iter()
+                .collect(),
             message: None,
             ratio: Live::new(),
             outline: Live::new(),
@@ -141,18 +149,26 @@ impl App {
         self.drop_obsolete_work(revision);
         if self.dialogs.iter().any(Dialog::needs_outline) && self.outline.ask(revision) {
             let study = self.study().clone();
-            self.jobs.start(Lane::Outline, move |progress| study.extract_outline(progress).map(Product::Outline));
+            self.jobs.start(Lane::Outline, move |progress| {
+                study.extract_outline(progress).map(Product::Outline)
+            });
         }
         if self.dialogs.iter().any(|dialog| matches!(dialog, Dialog::Mapping(_))) {
             return;
         }
         self.schedule_pane(revision);
         // The table in view comes first, and the ratio reuses its stages.
-        if self.study().has("capital") && !self.jobs.is_running(Lane::Pane(self.topic)) && self.ratio.ask(revision) {
+        if self.study().has("capital")
+            && !self.jobs.is_running(Lane::Pane(self.topic))
+            && self.ratio.ask(revision)
+        {
             let (study, baseline) = (self.study().clone(), self.session.baseline().cloned());
             self.jobs.start(Lane::Solvency, move |progress| {
                 let ratio = solvency_ratio(&study, progress)?;
-                Ok(Product::Ratio(ratio, baseline.and_then(|baseline| solvency_ratio(&baseline, progress).ok()?)))
+                Ok(Product::Ratio(
+                    ratio,
+                    baseline.and_then(|baseline| solvency_ratio(&baseline, progress).ok()?),
+                ))
             });
         }
     }
@@ -169,10 +185,12 @@ impl App {
     }
 
     fn schedule_pane(&mut self, revision: u64) {
-        let (topic, study, baseline) = (self.topic, self.study().clone(), self.session.baseline().cloned());
+        let (topic, study, baseline) =
+            (self.topic, self.study().clone(), self.session.baseline().cloned());
         let pane = self.pane_mut();
         let Some(spec) = pane.table(topic, &study) else { return };
-        let (name, absent) = (spec.name, pane::section_of(spec, &study).filter(|section| !study.has(section.name)));
+        let (name, absent) =
+            (spec.name, pane::section_of(spec, &study).filter(|section| !study.has(section.name)));
         if pane.asked.replace((revision, name)) == Some((revision, name)) {
             return;
         }
@@ -187,8 +205,11 @@ impl App {
                 check_same_step(name, &study, &baseline)?;
                 Ok(baseline.compute(name, progress)?.table)
             });
-            let mut sheet = Sheet::compared(table, baseline, progress)?.arranged_as(arrangement, progress)?;
-            sheet.remarks.extend(absent.map(|section| format!("On defaults: the study has no [{}].", section.name)));
+            let mut sheet =
+                Sheet::compared(table, baseline, progress)?.arranged_as(arrangement, progress)?;
+            sheet.remarks.extend(
+                absent.map(|section| format!("On defaults: the study has no [{}].", section.name)),
+            );
             Ok(Sheet { title: name.to_owned(), ..sheet }.into())
         });
     }
@@ -220,7 +241,8 @@ impl App {
     }
 
     fn take(&mut self, lane: Lane, product: Product) {
-        let topic = if let Lane::Pane(topic) | Lane::Query(topic) = lane { topic } else { self.topic };
+        let topic =
+            if let Lane::Pane(topic) | Lane::Query(topic) = lane { topic } else { self.topic };
         let pane = &mut self.panes[topic as usize];
         match product {
             Product::Sheet(sheet) if lane == Lane::Pane(topic) => pane.receive(*sheet),
@@ -261,8 +283,10 @@ impl App {
 /// Duration 8 of a monthly law is not duration 8 of a yearly one, though their keys match.
 fn check_same_step(table: &str, study: &Study, baseline: &Study) -> Result<()> {
     for law in ["lapse", "mortality"] {
-        let [now, before] = [study, baseline].map(|study| study.resolved().get(law).and_then(|law| law.get("step")));
-        let counts_in_steps = [law, "backtest"].iter().any(|section| table.split('.').next() == Some(section));
+        let [now, before] = [study, baseline]
+            .map(|study| study.resolved().get(law).and_then(|law| law.get("step")));
+        let counts_in_steps =
+            [law, "backtest"].iter().any(|section| table.split('.').next() == Some(section));
         if counts_in_steps && now.zip(before).is_some_and(|(now, before)| now != before) {
             bail!("its {law}.step differs, so its rates and exposures are in other units.");
         }

@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 use super::pane;
 use crate::base::error::Error;
 use crate::base::settings::{Field, Fields, Key, Kind, Value};
-use crate::study::{SECTIONS, SectionSpec, Study, Topic, sections_of};
 use crate::base::text::grouped;
+use crate::study::{SECTIONS, SectionSpec, Study, Topic, sections_of};
 
 #[derive(Clone, Debug)]
 pub struct Row {
@@ -31,7 +31,12 @@ impl Row {
 
     /// The row of one of this row's settings, without its value.
     pub fn field(&self, field: Field) -> Row {
-        let default = self.default.as_ref().and_then(|default| default.get(field.name)).cloned().or(field.default);
+        let default = self
+            .default
+            .as_ref()
+            .and_then(|default| default.get(field.name))
+            .cloned()
+            .or(field.default);
         Row { help: field.help, default, range: field.range, ..self.entry(field.name, field.kind) }
     }
 
@@ -39,14 +44,27 @@ impl Row {
     pub fn entry(&self, name: &str, kind: Kind) -> Row {
         let key = Key::new(&self.key).child(name).to_string();
         let (depth, help, range) = (self.depth + 1, self.help, self.range.clone());
-        Row { key, name: name.to_owned(), depth, help, kind, value: None, default: None, range, is_given: false }
+        Row {
+            key,
+            name: name.to_owned(),
+            depth,
+            help,
+            kind,
+            value: None,
+            default: None,
+            range,
+            is_given: false,
+        }
     }
 
     /// What may be typed, with the limits and the default.
     pub fn expects(&self) -> String {
-        let limit = |limit: f64| if limit.abs() >= 1e4 { grouped(limit, 0) } else { limit.to_string() };
-        let limits =
-            self.range.as_ref().map(|range| format!(", from {} to {}", limit(*range.start()), limit(*range.end())));
+        let limit =
+            |limit: f64| if limit.abs() >= 1e4 { grouped(limit, 0) } else { limit.to_string() };
+        let limits = self
+            .range
+            .as_ref()
+            .map(|range| format!(", from {} to {}", limit(*range.start()), limit(*range.end())));
         let default = self.default.as_ref().map(typed_form).filter(|default| !default.is_empty());
         let default = default.map(|default| format!("; by default {default}"));
         format!("Takes {}{}{}.", self.kind, limits.unwrap_or_default(), default.unwrap_or_default())
@@ -61,7 +79,9 @@ impl Row {
 pub fn rows(topic: Topic, study: &Study) -> Vec<Row> {
     let in_use = pane::sections_in_use(topic, study);
     let unfolded = |section: &SectionSpec| in_use.iter().any(|used| used.name == section.name);
-    let folded = sections_of(topic).filter(|section| !unfolded(section)).map(|section| header(section, study));
+    let folded = sections_of(topic)
+        .filter(|section| !unfolded(section))
+        .map(|section| header(section, study));
     in_use.iter().flat_map(|section| section_rows(section, study)).chain(folded).collect()
 }
 
@@ -92,9 +112,11 @@ fn unfold(row: Row, given: Option<&Value>, rows: &mut Vec<Row>) {
         Kind::Group(fields) if row.value.is_some() || row.depth == 0 => {
             fields().into_iter().map(|field| row.field(field)).collect()
         }
-        Kind::Overrides(fields) => {
-            fields().into_iter().filter(|field| has(field.name)).map(|field| overriding(&row, field)).collect()
-        }
+        Kind::Overrides(fields) => fields()
+            .into_iter()
+            .filter(|field| has(field.name))
+            .map(|field| overriding(&row, field))
+            .collect(),
         Kind::Map(kind) => {
             let names = row.value.iter().filter_map(Value::as_table).flat_map(Fields::keys);
             names.map(|name| row.entry(name, Kind::clone(kind))).collect()
@@ -105,7 +127,8 @@ fn unfold(row: Row, given: Option<&Value>, rows: &mut Vec<Row>) {
     rows.push(row);
     for child in children {
         let given = given.and_then(|given| given.get(&child.name));
-        let value = value.as_ref().map_or(child.default.clone(), |value| value.get(&child.name).cloned());
+        let value =
+            value.as_ref().map_or(child.default.clone(), |value| value.get(&child.name).cloned());
         unfold(Row { value, is_given: given.is_some(), ..child }, given, rows);
     }
 }
@@ -124,23 +147,29 @@ pub fn setting_named_by(error: &Error) -> Option<String> {
         let word = word.trim_matches(|c: char| ".,:;`\"()".contains(c));
         let key = word.trim_matches(['[', ']']);
         let (section, rest) = key.split_once('.').unwrap_or((key, ""));
-        let is_key = key != word || !rest.is_empty() && !["csv", "toml", "xlsx", "parquet"].contains(&rest);
+        let is_key =
+            key != word || !rest.is_empty() && !["csv", "toml", "xlsx", "parquet"].contains(&rest);
         (is_section(section) && is_key).then(|| key.to_owned())
     };
     let text = error.to_string();
     let need = text.split(':').next().unwrap_or_default();
-    let mut words = need.split_whitespace().filter(|word| word.starts_with('[')).chain(text.split_whitespace());
+    let mut words =
+        need.split_whitespace().filter(|word| word.starts_with('[')).chain(text.split_whitespace());
     error.setting_key().map(str::to_owned).or_else(|| words.find_map(named))
 }
 
 /// A value as the user would type it.
 pub fn typed_form(value: &Value) -> String {
-    let is_bare = |item: &Value| !item.is_array() && !item.is_table() && !item.as_str().is_some_and(needs_quotes);
+    let is_bare = |item: &Value| {
+        !item.is_array() && !item.is_table() && !item.as_str().is_some_and(needs_quotes)
+    };
     match value {
         Value::String(text) => text.clone(),
         Value::Float(number) => number.to_string(),
         Value::Datetime(date) => date.to_string(),
-        Value::Array(items) if items.iter().all(is_bare) => items.iter().map(typed_form).collect::<Vec<_>>().join(", "),
+        Value::Array(items) if items.iter().all(is_bare) => {
+            items.iter().map(typed_form).collect::<Vec<_>>().join(", ")
+        }
         Value::Table(entries) if entries.is_empty() => String::new(),
         other => other.to_string(),
     }
@@ -162,7 +191,10 @@ fn to_toml(kind: &Kind, typed: &str) -> String {
     let parsed = typed.parse::<toml_edit::Value>().ok();
     let list = |items: Vec<String>| format!("[{}]", items.join(", "));
     match kind {
-        _ if parsed.as_ref().is_some_and(|value| value.is_str() || value.is_array() || value.is_inline_table()) => {
+        _ if parsed
+            .as_ref()
+            .is_some_and(|value| value.is_str() || value.is_array() || value.is_inline_table()) =>
+        {
             typed.to_owned()
         }
         Kind::Text | Kind::Path | Kind::Choice(_) => quoted(typed),

@@ -10,9 +10,9 @@ use super::Event;
 use super::sheet::{Arrangement, Sheet};
 use crate::base::error::{Error, Result};
 use crate::base::progress::{Progress, Status};
+use crate::base::table::query::Rows;
 use crate::study::Topic;
 use crate::study::proposal::Outline;
-use crate::base::table::query::Rows;
 
 /// In the order in which their progress is worth showing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -70,16 +70,26 @@ impl Jobs {
         Jobs { events, running: BTreeMap::new(), tickets: 0 }
     }
 
-    pub fn start(&mut self, lane: Lane, work: impl FnOnce(&Progress) -> Result<Product> + Send + 'static) {
+    pub fn start(
+        &mut self,
+        lane: Lane,
+        work: impl FnOnce(&Progress) -> Result<Product> + Send + 'static,
+    ) {
         self.cancel(|other| other == lane);
         self.tickets += 1;
         let (ticket, progress, events) = (self.tickets, Progress::default(), self.events.clone());
-        self.running.insert(lane, Job { ticket, progress: progress.clone(), started: Instant::now() });
-        let finish = move |result| drop(events.send(Event::Finished(Box::new(Finished { lane, ticket, result }))));
+        self.running
+            .insert(lane, Job { ticket, progress: progress.clone(), started: Instant::now() });
+        let finish = move |result| {
+            drop(events.send(Event::Finished(Box::new(Finished { lane, ticket, result }))))
+        };
         // A pool for each job: a long run starves no other, and no job can be stolen by a thread that it waits for.
         match rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build() {
             Ok(pool) => pool.spawn(move || {
-                finish(catch_unwind(AssertUnwindSafe(|| work(&progress))).unwrap_or_else(|panic| Err(crash(&*panic))));
+                finish(
+                    catch_unwind(AssertUnwindSafe(|| work(&progress)))
+                        .unwrap_or_else(|panic| Err(crash(&*panic))),
+                );
             }),
             Err(cause) => finish(Err(Error::new(format!("cannot start a thread: {cause}")))),
         }
@@ -108,7 +118,8 @@ impl Jobs {
 
     /// The work that matters most to someone who looks at this pane, and how long it has run.
     pub fn foremost(&self, topic: Topic) -> Option<(Lane, Status, Duration)> {
-        let is_elsewhere = |lane: Lane| matches!(lane, Lane::Pane(other) | Lane::Query(other) if other != topic);
+        let is_elsewhere =
+            |lane: Lane| matches!(lane, Lane::Pane(other) | Lane::Query(other) if other != topic);
         let (&lane, job) = self.running.iter().min_by_key(|(lane, _)| is_elsewhere(**lane))?;
         Some((lane, job.progress.status(), job.started.elapsed()))
     }
@@ -121,6 +132,12 @@ impl Drop for Jobs {
 }
 
 fn crash(panic: &(dyn Any + Send)) -> Error {
-    let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-    Error::new(format!("internal error, please report it: {}", message.unwrap_or("a computation stopped")))
+    let message = panic
+        .downcast_ref::<String>()
+        .map(String::as_str)
+        .or(panic.downcast_ref::<&str>().copied());
+    Error::new(format!(
+        "internal error, please report it: {}",
+        message.unwrap_or("a computation stopped")
+    ))
 }

@@ -2,8 +2,8 @@
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
-use crate::study::Topic;
 use crate::base::table::query::Direction;
+use crate::study::Topic;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Intent {

@@ -14,7 +14,8 @@ pub const ALERT: Style = STRONG.fg(Color::Red);
 
 /// The colour of a chart's series, among the sixteen that show on both light and dark backgrounds.
 pub fn series(number: usize) -> Style {
-    const COLOURS: [Color; 5] = [Color::Cyan, Color::Magenta, Color::Green, Color::Red, Color::LightBlue];
+    const COLOURS: [Color; 5] =
+        [Color::Cyan, Color::Magenta, Color::Green, Color::Red, Color::LightBlue];
     PLAIN.fg(COLOURS[number % COLOURS.len()])
 }
 
@@ -36,7 +37,8 @@ impl Look {
         let variable = |name: &str| std::env::var(name).ok().filter(|value| !value.is_empty());
         let term = variable("TERM").unwrap_or_default();
         let locale = ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().find_map(variable);
-        let glyphs = if ascii || locale.is_some_and(|locale| !locale.to_lowercase().contains("utf")) {
+        let glyphs = if ascii || locale.is_some_and(|locale| !locale.to_lowercase().contains("utf"))
+        {
             Glyphs::Ascii
         } else if blocks || term.starts_with("putty") || term == "linux" {
             Glyphs::Blocks
@@ -75,12 +77,17 @@ impl Look {
 
 /// One character would change what these signs mean, so they take the spaces beside them.
 fn spell_signs(buffer: &mut Buffer) {
-    const SPELLINGS: [([&str; 3], &str); 4] =
-        [([" ", "±", " "], "+/-"), ([" ", "≤", " "], " <="), ([" ", "≥", " "], " >="), ([" ", "±", ""], "+-")];
+    const SPELLINGS: [([&str; 3], &str); 4] = [
+        ([" ", "±", " "], "+/-"),
+        ([" ", "≤", " "], " <="),
+        ([" ", "≥", " "], " >="),
+        ([" ", "±", ""], "+-"),
+    ];
     for start in 0..buffer.content.len().saturating_sub(2) {
         let cells = &mut buffer.content[start..start + 3];
-        let is_there =
-            |signs: &[&str; 3]| cells.iter().zip(signs).all(|(cell, sign)| sign.is_empty() || cell.symbol() == *sign);
+        let is_there = |signs: &[&str; 3]| {
+            cells.iter().zip(signs).all(|(cell, sign)| sign.is_empty() || cell.symbol() == *sign)
+        };
         if let Some((_, spelling)) = SPELLINGS.iter().find(|(signs, _)| is_there(signs)) {
             for (cell, c) in cells.iter_mut().zip(spelling.chars()) {
                 cell.set_char(c);

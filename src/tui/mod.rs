@@ -56,7 +56,9 @@ enum Event {
 
 pub fn run(launch: Launch) -> Result<()> {
     if !io::stdout().is_terminal() {
-        bail!("the workbench needs a terminal; in a script or a pipe, use `lapselab run STUDY [TABLE...]`");
+        bail!(
+            "the workbench needs a terminal; in a script or a pipe, use `lapselab run STUDY [TABLE...]`"
+        );
     }
     let (sender, events) = mpsc::channel();
     let look = Look::detect(launch.ascii, launch.blocks);
@@ -64,13 +66,16 @@ pub fn run(launch: Launch) -> Result<()> {
         let app = App::new(launch.study, launch.confirm_mapping, look, sender);
         show(app, screen, &events)
     });
-    shown.map_err(|cause| Error::new(format!("the terminal failed: {cause}; without one, use `lapselab run`")))
+    shown.map_err(|cause| {
+        Error::new(format!("the terminal failed: {cause}; without one, use `lapselab run`"))
+    })
 }
 
 fn show(mut app: App, mut screen: Screen, events: &Receiver<Event>) -> io::Result<()> {
     loop {
         screen.draw(|frame| view::draw(&app, frame))?;
-        let first = if app.jobs.is_busy() { events.recv_timeout(TICK).ok() } else { events.recv().ok() };
+        let first =
+            if app.jobs.is_busy() { events.recv_timeout(TICK).ok() } else { events.recv().ok() };
         for event in first.into_iter().chain(events.try_iter().take(EVENTS_PER_FRAME)) {
             app.update(event);
             match app.effect.take() {

@@ -9,7 +9,9 @@ use crate::study::{SECTIONS, SectionSpec, Study, TableSpec, Topic, sections_of};
 
 /// The section that lists a table: one that the study has, if several do.
 pub fn section_of(table: &TableSpec, study: &Study) -> Option<&'static SectionSpec> {
-    let listing = SECTIONS.iter().filter(|section| section.tables.iter().any(|other| other.name == table.name));
+    let listing = SECTIONS
+        .iter()
+        .filter(|section| section.tables.iter().any(|other| other.name == table.name));
     listing.min_by_key(|section| !study.has(section.name))
 }
 
@@ -59,7 +61,8 @@ impl Pane {
 
     /// A failure hides the result that it makes obsolete; a cancellation leaves it in view.
     pub fn hides_result(&self) -> bool {
-        let is_other_table = |sheet: &Sheet| self.asked.is_some_and(|(_, name)| name != sheet.title);
+        let is_other_table =
+            |sheet: &Sheet| self.asked.is_some_and(|(_, name)| name != sheet.title);
         self.error.as_ref().is_some_and(|error| *error != Error::cancelled())
             || self.result.as_ref().is_some_and(is_other_table)
     }

@@ -33,7 +33,15 @@ impl File {
 impl Session {
     pub fn new(study: Study) -> Session {
         let (saved_text, file) = (study.text().to_owned(), study.path().map(File::at));
-        Session { study, baseline: None, undone: Vec::new(), earlier: Vec::new(), revision: 0, saved_text, file }
+        Session {
+            study,
+            baseline: None,
+            undone: Vec::new(),
+            earlier: Vec::new(),
+            revision: 0,
+            saved_text,
+            file,
+        }
     }
 
     pub fn study(&self) -> &Study {
@@ -94,13 +102,17 @@ impl Session {
     }
 
     pub fn is_study_file(&self, path: &Path) -> bool {
-        [self.path(), self.study.path()].into_iter().flatten().any(|study| is_same_file(study, path))
+        [self.path(), self.study.path()]
+            .into_iter()
+            .flatten()
+            .any(|study| is_same_file(study, path))
     }
 
     /// What saving to `path` would destroy, if anything.
     pub fn at_risk(&self, path: &Path) -> Option<&'static str> {
         match self.file.as_ref().filter(|file| is_same_file(&file.path, path)) {
-            Some(file) => (fs::read(path).ok() != file.content).then_some("has been changed by another program"),
+            Some(file) => (fs::read(path).ok() != file.content)
+                .then_some("has been changed by another program"),
             None => path.exists().then_some("already exists"),
         }
     }

@@ -4,11 +4,11 @@ use std::cell::Cell as Scroll;
 
 use super::keys::Motion;
 use crate::base::error::Result;
-use crate::input::filter::{Filter, matching_rows};
 use crate::base::progress::Progress;
-use crate::report::{format_cell, format_change};
 use crate::base::table::query::{self, Comparison, Direction, Rows, Search};
 use crate::base::table::{Cell, Column, Table};
+use crate::input::filter::{Filter, matching_rows};
+use crate::report::{format_cell, format_change};
 
 /// The cursor only looks this far for the row that it was on before.
 const MOST_FOLLOWED_ROWS: usize = 200_000;
@@ -25,7 +25,11 @@ impl Arrangement {
             Some(text) => filtered(table, text, progress)?.into(),
             None => Rows::All(table.len()),
         };
-        match self.sort.as_ref().and_then(|(name, direction)| Some((table.column(name)?, *direction))) {
+        match self
+            .sort
+            .as_ref()
+            .and_then(|(name, direction)| Some((table.column(name)?, *direction)))
+        {
             Some((column, direction)) => query::sorted(&column.values, &rows, direction, progress),
             None => Ok(rows),
         }
@@ -93,13 +97,18 @@ impl Sheet {
     }
 
     /// A table beside its baseline's, if there is a baseline.
-    pub fn compared(table: Table, baseline: Option<Result<Table>>, progress: &Progress) -> Result<Sheet> {
+    pub fn compared(
+        table: Table,
+        baseline: Option<Result<Table>>,
+        progress: &Progress,
+    ) -> Result<Sheet> {
         progress.check()?;
         Ok(match baseline {
             None => Sheet::new(table),
-            Some(Err(error)) => {
-                Sheet { remarks: vec![format!("Not compared with the baseline: {error}")], ..Sheet::new(table) }
-            }
+            Some(Err(error)) => Sheet {
+                remarks: vec![format!("Not compared with the baseline: {error}")],
+                ..Sheet::new(table)
+            },
             Some(Ok(baseline)) => {
                 let (table, comparison) = query::compare(&table, baseline, progress)?;
                 let remarks = comparison.remark().into_iter().collect();
@@ -109,7 +118,11 @@ impl Sheet {
     }
 
     /// Keeps an earlier version's filter and sort, as far as they still apply.
-    pub fn arranged_as(mut self, mut arrangement: Arrangement, progress: &Progress) -> Result<Sheet> {
+    pub fn arranged_as(
+        mut self,
+        mut arrangement: Arrangement,
+        progress: &Progress,
+    ) -> Result<Sheet> {
         arrangement.sort.take_if(|(name, _)| self.table.column(name).is_none());
         match arrangement.rows_of(&self.table, progress) {
             Ok(rows) => self.arrange(arrangement, rows),
@@ -125,21 +138,25 @@ impl Sheet {
     /// Puts the cursor where it was in an earlier version of the table, or on the same segment of another table.
     pub fn follow(&mut self, earlier: &Sheet) {
         let rows = (0..self.rows.len().min(MOST_FOLLOWED_ROWS)).map(|place| self.rows.at(place));
-        let alike = earlier.row().and_then(|row| query::row_like(&self.table, rows, &earlier.table, row));
+        let alike =
+            earlier.row().and_then(|row| query::row_like(&self.table, rows, &earlier.table, row));
         if self.table.name() != earlier.table.name() {
             self.place = alike.unwrap_or(0);
             return;
         }
         self.place = alike.unwrap_or(earlier.place).min(self.rows.len().saturating_sub(1));
         let name = earlier.selected_column().map(|column| &column.name);
-        self.column = self.table.columns().iter().position(|column| Some(&column.name) == name).unwrap_or(0);
+        self.column =
+            self.table.columns().iter().position(|column| Some(&column.name) == name).unwrap_or(0);
         self.chart = earlier.chart;
         (self.top, self.left) = (earlier.top.clone(), earlier.left.clone());
     }
 
     /// The table's notes, without those that repeat a warning.
     pub fn notes(&self) -> impl Iterator<Item = &String> {
-        let repeats = |note: &str| self.table.warnings().iter().any(|warning| warning.eq_ignore_ascii_case(note));
+        let repeats = |note: &str| {
+            self.table.warnings().iter().any(|warning| warning.eq_ignore_ascii_case(note))
+        };
         self.table.notes().iter().filter(move |note| !repeats(note.trim_end_matches('.')))
     }
 
@@ -154,7 +171,9 @@ impl Sheet {
 
     /// A lone row of figures reads better as a list.
     pub fn is_record(&self) -> bool {
-        self.table.len() == 1 && self.rows.len() == 1 && self.table.columns().iter().all(Column::is_exported)
+        self.table.len() == 1
+            && self.rows.len() == 1
+            && self.table.columns().iter().all(Column::is_exported)
     }
 
     pub fn is_change(&self, column: &Column) -> bool {
@@ -192,7 +211,11 @@ impl Sheet {
         if self.is_record() {
             let columns = self.own_columns();
             let place = columns.iter().position(|&column| column >= self.column).unwrap_or(0);
-            let place = motion.sideways().unwrap_or(motion).down_list(place, columns.len(), self.page.get());
+            let place = motion.sideways().unwrap_or(motion).down_list(
+                place,
+                columns.len(),
+                self.page.get(),
+            );
             self.column = columns.get(place).copied().unwrap_or(0);
         } else if let Some(motion) = motion.sideways() {
             self.column = motion.down_list(self.column, self.table.columns().len(), 1);
@@ -203,9 +226,10 @@ impl Sheet {
 
     /// The table without its columns of changes.
     pub fn own_table(&self) -> Table {
-        self.comparison
-            .as_ref()
-            .map_or_else(|| self.table.clone(), |comparison| comparison.without_changes(&self.table))
+        self.comparison.as_ref().map_or_else(
+            || self.table.clone(),
+            |comparison| comparison.without_changes(&self.table),
+        )
     }
 
     /// The rows of `table` that are in view, in their order.

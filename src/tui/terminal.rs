@@ -28,7 +28,10 @@ impl Screen {
     /// Takes the terminal, and starts sending its keys and the program's signals to `events`.
     pub fn open(events: &Sender<Event>) -> io::Result<Screen> {
         let signals = Signals::new([SIGTERM, SIGHUP, SIGINT, SIGQUIT, SIGTSTP, SIGCONT])?;
-        let screen = Screen(Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(1 << 16, io::stdout())))?);
+        let screen = Screen(Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(
+            1 << 16,
+            io::stdout(),
+        )))?);
         restore_on_panic();
         enter()?;
         let (for_keys, for_signals) = (events.clone(), events.clone());
@@ -74,7 +77,13 @@ impl Drop for Screen {
 
 fn enter() -> io::Result<()> {
     crossterm::terminal::enable_raw_mode()?;
-    execute!(io::stdout(), EnterAlternateScreen, Clear(ClearType::All), EnableBracketedPaste, cursor::Hide)
+    execute!(
+        io::stdout(),
+        EnterAlternateScreen,
+        Clear(ClearType::All),
+        EnableBracketedPaste,
+        cursor::Hide
+    )
 }
 
 /// Failures are ignored: the terminal may be gone.
@@ -146,7 +155,9 @@ fn exit_on_hang_up() {
     loop {
         let mut watched = [PollFd::new(&out, PollFlags::empty())];
         match poll(&mut watched, None) {
-            Ok(_) if watched[0].revents().intersects(PollFlags::HUP | PollFlags::ERR) => process::exit(128 + SIGHUP),
+            Ok(_) if watched[0].revents().intersects(PollFlags::HUP | PollFlags::ERR) => {
+                process::exit(128 + SIGHUP)
+            }
             Err(rustix::io::Errno::INTR) => {}
             _ => return,
         }

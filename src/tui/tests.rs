@@ -16,8 +16,8 @@ use super::keys::{self, Intent, Key};
 use super::look::{Glyphs, Look};
 use super::sheet::Sheet;
 use super::{Event, view};
-use crate::study::{Study, Topic, proposal};
 use crate::base::table::{Chart, Lines, Plot, Table};
+use crate::study::{Study, Topic, proposal};
 
 const BOOK: &str = "id,issue_date,exit_date,cause,network\n\
     1,2001-03-01,2003-06-01,Surrender,Agency\n2,2001-05-01,,In force,Agency\n3,2002-01-15,2004-02-01,Surrender,東京\n\
@@ -45,7 +45,12 @@ impl Bench {
 
     fn on(study: Study, confirm_mapping: bool, folder: TempDir) -> Bench {
         let (sender, events) = mpsc::channel();
-        let app = App::new(study, confirm_mapping, Look { glyphs: Glyphs::Braille, colour: true }, sender);
+        let app = App::new(
+            study,
+            confirm_mapping,
+            Look { glyphs: Glyphs::Braille, colour: true },
+            sender,
+        );
         let mut bench = Bench { app, events, size: (80, 24), folder };
         bench.settle();
         bench
@@ -71,7 +76,9 @@ impl Bench {
                 '\t' => KeyCode::Tab.into(),
                 '\x1b' => KeyCode::Esc.into(),
                 '↓' => KeyCode::Down.into(),
-                '\x01'..='\x1a' => KeyEvent::new(KeyCode::Char((c as u8 + 96).into()), KeyModifiers::CONTROL),
+                '\x01'..='\x1a' => {
+                    KeyEvent::new(KeyCode::Char((c as u8 + 96).into()), KeyModifiers::CONTROL)
+                }
                 c => KeyCode::Char(c).into(),
             };
             self.app.update(Event::Key(key));
@@ -94,8 +101,12 @@ impl Bench {
     #[track_caller]
     fn shows(&mut self, texts: &[&str]) -> &mut Bench {
         let screen = self.screen();
-        let squeezed = screen.split(' ').filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ");
-        assert!(texts.iter().all(|text| squeezed.contains(text)), "{texts:?} are not all on:\n{screen}");
+        let squeezed =
+            screen.split(' ').filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ");
+        assert!(
+            texts.iter().all(|text| squeezed.contains(text)),
+            "{texts:?} are not all on:\n{screen}"
+        );
         self
     }
 
@@ -123,14 +134,21 @@ fn charted(values: &[f64]) -> Table {
         .alert(|row| row.0 == 1);
     let name = |name: &str| name.to_owned();
     let plots = [
-        Lines::against("year").line("rate").points("rate").band("lower", "upper").volume("exposure").into(),
+        Lines::against("year")
+            .line("rate")
+            .points("rate")
+            .band("lower", "upper")
+            .volume("exposure")
+            .into(),
         Plot::Bars { labels: vec![name("year")], values: vec![name("rate"), name("upper")] },
         Plot::Histogram { x: name("year"), count: name("rate") },
         Plot::Tornado { label: name("year"), low: name("lower"), high: name("upper") },
         Plot::Waterfall { label: name("year"), value: name("rate") },
         Plot::HeatMap { x: name("year"), y: name("kind"), value: name("rate"), centre: 0.05 },
     ];
-    plots.into_iter().fold(table.done().unwrap(), |table, plot| table.with_chart(Chart::new("Rates", plot)))
+    plots
+        .into_iter()
+        .fold(table.done().unwrap(), |table, plot| table.with_chart(Chart::new("Rates", plot)))
 }
 
 const RATES: [f64; 4] = [0.04, 0.02, 0.1, 0.06];
@@ -146,9 +164,17 @@ fn keys_stay_in_view_while_the_other_columns_scroll() {
 fn rows_are_sorted_filtered_searched_and_counted() {
     let mut bench = Bench::showing(charted(&RATES));
     bench.press("ll]").shows(&["rate↓", "›2002"]);
-    bench.press("&rte > 0.05\n").shows(&["! ", "rte"]).press("\x1b&rate > 0.05\n").shows(&["row 1/2 of 4"]);
+    bench
+        .press("&rte > 0.05\n")
+        .shows(&["! ", "rte"])
+        .press("\x1b&rate > 0.05\n")
+        .shows(&["row 1/2 of 4"]);
     bench.press("/2003\n").shows(&["›2003"]).press("/1999\n").shows(&["No row holds"]);
-    bench.press("lF").shows(&["frequency of kind", "Réseau 1 50.00%"]).press("\x1b").shows(&["row 2/2 of 4"]);
+    bench
+        .press("lF")
+        .shows(&["frequency of kind", "Réseau 1 50.00%"])
+        .press("\x1b")
+        .shows(&["row 2/2 of 4"]);
 }
 
 #[test]
@@ -168,8 +194,15 @@ fn a_crowded_heat_map_has_one_sign_to_a_cell() {
 
 #[test]
 fn no_value_and_no_window_breaks_a_chart() {
-    let hard: [&[f64]; 7] =
-        [&[], &[0.0], &[f64::NAN; 3], &[5.0; 3], &[-1e290, f64::INFINITY, 1e290], &[1e-300, 0.0, -3e-17], &RATES];
+    let hard: [&[f64]; 7] = [
+        &[],
+        &[0.0],
+        &[f64::NAN; 3],
+        &[5.0; 3],
+        &[-1e290, f64::INFINITY, 1e290],
+        &[1e-300, 0.0, -3e-17],
+        &RATES,
+    ];
     for values in hard {
         let mut bench = Bench::showing(charted(values));
         for _ in 0..6 {
@@ -189,7 +222,9 @@ fn the_plainest_terminal_gets_only_ascii_and_no_colour() {
     bench.shows(&[">2000 Reseau", "!2001 ????"]);
     for key in "cccccc?".chars() {
         let buffer = bench.press(&key.to_string()).buffer();
-        assert!(buffer.content.iter().all(|cell| cell.symbol().is_ascii() && cell.fg == Color::Reset));
+        assert!(
+            buffer.content.iter().all(|cell| cell.symbol().is_ascii() && cell.fg == Color::Reset)
+        );
     }
 }
 
@@ -223,7 +258,10 @@ fn nothing_is_lost_or_replaced_unasked() {
     bench.press("\x1b:set extract.reject_limit=0.2\nq").shows(&["unsaved changes"]);
     std::fs::write(bench.path("study.toml"), "theirs").unwrap();
     bench.press("y").shows(&["changed by another"]).press("n");
-    assert_eq!((bench.read("book.csv").as_str(), bench.read("study.toml").as_str()), (BOOK, "theirs"));
+    assert_eq!(
+        (bench.read("book.csv").as_str(), bench.read("study.toml").as_str()),
+        (BOOK, "theirs")
+    );
     assert_eq!(bench.app.effect, None);
     assert_eq!(bench.press("qyy").app.effect, Some(Effect::Quit));
 }
@@ -255,7 +293,10 @@ fn an_unknown_cause_must_be_given_a_meaning_before_the_mapping_is_confirmed() {
     let mut study = proposal::propose(&book, &[], &Default::default()).unwrap().study;
     study.unset("extract.causes.other").unwrap();
     let mut bench = Bench::on(study, true, folder);
-    bench.shows(&["issue_date issue_date", "Zz ! choose"]).press("\n").shows(&["What does \"Zz\" mean?"]);
+    bench
+        .shows(&["issue_date issue_date", "Zz ! choose"])
+        .press("\n")
+        .shows(&["What does \"Zz\" mean?"]);
     bench.press("death\n").shows(&["Zz death"]).press("gj\nnetw\ng\n");
     assert_eq!((bench.app.topic, bench.app.dialogs.len()), (Topic::Laws, 0));
     assert!(bench.app.study().text().contains("by = [\"network\"]"));
@@ -302,7 +343,11 @@ fn a_pinned_baseline_gives_changes_unless_the_units_differ() {
 
 #[test]
 fn enter_opens_the_contracts_behind_a_row_and_esc_comes_back() {
-    Bench::new().press("2\n").shows(&["lapse.summary › Agency", "row 1/2"]).press("\x1b").shows(&["row 1/3"]);
+    Bench::new()
+        .press("2\n")
+        .shows(&["lapse.summary › Agency", "row 1/2"])
+        .press("\x1b")
+        .shows(&["row 1/3"]);
 }
 
 #[test]
@@ -324,7 +369,11 @@ fn a_table_of_an_absent_section_says_that_it_rests_on_defaults() {
 
 #[test]
 fn a_pane_says_which_setting_it_needs_and_enter_goes_there() {
-    Bench::new().press("5").shows(&["needs value.policies"]).press("\n").shows(&["┌ value.policies ─"]);
+    Bench::new()
+        .press("5")
+        .shows(&["needs value.policies"])
+        .press("\n")
+        .shows(&["┌ value.policies ─"]);
 }
 
 #[test]
@@ -333,7 +382,11 @@ fn enter_leads_from_each_need_to_the_next() {
     bench.press("5").shows(&["t also lists the tables of [runoff]"]).press("trunoff.summary\n");
     bench.press(":set runoff.years=5\n").shows(&["Enter goes to runoff.points"]);
     bench.press("\nextract\n").shows(&["Enter goes to extract.columns.reserve"]);
-    bench.press("\t").shows(&["Tab, then Enter,"]).press("\t\n").shows(&["┌ extract.columns.reserve ─"]);
+    bench
+        .press("\t")
+        .shows(&["Tab, then Enter,"])
+        .press("\t\n")
+        .shows(&["┌ extract.columns.reserve ─"]);
     assert_eq!(bench.app.topic, Topic::Value);
     bench.press("\x1b6").shows(&["Enter adds [alm]"]).press("\n").shows(&["Added [alm]"]);
     assert!(bench.app.study().has("alm"));
@@ -343,15 +396,26 @@ fn enter_leads_from_each_need_to_the_next() {
 fn the_editor_opens_at_the_selected_setting() {
     let mut bench = Bench::new();
     bench.press("2:set mortality.step=year\ntmortality.summary\ne# Lives\n\x13");
-    assert!(bench.app.study().text().contains("# Lives\n[mortality]"), "{}", bench.app.study().text());
+    assert!(
+        bench.app.study().text().contains("# Lives\n[mortality]"),
+        "{}",
+        bench.app.study().text()
+    );
 }
 
 #[test]
 fn lines_differ_by_more_than_colour_and_signs_keep_their_meaning_in_ascii() {
     let rows = [(1, 0.1), (2, 0.3)];
-    let table = Table::of("made.up", &rows).index("year", "", |row| row.0).rate("up", "", |row| row.1);
-    let table = table.rate("down", "", |row| -row.1).done().unwrap().with_note("Leakage 3 ± 5, or ±2, if p ≤ 1.");
-    let mut bench = Bench::showing(table.with_chart(Chart::new("Two", Lines::against("year").line("up").line("down"))));
+    let table =
+        Table::of("made.up", &rows).index("year", "", |row| row.0).rate("up", "", |row| row.1);
+    let table = table
+        .rate("down", "", |row| -row.1)
+        .done()
+        .unwrap()
+        .with_note("Leakage 3 ± 5, or ±2, if p ≤ 1.");
+    let mut bench = Bench::showing(
+        table.with_chart(Chart::new("Two", Lines::against("year").line("up").line("down"))),
+    );
     bench.shows(&["⠒ up + down"]).app.look.glyphs = Glyphs::Ascii;
     bench.shows(&["Leakage 3+/-5, or+-2, if p <=1."]);
 }
@@ -364,8 +428,10 @@ fn no_key_has_two_meanings() {
 #[test]
 fn random_keys_and_resizes_never_panic() {
     // Without the keys that write files.
-    let writes = |intent| matches!(intent, Intent::Export | Intent::Copy | Intent::Palette | Intent::Quit);
-    let keys: Vec<_> = keys::all().filter(|(_, intent)| !writes(*intent)).map(|(key, _)| *key).collect();
+    let writes =
+        |intent| matches!(intent, Intent::Export | Intent::Copy | Intent::Palette | Intent::Quit);
+    let keys: Vec<_> =
+        keys::all().filter(|(_, intent)| !writes(*intent)).map(|(key, _)| *key).collect();
     let (mut bench, mut random) = (Bench::new(), crate::base::math::random::stream(7, 0));
     for _ in 0..1500 {
         let key = match keys[random.random_range(0..keys.len())] {

@@ -52,7 +52,8 @@ pub fn wrap(text: &str, room: usize) -> Vec<String> {
                 break;
             }
             let at_space = rest[fitting.len()..].starts_with(' ');
-            let end = fitting.rfind(' ').filter(|&space| space > 0 && !at_space).unwrap_or(fitting.len());
+            let end =
+                fitting.rfind(' ').filter(|&space| space > 0 && !at_space).unwrap_or(fitting.len());
             lines.push(rest[..end].to_owned());
             rest = rest[end..].trim_start();
         }
@@ -83,7 +84,8 @@ impl<'a> Surface<'a> {
     pub fn part(&mut self, x: usize, y: usize, width: usize, height: usize) -> Surface<'_> {
         let (x, y) = (x.min(self.width()), y.min(self.height()));
         let (width, height) = (width.min(self.width() - x), height.min(self.height() - y));
-        let area = Rect::new(self.area.x + x as u16, self.area.y + y as u16, width as u16, height as u16);
+        let area =
+            Rect::new(self.area.x + x as u16, self.area.y + y as u16, width as u16, height as u16);
         Surface { buffer: self.buffer, area }
     }
 
@@ -97,7 +99,13 @@ impl<'a> Surface<'a> {
         let text = cut(text, room);
         if y < self.height() && room > 0 {
             let style = Style::reset().patch(style);
-            self.buffer.set_stringn(self.area.x + x as u16, self.area.y + y as u16, &text, room, style);
+            self.buffer.set_stringn(
+                self.area.x + x as u16,
+                self.area.y + y as u16,
+                &text,
+                room,
+                style,
+            );
         }
         x + text.width()
     }

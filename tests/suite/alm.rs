@@ -4,8 +4,7 @@ use lapselab::{Study, Table};
 
 use crate::support::{Scratch, assert_close, assert_refused, numbers, sample, texts, with};
 
-const FLOWS_HEADER: &str =
-    "year,reserve,count,premiums,surrenders,partials,deaths,maturities,interest_on_exits,interest_on_stock,expenses";
+const FLOWS_HEADER: &str = "year,reserve,count,premiums,surrenders,partials,deaths,maturities,interest_on_exits,interest_on_stock,expenses";
 
 fn fund(wealth: &str, count: usize) -> Study {
     with(&sample(&format!("funds/{wealth}.toml")), &[&format!("scenarios.count={count}")])
@@ -17,7 +16,13 @@ fn figure(study: &Study, table: &str, column: &str) -> f64 {
 
 fn csv(table: &Table, keep_column: impl Fn(&str) -> bool) -> String {
     let names: Vec<_> = table.column_names().filter(|name| keep_column(name)).collect();
-    let line = |row| names.iter().map(|name| table.text(row, name).unwrap_or_default()).collect::<Vec<_>>().join(",");
+    let line = |row| {
+        names
+            .iter()
+            .map(|name| table.text(row, name).unwrap_or_default())
+            .collect::<Vec<_>>()
+            .join(",")
+    };
     [names.join(",")].into_iter().chain((0..table.len()).map(line)).collect::<Vec<_>>().join("\n")
 }
 
@@ -29,7 +34,10 @@ fn with_file(study: &Study, scratch: &Scratch, key: &str, content: &str) -> Stud
 
 /// One savings point, backed by cash on a flat curve.
 fn cash_fund(scratch: &Scratch, runoff: &str, alm: &str) -> Study {
-    scratch.write("points.csv", "id,reserve,count,duration,age,technical_rate\nonly,1000,1,0,0,0.035\n");
+    scratch.write(
+        "points.csv",
+        "id,reserve,count,duration,age,technical_rate\nonly,1000,1,0,0,0.035\n",
+    );
     scratch.write("cash.csv", "class,book_value,market_value\ncash,1,1\n");
     scratch.study(&format!(
         "[runoff]\npoints = 'points.csv'\ndecrements = 'dependent'\n{runoff}\n[scenarios]\ncurve = 0.05\ncount = 0\n\
@@ -48,10 +56,14 @@ fn the_published_example_of_flexing() {
         "imposed.bonus_rate = [0.01, 0.008, 0.007, 0.009, 0.006, 0.009, 0.03, 0.025, 0.031, 0.025]\n\
          imposed.dynamic_lapse = [0.2, 0.2, 0.2, 0.2, 0.2, 0.2, 0]",
     );
-    let published = [737.77, 541.72, 396.26, 289.59, 210.42, 152.90, 145.57, 137.64, 130.59, 122.92];
+    let published =
+        [737.77, 541.72, 396.26, 289.59, 210.42, 152.90, 145.57, 137.64, 130.59, 122.92];
     let reserves = numbers(&study.run("alm.flows").unwrap(), "reserve");
     assert_eq!(reserves.len(), 10);
-    reserves.into_iter().zip(published).for_each(|(found, published)| assert_close(found, published, 0.006));
+    reserves
+        .into_iter()
+        .zip(published)
+        .for_each(|(found, published)| assert_close(found, published, 0.006));
 }
 
 #[test]
@@ -59,7 +71,11 @@ fn a_year_worked_by_hand() {
     // Income is 50 and technical interest 35. The charge is 10, so gross is 25; the margin of 20 leaves 5.
     // The legal minimum is 90% × 10 − 35 + 85% × (100/2050) × (1000 + 35/2), with the charge alone provisionally paid.
     let scratch = Scratch::new();
-    let study = cash_fund(&scratch, "years = 1", "loading = 0.01\nmargin = 0.02\ntarget_share = 0\ntax = 0.25");
+    let study = cash_fund(
+        &scratch,
+        "years = 1",
+        "loading = 0.01\nmargin = 0.02\ntarget_share = 0\ntax = 0.25",
+    );
     let legal = 9.0 - 35.0 + 0.85 * 100.0 / 2050.0 * 1017.5;
     assert_close(figure(&study, "alm.flows", "bonus"), legal - 10.0, 1e-9);
     assert_close(figure(&study, "alm.flows", "profit"), 0.75 * (25.0 - legal), 1e-9);
@@ -70,8 +86,11 @@ fn a_year_worked_by_hand() {
 
 #[test]
 fn only_a_poor_fund_suffers_from_dynamic_lapses() {
-    let early =
-        |wealth| numbers(&fund(wealth, 200).run("alm.flows").unwrap(), "dynamic_lapse")[..8].iter().sum::<f64>();
+    let early = |wealth| {
+        numbers(&fund(wealth, 200).run("alm.flows").unwrap(), "dynamic_lapse")[..8]
+            .iter()
+            .sum::<f64>()
+    };
     let (rich, poor) = (early("rich"), early("poor"));
     assert!(poor > 0.05 && poor > 5.0 * rich, "rich {rich}, poor {poor}");
 }
@@ -80,7 +99,12 @@ fn only_a_poor_fund_suffers_from_dynamic_lapses() {
 fn a_new_fund_has_sensitivities_on_its_own_wealth_alone() {
     let scratch = Scratch::new();
     let points = "id,reserve,count,duration,age,technical_rate,premium\nnew,0,1,0,40,0.01,100";
-    let study = with_file(&cash_fund(&scratch, "years = 3", "fund = 30"), &scratch, "runoff.points", points);
+    let study = with_file(
+        &cash_fund(&scratch, "years = 3", "fund = 30"),
+        &scratch,
+        "runoff.points",
+        points,
+    );
     assert_eq!(texts(&study.run("alm.sensitivity").unwrap(), "wealth"), ["study"; 5]);
 }
 
@@ -90,10 +114,15 @@ fn sensitivities_share_the_draws_of_the_value() {
     let table = study.run("alm.sensitivity").unwrap();
     let (wealth, law) = (texts(&table, "wealth"), texts(&table, "law"));
     let at = |w: &str, l: &str, column| {
-        numbers(&table, column)[(0..table.len()).find(|&row| wealth[row] == w && law[row] == l).unwrap()]
+        numbers(&table, column)
+            [(0..table.len()).find(|&row| wealth[row] == w && law[row] == l).unwrap()]
     };
     assert_eq!(at("study", "standard", "change"), 0.0);
-    assert_close(at("study", "standard", "indicator"), figure(&study, "alm.indicator", "mean"), 1e-3);
+    assert_close(
+        at("study", "standard", "indicator"),
+        figure(&study, "alm.indicator", "mean"),
+        1e-3,
+    );
     let step = with(&study, &["alm.dynamic_lapse={start=0,end=0,maximum=0.2}"]);
     assert_eq!(at("study", "step", "pvfp"), figure(&step, "alm.value", "pvfp"));
     let cost = |wealth| (at(wealth, "none", "pvfp") - at(wealth, "step", "pvfp")).abs();
@@ -113,10 +142,17 @@ fn the_worst_scenario_replays_to_the_same_value() {
 
 #[test]
 fn stress_paths_start_from_the_deterministic_run() {
-    let study = with(&fund("poor", 2), &["alm.stresses.crash.equity=[0, -0.5]", "alm.stresses.nothing.rates=[0]"]);
+    let study = with(
+        &fund("poor", 2),
+        &["alm.stresses.crash.equity=[0, -0.5]", "alm.stresses.nothing.rates=[0]"],
+    );
     let table = study.run("alm.stress").unwrap();
     assert_eq!(texts(&table, "stress"), ["none", "crash", "nothing"]);
-    assert_close(numbers(&table, "pvfp")[0], figure(&study, "alm.value", "certainty_equivalent"), 1e-6);
+    assert_close(
+        numbers(&table, "pvfp")[0],
+        figure(&study, "alm.value", "certainty_equivalent"),
+        1e-6,
+    );
     let changes = numbers(&table, "change");
     assert!(changes[1] < -1e5 && changes[2] == 0.0, "{changes:?}");
 }
@@ -140,12 +176,17 @@ fn products_take_their_own_terms() {
         "product,{FLOWS_HEADER}\nOld,0,600,6,0,0,0,0,0,0,0,0\nNew,0,400,4,0,0,0,0,0,0,0,0\n\
          Old,1,600,6,0,0,0,0,0,0,0,0\nNew,1,400,4,0,0,0,0,0,0,0,0"
     );
-    let study = cash_fund(&scratch, "years = 1", "target_share = 0.2\nproducts.old.guaranteed_rate = 0.04");
+    let study =
+        cash_fund(&scratch, "years = 1", "target_share = 0.2\nproducts.old.guaranteed_rate = 0.04");
     let study = with_file(&study, &scratch, "alm.liabilities", &flows);
     let served = numbers(&study.run("alm.products").unwrap(), "served_rate");
     assert_close(served[0], 0.04, 1e-12);
     assert_close(served[1], 0.01, 1e-12);
-    assert_refused(&with(&study, &["alm.products.older.loading=0"]), "alm.value", &["alm.products.older", "\"Old\""]);
+    assert_refused(
+        &with(&study, &["alm.products.older.loading=0"]),
+        "alm.value",
+        &["alm.products.older", "\"Old\""],
+    );
 }
 
 #[test]
@@ -164,9 +205,14 @@ fn annuities_in_payment_do_not_lapse() {
 fn exported_scenarios_give_the_same_results() {
     let (scratch, study) = (Scratch::new(), fund("rich", 20));
     let paths = csv(&study.run("scenarios.paths").unwrap(), |_| true);
-    let imported = with(&with_file(&study, &scratch, "scenarios.file", &paths), &["scenarios.seed=1"]);
+    let imported =
+        with(&with_file(&study, &scratch, "scenarios.file", &paths), &["scenarios.seed=1"]);
     for column in ["assets", "best_estimate", "pvfp", "pvfp_error", "leakage", "time_value"] {
-        assert_close(figure(&imported, "alm.value", column), figure(&study, "alm.value", column), 1e-3);
+        assert_close(
+            figure(&imported, "alm.value", column),
+            figure(&study, "alm.value", column),
+            1e-3,
+        );
     }
 }
 
@@ -183,19 +229,27 @@ fn year_ends_alone_still_conserve_value() {
 fn a_set_made_elsewhere_is_kept_exactly_and_its_leakage_is_reported() {
     // Cash earns 2% while the 5-year rate stays at 4%, so a bond fund makes money from nothing.
     let scratch = Scratch::new();
-    let row = |year: i32| format!("7,{year},{},0.02,0.04,0.04,{},100,1", 1.02f64.powi(-year), 100 + year);
+    let row =
+        |year: i32| format!("7,{year},{},0.02,0.04,0.04,{},100,1", 1.02f64.powi(-year), 100 + year);
     let file = format!(
         "scenario,year,deflator,rate_1y,rate_5y,rate_10y,equity,property,inflation\n{}",
         [2, 0, 1].map(row).join("\n")
     );
     scratch.write("set.csv", file);
     scratch.write("assets.csv", "class,book_value,market_value,maturity\nbond_fund,1000,1000,5");
-    scratch.write("flows.csv", format!("{FLOWS_HEADER}\n0,1000,1,,,,,,,,\n1,1000,1,0,0,0,0,0,0,0,0"));
-    let study = scratch.study("[scenarios]\nfile = 'set.csv'\n[alm]\nassets = 'assets.csv'\nliabilities = 'flows.csv'");
+    scratch
+        .write("flows.csv", format!("{FLOWS_HEADER}\n0,1000,1,,,,,,,,\n1,1000,1,0,0,0,0,0,0,0,0"));
+    let study = scratch.study(
+        "[scenarios]\nfile = 'set.csv'\n[alm]\nassets = 'assets.csv'\nliabilities = 'flows.csv'",
+    );
     assert_close(numbers(&study.run("scenarios.curve").unwrap(), "rate")[4], 0.04, 1e-12);
     assert_close(numbers(&study.run("scenarios.paths").unwrap(), "equity")[1], 1.01, 1e-12);
     let value = study.run("alm.value").unwrap();
-    assert!(value.warnings().iter().any(|warning| warning.contains("not conserved")), "{:?}", value.warnings());
+    assert!(
+        value.warnings().iter().any(|warning| warning.contains("not conserved")),
+        "{:?}",
+        value.warnings()
+    );
 }
 
 #[test]
@@ -204,22 +258,39 @@ fn faulty_scenario_files_are_refused_with_the_line() {
     let paths = csv(&study.run("scenarios.paths").unwrap(), |_| true);
     let lines: Vec<_> = paths.lines().collect();
     let refused = |lines: &[&str], words: &[&str]| {
-        assert_refused(&with_file(&study, &scratch, "scenarios.file", &lines.join("\n")), "alm.value", words);
+        assert_refused(
+            &with_file(&study, &scratch, "scenarios.file", &lines.join("\n")),
+            "alm.value",
+            words,
+        );
     };
     refused(&[&lines[..5], &lines[6..]].concat(), &["line 6", "scenario 1 lacks year 4"]);
     refused(&lines[..lines.len() - 1], &["line 42", "scenario 2 lacks year 20"]);
     refused(&[&lines[..], &lines[3..4]].concat(), &["line 44", "year 2 twice"]);
     refused(&lines[..8], &["stops at year 6", "runs for 20"]);
-    let elsewhere = with(&with_file(&study, &scratch, "scenarios.file", &paths), &["scenarios.curve=0.05"]);
+    let elsewhere =
+        with(&with_file(&study, &scratch, "scenarios.file", &paths), &["scenarios.curve=0.05"]);
     assert_refused(&elsewhere, "alm.value", &["scenarios.curve", "0.02700"]);
 }
 
 #[test]
 fn faulty_funds_are_refused_with_the_amounts_or_the_line() {
     let (scratch, study) = (Scratch::new(), fund("rich", 0));
-    assert_refused(&with(&study, &["alm.fund=0"]), "alm.value", &["130,204,381.00", "gap of 8,825,969.00"]);
-    assert_refused(&with(&study, &["alm.allocation.equities=1"]), "alm.value", &["alm.allocation.equity"]);
-    assert_refused(&with(&study, &["alm.dynamic_lapse.end=0.001"]), "alm.value", &["alm.dynamic_lapse", "start"]);
+    assert_refused(
+        &with(&study, &["alm.fund=0"]),
+        "alm.value",
+        &["130,204,381.00", "gap of 8,825,969.00"],
+    );
+    assert_refused(
+        &with(&study, &["alm.allocation.equities=1"]),
+        "alm.value",
+        &["alm.allocation.equity"],
+    );
+    assert_refused(
+        &with(&study, &["alm.dynamic_lapse.end=0.001"]),
+        "alm.value",
+        &["alm.dynamic_lapse", "start"],
+    );
     assert_refused(&with(&study, &["alm.corridor.maximum=0.3"]), "alm.value", &["two laws"]);
     let header = "class,book_value,market_value,nominal,coupon,maturity\ncash,1,1,,,";
     let faulty_lines = [
@@ -232,8 +303,9 @@ fn faulty_funds_are_refused_with_the_amounts_or_the_line() {
         let faulty = with_file(&study, &scratch, "alm.assets", &format!("{header}\n{line}"));
         assert_refused(&faulty, "alm.value", &["line 3", word]);
     }
-    let flows =
-        format!("{FLOWS_HEADER}\n0,1000,1,0,0,0,0,0,0,0,0\n1,900,1,0,100,0,0,0,0,0,0\n2,800,1,0,90,0,0,0,0,0,0");
+    let flows = format!(
+        "{FLOWS_HEADER}\n0,1000,1,0,0,0,0,0,0,0,0\n1,900,1,0,100,0,0,0,0,0,0\n2,800,1,0,90,0,0,0,0,0,0"
+    );
     let leaky = with_file(&study, &scratch, "alm.liabilities", &flows);
     assert_refused(&leaky, "alm.value", &["year 2", "810.00", "800.00"]);
     let in_per_cent = with_file(&study, &scratch, "scenarios.curve", "maturity,rate\n1,2.1");
@@ -243,11 +315,17 @@ fn faulty_funds_are_refused_with_the_amounts_or_the_line() {
 #[test]
 fn a_curve_is_found_by_name_in_a_workbook_laid_out_as_eiopa_does() {
     let (scratch, mut workbook) = (Scratch::new(), rust_xlsxwriter::Workbook::new());
-    for (name, rate) in [("Spot_NO_VA_shock_UP", 0.09), ("RFR_spot_no_VA", 0.02), ("RFR_spot_with_VA", 0.03)] {
+    for (name, rate) in
+        [("Spot_NO_VA_shock_UP", 0.09), ("RFR_spot_no_VA", 0.02), ("RFR_spot_with_VA", 0.03)]
+    {
         let sheet = workbook.add_worksheet().set_name(name).unwrap();
         sheet.write_row(1, 1, ["Main menu", "Euro", "Switzerland"]).unwrap();
         sheet.write(4, 1, "LLP").unwrap().write_row(4, 2, [20, 10]).unwrap();
-        sheet.write_row(10, 1, [1.0, rate, -rate / 10.0]).unwrap().write_row(11, 1, [2.0, rate, 0.001]).unwrap();
+        sheet
+            .write_row(10, 1, [1.0, rate, -rate / 10.0])
+            .unwrap()
+            .write_row(11, 1, [2.0, rate, 0.001])
+            .unwrap();
     }
     workbook.save(scratch.path().join("rfr.xlsx")).unwrap();
     let study = scratch.study("[scenarios]\ncurve = 'rfr.xlsx'\ncurve_name = 'switzerland'");
@@ -266,7 +344,8 @@ fn a_curve_is_found_by_name_in_a_workbook_laid_out_as_eiopa_does() {
 
 #[test]
 fn real_world_values_come_with_a_warning() {
-    let value = with(&fund("rich", 100), &["scenarios.measure=real-world"]).run("alm.value").unwrap();
+    let value =
+        with(&fund("rich", 100), &["scenarios.measure=real-world"]).run("alm.value").unwrap();
     assert!(numbers(&value, "leakage")[0] < -1e6 && value.warnings()[0].contains("real-world"));
 }
 
@@ -275,8 +354,16 @@ fn every_table_has_the_same_bytes_on_any_number_of_threads() {
     let study = concat!(env!("CARGO_MANIFEST_DIR"), "/sample-data/funds/poor.toml");
     let run = |threads| {
         let tables = ["alm.value", "alm.flows", "alm.worst", "scenarios.martingale"];
-        let options =
-            ["--set", "scenarios.count=600", "--set", "scenarios.years=5", "--format", "json", "--threads", threads];
+        let options = [
+            "--set",
+            "scenarios.count=600",
+            "--set",
+            "scenarios.years=5",
+            "--format",
+            "json",
+            "--threads",
+            threads,
+        ];
         let output = Scratch::new().lapselab(&[&["run", study][..], &tables, &options].concat());
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
         output.stdout

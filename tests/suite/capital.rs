@@ -8,11 +8,16 @@ use crate::support::{Scratch, assert_close, assert_refused, numbers, texts, with
 
 /// A module's cell in `capital.modules` or `capital.runs`.
 fn cell(table: &Table, module: &str, column: &str) -> f64 {
-    table.number(row_of(table, module), column).unwrap_or_else(|| panic!("{module} has no {column}"))
+    table
+        .number(row_of(table, module), column)
+        .unwrap_or_else(|| panic!("{module} has no {column}"))
 }
 
 fn row_of(table: &Table, module: &str) -> usize {
-    texts(table, "module").iter().position(|name| name == module).unwrap_or_else(|| panic!("no row for {module}"))
+    texts(table, "module")
+        .iter()
+        .position(|name| name == module)
+        .unwrap_or_else(|| panic!("no row for {module}"))
 }
 
 fn source(table: &Table, module: &str) -> String {
@@ -26,7 +31,10 @@ fn warns(table: &Table, words: &str) -> bool {
 #[track_caller]
 fn assert_all_close(table: &Table, column: &str, expected: &[f64]) {
     assert_eq!(table.len(), expected.len());
-    numbers(table, column).into_iter().zip(expected).for_each(|(found, expected)| assert_close(found, *expected, 1e-9));
+    numbers(table, column)
+        .into_iter()
+        .zip(expected)
+        .for_each(|(found, expected)| assert_close(found, *expected, 1e-9));
 }
 
 /// One year with no interest or discount: a point is worth its margin on the reserve that stays.
@@ -42,33 +50,52 @@ fn one_year(scratch: &Scratch) -> Study {
 
 #[test]
 fn given_modules_work_alone_and_say_what_they_lack() {
-    let study = Scratch::new().study("[capital.given]\nlife = { lapse = 30, mortality = 40 }\nnon_life = 120");
-    let (summary, modules) = (study.run("capital.summary").unwrap(), study.run("capital.modules").unwrap());
-    assert_eq!(["life", "life.diversification", "bscr"].map(|name| cell(&modules, name, "amount")), [50., -20., 130.]);
+    let study = Scratch::new()
+        .study("[capital.given]\nlife = { lapse = 30, mortality = 40 }\nnon_life = 120");
+    let (summary, modules) =
+        (study.run("capital.summary").unwrap(), study.run("capital.modules").unwrap());
+    assert_eq!(
+        ["life", "life.diversification", "bscr"].map(|name| cell(&modules, name, "amount")),
+        [50., -20., 130.]
+    );
     assert_eq!(
         ["life.lapse", "life", "market"].map(|name| source(&modules, name)),
         ["given", "aggregated", "not computed"]
     );
-    assert_eq!(["scr", "operational", "own_funds", "ratio"].map(|item| summary.number(0, item)), [None; 4]);
+    assert_eq!(
+        ["scr", "operational", "own_funds", "ratio"].map(|item| summary.number(0, item)),
+        [None; 4]
+    );
     assert!(
-        warns(&summary, "market, default, life.longevity") && warns(&summary, "operational, adjustment, own_funds")
+        warns(&summary, "market, default, life.longevity")
+            && warns(&summary, "operational, adjustment, own_funds")
     );
 
-    let items = ["capital.given.operational=20", "capital.given.adjustment=-50", "capital.given.own_funds=210"];
+    let items = [
+        "capital.given.operational=20",
+        "capital.given.adjustment=-50",
+        "capital.given.own_funds=210",
+    ];
     assert_eq!(with(&study, &items).run("capital.summary").unwrap().number(0, "ratio"), Some(2.1));
     let too_large = with(&study, &["capital.given.operational=0", "capital.given.adjustment=-131"]);
     assert_refused(&too_large, "capital.summary", &["capital.given.adjustment"]);
-    assert_refused(&with(&study, &["capital.given.net.health=3"]), "capital.summary", &["capital.given.health"]);
+    assert_refused(
+        &with(&study, &["capital.given.net.health=3"]),
+        "capital.summary",
+        &["capital.given.health"],
+    );
 }
 
 #[test]
 fn a_modules_name_may_be_a_quoted_key() {
-    let mut study =
-        Scratch::new().study("[capital.given]\n'life.lapse' = 30\nlife.mortality = 40\n'net.life.lapse' = 9");
+    let mut study = Scratch::new()
+        .study("[capital.given]\n'life.lapse' = 30\nlife.mortality = 40\n'net.life.lapse' = 9");
     let modules = study.run("capital.modules").unwrap();
     assert_eq!([cell(&modules, "life", "amount"), cell(&modules, "life", "net")], [50.0, 41.0]);
     for twice in ["{ 'life.lapse' = 1, life = 2 }", "{ 'life.lapse' = 1, life = { lapse = 2 } }"] {
-        assert!(study.set("capital.given", twice).unwrap_err().to_string().contains("given already"));
+        assert!(
+            study.set("capital.given", twice).unwrap_err().to_string().contains("given already")
+        );
     }
 }
 
@@ -84,7 +111,9 @@ fn a_study_with_nothing_to_aggregate_says_which_sections_would_do() {
 fn a_companys_own_matrix_is_used_once_it_is_checked() {
     let mut study = Scratch::new().study("[capital.given]\nmarket = 30\ndefault = 40");
     let matrix = |[a, b, c, d]: [f64; 4]| {
-        format!("[[{d}, {a}, {c}, 0, 0], [{b}, 1, 0, 0, 0], [{c}, 0, 1, 0, 0], [0, 0, 0, 1, 0], [0, 0, 0, 0, 1]]")
+        format!(
+            "[[{d}, {a}, {c}, 0, 0], [{b}, 1, 0, 0, 0], [{c}, 0, 1, 0, 0], [0, 0, 0, 1, 0], [0, 0, 0, 0, 1]]"
+        )
     };
     study.set("capital.correlations.bscr", &matrix([1.0, 1.0, 0.0, 1.0])).unwrap();
     assert_eq!(study.run("capital.summary").unwrap().number(0, "bscr"), Some(70.0));
@@ -121,35 +150,57 @@ fn standard_lapse_shocks_fall_on_the_points_that_they_hurt() {
     assert_all_close(&lapse, "down", &[0.0, 20.0]);
     assert_all_close(&lapse, "mass", &[34.8, 0.0]);
     let modules = study.run("capital.modules").unwrap();
-    let charges = [("lapse", 34.8), ("mortality", 0.15), ("longevity", 0.2), ("catastrophe", 0.15), ("expense", 0.0)];
+    let charges = [
+        ("lapse", 34.8),
+        ("mortality", 0.15),
+        ("longevity", 0.2),
+        ("catastrophe", 0.15),
+        ("expense", 0.0),
+    ];
     for (module, charge) in charges {
         assert_close(cell(&modules, &format!("life.{module}"), "amount"), charge, 1e-9);
     }
     assert_eq!(source(&modules, "life.lapse"), "lapse_mass");
 
-    let lapse = with(&study, &["capital.partials=true", "capital.group_pensions=agency"]).run("capital.lapse").unwrap();
+    let lapse = with(&study, &["capital.partials=true", "capital.group_pensions=agency"])
+        .run("capital.lapse")
+        .unwrap();
     assert_all_close(&lapse, "up", &[6.0, 0.0]);
     assert_all_close(&lapse, "mass", &[60.9, 0.0]);
-    assert_refused(&with(&study, &["capital.group_pensions=pensions"]), "capital.lapse", &["\"pensions\"", "\"bank\""]);
+    assert_refused(
+        &with(&study, &["capital.group_pensions=pensions"]),
+        "capital.lapse",
+        &["\"pensions\"", "\"bank\""],
+    );
 }
 
 #[test]
 fn a_given_lapse_shock_has_no_twenty_point_limit() {
     let scratch = Scratch::new();
-    let study = with(&one_year(&scratch), &["capital.lapse_shock={ up = 12, down = -0.5, mass = 0.3 }"]);
+    let study =
+        with(&one_year(&scratch), &["capital.lapse_shock={ up = 12, down = -0.5, mass = 0.3 }"]);
     let lapse = study.run("capital.lapse").unwrap();
     assert_all_close(&lapse, "up", &[87.0, 0.0]);
     assert_all_close(&lapse, "down", &[0.0, 30.0]);
     assert_all_close(&lapse, "mass", &[26.1, 0.0]);
     for timing in ["capital.mass_timing=first-year", "capital.lapse_shock.mass_timing=first-year"] {
-        assert_all_close(&with(&study, &[timing]).run("capital.lapse").unwrap(), "mass", &[30.0, 0.0]);
+        assert_all_close(
+            &with(&study, &[timing]).run("capital.lapse").unwrap(),
+            "mass",
+            &[30.0, 0.0],
+        );
     }
 }
 
 #[test]
 fn expenses_rise_by_a_tenth_and_their_inflation_by_a_point() {
     let scratch = Scratch::new();
-    let settings = ["runoff.years=2", "runoff.lapse=0", "runoff.mortality=0", "runoff.expense_per_contract=50"];
+    let settings = [
+        "runoff.years=2",
+        "runoff.lapse=0",
+        "runoff.mortality=0",
+        "runoff.expense_per_contract=50",
+    ];
     let modules = with(&one_year(&scratch), &settings).run("capital.modules").unwrap();
     assert_close(cell(&modules, "life.expense", "amount"), 10.0 + 11.1, 1e-9);
 }
@@ -162,14 +213,18 @@ fn with_ledger(scratch: &Scratch, networks: &[&str]) -> Study {
         }
     }
     scratch.write("ledger.csv", ledger);
-    with(&one_year(scratch), &["ledger.path=ledger.csv", "shocks.by=network", "capital.lapse_shock=calibrated"])
+    with(
+        &one_year(scratch),
+        &["ledger.path=ledger.csv", "shocks.by=network", "capital.lapse_shock=calibrated"],
+    )
 }
 
 #[test]
 fn calibrated_shocks_are_those_of_each_points_segment() {
     let scratch = Scratch::new();
     let study = with_ledger(&scratch, &["agency", "bank"]);
-    let (shocks, lapse) = (study.run("shocks.result").unwrap(), study.run("capital.lapse").unwrap());
+    let (shocks, lapse) =
+        (study.run("shocks.result").unwrap(), study.run("capital.lapse").unwrap());
     let (up, down) = (numbers(&shocks, "rounded_up"), numbers(&shocks, "rounded_down"));
     assert!(up[0] != up[1] && down[0] != down[1]);
     assert_all_close(&lapse, "up", &[10.0 * up[0], 0.0]);
@@ -182,12 +237,19 @@ fn calibrated_shocks_are_those_of_each_points_segment() {
     assert_close(numbers(&impact, "change")[0], -3.0 * down[1] - 1.0, 1e-9);
     assert_eq!(texts(&impact, "verdict"), ["", "major", "", "", "", "", "", "major"]);
     assert_eq!(texts(&study.run("capital.impact").unwrap(), "verdict")[7], "minor");
-    assert!(warns(&with(&study, &["capital.given.life=5"]).run("capital.impact").unwrap(), "fixes life"));
+    assert!(warns(
+        &with(&study, &["capital.given.life=5"]).run("capital.impact").unwrap(),
+        "fixes life"
+    ));
 }
 
 #[test]
 fn a_point_with_no_calibrated_segment_is_an_error() {
     let scratch = Scratch::new();
-    assert_refused(&with_ledger(&scratch, &["agency"]), "capital.lapse", &["\"loses\"", "\"bank\"", "\"agency\""]);
+    assert_refused(
+        &with_ledger(&scratch, &["agency"]),
+        "capital.lapse",
+        &["\"loses\"", "\"bank\"", "\"agency\""],
+    );
     assert_refused(&one_year(&scratch), "capital.impact", &["needs", "[shocks]"]);
 }

@@ -34,7 +34,10 @@ fn stdout(output: Output) -> String {
 #[track_caller]
 fn assert_fails(output: Output, status: i32, words: &str) {
     let message = String::from_utf8_lossy(&output.stderr);
-    assert!(output.status.code() == Some(status) && message.contains(words) && output.stdout.is_empty(), "{output:?}");
+    assert!(
+        output.status.code() == Some(status) && message.contains(words) && output.stdout.is_empty(),
+        "{output:?}"
+    );
 }
 
 #[test]
@@ -66,17 +69,25 @@ fn too_many_rejections_stop_the_laws_but_not_the_list() {
 #[test]
 fn an_unmapped_cause_and_a_misspelt_filter_are_reported() {
     let (_scratch, study) = with_contracts();
-    assert_refused(&with(&study, &["extract.where=id > 0"]), "data.cleaning", &["\"transfer\"", "line 4"]);
-    let misspelt = with(&study, &["extract.where=product in ('Euro', 'Unit')"]).run("data.cleaning").unwrap();
+    assert_refused(
+        &with(&study, &["extract.where=id > 0"]),
+        "data.cleaning",
+        &["\"transfer\"", "line 4"],
+    );
+    let misspelt =
+        with(&study, &["extract.where=product in ('Euro', 'Unit')"]).run("data.cleaning").unwrap();
     assert!(misspelt.warnings().iter().any(|warning| warning.contains("'unit'")));
 }
 
 #[test]
 fn a_ledger_lists_its_rejected_rows_too() {
     let scratch = Scratch::new();
-    scratch
-        .write("ledger.csv", "id,year,PM,surrendered\n007,2011,100,\n7,2011,50,50\n007,2011,100,0\n007,2012,lost,0\n");
-    let study = scratch.study("[ledger]\npath = 'ledger.csv'\ncolumns.opening_reserve = 'pm'\nreject_limit = 0.5");
+    scratch.write(
+        "ledger.csv",
+        "id,year,PM,surrendered\n007,2011,100,\n7,2011,50,50\n007,2011,100,0\n007,2012,lost,0\n",
+    );
+    let study = scratch
+        .study("[ledger]\npath = 'ledger.csv'\ncolumns.opening_reserve = 'pm'\nreject_limit = 0.5");
     assert_eq!(numbers(&study.run("data.rejected").unwrap(), "line"), [4.0, 5.0]);
     assert_eq!(numbers(&study.run("ledger.totals").unwrap(), "opening_reserve"), [150.0]);
 }
@@ -130,7 +141,8 @@ fn init_goes_by_what_the_columns_hold() {
     let mapping = "id = \"pol_no\"\nissue_date = \"startdate\"\nexit_date = \"lapse_date\"\ncause = \"status\"\n\n";
     assert!(text.contains(mapping) && text.contains("in_force = [\"\", \"Active\"]"), "{text}");
 
-    scratch.write("short.csv", "issue_date,exit_date,lapsed\n20-AUG-01,21-AUG-03,1\n20-AUG-01,,0\n");
+    scratch
+        .write("short.csv", "issue_date,exit_date,lapsed\n20-AUG-01,21-AUG-03,1\n20-AUG-01,,0\n");
     let init = scratch.lapselab(&["init", "short.csv"]);
     assert!(String::from_utf8_lossy(&init.stderr).contains("\"%d-%b-%y\""), "{init:?}");
     assert!(stdout(init).contains("surrender = [\"1\"]\nin_force = [\"0\"]"));
@@ -140,7 +152,8 @@ fn init_goes_by_what_the_columns_hold() {
 fn a_row_of_totals_is_rejected_and_missing_causes_are_one_value() {
     let scratch = Scratch::new();
     std::fs::create_dir(scratch.path().join("Life and Pensions")).unwrap();
-    let rows = "id,issue_date,exit_date,cause\n1,2010-01-15,,NULL\n2,2010-01-15,2011-01-15,Rachat total\n";
+    let rows =
+        "id,issue_date,exit_date,cause\n1,2010-01-15,,NULL\n2,2010-01-15,2011-01-15,Rachat total\n";
     scratch.write("Life and Pensions/book.csv", rows);
     let study = scratch.study(
         "[extract]\npath = 'Life and Pensions/book.csv'\nreject_limit = 0.5\n\
@@ -158,14 +171,25 @@ fn a_row_of_totals_is_rejected_and_missing_causes_are_one_value() {
 fn what_would_bias_a_law_unseen_gets_a_warning() {
     let scratch = Scratch::new();
     let rows: String = (0..200).map(|n| format!("{}-01-15,,in force\n", 2000 + n % 10)).collect();
-    scratch.write("book.csv", format!("issue_date,exit_date,cause\n2005-01-15,2009-06-01,death\n{rows}"));
+    scratch.write(
+        "book.csv",
+        format!("issue_date,exit_date,cause\n2005-01-15,2009-06-01,death\n{rows}"),
+    );
     let study = scratch.study("[extract]\npath = 'book.csv'");
     assert!(study.run("data.cleaning").unwrap().warnings().is_empty());
-    assert!(warns(&with(&study, &["extract.where=exit_date > 2000-01-01"]), "data.cleaning", "is missing (200,"));
-    scratch.write("book.csv", format!("issue_date,exit_date,cause\n2005-01-15,2090-06-01,death\n{rows}"));
+    assert!(warns(
+        &with(&study, &["extract.where=exit_date > 2000-01-01"]),
+        "data.cleaning",
+        "is missing (200,"
+    ));
+    scratch.write(
+        "book.csv",
+        format!("issue_date,exit_date,cause\n2005-01-15,2090-06-01,death\n{rows}"),
+    );
     assert!(warns(&study, "data.cleaning", "line 2: 2090-06-01"));
 
-    let swapped = |day| if day > 12 { format!("{day}/01/2010") } else { format!("2010-{day:02}-01") };
+    let swapped =
+        |day| if day > 12 { format!("{day}/01/2010") } else { format!("2010-{day:02}-01") };
     let rows: String = (1..=28).map(|day| swapped(day) + ",,in force\n").collect();
     scratch.write("book.csv", format!("issue_date,exit_date,cause\n{rows}"));
     assert!(warns(&study, "data.cleaning", "swapped"));
@@ -177,11 +201,16 @@ fn a_ledger_rejects_bad_issue_dates_and_points_out_negative_amounts() {
     let rows = "id,year,issue_date,opening_reserve,surrendered\n1,2011,2005-01-15,90,-9\n2,2011,,50,0\n2,2011,2005-01-15,50,0\n";
     scratch.write("ledger.csv", rows);
     let study = scratch.study("[ledger]\npath = 'ledger.csv'\nreject_limit = 0.7");
-    let reasons = ["missing or impossible issue date: \"\"", "repeated id and year: first at line 3"];
+    let reasons =
+        ["missing or impossible issue date: \"\"", "repeated id and year: first at line 3"];
     assert_eq!(texts(&study.run("data.rejected").unwrap(), "reason"), reasons);
     assert!(warns(&study, "ledger.totals", "line 2: surrendered is negative"));
     // The ledger's totals must not hide an extract that cannot be mapped.
-    assert_fails(scratch.lapselab(&["run", "study.toml", "--set", "extract.path=ledger.csv"]), 1, "columns.exit_date");
+    assert_fails(
+        scratch.lapselab(&["run", "study.toml", "--set", "extract.path=ledger.csv"]),
+        1,
+        "columns.exit_date",
+    );
 }
 
 #[test]
@@ -196,14 +225,26 @@ fn a_space_can_be_set_as_the_separator() {
 fn exit_statuses_tell_bad_input_from_bad_usage() {
     let (scratch, _) = with_contracts();
     assert_fails(scratch.lapselab(&["run", "study.toml", "lapse.lwa"]), 1, "lapse.law");
-    assert_fails(scratch.lapselab(&["run", "study.toml", "--set", "extract.pth=x"]), 1, "extract.path");
+    assert_fails(
+        scratch.lapselab(&["run", "study.toml", "--set", "extract.pth=x"]),
+        1,
+        "extract.path",
+    );
     assert_fails(scratch.lapselab(&["run", "study.toml", "--set", "nothing"]), 2, "key=value");
-    assert_fails(scratch.lapselab(&["--set", "lapse.step=month", "run", "study.toml"]), 2, "after the command");
+    assert_fails(
+        scratch.lapselab(&["--set", "lapse.step=month", "run", "study.toml"]),
+        2,
+        "after the command",
+    );
     assert_fails(scratch.lapselab(&["run", "contracts.csv"]), 1, "lapselab init");
     assert_fails(scratch.lapselab(&["-"]), 1, "standard input");
     assert_fails(scratch.lapselab(&["study.toml"]), 1, "lapselab run");
     scratch.write("bad.toml", "format = 1\n\n[extract]\nreject_limit = 10\n");
-    assert_fails(scratch.lapselab(&["run", "bad.toml"]), 1, "bad.toml, line 4: extract.reject_limit");
+    assert_fails(
+        scratch.lapselab(&["run", "bad.toml"]),
+        1,
+        "bad.toml, line 4: extract.reject_limit",
+    );
     scratch.write("later.toml", "format = 2\n");
     assert_fails(scratch.lapselab(&["run", "later.toml"]), 1, "format 1");
 }
@@ -251,7 +292,10 @@ fn sample_replaces_the_demo_but_not_a_users_study() {
 #[test]
 fn the_reference_in_the_manual_is_current() {
     let printed = stdout(Scratch::new().lapselab(&["reference"]));
-    assert!(printed == include_str!("../../docs/reference.md"), "run `lapselab reference > docs/reference.md`");
+    assert!(
+        printed == include_str!("../../docs/reference.md"),
+        "run `lapselab reference > docs/reference.md`"
+    );
 }
 
 #[test]

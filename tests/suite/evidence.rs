@@ -10,7 +10,8 @@ use crate::support::{PROGRAM, Scratch, assert_close};
 
 const POINTS: &str = "id,reserve,count,duration,age,technical_rate\nA,1000,1,0,40,0\n";
 /// One year, no interest: the value is the margin on what has not lapsed, 1% of 900.
-const RUNOFF: &str = "format = 1\n[runoff]\npoints = 'points.csv'\nyears = 1\nlapse = 0.1\nmargin = 0.01\n";
+const RUNOFF: &str =
+    "format = 1\n[runoff]\npoints = 'points.csv'\nyears = 1\nlapse = 0.1\nmargin = 0.01\n";
 const CONTRACTS: &str = "\
 id,network,issue_date,exit_date,cause,birth_date,reserve
 1,<script>x</script>,2010-01-01,2011-07-01,surrender,1960-01-01,100
@@ -41,7 +42,10 @@ fn run(scratch: &Scratch, line: &str) -> Output {
 fn expect(scratch: &Scratch, line: &str, status: i32, words: &[&str]) -> String {
     let output = run(scratch, line);
     let said = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
-    assert!(output.status.code() == Some(status) && words.iter().all(|word| said.contains(word)), "{line}: {said}");
+    assert!(
+        output.status.code() == Some(status) && words.iter().all(|word| said.contains(word)),
+        "{line}: {said}"
+    );
     said
 }
 
@@ -69,7 +73,12 @@ fn edit(scratch: &Scratch, name: &str, from: &str, to: &str) {
 #[test]
 fn a_manifest_records_the_run_and_is_the_same_from_anywhere() {
     let scratch = book(&format!("{RUNOFF}[shocks]\nseed = 12\n"));
-    expect(&scratch, "run book/study.toml runoff.summary --set runoff.lapse=0.2 --out a", 0, &["1 table"]);
+    expect(
+        &scratch,
+        "run book/study.toml runoff.summary --set runoff.lapse=0.2 --out a",
+        0,
+        &["1 table"],
+    );
     let again = format!("run {}/book/study.toml runoff.summary", scratch.path().display());
     expect(&scratch, &format!("{again} --set runoff.lapse=0.2 --threads 3 --out b"), 0, &[]);
     assert_eq!(read(&scratch, "a/manifest.json"), read(&scratch, "b/manifest.json"));
@@ -79,7 +88,10 @@ fn a_manifest_records_the_run_and_is_the_same_from_anywhere() {
     assert_eq!(manifest["settings"]["runoff.decrements"], "independent");
     assert_eq!(manifest["seeds"]["shocks.seed"], 12);
     // From Python's hashlib.
-    assert_eq!(manifest["inputs"][0]["sha256"], "a69bf69698a81e7e24f4f5c7349244ca246f4d43708c9eb1a2411135eea301ea");
+    assert_eq!(
+        manifest["inputs"][0]["sha256"],
+        "a69bf69698a81e7e24f4f5c7349244ca246f4d43708c9eb1a2411135eea301ea"
+    );
 }
 
 #[test]
@@ -109,14 +121,26 @@ fn verify_names_each_thing_that_differs() {
         &["\"points.csv\", \"runoff.flows\", \"runoff.summary\"."],
     );
     verified_after(&|it| edit(it, "book/points.csv", "0\n", "0\n\n"), &[": \"points.csv\"."]);
-    verified_after(&|it| edit(it, "out/runoff.flows.csv", "1000", "1001"), &[": \"runoff.flows.csv\"."]);
+    verified_after(
+        &|it| edit(it, "out/runoff.flows.csv", "1000", "1001"),
+        &[": \"runoff.flows.csv\"."],
+    );
     verified_after(
         &|it| fs::remove_file(it.path().join("out/runoff.flows.csv")).unwrap(),
         &[": \"runoff.flows.csv\"."],
     );
-    verified_after(&|it| edit(it, manifest, "\"runoff.years\": 1", "\"runoff.years\": 2"), &[": \"runoff.years\"."]);
-    verified_after(&|it| edit(it, manifest, "\"format\": 1", "\"format\": 2"), &["format 1, not 2"]);
-    verified_after(&|it| edit(it, manifest, "\"runoff.flows.csv", "\"../flows.csv"), &["beside the manifest"]);
+    verified_after(
+        &|it| edit(it, manifest, "\"runoff.years\": 1", "\"runoff.years\": 2"),
+        &[": \"runoff.years\"."],
+    );
+    verified_after(
+        &|it| edit(it, manifest, "\"format\": 1", "\"format\": 2"),
+        &["format 1, not 2"],
+    );
+    verified_after(
+        &|it| edit(it, manifest, "\"runoff.flows.csv", "\"../flows.csv"),
+        &["beside the manifest"],
+    );
     verified_after(&|it| drop(it.write(manifest, "{\"format\": 1")), &["damaged"]);
 }
 
@@ -150,9 +174,19 @@ fn standard_input_is_hashed_too() {
     let scratch = book(&RUNOFF.replace("points.csv", "-"));
     let status = |arguments: &[&str]| {
         let points = fs::File::open(scratch.path().join("book/points.csv")).unwrap();
-        Command::new(PROGRAM).args(arguments).current_dir(scratch.path()).stdin(points).output().unwrap().status.code()
+        Command::new(PROGRAM)
+            .args(arguments)
+            .current_dir(scratch.path())
+            .stdin(points)
+            .output()
+            .unwrap()
+            .status
+            .code()
     };
-    assert_eq!([status(&["run", "book/study.toml", "--out", "out"]), status(&["verify", "out"])], [Some(0); 2]);
+    assert_eq!(
+        [status(&["run", "book/study.toml", "--out", "out"]), status(&["verify", "out"])],
+        [Some(0); 2]
+    );
     edit(&scratch, "book/points.csv", "0\n", "0\n\n");
     assert_eq!(status(&["verify", "out"]), Some(1));
 }
@@ -161,18 +195,34 @@ fn standard_input_is_hashed_too() {
 fn a_failed_run_leaves_earlier_results_and_a_shorter_one_points_to_them() {
     let scratch = book(RUNOFF);
     expect(&scratch, "run book/study.toml runoff.flows runoff.summary --out out", 0, &[]);
-    expect(&scratch, "run book/study.toml --set runoff.points=gone.csv --out out", 1, &["gone.csv"]);
+    expect(
+        &scratch,
+        "run book/study.toml --set runoff.points=gone.csv --out out",
+        1,
+        &["gone.csv"],
+    );
     expect(&scratch, "verify out", 0, &[]);
-    expect(&scratch, "run book/study.toml runoff.flows --out out", 0, &["\"runoff.summary.csv\", which the manifest"]);
+    expect(
+        &scratch,
+        "run book/study.toml runoff.flows --out out",
+        0,
+        &["\"runoff.summary.csv\", which the manifest"],
+    );
 }
 
 #[test]
 fn inputs_and_the_study_are_never_written() {
     let scratch = book(&RUNOFF.replace("points.csv", "runoff.flows.csv"));
     scratch.write("book/runoff.flows.csv", POINTS);
-    expect(&scratch, "run book/study.toml runoff.summary runoff.flows --out book/../book", 1, &["is an input"]);
+    expect(
+        &scratch,
+        "run book/study.toml runoff.summary runoff.flows --out book/../book",
+        1,
+        &["is an input"],
+    );
     assert!(
-        read(&scratch, "book/runoff.flows.csv") == POINTS && !scratch.path().join("book/runoff.summary.csv").exists()
+        read(&scratch, "book/runoff.flows.csv") == POINTS
+            && !scratch.path().join("book/runoff.summary.csv").exists()
     );
     std::os::unix::fs::symlink("book/study.toml", scratch.path().join("link.html")).unwrap();
     expect(&scratch, "report book/study.toml --out link.html", 1, &["is an input"]);
@@ -183,21 +233,36 @@ fn diff_counts_defaults_and_the_content_of_files() {
     let scratch = book(RUNOFF);
     scratch.write("points.csv", POINTS);
     scratch.write("other.toml", format!("{RUNOFF}decrements = 'independent'\n"));
-    expect(&scratch, "diff book/study.toml other.toml", 0, &["The settings and the input files are the same"]);
+    expect(
+        &scratch,
+        "diff book/study.toml other.toml",
+        0,
+        &["The settings and the input files are the same"],
+    );
 
     edit(&scratch, "points.csv", "1000", "2000");
     let diff = json(&scratch, "diff book/study.toml other.toml --set runoff.expense_rate=0.001");
     assert_eq!(column(&diff["diff.settings"], "setting"), ["runoff.points", "runoff.expense_rate"]);
-    assert_eq!(column(&diff["diff.settings"], "remark"), ["the content differs", "was the default"]);
+    assert_eq!(
+        column(&diff["diff.settings"], "remark"),
+        ["the content differs", "was the default"]
+    );
     // From 1% of 900, to 1% of 1,800 less 0.1% of 2,000.
     assert_close(diff["diff.waterfall"][1]["change"].as_f64().unwrap(), 16.0 - 9.0, 1e-9);
-    expect(&scratch, "diff book/study.toml --set runoff.points=gone.csv", 1, &["runoff.points", "no such file"]);
+    expect(
+        &scratch,
+        "diff book/study.toml --set runoff.points=gone.csv",
+        1,
+        &["runoff.points", "no such file"],
+    );
     expect(&scratch, "diff book/study.toml", 2, &[]);
 }
 
 #[test]
 fn a_waterfall_reads_each_section_from_its_own_folder() {
-    let study = format!("{RUNOFF}partial = 'partial.csv'\n[extract]\npath = 'contracts.csv'\nreject_limit = 0.5\n");
+    let study = format!(
+        "{RUNOFF}partial = 'partial.csv'\n[extract]\npath = 'contracts.csv'\nreject_limit = 0.5\n"
+    );
     let scratch = book(&study.replace("'points.csv'", "'extract'"));
     scratch.write("other.toml", read(&scratch, "book/study.toml"));
     scratch.write("contracts.csv", CONTRACTS.replace(",400", ",800"));
@@ -215,15 +280,30 @@ fn a_waterfall_reads_each_section_from_its_own_folder() {
 #[test]
 fn a_step_that_cannot_run_joins_the_next() {
     let scratch = book(&RUNOFF.replace("'points.csv'", "'extract'"));
-    edit(&scratch, "book/study.toml", "[runoff]", "[extract]\npath = 'contracts.csv'\nreject_limit = 0.5\n[runoff]");
+    edit(
+        &scratch,
+        "book/study.toml",
+        "[runoff]",
+        "[extract]\npath = 'contracts.csv'\nreject_limit = 0.5\n[runoff]",
+    );
     scratch.write("book/other.toml", RUNOFF);
-    expect(&scratch, "diff book/study.toml book/other.toml", 0, &["extract + runoff", "[extract] shares a step"]);
+    expect(
+        &scratch,
+        "diff book/study.toml book/other.toml",
+        0,
+        &["extract + runoff", "[extract] shares a step"],
+    );
 }
 
 #[test]
 fn the_page_is_complete_inert_and_the_same_from_anywhere() {
     let scratch = book(LAWS);
-    expect(&scratch, "report book/study.toml --set lapse.step=month --out a.html", 0, &["1 of 5 rows rejected"]);
+    expect(
+        &scratch,
+        "report book/study.toml --set lapse.step=month --out a.html",
+        0,
+        &["1 of 5 rows rejected"],
+    );
     let page = read(&scratch, "a.html");
     let parts = [
         "<svg",
@@ -234,13 +314,19 @@ fn the_page_is_complete_inert_and_the_same_from_anywhere() {
         "32991f3a38f6dd001c5a459c7302d7a21d4151a9eed5a87c662f2ceb4416fcb5",
     ];
     assert_eq!(parts.iter().find(|part| !page.contains(**part)), None);
-    assert_eq!(["<script", "src=", "http:", "https:", "NaN"].iter().find(|part| page.contains(**part)), None);
+    assert_eq!(
+        ["<script", "src=", "http:", "https:", "NaN"].iter().find(|part| page.contains(**part)),
+        None
+    );
     for target in page.split("href=\"#").skip(1).filter_map(|rest| rest.split('"').next()) {
         assert!(page.contains(&format!("id=\"{target}\"")), "{target}");
     }
     expect(
         &scratch,
-        &format!("report {}/book/study.toml --set lapse.step=month --out b.html", scratch.path().display()),
+        &format!(
+            "report {}/book/study.toml --set lapse.step=month --out b.html",
+            scratch.path().display()
+        ),
         0,
         &[],
     );
@@ -252,8 +338,15 @@ fn a_report_shows_a_failure_and_stops_at_that_of_a_main_table() {
     let scratch = book(&format!("{RUNOFF}old_lapse = 'gone.csv'\n"));
     expect(&scratch, "report book/study.toml --out r.html", 0, &["runoff.laws failed", "1 failed"]);
     let page = read(&scratch, "r.html");
-    assert!(page.find("gone.csv") < page.find("<nav>") && page.contains("<b>9.00</b>Run-off value"));
-    expect(&scratch, "report book/study.toml --set runoff.points=gone.csv --out r.html", 1, &["gone.csv"]);
+    assert!(
+        page.find("gone.csv") < page.find("<nav>") && page.contains("<b>9.00</b>Run-off value")
+    );
+    expect(
+        &scratch,
+        "report book/study.toml --set runoff.points=gone.csv --out r.html",
+        1,
+        &["gone.csv"],
+    );
     assert!(page == read(&scratch, "r.html"));
     expect(&scratch, "report book/study.toml --out r.pdf", 1, &[".html or .xlsx"]);
 }
@@ -264,13 +357,16 @@ fn the_workbook_holds_the_numbers_that_run_prints() {
     for name in ["a.xlsx", "b.xlsx"] {
         expect(&scratch, &format!("report book/study.toml --out {name}"), 0, &[]);
     }
-    let [bytes, again] = ["a.xlsx", "b.xlsx"].map(|name| fs::read(scratch.path().join(name)).unwrap());
+    let [bytes, again] =
+        ["a.xlsx", "b.xlsx"].map(|name| fs::read(scratch.path().join(name)).unwrap());
     assert!(bytes == again);
     let mut workbook = Xlsx::new(std::io::Cursor::new(bytes)).unwrap();
     assert_eq!(workbook.sheet_names()[..3], ["Contents", "Assumptions", "Notes"]);
     assert!(workbook.worksheet_formula("lapse.crude").unwrap().is_empty());
-    let (sheet, printed) =
-        (workbook.worksheet_range("lapse.crude").unwrap(), json(&scratch, "run book/study.toml lapse.crude"));
+    let (sheet, printed) = (
+        workbook.worksheet_range("lapse.crude").unwrap(),
+        json(&scratch, "run book/study.toml lapse.crude"),
+    );
     assert_eq!(sheet.height(), 1 + printed["lapse.crude"].as_array().unwrap().len());
     for (row, place, cell) in sheet.cells().filter(|(row, ..)| *row > 0) {
         let expected = &printed["lapse.crude"][row - 1][sheet[0][place].to_string()];

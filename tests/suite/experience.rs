@@ -30,8 +30,9 @@ fn tiny(scratch: &Scratch) -> Study {
     scratch.write("contracts.csv", CONTRACTS);
     scratch.write("ledger.csv", LEDGER);
     let window = "from = 2002-01-01\nto = 2002-12-31";
-    let sections =
-        format!("[ledger]\npath = 'ledger.csv'\n[lapse]\n{window}\n[mortality]\n{window}\n[backtest]\n{window}");
+    let sections = format!(
+        "[ledger]\npath = 'ledger.csv'\n[lapse]\n{window}\n[mortality]\n{window}\n[backtest]\n{window}"
+    );
     scratch.study(&format!("{EXTRACT}{sections}\nlaw = [0.1, 0.3]"))
 }
 
@@ -59,14 +60,18 @@ fn warns(table: &Table, words: &str) -> bool {
 }
 
 fn cell(table: &Table, keys: &[(&str, &str)], column: &str) -> f64 {
-    let has_keys = |&row: &usize| keys.iter().all(|(name, value)| table.text(row, name).as_deref() == Some(value));
+    let has_keys = |&row: &usize| {
+        keys.iter().all(|(name, value)| table.text(row, name).as_deref() == Some(value))
+    };
     table.number((0..table.len()).find(has_keys).unwrap(), column).unwrap()
 }
 
 #[test]
 fn a_back_test_in_number_worked_by_hand() {
     let scratch = Scratch::new();
-    let by = |by: &str| with(&tiny(&scratch), &[&format!("backtest.by={by}")]).run("backtest.summary").unwrap();
+    let by = |by: &str| {
+        with(&tiny(&scratch), &[&format!("backtest.by={by}")]).run("backtest.summary").unwrap()
+    };
     // Duration 0: a fifth of c and three fifths of d. Duration 1: a, b run on to its end, and two fifths of c.
     let durations = by("['duration']");
     assert_column(&durations, "exposure", &[0.8, 2.4]);
@@ -87,7 +92,8 @@ fn amounts_partials_and_coverage_worked_by_hand() {
     let scratch = Scratch::new();
     let study = with(&tiny(&scratch), &["backtest.accounts.surrender={2002=650}"]);
     // On 1 January a and b are 1 year old, c is 0.8 and d is 0.
-    let expected = 1500.0 * 0.3 + 2000.0 * (1.0 - 0.9f64.powf(0.2) * 0.7f64.powf(0.8)) + 300.0 * 0.1;
+    let expected =
+        1500.0 * 0.3 + 2000.0 * (1.0 - 0.9f64.powf(0.2) * 0.7f64.powf(0.8)) + 300.0 * 0.1;
     let amounts = study.run("backtest.amounts").unwrap();
     assert_column(&amounts, "expected", &[expected]);
     assert_column(&amounts, "ratio", &[520.0 / expected]);
@@ -96,16 +102,22 @@ fn amounts_partials_and_coverage_worked_by_hand() {
     let partial = study.run("lapse.partial").unwrap();
     assert_column(&partial, "rate", &[40.0 / 2300.0, 100.0 / 1500.0]);
     assert_column(&partial, "share", &[1.0, 100.0 / 620.0]);
-    let partials = with(&study, &["backtest.decrement=partial", "backtest.law=fitted", "backtest.by=['network']"]);
+    let partials = with(
+        &study,
+        &["backtest.decrement=partial", "backtest.law=fitted", "backtest.by=['network']"],
+    );
     let amounts = partials.run("backtest.amounts").unwrap();
     assert_column(&amounts, "actual", &[100.0, 40.0]);
     assert_close(numbers(&amounts, "expected")[0], 100.0, 1e-9);
     assert!(warns(&amounts, "overlaps"));
     assert_refused(&partials, "backtest.summary", &["backtest.amounts"]);
 
-    let rates =
-        format!("backtest.law={:?}", (0..=52).map(|age| if age < 52 { 0.01 } else { 0.02 }).collect::<Vec<_>>());
-    let deaths = with(&study, &["backtest.decrement=death", &rates]).run("backtest.amounts").unwrap();
+    let rates = format!(
+        "backtest.law={:?}",
+        (0..=52).map(|age| if age < 52 { 0.01 } else { 0.02 }).collect::<Vec<_>>()
+    );
+    let deaths =
+        with(&study, &["backtest.decrement=death", &rates]).run("backtest.amounts").unwrap();
     assert_column(&deaths, "actual", &[2300.0]);
     assert_column(&deaths, "expected", &[500.0 * 0.01 + 3300.0 * 0.02]);
 
@@ -117,8 +129,12 @@ fn amounts_partials_and_coverage_worked_by_hand() {
 #[test]
 fn a_ledger_by_segment_tests_a_flat_rate_with_no_extract() {
     let scratch = Scratch::new();
-    scratch.write("ledger.csv", "product,year,opening_reserve,surrendered\nA,2010,1000,60\nA,2011,1200,30\n");
-    let study = scratch.study("[ledger]\npath = 'ledger.csv'\n[backtest]\nlaw = 0.05\nby = ['product', 'year']");
+    scratch.write(
+        "ledger.csv",
+        "product,year,opening_reserve,surrendered\nA,2010,1000,60\nA,2011,1200,30\n",
+    );
+    let study = scratch
+        .study("[ledger]\npath = 'ledger.csv'\n[backtest]\nlaw = 0.05\nby = ['product', 'year']");
     let amounts = study.run("backtest.amounts").unwrap();
     assert_column(&amounts, "ratio", &[1.2, 0.5]);
     assert_column(&amounts, "lower", &[f64::NAN; 2]);
@@ -132,7 +148,8 @@ fn a_person_dies_once() {
         ["events", "central_exposure"].map(|column| cell(&crude, &[("age", "52")], column))
     };
     assert_eq!(at_52(&tiny(&scratch)), [2.0, 2.2]);
-    let by_person = with(&tiny(&scratch), &["extract.columns.person=holder", "backtest.decrement=death"]);
+    let by_person =
+        with(&tiny(&scratch), &["extract.columns.person=holder", "backtest.decrement=death"]);
     assert_eq!(at_52(&by_person), [1.0, 1.6]);
     assert_column(&by_person.run("backtest.summary").unwrap(), "actual", &[1.0]);
 }
@@ -146,7 +163,10 @@ fn ages_come_from_the_issue_age_when_there_is_no_birth_date() {
     assert_column(&crude, "age", &[60.0, 61.0]);
     assert_column(&crude, "central_exposure", &[1.0, 0.6]);
     assert!(warns(&crude, "birth_date"));
-    scratch.write("contracts.csv", "id,age,issue,exit,cause\na,60,2001-01-01,,in force\nb,,2001-01-01,,in force\n");
+    scratch.write(
+        "contracts.csv",
+        "id,age,issue,exit,cause\na,60,2001-01-01,,in force\nb,,2001-01-01,,in force\n",
+    );
     assert_refused(&study, "mortality.crude", &["line 3", "issue age"]);
 }
 
@@ -164,18 +184,29 @@ fn exposure_with_no_rate_is_shown_and_warned_of() {
     assert_column(&split, "expected", &[f64::NAN, 0.72]);
 
     scratch.write("agency.csv", "network,duration,rate\nagency,0,0.1\n");
-    assert_refused(&with(&study, &["backtest.law=agency.csv"]), "backtest.summary", &["backtest.law", "web"]);
+    assert_refused(
+        &with(&study, &["backtest.law=agency.csv"]),
+        "backtest.summary",
+        &["backtest.law", "web"],
+    );
 }
 
 #[test]
 fn a_segment_that_fails_says_why_and_the_others_go_on() {
     let scratch = Scratch::new();
-    let study = with(&tiny(&scratch), &["lapse.by=['network']", "lapse.smooth.segments.Agency.method=none"]);
+    let study = with(
+        &tiny(&scratch),
+        &["lapse.by=['network']", "lapse.smooth.segments.Agency.method=none"],
+    );
     let summary = study.run("lapse.summary").unwrap();
     assert_eq!(texts(&summary, "status"), ["fitted", "no events"]);
     assert!(warns(&summary, "\"web\": no events"));
     let rates = numbers(&study.run("lapse.law").unwrap(), "rate");
-    assert!(rates[0].is_nan() && rates[1..40] == [0.5; 39] && rates[40..].iter().all(|rate| rate.is_nan()));
+    assert!(
+        rates[0].is_nan()
+            && rates[1..40] == [0.5; 39]
+            && rates[40..].iter().all(|rate| rate.is_nan())
+    );
 }
 
 #[test]
@@ -203,12 +234,14 @@ fn a_mortality_law_by_term_reads_back_by_age() {
         &tiny(&scratch),
         &["mortality.by=['duration']", "mortality.smooth.method=none", "backtest.decrement=death"],
     );
-    scratch
-        .write("contracts.csv", CONTRACTS.replace("network", "duration").replace("agency", "'+8").replace("web", "12"));
-    let arguments =
-        "run study.toml mortality.law --format csv --set mortality.by=['duration'] --set mortality.smooth.method=none";
+    scratch.write(
+        "contracts.csv",
+        CONTRACTS.replace("network", "duration").replace("agency", "'+8").replace("web", "12"),
+    );
+    let arguments = "run study.toml mortality.law --format csv --set mortality.by=['duration'] --set mortality.smooth.method=none";
     scratch.write("law.csv", scratch.lapselab(&arguments.split(' ').collect::<Vec<_>>()).stdout);
-    let expected = |law| numbers(&with(&study, &[law]).run("backtest.summary").unwrap(), "expected");
+    let expected =
+        |law| numbers(&with(&study, &[law]).run("backtest.summary").unwrap(), "expected");
     assert_eq!(expected("backtest.law=law.csv"), expected("backtest.law=fitted"));
 }
 
@@ -216,8 +249,12 @@ fn a_mortality_law_by_term_reads_back_by_age() {
 fn shocks_count_a_year_that_is_nearly_whole_or_named() {
     let book = |scratch: &Scratch, last_exit: &str| {
         let exits = (2001..2005).map(|year| format!("{year}-06-30")).chain([last_exit.to_owned()]);
-        let rows: String = exits.map(|exit| format!("{exit},1950-01-01,2001-01-03,{exit},surrender\n")).collect();
-        scratch.write("contracts.csv", format!("id,birth,issue,exit,cause\n{rows}z,1950-01-01,2001-01-03,,in force\n"));
+        let rows: String =
+            exits.map(|exit| format!("{exit},1950-01-01,2001-01-03,{exit},surrender\n")).collect();
+        scratch.write(
+            "contracts.csv",
+            format!("id,birth,issue,exit,cause\n{rows}z,1950-01-01,2001-01-03,,in force\n"),
+        );
         scratch.study(&format!("{EXTRACT}[shocks]"))
     };
     let scratch = Scratch::new();
@@ -230,17 +267,24 @@ fn shocks_count_a_year_that_is_nearly_whole_or_named() {
     let scratch = Scratch::new();
     let study = book(&scratch, "2005-08-31");
     assert!(study.run("shocks.result").is_err());
-    assert!(warns(&with(&study, &["shocks.to=2005"]).run("shocks.result").unwrap(), "only a part of 2005"));
+    assert!(warns(
+        &with(&study, &["shocks.to=2005"]).run("shocks.result").unwrap(),
+        "only a part of 2005"
+    ));
 }
 
 #[test]
 fn an_exported_law_reads_back_unchanged() {
-    for (section, decrement, step) in
-        [("lapse", "surrender", "year"), ("lapse", "surrender", "month"), ("mortality", "death", "year")]
-    {
+    for (section, decrement, step) in [
+        ("lapse", "surrender", "year"),
+        ("lapse", "surrender", "month"),
+        ("mortality", "death", "year"),
+    ] {
         let scratch = Scratch::new();
-        let extract =
-            EXTRACT.replace("contracts.csv", &format!("{}/sample-data/demo/contracts.csv", env!("CARGO_MANIFEST_DIR")));
+        let extract = EXTRACT.replace(
+            "contracts.csv",
+            &format!("{}/sample-data/demo/contracts.csv", env!("CARGO_MANIFEST_DIR")),
+        );
         let extract = extract
             .replace("\"issue\"", "\"issue_date\"")
             .replace("\"exit\"", "\"exit_date\"")
@@ -251,7 +295,9 @@ fn an_exported_law_reads_back_unchanged() {
         ));
         scratch.write(
             "law.csv",
-            scratch.lapselab(&["run", "study.toml", &format!("{section}.law"), "--format", "csv"]).stdout,
+            scratch
+                .lapselab(&["run", "study.toml", &format!("{section}.law"), "--format", "csv"])
+                .stdout,
         );
         let expected = |study: &Study| texts(&study.run("backtest.summary").unwrap(), "expected");
         assert_eq!(expected(&study), expected(&with(&study, &["backtest.law=law.csv"])));
@@ -260,10 +306,12 @@ fn an_exported_law_reads_back_unchanged() {
 
 #[test]
 fn every_breakdown_adds_up_to_the_same_totals() {
-    let study = demo(&["lapse={step='month', by=['network'], to=2021-12-31}", "backtest.from=2023-03-15"]);
+    let study =
+        demo(&["lapse={step='month', by=['network'], to=2021-12-31}", "backtest.from=2023-03-15"]);
     let whole = study.run("backtest.summary").unwrap();
     assert!(!warns(&whole, "overlaps"));
-    let split = with(&study, &["backtest.by=['year', 'sex', 'age']"]).run("backtest.summary").unwrap();
+    let split =
+        with(&study, &["backtest.by=['year', 'sex', 'age']"]).run("backtest.summary").unwrap();
     for table in [split, study.run("backtest.heatmap").unwrap()] {
         for column in ["exposure", "actual", "expected"] {
             assert_close(total(&table, column), total(&whole, column), 1e-6);
@@ -309,16 +357,23 @@ fn the_demos_lapse_laws_are_recovered() {
     assert!(rank("weibull-jump") <= 2.0 && rank("weibull") >= 5.0);
 
     let drivers = study.run("lapse.drivers").unwrap();
-    let p_value = |variable| cell(&drivers, &[("model", "weibull"), ("variable", variable)], "p_value");
+    let p_value =
+        |variable| cell(&drivers, &[("model", "weibull"), ("variable", variable)], "p_value");
     assert!(p_value("network") < 1e-9 && p_value("age_band") < 1e-9 && p_value("sex") > 0.01);
     let coefficients = study.run("lapse.coefficients").unwrap();
-    assert_close(cell(&coefficients, &[("model", "exponential"), ("level", "Broker")], "time_ratio"), 1.0 / 1.5, 0.06);
+    assert_close(
+        cell(&coefficients, &[("model", "exponential"), ("level", "Broker")], "time_ratio"),
+        1.0 / 1.5,
+        0.06,
+    );
 }
 
 #[test]
 fn the_demos_old_law_partials_and_mortality_are_recovered() {
-    let study =
-        demo(&["backtest={law='old-law.csv', by=[]}", "mortality={by=['sex'], references={M='TH00-02', F='TF00-02'}}"]);
+    let study = demo(&[
+        "backtest={law='old-law.csv', by=[]}",
+        "mortality={by=['sex'], references={M='TH00-02', F='TF00-02'}}",
+    ]);
     let old = study.run("backtest.summary").unwrap();
     assert_close(numbers(&old, "ratio")[0], 1.0 / 0.8, 0.06);
     assert_eq!(texts(&old, "verdict"), ["law too low"]);
@@ -333,7 +388,8 @@ fn the_demos_old_law_partials_and_mortality_are_recovered() {
 
 #[test]
 fn a_reference_opens_the_law_and_a_generation_reads_its_own_rates() {
-    let study = demo(&["mortality={reference='TGF05', closing='coale-kisker', smooth={range=[55, 92]}}"]);
+    let study =
+        demo(&["mortality={reference='TGF05', closing='coale-kisker', smooth={range=[55, 92]}}"]);
     let rates = numbers(&study.run("mortality.law").unwrap(), "rate");
     assert!(
         rates.len() == 111
@@ -346,6 +402,9 @@ fn a_reference_opens_the_law_and_a_generation_reads_its_own_rates() {
     let by_year = with(&study, &["backtest={decrement='death', law='TGF05', by=['age', 'year']}"])
         .run("backtest.summary")
         .unwrap();
-    let rate = |year| ["expected", "exposure"].map(|column| cell(&by_year, &[("age", "70"), ("year", year)], column));
+    let rate = |year| {
+        ["expected", "exposure"]
+            .map(|column| cell(&by_year, &[("age", "70"), ("year", year)], column))
+    };
     assert!(rate("2024")[0] / rate("2024")[1] < 0.95 * rate("2014")[0] / rate("2014")[1]);
 }

@@ -13,7 +13,13 @@ fn book() -> Vec<[String; 5]> {
         let day = |year: usize| format!("{year}-{:02}-{:02}", 1 + n % 12, 1 + n * 7 % 28);
         let cause = ["surrender", "in force", "surrender", "death", "in force"][n % 5];
         let exit = if cause == "in force" { String::new() } else { day(2011 + n % 7) };
-        [format!("{n:04}"), ["Agence", "Privé"][n % 2].to_owned(), day(2005 + n % 6), exit, cause.to_owned()]
+        [
+            format!("{n:04}"),
+            ["Agence", "Privé"][n % 2].to_owned(),
+            day(2005 + n % 6),
+            exit,
+            cause.to_owned(),
+        ]
     };
     (0..300).map(contract).collect()
 }
@@ -64,11 +70,15 @@ fn any_format_dialect_or_order_of_rows_gives_the_same_law() {
     };
     scratch.write("plain.csv", delimited(&rows, ",", "\n"));
     let expected = law("'plain.csv'");
-    assert_eq!(expected[3].iter().map(|events| events.parse::<usize>().unwrap()).sum::<usize>(), 120);
+    assert_eq!(
+        expected[3].iter().map(|events| events.parse::<usize>().unwrap()).sum::<usize>(),
+        120
+    );
 
     let french = format!("Inventaire;;;;\r\n\r\n{}", delimited(&day_first(&rows), ";", "\r\n"));
     let wide = format!("\u{feff}{}", delimited(&rows, "\t", "\r\n"));
-    let shuffled: Vec<_> = (0..rows.len()).map(|place| rows[place * 77 % rows.len()].clone()).collect();
+    let shuffled: Vec<_> =
+        (0..rows.len()).map(|place| rows[place * 77 % rows.len()].clone()).collect();
     for (name, content) in [
         ("french.csv", encoding_rs::WINDOWS_1252.encode(&french).0.into_owned()),
         ("wide.txt", wide.encode_utf16().flat_map(u16::to_le_bytes).collect()),
@@ -104,21 +114,32 @@ fn a_footer_is_listed_among_the_rejected_rows_with_its_line() {
 
 #[test]
 fn any_format_can_come_through_a_pipe() {
-    for content in [delimited(&book(), ";", "\n").into_bytes(), gzip(&delimited(&book(), ",", "\n")), workbook(&book())]
-    {
+    for content in [
+        delimited(&book(), ";", "\n").into_bytes(),
+        gzip(&delimited(&book(), ",", "\n")),
+        workbook(&book()),
+    ] {
         let mut command = Command::new(PROGRAM);
-        command.args(["inspect", "-", "--format", "csv"]).stdin(Stdio::piped()).stdout(Stdio::piped());
+        command
+            .args(["inspect", "-", "--format", "csv"])
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped());
         let mut program = command.spawn().unwrap();
         program.stdin.take().unwrap().write_all(&content).unwrap();
         let printed = String::from_utf8(program.wait_with_output().unwrap().stdout).unwrap();
-        assert!(printed.contains("id,text,0,300,0000,0299") && printed.contains("exit_date,date,120"), "{printed}");
+        assert!(
+            printed.contains("id,text,0,300,0000,0299") && printed.contains("exit_date,date,120"),
+            "{printed}"
+        );
     }
 }
 
 #[test]
 fn a_cut_file_ends_the_program_with_its_name() {
     let scratch = Scratch::new();
-    for (name, content) in [("cut.xlsx", workbook(&book())), ("cut.csv.gz", gzip(&delimited(&book(), ",", "\n")))] {
+    for (name, content) in
+        [("cut.xlsx", workbook(&book())), ("cut.csv.gz", gzip(&delimited(&book(), ",", "\n")))]
+    {
         scratch.write(name, &content[..content.len() / 2]);
         let output = scratch.lapselab(&["inspect", name]);
         let message = String::from_utf8(output.stderr).unwrap();

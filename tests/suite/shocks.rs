@@ -14,7 +14,8 @@ fn pensions(settings: &[&str]) -> Study {
 /// Asserts that the three segments without large lapses have these figures, which the thesis gives in per cent.
 #[track_caller]
 fn assert_published(study: &Study, table: &str, column: &str, published: [f64; 3], tolerance: f64) {
-    for (found, published) in numbers(&study.run(table).unwrap(), column)[1..].iter().zip(published) {
+    for (found, published) in numbers(&study.run(table).unwrap(), column)[1..].iter().zip(published)
+    {
         assert_close(100.0 * found, published, tolerance);
     }
 }
@@ -33,7 +34,11 @@ fn by_contract(scratch: &Scratch) -> Study {
     for (year, small) in (2001..).zip([0.4, 0.5, 0.6, 0.45, 0.55, 0.5]) {
         let large = if year < 2003 { 5 } else { 10 };
         for id in 0..large {
-            ledger += &format!("A,L{id},{year},{},{}\n", 5000 / large, if id == 0 { year % 2 * 250 } else { 0 });
+            ledger += &format!(
+                "A,L{id},{year},{},{}\n",
+                5000 / large,
+                if id == 0 { year % 2 * 250 } else { 0 }
+            );
         }
         ledger.extend((0..100).map(|id| format!("A,S{id},{year},50,{}\n", 2.0 * small)));
     }
@@ -71,7 +76,10 @@ fn the_published_bands_and_tests_are_reproduced() {
 #[test]
 fn every_law_is_shown_and_one_is_chosen() {
     let laws = pensions(&[]).run("shocks.laws").unwrap();
-    assert_eq!(texts(&laws, "law")[8..12], ["normal", "lognormal", "lognormal-moments", "bootstrap"]);
+    assert_eq!(
+        texts(&laws, "law")[8..12],
+        ["normal", "lognormal", "lognormal-moments", "bootstrap"]
+    );
     assert_eq!(texts(&laws, "chosen")[8..12], ["", "yes", "", ""]);
     // Contract X has a coefficient of variation of 0.9487: v = ln(1 + 0.9487² ÷ 8), and exp(z√v − v/2) − 1 = 120%.
     assert_close(numbers(&laws, "estimation_up")[10], 1.20, 0.005);
@@ -80,15 +88,21 @@ fn every_law_is_shown_and_one_is_chosen() {
 #[test]
 fn an_override_changes_its_segment_alone() {
     let before = pensions(&[]).run("shocks.result").unwrap();
-    let after = pensions(&["shocks.segments.\"contract x\".law=normal"]).run("shocks.result").unwrap();
-    let changed: Vec<bool> = (0..4).map(|row| before.number(row, "up") != after.number(row, "up")).collect();
+    let after =
+        pensions(&["shocks.segments.\"contract x\".law=normal"]).run("shocks.result").unwrap();
+    let changed: Vec<bool> =
+        (0..4).map(|row| before.number(row, "up") != after.number(row, "up")).collect();
     assert_eq!(changed, [false, false, true, false]);
     assert!(after.warnings()[0].contains("Contract X") && after.warnings()[0].contains("rejects"));
 }
 
 #[test]
 fn an_override_must_name_one_segment() {
-    assert_refused(&pensions(&["shocks.segments.RDV.law=normal"]), "shocks.result", &["segments.RDV", "\"RVD\""]);
+    assert_refused(
+        &pensions(&["shocks.segments.RDV.law=normal"]),
+        "shocks.result",
+        &["segments.RDV", "\"RVD\""],
+    );
     let twice = pensions(&["shocks.segments.RVD.law=normal", "shocks.segments.rvd.level=0.99"]);
     assert_refused(&twice, "shocks.result", &["same segment"]);
 }
@@ -99,7 +113,10 @@ fn later_years_are_monitored_and_old_calibrations_flagged() {
     let monitor = study.run("shocks.monitor").unwrap();
     assert_eq!(texts(&monitor, "status")[21..24], ["outside", "outside", "inside"]);
     assert_eq!(texts(&monitor, "period")[20..22], ["calibration", "after"]);
-    assert_eq!(texts(&study.run("shocks.summary").unwrap(), "review")[2], "2011 outside; 2012 outside");
+    assert_eq!(
+        texts(&study.run("shocks.summary").unwrap(), "review")[2],
+        "2011 outside; 2012 outside"
+    );
 
     let bands = |as_of: &str| with(&study, &[as_of]).run("shocks.bands").unwrap();
     assert_eq!(texts(&bands("shocks.as_of=2015"), "calibration")[0], "current");
@@ -120,13 +137,26 @@ fn a_faulty_history_is_refused_with_its_segment_and_year() {
         let later = "2004,100,1 2005,100,2 2006,100,3 2007,100,2 2008,100,4";
         let study = aggregated(&scratch, &format!("2002,100,1 {line} {later}"));
         for from in ["shocks.from=2002", "shocks.from=2003"] {
-            assert_refused(&with(&study, &[from]), "shocks.result", &["segment \"A\"", "year 2003", fault]);
+            assert_refused(
+                &with(&study, &[from]),
+                "shocks.result",
+                &["segment \"A\"", "year 2003", fault],
+            );
         }
-        assert_refused(&with(&study, &["shocks.from=2005"]), "shocks.result", &["\"A\"", "5 whole years", "2005 to"]);
+        assert_refused(
+            &with(&study, &["shocks.from=2005"]),
+            "shocks.result",
+            &["\"A\"", "5 whole years", "2005 to"],
+        );
 
         // Outside the calibration the year is only reported.
         let monitor = with(&study, &["shocks.from=2004"]).run("shocks.monitor").unwrap();
-        assert!(monitor.warnings().iter().any(|warning| warning.contains("2003") && warning.contains(fault)));
+        assert!(
+            monitor
+                .warnings()
+                .iter()
+                .any(|warning| warning.contains("2003") && warning.contains(fault))
+        );
     }
 }
 
@@ -137,14 +167,26 @@ fn a_zero_rate_rules_out_the_lognormal() {
     assert_eq!(texts(&study.run("shocks.result").unwrap(), "law"), ["normal"]);
     assert_eq!(study.run("shocks.tests").unwrap().number(3, "p_value"), None);
     assert_eq!(study.run("shocks.laws").unwrap().number(1, "up"), None);
-    assert_refused(&with(&study, &["shocks.law=lognormal"]), "shocks.result", &["\"A\"", "2002", "lognormal"]);
+    assert_refused(
+        &with(&study, &["shocks.law=lognormal"]),
+        "shocks.result",
+        &["\"A\"", "2002", "lognormal"],
+    );
 }
 
 #[test]
 fn settings_that_cannot_apply_are_refused() {
-    assert_refused(&pensions(&["shocks.large=5e6"]), "shocks.result", &["shocks.large", "by contract"]);
+    assert_refused(
+        &pensions(&["shocks.large=5e6"]),
+        "shocks.result",
+        &["shocks.large", "by contract"],
+    );
     assert_refused(&pensions(&[]), "shocks.large", &["needs shocks.large"]);
-    assert_refused(&pensions(&["shocks.from=2012", "shocks.to=2008"]), "shocks.result", &["shocks.from", "after"]);
+    assert_refused(
+        &pensions(&["shocks.from=2012", "shocks.to=2008"]),
+        "shocks.result",
+        &["shocks.from", "after"],
+    );
     let scratch = Scratch::new();
     let idle = aggregated(&scratch, "2001,9,0 2002,9,0 2003,9,0 2004,9,0 2005,9,0");
     assert_refused(&idle, "shocks.result", &["\"A\"", "no meaning"]);
@@ -154,7 +196,10 @@ fn settings_that_cannot_apply_are_refused() {
 fn large_lapses_worked_by_hand() {
     let scratch = Scratch::new();
     let study = with(&by_contract(&scratch), &["shocks.portfolio=open"]);
-    assert_eq!(numbers(&study.run("shocks.counts").unwrap(), "restated"), [2.0, 0.0, 1.0, 0.0, 1.0, 0.0]);
+    assert_eq!(
+        numbers(&study.run("shocks.counts").unwrap(), "restated"),
+        [2.0, 0.0, 1.0, 0.0, 1.0, 0.0]
+    );
 
     // Each lapse is 5% of the reserve. Over 20 years their number is Poisson(13.3), from 5 to 24 at 99%.
     let large = study.run("shocks.large").unwrap();
@@ -165,7 +210,8 @@ fn large_lapses_worked_by_hand() {
     assert_close(figure("lower"), 5.0 * 0.05 / 20.0, 0.003);
 
     // The ordinary rates have a mean of 1% and a variance of 2e-6; the large ones add 2.5% every other year.
-    let (reach, result) = (2.575_829_3 * 0.0002f64.sqrt() / 10.0, study.run("shocks.result").unwrap());
+    let (reach, result) =
+        (2.575_829_3 * 0.0002f64.sqrt() / 10.0, study.run("shocks.result").unwrap());
     assert_close(numbers(&result, "best_estimate")[0], 0.0225, 1e-12);
     let quantile = 0.01 + reach / 6f64.sqrt() + figure("upper");
     assert_close(numbers(&result, "estimation_up")[0], quantile / 0.0225 - 1.0, 1e-6);
@@ -222,7 +268,10 @@ fn without_a_ledger_the_rates_are_in_number_over_whole_years() {
          causes = { surrender = 'lapse', in_force = 'active' }\n[shocks]",
     );
     let periods = texts(&study.run("shocks.rates").unwrap(), "period");
-    assert_eq!([&periods[0], &periods[1], &periods[6]], ["incomplete", "calibration", "incomplete"]);
+    assert_eq!(
+        [&periods[0], &periods[1], &periods[6]],
+        ["incomplete", "calibration", "incomplete"]
+    );
     let expected = (2.0 / 117.0 + 4.0 / 115.0 + 3.0 / 111.0 + 5.0 / 108.0 + 2.0 / 103.0) / 5.0;
     assert_close(numbers(&study.run("shocks.result").unwrap(), "best_estimate")[0], expected, 5e-4);
 
@@ -233,12 +282,19 @@ fn without_a_ledger_the_rates_are_in_number_over_whole_years() {
 #[test]
 fn the_shocks_can_follow_the_window_of_the_lapse_law() {
     let demo = sample("demo/study.toml");
-    let best_estimate =
-        |settings: &[&str]| numbers(&with(&demo, settings).run("shocks.result").unwrap(), "best_estimate");
-    let following = best_estimate(&["shocks.draws=200", "lapse.from=2016-07-01", "lapse.to=2024-12-30"]);
+    let best_estimate = |settings: &[&str]| {
+        numbers(&with(&demo, settings).run("shocks.result").unwrap(), "best_estimate")
+    };
+    let following =
+        best_estimate(&["shocks.draws=200", "lapse.from=2016-07-01", "lapse.to=2024-12-30"]);
     assert_eq!(
         following,
-        best_estimate(&["shocks.draws=200", "shocks.window=all", "shocks.from=2017", "shocks.to=2023"])
+        best_estimate(&[
+            "shocks.draws=200",
+            "shocks.window=all",
+            "shocks.from=2017",
+            "shocks.to=2023"
+        ])
     );
     assert_ne!(following, best_estimate(&["shocks.draws=200"]));
 }

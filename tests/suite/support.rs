@@ -54,18 +54,29 @@ pub fn with(study: &Study, settings: &[&str]) -> Study {
 
 /// A column's numbers, with `NaN` for empty cells.
 pub fn numbers(table: &Table, column: &str) -> Vec<f64> {
-    assert!(table.column_names().any(|name| name == column), "{} has no column {column}", table.name());
+    assert!(
+        table.column_names().any(|name| name == column),
+        "{} has no column {column}",
+        table.name()
+    );
     (0..table.len()).map(|row| table.number(row, column).unwrap_or(f64::NAN)).collect()
 }
 
 pub fn texts(table: &Table, column: &str) -> Vec<String> {
-    assert!(table.column_names().any(|name| name == column), "{} has no column {column}", table.name());
+    assert!(
+        table.column_names().any(|name| name == column),
+        "{} has no column {column}",
+        table.name()
+    );
     (0..table.len()).map(|row| table.text(row, column).unwrap_or_default()).collect()
 }
 
 #[track_caller]
 pub fn assert_close(found: f64, expected: f64, tolerance: f64) {
-    assert!((found - expected).abs() <= tolerance, "found {found}, expected {expected} within {tolerance}");
+    assert!(
+        (found - expected).abs() <= tolerance,
+        "found {found}, expected {expected} within {tolerance}"
+    );
 }
 
 /// Asserts that the table is refused with a message that holds all these words.

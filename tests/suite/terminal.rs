@@ -70,12 +70,20 @@ impl Terminal {
                 seen.bytes.extend(&bytes[..count]);
             }
         });
-        Terminal { keyboard: pair.master.take_writer().unwrap(), master: pair.master, child, seen, scratch }
+        Terminal {
+            keyboard: pair.master.take_writer().unwrap(),
+            master: pair.master,
+            child,
+            seen,
+            scratch,
+        }
     }
 
     /// The workbench on a small extract, once its mapping is confirmed.
     fn on_laws(before: &[&str]) -> Terminal {
-        let mut terminal = Terminal::start(&[before, &[PROGRAM, "book.csv", "--set", "lapse.by=network"]].concat());
+        let mut terminal = Terminal::start(
+            &[before, &[PROGRAM, "book.csv", "--set", "lapse.by=network"]].concat(),
+        );
         terminal.shows("surrender").press("\r").shows("row 1/2");
         terminal
     }
@@ -95,7 +103,11 @@ impl Terminal {
 
     #[track_caller]
     fn shows(&mut self, text: &str) -> &mut Terminal {
-        assert!(until(|| self.screen().contents().contains(text)), "{text:?} is not on:\n{}", self.screen().contents());
+        assert!(
+            until(|| self.screen().contents().contains(text)),
+            "{text:?} is not on:\n{}",
+            self.screen().contents()
+        );
         self
     }
 
@@ -105,7 +117,11 @@ impl Terminal {
 
     #[track_caller]
     fn ends_restored(&mut self, status: u32) {
-        assert!(until(|| self.child.try_wait().unwrap().is_some()), "still running:\n{}", self.screen().contents());
+        assert!(
+            until(|| self.child.try_wait().unwrap().is_some()),
+            "still running:\n{}",
+            self.screen().contents()
+        );
         assert_eq!(self.child.wait().unwrap().exit_code(), status);
         assert!(until(|| !self.screen().alternate_screen() && !self.screen().hide_cursor()));
         assert!(!self.screen().bracketed_paste() && !self.is_raw());
@@ -123,9 +139,14 @@ impl Drop for Terminal {
 #[test]
 fn an_extract_becomes_an_exported_law_and_a_saved_study_by_keys_alone() {
     let mut terminal = Terminal::on_laws(&[]);
-    terminal.press("\t/smooth.method\rnone\r:lapse.law\r").shows("row 1/80").press("\x13\r").shows("Wrote lapse.law");
+    terminal
+        .press("\t/smooth.method\rnone\r:lapse.law\r")
+        .shows("row 1/80")
+        .press("\x13\r")
+        .shows("Wrote lapse.law");
     terminal.press("q").shows("unsaved").press("y\r").ends_restored(0);
-    let printed = terminal.scratch.lapselab(&["run", "study.toml", "lapse.law", "--format", "csv"]).stdout;
+    let printed =
+        terminal.scratch.lapselab(&["run", "study.toml", "lapse.law", "--format", "csv"]).stdout;
     assert_eq!(std::fs::read(terminal.scratch.path().join("lapse.law.csv")).unwrap(), printed);
 }
 
@@ -134,14 +155,16 @@ fn a_signal_gives_the_terminal_back() {
     for signal in [Signal::TERM, Signal::HUP, Signal::INT] {
         let mut terminal = Terminal::on_laws(&[]);
         assert!(terminal.is_raw());
-        kill_process(Pid::from_raw(terminal.child.process_id().unwrap() as i32).unwrap(), signal).unwrap();
+        kill_process(Pid::from_raw(terminal.child.process_id().unwrap() as i32).unwrap(), signal)
+            .unwrap();
         terminal.ends_restored(128 + signal.as_raw() as u32);
     }
 }
 
 #[test]
 fn suspending_gives_the_terminal_to_the_shell_and_fg_takes_it_again() {
-    let mut terminal = Terminal::on_laws(&["sh", "-mc", "\"$@\"; echo at the shell; read line; fg", "sh"]);
+    let mut terminal =
+        Terminal::on_laws(&["sh", "-mc", "\"$@\"; echo at the shell; read line; fg", "sh"]);
     terminal.press("\x1a").shows("at the shell");
     assert!(!terminal.is_raw() && !terminal.screen().alternate_screen());
     terminal.press("\r").shows("row 1/2").press("j").shows("row 2/2").press("q").ends_restored(0);
@@ -167,7 +190,11 @@ fn a_paste_is_not_run_and_a_copy_goes_through_the_terminal() {
     let mut terminal = Terminal::on_laws(&[]);
     assert!(terminal.screen().bracketed_paste());
     assert_eq!(terminal.screen().mouse_protocol_mode(), vt100::MouseProtocolMode::None);
-    terminal.press("\x1b[200~q\x1b[201~").shows("Pasted text was ignored").press("y").shows("Copied");
+    terminal
+        .press("\x1b[200~q\x1b[201~")
+        .shows("Pasted text was ignored")
+        .press("y")
+        .shows("Copied");
     // "network" in base 64.
     assert!(terminal.output().contains("\x1b]52;c;bmV0d29y"));
 }

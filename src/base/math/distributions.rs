@@ -15,7 +15,10 @@ pub fn normal_quantile(level: f64) -> f64 {
 
 /// The chance that a χ² variable exceeds `statistic`.
 pub fn chi_square_tail(statistic: f64, degrees: f64) -> f64 {
-    ChiSquared::new(degrees).ok().filter(|_| !statistic.is_nan()).map_or(f64::NAN, |law| law.sf(statistic))
+    ChiSquared::new(degrees)
+        .ok()
+        .filter(|_| !statistic.is_nan())
+        .map_or(f64::NAN, |law| law.sf(statistic))
 }
 
 #[cfg(test)]

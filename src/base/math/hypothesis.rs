@@ -32,7 +32,8 @@ pub fn normal_scores(size: usize) -> Vec<f64> {
 pub fn shapiro_wilk(values: &[f64]) -> Outcome {
     let Some(standard) = standardised(values) else { return Outcome::UNDEFINED };
     let n = values.len() as f64;
-    let weighted: f64 = royston_weights(values.len()).iter().zip(&standard).map(|(weight, z)| weight * z).sum();
+    let weighted: f64 =
+        royston_weights(values.len()).iter().zip(&standard).map(|(weight, z)| weight * z).sum();
     let statistic = (weighted * weighted / (n - 1.0)).min(1.0);
     let log_gap = (1.0 - statistic).ln();
     let (transformed, centre, log_spread) = if values.len() <= 11 {
@@ -60,13 +61,17 @@ fn royston_weights(size: usize) -> Vec<f64> {
     let squares = |values: &[f64]| values.iter().map(|value| value * value).sum::<f64>();
     let scores = normal_scores(size);
     let corrected = |end: usize| {
-        -scores[end] / squares(&scores).sqrt() + polynomial(&CORRECTIONS[end], (size as f64).sqrt().recip())
+        -scores[end] / squares(&scores).sqrt()
+            + polynomial(&CORRECTIONS[end], (size as f64).sqrt().recip())
     };
     let ends: Vec<f64> = (0..if size > 5 { 2 } else { 1 }).map(corrected).collect();
     let inner = &scores[ends.len()..size - ends.len()];
     let scale = ((1.0 - 2.0 * squares(&ends)) / squares(inner)).sqrt();
     let lowest = ends.iter().map(|weight| -weight);
-    lowest.chain(inner.iter().map(|score| score * scale)).chain(ends.iter().rev().copied()).collect()
+    lowest
+        .chain(inner.iter().map(|score| score * scale))
+        .chain(ends.iter().rev().copied())
+        .collect()
 }
 
 /// The Kolmogorov-Smirnov distance to the fitted normal law.
@@ -90,8 +95,13 @@ fn lilliefors_tail(distance: f64, n: f64) -> f64 {
     match (n.sqrt() - 0.01 + 0.85 / n.sqrt()) * distance {
         ..=0.302 => 1.0,
         _ if tail <= 0.1 => tail,
-        modified @ ..=0.5 => polynomial(&[2.76773, -19.828315, 80.709644, -138.55152, 81.218052], modified).min(1.0),
-        modified => polynomial(&[-4.901232, 40.662806, -97.490286, 94.029866, -32.355711], modified).max(0.1),
+        modified @ ..=0.5 => {
+            polynomial(&[2.76773, -19.828315, 80.709644, -138.55152, 81.218052], modified).min(1.0)
+        }
+        modified => {
+            polynomial(&[-4.901232, 40.662806, -97.490286, 94.029866, -32.355711], modified)
+                .max(0.1)
+        }
     }
 }
 
@@ -119,8 +129,9 @@ pub fn mann_kendall(series: &[f64]) -> Outcome {
     if !varies(series) {
         return Outcome::UNDEFINED;
     }
-    let balance =
-        |(place, value): (usize, &f64)| series[..place].iter().map(|earlier| value.total_cmp(earlier) as i64).sum();
+    let balance = |(place, value): (usize, &f64)| {
+        series[..place].iter().map(|earlier| value.total_cmp(earlier) as i64).sum()
+    };
     let score: i64 = series.iter().enumerate().map::<i64, _>(balance).sum();
     let spread = |count: usize| (count * (count - 1) * (2 * count + 5)) as f64 / 18.0;
     let ties: f64 = sorted(series).chunk_by(f64::eq).map(|tied| spread(tied.len())).sum();
@@ -131,28 +142,40 @@ pub fn mann_kendall(series: &[f64]) -> Outcome {
 /// The correlation of ranks, ties sharing their mean rank, with a two-sided p-value from Student's law.
 pub fn spearman(first: &[f64], second: &[f64]) -> Outcome {
     let degrees = first.len() as f64 - 2.0;
-    let Some(law) = student(degrees).filter(|_| varies(first) && varies(second)) else { return Outcome::UNDEFINED };
+    let Some(law) = student(degrees).filter(|_| varies(first) && varies(second)) else {
+        return Outcome::UNDEFINED;
+    };
     let (first, second) = (centred_ranks(first), centred_ranks(second));
     let product = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-    let statistic = product(&first, &second) / (product(&first, &first) * product(&second, &second)).sqrt();
+    let statistic =
+        product(&first, &second) / (product(&first, &first) * product(&second, &second)).sqrt();
     let unexplained = 1.0 - statistic * statistic;
-    let p_value = if unexplained > 0.0 { 2.0 * law.sf(statistic.abs() * (degrees / unexplained).sqrt()) } else { 0.0 };
+    let p_value = if unexplained > 0.0 {
+        2.0 * law.sf(statistic.abs() * (degrees / unexplained).sqrt())
+    } else {
+        0.0
+    };
     Outcome { statistic, p_value }
 }
 
 fn centred_ranks(values: &[f64]) -> Vec<f64> {
-    let rank = |value: &f64| values.iter().map(|other| f64::from(value.total_cmp(other) as i8)).sum::<f64>() / 2.0;
+    let rank = |value: &f64| {
+        values.iter().map(|other| f64::from(value.total_cmp(other) as i8)).sum::<f64>() / 2.0
+    };
     values.iter().map(rank).collect()
 }
 
 /// Pearson's χ² between the observed and the expected counts of some classes.
 pub fn chi_square(observed: &[f64], expected: &[f64], degrees: f64) -> Outcome {
-    let statistic = observed.iter().zip(expected).map(|(seen, due)| (seen - due).powi(2) / due).sum();
+    let statistic =
+        observed.iter().zip(expected).map(|(seen, due)| (seen - due).powi(2) / due).sum();
     Outcome { statistic, p_value: chi_square_tail(statistic, degrees) }
 }
 
 pub fn student_quantile(level: f64, degrees: f64) -> f64 {
-    student(degrees).filter(|_| (0.0..=1.0).contains(&level)).map_or(f64::NAN, |law| law.inverse_cdf(level))
+    student(degrees)
+        .filter(|_| (0.0..=1.0).contains(&level))
+        .map_or(f64::NAN, |law| law.inverse_cdf(level))
 }
 
 fn student(degrees: f64) -> Option<StudentsT> {
@@ -177,7 +200,8 @@ mod tests {
 
     const FIVE: &[f64] = &[2.1, 3.4, 1.9, 5.6, 2.8];
     const EIGHT: &[f64] = &[4.1, 2.4, 5.6, 3.8, 2.6, 1.9, 2.0, 2.4];
-    const SKEWED: &[f64] = &[1.0, 2.0, 2.0, 3.0, 3.0, 4.0, 4.0, 5.0, 6.0, 7.0, 9.0, 12.0, 15.0, 22.0];
+    const SKEWED: &[f64] =
+        &[1.0, 2.0, 2.0, 3.0, 3.0, 4.0, 4.0, 5.0, 6.0, 7.0, 9.0, 12.0, 15.0, 22.0];
     const BELL: &[f64] = &[9.8, 10.4, 11.9, 8.3, 10.1, 9.1, 10.9, 9.6, 11.2, 8.9, 10.0, 10.6];
 
     /// The p-value may differ by this share of itself.

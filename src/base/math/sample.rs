@@ -34,6 +34,9 @@ mod tests {
         // Squares about the mean of 5: 9 + 1 + 0 + 16 = 26.
         let values = sorted(&[9.0, 2.0, 5.0, 4.0]);
         assert_eq!((mean(&values), deviation(&values)), (5.0, (26.0f64 / 3.0).sqrt()));
-        assert_eq!([0.0, 0.5, 0.75, 1.0].map(|level| quantile(&values, level)), [2.0, 4.5, 6.0, 9.0]);
+        assert_eq!(
+            [0.0, 0.5, 0.75, 1.0].map(|level| quantile(&values, level)),
+            [2.0, 4.5, 6.0, 9.0]
+        );
     }
 }

@@ -28,7 +28,13 @@ impl Field {
                 .map(|field| Field { default: default_of(field.name), ..field })
                 .collect();
         }
-        vec![Field { name: unescaped(name), help: help.trim(), kind: T::kind(), default: default.write(), range: None }]
+        vec![Field {
+            name: unescaped(name),
+            help: help.trim(),
+            kind: T::kind(),
+            default: default.write(),
+            range: None,
+        }]
     }
 
     pub fn within<N: Into<f64>>(self, range: RangeInclusive<N>) -> Field {
@@ -68,9 +74,13 @@ fn check_range(value: &Value, range: &RangeInclusive<f64>, key: &Key) -> Result<
     let number = match value {
         Value::Integer(number) => *number as f64,
         Value::Float(number) => *number,
-        Value::Array(items) => return items.iter().try_for_each(|item| check_range(item, range, key)),
+        Value::Array(items) => {
+            return items.iter().try_for_each(|item| check_range(item, range, key));
+        }
         Value::Table(entries) => {
-            return entries.iter().try_for_each(|(name, entry)| check_range(entry, range, &key.child(name)));
+            return entries
+                .iter()
+                .try_for_each(|(name, entry)| check_range(entry, range, &key.child(name)));
         }
         _ => return Ok(()),
     };
@@ -83,14 +93,19 @@ fn check_range(value: &Value, range: &RangeInclusive<f64>, key: &Key) -> Result<
     } else {
         String::new()
     };
-    Err(key.error(format_args!("{value} is outside the limits, {} to {}{hint}", range.start(), range.end())))
+    Err(key.error(format_args!(
+        "{value} is outside the limits, {} to {}{hint}",
+        range.start(),
+        range.end()
+    )))
 }
 
 pub fn read_field<T: Setting>(given: &Fields, name: &str, key: &Key, field: &mut T) -> Result<()> {
     let name = unescaped(name);
     if T::FLAT {
         let own = |field: Field| Some((field.name.to_owned(), given.get(field.name)?.clone()));
-        *field = T::read(&Value::Table(fields_of::<T>().into_iter().filter_map(own).collect()), key)?;
+        *field =
+            T::read(&Value::Table(fields_of::<T>().into_iter().filter_map(own).collect()), key)?;
     } else if let Some(value) = given.get(name) {
         // A group that is given in part keeps the rest of the defaults declared where it is used.
         *field = match (T::kind(), field.write()) {
@@ -110,7 +125,9 @@ pub fn write_field<T: Setting>(fields: &mut Fields, name: &str, field: &T) {
 }
 
 fn merged(base: Value, changes: &Value) -> Value {
-    let (Value::Table(mut base), Value::Table(changes)) = (base, changes) else { return changes.clone() };
+    let (Value::Table(mut base), Value::Table(changes)) = (base, changes) else {
+        return changes.clone();
+    };
     for (name, change) in changes {
         let value = base.remove(name).map_or_else(|| change.clone(), |value| merged(value, change));
         base.insert(name.clone(), value);

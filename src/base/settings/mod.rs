@@ -59,7 +59,9 @@ impl fmt::Display for Kind {
             Kind::Path => f.write_str("a file name"),
             Kind::Choice(words) => write!(f, "one of {}", crate::base::text::quoted_list(*words)),
             Kind::List(item) => write!(f, "a list, each item {item}"),
-            Kind::Map(_) | Kind::Group(_) | Kind::Overrides(_) => f.write_str("a table of settings"),
+            Kind::Map(_) | Kind::Group(_) | Kind::Overrides(_) => {
+                f.write_str("a table of settings")
+            }
             Kind::Other(words) => f.write_str(words),
         }
     }
@@ -90,9 +92,10 @@ impl Key {
     /// The error for a key that is not among `known`.
     pub fn unknown<'a>(&self, name: &str, known: impl IntoIterator<Item = &'a str>) -> Error {
         match crate::base::text::nearest(name, known) {
-            Some(nearest) => {
-                self.child(name).error(format_args!("unknown key; the nearest known key is {}", self.child(nearest)))
-            }
+            Some(nearest) => self.child(name).error(format_args!(
+                "unknown key; the nearest known key is {}",
+                self.child(nearest)
+            )),
             None => self.child(name).error("unknown key"),
         }
     }

@@ -41,21 +41,30 @@ whole!(i32, u32, u64, usize);
 plain!(bool, Kind::Switch, Value::as_bool, |&switch| Some(switch.into()));
 plain!(f64, Kind::Number, finite_number, |&number| Some(number.into()));
 plain!(String, Kind::Text, text, |text| Some(text.as_str().into()));
-plain!(FilePath, Kind::Path, |value| text(value).filter(|name| !name.is_empty()).map(FilePath), |path| path.0.write());
+plain!(
+    FilePath,
+    Kind::Path,
+    |value| text(value).filter(|name| !name.is_empty()).map(FilePath),
+    |path| path.0.write()
+);
 plain!(Date, Kind::Date, date, |date| date.to_string().parse().ok().map(Value::Datetime));
 plain!(Step, Kind::Choice(&["year", "month"]), step, |&step| Some(
     if step == Step::Year { "year" } else { "month" }.into()
 ));
 
 fn finite_number(value: &Value) -> Option<f64> {
-    value.as_float().or(value.as_integer().map(|number| number as f64)).filter(|number| number.is_finite())
+    value
+        .as_float()
+        .or(value.as_integer().map(|number| number as f64))
+        .filter(|number| number.is_finite())
 }
 
 /// `1e6` is a float in TOML, and a natural way to write a count.
 fn whole_number(value: &Value) -> Option<i64> {
-    value
-        .as_integer()
-        .or(value.as_float().filter(|number| number.fract() == 0.0 && number.abs() < 1e15).map(|number| number as i64))
+    value.as_integer().or(value
+        .as_float()
+        .filter(|number| number.fract() == 0.0 && number.abs() < 1e15)
+        .map(|number| number as i64))
 }
 
 /// Codes such as causes and sheet names are often digits, which TOML reads as a number.
@@ -127,10 +136,15 @@ impl<T: Setting> Setting for BTreeMap<String, T> {
 
     fn read(value: &Value, key: &Key) -> Result<Self> {
         let entries = value.as_table().ok_or_else(|| key.expected::<Self>(value))?;
-        entries.iter().map(|(name, entry)| Ok((name.clone(), T::read(entry, &key.child(name))?))).collect()
+        entries
+            .iter()
+            .map(|(name, entry)| Ok((name.clone(), T::read(entry, &key.child(name))?)))
+            .collect()
     }
 
     fn write(&self) -> Option<Value> {
-        Some(Value::Table(self.iter().filter_map(|(name, entry)| Some((name.clone(), entry.write()?))).collect()))
+        Some(Value::Table(
+            self.iter().filter_map(|(name, entry)| Some((name.clone(), entry.write()?))).collect(),
+        ))
     }
 }

@@ -41,7 +41,11 @@ impl<'a, R> Builder<'a, R> {
     }
 
     /// One leading column for each segment variable.
-    pub fn segments<'s>(mut self, names: &[String], labels: impl Fn(&'a R) -> &'s [String]) -> Self {
+    pub fn segments<'s>(
+        mut self,
+        names: &[String],
+        labels: impl Fn(&'a R) -> &'s [String],
+    ) -> Self {
         for (place, name) in names.iter().enumerate() {
             self = self.label(name, "A segment variable.", |row| &labels(row)[place]);
         }
@@ -79,7 +83,13 @@ impl<'a, R> Builder<'a, R> {
         self.column(name, Unit::Number, help, value)
     }
 
-    pub fn column<N: Numeric>(self, name: &str, unit: Unit, help: &str, value: impl Fn(&'a R) -> N) -> Self {
+    pub fn column<N: Numeric>(
+        self,
+        name: &str,
+        unit: Unit,
+        help: &str,
+        value: impl Fn(&'a R) -> N,
+    ) -> Self {
         let numbers = self.rows.iter().map(|row| value(row).to_f64()).collect();
         self.push(name, unit, help, Values::Numbers(Arc::new(numbers)))
     }

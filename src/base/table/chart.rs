@@ -74,9 +74,14 @@ impl Chart {
     /// The chart's data, and those of its rows that belong with `row` of `owner`, the table that carries the chart.
     pub fn rows_for<'a>(&'a self, owner: &'a Table, row: usize) -> (&'a Table, Vec<usize>) {
         let data = self.data.as_ref().unwrap_or(owner);
-        let pair = |name: &String| Some((&data.column(name)?.values, owner.column(name)?.values.cell(row)));
-        let wanted: Vec<_> = if row < owner.len() { self.by.iter().filter_map(pair).collect() } else { Vec::new() };
-        let belongs = |&candidate: &usize| wanted.iter().all(|(values, cell)| values.cell(candidate) == *cell);
+        let pair = |name: &String| {
+            Some((&data.column(name)?.values, owner.column(name)?.values.cell(row)))
+        };
+        let wanted: Vec<_> =
+            if row < owner.len() { self.by.iter().filter_map(pair).collect() } else { Vec::new() };
+        let belongs = |&candidate: &usize| {
+            wanted.iter().all(|(values, cell)| values.cell(candidate) == *cell)
+        };
         (data, (0..data.len()).filter(belongs).collect())
     }
 }

@@ -16,7 +16,11 @@ impl Values {
 
     /// Cells that are not dates are empty.
     pub fn to_dates(&self) -> Arc<Vec<Date>> {
-        if let Values::Dates(dates) = self { dates.clone() } else { self.converted(|_| Date::MISSING) }
+        if let Values::Dates(dates) = self {
+            dates.clone()
+        } else {
+            self.converted(|_| Date::MISSING)
+        }
     }
 
     fn converted<'a, T, C: FromIterator<T>>(&'a self, convert: fn(Cell<'a>) -> T) -> Arc<C> {

@@ -185,7 +185,8 @@ impl Table {
 
     /// The given rows, in the given order, without what hangs on row numbers: drills and adoptions.
     pub(crate) fn select(&self, rows: &[u32]) -> Table {
-        let select = |column: &Column| Column { values: column.values.select(rows), ..column.clone() };
+        let select =
+            |column: &Column| Column { values: column.values.select(rows), ..column.clone() };
         Table {
             columns: self.columns.iter().map(select).collect(),
             alerts: rows.iter().map(|&row| self.is_alert(row as usize)).collect(),
@@ -204,7 +205,9 @@ impl Table {
     }
 
     pub(crate) fn cell(&self, row: usize, column: &str) -> Cell<'_> {
-        self.column(column).filter(|_| row < self.len()).map_or(Cell::Empty, |column| column.values.cell(row))
+        self.column(column)
+            .filter(|_| row < self.len())
+            .map_or(Cell::Empty, |column| column.values.cell(row))
     }
 
     pub(crate) fn is_alert(&self, row: usize) -> bool {

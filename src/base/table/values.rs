@@ -43,7 +43,9 @@ impl Cell<'_> {
         match self {
             Cell::Empty | Cell::Trend(_) => String::new(),
             // Adding zero turns -0 into 0.
-            Cell::Number(number) if number == 0.0 || (1e-7..1e16).contains(&number.abs()) => (number + 0.0).to_string(),
+            Cell::Number(number) if number == 0.0 || (1e-7..1e16).contains(&number.abs()) => {
+                (number + 0.0).to_string()
+            }
             Cell::Number(number) => format!("{number:e}"),
             Cell::Date(date) => date.to_string(),
             Cell::Text(text) => text.to_owned(),
@@ -78,15 +80,21 @@ impl Values {
     pub fn select(&self, rows: &[u32]) -> Values {
         let rows = rows.iter().map(|&row| row as usize);
         match self {
-            Values::Numbers(numbers) => Values::Numbers(Arc::new(rows.map(|row| numbers[row]).collect())),
+            Values::Numbers(numbers) => {
+                Values::Numbers(Arc::new(rows.map(|row| numbers[row]).collect()))
+            }
             Values::Dates(dates) => Values::Dates(Arc::new(rows.map(|row| dates[row]).collect())),
             Values::Labels(labels) => Values::Labels(Arc::new(Labels {
                 names: labels.names.clone(),
                 codes: rows.map(|row| labels.codes[row]).collect(),
                 ordered: labels.ordered,
             })),
-            Values::Texts(texts) => Values::Texts(Arc::new(rows.map(|row| texts.get(row)).collect())),
-            Values::Trends(trends) => Values::Trends(Arc::new(rows.map(|row| trends[row].clone()).collect())),
+            Values::Texts(texts) => {
+                Values::Texts(Arc::new(rows.map(|row| texts.get(row)).collect()))
+            }
+            Values::Trends(trends) => {
+                Values::Trends(Arc::new(rows.map(|row| trends[row].clone()).collect()))
+            }
         }
     }
 }

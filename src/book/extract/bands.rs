@@ -71,13 +71,15 @@ impl Band {
             _ => false,
         };
         if self.breaks.is_empty() || !self.breaks.windows(2).all(rises) {
-            return Err(key.child("breaks").error("give numbers or dates in rising order, such as [35, 65]"));
+            return Err(key
+                .child("breaks")
+                .error("give numbers or dates in rising order, such as [35, 65]"));
         }
         let (bands, labels) = (self.breaks.len() + 1, self.labels.len());
         if labels != 0 && labels != bands {
-            return Err(key
-                .child("labels")
-                .error(format_args!("the breaks make {bands} bands, but there are {labels} labels")));
+            return Err(key.child("labels").error(format_args!(
+                "the breaks make {bands} bands, but there are {labels} labels"
+            )));
         }
         self.of.as_deref().ok_or_else(|| key.child("of").error("name the column to group"))
     }
@@ -85,14 +87,20 @@ impl Band {
     /// Each row's band. A missing value has the empty label.
     pub fn apply(&self, values: &Values) -> Labels {
         // Bands may share a label, and are then one segment.
-        let Labels { names, codes: code_of_band, .. } = self.names().into_iter().chain([String::new()]).collect();
-        let breaks: Vec<f64> = self.breaks.iter().filter_map(|limit| position(limit.cell())).collect();
+        let Labels { names, codes: code_of_band, .. } =
+            self.names().into_iter().chain([String::new()]).collect();
+        let breaks: Vec<f64> =
+            self.breaks.iter().filter_map(|limit| position(limit.cell())).collect();
         let band_of = |row| {
-            position(values.cell(row))
-                .map_or(breaks.len() + 1, |value| breaks.iter().filter(|&&limit| limit <= value).count())
+            position(values.cell(row)).map_or(breaks.len() + 1, |value| {
+                breaks.iter().filter(|&&limit| limit <= value).count()
+            })
         };
         Labels {
-            codes: (0..values.len()).into_par_iter().map(|row| code_of_band[band_of(row)]).collect(),
+            codes: (0..values.len())
+                .into_par_iter()
+                .map(|row| code_of_band[band_of(row)])
+                .collect(),
             names,
             ordered: true,
         }
@@ -104,8 +112,10 @@ impl Band {
         }
         let limits: Vec<String> = self.breaks.iter().map(|limit| limit.cell().plain()).collect();
         let between = limits.windows(2).map(|pair| format!("{} to <{}", pair[0], pair[1]));
-        let (first, last) =
-            (limits.first().map(|limit| format!("<{limit}")), limits.last().map(|limit| format!(">={limit}")));
+        let (first, last) = (
+            limits.first().map(|limit| format!("<{limit}")),
+            limits.last().map(|limit| format!(">={limit}")),
+        );
         first.into_iter().chain(between).chain(last).collect()
     }
 }
@@ -116,8 +126,11 @@ mod tests {
 
     #[test]
     fn a_break_belongs_to_the_band_above_it() {
-        let band =
-            Band { of: Some("age".into()), breaks: vec![Break::Number(35.0), Break::Number(65.0)], labels: Vec::new() };
+        let band = Band {
+            of: Some("age".into()),
+            breaks: vec![Break::Number(35.0), Break::Number(65.0)],
+            labels: Vec::new(),
+        };
         let labels = band.apply(&Values::Numbers(vec![34.9, 35.0, 65.0, f64::NAN].into()));
         assert_eq!([0, 1, 2, 3].map(|row| labels.get(row)), ["<35", "35 to <65", ">=65", ""]);
         let short = Band { labels: vec!["young".into()], ..band };

@@ -10,13 +10,13 @@ use super::settings::{Cause, ExitDay, Extract, Part};
 use super::variables::Variables;
 use crate::base::calendar::Date;
 use crate::base::error::{Error, Result};
+use crate::base::progress::Progress;
+use crate::base::table::Labels;
+use crate::base::text::{folded, grouped, quoted_list};
+use crate::book::rejection::{RowIndex, Tally, noted};
 use crate::input::filter::{BoundFilter, Filter};
 use crate::input::{ColumnType, Reader};
 use crate::law::MOST_YEARS;
-use crate::base::progress::Progress;
-use crate::book::rejection::{RowIndex, Tally, noted};
-use crate::base::table::Labels;
-use crate::base::text::{folded, grouped, quoted_list};
 
 const ROWS_PER_TASK: usize = 1 << 16;
 /// Outside these, a date is a placeholder such as 9999-12-31, or a typing error: 1850-01-01 and 2199-12-31.
@@ -72,18 +72,28 @@ impl Rule {
 }
 
 /// Reads the mapped columns and judges every row. `also` names variables worth reading in the same pass.
-pub fn clean(reader: Arc<Reader>, settings: &Extract, also: &[String], progress: &Progress) -> Result<Contracts> {
+pub fn clean(
+    reader: Arc<Reader>,
+    settings: &Extract,
+    also: &[String],
+    progress: &Progress,
+) -> Result<Contracts> {
     let in_where = |error| Error::setting("extract.where", error);
     let filter = settings.condition().map(Filter::parse).transpose().map_err(in_where)?;
     let variables = Variables::new(reader, settings)?;
     let frame = variables.read_together(filter.as_ref(), also, progress)?;
-    let mut contracts =
-        Contracts::unjudged(variables, frame, i32::from(settings.exit_day == ExitDay::OutOfForce), progress)?;
+    let mut contracts = Contracts::unjudged(
+        variables,
+        frame,
+        i32::from(settings.exit_day == ExitDay::OutOfForce),
+        progress,
+    )?;
 
     let bound = filter.as_ref().map(|filter| bind(filter, &mut contracts, progress)).transpose();
     progress.check()?;
     let bound = bound.map_err(in_where)?;
-    let values = contracts.variable(Part::Cause.word(), ColumnType::Label, progress)?.values.to_labels();
+    let values =
+        contracts.variable(Part::Cause.word(), ColumnType::Label, progress)?.values.to_labels();
     let causes = settings.causes.of_values(&values.names)?;
 
     progress.begin("Checking rows", values.codes.len() as u64);
@@ -91,8 +101,12 @@ pub fn clean(reader: Arc<Reader>, settings: &Extract, also: &[String], progress:
     let judge = |(task, fates): (usize, &mut [Fate])| {
         for (row, fate) in (task * ROWS_PER_TASK..).zip(fates.iter_mut()) {
             // A value with no cause stops the run below, whatever stands in for it here.
-            *fate =
-                judged(&contracts, bound.as_ref(), row, causes[values.codes[row] as usize].unwrap_or(Cause::InForce));
+            *fate = judged(
+                &contracts,
+                bound.as_ref(),
+                row,
+                causes[values.codes[row] as usize].unwrap_or(Cause::InForce),
+            );
         }
         progress.advance(fates.len() as u64)
     };
@@ -107,14 +121,16 @@ pub fn clean(reader: Arc<Reader>, settings: &Extract, also: &[String], progress:
     }
     contracts.fates = fates;
     (contracts.tally, contracts.span) = rayon::join(|| tally(&contracts), || span(&contracts));
-    let remarks = [bound.and_then(|filter| undecided_rows(&contracts, &filter)), stray_end(&contracts)];
+    let remarks =
+        [bound.and_then(|filter| undecided_rows(&contracts, &filter)), stray_end(&contracts)];
     contracts.remarks.extend(remarks.into_iter().flatten());
     Ok(contracts)
 }
 
 /// A condition on the exit date, say, drops every contract in force.
 fn undecided_rows(contracts: &Contracts, filter: &BoundFilter) -> Option<String> {
-    let is_undecided = |&row: &usize| contracts.fates[row] == Fate::Filtered && filter.accepts(row).is_none();
+    let is_undecided =
+        |&row: &usize| contracts.fates[row] == Fate::Filtered && filter.accepts(row).is_none();
     let rows = || (0..contracts.len()).into_par_iter().filter(is_undecided);
     let first = contracts.place(rows().min()?);
     Some(format!(
@@ -128,8 +144,10 @@ fn undecided_rows(contracts: &Contracts, filter: &BoundFilter) -> Option<String>
 fn stray_end(contracts: &Contracts) -> Option<String> {
     let (kept, last) = (contracts.tally.kept(), contracts.span.1);
     let most = (kept >= FEWEST_FOR_STRAYS).then(|| kept.div_ceil(ROWS_PER_STRAY))?;
-    let latest = |row| contracts.get(row).map(|contract| (contract.exit.unwrap_or(contract.issue), row));
-    let in_last_year = (0..contracts.len()).rev().filter_map(latest).filter(|(date, _)| last.0 - date.0 <= 366);
+    let latest =
+        |row| contracts.get(row).map(|contract| (contract.exit.unwrap_or(contract.issue), row));
+    let in_last_year =
+        (0..contracts.len()).rev().filter_map(latest).filter(|(date, _)| last.0 - date.0 <= 366);
     let strays: Vec<_> = in_last_year.take(most + 1).collect();
     let (_, row) = strays.iter().max().filter(|_| strays.len() <= most)?;
     Some(format!(
@@ -144,7 +162,9 @@ fn bind(filter: &Filter, contracts: &mut Contracts, progress: &Progress) -> Resu
     let mut unreadable = BTreeMap::new();
     let bound = filter.bind(|name, operand| {
         let column = contracts.variable(name, Variables::type_for(operand), progress)?;
-        unreadable.extend(column.unreadable.iter().map(|(row, text)| (*row, format!("{name} is \"{text}\""))));
+        unreadable.extend(
+            column.unreadable.iter().map(|(row, text)| (*row, format!("{name} is \"{text}\""))),
+        );
         Ok(column.values)
     })?;
     contracts.unreadable_in_filter = unreadable.into_iter().collect();
@@ -163,7 +183,8 @@ fn judged(contracts: &Contracts, filter: Option<&BoundFilter>, row: usize, cause
         Some(false) => Fate::Filtered,
         // The filter could not tell. If a fault is why, the row must be listed rather than vanish.
         None => {
-            let unreadable = noted(&contracts.unreadable_in_filter, row).map(|_| Rule::FilterUnreadable);
+            let unreadable =
+                noted(&contracts.unreadable_in_filter, row).map(|_| Rule::FilterUnreadable);
             broken_rule(contracts, row, cause).or(unreadable).map_or(Fate::Filtered, Fate::Rejected)
         }
     }
@@ -182,12 +203,20 @@ fn broken_rule(contracts: &Contracts, row: usize, cause: Cause) -> Option<Rule> 
     if birth > issue {
         return Some(Rule::IssueBeforeBirth);
     }
-    if contracts.entry.as_ref().is_some_and(|entry| !PLAUSIBLE.contains(&entry.dates[row]) && !entry.is_empty_at(row)) {
+    if contracts
+        .entry
+        .as_ref()
+        .is_some_and(|entry| !PLAUSIBLE.contains(&entry.dates[row]) && !entry.is_empty_at(row))
+    {
         return Some(Rule::EntryDate);
     }
     let exit = if cause == Cause::InForce { issue.plus_days(1) } else { contracts.exit.dates[row] };
     if !PLAUSIBLE.contains(&exit) {
-        return Some(if contracts.exit.is_empty_at(row) { Rule::CauseWithoutDate } else { Rule::ExitDate });
+        return Some(if contracts.exit.is_empty_at(row) {
+            Rule::CauseWithoutDate
+        } else {
+            Rule::ExitDate
+        });
     }
     match exit.0 - issue.0 {
         ..0 => Some(Rule::ExitBeforeIssue),
@@ -196,13 +225,20 @@ fn broken_rule(contracts: &Contracts, row: usize, cause: Cause) -> Option<Rule> 
     }
 }
 
-fn refuse_unmapped(contracts: &Contracts, values: &Labels, causes: &[Option<Cause>], fates: &[Fate]) -> Result<()> {
+fn refuse_unmapped(
+    contracts: &Contracts,
+    values: &Labels,
+    causes: &[Option<Cause>],
+    fates: &[Fate],
+) -> Result<()> {
     if causes.iter().all(Option::is_some) {
         return Ok(());
     }
     // A row of totals, units or dashes has neither a cause nor an issue date, and is listed among the rejected.
-    let is_no_contract =
-        |row: usize| fates[row] == Fate::Rejected(Rule::IssueDate) && !values.get(row).contains(char::is_alphanumeric);
+    let is_no_contract = |row: usize| {
+        fates[row] == Fate::Rejected(Rule::IssueDate)
+            && !values.get(row).contains(char::is_alphanumeric)
+    };
     let matters = |&row: &usize| {
         causes[values.codes[row] as usize].is_none()
             && !is_no_contract(row)
@@ -227,7 +263,8 @@ fn repeated_ids(contracts: &Contracts, fates: &[Fate]) -> Vec<(u32, u32)> {
     if (1..ids.len()).into_par_iter().all(|row| order(row - 1) < order(row)) {
         return Vec::new();
     }
-    let counts = |row: usize| !matches!(fates[row], Fate::Filtered | Fate::Rejected(Rule::Malformed));
+    let counts =
+        |row: usize| !matches!(fates[row], Fate::Filtered | Fate::Rejected(Rule::Malformed));
     let key = |row| Some(ids.get(row)).filter(|id| !id.is_empty() && counts(row));
     RowIndex::new(ids.len(), key).repeats(key)
 }

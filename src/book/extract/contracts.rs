@@ -9,10 +9,10 @@ use super::settings::{Cause, Part};
 use super::variables::{Variable, Variables};
 use crate::base::calendar::{Date, Step};
 use crate::base::error::{Result, bail};
-use crate::input::{ColumnType, Frame, ReadColumn};
 use crate::base::progress::Progress;
-use crate::book::rejection::{RejectedRow, RowIndex, Tally, listing, noted};
 use crate::base::table::{Labels, Table, Texts, Values};
+use crate::book::rejection::{RejectedRow, RowIndex, Tally, listing, noted};
+use crate::input::{ColumnType, Frame, ReadColumn};
 
 /// One contract's life, as the study observes it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -80,7 +80,10 @@ impl Contracts {
             .transpose()?;
         let unmapped_id = variables.reader.find("id").filter(|_| ids.is_none());
         let remark = |_| {
-            format!("{}: repeated ids are not looked for, since extract.columns.id is not set", variables.reader.name())
+            format!(
+                "{}: repeated ids are not looked for, since extract.columns.id is not set",
+                variables.reader.name()
+            )
         };
         Ok(Contracts {
             issue: dates(variables.require(Part::IssueDate)?)?,
@@ -113,7 +116,8 @@ impl Contracts {
         Some(Contract {
             issue,
             entry: self.entry.as_ref().map_or(issue, |entry| entry.dates[row].max(issue)),
-            exit: (cause != Cause::InForce).then(|| self.exit.dates[row].plus_days(-self.exit_shift)),
+            exit: (cause != Cause::InForce)
+                .then(|| self.exit.dates[row].plus_days(-self.exit_shift)),
             cause,
             birth: self.birth.as_ref().map(|birth| birth.dates[row]),
         })
@@ -188,7 +192,10 @@ impl Contracts {
 
     /// What the user should know about how the file was taken.
     pub fn warnings(&self) -> impl Iterator<Item = String> {
-        self.tally.warning().into_iter().chain(self.frame.warnings.iter().chain(&self.remarks).cloned())
+        self.tally
+            .warning()
+            .into_iter()
+            .chain(self.frame.warnings.iter().chain(&self.remarks).cloned())
     }
 
     pub fn rejected(&self) -> impl Iterator<Item = RejectedRow> {
@@ -204,10 +211,14 @@ impl Contracts {
     }
 
     fn evidence(&self, row: usize, rule: Rule) -> String {
-        let shown = |column: &Option<DateColumn>| column.as_ref().map(|column| column.shown(row)).unwrap_or_default();
+        let shown = |column: &Option<DateColumn>| {
+            column.as_ref().map(|column| column.shown(row)).unwrap_or_default()
+        };
         match rule {
             Rule::Malformed => noted(&self.frame.malformed, row).cloned().unwrap_or_default(),
-            Rule::FilterUnreadable => noted(&self.unreadable_in_filter, row).cloned().unwrap_or_default(),
+            Rule::FilterUnreadable => {
+                noted(&self.unreadable_in_filter, row).cloned().unwrap_or_default()
+            }
             Rule::IssueDate => self.issue.shown(row),
             Rule::BirthDate => shown(&self.birth),
             Rule::EntryDate => shown(&self.entry),
@@ -215,7 +226,9 @@ impl Contracts {
             Rule::ExitBeforeIssue | Rule::NeverInForce | Rule::TooLong => {
                 format!("issue {}, exit {}", self.issue.shown(row), self.exit.shown(row))
             }
-            Rule::IssueBeforeBirth => format!("birth {}, issue {}", shown(&self.birth), self.issue.shown(row)),
+            Rule::IssueBeforeBirth => {
+                format!("birth {}, issue {}", shown(&self.birth), self.issue.shown(row))
+            }
             Rule::RepeatedId => noted(&self.repeats, row)
                 .map(|&first| format!("first at line {}", self.frame.line(first as usize)))
                 .unwrap_or_default(),
@@ -224,7 +237,9 @@ impl Contracts {
 
     fn readable(&self, name: &str, kind: ColumnType, progress: &Progress) -> Result<Values> {
         let column = self.variable(name, kind, progress)?;
-        let counts = |row: u32| self.fates.get(row as usize).is_some_and(|fate| matches!(fate, Fate::Kept(_)));
+        let counts = |row: u32| {
+            self.fates.get(row as usize).is_some_and(|fate| matches!(fate, Fate::Kept(_)))
+        };
         if let Some((row, text)) = column.unreadable.iter().find(|(row, _)| counts(*row)) {
             bail!(
                 "{}: \"{text}\" cannot be read for {name}; correct it, or leave the row out with extract.where",
@@ -234,31 +249,56 @@ impl Contracts {
         Ok(column.values)
     }
 
-    pub(super) fn variable(&self, name: &str, kind: ColumnType, progress: &Progress) -> Result<ReadColumn> {
+    pub(super) fn variable(
+        &self,
+        name: &str,
+        kind: ColumnType,
+        progress: &Progress,
+    ) -> Result<ReadColumn> {
         self.values_of(self.variables.find(name)?, kind, progress)
     }
 
-    fn values_of(&self, variable: Variable, kind: ColumnType, progress: &Progress) -> Result<ReadColumn> {
+    fn values_of(
+        &self,
+        variable: Variable,
+        kind: ColumnType,
+        progress: &Progress,
+    ) -> Result<ReadColumn> {
         let derived = |number: &(dyn Fn(usize) -> Option<i32> + Sync)| {
-            let numbers = (0..self.len()).into_par_iter().map(|row| number(row).map_or(f64::NAN, f64::from));
-            Ok(ReadColumn { values: Values::Numbers(Arc::new(numbers.collect())), unreadable: Default::default() })
+            let numbers =
+                (0..self.len()).into_par_iter().map(|row| number(row).map_or(f64::NAN, f64::from));
+            Ok(ReadColumn {
+                values: Values::Numbers(Arc::new(numbers.collect())),
+                unreadable: Default::default(),
+            })
         };
         let issue = |row: usize| self.issue.dates[row].known();
         match variable {
             Variable::Column(column) => read_column(&self.variables, column, kind, progress),
             Variable::Band(band, source) => {
-                let source =
-                    self.values_of(self.variables.unbanded(source)?, Variables::type_of_source(band), progress)?;
-                Ok(ReadColumn { values: Values::Labels(Arc::new(band.apply(&source.values))), ..source })
+                let source = self.values_of(
+                    self.variables.unbanded(source)?,
+                    Variables::type_of_source(band),
+                    progress,
+                )?;
+                Ok(ReadColumn {
+                    values: Values::Labels(Arc::new(band.apply(&source.values))),
+                    ..source
+                })
             }
-            Variable::IssueAge => {
-                derived(&|row| Some(self.birth.as_ref()?.dates[row].known()?.age_on(issue(row)?, Step::Year).steps))
-            }
+            Variable::IssueAge => derived(&|row| {
+                Some(self.birth.as_ref()?.dates[row].known()?.age_on(issue(row)?, Step::Year).steps)
+            }),
             Variable::IssueYear => derived(&|row| issue(row).map(Date::year)),
         }
     }
 }
 
-fn read_column(variables: &Variables, column: usize, kind: ColumnType, progress: &Progress) -> Result<ReadColumn> {
+fn read_column(
+    variables: &Variables,
+    column: usize,
+    kind: ColumnType,
+    progress: &Progress,
+) -> Result<ReadColumn> {
     Ok(variables.reader.read(&[(column, kind)], progress)?.columns.swap_remove(0))
 }

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use super::bands::Band;
 use crate::base::error::{Error, Result};
-use crate::input::{FileOptions, Reader, is_missing_word, is_never_a_code};
 use crate::base::settings::{FilePath, Flat, choices, settings};
 use crate::base::text::folded;
+use crate::input::{FileOptions, Reader, is_missing_word, is_never_a_code};
 
 settings! {
     pub struct Extract {
@@ -120,9 +120,10 @@ impl Columns {
         // Identifiers change which rows count, so a study that maps its columns must ask for them.
         let must_be_asked = matches!(part, Part::Id | Part::Person) && *self != Columns::default();
         match self.named(part) {
-            Some(name) => {
-                reader.require(name).map(Some).map_err(|error| Error::setting(format!("extract.columns.{part}"), error))
-            }
+            Some(name) => reader
+                .require(name)
+                .map(Some)
+                .map_err(|error| Error::setting(format!("extract.columns.{part}"), error)),
             None if must_be_asked => Ok(None),
             None => Ok(reader.find(part.word())),
         }
@@ -135,12 +136,16 @@ impl Causes {
         let known = self.by_value()?;
         let stand_in = |value: &str| match value {
             "" => {
-                let mut causes = known.iter().filter(|(word, _)| is_never_a_code(word)).map(|(_, cause)| cause);
+                let mut causes =
+                    known.iter().filter(|(word, _)| is_never_a_code(word)).map(|(_, cause)| cause);
                 causes.next().filter(|first| causes.all(|other| other == *first))
             }
             _ => known.get("").filter(|_| is_missing_word(value)),
         };
-        Ok(values.iter().map(|value| known.get(&folded(value)).or_else(|| stand_in(value)).copied()).collect())
+        Ok(values
+            .iter()
+            .map(|value| known.get(&folded(value)).or_else(|| stand_in(value)).copied())
+            .collect())
     }
 
     /// The cause of each listed value, in the form in which values are compared.
@@ -150,10 +155,13 @@ impl Causes {
             return Ok(own_words.chain([("in force".to_owned(), Cause::InForce)]).collect());
         }
         let mut causes = BTreeMap::new();
-        for (values, &cause) in [&self.surrender, &self.death, &self.other, &self.in_force].into_iter().zip(Cause::ALL)
+        for (values, &cause) in
+            [&self.surrender, &self.death, &self.other, &self.in_force].into_iter().zip(Cause::ALL)
         {
             for value in values {
-                if let Some(earlier) = causes.insert(folded(value), cause).filter(|&earlier| earlier != cause) {
+                if let Some(earlier) =
+                    causes.insert(folded(value), cause).filter(|&earlier| earlier != cause)
+                {
                     return Err(Error::setting(
                         format!("extract.causes.{cause}"),
                         format_args!("\"{value}\" is also under {earlier}; keep one"),

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use super::bands::Band;
 use super::settings::{Extract, Part};
 use crate::base::error::{Error, Result};
-use crate::input::filter::{Filter, Operand};
-use crate::input::{ColumnType, Frame, Reader};
 use crate::base::progress::Progress;
 use crate::base::text::{nearest, quoted_list, same_name};
+use crate::input::filter::{Filter, Operand};
+use crate::input::{ColumnType, Frame, Reader};
 
 pub struct Variables {
     pub reader: Arc<Reader>,
@@ -35,9 +35,9 @@ impl Variables {
         let variables = Variables { reader, parts, bands: settings.bands.clone() };
         for part in [Part::IssueDate, Part::ExitDate, Part::Cause] {
             // No result can do without these, so their absence is a fault, and not a part left for later.
-            variables
-                .require(part)
-                .map_err(|_| Error::setting(format!("extract.columns.{part}"), variables.choice()))?;
+            variables.require(part).map_err(|_| {
+                Error::setting(format!("extract.columns.{part}"), variables.choice())
+            })?;
         }
         for (name, band) in &variables.bands {
             variables
@@ -52,11 +52,16 @@ impl Variables {
     }
 
     pub fn require(&self, part: Part) -> Result<usize> {
-        self.column_of(part).ok_or_else(|| Error::missing(&format!("extract.columns.{part}"), self.choice()))
+        self.column_of(part)
+            .ok_or_else(|| Error::missing(&format!("extract.columns.{part}"), self.choice()))
     }
 
     fn choice(&self) -> String {
-        format!("say which column of {} it is, among {}", self.reader.name(), quoted_list(self.reader.names()))
+        format!(
+            "say which column of {} it is, among {}",
+            self.reader.name(),
+            quoted_list(self.reader.names())
+        )
     }
 
     pub fn find(&self, name: &str) -> Result<Variable<'_>> {
@@ -69,11 +74,15 @@ impl Variables {
     /// Bands aside, so that one may take the name of the column that it groups.
     pub fn unbanded(&self, name: &str) -> Result<Variable<'_>> {
         let part = Part::from_word(name);
-        if let Some(column) = part.and_then(|part| self.column_of(part)).or_else(|| self.reader.find(name)) {
+        if let Some(column) =
+            part.and_then(|part| self.column_of(part)).or_else(|| self.reader.find(name))
+        {
             return Ok(Variable::Column(column));
         }
         match part {
-            Some(Part::IssueAge) if self.column_of(Part::BirthDate).is_some() => Ok(Variable::IssueAge),
+            Some(Part::IssueAge) if self.column_of(Part::BirthDate).is_some() => {
+                Ok(Variable::IssueAge)
+            }
             Some(part) => self.require(part).map(Variable::Column),
             None if same_name(name, "issue_year") => Ok(Variable::IssueYear),
             None if name.starts_with('[') => Err(Error::new(format!(
@@ -104,20 +113,32 @@ impl Variables {
     }
 
     /// Reads, in one pass, the columns that cleaning needs and those that segments are about to.
-    pub fn read_together(&self, filter: Option<&Filter>, also: &[String], progress: &Progress) -> Result<Frame> {
-        let dates =
-            [Part::IssueDate, Part::ExitDate, Part::BirthDate, Part::EntryDate].map(|part| (part, ColumnType::Date));
-        let parts = dates.into_iter().chain([(Part::Cause, ColumnType::Label), (Part::Id, ColumnType::Text)]);
-        let needed: Vec<_> = parts.filter_map(|(part, kind)| Some((self.column_of(part)?, kind))).collect();
+    pub fn read_together(
+        &self,
+        filter: Option<&Filter>,
+        also: &[String],
+        progress: &Progress,
+    ) -> Result<Frame> {
+        let dates = [Part::IssueDate, Part::ExitDate, Part::BirthDate, Part::EntryDate]
+            .map(|part| (part, ColumnType::Date));
+        let parts = dates
+            .into_iter()
+            .chain([(Part::Cause, ColumnType::Label), (Part::Id, ColumnType::Text)]);
+        let needed: Vec<_> =
+            parts.filter_map(|(part, kind)| Some((self.column_of(part)?, kind))).collect();
 
         let filtered = filter
             .iter()
             .flat_map(|filter| filter.columns())
             .map(|(name, operand)| (name, Variables::type_for(operand)));
         let mut wanted = needed.clone();
-        for (name, kind) in filtered.chain(also.iter().map(|name| (name.as_str(), ColumnType::Label))) {
+        for (name, kind) in
+            filtered.chain(also.iter().map(|name| (name.as_str(), ColumnType::Label)))
+        {
             let (variable, kind) = match self.find(name) {
-                Ok(Variable::Band(band, source)) => (self.unbanded(source), Variables::type_of_source(band)),
+                Ok(Variable::Band(band, source)) => {
+                    (self.unbanded(source), Variables::type_of_source(band))
+                }
                 other => (other, kind),
             };
             if let Ok(Variable::Column(column)) = variable
@@ -127,8 +148,8 @@ impl Variables {
             }
         }
         // A fault in one of the other columns belongs to the result that needs it, not to all.
-        self.reader
-            .read(&wanted, progress)
-            .or_else(|error| if wanted == needed { Err(error) } else { self.reader.read(&needed, progress) })
+        self.reader.read(&wanted, progress).or_else(|error| {
+            if wanted == needed { Err(error) } else { self.reader.read(&needed, progress) }
+        })
     }
 }

@@ -14,7 +14,11 @@ fn words(text: &str) -> Vec<String> {
         after_lower = c.is_lowercase();
         spaced.push(c);
     }
-    unaccented(&spaced).split(|c: char| !c.is_alphanumeric()).flat_map(unglued).map(str::to_owned).collect()
+    unaccented(&spaced)
+        .split(|c: char| !c.is_alphanumeric())
+        .flat_map(unglued)
+        .map(str::to_owned)
+        .collect()
 }
 
 /// `dateeffet` and `issuedate` as two words.
@@ -31,7 +35,9 @@ fn unglued(word: &str) -> Vec<&str> {
 /// A word of four letters or more may be the start of a longer one.
 fn rank(text: &str, phrases: &str) -> Option<usize> {
     let words = words(text);
-    let has = |stem: &str| words.iter().any(|word| word == stem || (stem.len() >= 4 && word.starts_with(stem)));
+    let has = |stem: &str| {
+        words.iter().any(|word| word == stem || (stem.len() >= 4 && word.starts_with(stem)))
+    };
     phrases.split(',').position(|phrase| phrase.split_whitespace().all(has))
 }
 
@@ -55,11 +61,15 @@ pub fn rank_as(part: Part, name: &str) -> Option<usize> {
             "cause, motif, reason, situation, status, statut, etat, state, decrement, event, outcome, sortie, exit, termination"
         }
         Part::BirthDate => "birth, nais, dob, born, ddn",
-        Part::IssueAge => "issue age, underwriting age, entry age, age souscription, age adhesion, age entree",
+        Part::IssueAge => {
+            "issue age, underwriting age, entry age, age souscription, age adhesion, age entree"
+        }
         Part::EntryDate => "entry, entree, observed from",
         Part::Sex => "sex, sexe, gender, genre",
         Part::Reserve => "reserve, pm, provision, encours, account value",
-        Part::Person => "person, insured id, id assure, num assure, client id, id client, customer id",
+        Part::Person => {
+            "person, insured id, id assure, num assure, client id, id client, customer id"
+        }
     };
     let unless = match part {
         Part::IssueDate => {
@@ -80,7 +90,10 @@ pub fn names_an_amount(name: &str) -> bool {
 pub fn cause_named(value: &str) -> Option<Cause> {
     let phrases = [
         // First, since "partial surrender" and "not lapsed" hold the words of an exit.
-        (Cause::InForce, "partial, partiel, not lapse, no lapse, non lapse, not surr, non rachete, non resili"),
+        (
+            Cause::InForce,
+            "partial, partiel, not lapse, no lapse, non lapse, not surr, non rachete, non resili",
+        ),
         (Cause::Other, "not force, out force, not taken, ntu, sans effet"),
         (Cause::Death, "death, dead, died, deceased, deces, decede, dc, dcd, dth"),
         (Cause::InForce, "in force, inforce, en cours, encours, vigueur, alive, vivant"),
@@ -90,7 +103,10 @@ pub fn cause_named(value: &str) -> Option<Cause> {
             "matur, mat, terme, echeance, echu, expir, transfer, renonc, cancel, annul, other, autre, rente, annuit",
         ),
         (Cause::Death, "claim, sinistre"),
-        (Cause::InForce, "active, actif, open, ouvert, current, paid up, reduit, if, censor, censure"),
+        (
+            Cause::InForce,
+            "active, actif, open, ouvert, current, paid up, reduit, if, censor, censure",
+        ),
     ];
     phrases.into_iter().find(|(_, phrases)| rank(value, phrases).is_some()).map(|(cause, _)| cause)
 }
@@ -98,7 +114,9 @@ pub fn cause_named(value: &str) -> Option<Cause> {
 /// The cause that a value stands for in a column of yes and no, such as `lapsed`.
 pub fn cause_flagged(column: &str, value: &str) -> Option<Cause> {
     match unaccented(value).as_str() {
-        "1" | "y" | "yes" | "true" | "o" | "oui" => cause_named(column).filter(|&cause| cause == Cause::Surrender),
+        "1" | "y" | "yes" | "true" | "o" | "oui" => {
+            cause_named(column).filter(|&cause| cause == Cause::Surrender)
+        }
         _ => None,
     }
 }
@@ -116,7 +134,9 @@ mod tests {
         assert_eq!(rank_as(Part::IssueDate, "DT_EFFET_SORTIE"), None);
         assert_eq!(cause_named("Non résilié"), Some(Cause::InForce));
         assert_eq!(cause_named("Décès en cours de contrat"), Some(Cause::Death));
-        let causes = ["Rachat total", "Rachat partiel", "DÉCÈS", "In force", "Échéance", "inactive"].map(cause_named);
+        let causes =
+            ["Rachat total", "Rachat partiel", "DÉCÈS", "In force", "Échéance", "inactive"]
+                .map(cause_named);
         assert_eq!(
             causes,
             [

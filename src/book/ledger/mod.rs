@@ -9,11 +9,11 @@ use settings::Part;
 
 use crate::base::calendar::Date;
 use crate::base::error::Result;
-use crate::input::{ColumnType, Frame, ReadColumn, Reader};
 use crate::base::progress::Progress;
-use crate::book::rejection::{RejectedRow, RowIndex, Tally, listing, noted};
 use crate::base::table::{Cell, Labels, Table, Texts};
 use crate::base::text::grouped;
+use crate::book::rejection::{RejectedRow, RowIndex, Tally, listing, noted};
+use crate::input::{ColumnType, Frame, ReadColumn, Reader};
 
 const YEARS: std::ops::RangeInclusive<f64> = 1850.0..=2199.0;
 
@@ -59,15 +59,26 @@ pub struct Ledger {
 }
 
 impl Ledger {
-    pub fn read(reader: Arc<Reader>, settings: &LedgerFile, also: &[String], progress: &Progress) -> Result<Ledger> {
+    pub fn read(
+        reader: Arc<Reader>,
+        settings: &LedgerFile,
+        also: &[String],
+        progress: &Progress,
+    ) -> Result<Ledger> {
         let mut wanted = Vec::new();
         for &part in Part::ALL {
-            wanted.push(settings.columns.find(part, &reader)?.map(|column| (column, part.column_type())));
+            wanted.push(
+                settings.columns.find(part, &reader)?.map(|column| (column, part.column_type())),
+            );
         }
         let segments = also.iter().filter_map(|name| Some((reader.find(name)?, ColumnType::Label)));
-        let frame = reader.read(&wanted.iter().flatten().copied().chain(segments).collect::<Vec<_>>(), progress)?;
+        let frame = reader.read(
+            &wanted.iter().flatten().copied().chain(segments).collect::<Vec<_>>(),
+            progress,
+        )?;
         let column = |part: Part| {
-            wanted[part as usize].map(|_| frame.columns[wanted[..part as usize].iter().flatten().count()].clone())
+            wanted[part as usize]
+                .map(|_| frame.columns[wanted[..part as usize].iter().flatten().count()].clone())
         };
         let mut ledger = Ledger {
             ids: column(Part::Id).map(|ids| ids.values.to_texts()),
@@ -79,7 +90,9 @@ impl Ledger {
             reader,
             frame,
         };
-        ledger.reject((0..ledger.len()).filter_map(|row| Some((row as u32, ledger.fault(row)?))).collect());
+        ledger.reject(
+            (0..ledger.len()).filter_map(|row| Some((row as u32, ledger.fault(row)?))).collect(),
+        );
         ledger.reject(ledger.repeats());
         Ok(ledger)
     }
@@ -98,7 +111,10 @@ impl Ledger {
         if !year.number().is_some_and(|year| year.fract() == 0.0 && YEARS.contains(&year)) {
             return Some((
                 Rule::Year,
-                format!("\"{}\"", noted(&self.years.unreadable, row).cloned().unwrap_or(year.plain())),
+                format!(
+                    "\"{}\"",
+                    noted(&self.years.unreadable, row).cloned().unwrap_or(year.plain())
+                ),
             ));
         }
         if let Some(column) = &self.issue_dates {
@@ -125,7 +141,12 @@ impl Ledger {
         let repeats = RowIndex::new(self.len(), key).repeats(key).into_iter();
         repeats
             .filter(|&(row, _)| self.is_kept[row as usize])
-            .map(|(row, first)| (row, (Rule::Repeated, format!("first at line {}", self.frame.line(first as usize)))))
+            .map(|(row, first)| {
+                (
+                    row,
+                    (Rule::Repeated, format!("first at line {}", self.frame.line(first as usize))),
+                )
+            })
             .collect()
     }
 
@@ -169,13 +190,23 @@ impl Ledger {
     /// The ledger's own issue dates, if it has them. That of a rejected row is missing.
     pub fn issue_dates(&self) -> Option<Vec<Date>> {
         let dates = self.issue_dates.as_ref()?.values.to_dates();
-        Some(dates.iter().zip(&self.is_kept).map(|(&date, &kept)| if kept { date } else { Date::MISSING }).collect())
+        Some(
+            dates
+                .iter()
+                .zip(&self.is_kept)
+                .map(|(&date, &kept)| if kept { date } else { Date::MISSING })
+                .collect(),
+        )
     }
 
     /// A column of the ledger itself, if it has one of that name.
     pub fn labels(&self, name: &str, progress: &Progress) -> Result<Option<Arc<Labels>>> {
         let Some(column) = self.reader.find(name) else { return Ok(None) };
-        Ok(Some(self.reader.read(&[(column, ColumnType::Label)], progress)?.columns[0].values.to_labels()))
+        Ok(Some(
+            self.reader.read(&[(column, ColumnType::Label)], progress)?.columns[0]
+                .values
+                .to_labels(),
+        ))
     }
 
     pub fn column_names(&self) -> &[String] {
@@ -197,7 +228,11 @@ impl Ledger {
     }
 
     pub fn warnings(&self) -> impl Iterator<Item = String> {
-        self.tally().warning().into_iter().chain(self.frame.warnings.iter().cloned()).chain(self.negative_amounts())
+        self.tally()
+            .warning()
+            .into_iter()
+            .chain(self.frame.warnings.iter().cloned())
+            .chain(self.negative_amounts())
     }
 
     /// One may be a reversal; many are accounts that write outflows with a minus sign.
@@ -217,13 +252,23 @@ impl Ledger {
     pub fn tally(&self) -> Tally {
         let mut rejected_by = RULE_TITLES.map(|title| (title, 0));
         self.rejected.iter().for_each(|(_, (rule, _))| rejected_by[*rule as usize].1 += 1);
-        Tally { file: self.reader.short_name(), read: self.len(), filtered: 0, rejected_by: rejected_by.into() }
+        Tally {
+            file: self.reader.short_name(),
+            read: self.len(),
+            filtered: 0,
+            rejected_by: rejected_by.into(),
+        }
     }
 
     pub fn rejected(&self) -> impl Iterator<Item = RejectedRow> {
         self.rejected.iter().map(|(row, (rule, evidence))| {
             let row = *row as usize;
-            RejectedRow::new(&self.frame, row, self.id(row), format!("{}: {evidence}", RULE_TITLES[*rule as usize]))
+            RejectedRow::new(
+                &self.frame,
+                row,
+                self.id(row),
+                format!("{}: {evidence}", RULE_TITLES[*rule as usize]),
+            )
         })
     }
 }

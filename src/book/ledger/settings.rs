@@ -1,8 +1,8 @@
 //! What a study says about its ledger.
 
 use crate::base::error::{Error, Result};
-use crate::input::{ColumnType, FileOptions, Reader};
 use crate::base::settings::{FilePath, Flat, choices, settings};
+use crate::input::{ColumnType, FileOptions, Reader};
 
 settings! {
     pub struct LedgerFile {
@@ -50,7 +50,8 @@ choices! {
 }
 
 impl Part {
-    pub const AMOUNTS: [Part; 4] = [Part::OpeningReserve, Part::Surrendered, Part::Partial, Part::Death];
+    pub const AMOUNTS: [Part; 4] =
+        [Part::OpeningReserve, Part::Surrendered, Part::Partial, Part::Death];
 
     pub fn column_type(self) -> ColumnType {
         match self {
@@ -73,10 +74,12 @@ impl Columns {
             &self.id,
             &self.issue_date,
         ];
-        match names[part as usize].as_deref().or((part <= Part::Surrendered).then_some(part.word())) {
-            Some(name) => {
-                reader.require(name).map(Some).map_err(|error| Error::setting(format!("ledger.columns.{part}"), error))
-            }
+        match names[part as usize].as_deref().or((part <= Part::Surrendered).then_some(part.word()))
+        {
+            Some(name) => reader
+                .require(name)
+                .map(Some)
+                .map_err(|error| Error::setting(format!("ledger.columns.{part}"), error)),
             None => Ok(reader.find(part.word())),
         }
     }

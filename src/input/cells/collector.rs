@@ -11,8 +11,8 @@ use super::{Convention, Rules, Survey, number};
 use crate::base::calendar::Date;
 use crate::base::error::Result;
 
-use crate::input::{ColumnType, ReadColumn, limits};
 use crate::base::table::{Cell, Texts, Values};
+use crate::input::{ColumnType, ReadColumn, limits};
 
 /// Beyond the year 2100 a number is not a count of days, unless it is the last day of 9999.
 const DAY_NUMBERS: Range<f64> = -40_000.0..73_415.0;
@@ -44,7 +44,13 @@ impl Collector {
             ColumnType::Date => Store::Dates(Vec::new()),
             ColumnType::Auto => Store::Survey(Survey::default()),
         };
-        Collector { rules, convention, store, unreadable: Vec::new(), evidence: Evidence::default() }
+        Collector {
+            rules,
+            convention,
+            store,
+            unreadable: Vec::new(),
+            evidence: Evidence::default(),
+        }
     }
 
     pub fn kind(&self) -> ColumnType {
@@ -74,8 +80,10 @@ impl Collector {
     /// The number of dates that were written as dates, and not as day numbers.
     pub fn calendar_dates(&self) -> u64 {
         let Store::Dates(dates) = &self.store else { return 0 };
-        let filled = dates.iter().filter(|date| date.known().is_some()).count() + self.unreadable.len();
-        (filled as u64).saturating_sub(self.evidence.serials.all.count + self.evidence.short_years.count)
+        let filled =
+            dates.iter().filter(|date| date.known().is_some()).count() + self.unreadable.len();
+        (filled as u64)
+            .saturating_sub(self.evidence.serials.all.count + self.evidence.short_years.count)
     }
 
     /// Whether the dates with a day up to 12 are all written one way and the others another. A spreadsheet leaves
@@ -85,7 +93,8 @@ impl Collector {
         let (Store::Dates(dates), vote) = (&self.store, &self.evidence.order) else { return false };
         let year_last = vote.only[0].count + vote.only[1].count;
         let count = |accept: fn(&(i32, u32, u32)) -> bool| {
-            dates.iter().filter_map(|date| date.known()).map(Date::parts).filter(accept).count() as u64
+            dates.iter().filter_map(|date| date.known()).map(Date::parts).filter(accept).count()
+                as u64
         };
         vote.open.count == 0
             && year_last >= FEWEST
@@ -98,8 +107,11 @@ impl Collector {
         match &mut self.store {
             Store::Labels(coder) => {
                 let (mut seen, mut codes) = (Seen::new(), std::mem::take(&mut coder.codes));
-                let mut assign = |field: &[u8]| coder.code(&self.rules.kept_text(&field_text(field)));
-                codes.extend(fields.map(|field| seen.code(&block[field.start..], field.len(), &mut assign)));
+                let mut assign =
+                    |field: &[u8]| coder.code(&self.rules.kept_text(&field_text(field)));
+                codes.extend(
+                    fields.map(|field| seen.code(&block[field.start..], field.len(), &mut assign)),
+                );
                 coder.codes = codes;
             }
             Store::Numbers(numbers) if self.rules.missing.is_none() => {
@@ -110,9 +122,8 @@ impl Collector {
                 let dates = std::mem::take(dates);
                 self.store = Store::Dates(self.extend_dates(dates, block, fields));
             }
-            Store::Texts(texts) => {
-                fields.for_each(|field| texts.push(&self.rules.kept_text(&field_text(&block[field]))))
-            }
+            Store::Texts(texts) => fields
+                .for_each(|field| texts.push(&self.rules.kept_text(&field_text(&block[field])))),
             _ => fields.for_each(|field| self.push_trimmed(&field_text(&block[field]))),
         }
     }
@@ -176,7 +187,9 @@ impl Collector {
             (Cell::Number(number), _) if !number.is_finite() => {
                 self.push_trimmed(if number.is_nan() { "" } else { "infinity" })
             }
-            (Cell::Number(_), _) if self.rules.missing.is_some() && self.rules.is_missing_figure(&cell.plain()) => {
+            (Cell::Number(_), _)
+                if self.rules.missing.is_some() && self.rules.is_missing_figure(&cell.plain()) =>
+            {
                 self.push_trimmed("");
             }
             (Cell::Number(number), Store::Numbers(numbers)) => numbers.push(number),
@@ -200,8 +213,13 @@ impl Collector {
 
     fn push_trimmed(&mut self, text: &str) {
         let row = self.rows();
-        let number = if matches!(self.store, Store::Numbers(_)) { self.number(text, row) } else { f64::NAN };
-        let date = if matches!(self.store, Store::Dates(_)) { self.date(text, row) } else { Date::MISSING };
+        let number =
+            if matches!(self.store, Store::Numbers(_)) { self.number(text, row) } else { f64::NAN };
+        let date = if matches!(self.store, Store::Dates(_)) {
+            self.date(text, row)
+        } else {
+            Date::MISSING
+        };
         match &mut self.store {
             Store::Texts(texts) => texts.push(&self.rules.kept_text(text)),
             Store::Labels(coder) => coder.push(&self.rules.kept_text(text)),
@@ -220,7 +238,8 @@ impl Collector {
         let readings = number::read(text, self.rules.numbers);
         self.evidence.decimal.note(&readings, row, text.as_bytes());
         self.evidence.has_codes |= number::is_code(text);
-        readings[self.convention.decimal as usize].unwrap_or_else(|| self.refuse(text, row, f64::NAN))
+        readings[self.convention.decimal as usize]
+            .unwrap_or_else(|| self.refuse(text, row, f64::NAN))
     }
 
     #[inline(never)]
@@ -249,7 +268,9 @@ impl Collector {
         if number == 0.0 && epoch != Some(Epoch::Sas) {
             return Some(Date::MISSING);
         }
-        if self.rules.pattern.is_some() || !(DAY_NUMBERS.contains(&number) || NEVER.contains(&number)) {
+        if self.rules.pattern.is_some()
+            || !(DAY_NUMBERS.contains(&number) || NEVER.contains(&number))
+        {
             return None;
         }
         self.evidence.serials.note(number, row, text.as_bytes());
@@ -267,11 +288,14 @@ impl Collector {
         self.evidence.absorb(&later.evidence, shift);
         // Past the limit only the rows are kept: nobody reads that far, and the texts would fill the memory.
         let keeps_text = self.unreadable.len() < limits::FAULTY_ROWS;
-        let shifted = |(row, text)| (row + shift as u32, if keeps_text { text } else { String::new() });
+        let shifted =
+            |(row, text)| (row + shift as u32, if keeps_text { text } else { String::new() });
         limits::reserve(&mut self.unreadable, later.unreadable.len())?;
         self.unreadable.extend(later.unreadable.into_iter().map(shifted));
         match (&mut self.store, later.store) {
-            (Store::Texts(texts), Store::Texts(later)) => texts.append(&later).map_err(|_| limits::memory_error())?,
+            (Store::Texts(texts), Store::Texts(later)) => {
+                texts.append(&later).map_err(|_| limits::memory_error())?
+            }
             (Store::Labels(coder), Store::Labels(later)) => coder.append(later)?,
             (Store::Numbers(numbers), Store::Numbers(later)) => append_to(numbers, &later)?,
             (Store::Dates(dates), Store::Dates(later)) => append_to(dates, &later)?,
@@ -282,7 +306,10 @@ impl Collector {
     }
 
     pub fn into_survey(self) -> (Survey, Evidence) {
-        (if let Store::Survey(survey) = self.store { survey } else { Survey::default() }, self.evidence)
+        (
+            if let Store::Survey(survey) = self.store { survey } else { Survey::default() },
+            self.evidence,
+        )
     }
 
     pub fn finish(self) -> ReadColumn {

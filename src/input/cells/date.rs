@@ -24,8 +24,12 @@ pub enum Epoch {
 
 impl Epoch {
     pub fn named(name: &str) -> Option<Epoch> {
-        let names = [("excel", Epoch::Excel), ("excel-1904", Epoch::Excel1904), ("sas", Epoch::Sas)];
-        names.into_iter().find(|(known, _)| known.eq_ignore_ascii_case(name.trim())).map(|(_, epoch)| epoch)
+        let names =
+            [("excel", Epoch::Excel), ("excel-1904", Epoch::Excel1904), ("sas", Epoch::Sas)];
+        names
+            .into_iter()
+            .find(|(known, _)| known.eq_ignore_ascii_case(name.trim()))
+            .map(|(_, epoch)| epoch)
     }
 
     /// The day in which a day number falls.
@@ -64,7 +68,8 @@ pub enum Spelling {
 pub struct Months(Vec<i32>);
 
 pub static MONTHS: LazyLock<Months> = LazyLock::new(|| {
-    let first_day = |month: u32| Date::clipped((FIRST_YEAR + month / 12) as i32, month % 12 + 1, 1).0;
+    let first_day =
+        |month: u32| Date::clipped((FIRST_YEAR + month / 12) as i32, month % 12 + 1, 1).0;
     Months((0..=12 * TABULATED_YEARS).map(first_day).collect())
 });
 
@@ -93,10 +98,14 @@ impl Months {
     /// `31/12/2012` or `12/31/2012`, exactly.
     #[inline]
     pub fn read_year_last(&self, bytes: &[u8; 10]) -> Option<[Option<Date>; 2]> {
-        let [a1, a2, mark @ (b'/' | b'.' | b'-'), b1, b2, second_mark, y1, y2, y3, y4] = *bytes else { return None };
+        let [a1, a2, mark @ (b'/' | b'.' | b'-'), b1, b2, second_mark, y1, y2, y3, y4] = *bytes
+        else {
+            return None;
+        };
         let [century, year, first, second] = digit_pairs([y1, y2, y3, y4, a1, a2, b1, b2])?;
         let year = century * 100 + year;
-        (mark == second_mark).then(|| [self.date(year, second, first), self.date(year, first, second)])
+        (mark == second_mark)
+            .then(|| [self.date(year, second, first), self.date(year, first, second)])
     }
 }
 
@@ -126,7 +135,8 @@ pub fn read(text: &str) -> Spelling {
     let mut rest = text;
     let first = take_token(&mut rest);
     if let Token::Digits { count: 8 | 14, text } = first {
-        let date = text[..8].parse().ok().filter(|_| is_time_or_nothing(rest) || ends_compact_date(rest));
+        let date =
+            text[..8].parse().ok().filter(|_| is_time_or_nothing(rest) || ends_compact_date(rest));
         return match date.map(|number| (number, from_compact(number))) {
             Some((0, _)) => Spelling::NoDate,
             Some((_, Some(date))) => sure(Some(date)),
@@ -142,14 +152,20 @@ pub fn read(text: &str) -> Spelling {
     }
     let is_marked = first_mark.is_some() && first_mark == second_mark;
     match [first, second, third].map(Token::part) {
-        [Part::Small(0) | Part::Year(0), Part::Small(0), Part::Small(0) | Part::Year(0)] => Spelling::NoDate,
-        [Part::Year(year), Part::Small(month), Part::Small(day)] if is_marked => sure(from_parts(year, month, day)),
+        [Part::Small(0) | Part::Year(0), Part::Small(0), Part::Small(0) | Part::Year(0)] => {
+            Spelling::NoDate
+        }
+        [Part::Year(year), Part::Small(month), Part::Small(day)] if is_marked => {
+            sure(from_parts(year, month, day))
+        }
         [Part::Small(first), Part::Small(second), Part::Year(year)] if is_marked => {
             Spelling::Readings([from_parts(year, second, first), from_parts(year, first, second)])
         }
         [Part::Small(day), Part::Month(month), Part::Year(year)]
         | [Part::Month(month), Part::Small(day), Part::Year(year)]
-        | [Part::Year(year), Part::Month(month), Part::Small(day)] => sure(from_parts(year, month, day)),
+        | [Part::Year(year), Part::Month(month), Part::Small(day)] => {
+            sure(from_parts(year, month, day))
+        }
         [Part::Small(_), Part::Small(_), Part::Small(_)] if is_marked => Spelling::ShortYear,
         [Part::Small(_), Part::Month(_), Part::Small(_)] => Spelling::ShortYear,
         _ => Spelling::Unknown,
@@ -239,8 +255,10 @@ pub fn month_named(word: &str) -> Option<u32> {
         unaccented = word.to_lowercase().replace('é', "e").replace('û', "u");
         &unaccented
     };
-    let begins = |name: &&str| name.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
-    let mut months = (1..).zip(NAMES).filter(|(_, names)| word.len() >= 3 && names.iter().any(begins));
+    let begins =
+        |name: &&str| name.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
+    let mut months =
+        (1..).zip(NAMES).filter(|(_, names)| word.len() >= 3 && names.iter().any(begins));
     months.next().filter(|_| months.next().is_none()).map(|(month, _)| month)
 }
 
@@ -276,8 +294,14 @@ mod tests {
 
     #[test]
     fn the_order_of_day_and_month_is_left_open() {
-        assert_eq!(read("1/2/2018"), Spelling::Readings([Date::new(2018, 2, 1), Date::new(2018, 1, 2)]));
-        assert_eq!(read("12/31/2012 11:00 PM"), Spelling::Readings([None, Date::new(2012, 12, 31)]));
+        assert_eq!(
+            read("1/2/2018"),
+            Spelling::Readings([Date::new(2018, 2, 1), Date::new(2018, 1, 2)])
+        );
+        assert_eq!(
+            read("12/31/2012 11:00 PM"),
+            Spelling::Readings([None, Date::new(2012, 12, 31)])
+        );
         assert_eq!(read("31.02.2012"), Spelling::Readings([None, None]));
     }
 
@@ -285,9 +309,16 @@ mod tests {
     fn nothing_else_is_a_date() {
         assert_eq!(read("31/12/12"), Spelling::ShortYear);
         assert_eq!(read("0000-00-00"), Spelling::NoDate);
-        for text in
-            ["2012", "2012-12", "2012-12-311", "2012-12-31 x", "1 jui 2012", "10000101", "20121231.5", "1/2-2012"]
-        {
+        for text in [
+            "2012",
+            "2012-12",
+            "2012-12-311",
+            "2012-12-31 x",
+            "1 jui 2012",
+            "10000101",
+            "20121231.5",
+            "1/2-2012",
+        ] {
             assert_eq!(read(text), Spelling::Unknown, "{text}");
         }
     }

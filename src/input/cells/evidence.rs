@@ -98,7 +98,10 @@ impl Vote {
     }
 
     pub fn absorb(&mut self, later: &Vote, shift: usize) {
-        self.only.iter_mut().zip(&later.only).for_each(|(witness, later)| witness.absorb(later, shift));
+        self.only
+            .iter_mut()
+            .zip(&later.only)
+            .for_each(|(witness, later)| witness.absorb(later, shift));
         self.open.absorb(&later.open, shift);
     }
 

@@ -3,8 +3,8 @@
 use foldhash::HashMap;
 
 use crate::base::error::Result;
-use crate::input::limits;
 use crate::base::table::Labels;
+use crate::input::limits;
 
 const SLOTS: usize = 256;
 
@@ -62,12 +62,21 @@ impl<'a> Seen<'a> {
 
     /// The code of the field made of the first `length` bytes of `onward`.
     #[inline]
-    pub fn code(&mut self, onward: &'a [u8], length: usize, assign: impl FnOnce(&[u8]) -> u32) -> u32 {
+    pub fn code(
+        &mut self,
+        onward: &'a [u8],
+        length: usize,
+        assign: impl FnOnce(&[u8]) -> u32,
+    ) -> u32 {
         let field = &onward[..length];
-        let (Some(window), 0..16) = (onward.first_chunk::<16>(), length) else { return self.look_up(field, assign) };
+        let (Some(window), 0..16) = (onward.first_chunk::<16>(), length) else {
+            return self.look_up(field, assign);
+        };
         // The field and its length in one integer: a hit costs no branch on the bytes.
-        let key = u128::from_le_bytes(*window) & ((1 << (8 * length)) - 1) | (length as u128) << 120;
-        let mixed = (key as u64 ^ ((key >> 64) as u64).rotate_left(29)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let key =
+            u128::from_le_bytes(*window) & ((1 << (8 * length)) - 1) | (length as u128) << 120;
+        let mixed =
+            (key as u64 ^ ((key >> 64) as u64).rotate_left(29)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let slot = (mixed >> 56) as usize;
         if self.short[slot].0 != key {
             self.short[slot] = (key, self.look_up(field, assign));

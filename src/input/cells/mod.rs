@@ -50,7 +50,8 @@ impl Rules {
             None | Some("" | " " | "'") => None,
             Some(other) => {
                 let expected = r#"" ", ",", ".", "'", or "" for none"#;
-                return Err(section.error("grouping", format_args!("found \"{other}\", expected {expected}")));
+                return Err(section
+                    .error("grouping", format_args!("found \"{other}\", expected {expected}")));
             }
         };
         if options.decimal.zip(implied).is_some_and(|(given, implied)| given != implied) {
@@ -62,7 +63,10 @@ impl Rules {
         let pattern = pattern.map(|pattern| Pattern::new(pattern, options.latest_year)).transpose();
         Ok(Rules {
             missing: options.missing.clone(),
-            numbers: number::Style { grouping, scales_percent: options.percent == Percent::Fraction },
+            numbers: number::Style {
+                grouping,
+                scales_percent: options.percent == Percent::Fraction,
+            },
             decimal: options.decimal.or(implied),
             pattern: pattern.map_err(|error| section.error("date_format", error))?,
             epoch,
@@ -79,21 +83,27 @@ impl Rules {
     }
 
     fn is_missing_figure(&self, text: &str) -> bool {
-        self.missing.as_ref().map_or_else(|| is_missing_word(text), |given| words::is_among(text, given))
+        self.missing
+            .as_ref()
+            .map_or_else(|| is_missing_word(text), |given| words::is_among(text, given))
     }
 
     /// What is kept of a trimmed text: nothing if it means "missing".
     #[inline]
     fn kept_text<'a>(&self, text: &'a str) -> Cow<'a, str> {
-        let is_missing =
-            self.missing.as_ref().map_or_else(|| words::is_never_a_code(text), |given| words::is_among(text, given));
+        let is_missing = self
+            .missing
+            .as_ref()
+            .map_or_else(|| words::is_never_a_code(text), |given| words::is_among(text, given));
         tidy(if is_missing { "" } else { text })
     }
 
     /// The pattern has the first word; a cell of another shape may still be a date.
     fn spelling(&self, text: &str) -> Spelling {
         match self.pattern.as_ref().and_then(|pattern| pattern.read(text)) {
-            Some(date) if date.is_some() || date::read(text) != Spelling::NoDate => Spelling::Readings([date; 2]),
+            Some(date) if date.is_some() || date::read(text) != Spelling::NoDate => {
+                Spelling::Readings([date; 2])
+            }
             _ => date::read(text),
         }
     }

@@ -5,7 +5,8 @@ pub type Readings = [Option<f64>; 2];
 
 /// Up to this many digits, a decimal is one exact division away from its nearest `f64`.
 const EXACT_DIGITS: usize = 15;
-const POWERS_OF_TEN: [f64; 16] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+const POWERS_OF_TEN: [f64; 16] =
+    [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 const CURRENCIES: &[&str] = &["€", "$", "£", "¥", "EUR", "USD", "GBP", "CHF", "CAD"];
 
 #[derive(Clone, Copy, Debug)]
@@ -34,7 +35,9 @@ pub fn read_plain(bytes: &[u8], mark: u8) -> Option<(f64, bool)> {
         }
     }
     let starts_with_zero = *bytes.first()? == b'0';
-    let Some(whole) = mark_at else { return (!starts_with_zero || bytes.len() == 1).then_some((digits as f64, false)) };
+    let Some(whole) = mark_at else {
+        return (!starts_with_zero || bytes.len() == 1).then_some((digits as f64, false));
+    };
     let decimals = bytes.len() - whole - 1;
     let is_doubtful = if starts_with_zero { whole > 1 } else { decimals == 3 && whole <= 3 };
     (!is_doubtful).then(|| (digits as f64 / POWERS_OF_TEN[decimals], true))
@@ -43,7 +46,8 @@ pub fn read_plain(bytes: &[u8], mark: u8) -> Option<(f64, bool)> {
 /// Whether a number would lose something that identifies: a leading zero, or digits beyond an `f64`.
 pub fn is_code(text: &str) -> bool {
     let has_leading_zero = text.len() > 1 && text.starts_with('0');
-    (has_leading_zero || text.len() > EXACT_DIGITS) && text.bytes().all(|byte| byte.is_ascii_digit())
+    (has_leading_zero || text.len() > EXACT_DIGITS)
+        && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 pub fn read(text: &str, style: Style) -> Readings {
@@ -68,8 +72,10 @@ impl Parts<'_> {
         let mut minuses = u8::from(bracketed.is_some()) + u8::from(take_prefix(&mut rest, MINUS));
         let pluses = u8::from(take_prefix(&mut rest, &["+"]));
         let has_currency = take_prefix(&mut rest, CURRENCIES) || take_suffix(&mut rest, CURRENCIES);
-        minuses += u8::from(take_prefix(&mut rest, MINUS)) + u8::from(take_suffix(&mut rest, MINUS));
-        let scale = [("%", 2), ("‰", 3)].into_iter().find(|(sign, _)| take_suffix(&mut rest, &[sign]));
+        minuses +=
+            u8::from(take_prefix(&mut rest, MINUS)) + u8::from(take_suffix(&mut rest, MINUS));
+        let scale =
+            [("%", 2), ("‰", 3)].into_iter().find(|(sign, _)| take_suffix(&mut rest, &[sign]));
         let (digits, exponent) = match rest.split_once(['e', 'E']) {
             Some((digits, exponent)) => (digits, exponent.parse::<i16>().ok()?.into()),
             None => (rest, 0),
@@ -80,18 +86,24 @@ impl Parts<'_> {
     }
 
     fn value(&self, mark: u8, style: Style) -> Option<f64> {
-        let (whole, fraction) = self.digits.split_once(char::from(mark)).unwrap_or((self.digits, ""));
+        let (whole, fraction) =
+            self.digits.split_once(char::from(mark)).unwrap_or((self.digits, ""));
         if !fraction.bytes().all(|byte| byte.is_ascii_digit()) {
             return None;
         }
         let mut plain = ungrouped(whole, style)?;
         // Nobody groups the digits of a per cent or of a mantissa.
-        if plain.len() < whole.len() && (self.scale > 0 || self.exponent != 0) && whole.contains(['.', ',']) {
+        if plain.len() < whole.len()
+            && (self.scale > 0 || self.exponent != 0)
+            && whole.contains(['.', ','])
+        {
             return None;
         }
         plain.push_str(fraction);
         // Moving the exponent, where a division would round twice, makes 3.5% the very same number as 0.035.
-        let exponent = self.exponent - fraction.len() as i32 - if style.scales_percent { self.scale } else { 0 };
+        let exponent = self.exponent
+            - fraction.len() as i32
+            - if style.scales_percent { self.scale } else { 0 };
         let size = match (plain.parse::<u64>(), POWERS_OF_TEN.get(-exponent as usize)) {
             (Ok(digits), Some(power)) if plain.len() <= EXACT_DIGITS => digits as f64 / power,
             _ => fast_float2::parse::<f64, _>(format!("{plain}e{exponent}")).ok()?,
@@ -102,7 +114,9 @@ impl Parts<'_> {
 
 /// The digits of a whole number whose groups, if any, are of three and marked alike.
 fn ungrouped(whole: &str, style: Style) -> Option<String> {
-    let Some(mark) = whole.chars().find(|c| !c.is_ascii_digit()) else { return Some(whole.to_owned()) };
+    let Some(mark) = whole.chars().find(|c| !c.is_ascii_digit()) else {
+        return Some(whole.to_owned());
+    };
     let kind = match mark {
         ' ' | '\u{a0}' | '\u{202f}' | '\u{2009}' => b' ',
         '\'' | '’' => b'\'',
@@ -159,7 +173,21 @@ mod tests {
 
     #[test]
     fn what_is_not_a_number_is_refused() {
-        for text in ["", ".", "e5", "1e", "1e999", "inf", "--1", "1 2", "12,34,56", "31.12.2012", "1-2", "%", "5k"] {
+        for text in [
+            "",
+            ".",
+            "e5",
+            "1e",
+            "1e999",
+            "inf",
+            "--1",
+            "1 2",
+            "12,34,56",
+            "31.12.2012",
+            "1-2",
+            "%",
+            "5k",
+        ] {
             assert_eq!(read(text, Style::ANY), [None, None], "{text}");
         }
     }

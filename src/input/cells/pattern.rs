@@ -28,7 +28,8 @@ enum Item {
 
 impl Pattern {
     pub fn new(pattern: &str, latest_year: Option<i32>) -> Result<Pattern> {
-        let spelled_out = pattern.trim().replace("%F", "%Y-%m-%d").replace("%T", "%H:%M:%S").replace("%-", "%");
+        let spelled_out =
+            pattern.trim().replace("%F", "%Y-%m-%d").replace("%T", "%H:%M:%S").replace("%-", "%");
         let (mut characters, mut items) = (spelled_out.chars(), Vec::new());
         while let Some(character) = characters.next() {
             items.push(match (character == '%').then(|| characters.next()) {
@@ -49,19 +50,25 @@ impl Pattern {
             || count(&[Item::Month, Item::MonthName]) != 1
             || count(&[Item::Day]) > 1
         {
-            bail!(r#"found "{pattern}", expected a pattern such as "%d/%m/%Y", or "excel", "excel-1904" or "sas""#);
+            bail!(
+                r#"found "{pattern}", expected a pattern such as "%d/%m/%Y", or "excel", "excel-1904" or "sas""#
+            );
         }
         Ok(Pattern { items, latest_year })
     }
 
     pub fn order(&self) -> Order {
-        let first = self.items.iter().find(|item| matches!(item, Item::Day | Item::Month | Item::MonthName));
+        let first = self
+            .items
+            .iter()
+            .find(|item| matches!(item, Item::Day | Item::Month | Item::MonthName));
         if first == Some(&Item::Day) { Order::DayFirst } else { Order::MonthFirst }
     }
 
     /// The latest year of the century that two-digit years are put in, if the user did not choose it.
     pub fn assumed_latest_year(&self) -> Option<i32> {
-        (self.items.contains(&Item::ShortYear) && self.latest_year.is_none()).then_some(DEFAULT_LATEST_YEAR)
+        (self.items.contains(&Item::ShortYear) && self.latest_year.is_none())
+            .then_some(DEFAULT_LATEST_YEAR)
     }
 
     /// `None` if the text has another shape; `Some(None)` if it has this shape, but no such day exists.
@@ -69,15 +76,19 @@ impl Pattern {
         let (mut rest, mut year, mut month, mut day) = (text, 0, 0, 1);
         for (place, item) in self.items.iter().enumerate() {
             // With no mark between two numbers, only their widths tell them apart.
-            let is_number = |item: &Item| matches!(item, Item::Year | Item::ShortYear | Item::Month | Item::Day);
-            let touches =
-                self.items.get(place + 1).is_some_and(is_number) || self.items[..place].last().is_some_and(is_number);
+            let is_number = |item: &Item| {
+                matches!(item, Item::Year | Item::ShortYear | Item::Month | Item::Day)
+            };
+            let touches = self.items.get(place + 1).is_some_and(is_number)
+                || self.items[..place].last().is_some_and(is_number);
             let least = if touches { 2 } else { 1 };
             match *item {
                 Item::Year => year = take_number(&mut rest, 4, 4)?,
                 Item::ShortYear => year = self.full_year(take_number(&mut rest, 2, 2)?),
                 Item::Month => month = take_number(&mut rest, least, 2)?,
-                Item::MonthName => month = date::month_named(take_while(&mut rest, 9, char::is_alphabetic))?,
+                Item::MonthName => {
+                    month = date::month_named(take_while(&mut rest, 9, char::is_alphabetic))?
+                }
                 Item::Day => day = take_number(&mut rest, least, 2)?,
                 Item::Clock(most) => _ = take_number(&mut rest, 1, most)?,
                 Item::Word => _ = take_while(&mut rest, 9, char::is_alphabetic),
@@ -94,7 +105,10 @@ impl Pattern {
 }
 
 fn take_number(rest: &mut &str, least: usize, most: usize) -> Option<u32> {
-    Some(take_while(rest, most, |c| c.is_ascii_digit())).filter(|digits| digits.len() >= least)?.parse().ok()
+    Some(take_while(rest, most, |c| c.is_ascii_digit()))
+        .filter(|digits| digits.len() >= least)?
+        .parse()
+        .ok()
 }
 
 #[cfg(test)]
@@ -123,6 +137,10 @@ mod tests {
 
     #[test]
     fn a_pattern_needs_a_year_and_a_month() {
-        assert!(["dd/mm/yyyy", "%d/%m", "%d/%M/%Y", "%Y-%m-%"].iter().all(|text| Pattern::new(text, None).is_err()));
+        assert!(
+            ["dd/mm/yyyy", "%d/%m", "%d/%M/%Y", "%Y-%m-%"]
+                .iter()
+                .all(|text| Pattern::new(text, None).is_err())
+        );
     }
 }

@@ -3,10 +3,12 @@
 use std::borrow::Cow;
 
 /// What databases and statistical software write for a missing value.
-const NEVER_CODES: &[&str] = &["null", "(null)", "n/a", "#n/a", "#n/d", "#nv", "nan", "<na>", "\\n", "."];
+const NEVER_CODES: &[&str] =
+    &["null", "(null)", "n/a", "#n/a", "#n/d", "#nv", "nan", "<na>", "\\n", "."];
 /// Missing among numbers and dates; among labels they may be codes, as NA is for North America.
 const POSSIBLE_CODES: &[&str] = &[
-    "na", "n.a.", "n.a", "nd", "n.d.", "n/d", "nc", "n.c.", "none", "nil", "nat", "missing", "-", "--", "–", "—", "?",
+    "na", "n.a.", "n.a", "nd", "n.d.", "n/d", "nc", "n.c.", "none", "nil", "nat", "missing", "-",
+    "--", "–", "—", "?",
 ];
 
 pub fn is_among(text: &str, words: &[impl AsRef<str>]) -> bool {
@@ -14,7 +16,8 @@ pub fn is_among(text: &str, words: &[impl AsRef<str>]) -> bool {
 }
 
 pub fn is_never_a_code(text: &str) -> bool {
-    text.is_empty() || (text.len() <= 6 && NEVER_CODES.iter().any(|word| word.eq_ignore_ascii_case(text)))
+    text.is_empty()
+        || (text.len() <= 6 && NEVER_CODES.iter().any(|word| word.eq_ignore_ascii_case(text)))
 }
 
 /// Whether trimmed `text` is a usual spelling of a missing number or date.
@@ -37,11 +40,17 @@ pub fn plain_text(bytes: &[u8]) -> Cow<'_, str> {
     match str::from_utf8(bytes) {
         Ok(text) => text.into(),
         // A Western letter in UTF-8 is no accident: the cell has both encodings.
-        Err(_) if bytes.utf8_chunks().any(|chunk| chunk.valid().contains(|c| ('À'..='ÿ').contains(&c))) => bytes
-            .utf8_chunks()
-            .flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())])
-            .collect::<String>()
-            .into(),
+        Err(_)
+            if bytes
+                .utf8_chunks()
+                .any(|chunk| chunk.valid().contains(|c| ('À'..='ÿ').contains(&c))) =>
+        {
+            bytes
+                .utf8_chunks()
+                .flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())])
+                .collect::<String>()
+                .into()
+        }
         Err(_) => legacy(bytes),
     }
 }
@@ -57,7 +66,9 @@ pub fn field_text(bytes: &[u8]) -> Cow<'_, str> {
 fn unquoted(field: &str) -> Cow<'_, str> {
     let field = trim(field);
     match field.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
-        Some(inner) if inner.contains('"') => unprotected(trim(&inner.replace("\"\"", "\""))).to_owned().into(),
+        Some(inner) if inner.contains('"') => {
+            unprotected(trim(&inner.replace("\"\"", "\""))).to_owned().into()
+        }
         Some(inner) => trim(inner).into(),
         None => unprotected(field).into(),
     }

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::blocks::Fault;
 use crate::base::error::Result;
-use crate::input::batch::Batch;
 use crate::base::progress::lock;
+use crate::input::batch::Batch;
 
 /// A block's rows, and the lines that it takes.
 pub type Parsed = Result<(Batch, u64), Fault>;
@@ -27,7 +28,8 @@ struct Joined<'a> {
 
 impl<'a> Assembly<'a> {
     pub fn new(batch: &'a mut Batch, first_line: u64) -> Self {
-        let joined = Mutex::new(Joined { batch, next_block: 0, next_line: first_line, outcome: Ok(()) });
+        let joined =
+            Mutex::new(Joined { batch, next_block: 0, next_line: first_line, outcome: Ok(()) });
         Assembly { waiting: Mutex::default(), joined, has_failed: AtomicBool::new(false) }
     }
 
@@ -44,10 +46,11 @@ impl<'a> Assembly<'a> {
             let Some(parsed) = lock(&self.waiting).remove(&joined.next_block) else { return };
             let first_line = joined.next_line;
             joined.next_block += 1;
-            joined.outcome = parsed.map_err(|fault| fault.into_error(first_line)).and_then(|(batch, lines)| {
-                joined.next_line += lines;
-                joined.batch.append(batch, first_line)
-            });
+            joined.outcome =
+                parsed.map_err(|fault| fault.into_error(first_line)).and_then(|(batch, lines)| {
+                    joined.next_line += lines;
+                    joined.batch.append(batch, first_line)
+                });
         }
         self.has_failed.store(true, Relaxed);
     }

@@ -32,7 +32,8 @@ impl Syntax {
     pub fn count_lines(self, text: &[u8]) -> u64 {
         let [first, second] = self.line_ends;
         let is_second_half = |place: usize| first != second && text[..=place].ends_with(b"\r\n");
-        memchr::memchr2_iter(first, second, text).filter(|&place| !is_second_half(place)).count() as u64
+        memchr::memchr2_iter(first, second, text).filter(|&place| !is_second_half(place)).count()
+            as u64
     }
 }
 
@@ -60,13 +61,20 @@ impl Fault {
     pub fn into_error(self, first_line: u64) -> Error {
         let (line, problem) = match self {
             Fault::Stream(error) => return error,
-            Fault::LongLine(line) => (line, "is longer than 1 MiB, which is the limit for a line".to_owned()),
-            Fault::OpenQuote(line) => {
-                (line, "opens a quote that is not closed: the file is cut, or the quote is a stray one".to_owned())
+            Fault::LongLine(line) => {
+                (line, "is longer than 1 MiB, which is the limit for a line".to_owned())
             }
-            Fault::CutRow { line, fields, expected } => {
-                (line, format!("stops after {fields} of {expected} fields, with no line end: the file is cut"))
-            }
+            Fault::OpenQuote(line) => (
+                line,
+                "opens a quote that is not closed: the file is cut, or the quote is a stray one"
+                    .to_owned(),
+            ),
+            Fault::CutRow { line, fields, expected } => (
+                line,
+                format!(
+                    "stops after {fields} of {expected} fields, with no line end: the file is cut"
+                ),
+            ),
         };
         Error::new(format!("line {} {problem}", first_line + line))
     }
@@ -105,7 +113,11 @@ impl<R: Read> Blocks<R> {
                 return Ok(());
             }
             // A carriage return at the very end may be half of a line end.
-            if let Some(end) = block.last_row_end(open.map_or(filled - 1, |quote| quote.place), filled, self.syntax) {
+            if let Some(end) = block.last_row_end(
+                open.map_or(filled - 1, |quote| quote.place),
+                filled,
+                self.syntax,
+            ) {
                 self.carried.clear();
                 self.carried.extend_from_slice(&block.buffer[end..filled]);
                 (block.length, block.is_unterminated) = (end, false);
@@ -126,7 +138,12 @@ impl<R: Read> Blocks<R> {
         }
     }
 
-    fn fill(&mut self, block: &mut Block, mut filled: usize, target: usize) -> Result<usize, Fault> {
+    fn fill(
+        &mut self,
+        block: &mut Block,
+        mut filled: usize,
+        target: usize,
+    ) -> Result<usize, Fault> {
         block.make_room(target);
         while filled < target && !self.has_ended {
             match self.stream.read(&mut block.buffer[filled..target]) {
@@ -149,7 +166,8 @@ impl Block {
 
     fn close(&mut self, length: usize, syntax: Syntax) {
         let length = length - usize::from(self.buffer[..length].ends_with(&[END_OF_FILE]));
-        self.is_unterminated = self.buffer[..length].last().is_some_and(|last| !syntax.line_ends.contains(last));
+        self.is_unterminated =
+            self.buffer[..length].last().is_some_and(|last| !syntax.line_ends.contains(last));
         self.buffer[length] = syntax.line_ends[0];
         self.length = length + usize::from(self.is_unterminated);
     }
@@ -163,7 +181,11 @@ impl Block {
                 Some(span) if span.end > place => limit = span.start,
                 _ => {
                     return Some(
-                        place + 1 + usize::from(first != second && self.buffer[place..filled].starts_with(b"\r\n")),
+                        place
+                            + 1
+                            + usize::from(
+                                first != second && self.buffer[place..filled].starts_with(b"\r\n"),
+                            ),
                     );
                 }
             }
@@ -185,7 +207,9 @@ fn find_quotes(block: &mut Block, length: usize, syntax: Syntax) -> Option<OpenQ
     let text = &block.buffer[..length];
     let first_quote = memchr::memchr(b'"', text)?;
     let is_solid = |byte: &&u8| syntax.is_boundary(**byte) || !byte.is_ascii_whitespace();
-    let is_edge = |byte: Option<&u8>| byte.is_none_or(|&byte| syntax.is_boundary(byte) || byte == END_OF_FILE);
+    let is_edge = |byte: Option<&u8>| {
+        byte.is_none_or(|&byte| syntax.is_boundary(byte) || byte == END_OF_FILE)
+    };
     let (mut open, mut escaped) = (None, usize::MAX);
     for (base, lanes) in chunks(&block.buffer, first_quote..length) {
         for place in bits(matching(lanes, b'"') & first_bits(length - base)).map(|bit| base + bit) {
@@ -196,7 +220,8 @@ fn find_quotes(block: &mut Block, length: usize, syntax: Syntax) -> Option<OpenQ
                 Some(_) if text.get(place + 1) == Some(&b'"') => escaped = place + 1,
                 Some(start) => {
                     // A stray quote would swallow the rows up to the next quote, which then has text after it.
-                    if !is_edge(text[place + 1..].iter().find(is_solid)) && syntax.count_lines(&text[start..place]) > 0
+                    if !is_edge(text[place + 1..].iter().find(is_solid))
+                        && syntax.count_lines(&text[start..place]) > 0
                     {
                         return Some(OpenQuote { place: start, is_stray: true });
                     }
@@ -220,8 +245,9 @@ pub fn chunks(buffer: &[u8], range: Range<usize>) -> impl Iterator<Item = (usize
 #[inline]
 pub fn matching(lanes: &[u8; LANES], byte: u8) -> u64 {
     let (quarters, _) = lanes.as_chunks::<16>();
-    let mask =
-        |quarter: usize| u64::from(u8x16::from_array(quarters[quarter]).simd_eq(u8x16::splat(byte)).to_bitmask());
+    let mask = |quarter: usize| {
+        u64::from(u8x16::from_array(quarters[quarter]).simd_eq(u8x16::splat(byte)).to_bitmask())
+    };
     mask(0) | mask(1) << 16 | mask(2) << 32 | mask(3) << 48
 }
 

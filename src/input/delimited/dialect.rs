@@ -59,15 +59,22 @@ impl Dialect {
         let first_line = options.header_line.map_or(0, u64::from);
         let candidates = given.map_or(SEPARATORS.to_vec(), |separator| vec![separator]);
         let tops = candidates.into_iter().rev().map(|separator| {
-            let top = Top::read(head, start.unwrap_or(0), first_line, Syntax { separator, line_ends });
+            let top =
+                Top::read(head, start.unwrap_or(0), first_line, Syntax { separator, line_ends });
             let header = if first_line > 0 { 0 } else { top.find_header() };
             (top, header)
         });
-        let Some((top, header)) = tops.max_by_key(|(top, header)| top.score(*header)) else { bail!("it is empty") };
+        let Some((top, header)) = tops.max_by_key(|(top, header)| top.score(*header)) else {
+            bail!("it is empty")
+        };
         match (top.rows.get(header), &top.fault) {
-            (Some(row), _) if first_line == 0 || row.line == first_line => top.into_dialect(head, header),
+            (Some(row), _) if first_line == 0 || row.line == first_line => {
+                top.into_dialect(head, header)
+            }
             (_, Some(fault)) => Err(fault.clone()),
-            _ if first_line > 0 => Err(section.error("header_line", format_args!("line {first_line} has no names"))),
+            _ if first_line > 0 => {
+                Err(section.error("header_line", format_args!("line {first_line} has no names")))
+            }
             _ => bail!("the file is empty"),
         }
     }
@@ -80,7 +87,8 @@ fn declared_separator(head: &[u8]) -> Option<(u8, usize)> {
     let (&separator, rest) = rest.split_first()?;
     let end = memchr::memchr2(b'\r', b'\n', rest)?;
     let is_alone = rest[..end].iter().all(|&byte| byte == separator || byte == b'"');
-    let is_declared = key.eq_ignore_ascii_case(b"sep=") && is_alone && !b"\"\r\n".contains(&separator);
+    let is_declared =
+        key.eq_ignore_ascii_case(b"sep=") && is_alone && !b"\"\r\n".contains(&separator);
     is_declared.then_some((separator, quotes + 5 + end))
 }
 
@@ -106,7 +114,10 @@ impl Top {
                 line += row.lines;
                 if top_row.reach() > 0 && top_row.line >= first_line {
                     top.rows.push(top_row);
-                    top.extents.push((offset + row.bytes.start..offset + row.bytes.end, (offset + row.next, line)));
+                    top.extents.push((
+                        offset + row.bytes.start..offset + row.bytes.end,
+                        (offset + row.next, line),
+                    ));
                 }
             }
             offset += block.length;
@@ -121,7 +132,8 @@ impl Top {
     /// How much the result looks like a table, then how many rows agree with its header.
     fn score(&self, header: usize) -> (Likeness, i64) {
         let Some(names) = self.rows.get(header) else { return (Likeness::Nothing, 0) };
-        let agrees = |row: &TopRow| row.cells.len() >= names.reach() && row.reach() <= names.cells.len();
+        let agrees =
+            |row: &TopRow| row.cells.len() >= names.reach() && row.reach() <= names.cells.len();
         let rows = &self.rows[header..self.rows.len().min(TOP_ROWS).max(header)];
         let agreement = rows.iter().map(|row| if agrees(row) { 1 } else { -1 }).sum();
         let likeness = match names.cells.len() {
@@ -135,8 +147,11 @@ impl Top {
 
     fn into_dialect(self, head: &[u8], header: usize) -> Result<Dialect> {
         let (row, below) = (&self.rows[header], &self.rows[header + 1..]);
-        let width =
-            below.iter().map(TopRow::reach).filter(|&reach| reach <= row.cells.len()).fold(row.reach(), usize::max);
+        let width = below
+            .iter()
+            .map(TopRow::reach)
+            .filter(|&reach| reach <= row.cells.len())
+            .fold(row.reach(), usize::max);
         limits::check_columns(width)?;
         let mut lengths: Vec<usize> = below.iter().map(|row| row.cells.len()).collect();
         lengths.sort_unstable();

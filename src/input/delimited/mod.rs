@@ -47,20 +47,32 @@ struct Workspace {
 }
 
 impl Delimited {
-    pub fn open(bytes: &Bytes, options: &FileOptions, section: &Section) -> Result<(Delimited, Outline)> {
+    pub fn open(
+        bytes: &Bytes,
+        options: &FileOptions,
+        section: &Section,
+    ) -> Result<(Delimited, Outline)> {
         let text = Text::open(bytes, options.text_encoding(section)?)?;
         let head = text.start(HEAD_BYTES)?;
         if Signature::of(&head) != Signature::Text {
-            bail!("it is compressed twice, or holds a format that cannot be read: decompress it first");
+            bail!(
+                "it is compressed twice, or holds a format that cannot be read: decompress it first"
+            );
         }
         let dialect = Dialect::detect(&head, options, section)?;
         if head[..dialect.body.0.min(head.len())].contains(&0) {
             bail!("it is not text, nor a sound .gz, .xlsx, .parquet or .sas7bdat file");
         }
-        let foreign = text.encoding.is_none().then(|| stream::foreign_encoding(&head)).flatten().map(|guess| {
-            let advice = section.advice("encoding", "its encoding", "save it as UTF-8");
-            format!("it is read as Windows-1252, but looks more like {}; {advice}", guess.name())
-        });
+        let foreign =
+            text.encoding.is_none().then(|| stream::foreign_encoding(&head)).flatten().map(
+                |guess| {
+                    let advice = section.advice("encoding", "its encoding", "save it as UTF-8");
+                    format!(
+                        "it is read as Windows-1252, but looks more like {}; {advice}",
+                        guess.name()
+                    )
+                },
+            );
         let outline = Outline {
             names: dialect.names.clone(),
             summary: summary(&text, &dialect, &head),
@@ -69,10 +81,19 @@ impl Delimited {
             is_comma_separated: dialect.syntax.separator == b',',
             epoch: None,
         };
-        Ok((Delimited { text, dialect, empty_rows: options.empty_rows, block_bytes: BLOCK_BYTES }, outline))
+        Ok((
+            Delimited { text, dialect, empty_rows: options.empty_rows, block_bytes: BLOCK_BYTES },
+            outline,
+        ))
     }
 
-    fn parse(&self, space: &mut Workspace, columns: &[usize], mut batch: Batch, most_rows: usize) -> Parsed {
+    fn parse(
+        &self,
+        space: &mut Workspace,
+        columns: &[usize],
+        mut batch: Batch,
+        most_rows: usize,
+    ) -> Parsed {
         let Workspace { block, marks, first_fields } = space;
         let (syntax, width) = (self.dialect.syntax, self.dialect.names.len());
         marks.find(block, syntax);
@@ -84,9 +105,11 @@ impl Delimited {
             if bytes.len() > limits::LINE_BYTES {
                 return Err(Fault::LongLine(line));
             }
-            let is_blank = |&byte: &u8| byte == syntax.separator || byte == b'"' || byte.is_ascii_whitespace();
+            let is_blank =
+                |&byte: &u8| byte == syntax.separator || byte == b'"' || byte.is_ascii_whitespace();
             let is_empty = bytes.iter().all(is_blank);
-            let is_cut = row.fields.len() < width && block.is_unterminated && row.next == block.length;
+            let is_cut =
+                row.fields.len() < width && block.is_unterminated && row.next == block.length;
             if is_cut && !is_empty {
                 return Err(Fault::CutRow { line, fields: row.fields.len(), expected: width });
             }
@@ -110,7 +133,9 @@ impl Delimited {
             return Ok((batch, line));
         }
         for (collector, &column) in batch.collectors.iter_mut().zip(columns) {
-            let field = |&first: &u32| if first == MALFORMED { 0..0 } else { marks.field(first as usize + column) };
+            let field = |&first: &u32| {
+                if first == MALFORMED { 0..0 } else { marks.field(first as usize + column) }
+            };
             collector.extend(&block.buffer, first_fields.iter().map(field));
         }
         Ok((batch, line))
@@ -125,7 +150,8 @@ impl Delimited {
     /// What is wrong with a row that is not plainly right, if anything is.
     #[cold]
     fn flaw(&self, row: &Row, is_empty: bool, block: &Block, marks: &Marks) -> Option<String> {
-        let (bytes, count, width) = (&block.buffer[row.bytes.clone()], row.fields.len(), self.dialect.names.len());
+        let (bytes, count, width) =
+            (&block.buffer[row.bytes.clone()], row.fields.len(), self.dialect.names.len());
         if is_empty {
             return Some("the row is empty".to_owned());
         }
@@ -133,18 +159,29 @@ impl Delimited {
             return Some("the header is repeated".to_owned());
         }
         let is_blank = |field| field_text(&block.buffer[marks.field(field)]).is_empty();
-        let only_trails =
-            (width..=self.dialect.most_fields).contains(&count) && row.fields.clone().skip(width).all(is_blank);
+        let only_trails = (width..=self.dialect.most_fields).contains(&count)
+            && row.fields.clone().skip(width).all(is_blank);
         let fields = if count == 1 { "field" } else { "fields" };
-        (!only_trails)
-            .then(|| format!("{count} {fields} where the header has {width}: {}", excerpt(&field_text(bytes))))
+        (!only_trails).then(|| {
+            format!(
+                "{count} {fields} where the header has {width}: {}",
+                excerpt(&field_text(bytes))
+            )
+        })
     }
 }
 
 impl Format for Delimited {
-    fn scan(&self, columns: &[usize], batch: &mut Batch, extent: Extent, progress: &Progress) -> Result<()> {
+    fn scan(
+        &self,
+        columns: &[usize],
+        batch: &mut Batch,
+        extent: Extent,
+        progress: &Progress,
+    ) -> Result<()> {
         let (offset, first_line) = self.dialect.body;
-        let blocks = Blocks::new(self.text.stream(offset, progress)?, self.dialect.syntax, self.block_bytes);
+        let blocks =
+            Blocks::new(self.text.stream(offset, progress)?, self.dialect.syntax, self.block_bytes);
         let (threads, most_blocks) = match extent {
             Extent::Sample => (1, 1),
             Extent::Whole => (rayon::current_num_threads(), usize::MAX),
@@ -161,7 +198,9 @@ impl Format for Delimited {
             while let Some((number, cut)) = take(&mut space.block) {
                 assembly.deliver(
                     number,
-                    cut.and_then(|()| self.parse(&mut space, columns, model.blank(), extent.most_rows())),
+                    cut.and_then(|()| {
+                        self.parse(&mut space, columns, model.blank(), extent.most_rows())
+                    }),
                 );
             }
         };

@@ -37,7 +37,9 @@ impl Marks {
         for (base, lanes) in chunks(&block.buffer, 0..block.length) {
             let within = first_bits(block.length - base);
             let inside = quoted_bits(&mut quoted, base);
-            let line_ends = (matching(lanes, syntax.line_ends[0]) | matching(lanes, syntax.line_ends[1])) & within;
+            let line_ends = (matching(lanes, syntax.line_ends[0])
+                | matching(lanes, syntax.line_ends[1]))
+                & within;
             self.has_quoted_line_ends |= line_ends & inside != 0;
             let marks = (matching(lanes, syntax.separator) & within | line_ends) & !inside;
             for bit in bits(line_ends & !inside) {
@@ -62,10 +64,20 @@ impl Marks {
         std::iter::from_fn(move || {
             let fields = first..*ends.next()? as usize;
             let bytes = self.starts[fields.start] as usize..self.starts[fields.end] as usize - 1;
-            let is_pair = pairs_line_ends && block.buffer[bytes.end..block.length].starts_with(b"\r\n");
+            let is_pair =
+                pairs_line_ends && block.buffer[bytes.end..block.length].starts_with(b"\r\n");
             first = if is_pair { *ends.next()? as usize } else { fields.end };
-            let inner = if self.has_quoted_line_ends { syntax.count_lines(&block.buffer[bytes.clone()]) } else { 0 };
-            Some(Row { next: bytes.end + 1 + usize::from(is_pair), fields, bytes, lines: 1 + inner })
+            let inner = if self.has_quoted_line_ends {
+                syntax.count_lines(&block.buffer[bytes.clone()])
+            } else {
+                0
+            };
+            Some(Row {
+                next: bytes.end + 1 + usize::from(is_pair),
+                fields,
+                bytes,
+                lines: 1 + inner,
+            })
         })
     }
 }

@@ -9,13 +9,22 @@ use super::dialect::HEAD_BYTES;
 use crate::base::error::{Error, Result};
 use crate::input::format::Signature;
 
-use crate::input::source::{Bytes, unreadable};
 use crate::base::progress::Progress;
+use crate::input::source::{Bytes, unreadable};
 
 /// Code pages that a few words cannot tell from Windows-1252.
 static LATIN: [&Encoding; 8] = {
     use encoding_rs::*;
-    [WINDOWS_1250, WINDOWS_1252, WINDOWS_1254, WINDOWS_1257, WINDOWS_1258, ISO_8859_2, ISO_8859_4, ISO_8859_13]
+    [
+        WINDOWS_1250,
+        WINDOWS_1252,
+        WINDOWS_1254,
+        WINDOWS_1257,
+        WINDOWS_1258,
+        ISO_8859_2,
+        ISO_8859_4,
+        ISO_8859_13,
+    ]
 };
 
 pub type Stream = Box<dyn Read + Send>;
@@ -44,7 +53,10 @@ impl Text {
     /// Up to `length` bytes of text.
     pub fn start(&self, length: usize) -> Result<Vec<u8>> {
         let mut start = Vec::new();
-        self.stream(0, &Progress::default())?.take(length as u64).read_to_end(&mut start).map_err(unreadable)?;
+        self.stream(0, &Progress::default())?
+            .take(length as u64)
+            .read_to_end(&mut start)
+            .map_err(unreadable)?;
         Ok(start)
     }
 
@@ -77,8 +89,16 @@ pub fn foreign_encoding(head: &[u8]) -> Option<&'static Encoding> {
             && str::from_utf8(line).is_err()
     };
     // The last line may be cut inside a character.
-    let lines = head.split_inclusive(|byte| b"\r\n".contains(byte)).rev().skip(usize::from(head.len() >= HEAD_BYTES));
-    let sample = lines.filter(|line| !line.is_ascii()).filter(is_garbled).take(100).collect::<Vec<_>>().concat();
+    let lines = head
+        .split_inclusive(|byte| b"\r\n".contains(byte))
+        .rev()
+        .skip(usize::from(head.len() >= HEAD_BYTES));
+    let sample = lines
+        .filter(|line| !line.is_ascii())
+        .filter(is_garbled)
+        .take(100)
+        .collect::<Vec<_>>()
+        .concat();
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(&sample[..sample.len().min(1 << 14)], false);
     let guess = detector.guess(None, Utf8Detection::Deny);
@@ -88,9 +108,13 @@ pub fn foreign_encoding(head: &[u8]) -> Option<&'static Encoding> {
 /// UTF-16 with no mark shows in its zeros: ASCII has one in every other byte.
 pub fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let (pairs, _) = bytes[..bytes.len().min(1024)].as_chunks::<2>();
-    let is_mostly =
-        |high: usize| 2 * pairs.iter().filter(|pair| pair[high] == 0 && pair[1 - high] != 0).count() > pairs.len();
-    [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|&(high, _)| is_mostly(high)).map(|(_, encoding)| encoding)
+    let is_mostly = |high: usize| {
+        2 * pairs.iter().filter(|pair| pair[high] == 0 && pair[1 - high] != 0).count() > pairs.len()
+    };
+    [(1, UTF_16LE), (0, UTF_16BE)]
+        .into_iter()
+        .find(|&(high, _)| is_mostly(high))
+        .map(|(_, encoding)| encoding)
 }
 
 /// Needs buffers with room for a character, which a `BufReader` around it provides.
@@ -106,12 +130,15 @@ impl Read for Decoded {
         while let Some(decoder) = &mut self.decoder {
             let raw = self.raw.fill_buf()?;
             let is_last = raw.is_empty();
-            let (result, read, written) = decoder.decode_to_utf8_without_replacement(raw, buffer, is_last);
+            let (result, read, written) =
+                decoder.decode_to_utf8_without_replacement(raw, buffer, is_last);
             self.raw.consume(read);
             self.line_feeds += memchr::memchr_iter(b'\n', &buffer[..written]).count();
             if let DecoderResult::Malformed(..) = result {
                 let (line, encoding) = (self.line_feeds + 1, decoder.encoding().name());
-                let message = format!("line {line} is not valid {encoding}: the file is cut, or has another encoding");
+                let message = format!(
+                    "line {line} is not valid {encoding}: the file is cut, or has another encoding"
+                );
                 return Err(io::Error::other(Error::new(message)));
             }
             if is_last {

@@ -11,9 +11,14 @@ use crate::input::{ColumnType, Source};
 
 /// Each row's line and cells.
 fn scan(text: &str, block_bytes: usize) -> Result<Vec<(u64, Vec<String>)>> {
-    let options = FileOptions { separator: Some(",".to_owned()), header_line: Some(1), ..FileOptions::default() };
+    let options = FileOptions {
+        separator: Some(",".to_owned()),
+        header_line: Some(1),
+        ..FileOptions::default()
+    };
     let (section, progress) = (Section(String::new()), Progress::default());
-    let bytes = Source::Memory { name: String::new(), bytes: text.as_bytes().into() }.open(&progress)?;
+    let bytes =
+        Source::Memory { name: String::new(), bytes: text.as_bytes().into() }.open(&progress)?;
     let format = Delimited { block_bytes, ..Delimited::open(&bytes, &options, &section)?.0 };
     let rules = Arc::new(Rules::new(&options, &section)?);
     let collector = |kind| Collector::new(kind, rules.clone(), rules.convention());

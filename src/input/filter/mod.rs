@@ -76,11 +76,20 @@ impl Filter {
     }
 
     pub fn columns(&self) -> Vec<(&str, Operand)> {
-        self.0.tests().into_iter().map(|test| (test.column.as_str(), test.check.operand())).collect()
+        self.0
+            .tests()
+            .into_iter()
+            .map(|test| (test.column.as_str(), test.check.operand()))
+            .collect()
     }
 
-    pub fn bind(&self, mut column: impl FnMut(&str, Operand) -> Result<Values>) -> Result<BoundFilter> {
-        self.0.try_map(&mut |test| test.bind(column(&test.column, test.check.operand())?)).map(BoundFilter)
+    pub fn bind(
+        &self,
+        mut column: impl FnMut(&str, Operand) -> Result<Values>,
+    ) -> Result<BoundFilter> {
+        self.0
+            .try_map(&mut |test| test.bind(column(&test.column, test.check.operand())?))
+            .map(BoundFilter)
     }
 
     /// Each column and the text that it is compared with, to look for misspellings.
@@ -88,7 +97,11 @@ impl Filter {
         let tests = self.0.tests().into_iter();
         tests
             .filter_map(|test| {
-                if let Check::IsText(text) = &test.check { Some((test.column.as_str(), text.as_str())) } else { None }
+                if let Check::IsText(text) = &test.check {
+                    Some((test.column.as_str(), text.as_str()))
+                } else {
+                    None
+                }
             })
             .collect()
     }
@@ -105,12 +118,14 @@ impl BoundFilter {
 /// The rows of a table that a filter accepts, in order.
 pub fn matching_rows(table: &Table, filter: &Filter, progress: &Progress) -> Result<Vec<u32>> {
     const ROWS_PER_TASK: usize = 1 << 16;
-    let bound = filter.bind(|name, _| match table.columns().iter().find(|column| same_name(&column.name, name)) {
-        Some(column) => Ok(column.values.clone()),
-        None => bail!(
-            "there is no column \"{name}\"; the nearest is \"{}\"",
-            nearest(name, table.column_names()).unwrap_or_default()
-        ),
+    let bound = filter.bind(|name, _| {
+        match table.columns().iter().find(|column| same_name(&column.name, name)) {
+            Some(column) => Ok(column.values.clone()),
+            None => bail!(
+                "there is no column \"{name}\"; the nearest is \"{}\"",
+                nearest(name, table.column_names()).unwrap_or_default()
+            ),
+        }
     })?;
     progress.begin("Filtering", table.len() as u64);
     let task = |first: usize| {
@@ -133,7 +148,9 @@ impl<T> Logic<T> {
     }
 
     fn try_map<U>(&self, change: &mut impl FnMut(&T) -> Result<U>) -> Result<Logic<U>> {
-        let mut each = |parts: &[Logic<T>]| parts.iter().map(|part| part.try_map(change)).collect::<Result<_>>();
+        let mut each = |parts: &[Logic<T>]| {
+            parts.iter().map(|part| part.try_map(change)).collect::<Result<_>>()
+        };
         Ok(match self {
             Logic::All(parts) => Logic::All(each(parts)?),
             Logic::Any(parts) => Logic::Any(each(parts)?),
@@ -170,17 +187,28 @@ impl Logic<BoundTest> {
 impl Test {
     fn bind(&self, values: Values) -> Result<BoundTest> {
         let mismatch = |holds: &str, example: &str| {
-            Error::new(format!("\"{}\" holds {holds}: compare it with a value such as {example}", self.column))
+            Error::new(format!(
+                "\"{}\" holds {holds}: compare it with a value such as {example}",
+                self.column
+            ))
         };
         match (&values, self.check.operand()) {
             (Values::Dates(_), Operand::Number) => Err(mismatch("dates", "2012-12-31")),
             (Values::Numbers(_), Operand::Date) => Err(mismatch("numbers", "35")),
-            (Values::Labels(_) | Values::Texts(_), Operand::Date) => Err(mismatch("text", "'Agency'")),
+            (Values::Labels(_) | Values::Texts(_), Operand::Date) => {
+                Err(mismatch("text", "'Agency'"))
+            }
             (Values::Labels(labels), _) => {
                 let truths = labels
                     .names
                     .iter()
-                    .map(|name| self.check.holds(if name.is_empty() { Cell::Empty } else { Cell::Text(name) }))
+                    .map(|name| {
+                        self.check.holds(if name.is_empty() {
+                            Cell::Empty
+                        } else {
+                            Cell::Text(name)
+                        })
+                    })
                     .collect();
                 Ok(BoundTest::Labels(labels.clone(), truths))
             }
@@ -202,7 +230,9 @@ impl Check {
     fn holds(&self, cell: Cell) -> Option<bool> {
         match (self, cell) {
             (Check::Missing, cell) => Some(cell == Cell::Empty),
-            (Check::IsText(text), Cell::Text(found)) if found.is_ascii() => Some(found.eq_ignore_ascii_case(text)),
+            (Check::IsText(text), Cell::Text(found)) if found.is_ascii() => {
+                Some(found.eq_ignore_ascii_case(text))
+            }
             (Check::IsText(text), cell) => Some(folded(&cell.plain()) == *text),
             (Check::Contains(text), cell) => Some(folded(&cell.plain()).contains(text)),
             (Check::Number(comparison, bound), Cell::Number(found)) => {
@@ -211,7 +241,9 @@ impl Check {
             (Check::Number(comparison, bound), Cell::Text(found)) => {
                 Some(comparison.holds(found.parse::<f64>().ok()?.partial_cmp(bound)?))
             }
-            (Check::Date(comparison, bound), Cell::Date(found)) => Some(comparison.holds(found.cmp(bound))),
+            (Check::Date(comparison, bound), Cell::Date(found)) => {
+                Some(comparison.holds(found.cmp(bound)))
+            }
             (Check::Number(..) | Check::Date(..), _) => None,
         }
     }

@@ -23,11 +23,17 @@ pub fn parse(text: &str) -> Result<Tree> {
 
 impl Parser {
     fn any(&mut self, depth: usize) -> Result<Tree> {
-        self.separated("or", |parser| parser.separated("and", |parser| parser.term(depth)).map(Logic::All))
-            .map(Logic::Any)
+        self.separated("or", |parser| {
+            parser.separated("and", |parser| parser.term(depth)).map(Logic::All)
+        })
+        .map(Logic::Any)
     }
 
-    fn separated(&mut self, separator: &str, mut part: impl FnMut(&mut Self) -> Result<Tree>) -> Result<Vec<Tree>> {
+    fn separated(
+        &mut self,
+        separator: &str,
+        mut part: impl FnMut(&mut Self) -> Result<Tree>,
+    ) -> Result<Vec<Tree>> {
         let mut parts = vec![part(self)?];
         while self.take(separator) {
             parts.push(part(self)?);
@@ -57,12 +63,17 @@ impl Parser {
         if self.take("is") {
             let not = self.take("not");
             let missing = ["missing", "null", "empty"].iter().any(|word| self.take(word));
-            return if missing { Ok(negated(not, test(Check::Missing))) } else { Err(self.expected("`missing`")) };
+            return if missing {
+                Ok(negated(not, test(Check::Missing)))
+            } else {
+                Err(self.expected("`missing`"))
+            };
         }
         let not = self.take("not");
         let tree = if self.take("in") {
             let close = if self.take("[") { "]" } else { self.require("(").map(|()| ")")? };
-            let options = self.separated(",", |parser| parser.value(Comparison::Equal).map(test))?;
+            let options =
+                self.separated(",", |parser| parser.value(Comparison::Equal).map(test))?;
             self.require(close).map(|()| Logic::Any(options))?
         } else if self.take("between") {
             let low = test(self.value(Comparison::AtLeast)?);
@@ -77,11 +88,18 @@ impl Parser {
             negated(true, test(self.value(Comparison::Equal)?))
         } else {
             use Comparison::*;
-            let signs = [("=", Equal), ("==", Equal), ("<", Below), ("<=", AtMost), (">", Above), (">=", AtLeast)];
+            let signs = [
+                ("=", Equal),
+                ("==", Equal),
+                ("<", Below),
+                ("<=", AtMost),
+                (">", Above),
+                (">=", AtLeast),
+            ];
             let Some((_, comparison)) = signs.into_iter().find(|(sign, _)| self.take(sign)) else {
-                return Err(
-                    self.expected(&format!("a comparison after \"{column}\" (a name with spaces goes in backticks)"))
-                );
+                return Err(self.expected(&format!(
+                    "a comparison after \"{column}\" (a name with spaces goes in backticks)"
+                )));
             };
             test(self.value(comparison)?)
         };
@@ -93,10 +111,16 @@ impl Parser {
             Some(Token::Word(word) | Token::Quoted(word)) if let Some(date) = date(word) => {
                 Check::Date(comparison, date)
             }
-            Some(Token::Word(word)) if let Some(number) = number(word) => Check::Number(comparison, number),
-            Some(Token::Quoted(text)) if comparison == Comparison::Equal => Check::IsText(folded(text)),
+            Some(Token::Word(word)) if let Some(number) = number(word) => {
+                Check::Number(comparison, number)
+            }
+            Some(Token::Quoted(text)) if comparison == Comparison::Equal => {
+                Check::IsText(folded(text))
+            }
             _ if comparison == Comparison::Equal => {
-                return Err(self.expected("a number, a date such as 2012-12-31, or text in 'quotes'"));
+                return Err(
+                    self.expected("a number, a date such as 2012-12-31, or text in 'quotes'")
+                );
             }
             _ => return Err(self.expected("a number, or a date such as 2012-12-31")),
         };
@@ -120,7 +144,9 @@ impl Parser {
 
     fn expected(&mut self, what: &str) -> Error {
         Error::new(match self.0.peek() {
-            Some(Token::Word(found) | Token::Quoted(found)) => format!("found \"{found}\", expected {what}"),
+            Some(Token::Word(found) | Token::Quoted(found)) => {
+                format!("found \"{found}\", expected {what}")
+            }
             Some(Token::Sign(found)) => format!("found \"{found}\", expected {what}"),
             None => format!("the condition ends early: expected {what}"),
         })
@@ -133,11 +159,19 @@ fn negated(not: bool, tree: Tree) -> Tree {
 
 fn date(word: &str) -> Option<Date> {
     let [year, month, day] = word.split('-').collect::<Vec<_>>()[..] else { return None };
-    Date::new(year.parse().ok().filter(|_| year.len() == 4)?, month.parse().ok()?, day.parse().ok()?)
+    Date::new(
+        year.parse().ok().filter(|_| year.len() == 4)?,
+        month.parse().ok()?,
+        day.parse().ok()?,
+    )
 }
 
 fn number(word: &str) -> Option<f64> {
     // Dividing by 100 would miss by a bit: 7% must equal 0.07.
-    let number: f64 = word.strip_suffix('%').map_or(word.to_owned(), |points| format!("{points}e-2")).parse().ok()?;
+    let number: f64 = word
+        .strip_suffix('%')
+        .map_or(word.to_owned(), |points| format!("{points}e-2"))
+        .parse()
+        .ok()?;
     number.is_finite().then_some(number)
 }

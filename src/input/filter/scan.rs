@@ -24,7 +24,8 @@ pub fn scan(text: &str) -> Result<Vec<Token>> {
         } else if let Some(sign) = SIGNS.into_iter().find(|sign| rest.starts_with(sign)) {
             (Token::Sign(sign), &rest[sign.len()..])
         } else {
-            let ends_word = |c: char| c.is_whitespace() || QUOTES.contains(&c) || "<>=!()[],".contains(c);
+            let ends_word =
+                |c: char| c.is_whitespace() || QUOTES.contains(&c) || "<>=!()[],".contains(c);
             let (word, after) = rest.split_at(rest.find(ends_word).unwrap_or(rest.len()));
             if word.is_empty() {
                 bail!("\"{first}\" has no meaning here; write != or `not`");

@@ -3,8 +3,12 @@ use rand::RngExt;
 use super::*;
 
 fn rows(condition: &str) -> Result<Vec<u32>> {
-    let contracts =
-        [("Capi", Some(0.07), 1989), ("l'été", None, 1990), ("", Some(0.2), 2001), ("Euro", Some(0.01), 2005)];
+    let contracts = [
+        ("Capi", Some(0.07), 1989),
+        ("l'été", None, 1990),
+        ("", Some(0.2), 2001),
+        ("Euro", Some(0.01), 2005),
+    ];
     let table = Table::of("contracts", &contracts)
         .text("product", "", |row| row.0)
         .rate("rate", "", |row| row.1)
@@ -72,11 +76,15 @@ fn random_conditions_never_overlap_their_negation() {
     ];
     let (mut random, mut valid) = (crate::base::math::random::stream(2, 0), 0);
     for _ in 0..20_000 {
-        let words: Vec<_> =
-            (0..random.random_range(0..7)).map(|_| pieces[random.random_range(0..pieces.len())]).collect();
+        let words: Vec<_> = (0..random.random_range(0..7))
+            .map(|_| pieces[random.random_range(0..pieces.len())])
+            .collect();
         let condition = words.join(" ");
         if let Ok(kept) = rows(&condition) {
-            assert!(rows(&format!("not ({condition})")).unwrap().iter().all(|row| !kept.contains(row)), "{condition}");
+            assert!(
+                rows(&format!("not ({condition})")).unwrap().iter().all(|row| !kept.contains(row)),
+                "{condition}"
+            );
             valid += 1;
         }
     }

@@ -18,7 +18,12 @@ fn source(name: &str, bytes: impl AsRef<[u8]>) -> Source {
 }
 
 fn open(bytes: impl AsRef<[u8]>) -> Result<Reader> {
-    Reader::open(vec![source("book.csv", bytes)], &FileOptions::default(), "extract", &Progress::default())
+    Reader::open(
+        vec![source("book.csv", bytes)],
+        &FileOptions::default(),
+        "extract",
+        &Progress::default(),
+    )
 }
 
 fn options(toml: &str) -> FileOptions {
@@ -26,8 +31,13 @@ fn options(toml: &str) -> FileOptions {
 }
 
 /// The first columns, as these types.
-fn read_with(bytes: impl AsRef<[u8]>, options: &FileOptions, kinds: &[ColumnType]) -> Result<Frame> {
-    let reader = Reader::open(vec![source("book.csv", bytes)], options, "extract", &Progress::default())?;
+fn read_with(
+    bytes: impl AsRef<[u8]>,
+    options: &FileOptions,
+    kinds: &[ColumnType],
+) -> Result<Frame> {
+    let reader =
+        Reader::open(vec![source("book.csv", bytes)], options, "extract", &Progress::default())?;
     let requests: Vec<_> = kinds.iter().copied().take(reader.names().len()).enumerate().collect();
     reader.read(&requests, &Progress::default())
 }
@@ -38,7 +48,14 @@ fn read(bytes: impl AsRef<[u8]>, kinds: &[ColumnType]) -> Frame {
 
 /// Each row as `cell|cell`.
 fn rows(frame: &Frame) -> Vec<String> {
-    let row = |row| frame.columns.iter().map(|column| column.values.cell(row).plain()).collect::<Vec<_>>().join("|");
+    let row = |row| {
+        frame
+            .columns
+            .iter()
+            .map(|column| column.values.cell(row).plain())
+            .collect::<Vec<_>>()
+            .join("|")
+    };
     (0..frame.rows).map(row).collect()
 }
 

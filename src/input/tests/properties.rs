@@ -11,7 +11,12 @@ use crate::base::text::grouped;
 
 /// `PROPTEST_CASES` and `PROPTEST_RNG_SEED` turn these tests into a longer hunt.
 pub fn seeded(cases: u32) -> ProptestConfig {
-    let config = ProptestConfig { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() };
+    let config = ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Default::default()
+    };
     proptest::test_runner::contextualize_config(config)
 }
 
@@ -36,21 +41,16 @@ fn style() -> impl Strategy<Value = Style> {
         select(&[',', ';', '\t', '|'][..]),
         select(&["\n", "\r\n", "\r"][..]),
         select(&["", "Book", "Book, at 31/12/2012"][..]),
-        select(&["%F", "%d/%m/%Y", "%-m/%-d/%Y", "%d.%m.%Y", "%Y%m%d", "%d%b%Y", "%F 00:00:00"][..]),
+        select(
+            &["%F", "%d/%m/%Y", "%-m/%-d/%Y", "%d.%m.%Y", "%Y%m%d", "%d%b%Y", "%F 00:00:00"][..],
+        ),
         select(&[("", "."), ("", ","), (",", "."), (".", ","), ("\u{a0}", ","), ("'", ".")][..]),
         select(&["", "NA", "#N/A", "."][..]),
         any::<bool>(),
         0..5_usize,
     );
-    choices.prop_map(|(separator, line_end, title, date, marks, missing, quotes_all, encoding)| Style {
-        separator,
-        line_end,
-        title,
-        date,
-        marks,
-        missing,
-        quotes_all,
-        encoding,
+    choices.prop_map(|(separator, line_end, title, date, marks, missing, quotes_all, encoding)| {
+        Style { separator, line_end, title, date, marks, missing, quotes_all, encoding }
     })
 }
 
@@ -61,12 +61,20 @@ impl Style {
             jiff::civil::date(year as i16, month as i8, day as i8).strftime(self.date).to_string()
         };
         let amount = |cents: i64| {
-            grouped(cents as f64 / 100.0, 2).replace(',', "_").replace('.', self.marks.1).replace('_', self.marks.0)
+            grouped(cents as f64 / 100.0, 2)
+                .replace(',', "_")
+                .replace('.', self.marks.1)
+                .replace('_', self.marks.0)
         };
         let missing = || self.missing.to_owned();
-        let mut lines = vec![self.title.to_owned(), self.line(["name", "day", "amount"].map(String::from))];
+        let mut lines =
+            vec![self.title.to_owned(), self.line(["name", "day", "amount"].map(String::from))];
         for (label, day, cents) in table {
-            lines.push(self.line([label.clone(), day.map_or_else(missing, date), cents.map_or_else(missing, amount)]));
+            lines.push(self.line([
+                label.clone(),
+                day.map_or_else(missing, date),
+                cents.map_or_else(missing, amount),
+            ]));
         }
         let text = lines.join(self.line_end);
         match self.encoding {
@@ -79,9 +87,11 @@ impl Style {
     }
 
     fn line(&self, cells: [String; 3]) -> String {
-        let needs_quotes = |cell: &str| self.quotes_all || cell.contains([self.separator, '"', '\n']);
-        let field =
-            |cell: String| if needs_quotes(&cell) { format!("\"{}\"", cell.replace('"', "\"\"")) } else { cell };
+        let needs_quotes =
+            |cell: &str| self.quotes_all || cell.contains([self.separator, '"', '\n']);
+        let field = |cell: String| {
+            if needs_quotes(&cell) { format!("\"{}\"", cell.replace('"', "\"\"")) } else { cell }
+        };
         cells.map(field).join(&self.separator.to_string())
     }
 }
@@ -118,7 +128,9 @@ fn check_damaged(mut file: Vec<u8>, damage: &[(Index, u8, u8)], keeps_length: bo
     }
     for kinds in [[Auto; 3], [Label, Date, Number]] {
         match read_with(&file, &FileOptions::default(), &kinds) {
-            Ok(frame) => assert!(frame.columns.iter().all(|column| column.values.len() == frame.rows)),
+            Ok(frame) => {
+                assert!(frame.columns.iter().all(|column| column.values.len() == frame.rows))
+            }
             Err(error) => assert!(error.to_string().contains("book.csv"), "{error}"),
         }
     }

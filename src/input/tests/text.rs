@@ -8,7 +8,10 @@ fn a_french_back_office_file_is_read_with_true_lines() {
     let file = b"Inventaire;;;\r\n;;;\r\nN\xb0;R\xe9seau;Effet;PM\r\n007;Priv\xe9;06/08/1957;27\xa0031,26\r\n\r\n\
                  008;\"a\r\nb\";17/11/2009;1,234\r\n009; NA ;31/02/2009;NA";
     let frame = read(file, &[Text, Label, Date, Number]);
-    assert_eq!(rows(&frame), ["007|Privé|1957-08-06|27031.26", "008|a\r\nb|2009-11-17|1.234", "009|NA||"]);
+    assert_eq!(
+        rows(&frame),
+        ["007|Privé|1957-08-06|27031.26", "008|a\r\nb|2009-11-17|1.234", "009|NA||"]
+    );
     assert_eq!([0, 1, 2].map(|row| frame.line(row)), [4, 6, 8]);
     assert_eq!(frame.columns[2].unreadable, [(2, "31/02/2009".to_owned())]);
     assert_eq!(frame.place(2), "book.csv, line 8");
@@ -16,12 +19,22 @@ fn a_french_back_office_file_is_read_with_true_lines() {
 
 #[test]
 fn types_are_inferred_and_codes_stay_text() {
-    let file = "id,n,x,day,compact,none\n007,1,0.5,2012-12-31,20121231,\n8,2,,2013-01-01,20130101,\n";
-    let reader = Reader::open(vec![source("a.csv", file)], &FileOptions::default(), "", &Progress::default()).unwrap();
+    let file =
+        "id,n,x,day,compact,none\n007,1,0.5,2012-12-31,20121231,\n8,2,,2013-01-01,20130101,\n";
+    let reader = Reader::open(
+        vec![source("a.csv", file)],
+        &FileOptions::default(),
+        "",
+        &Progress::default(),
+    )
+    .unwrap();
     let profiles = profile(&reader.table("data", &Progress::default()).unwrap());
     let kinds: Vec<_> = profiles.iter().map(|profile| profile.kind).collect();
     assert_eq!(kinds, ["text", "integer", "number", "date", "date", "text"]);
-    assert_eq!((profiles[1].mean, profiles[2].missing, profiles[3].max.as_str()), (Some(1.5), 1, "2013-01-01"));
+    assert_eq!(
+        (profiles[1].mean, profiles[2].missing, profiles[3].max.as_str()),
+        (Some(1.5), 1, "2013-01-01")
+    );
 }
 
 #[test]
@@ -33,9 +46,17 @@ fn another_column_settles_an_ambiguous_one() {
 
 #[test]
 fn what_nothing_settles_names_its_setting() {
-    assert_refused("a,b\n01/02/2018,x\n", &[Date], &["book.csv, line 2", "01/02/2018", "extract.date_format"]);
+    assert_refused(
+        "a,b\n01/02/2018,x\n",
+        &[Date],
+        &["book.csv, line 2", "01/02/2018", "extract.date_format"],
+    );
     assert_refused("a;b\n1,234;x\n", &[Number], &["line 2", "extract.decimal"]);
-    assert_refused("a,b\n31/12/2018,12/31/2018\n", &[Date, Date], &["31/12/2018", "12/31/2018", "date_format"]);
+    assert_refused(
+        "a,b\n31/12/2018,12/31/2018\n",
+        &[Date, Date],
+        &["31/12/2018", "12/31/2018", "date_format"],
+    );
     assert_refused("a,b\n31/12/18,x\n", &[Date], &["two-digit", "date_format"]);
     assert_refused("a,b\n19358,x\n", &[Date], &["\"excel\" or \"sas\""]);
     assert_eq!(rows(&read("a,b\n01/02/2018,x\n", &[Auto])), ["01/02/2018"]);
@@ -74,9 +95,13 @@ fn every_encoding_gives_the_same_text() {
 
 #[test]
 fn an_accent_may_first_appear_on_the_last_line() {
-    let bytes = [b"id,cause\n", "1,in force\n".repeat(120_000).as_bytes(), b"2,D\xe9c\xe8s"].concat();
+    let bytes =
+        [b"id,cause\n", "1,in force\n".repeat(120_000).as_bytes(), b"2,D\xe9c\xe8s"].concat();
     let frame = read(bytes, &[Number, Label]);
-    assert_eq!((frame.columns[1].values.cell(120_000).plain().as_str(), frame.line(120_000)), ("Décès", 120_002));
+    assert_eq!(
+        (frame.columns[1].values.cell(120_000).plain().as_str(), frame.line(120_000)),
+        ("Décès", 120_002)
+    );
 }
 
 #[test]
@@ -103,7 +128,8 @@ fn an_unquoted_decimal_comma_does_not_pass_for_a_trailing_separator() {
 
 #[test]
 fn each_detection_has_its_override() {
-    let case = |toml: &str, bytes: &[u8], kind| rows(&read_with(bytes, &options(toml), &[kind]).unwrap());
+    let case =
+        |toml: &str, bytes: &[u8], kind| rows(&read_with(bytes, &options(toml), &[kind]).unwrap());
     assert_eq!(case("encoding = 'iso-8859-2'", b"a;b\n\xb3;1\n", Text), ["ł"]);
     assert_eq!(case("separator = ' '", b"a b\n1,5 2\n", Number), ["1.5"]);
     assert_eq!(case("line_end = 'lf'", b"a;b\r\nx\ry;1\r\n", Text), ["x\ry"]);
@@ -119,8 +145,14 @@ fn each_detection_has_its_override() {
         case("date_format = '%m/%d/%Y'", b"a;b\n01/02/2018;2\n2018-03-04;2\n", Date),
         ["2018-01-02", "2018-03-04"]
     );
-    assert_eq!(case("date_format = '%d/%m/%y'\nlatest_year = 2020", b"a;b\n01/02/21;2\n", Date), ["1921-02-01"]);
-    assert_eq!(case("date_format = 'sas'", b"a;b\n19358;2\n0;2\n", Date), ["2012-12-31", "1960-01-01"]);
+    assert_eq!(
+        case("date_format = '%d/%m/%y'\nlatest_year = 2020", b"a;b\n01/02/21;2\n", Date),
+        ["1921-02-01"]
+    );
+    assert_eq!(
+        case("date_format = 'sas'", b"a;b\n19358;2\n0;2\n", Date),
+        ["2012-12-31", "1960-01-01"]
+    );
     assert_eq!(case("date_format = 'excel'", b"a;b\n19358;2\n", Date), ["1952-12-30"]);
 }
 
@@ -135,7 +167,11 @@ fn the_last_row_can_overturn_what_the_first_ones_suggested() {
 fn one_odd_date_in_many_is_a_bad_cell_and_not_a_second_order() {
     let frame = read(format!("day;n\n{}12/31/2018;1\n", "31/12/2018;1\n".repeat(200)), &[Date]);
     assert_eq!(frame.columns[0].unreadable, [(200, "12/31/2018".to_owned())]);
-    assert_refused("day;n\n31/12/2018;1\n12/31/2018;1\n", &[Date], &["line 2", "line 3", "extract.date_format"]);
+    assert_refused(
+        "day;n\n31/12/2018;1\n12/31/2018;1\n",
+        &[Date],
+        &["line 2", "line 3", "extract.date_format"],
+    );
 }
 
 #[test]
@@ -143,16 +179,26 @@ fn day_numbers_are_read_only_when_one_origin_is_absurd() {
     let frame = read("issue,birth\n41274,19358\n41275,19359\n", &[Date, Date]);
     assert_eq!(rows(&frame)[0], "2012-12-31|1952-12-30");
     assert!(frame.warnings[0].contains("Excel"));
-    assert_eq!(rows(&read("issue,birth\n19358,-365\n19359,-366\n", &[Date, Date]))[0], "2012-12-31|1959-01-01");
+    assert_eq!(
+        rows(&read("issue,birth\n19358,-365\n19359,-366\n", &[Date, Date]))[0],
+        "2012-12-31|1959-01-01"
+    );
     // 2079-06-06 for SAS, standing for "still in force".
-    assert_refused("issue,exit\n19358,43621\n19359,43621\n", &[Date, Date], &["extract.date_format"]);
+    assert_refused(
+        "issue,exit\n19358,43621\n19359,43621\n",
+        &[Date, Date],
+        &["extract.date_format"],
+    );
 }
 
 #[test]
 fn several_files_are_matched_by_name_and_keep_their_places() {
-    let sources =
-        vec![source("a.csv", "id,reserve,sex\n1,1.5,F\n"), source("b.gz", gzip(b"Title\n\nRESERVE;Id\n2,5;2\n"))];
-    let reader = Reader::open(sources, &FileOptions::default(), "extract", &Progress::default()).unwrap();
+    let sources = vec![
+        source("a.csv", "id,reserve,sex\n1,1.5,F\n"),
+        source("b.gz", gzip(b"Title\n\nRESERVE;Id\n2,5;2\n")),
+    ];
+    let reader =
+        Reader::open(sources, &FileOptions::default(), "extract", &Progress::default()).unwrap();
     let frame = reader.read(&[(0, Label), (1, Number)], &Progress::default()).unwrap();
     assert_eq!(rows(&frame), ["1|1.5", "2|2.5"]);
     assert_eq!([frame.place(0), frame.place(1)], ["a.csv, line 2", "b.gz, line 4"]);
@@ -166,7 +212,11 @@ fn limits_are_refused() {
     assert_refused(&long, &[], &["line 1", "1 MiB"]);
     assert_refused(format!("a,b\n1,2\n{long},2\n"), &[], &["line 3", "1 MiB"]);
     assert_refused(vec!["a"; 10_001].join(","), &[], &["10,000 columns"]);
-    let short_rows = format!("{}\n{}", (0..9000).map(|n| format!("c{n},")).collect::<String>(), "x\n".repeat(9000));
+    let short_rows = format!(
+        "{}\n{}",
+        (0..9000).map(|n| format!("c{n},")).collect::<String>(),
+        "x\n".repeat(9000)
+    );
     let table = Reader::open(
         vec![source("a", short_rows)],
         &options("separator = ','\nheader_line = 1"),
@@ -179,12 +229,21 @@ fn limits_are_refused() {
 
 #[test]
 fn records_refuse_any_bad_cell_with_its_place() {
-    let records = Records::open(source("points.csv", "id,Reserve,term\na,1,x\nb,,2\n"), &Progress::default()).unwrap();
+    let records =
+        Records::open(source("points.csv", "id,Reserve,term\na,1,x\nb,,2\n"), &Progress::default())
+            .unwrap();
     assert_eq!(*records.numbers_or("reserve", 7.0).unwrap(), [1.0, 7.0]);
     assert_eq!(*records.numbers_or("premium", 0.0).unwrap(), [0.0, 0.0]);
-    assert!(records.filled_numbers("reserve").unwrap_err().to_string().starts_with("points.csv, line 3"));
+    assert!(
+        records
+            .filled_numbers("reserve")
+            .unwrap_err()
+            .to_string()
+            .starts_with("points.csv, line 3")
+    );
     assert!(records.numbers("term").unwrap_err().to_string().starts_with("points.csv, line 2"));
-    let footer = Records::open(source("points.csv", "id,reserve\na,1\nTotal\n"), &Progress::default());
+    let footer =
+        Records::open(source("points.csv", "id,reserve\na,1\nTotal\n"), &Progress::default());
     assert!(footer.err().unwrap().to_string().starts_with("points.csv, line 3: 1 field"));
 }
 
@@ -192,29 +251,53 @@ fn records_refuse_any_bad_cell_with_its_place() {
 fn a_cancelled_read_stops_and_leaves_the_reader_usable() {
     let (reader, progress) = (open("a,b\n1,2\n").unwrap(), Progress::default());
     progress.cancel();
-    assert_eq!(reader.read(&[(0, Number)], &progress).unwrap_err(), crate::base::error::Error::cancelled());
+    assert_eq!(
+        reader.read(&[(0, Number)], &progress).unwrap_err(),
+        crate::base::error::Error::cancelled()
+    );
     assert_eq!(rows(&reader.read(&[(0, Number)], &Progress::default()).unwrap()), ["1"]);
 }
 
 #[test]
 fn a_row_of_totals_is_refused_unless_it_is_a_segment() {
     let records = |text| Records::open(source("points.csv", text), &Progress::default());
-    assert!(records("id,reserve\na,1\nb,2\nTOTAL,3\n").err().unwrap().to_string().starts_with("points.csv, line 4"));
-    assert!(records("network,rate\nTotal,0.1\nTotal,0.2\n").is_ok() && records("id,reserve\ntotal,1\n").is_ok());
+    assert!(
+        records("id,reserve\na,1\nb,2\nTOTAL,3\n")
+            .err()
+            .unwrap()
+            .to_string()
+            .starts_with("points.csv, line 4")
+    );
+    assert!(
+        records("network,rate\nTotal,0.1\nTotal,0.2\n").is_ok()
+            && records("id,reserve\ntotal,1\n").is_ok()
+    );
 }
 
 #[test]
 fn texts_and_names_that_look_the_same_are_the_same() {
     let text = "Re\u{301}seau;Issue Age\nDe\u{301}ce\u{300}s\u{a0}x;1\nDécès x\0\0;2\n";
     assert_eq!(rows(&read(text, &[Label])), ["Décès x", "Décès x"]);
-    assert_eq!(["réseau", "issue_age"].map(|name| open(text).unwrap().find(name)), [Some(0), Some(1)]);
+    assert_eq!(
+        ["réseau", "issue_age"].map(|name| open(text).unwrap().find(name)),
+        [Some(0), Some(1)]
+    );
 }
 
 #[test]
 fn doubts_about_a_whole_file_are_warnings() {
     let warnings = |bytes: &[u8]| read(bytes, &[Label]).warnings.concat();
-    assert!(warnings(&encoding_rs::WINDOWS_1251.encode("a;b\nСтрахование жизни;1\n").0).contains("extract.encoding"));
-    assert_eq!(warnings(&encoding_rs::WINDOWS_1252.encode("a;b\nCréée à\u{a0}l'été;1\u{a0}€\nx;1").0), "");
-    assert!(warnings(format!("a;b\n{}x;2012-12-3", "x;1\n".repeat(1000)).as_bytes()).contains("1002, has no line end"));
+    assert!(
+        warnings(&encoding_rs::WINDOWS_1251.encode("a;b\nСтрахование жизни;1\n").0)
+            .contains("extract.encoding")
+    );
+    assert_eq!(
+        warnings(&encoding_rs::WINDOWS_1252.encode("a;b\nCréée à\u{a0}l'été;1\u{a0}€\nx;1").0),
+        ""
+    );
+    assert!(
+        warnings(format!("a;b\n{}x;2012-12-3", "x;1\n".repeat(1000)).as_bytes())
+            .contains("1002, has no line end")
+    );
     assert!(warnings(b"x;1\na;b\ny;2\n").contains("line 1 is above the header"));
 }

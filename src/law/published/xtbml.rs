@@ -23,21 +23,30 @@ struct Content {
 pub fn read_xtbml(xml: &str) -> Result<(Axis, Curve)> {
     let content = parse(xml)?;
     if content.tables > 1 {
-        bail!("holds {} tables, as a select and ultimate one does; keep the one to use", content.tables);
+        bail!(
+            "holds {} tables, as a select and ultimate one does; keep the one to use",
+            content.tables
+        );
     }
     if content.values.is_empty() {
         bail!("holds no XTbML table: no <Y> value was found");
     }
     let scale = 10f64.powf(-content.scaling);
-    let values = content.values.iter().map(|(&(outer, inner), &value)| (outer, inner, value * scale));
+    let values =
+        content.values.iter().map(|(&(outer, inner), &value)| (outer, inner, value * scale));
     let axes: Vec<&str> = content.axes.iter().map(String::as_str).collect();
     let one_axis = content.values.keys().all(|(outer, _)| outer.is_none());
     match axes[..] {
         [axis @ ("age" | "duration")] if one_axis => {
             let by_step = values.map(|(_, step, value)| (step, value)).collect();
-            Ok((if axis == "age" { Axis::Age } else { Axis::Duration }, Curve::Period(rates(&by_step)?)))
+            Ok((
+                if axis == "age" { Axis::Age } else { Axis::Duration },
+                Curve::Period(rates(&by_step)?),
+            ))
         }
-        ["age", second] if content.content_type.contains("generational") && second != "duration" => {
+        ["age", second]
+            if content.content_type.contains("generational") && second != "duration" =>
+        {
             let mut by_year = BTreeMap::<i32, BTreeMap<i32, f64>>::new();
             for (age, year, value) in values {
                 let Some(age) = age else { bail!("the value for {year} has no age") };
@@ -45,25 +54,33 @@ pub fn read_xtbml(xml: &str) -> Result<(Axis, Curve)> {
             }
             Ok((Axis::Age, generations(&by_year, second)?))
         }
-        _ => bail!("its axes are {axes:?}; only tables by age, by duration, or by age and year of birth can be read"),
+        _ => bail!(
+            "its axes are {axes:?}; only tables by age, by duration, or by age and year of birth can be read"
+        ),
     }
 }
 
 fn generations(by_year: &BTreeMap<i32, BTreeMap<i32, f64>>, axis: &str) -> Result<Curve> {
     // Survivors can only follow a generation, but rates under a bare "year" may be by calendar year.
-    if !by_year.values().all(are_survivors) && !["birth", "generation", "cohort"].iter().any(|word| axis.contains(word))
+    if !by_year.values().all(are_survivors)
+        && !["birth", "generation", "cohort"].iter().any(|word| axis.contains(word))
     {
         bail!(
             "its axis \"{axis}\" may be the calendar year or the year of birth; if it is the latter, name it \"Birth year\""
         );
     }
     let first_birth_year = by_year.keys().next().copied().unwrap_or_default();
-    if let Some((year, _)) =
-        by_year.keys().zip(i64::from(first_birth_year)..).find(|(year, expected)| i64::from(**year) != *expected)
+    if let Some((year, _)) = by_year
+        .keys()
+        .zip(i64::from(first_birth_year)..)
+        .find(|(year, expected)| i64::from(**year) != *expected)
     {
         bail!("a year of birth is missing before {year}");
     }
-    Ok(Curve::Generational { first_birth_year, generations: by_year.values().map(rates).collect::<Result<_>>()? })
+    Ok(Curve::Generational {
+        first_birth_year,
+        generations: by_year.values().map(rates).collect::<Result<_>>()?,
+    })
 }
 
 /// Survivors start from a radix and never rise; no table of rates does.
@@ -78,7 +95,9 @@ fn rates(by_step: &BTreeMap<i32, f64>) -> Result<Rates> {
         bail!("{step} is outside the limit of 0 to {MOST_YEARS} years");
     }
     let first = by_step.keys().next().copied().unwrap_or_default();
-    if let Some((_, absent)) = by_step.keys().zip(first..).find(|(step, expected)| **step != *expected) {
+    if let Some((_, absent)) =
+        by_step.keys().zip(first..).find(|(step, expected)| **step != *expected)
+    {
         bail!("there is no value at {absent}");
     }
     let values: Vec<f64> = by_step.values().copied().collect();
@@ -113,7 +132,11 @@ fn parse(xml: &str) -> Result<Content> {
             Err(cause) => Err(Error::new(format!("not valid XML: {cause}"))),
         };
         read.map_err(|error| {
-            let line = 1 + xml.bytes().take(reader.buffer_position() as usize).filter(|&byte| byte == b'\n').count();
+            let line = 1 + xml
+                .bytes()
+                .take(reader.buffer_position() as usize)
+                .filter(|&byte| byte == b'\n')
+                .count();
             error.within(format_args!("line {line}"))
         })?;
     }
@@ -130,7 +153,10 @@ fn opened(element: &BytesStart) -> Result<(String, Option<i32>)> {
 
 impl Content {
     fn take(&mut self, text: &str, open: &[(String, Option<i32>)]) -> Result<()> {
-        let Some(((name, position), around)) = open.split_last().filter(|_| !text.is_empty()) else { return Ok(()) };
+        let Some(((name, position), around)) = open.split_last().filter(|_| !text.is_empty())
+        else {
+            return Ok(());
+        };
         let number = || {
             text.parse()
                 .ok()
@@ -161,7 +187,10 @@ mod tests {
     use super::*;
 
     fn file(kind: &str, axes: &[&str], values: &str) -> String {
-        let axes: String = axes.iter().map(|axis| format!("<AxisDef><AxisName>{axis}</AxisName></AxisDef>")).collect();
+        let axes: String = axes
+            .iter()
+            .map(|axis| format!("<AxisDef><AxisName>{axis}</AxisName></AxisDef>"))
+            .collect();
         format!(
             "<XTbML><ContentType>{kind}</ContentType>\n<Table><MetaData>{axes}</MetaData>\n<Values>{values}</Values></Table></XTbML>"
         )
@@ -176,14 +205,20 @@ mod tests {
 
     #[test]
     fn rates_by_age() {
-        let table = read_xtbml(&file("Insured", &["Age"], r#"<Axis><Y t="1">0.1</Y><Y t="2">1</Y></Axis>"#)).unwrap();
+        let table = read_xtbml(&file(
+            "Insured",
+            &["Age"],
+            r#"<Axis><Y t="1">0.1</Y><Y t="2">1</Y></Axis>"#,
+        ))
+        .unwrap();
         let Curve::Period(rates) = table.1 else { panic!() };
         assert_eq!([0, 1, 2].map(|age| rates.at(age)), [None, Some(0.1), Some(1.0)]);
     }
 
     #[test]
     fn survivors_by_generation_become_rates() {
-        let Curve::Generational { first_birth_year: 1950, generations } = read_xtbml(&by_generation()).unwrap().1
+        let Curve::Generational { first_birth_year: 1950, generations } =
+            read_xtbml(&by_generation()).unwrap().1
         else {
             panic!()
         };
@@ -194,8 +229,14 @@ mod tests {
     #[test]
     fn faults_are_named() {
         let error = |xml: &str| read_xtbml(xml).unwrap_err().to_string();
-        assert_eq!(error(&file("", &["Age"], r#"<Y t="1">x</Y>"#)), "line 3: \"x\" is not a number");
-        assert_eq!(error(&file("", &["Age"], r#"<Y t="1">0.1</Y><Y t="3">0.1</Y>"#)), "there is no value at 2");
+        assert_eq!(
+            error(&file("", &["Age"], r#"<Y t="1">x</Y>"#)),
+            "line 3: \"x\" is not a number"
+        );
+        assert_eq!(
+            error(&file("", &["Age"], r#"<Y t="1">0.1</Y><Y t="3">0.1</Y>"#)),
+            "there is no value at 2"
+        );
         assert!(error(&by_generation().replace("</Table></XTbML>", "")).contains("cut short"));
         assert!(error(&by_generation().replace(">1<", ">0.1<")).contains("calendar year"));
     }
@@ -224,7 +265,9 @@ mod tests {
             let end = xml.len().min(start + random.random_range(0..5));
             xml.replace_range(start..end, pieces[random.random_range(0..pieces.len())]);
             if let Ok((_, Curve::Generational { generations, .. })) = read_xtbml(&xml) {
-                let mut rates = generations.iter().flat_map(|rates| (0..rates.len()).filter_map(|age| rates.at(age)));
+                let mut rates = generations
+                    .iter()
+                    .flat_map(|rates| (0..rates.len()).filter_map(|age| rates.at(age)));
                 assert!(rates.all(|rate| (0.0..=1.0).contains(&rate)), "{xml}");
             }
         }

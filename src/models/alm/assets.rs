@@ -65,24 +65,40 @@ impl Line {
     /// A line with no nominal, coupon or maturity.
     pub fn plain(class: Class, book_value: f64, market_value: f64) -> Line {
         let market_value = Some(market_value);
-        Line { class, equity_type: EquityType::One, book_value, market_value, nominal: 0.0, coupon: 0.0, maturity: 0 }
+        Line {
+            class,
+            equity_type: EquityType::One,
+            book_value,
+            market_value,
+            nominal: 0.0,
+            coupon: 0.0,
+            maturity: 0,
+        }
     }
 
     pub fn check(&self) -> Result<()> {
         let Line { class, book_value, market_value, nominal, coupon, .. } = *self;
         match market_value {
             Some(market) if class == Class::Cash && market != book_value => {
-                bail!("cash has a book_value of {book_value} and a market_value of {market}: they must be equal")
+                bail!(
+                    "cash has a book_value of {book_value} and a market_value of {market}: they must be equal"
+                )
             }
             _ if class == Class::Cash => Ok(()),
             None if !class.is_bond() => bail!("{class} needs a market_value"),
-            _ if book_value.min(market_value.unwrap_or(0.0)) < 0.0 => bail!("only cash can have a negative value"),
+            _ if book_value.min(market_value.unwrap_or(0.0)) < 0.0 => {
+                bail!("only cash can have a negative value")
+            }
             _ if !class.is_bond() => Ok(()),
             _ if !(nominal > 0.0 && book_value > 0.0 && market_value != Some(0.0)) => {
-                bail!("a {class} needs a positive nominal, book_value and, if it is given, market_value")
+                bail!(
+                    "a {class} needs a positive nominal, book_value and, if it is given, market_value"
+                )
             }
             _ if !(0.0..=0.3).contains(&coupon) => {
-                bail!("a {class} needs a coupon from 0 to 0.3, as a fraction of the nominal: 4.5% is 0.045")
+                bail!(
+                    "a {class} needs a coupon from 0 to 0.3, as a fraction of the nominal: 4.5% is 0.045"
+                )
             }
             _ => Ok(()),
         }
@@ -107,10 +123,14 @@ impl ByClass {
     pub fn named(weights: &BTreeMap<String, f64>) -> Result<ByClass> {
         let (key, mut named) = (Key::new("alm.allocation"), ByClass::default());
         for (name, weight) in weights {
-            named[Class::from_word(name).ok_or_else(|| key.unknown(name, Class::WORDS.iter().copied()))?] += weight;
+            named[Class::from_word(name)
+                .ok_or_else(|| key.unknown(name, Class::WORDS.iter().copied()))?] += weight;
         }
         if Class::ALL.iter().all(|&class| !class.can_be_bought() || named[class] == 0.0) {
-            return Err(Error::setting("alm.allocation", "give a weight to a class that can be bought"));
+            return Err(Error::setting(
+                "alm.allocation",
+                "give a weight to a class that can be bought",
+            ));
         }
         Ok(named)
     }
@@ -123,7 +143,9 @@ impl ByClass {
     pub fn rescaled_over(&self, chosen: fn(Class) -> bool) -> ByClass {
         let kept = ByClass::of(|class| if chosen(class) { self[class].max(0.0) } else { 0.0 });
         let total = kept.total();
-        ByClass::of(|class| if total > 0.0 { kept[class] / total } else { f64::from(class == Class::Cash) })
+        ByClass::of(
+            |class| if total > 0.0 { kept[class] / total } else { f64::from(class == Class::Cash) },
+        )
     }
 }
 

@@ -35,13 +35,23 @@ impl Bond {
     /// One unit of nominal of an opening line.
     pub fn unit(line: &Line) -> Bond {
         let holding = Holding { class: line.class, units: 1.0, book: 0.0, market: 0.0 };
-        Bond { holding, coupon: line.coupon, redemption: 2 * line.maturity - 1, accrual: Accrual::Par(1.0) }
+        Bond {
+            holding,
+            coupon: line.coupon,
+            redemption: 2 * line.maturity - 1,
+            accrual: Accrual::Par(1.0),
+        }
     }
 
     pub fn at_par(amount: f64, years: usize, step: usize, prices: &Prices) -> Bond {
         let coupon = (1.0 - prices.zeros[years - 1]) / prices.annuities[years - 1];
         let holding = Holding { class: Class::Bond, units: amount, book: amount, market: amount };
-        Bond { holding, coupon, redemption: step + 2 * years, accrual: Accrual::Par((1.0 + coupon).sqrt()) }
+        Bond {
+            holding,
+            coupon,
+            redemption: step + 2 * years,
+            accrual: Accrual::Par((1.0 + coupon).sqrt()),
+        }
     }
 
     pub fn is_indexed(&self) -> bool {
@@ -66,7 +76,9 @@ impl Bond {
             _ if now.step == self.redemption => 0.0,
             Accrual::Par(accrued) if now.step.is_multiple_of(2) => accrued,
             Accrual::Par(_) => 1.0,
-            Accrual::Scheduled(place) if self.is_indexed() => schedules[place][now.step] * now.price_index(),
+            Accrual::Scheduled(place) if self.is_indexed() => {
+                schedules[place][now.step] * now.price_index()
+            }
             Accrual::Scheduled(place) => schedules[place][now.step],
         };
         self.holding.units * per_unit
@@ -118,7 +130,11 @@ impl Bond {
 
 impl Default for Prices {
     fn default() -> Prices {
-        Prices { zeros: [0.0; MAX_YEARS], annuities: [0.0; MAX_YEARS], indexed_annuities: [0.0; MAX_YEARS] }
+        Prices {
+            zeros: [0.0; MAX_YEARS],
+            annuities: [0.0; MAX_YEARS],
+            indexed_annuities: [0.0; MAX_YEARS],
+        }
     }
 }
 
@@ -163,10 +179,14 @@ mod tests {
     #[test]
     fn the_book_value_follows_the_purchase_yield() {
         // 5 at half a year and 105 at a year and a half, bought to yield 21%, which is 10% a half-year.
-        let line = Line { nominal: 1.0, coupon: 0.05, maturity: 2, ..Line::plain(Class::Bond, 1.0, 1.0) };
+        let line =
+            Line { nominal: 1.0, coupon: 0.05, maturity: 2, ..Line::plain(Class::Bond, 1.0, 1.0) };
         let wanted = [0.05 / 1.1 + 1.05 / 1.331, 1.05 / 1.21, 1.05 / 1.1, 0.0];
         let found = Bond::unit(&line).schedule(wanted[0]);
-        assert!(found.iter().zip(wanted).all(|(found, wanted)| (found - wanted).abs() < 1e-14), "{found:?}");
+        assert!(
+            found.iter().zip(wanted).all(|(found, wanted)| (found - wanted).abs() < 1e-14),
+            "{found:?}"
+        );
     }
 
     #[test]

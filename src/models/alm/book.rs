@@ -24,7 +24,10 @@ pub struct Book {
 
 impl Book {
     pub fn new(product: &Product) -> Book {
-        Book { year: Flexed { flows: product.flows[0], count_ratio: 1.0, ..Flexed::default() }, ..Book::default() }
+        Book {
+            year: Flexed { flows: product.flows[0], count_ratio: 1.0, ..Flexed::default() },
+            ..Book::default()
+        }
     }
 
     pub fn open_year(&mut self, pattern: &Pattern, dynamic_lapse: f64) {
@@ -35,9 +38,12 @@ impl Book {
     pub fn set_targets(&mut self, terms: &Terms, reference_rate: f64) {
         let Flexed { base, flows, .. } = self.year;
         let charge = terms.loading * base;
-        let need = |rate: f64| if base > 0.0 { (rate * base - flows.interest_on_stock).max(0.0) + charge } else { 0.0 };
+        let need = |rate: f64| {
+            if base > 0.0 { (rate * base - flows.interest_on_stock).max(0.0) + charge } else { 0.0 }
+        };
         self.target_rate = terms.guaranteed_rate.max(terms.target_share * reference_rate);
-        (self.charge, self.target, self.guaranteed) = (charge, need(self.target_rate), need(terms.guaranteed_rate));
+        (self.charge, self.target, self.guaranteed) =
+            (charge, need(self.target_rate), need(terms.guaranteed_rate));
     }
 
     /// This product's part of `paid`. Every guarantee is met first. A shortfall takes the same share of what each

@@ -18,10 +18,13 @@ pub struct Cover {
 pub fn coverage(model: &Model) -> Vec<Cover> {
     let (portfolio, _) = opening_portfolio(model, |economy| &economy.certain);
     let now = model.economy.certain.opening();
-    let last_step = portfolio.bonds.iter().map(|bond| bond.redemption + 1).fold(2 * model.years(), usize::max);
+    let last_step =
+        portfolio.bonds.iter().map(|bond| bond.redemption + 1).fold(2 * model.years(), usize::max);
     let (mut received, mut paid) = (vec![0.0; last_step + 1], vec![0.0; last_step + 1]);
     for bond in &portfolio.bonds {
-        (1..=bond.redemption).step_by(2).for_each(|step| received[step] += bond.payment(step, now.forward_index(step)));
+        (1..=bond.redemption)
+            .step_by(2)
+            .for_each(|step| received[step] += bond.payment(step, now.forward_index(step)));
     }
     for product in &*model.products {
         (1..=model.years()).for_each(|year| paid[2 * year - 1] += product.flows[year].benefits());
@@ -29,7 +32,8 @@ pub fn coverage(model: &Model) -> Vec<Cover> {
     }
     let duration = |flows: &[f64], from: usize| {
         let present = |step: usize| flows[step] * now.price(step);
-        let weighted: f64 = (from + 1..=last_step).map(|step| years_of(step - from) * present(step)).sum();
+        let weighted: f64 =
+            (from + 1..=last_step).map(|step| years_of(step - from) * present(step)).sum();
         weighted / (from + 1..=last_step).map(present).sum::<f64>()
     };
     let cover = |year: usize| Cover {

@@ -77,7 +77,11 @@ struct Tally {
     indicators: Vec<f64>,
 }
 
-pub fn distribution(model: &Model, scenarios: &Scenarios, progress: &Progress) -> Result<Distribution> {
+pub fn distribution(
+    model: &Model,
+    scenarios: &Scenarios,
+    progress: &Progress,
+) -> Result<Distribution> {
     let opening = Opening::new(model, scenarios);
     let empty = Tally {
         valuation: Valuation::new(&opening, scenarios),
@@ -91,7 +95,9 @@ pub fn distribution(model: &Model, scenarios: &Scenarios, progress: &Progress) -
         "ALM",
         progress,
         || (empty.clone(), Box::<Projection>::default()),
-        |(tally, projection), number, path| tally.add(&opening, projection, path, number < FAN_SCENARIOS),
+        |(tally, projection), number, path| {
+            tally.add(&opening, projection, path, number < FAN_SCENARIOS)
+        },
         |(tally, _)| {
             total.merge(tally);
             total.valuation.report(progress);
@@ -112,14 +118,15 @@ pub fn distribution(model: &Model, scenarios: &Scenarios, progress: &Progress) -
 impl Tally {
     fn add(&mut self, opening: &Opening, projection: &mut Projection, path: &Path, sampled: bool) {
         let run = Run { opening, path, policy: Policy::Managed, marking: Marking::Yearly };
-        let (outcome, _) = self.valuation.add(run, projection, |year, accounts, Projection { books, .. }| {
-            self.years[year - 1] += accounts;
-            let products = self.products[(year - 1) * books.len()..].iter_mut();
-            products.zip(books).for_each(|(sum, book)| *sum += &book.figures());
-            if sampled {
-                self.samples.push(FANS.map(|fan| (fan.figure)(accounts)));
-            }
-        });
+        let (outcome, _) =
+            self.valuation.add(run, projection, |year, accounts, Projection { books, .. }| {
+                self.years[year - 1] += accounts;
+                let products = self.products[(year - 1) * books.len()..].iter_mut();
+                products.zip(books).for_each(|(sum, book)| *sum += &book.figures());
+                if sampled {
+                    self.samples.push(FANS.map(|fan| (fan.figure)(accounts)));
+                }
+            });
         self.indicators.push(outcome.indicator);
     }
 
@@ -136,7 +143,8 @@ impl Tally {
 
     fn quantiles(&self, fan: usize) -> Vec<[f64; 5]> {
         let of_year = |year: usize| {
-            let values = self.samples[year..].iter().step_by(self.years.len()).map(|sample| sample[fan]);
+            let values =
+                self.samples[year..].iter().step_by(self.years.len()).map(|sample| sample[fan]);
             let values = sorted(&values.filter(|value| !value.is_nan()).collect::<Vec<_>>());
             FAN_LEVELS.map(|level| quantile(&values, level))
         };
@@ -160,7 +168,8 @@ impl Distribution {
         let (low, high) = (quantile(&values, 0.005), quantile(&values, 0.995));
         let bins = if high > low { values.len().isqrt().clamp(2, 40) } else { 1 };
         let width = (high - low) / bins as f64;
-        let mut counts: Vec<_> = (0..bins).map(|bin| (low + width * (bin as f64 + 0.5), 0)).collect();
+        let mut counts: Vec<_> =
+            (0..bins).map(|bin| (low + width * (bin as f64 + 0.5), 0)).collect();
         for value in values {
             counts[(((value - low) / width) as usize).min(bins - 1)].1 += 1;
         }
@@ -170,21 +179,27 @@ impl Distribution {
 
 /// Runs the scenario of this number, from 0, again.
 pub fn replay(model: &Model, scenarios: &Scenarios, number: usize) -> Replay {
-    let (opening, mut room, mut years) = (Opening::new(model, scenarios), Path::default(), Vec::new());
+    let (opening, mut room, mut years) =
+        (Opening::new(model, scenarios), Path::default(), Vec::new());
     let path = scenarios.path(number, &mut room);
     let run = Run { opening: &opening, path, policy: Policy::Managed, marking: Marking::Yearly };
     let mut valuation = Valuation::new(&opening, scenarios);
-    let (outcome, settlement) = valuation.add(run, &mut Projection::default(), |year, accounts, projection| {
-        let book = projection.portfolio.by_class(|holding| holding.book);
-        years.push(ReplayedYear {
-            year,
-            accounts: *accounts,
-            market: quotes(&opening.market.at(path, 2 * year)),
-            bonds: book[Class::Bond] + book[Class::Linker],
-            others: projection.portfolio.pools.iter().fold(0.0, |sum, pool| sum + pool.holding.book),
-            cash: book[Class::Cash],
+    let (outcome, settlement) =
+        valuation.add(run, &mut Projection::default(), |year, accounts, projection| {
+            let book = projection.portfolio.by_class(|holding| holding.book);
+            years.push(ReplayedYear {
+                year,
+                accounts: *accounts,
+                market: quotes(&opening.market.at(path, 2 * year)),
+                bonds: book[Class::Bond] + book[Class::Linker],
+                others: projection
+                    .portfolio
+                    .pools
+                    .iter()
+                    .fold(0.0, |sum, pool| sum + pool.holding.book),
+                cash: book[Class::Cash],
+            });
         });
-    });
     Replay { years, outcome, settlement }
 }
 

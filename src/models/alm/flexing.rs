@@ -47,8 +47,10 @@ impl Pattern {
         let without_interest = |benefit| per_reserve(benefit) * quotient(exits, year.benefits());
         let snapped = |share: f64| if share.abs() < DUST { 0.0 } else { share };
         let staying = snapped(per_reserve(opening_reserve - exits));
-        let stock_rate = quotient(year.interest_on_stock, opening_reserve * staying + year.premiums / 2.0);
-        let contracts_staying = snapped(1.0 - without_interest(year.benefits() - year.partials)).max(0.0);
+        let stock_rate =
+            quotient(year.interest_on_stock, opening_reserve * staying + year.premiums / 2.0);
+        let contracts_staying =
+            snapped(1.0 - without_interest(year.benefits() - year.partials)).max(0.0);
         let has_exits = exits.abs() > DUST * opening_reserve;
         Pattern {
             deaths: per_reserve(year.deaths),
@@ -89,6 +91,11 @@ impl Pattern {
             reserve: left + premiums + interest_on_stock,
             count: self.count * count_ratio,
         };
-        Flexed { flows, dynamic_lapse, base: if self.in_force { base.max(0.0) } else { 0.0 }, count_ratio }
+        Flexed {
+            flows,
+            dynamic_lapse,
+            base: if self.in_force { base.max(0.0) } else { 0.0 },
+            count_ratio,
+        }
     }
 }

@@ -51,7 +51,8 @@ impl Batches {
 
     /// Counts in the scenario of this number, from 0.
     pub fn push(&mut self, number: usize, outcome: &Outcome) {
-        let (place, Outcome { best_estimate, tax, pvfp, .. }) = (number / 2 % self.sums.len(), *outcome);
+        let (place, Outcome { best_estimate, tax, pvfp, .. }) =
+            (number / 2 % self.sums.len(), *outcome);
         self.sums[place] = self.sums[place].plus(&Sums { count: 1.0, best_estimate, tax, pvfp });
     }
 
@@ -63,8 +64,13 @@ impl Batches {
     /// The deterministic run has no sampling error, and is its own half.
     pub fn halves(&self) -> Vec<Half> {
         let half = |row: usize| {
-            let chosen = self.sums.iter().enumerate().filter(|(place, _)| (row & place).count_ones().is_multiple_of(2));
-            let Sums { count, best_estimate, tax, pvfp } = chosen.fold(Sums::default(), |all, (_, own)| all.plus(own));
+            let chosen = self
+                .sums
+                .iter()
+                .enumerate()
+                .filter(|(place, _)| (row & place).count_ones().is_multiple_of(2));
+            let Sums { count, best_estimate, tax, pvfp } =
+                chosen.fold(Sums::default(), |all, (_, own)| all.plus(own));
             Half { best_estimate: best_estimate / count, tax: tax / count, pvfp: pvfp / count }
         };
         (usize::from(!self.is_exact)..self.sums.len()).map(half).collect()

@@ -45,7 +45,8 @@ impl Corridor {
             Expectation::TenYear => seen.ten_year,
         };
         let gap = if (seen.served - expected).abs() > DUST { seen.served - expected } else { 0.0 };
-        self.maximum * progress(-gap, -self.beta, -self.alpha) + self.minimum * progress(gap, self.gamma, self.delta)
+        self.maximum * progress(-gap, -self.beta, -self.alpha)
+            + self.minimum * progress(gap, self.gamma, self.delta)
     }
 }
 
@@ -86,7 +87,14 @@ mod tests {
 
     #[test]
     fn the_corridor_at_and_between_its_corners() {
-        let wanted = [(-0.06, 0.3), (-0.03, 0.15), (-0.01, 0.0), (0.005, 0.0), (0.02, -0.025), (0.05, -0.05)];
+        let wanted = [
+            (-0.06, 0.3),
+            (-0.03, 0.15),
+            (-0.01, 0.0),
+            (0.005, 0.0),
+            (0.02, -0.025),
+            (0.05, -0.05),
+        ];
         for (gap, rate) in wanted {
             assert!((Corridor::default().rate(&seen(0.03 + gap)) - rate).abs() < 1e-12, "at {gap}");
         }
@@ -94,7 +102,13 @@ mod tests {
 
     #[test]
     fn a_step_at_zero_needs_a_shortfall() {
-        let terms = Terms { dynamic_lapse: Some(Ramp { start: 0.0, end: 0.0, maximum: 0.2 }), ..Terms::default() };
-        assert_eq!([0.03, 0.029].map(|served| Mood::default().after(&seen(served), &terms).lapse), [0.0, 0.2]);
+        let terms = Terms {
+            dynamic_lapse: Some(Ramp { start: 0.0, end: 0.0, maximum: 0.2 }),
+            ..Terms::default()
+        };
+        assert_eq!(
+            [0.03, 0.029].map(|served| Mood::default().after(&seen(served), &terms).lapse),
+            [0.0, 0.2]
+        );
     }
 }

@@ -3,8 +3,8 @@
 use super::settings::Terms;
 use super::{DUST, ROUNDING, quotient};
 use crate::base::error::{Result, bail};
-use crate::models::runoff::{Book, Flows, Stress};
 use crate::base::text::grouped;
+use crate::models::runoff::{Book, Flows, Stress};
 
 #[derive(Clone, Debug)]
 pub struct Product {
@@ -24,9 +24,14 @@ impl Product {
         }
         // A new product has no opening reserve to measure rounding by.
         let opening = flows[0].reserve + flows[0].surrenders;
-        let size = if opening > 0.0 { opening } else { flows.iter().map(|year| year.reserve).fold(0.0, f64::max) };
+        let size = if opening > 0.0 {
+            opening
+        } else {
+            flows.iter().map(|year| year.reserve).fold(0.0, f64::max)
+        };
         for year in 1..flows.len() {
-            let (rolled, stated) = (flows[year].rolled_from(flows[year - 1].reserve), flows[year].reserve);
+            let (rolled, stated) =
+                (flows[year].rolled_from(flows[year - 1].reserve), flows[year].reserve);
             if (rolled - stated).abs() > ROUNDING * size {
                 bail!(
                     "year {year} does not roll forward: the opening reserve, plus premiums and interest, less \
@@ -52,7 +57,9 @@ impl Product {
 
     /// The share of a year's opening reserve whose holders are free to surrender.
     pub(super) fn surrenderable(&self, year: usize) -> f64 {
-        self.annuitised.get(year - 1).map_or(1.0, |share| if *share < 1.0 - DUST { 1.0 - share } else { 0.0 })
+        self.annuitised
+            .get(year - 1)
+            .map_or(1.0, |share| if *share < 1.0 - DUST { 1.0 - share } else { 0.0 })
     }
 }
 
@@ -60,11 +67,14 @@ impl Product {
 /// flows are those with each point under the stress for its place.
 pub fn lock_annuities(products: &mut [Product], book: &Book, stress_of: impl Fn(usize) -> Stress) {
     products.iter_mut().for_each(|product| product.annuitised.clear());
-    for (place, point) in book.points.iter().enumerate().filter(|(_, point)| point.annuity.is_some()) {
+    for (place, point) in
+        book.points.iter().enumerate().filter(|(_, point)| point.annuity.is_some())
+    {
         let (own, product) = (book.flows(point, &stress_of(place)), &mut products[point.product]);
         product.annuitised.resize(product.years(), 0.0);
         for year in (1..own.len()).filter(|&year| point.pays_annuity_in(year)) {
-            product.annuitised[year - 1] += quotient(own[year - 1].reserve, product.flows[year - 1].reserve);
+            product.annuitised[year - 1] +=
+                quotient(own[year - 1].reserve, product.flows[year - 1].reserve);
         }
     }
 }

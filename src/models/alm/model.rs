@@ -8,9 +8,9 @@ use super::opening::opening_portfolio;
 use super::settings::{Provisions, Rules};
 use super::{ROUNDING, quotient};
 use crate::base::error::{Result, bail};
+use crate::base::text::grouped;
 use crate::models::runoff::{Book, Flows, Stress};
 use crate::models::scenarios::{Curve, Economy};
-use crate::base::text::grouped;
 
 /// Each product is projected in every scenario, and its means are kept by year.
 const MAX_PRODUCTS: usize = 200;
@@ -45,7 +45,10 @@ impl Model {
         economy: &Economy,
     ) -> Result<Model> {
         if products.len() > MAX_PRODUCTS {
-            bail!("the liabilities hold {} products, and the limit for one fund is {MAX_PRODUCTS}", products.len());
+            bail!(
+                "the liabilities hold {} products, and the limit for one fund is {MAX_PRODUCTS}",
+                products.len()
+            );
         }
         let lines = balanced(lines, opening_reserve(&products), provisions, scale_assets)?;
         let mut model = Model {
@@ -61,7 +64,9 @@ impl Model {
             extra_lapses: Arc::default(),
         };
         model.allocation = if rules.allocation.is_empty() {
-            opening_portfolio(&model, |economy| &economy.certain).0.by_class(|holding| holding.market)
+            opening_portfolio(&model, |economy| &economy.certain)
+                .0
+                .by_class(|holding| holding.market)
         } else {
             ByClass::named(&rules.allocation)?
         };
@@ -89,9 +94,13 @@ impl Model {
     /// Surrenders in year 0 are a mass lapse: they are paid at once, out of the assets.
     pub fn with_flows(&self, flows: impl IntoIterator<Item = Flows>) -> Result<Model> {
         let product = |(own, flows): (&Product, _)| {
-            Ok(Product { annuitised: own.annuitised.clone(), ..Product::new(&own.name, flows, own.terms.clone())? })
+            Ok(Product {
+                annuitised: own.annuitised.clone(),
+                ..Product::new(&own.name, flows, own.terms.clone())?
+            })
         };
-        let products: Vec<_> = self.products.iter().zip(flows).map(product).collect::<Result<_>>()?;
+        let products: Vec<_> =
+            self.products.iter().zip(flows).map(product).collect::<Result<_>>()?;
         let (before, after) = (opening_reserve(&self.products), opening_reserve(&products));
         if products.len() != self.products.len() || (after - before).abs() > 1e-9 * before {
             bail!(
@@ -120,7 +129,12 @@ impl Model {
 
     /// With the market value of each line but cash multiplied by a positive factor. Book values stay.
     pub fn with_market_values(&self, factor: impl Fn(&Line) -> f64) -> Model {
-        let shocks = self.lines.iter().zip(&*self.shocks).map(|(line, shock)| shock * factor(line)).collect();
+        let shocks = self
+            .lines
+            .iter()
+            .zip(&*self.shocks)
+            .map(|(line, shock)| shock * factor(line))
+            .collect();
         Model { shocks, ..self.clone() }
     }
 
@@ -131,10 +145,15 @@ impl Model {
         let provisions = Provisions { fund: fund_share * reserve, ..self.provisions.clone() };
         let lines = balanced(&self.lines, reserve, &provisions, true)?;
         let carries_gains = |line: &Line| !line.class.is_bond() && line.class != Class::Cash;
-        let carrying: f64 = lines.iter().filter(|line| carries_gains(line)).map(|line| line.book_value).sum();
+        let carrying: f64 =
+            lines.iter().filter(|line| carries_gains(line)).map(|line| line.book_value).sum();
         let markup = 1.0 + quotient(gains_share * (reserve + provisions.total()), carrying);
         let marked_up = |line: &Line| Line {
-            market_value: if carries_gains(line) { Some(line.book_value * markup) } else { line.market_value },
+            market_value: if carries_gains(line) {
+                Some(line.book_value * markup)
+            } else {
+                line.market_value
+            },
             ..*line
         };
         Ok(Model { lines: lines.iter().map(marked_up).collect(), provisions, ..self.clone() })
@@ -147,7 +166,9 @@ pub(super) fn opening_reserve(products: &[Product]) -> f64 {
 
 /// A product that has run off may stop before the others.
 fn same_length(mut products: Vec<Product>) -> Result<Arc<[Product]>> {
-    let Some(years) = products.iter().map(Product::years).max() else { bail!("the liabilities hold no product") };
+    let Some(years) = products.iter().map(Product::years).max() else {
+        bail!("the liabilities hold no product")
+    };
     for product in &mut products {
         let last = product.years();
         if last < years && product.flows[last].reserve > 0.0 {
@@ -161,8 +182,14 @@ fn same_length(mut products: Vec<Product>) -> Result<Arc<[Product]>> {
     Ok(products.into())
 }
 
-fn balanced(lines: &[Line], reserve: f64, provisions: &Provisions, scale: bool) -> Result<Arc<[Line]>> {
-    let (book_value, needed) = (lines.iter().map(|line| line.book_value).sum::<f64>(), reserve + provisions.total());
+fn balanced(
+    lines: &[Line],
+    reserve: f64,
+    provisions: &Provisions,
+    scale: bool,
+) -> Result<Arc<[Line]>> {
+    let (book_value, needed) =
+        (lines.iter().map(|line| line.book_value).sum::<f64>(), reserve + provisions.total());
     let gap = needed - book_value;
     if scale && book_value > 0.0 && needed > 0.0 {
         return Ok(lines.iter().map(|line| line.scaled(needed / book_value)).collect());
@@ -178,7 +205,11 @@ fn balanced(lines: &[Line], reserve: f64, provisions: &Provisions, scale: bool) 
             grouped(provisions.liquidity_provision, 2),
             grouped(needed, 2),
             grouped(gap.abs(), 2),
-            if scale { "Both must be positive to be scaled" } else { "Correct them, or set alm.scale_assets = true" }
+            if scale {
+                "Both must be positive to be scaled"
+            } else {
+                "Correct them, or set alm.scale_assets = true"
+            }
         );
     }
     let rounding = (gap != 0.0).then(|| Line::plain(Class::Cash, gap, gap));

@@ -35,28 +35,45 @@ pub struct ClassTotal {
 
 impl<'a> Opening<'a> {
     pub fn new(model: &'a Model, scenarios: &Scenarios) -> Opening<'a> {
-        let (mut portfolio, schedules) = opening_portfolio(model, |economy| scenarios.market(economy));
+        let (mut portfolio, schedules) =
+            opening_portfolio(model, |economy| scenarios.market(economy));
         let market = scenarios.market(&model.economy);
-        let strategy = Strategy::new(&model.allocation, model.rules.sales, model.rules.reinvestment);
+        let strategy =
+            Strategy::new(&model.allocation, model.rules.sales, model.rules.reinvestment);
         for &class in Class::ALL.iter().filter(|&&class| strategy.buys(class) && !class.is_bond()) {
-            if class != Class::Cash && portfolio.pools.iter().all(|pool| pool.holding.class != class) {
+            if class != Class::Cash
+                && portfolio.pools.iter().all(|pool| pool.holding.class != class)
+            {
                 portfolio.pools.push(empty_pool(class, model.rules.reinvestment, model, market));
             }
         }
         share_purchases(&mut portfolio.pools);
         let assets = portfolio.total(|holding| holding.market);
         let paid_at_once = model.products.iter().map(|product| product.flows[0].surrenders).sum();
-        let realised =
-            if paid_at_once > 0.0 { strategy.pay_at_once(&mut portfolio, paid_at_once) } else { Realised::default() };
+        let realised = if paid_at_once > 0.0 {
+            strategy.pay_at_once(&mut portfolio, paid_at_once)
+        } else {
+            Realised::default()
+        };
         let years = model.years().min(scenarios.years());
         let of_year = |year: usize| {
-            model
-                .products
-                .iter()
-                .map(move |product| Pattern::new(product.flows[year - 1].reserve, &product.flows[year]))
+            model.products.iter().map(move |product| {
+                Pattern::new(product.flows[year - 1].reserve, &product.flows[year])
+            })
         };
         let patterns = (1..=years).flat_map(of_year).collect();
-        Opening { model, market, years, assets, paid_at_once, realised, portfolio, schedules, strategy, patterns }
+        Opening {
+            model,
+            market,
+            years,
+            assets,
+            paid_at_once,
+            realised,
+            portfolio,
+            schedules,
+            strategy,
+            patterns,
+        }
     }
 
     pub fn patterns(&self, year: usize) -> &[Pattern] {
@@ -68,10 +85,18 @@ impl<'a> Opening<'a> {
 /// The classes held at the start.
 pub fn opening_assets(model: &Model, scenarios: &Scenarios) -> Vec<ClassTotal> {
     let (portfolio, _) = opening_portfolio(model, |economy| scenarios.market(economy));
-    let (book, market) = (portfolio.by_class(|holding| holding.book), portfolio.by_class(|holding| holding.market));
-    let held = Class::ALL.iter().filter(|&&class| model.lines.iter().any(|line| line.class == class));
-    let totals = held.map(|&class| ClassTotal { class, book_value: book[class], market_value: market[class] });
-    totals.filter(|total| total.class != Class::Cash || total.book_value.abs() > 1e-9 * book.total()).collect()
+    let (book, market) =
+        (portfolio.by_class(|holding| holding.book), portfolio.by_class(|holding| holding.market));
+    let held =
+        Class::ALL.iter().filter(|&&class| model.lines.iter().any(|line| line.class == class));
+    let totals = held.map(|&class| ClassTotal {
+        class,
+        book_value: book[class],
+        market_value: market[class],
+    });
+    totals
+        .filter(|total| total.class != Class::Cash || total.book_value.abs() > 1e-9 * book.total())
+        .collect()
 }
 
 /// The lines grouped by class and maturity, and the schedules of the bonds. Each line keeps its own purchase yield:
@@ -96,15 +121,18 @@ pub fn opening_portfolio<'a>(
             let scaled = |&(line, shock): &(&Line, f64)| {
                 let mut bond = Bond::unit(line);
                 let priced = bond.market_value(&observed, &prices);
-                bond.holding.units = shock * line.market_value.map_or(line.nominal, |given| given / priced);
+                bond.holding.units =
+                    shock * line.market_value.map_or(line.nominal, |given| given / priced);
                 bond.holding.book = line.book_value;
                 bond
             };
-            let (bond, schedule) = merged(&lines.iter().map(scaled).collect::<Vec<_>>(), schedules.len());
+            let (bond, schedule) =
+                merged(&lines.iter().map(scaled).collect::<Vec<_>>(), schedules.len());
             portfolio.bonds.push(bond);
             schedules.push(schedule);
         } else {
-            let given: f64 = lines.iter().map(|(line, shock)| shock * line.market_value.unwrap_or(0.0)).sum();
+            let given: f64 =
+                lines.iter().map(|(line, shock)| shock * line.market_value.unwrap_or(0.0)).sum();
             let mut pool = empty_pool(class, maturity, model, market);
             pool.holding.book = book;
             pool.holding.market = given * (now.price(2 * maturity) / observed.price(2 * maturity));
@@ -121,7 +149,10 @@ fn merged(bonds: &[Bond], place: usize) -> (Bond, Vec<f64>) {
     let (units, book) = (sum(|bond| bond.holding.units), sum(|bond| bond.holding.book));
     let mut schedule = vec![0.0; bonds[0].redemption + 1];
     for bond in bonds {
-        schedule.iter_mut().zip(bond.schedule(bond.holding.book)).for_each(|(total, own)| *total += own / units);
+        schedule
+            .iter_mut()
+            .zip(bond.schedule(bond.holding.book))
+            .for_each(|(total, own)| *total += own / units);
     }
     let coupon = sum(|bond| bond.coupon * bond.holding.units) / units;
     let holding = Holding { units, book, ..bonds[0].holding };
@@ -132,16 +163,25 @@ fn empty_pool(class: Class, maturity: usize, model: &Model, market: &Market) -> 
     let payout = match class {
         Class::Equity => market.dynamics.equity.dividend,
         Class::Property => market.dynamics.property.rent,
-        Class::BondFund if model.rules.bond_funds_pay_out => model.unshocked.curve().rate(maturity as f64),
+        Class::BondFund if model.rules.bond_funds_pay_out => {
+            model.unshocked.curve().rate(maturity as f64)
+        }
         _ => 0.0,
     };
-    Pool { holding: Holding { class, units: 0.0, book: 0.0, market: 0.0 }, share: 1.0, payout, maturity }
+    Pool {
+        holding: Holding { class, units: 0.0, book: 0.0, market: 0.0 },
+        share: 1.0,
+        payout,
+        maturity,
+    }
 }
 
 /// Bond funds of several maturities share the purchases of their class as they share its opening value.
 fn share_purchases(pools: &mut [Pool]) {
-    let mut funds: Vec<_> = pools.iter_mut().filter(|pool| pool.holding.class == Class::BondFund).collect();
-    let (total, count) = (funds.iter().map(|fund| fund.holding.market).sum::<f64>(), funds.len() as f64);
+    let mut funds: Vec<_> =
+        pools.iter_mut().filter(|pool| pool.holding.class == Class::BondFund).collect();
+    let (total, count) =
+        (funds.iter().map(|fund| fund.holding.market).sum::<f64>(), funds.len() as f64);
     for fund in &mut funds {
         fund.share = if total > 0.0 { fund.holding.market / total } else { 1.0 / count };
     }

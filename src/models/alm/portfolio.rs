@@ -55,7 +55,8 @@ impl Holding {
     /// Sells a share of the holding, and returns the gain on it.
     pub fn sell(&mut self, share: f64) -> f64 {
         let (gain, kept) = (share * self.gain(), 1.0 - share);
-        (self.units, self.book, self.market) = (self.units * kept, self.book * kept, self.market * kept);
+        (self.units, self.book, self.market) =
+            (self.units * kept, self.book * kept, self.market * kept);
         gain
     }
 }
@@ -76,7 +77,13 @@ impl Portfolio {
     }
 
     /// Lives through a half-year. The market values of bonds are left for [`Portfolio::mark_bonds`].
-    pub fn advance(&mut self, before: &Moment, now: &Moment, schedules: &[Vec<f64>], funds_pay_out: bool) -> Earnings {
+    pub fn advance(
+        &mut self,
+        before: &Moment,
+        now: &Moment,
+        schedules: &[Vec<f64>],
+        funds_pay_out: bool,
+    ) -> Earnings {
         let mid_year = now.step % 2 == 1;
         let growth = now.growth_since(before);
         let interest = self.cash * (growth.cash - 1.0);
@@ -84,7 +91,9 @@ impl Portfolio {
         let mut earnings = Earnings { book_income: interest, received: 0.0 };
         for pool in &mut self.pools {
             pool.holding.market *= match pool.holding.class {
-                Class::BondFund => (now.log_price(2 * pool.maturity - 1) - before.log_price(2 * pool.maturity)).exp(),
+                Class::BondFund => (now.log_price(2 * pool.maturity - 1)
+                    - before.log_price(2 * pool.maturity))
+                .exp(),
                 Class::Property | Class::OperatingProperty => growth.property,
                 _ => growth.equity,
             };
@@ -127,7 +136,10 @@ impl Portfolio {
     }
 
     pub fn holdings(&self) -> impl Iterator<Item = &Holding> {
-        self.bonds.iter().map(|bond| &bond.holding).chain(self.pools.iter().map(|pool| &pool.holding))
+        self.bonds
+            .iter()
+            .map(|bond| &bond.holding)
+            .chain(self.pools.iter().map(|pool| &pool.holding))
     }
 
     pub fn holdings_mut(&mut self) -> impl Iterator<Item = &mut Holding> {
@@ -158,7 +170,9 @@ impl Portfolio {
     /// Sells and buys back non-bond assets, each in proportion to its gain. `amount` is at most what is realisable.
     pub fn realise(&mut self, amount: f64) {
         if amount > 0.0 {
-            let gain = |pool: &Pool| if pool.holding.class.can_be_sold() { pool.holding.gain().max(0.0) } else { 0.0 };
+            let gain = |pool: &Pool| {
+                if pool.holding.class.can_be_sold() { pool.holding.gain().max(0.0) } else { 0.0 }
+            };
             let share = amount / self.pools.iter().map(gain).sum::<f64>();
             self.pools.iter_mut().for_each(|pool| pool.holding.book += share * gain(pool));
         }

@@ -71,7 +71,8 @@ impl Projection {
     ) -> Settlement {
         self.reset(opening);
         for year in 1..=opening.years {
-            let [start, middle, end] = [2, 1, 0].map(|back| opening.market.at(path, 2 * year - back));
+            let [start, middle, end] =
+                [2, 1, 0].map(|back| opening.market.at(path, 2 * year - back));
             let flows = self.flex(opening, year, policy);
             let mut income = if year == 1 { self.book_gains(opening.realised) } else { 0.0 };
             income += self.first_half(opening, year, &flows, &start, &middle);
@@ -111,11 +112,14 @@ impl Projection {
         let imposed = during(&opening.model.rules.imposed.dynamic_lapse, year);
         let extra = opening.model.extra_lapses.get(year - 1).copied().unwrap_or(0.0);
         let (first, mut flows) = ((year - 1) * self.books.len(), Year::default());
-        for (place, (book, pattern)) in self.books.iter_mut().zip(opening.patterns(year)).enumerate() {
+        for (place, (book, pattern)) in
+            self.books.iter_mut().zip(opening.patterns(year)).enumerate()
+        {
             let dynamic_lapse = match policy {
                 Policy::Guarantees(conduct) => conduct[first + place].dynamic_lapse,
                 Policy::Managed | Policy::SameRates(_) => {
-                    (imposed.unwrap_or(book.mood.lapse) + extra) * opening.model.products[place].surrenderable(year)
+                    (imposed.unwrap_or(book.mood.lapse) + extra)
+                        * opening.model.products[place].surrenderable(year)
                 }
             };
             book.open_year(pattern, dynamic_lapse);
@@ -125,14 +129,24 @@ impl Projection {
     }
 
     /// Up to and including the trades of mid-year. Returns the income.
-    fn first_half(&mut self, opening: &Opening, year: usize, flows: &Year, start: &Moment, middle: &Moment) -> f64 {
+    fn first_half(
+        &mut self,
+        opening: &Opening,
+        year: usize,
+        flows: &Year,
+        start: &Moment,
+        middle: &Moment,
+    ) -> f64 {
         let (rules, strategy) = (&opening.model.rules, &opening.strategy);
-        let earned = self.portfolio.advance(start, middle, &opening.schedules, rules.bond_funds_pay_out);
+        let earned =
+            self.portfolio.advance(start, middle, &opening.schedules, rules.bond_funds_pay_out);
         self.portfolio.mark_bonds(middle, &mut self.prices, strategy.reinvestment);
         let net_flow = earned.received + flows.premiums - flows.benefits() - flows.expenses;
         let mut realised = strategy.trade(&mut self.portfolio, net_flow, middle.step, &self.prices);
         if let Some(budget) = during(&rules.gains_budget, year).filter(|&budget| budget > 0.0) {
-            let more = (budget - realised.on_others).min(self.portfolio.unrealised().realisable()).max(0.0);
+            let more = (budget - realised.on_others)
+                .min(self.portfolio.unrealised().realisable())
+                .max(0.0);
             self.portfolio.realise(more);
             realised.on_others += more;
         }
@@ -156,17 +170,21 @@ impl Projection {
         policy: Policy,
     ) -> Accounts {
         let model = opening.model;
-        let catch_up = if ten_year > self.reference_rate { CATCH_UP_RISING } else { CATCH_UP_FALLING };
+        let catch_up =
+            if ten_year > self.reference_rate { CATCH_UP_RISING } else { CATCH_UP_FALLING };
         self.reference_rate += (ten_year - self.reference_rate) * catch_up;
         for (book, product) in self.books.iter_mut().zip(&*model.products) {
             book.set_targets(&product.terms, self.reference_rate);
         }
         let position = self.position(&flows, income);
 
-        let (first, imposed) = ((year - 1) * self.books.len(), during(&model.rules.imposed.bonus_rate, year));
+        let (first, imposed) =
+            ((year - 1) * self.books.len(), during(&model.rules.imposed.bonus_rate, year));
         let fixed = |(place, book): (usize, &Book)| match policy {
             Policy::Managed => imposed.map(|rate| rate * book.year.base + book.charge),
-            Policy::SameRates(conduct) => Some(conduct[first + place].bonus_rate * book.year.base + book.charge),
+            Policy::SameRates(conduct) => {
+                Some(conduct[first + place].bonus_rate * book.year.base + book.charge)
+            }
             Policy::Guarantees(_) => Some(book.guaranteed),
         };
         let payment = match self.books.iter().enumerate().map(fixed).sum::<Option<f64>>() {
@@ -177,7 +195,8 @@ impl Projection {
         let decision = position.decide(&model.rules, payment);
 
         for (place, (book, product)) in self.books.iter_mut().zip(&*model.products).enumerate() {
-            let paid = fixed((place, book)).unwrap_or_else(|| book.share_of(decision.paid, &position));
+            let paid =
+                fixed((place, book)).unwrap_or_else(|| book.share_of(decision.paid, &position));
             book.credit(paid, &product.terms, self.reference_rate, ten_year);
         }
         self.liquidity_provision += position.provisioned;
@@ -243,7 +262,9 @@ impl Projection {
         let reserve = self.sum(|book| book.year.flows.reserve);
         let own = self.capitalisation_reserve + self.liquidity_provision + share * gains + loss;
         match policy {
-            Policy::Guarantees(_) => Settlement { policyholders: reserve, shareholders: own + discretionary },
+            Policy::Guarantees(_) => {
+                Settlement { policyholders: reserve, shareholders: own + discretionary }
+            }
             _ => Settlement { policyholders: reserve + discretionary, shareholders: own },
         }
     }

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::models::scenarios::MarketMoves;
 use crate::base::settings::{Flat, choices, settings};
+use crate::models::scenarios::MarketMoves;
 
 settings! {
     /// What may differ from one product to another.

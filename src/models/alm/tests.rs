@@ -21,17 +21,20 @@ struct Point {
     term: usize,
 }
 
-const PLAIN: Point = Point { reserve: 1000.0, lapse: 0.05, partial: 0.0, rate: 0.01, premium: 0.0, term: 99 };
+const PLAIN: Point =
+    Point { reserve: 1000.0, lapse: 0.05, partial: 0.0, rate: 0.01, premium: 0.0, term: 99 };
 
 /// A direct projection, with dynamic lapses and a bonus rate that are the same each year.
 fn project(point: Point, years: usize, dynamic: f64, bonus: f64) -> Flows {
     let mut flows = vec![Year { reserve: point.reserve, count: 10.0, ..Year::default() }];
     for year in 1..=years {
         let Year { reserve, count, .. } = flows[year - 1];
-        let lapse = point.lapse + if year < point.term { dynamic.min(1.0 - point.lapse - point.partial) } else { 0.0 };
+        let lapse = point.lapse
+            + if year < point.term { dynamic.min(1.0 - point.lapse - point.partial) } else { 0.0 };
         let maturing = if year >= point.term { 1.0 - lapse - point.partial } else { 0.0 };
         let count = if year >= point.term { 0.0 } else { count * (1.0 - lapse) };
-        let (left, premiums) = (reserve * (1.0 - lapse - point.partial - maturing), point.premium * count / 10.0);
+        let (left, premiums) =
+            (reserve * (1.0 - lapse - point.partial - maturing), point.premium * count / 10.0);
         let (paid, base) = (reserve * (1.0 + point.rate / 2.0), left + premiums / 2.0);
         flows.push(Year {
             premiums,
@@ -50,15 +53,24 @@ fn project(point: Point, years: usize, dynamic: f64, bonus: f64) -> Flows {
 }
 
 fn economy(short: f64, long: f64) -> Economy {
-    Economy::new(&Dynamics::default(), Some(Curve::from_rates([(1.0, short), (15.0, long)]))).unwrap()
+    Economy::new(&Dynamics::default(), Some(Curve::from_rates([(1.0, short), (15.0, long)])))
+        .unwrap()
 }
 
 fn bond(class: Class, amount: f64, coupon: f64, maturity: usize) -> Line {
-    Line { market_value: None, nominal: amount, coupon, maturity, ..Line::plain(class, amount, 0.0) }
+    Line {
+        market_value: None,
+        nominal: amount,
+        coupon,
+        maturity,
+        ..Line::plain(class, amount, 0.0)
+    }
 }
 
 fn model(points: &[(Point, Terms)], years: usize, lines: &[Line], rules: &Rules) -> Model {
-    let product = |(point, terms): &(Point, Terms)| Product::new("p", project(*point, years, 0.0, 0.0), terms.clone());
+    let product = |(point, terms): &(Point, Terms)| {
+        Product::new("p", project(*point, years, 0.0, 0.0), terms.clone())
+    };
     let products = points.iter().map(product).collect::<Result<_, _>>().unwrap();
     Model::new(products, lines, true, &Provisions::default(), rules, &economy(0.03, 0.03)).unwrap()
 }
@@ -76,7 +88,8 @@ fn mixed_fund() -> Model {
 }
 
 fn scenarios(model: &Model, count: usize) -> Scenarios {
-    Scenarios::new(model.economy(), &Sampling { count, seed: 5, antithetic: true }, model.years()).unwrap()
+    Scenarios::new(model.economy(), &Sampling { count, seed: 5, antithetic: true }, model.years())
+        .unwrap()
 }
 
 fn valued(model: &Model, count: usize) -> Valuation {
@@ -161,7 +174,11 @@ prop_compose! {
 
 fn after_mass_lapse(point: Point, years: usize, mass: f64) -> Flows {
     let mut flows = project(
-        Point { reserve: point.reserve * (1.0 - mass), premium: point.premium * (1.0 - mass), ..point },
+        Point {
+            reserve: point.reserve * (1.0 - mass),
+            premium: point.premium * (1.0 - mass),
+            ..point
+        },
         years,
         0.0,
         0.0,
@@ -171,7 +188,12 @@ fn after_mass_lapse(point: Point, years: usize, mass: f64) -> Flows {
 }
 
 fn cases(cases: u32) -> ProptestConfig {
-    ProptestConfig { cases, rng_seed: RngSeed::Fixed(6), failure_persistence: None, ..ProptestConfig::default() }
+    ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(6),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    }
 }
 
 proptest! {
@@ -248,35 +270,59 @@ fn a_shocked_curve_reprices_bonds_and_keeps_their_flows() {
 #[test]
 fn fixed_bonus_rates_pass_a_fall_in_equity_to_the_shareholders() {
     let model = mixed_fund();
-    let fallen = model.with_market_values(|line| if line.class == Class::Equity { 0.61 } else { 1.0 });
-    let variants = [Bonuses::Managed, Bonuses::Kept].map(|bonuses| Variant { model: fallen.clone(), bonuses });
-    let (own, shocked) = compare(&model, &variants, &scenarios(&model, 200), "", &Progress::default()).unwrap();
+    let fallen =
+        model.with_market_values(|line| if line.class == Class::Equity { 0.61 } else { 1.0 });
+    let variants =
+        [Bonuses::Managed, Bonuses::Kept].map(|bonuses| Variant { model: fallen.clone(), bonuses });
+    let (own, shocked) =
+        compare(&model, &variants, &scenarios(&model, 200), "", &Progress::default()).unwrap();
     assert_close(own.assets - shocked[0].assets, 0.39 * 200.0);
-    assert!(own.pvfp.mean() > shocked[0].pvfp.mean() && shocked[0].pvfp.mean() > shocked[1].pvfp.mean());
+    assert!(
+        own.pvfp.mean() > shocked[0].pvfp.mean() && shocked[0].pvfp.mean() > shocked[1].pvfp.mean()
+    );
 }
 
 #[test]
 fn with_guarantees_alone_the_best_estimate_is_the_central_flows_on_the_curve() {
-    let model = model(&[(PLAIN, Terms::default())], 3, &[Line::plain(Class::Equity, 1.0, 1.5)], &Rules::default());
+    let model = model(
+        &[(PLAIN, Terms::default())],
+        3,
+        &[Line::plain(Class::Equity, 1.0, 1.5)],
+        &Rules::default(),
+    );
     let variants = [Variant { model: model.clone(), bonuses: Bonuses::Guaranteed }];
-    let (_, found) = compare(&model, &variants, &scenarios(&model, 0), "", &Progress::default()).unwrap();
+    let (_, found) =
+        compare(&model, &variants, &scenarios(&model, 0), "", &Progress::default()).unwrap();
     let flows = project(PLAIN, 3, 0.0, 0.0);
     let from = |time: usize| {
-        let paid =
-            |year: usize| (flows[year].benefits() + flows[year].expenses) / 1.03f64.powf((year - time) as f64 - 0.5);
+        let paid = |year: usize| {
+            (flows[year].benefits() + flows[year].expenses)
+                / 1.03f64.powf((year - time) as f64 - 0.5)
+        };
         (time + 1..=3).map(paid).sum::<f64>() + flows[3].reserve / 1.03f64.powi(3 - time as i32)
     };
     assert_close(found[0].best_estimate.mean(), from(0));
-    found[0].outstanding().into_iter().enumerate().for_each(|(time, found)| assert_close(found, from(time)));
+    found[0]
+        .outstanding()
+        .into_iter()
+        .enumerate()
+        .for_each(|(time, found)| assert_close(found, from(time)));
 }
 
 #[test]
 fn a_shortfall_is_shared_by_what_each_product_hoped_for_above_its_guarantee() {
     let still = Point { lapse: 0.0, rate: 0.0, ..PLAIN };
-    let terms = |target_share, guaranteed_rate| (still, Terms { target_share, guaranteed_rate, ..Terms::default() });
-    let model =
-        model(&[terms(2.0, 0.02), terms(1.0, 0.0)], 1, &[Line::plain(Class::Cash, 1.0, 1.0)], &Rules::default());
-    let shared = distribution(&model, &scenarios(&model, 0), &Progress::default()).unwrap().product_means;
+    let terms = |target_share, guaranteed_rate| {
+        (still, Terms { target_share, guaranteed_rate, ..Terms::default() })
+    };
+    let model = model(
+        &[terms(2.0, 0.02), terms(1.0, 0.0)],
+        1,
+        &[Line::plain(Class::Cash, 1.0, 1.0)],
+        &Rules::default(),
+    );
+    let shared =
+        distribution(&model, &scenarios(&model, 0), &Progress::default()).unwrap().product_means;
     // The targets are 60 and 30, of which 20 is guaranteed. The cash earns 60, less expenses of 4 and their interest.
     let above_guarantees = 60.0 - 4.0 * 1.03f64.sqrt() - 20.0;
     assert_close(shared[0].bonus, 20.0 + above_guarantees * 40.0 / 70.0);
@@ -290,7 +336,10 @@ fn the_liquidity_provision_takes_three_years_to_cover_a_loss() {
     let years = central(&model(&[(PLAIN, Terms::default())], 4, &lines, &Rules::default()));
     let loss = |year: i32| 1000.0 - 600.0 * 1.03f64.powi(year);
     let wanted = [loss(1) / 3.0, (loss(1) + loss(2)) / 3.0, loss(3), loss(4)];
-    years.iter().zip(wanted).for_each(|(year, wanted)| assert_close(year.accounts.liquidity_provision, wanted));
+    years
+        .iter()
+        .zip(wanted)
+        .for_each(|(year, wanted)| assert_close(year.accounts.liquidity_provision, wanted));
     assert_eq!(years[3].others, 1000.0);
 }
 
@@ -298,7 +347,9 @@ fn the_liquidity_provision_takes_three_years_to_cover_a_loss() {
 fn gains_on_bonds_fill_the_capitalisation_reserve_and_losses_beyond_it_are_income() {
     let first_year = |market_value: f64| {
         let zero = Line { market_value: Some(market_value), ..bond(Class::Bond, 1000.0, 0.0, 6) };
-        let accounts = central(&model(&[(PLAIN, Terms::default())], 2, &[zero], &Rules::default()))[0].accounts;
+        let accounts = central(&model(&[(PLAIN, Terms::default())], 2, &[zero], &Rules::default()))
+            [0]
+        .accounts;
         // The bond's one flow gives its purchase yield. At mid-year 52.25 is raised to pay benefits and expenses.
         let half_year = (market_value * 1.03f64.powf(5.5) / 1000.0).powf(1.0 / 11.0);
         let (book, sold) = (1000.0 * half_year, 52.25 / (market_value * 1.03f64.sqrt()));
@@ -316,7 +367,12 @@ fn a_budget_realises_gains_each_year_while_there_are_any() {
     let idle = Point { lapse: 0.0, rate: 0.0, ..PLAIN };
     let rules = Rules { gains_budget: vec![70.0], ..Rules::default() };
     let lines = [Line::plain(Class::EquityFund, 1000.0, 1100.0)];
-    let years = central(&model(&[(idle, Terms { target_share: 0.0, ..Terms::default() })], 4, &lines, &rules));
+    let years = central(&model(
+        &[(idle, Terms { target_share: 0.0, ..Terms::default() })],
+        4,
+        &lines,
+        &rules,
+    ));
     assert_close(years[0].accounts.income, 70.0);
     assert!((30.0..40.0).contains(&years[3].accounts.income), "only the year's own 3% is left");
 }
@@ -326,8 +382,11 @@ fn the_indicator_of_a_fund_in_cash_with_no_flows_is_its_pvfp() {
     let mut flows = project(Point { lapse: 0.0, ..PLAIN }, 5, 0.0, 0.0);
     flows.iter_mut().for_each(|year| year.expenses = 0.0);
     let products = vec![Product::new("p", flows, Terms::default()).unwrap()];
-    let (cash, rules) = ([Line::plain(Class::Cash, 1.0, 1.0)], Rules { margin: 0.003, ..Rules::default() });
-    let model = Model::new(products, &cash, true, &Provisions::default(), &rules, &economy(0.02, 0.04)).unwrap();
+    let (cash, rules) =
+        ([Line::plain(Class::Cash, 1.0, 1.0)], Rules { margin: 0.003, ..Rules::default() });
+    let model =
+        Model::new(products, &cash, true, &Provisions::default(), &rules, &economy(0.02, 0.04))
+            .unwrap();
     let outcome = replay(&model, &scenarios(&model, 2), 1).outcome;
     assert_close(outcome.indicator, outcome.pvfp);
     assert!(outcome.pvfp.abs() > 1.0);

@@ -27,7 +27,12 @@ pub struct Realised {
 impl Strategy {
     pub fn new(allocation: &ByClass, sales: Sales, reinvestment: usize) -> Strategy {
         let linker_weight = allocation.rescaled_over(Class::can_be_sold)[Class::Linker];
-        Strategy { sales, reinvestment, linker_weight, weights: allocation.rescaled_over(Class::can_be_bought) }
+        Strategy {
+            sales,
+            reinvestment,
+            linker_weight,
+            weights: allocation.rescaled_over(Class::can_be_bought),
+        }
     }
 
     pub fn buys(&self, class: Class) -> bool {
@@ -35,13 +40,20 @@ impl Strategy {
     }
 
     /// Takes in the year's net flow, at mid-year. Bonds are marked, and `prices` reach the maturity of new ones.
-    pub fn trade(&self, portfolio: &mut Portfolio, net_flow: f64, step: usize, prices: &Prices) -> Realised {
+    pub fn trade(
+        &self,
+        portfolio: &mut Portfolio,
+        net_flow: f64,
+        step: usize,
+        prices: &Prices,
+    ) -> Realised {
         if net_flow < 0.0 && self.sales == Sales::LeastGain {
             return sell_least_gain(portfolio, -net_flow);
         }
         let orders = self.orders(&portfolio.by_class(|holding| holding.market), net_flow);
         portfolio.cash += net_flow;
-        let realised = if net_flow < 0.0 { sell(portfolio, &orders.shares_sold) } else { Realised::default() };
+        let realised =
+            if net_flow < 0.0 { sell(portfolio, &orders.shares_sold) } else { Realised::default() };
         for pool in &mut portfolio.pools {
             let amount = orders.bought[pool.holding.class] * pool.share;
             pool.holding.book += amount;
@@ -49,7 +61,12 @@ impl Strategy {
             portfolio.cash -= amount;
         }
         if orders.bought[Class::Bond] > 0.0 {
-            portfolio.bonds.push(Bond::at_par(orders.bought[Class::Bond], self.reinvestment, step, prices));
+            portfolio.bonds.push(Bond::at_par(
+                orders.bought[Class::Bond],
+                self.reinvestment,
+                step,
+                prices,
+            ));
             portfolio.cash -= orders.bought[Class::Bond];
         }
         realised
@@ -61,7 +78,8 @@ impl Strategy {
             return sell_least_gain(portfolio, amount);
         }
         let held = portfolio.by_class(|holding| holding.market);
-        let saleable = ByClass::of(|class| if class.can_be_sold() { held[class].max(0.0) } else { 0.0 });
+        let saleable =
+            ByClass::of(|class| if class.can_be_sold() { held[class].max(0.0) } else { 0.0 });
         let share = quotient(amount, saleable.total()).min(1.0);
         portfolio.cash -= amount;
         sell(portfolio, &ByClass::of(|class| if class.can_be_sold() { share } else { 0.0 }))
@@ -78,11 +96,15 @@ impl Strategy {
         targets[Class::Cash] += total - invested;
         let short = ByClass::of(|class| (targets[class] - saleable[class]).max(0.0));
         if net_flow < 0.0 {
-            let excess = |class| quotient((saleable[class] - targets[class]).max(0.0), saleable[class]);
+            let excess =
+                |class| quotient((saleable[class] - targets[class]).max(0.0), saleable[class]);
             Orders { bought: short, shares_sold: ByClass::of(excess) }
         } else {
             let filled = quotient(net_flow, short.total());
-            Orders { bought: ByClass::of(|class| short[class] * filled), shares_sold: ByClass::default() }
+            Orders {
+                bought: ByClass::of(|class| short[class] * filled),
+                shares_sold: ByClass::default(),
+            }
         }
     }
 }
@@ -108,7 +130,8 @@ impl Realised {
 
 fn sell(portfolio: &mut Portfolio, shares: &ByClass) -> Realised {
     let mut realised = Realised::default();
-    let proceeds: f64 = portfolio.holdings_mut().map(|holding| realised.sell(holding, shares[holding.class])).sum();
+    let proceeds: f64 =
+        portfolio.holdings_mut().map(|holding| realised.sell(holding, shares[holding.class])).sum();
     portfolio.cash += proceeds;
     realised
 }
@@ -119,7 +142,9 @@ fn sell_least_gain(portfolio: &mut Portfolio, amount: f64) -> Realised {
     portfolio.cash -= amount;
     while portfolio.cash < 0.0 {
         let needed = -portfolio.cash;
-        let saleable = portfolio.holdings_mut().filter(|holding| holding.class.can_be_sold() && holding.market > 0.0);
+        let saleable = portfolio
+            .holdings_mut()
+            .filter(|holding| holding.class.can_be_sold() && holding.market > 0.0);
         let ranked = saleable.map(|holding| (holding.gain().abs() / holding.market, holding));
         let Some((_, holding)) = ranked.min_by(|a, b| a.0.total_cmp(&b.0)) else { break };
         let share = (needed / holding.market).min(1.0);
@@ -140,20 +165,34 @@ mod tests {
     /// Trades equity (book 20, market 40), property (book 45, market 50), strategic equity (30) and cash (10).
     /// Returns their market values and the gain.
     fn traded(net_flow: f64, sales: Sales) -> [f64; 5] {
-        let held = [(Class::Equity, 20.0, 40.0), (Class::Property, 45.0, 50.0), (Class::StrategicEquity, 30.0, 30.0)];
+        let held = [
+            (Class::Equity, 20.0, 40.0),
+            (Class::Property, 45.0, 50.0),
+            (Class::StrategicEquity, 30.0, 30.0),
+        ];
         let pool = |(class, book, market)| Pool {
             holding: Holding { class, units: 0.0, book, market },
             share: 1.0,
             payout: 0.0,
             maturity: 0,
         };
-        let mut portfolio = Portfolio { cash: 10.0, bonds: Vec::new(), pools: held.map(pool).to_vec() };
+        let mut portfolio =
+            Portfolio { cash: 10.0, bonds: Vec::new(), pools: held.map(pool).to_vec() };
         // Without the strategic equity these are 50%, 25% and 25%.
-        let weights = [("equity", 0.4), ("property", 0.2), ("cash", 0.2), ("strategic_equity", 0.2)];
-        let allocation = ByClass::named(&weights.map(|(class, weight)| (class.to_owned(), weight)).into()).unwrap();
-        let realised = Strategy::new(&allocation, sales, 5).trade(&mut portfolio, net_flow, 1, &Prices::default());
+        let weights =
+            [("equity", 0.4), ("property", 0.2), ("cash", 0.2), ("strategic_equity", 0.2)];
+        let allocation =
+            ByClass::named(&weights.map(|(class, weight)| (class.to_owned(), weight)).into())
+                .unwrap();
+        let realised = Strategy::new(&allocation, sales, 5).trade(
+            &mut portfolio,
+            net_flow,
+            1,
+            &Prices::default(),
+        );
         let market = |place: usize| portfolio.pools[place].holding.market;
-        [market(0), market(1), market(2), portfolio.cash, realised.on_others].map(|value| (value * 1e9).round() / 1e9)
+        [market(0), market(1), market(2), portfolio.cash, realised.on_others]
+            .map(|value| (value * 1e9).round() / 1e9)
     }
 
     #[test]

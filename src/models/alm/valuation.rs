@@ -7,8 +7,8 @@ use super::opening::Opening;
 use super::projection::{Conduct, Marking, Policy, Projection, Settlement};
 use crate::base::error::{Result, bail};
 use crate::base::progress::Progress;
-use crate::models::scenarios::{Estimate, Path, Scenarios};
 use crate::base::text::grouped;
+use crate::models::scenarios::{Estimate, Path, Scenarios};
 
 /// The opening market value, and where it goes. The horizon's settlement is included.
 #[derive(Clone, Debug)]
@@ -92,7 +92,8 @@ impl Valuation {
 
     /// Whether more value is lost or made than sampling and rounding explain.
     pub fn leaks(&self) -> bool {
-        self.leakage.departs_from(0.0, 1e-9 * self.assets.abs().max(self.best_estimate.mean().abs()))
+        self.leakage
+            .departs_from(0.0, 1e-9 * self.assets.abs().max(self.best_estimate.mean().abs()))
     }
 
     /// Projects one more scenario and counts it in. `watch` sees each year's accounts.
@@ -106,19 +107,26 @@ impl Valuation {
         let deflator = |step| opening.market.at(path, step).deflator();
         let mut outcome = Outcome { best_estimate: opening.paid_at_once, ..Outcome::default() };
         let mut own_discount = OwnDiscount::new(opening);
-        let settlement = projection.run(opening, path, policy, marking, |year, accounts, projection| {
-            let net_outgo = accounts.flows.benefits() + accounts.flows.expenses - accounts.flows.premiums;
-            let (middle, end) = (deflator(2 * year - 1), deflator(2 * year));
-            self.outgo[year - 1] += net_outgo * middle;
-            outcome.best_estimate += net_outgo * middle;
-            outcome.tax += accounts.tax * end;
-            outcome.pvfp += accounts.profit * end;
-            if marking == Marking::Yearly {
-                own_discount.advance(accounts, net_outgo, projection.portfolio.cash, deflator(2 * year - 2) / end);
-                outcome.indicator += accounts.profit * own_discount.factor;
-            }
-            watch(year, accounts, projection);
-        });
+        let settlement =
+            projection.run(opening, path, policy, marking, |year, accounts, projection| {
+                let net_outgo =
+                    accounts.flows.benefits() + accounts.flows.expenses - accounts.flows.premiums;
+                let (middle, end) = (deflator(2 * year - 1), deflator(2 * year));
+                self.outgo[year - 1] += net_outgo * middle;
+                outcome.best_estimate += net_outgo * middle;
+                outcome.tax += accounts.tax * end;
+                outcome.pvfp += accounts.profit * end;
+                if marking == Marking::Yearly {
+                    own_discount.advance(
+                        accounts,
+                        net_outgo,
+                        projection.portfolio.cash,
+                        deflator(2 * year - 2) / end,
+                    );
+                    outcome.indicator += accounts.profit * own_discount.factor;
+                }
+                watch(year, accounts, projection);
+            });
         let last = deflator(2 * opening.years);
         self.outgo[opening.years - 1] += settlement.policyholders * last;
         outcome.best_estimate += settlement.policyholders * last;
@@ -155,7 +163,9 @@ impl Valuation {
 
     pub(super) fn check(&self) -> Result<()> {
         if !self.leakage.mean().is_finite() {
-            bail!("the projection overflows in some scenarios: lower the volatilities, or shorten scenarios.years");
+            bail!(
+                "the projection overflows in some scenarios: lower the volatilities, or shorten scenarios.years"
+            );
         }
         Ok(())
     }
@@ -180,11 +190,17 @@ struct OwnDiscount {
 impl OwnDiscount {
     fn new(opening: &Opening) -> OwnDiscount {
         let market_value = opening.assets - opening.paid_at_once;
-        OwnDiscount { factor: 1.0, market_value, cash: opening.portfolio.cash, dust: 1e-9 * opening.assets }
+        OwnDiscount {
+            factor: 1.0,
+            market_value,
+            cash: opening.portfolio.cash,
+            dust: 1e-9 * opening.assets,
+        }
     }
 
     fn advance(&mut self, accounts: &Accounts, net_outgo: f64, cash: f64, cash_growth: f64) {
-        let growth = (accounts.market_value + accounts.tax + accounts.profit + net_outgo) / self.market_value;
+        let growth = (accounts.market_value + accounts.tax + accounts.profit + net_outgo)
+            / self.market_value;
         // A fund that is empty, or owes more than it is worth, has no meaningful return: cash stands in.
         let meaningful = self.market_value > self.dust.max(-self.cash) && growth > 0.1;
         self.factor /= if meaningful { growth } else { cash_growth };
@@ -221,10 +237,13 @@ pub(super) fn compare_marking(
         bail!("a shocked fund must have the same products and years as the fund itself");
     }
     let opening = Opening::new(reference, scenarios);
-    let openings: Vec<_> = variants.iter().map(|variant| Opening::new(&variant.model, scenarios)).collect();
+    let openings: Vec<_> =
+        variants.iter().map(|variant| Opening::new(&variant.model, scenarios)).collect();
     let replays = variants.iter().any(|variant| variant.bonuses != Bonuses::Managed);
-    let empty: (_, Vec<_>) =
-        (Valuation::new(&opening, scenarios), openings.iter().map(|own| Valuation::new(own, scenarios)).collect());
+    let empty: (_, Vec<_>) = (
+        Valuation::new(&opening, scenarios),
+        openings.iter().map(|own| Valuation::new(own, scenarios)).collect(),
+    );
     let mut totals = empty.clone();
     scenarios.sweep(
         label,
@@ -245,7 +264,8 @@ pub(super) fn compare_marking(
                     Bonuses::Kept => Policy::SameRates(conduct),
                     Bonuses::Guaranteed => Policy::Guarantees(conduct),
                 };
-                let (outcome, _) = valuation.add(Run { opening, policy, ..run }, projection, |_, _, _| ());
+                let (outcome, _) =
+                    valuation.add(Run { opening, policy, ..run }, projection, |_, _, _| ());
                 valuation.pvfp_change.push(outcome.pvfp - reference.pvfp);
                 valuation.batches.push(number, &outcome);
             }

@@ -65,7 +65,8 @@ impl Position {
         if allocation >= target {
             (realised, paid) = (0.0, target);
         } else if allocation + fund + gains >= target {
-            (realised, paid) = (((target - allocation) * gains / (gains + fund)).min(gains), target);
+            (realised, paid) =
+                (((target - allocation) * gains / (gains + fund)).min(gains), target);
             allocation += realised;
         } else {
             (realised, paid) = (gains, (fund + allocation + gains).max(self.guaranteed));
@@ -93,12 +94,15 @@ impl Position {
         let technical = self.charge - self.expenses - self.provisioned;
         let technical_share = if technical > 0.0 { LEGAL_TECHNICAL_SHARE } else { 1.0 };
         let growth = self.premiums - self.benefits + self.interest + paid - self.charge;
-        let provisions = self.opening_reserve + growth / 2.0 + self.fund + self.capitalisation_reserve;
+        let provisions =
+            self.opening_reserve + growth / 2.0 + self.fund + self.capitalisation_reserve;
         let book_values = self.opening_book_value + (self.book_value + realised).max(0.0);
         // An empty fund has a book value of 0 only to rounding, and no yield.
         let has_assets = book_values > 1e-9 * (self.income + realised).abs();
-        let book_yield = if has_assets { 2.0 * (self.income + realised) / book_values } else { 0.0 };
-        technical * technical_share - self.interest + LEGAL_FINANCIAL_SHARE * book_yield * provisions
+        let book_yield =
+            if has_assets { 2.0 * (self.income + realised) / book_values } else { 0.0 };
+        technical * technical_share - self.interest
+            + LEGAL_FINANCIAL_SHARE * book_yield * provisions
     }
 }
 
@@ -151,7 +155,8 @@ mod tests {
             guaranteed,
             ..Position::default()
         };
-        let decision = position.decide(&Rules { margin: 0.001, ..Rules::default() }, Payment::ByRule);
+        let decision =
+            position.decide(&Rules { margin: 0.001, ..Rules::default() }, Payment::ByRule);
         [decision.allocation, decision.paid, decision.realised, decision.profit]
     }
 
@@ -168,11 +173,13 @@ mod tests {
     fn money_leaves_the_fund_oldest_first() {
         let mut fund = ProfitFund::default();
         fund.reset(90.0, 3);
-        let overdue = [(5.0, 40.0), (7.0, 20.0), (0.0, 30.0), (0.0, 5.0), (0.0, 7.0)].map(|(allocation, paid)| {
-            let overdue = fund.overdue();
-            fund.apply(&Decision { allocation, paid, realised: 0.0, tax: 0.0, profit: 0.0 });
-            overdue
-        });
+        let overdue = [(5.0, 40.0), (7.0, 20.0), (0.0, 30.0), (0.0, 5.0), (0.0, 7.0)].map(
+            |(allocation, paid)| {
+                let overdue = fund.overdue();
+                fund.apply(&Decision { allocation, paid, realised: 0.0, tax: 0.0, profit: 0.0 });
+                overdue
+            },
+        );
         assert_eq!(overdue, [30.0, 20.0, 30.0, 5.0, 7.0]);
     }
 }

@@ -51,7 +51,9 @@ impl Inputs<'_> {
         match (&mut node.charge, self.given.net.of(module)) {
             (Some(charge), Some(net)) => charge.net = net,
             (None, Some(_)) => {
-                let fix = format_args!("a net charge needs its gross one: set capital.given.{module} too");
+                let fix = format_args!(
+                    "a net charge needs its gross one: set capital.given.{module} too"
+                );
                 return Err(Error::setting(format!("capital.given.net.{module}"), fix));
             }
             (_, None) => {}
@@ -75,7 +77,11 @@ impl Inputs<'_> {
 
 impl Node {
     pub fn find(&self, module: Module) -> Option<&Node> {
-        if self.module == module { Some(self) } else { self.parts.iter().find_map(|part| part.find(module)) }
+        if self.module == module {
+            Some(self)
+        } else {
+            self.parts.iter().find_map(|part| part.find(module))
+        }
     }
 
     pub fn charge_of(&self, module: Module) -> Option<Charge> {
@@ -85,7 +91,10 @@ impl Node {
     /// The scenario that counts, if the parts are scenarios: that with the largest net charge, then gross.
     /// Of equals it is the last, so a tie between rates takes the higher correlations of a fall.
     pub fn worst_part(&self) -> Option<&Node> {
-        let known = self.parts.iter().filter(|part| self.module.takes_worst_part() && part.charge.is_some());
+        let known = self
+            .parts
+            .iter()
+            .filter(|part| self.module.takes_worst_part() && part.charge.is_some());
         known.max_by(|a, b| {
             let (a, b) = (a.counted(), b.counted());
             a.net.total_cmp(&b.net).then(a.gross.total_cmp(&b.gross))

@@ -51,7 +51,9 @@ impl Consistent {
             None if row == column => 1.0,
             None => all.equity,
         };
-        let with_all = |row: usize| (0..amounts.len()).map(|to| correlation(row, to) * amounts[to]).sum::<f64>();
+        let with_all = |row: usize| {
+            (0..amounts.len()).map(|to| correlation(row, to) * amounts[to]).sum::<f64>()
+        };
         (0..amounts.len()).map(|row| amounts[row] * with_all(row)).sum::<f64>().max(0.0).sqrt()
     }
 }
@@ -80,20 +82,27 @@ impl Matrix {
     }
 
     fn check_shape(&self, module: Module, key: &Key) -> Result<()> {
-        let (Matrix(rows), names) = (self, module.parts().iter().map(|part| part.short_name()).collect::<Vec<_>>());
+        let (Matrix(rows), names) =
+            (self, module.parts().iter().map(|part| part.short_name()).collect::<Vec<_>>());
         let size = names.len();
         if rows.len() != size || rows.iter().any(|row| row.len() != size) {
-            return Err(key.error(format_args!("expected {size} rows of {size} entries, for {}", names.join(", "))));
+            return Err(key.error(format_args!(
+                "expected {size} rows of {size} entries, for {}",
+                names.join(", ")
+            )));
         }
         if self.has_a() && module != Module::Market {
             return Err(key.error("only the market matrix can hold \"A\""));
         }
         for (row, name) in names.iter().enumerate() {
             if rows[row][row] != Entry::Fixed(1.0) {
-                return Err(key.error(format_args!("the diagonal must be 1, and is not in the row of {name}")));
+                return Err(key.error(format_args!(
+                    "the diagonal must be 1, and is not in the row of {name}"
+                )));
             }
             if let Some(column) = (0..row).find(|&column| rows[row][column] != rows[column][row]) {
-                let (other, below, above) = (names[column], rows[row][column].value(), rows[column][row].value());
+                let (other, below, above) =
+                    (names[column], rows[row][column].value(), rows[column][row].value());
                 return Err(key.error(format_args!(
                     "the matrix is not symmetric: {name} with {other} is {below}, but {other} with {name} is {above}"
                 )));
@@ -104,7 +113,9 @@ impl Matrix {
 
     fn check_definite(&self, a: f64, key: &Key) -> Result<()> {
         let size = self.0.len();
-        let least = DMatrix::from_fn(size, size, |row, column| self.at(row, column, a)).symmetric_eigenvalues().min();
+        let least = DMatrix::from_fn(size, size, |row, column| self.at(row, column, a))
+            .symmetric_eigenvalues()
+            .min();
         if least >= -ROUNDING {
             return Ok(());
         }
@@ -157,7 +168,9 @@ impl Setting for Consistent {
     fn read(value: &Value, key: &Key) -> Result<Self> {
         let all = Correlations::read(value, key)?;
         for &module in Module::ALL {
-            let (Some(matrix), key) = (all.matrix(module), key.child(module.word())) else { continue };
+            let (Some(matrix), key) = (all.matrix(module), key.child(module.word())) else {
+                continue;
+            };
             matrix.check_shape(module, &key)?;
             [all.a_up, all.a_down].into_iter().try_for_each(|a| matrix.check_definite(a, &key))?;
         }

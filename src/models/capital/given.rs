@@ -141,7 +141,9 @@ impl<T: Setting> Setting for Dotted<T> {
                 table.entry(part).or_insert_with(|| Fields::new().into()).as_table_mut()
             });
             if table.is_none_or(|table| table.insert(last.to_owned(), amount.clone()).is_some()) {
-                return Err(key.child(name).error(format_args!("{name}, or the whole of {path}, is given already")));
+                return Err(key
+                    .child(name)
+                    .error(format_args!("{name}, or the whole of {path}, is given already")));
             }
         }
         T::read(&fields.into(), key).map(Dotted)

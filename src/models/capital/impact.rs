@@ -42,7 +42,8 @@ impl Change {
     }
 
     pub fn verdict(&self) -> Option<Verdict> {
-        let is_major = (self.calibrated? - self.standard?).abs() > self.threshold? * self.standard?.abs();
+        let is_major =
+            (self.calibrated? - self.standard?).abs() > self.threshold? * self.standard?.abs();
         Some(if is_major { Verdict::Major } else { Verdict::Minor })
     }
 }

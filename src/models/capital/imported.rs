@@ -22,8 +22,12 @@ pub fn shocked_flows(central: &Flows, stress: &Stress) -> Flows {
     }
     let mass = stress.mass_at(MassTiming::AtOnce);
     let (mut in_force, Year { reserve, count, .. }) = (1.0 - mass, central[0]);
-    let opening =
-        Year { surrenders: reserve * mass, reserve: reserve * in_force, count: count * in_force, ..central[0] };
+    let opening = Year {
+        surrenders: reserve * mass,
+        reserve: reserve * in_force,
+        count: count * in_force,
+        ..central[0]
+    };
     let mut shocked = vec![opening];
     for year in 1..central.len() {
         let (own, before) = (&central[year], central[year - 1].reserve);
@@ -58,8 +62,9 @@ pub fn shocked_flows(central: &Flows, stress: &Stress) -> Flows {
 impl Exits {
     fn implied(opening_reserve: f64, year: &Year) -> Exits {
         let before_interest = share(year.benefits() - year.interest_on_exits, year.benefits());
-        let [death, surrender, partial, maturity] = [year.deaths, year.surrenders, year.partials, year.maturities]
-            .map(|benefit| share(benefit * before_interest, opening_reserve));
+        let [death, surrender, partial, maturity] =
+            [year.deaths, year.surrenders, year.partials, year.maturities]
+                .map(|benefit| share(benefit * before_interest, opening_reserve));
         Exits { death, surrender, partial, maturity }
     }
 
@@ -82,7 +87,9 @@ impl Exits {
 
     /// The share of the reserve that is still there at the year's end.
     fn kept(self) -> f64 {
-        Some(self.staying() - self.partial - self.maturity).filter(|kept| kept.abs() > DUST).unwrap_or(0.0)
+        Some(self.staying() - self.partial - self.maturity)
+            .filter(|kept| kept.abs() > DUST)
+            .unwrap_or(0.0)
     }
 }
 

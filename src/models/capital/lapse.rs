@@ -5,9 +5,9 @@ use super::life::LifeShock;
 use super::modules::Module;
 use super::regulation::StandardLapse;
 use crate::base::error::{Error, Result};
-use crate::models::runoff::{MassTiming, Stress};
 use crate::base::settings::{Key, Kind, Setting, Value, settings};
 use crate::base::text::{quoted_list, same_name};
+use crate::models::runoff::{MassTiming, Stress};
 
 const KEY: &str = "capital.lapse_shock";
 
@@ -59,7 +59,8 @@ struct Sizes {
 }
 
 impl Sizes {
-    const NONE: Sizes = Sizes { up: 0.0, down: 0.0, largest_fall: Stress::NONE.largest_lapse_fall, mass: 0.0 };
+    const NONE: Sizes =
+        Sizes { up: 0.0, down: 0.0, largest_fall: Stress::NONE.largest_lapse_fall, mass: 0.0 };
 }
 
 pub fn standard_lapse_shocks(
@@ -77,8 +78,12 @@ pub fn own_lapse_shocks(
     options: &LapseOptions,
     own: &OwnShock,
 ) -> Result<Vec<LifeShock>> {
-    let options = LapseOptions { mass_timing: own.mass_timing.unwrap_or(options.mass_timing), ..options.clone() };
-    let largest_fall = if own.down.is_some() { Sizes::NONE.largest_fall } else { standard.largest_fall };
+    let options = LapseOptions {
+        mass_timing: own.mass_timing.unwrap_or(options.mass_timing),
+        ..options.clone()
+    };
+    let largest_fall =
+        if own.down.is_some() { Sizes::NONE.largest_fall } else { standard.largest_fall };
     let (up, down) = (own.up.unwrap_or(standard.up), own.down.unwrap_or(standard.down));
     shocks(liabilities, standard, &options, |_, mass| {
         Ok(Sizes { up, down, largest_fall, mass: own.mass.unwrap_or(mass) })
@@ -98,22 +103,32 @@ pub fn calibrated_lapse_shocks(
         let label = |column: &String| {
             liabilities.label(place, column).ok_or_else(|| {
                 let fix = "add it to them, or calibrate on columns that they have";
-                Error::setting(KEY, format_args!("the liabilities have no column \"{column}\" of shocks.by: {fix}"))
+                Error::setting(
+                    KEY,
+                    format_args!("the liabilities have no column \"{column}\" of shocks.by: {fix}"),
+                )
             })
         };
         let labels = columns.iter().map(label).collect::<Result<Vec<_>>>()?;
         let find = |same: fn(&str, &str) -> bool| {
-            segments.iter().find(|segment| segment.labels.iter().zip(&labels).all(|(own, label)| same(own, label)))
+            segments.iter().find(|segment| {
+                segment.labels.iter().zip(&labels).all(|(own, label)| same(own, label))
+            })
         };
         let (id, name) = (holders[place].id, labels.join(", "));
         match find(|a, b| a == b).or_else(|| find(same_name)) {
             Some(&SegmentShock { up, down, .. }) if up.is_finite() && down.is_finite() => {
                 Ok(Sizes { up, down, mass, ..Sizes::NONE })
             }
-            Some(_) => Err(Error::setting(KEY, format_args!("shocks.result has no shocks for the point \"{id}\""))),
+            Some(_) => Err(Error::setting(
+                KEY,
+                format_args!("shocks.result has no shocks for the point \"{id}\""),
+            )),
             None => {
                 let known = quoted_list(segments.iter().map(|segment| segment.labels.join(", ")));
-                let fault = format!("the point \"{id}\" is in the segment \"{name}\", which has no calibrated shocks");
+                let fault = format!(
+                    "the point \"{id}\" is in the segment \"{name}\", which has no calibrated shocks"
+                );
                 Err(Error::setting(KEY, format_args!("{fault}; shocks.result has {known}")))
             }
         }
@@ -134,26 +149,43 @@ fn shocks(
             sizes[holder.segment] = Some(sizes_of(place, masses[holder.product])?);
         }
     }
-    let base = Stress { partials: options.partials, mass_timing: options.mass_timing, ..Stress::NONE };
+    let base =
+        Stress { partials: options.partials, mass_timing: options.mass_timing, ..Stress::NONE };
     let shock = |module, stress: &dyn Fn(Sizes) -> Stress| LifeShock {
         module,
         by_segment: sizes.iter().map(|sizes| stress(sizes.unwrap_or(Sizes::NONE))).collect(),
     };
     Ok(vec![
         shock(Module::LapseUp, &|sizes| Stress { lapse: sizes.up, ..base }),
-        shock(Module::LapseDown, &|sizes| Stress { lapse: sizes.down, largest_lapse_fall: sizes.largest_fall, ..base }),
+        shock(Module::LapseDown, &|sizes| Stress {
+            lapse: sizes.down,
+            largest_lapse_fall: sizes.largest_fall,
+            ..base
+        }),
         shock(Module::LapseMass, &|sizes| Stress { mass: sizes.mass, ..base }),
     ])
 }
 
 /// For each product.
-fn standard_masses(products: &[&str], standard: &StandardLapse, group_pensions: &[String]) -> Result<Vec<f64>> {
-    if let Some(unknown) = group_pensions.iter().find(|name| !products.iter().any(|known| same_name(name, known))) {
-        let message = format!("there is no product \"{unknown}\"; the liabilities have {}", quoted_list(products));
+fn standard_masses(
+    products: &[&str],
+    standard: &StandardLapse,
+    group_pensions: &[String],
+) -> Result<Vec<f64>> {
+    if let Some(unknown) =
+        group_pensions.iter().find(|name| !products.iter().any(|known| same_name(name, known)))
+    {
+        let message = format!(
+            "there is no product \"{unknown}\"; the liabilities have {}",
+            quoted_list(products)
+        );
         return Err(Error::setting("capital.group_pensions", message));
     }
     let is_group = |product| group_pensions.iter().any(|name| same_name(name, product));
-    Ok(products.iter().map(|product| if is_group(product) { standard.group_mass } else { standard.mass }).collect())
+    Ok(products
+        .iter()
+        .map(|product| if is_group(product) { standard.group_mass } else { standard.mass })
+        .collect())
 }
 
 impl LapseShock {
@@ -168,14 +200,17 @@ impl LapseShock {
 
 impl Setting for LapseShock {
     fn kind() -> Kind {
-        Kind::Other("\"standard\", \"calibrated\" or a table such as { up = 0.6, down = -0.4, mass = 0.3 }")
+        Kind::Other(
+            "\"standard\", \"calibrated\" or a table such as { up = 0.6, down = -0.4, mass = 0.3 }",
+        )
     }
 
     fn read(value: &Value, key: &Key) -> Result<Self> {
         if value.is_table() {
             return OwnShock::read(value, key).map(LapseShock::Own);
         }
-        let is_named = |shock: &LapseShock| value.as_str().is_some_and(|word| same_name(word, shock.word()));
+        let is_named =
+            |shock: &LapseShock| value.as_str().is_some_and(|word| same_name(word, shock.word()));
         [LapseShock::Standard, LapseShock::Calibrated]
             .into_iter()
             .find(is_named)

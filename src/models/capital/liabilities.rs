@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::imported::shocked_flows;
-use crate::models::runoff::{Book, Flows, Stress};
 use crate::base::text::same_name;
+use crate::models::runoff::{Book, Flows, Stress};
 
 /// Cheap to clone.
 #[derive(Clone)]
@@ -51,7 +51,9 @@ impl Liabilities {
     pub fn products(&self) -> Vec<&str> {
         match self {
             Liabilities::Points(book) => book.products.iter().map(String::as_str).collect(),
-            Liabilities::Imported(products) => products.iter().map(|(name, _)| name.as_str()).collect(),
+            Liabilities::Imported(products) => {
+                products.iter().map(|(name, _)| name.as_str()).collect()
+            }
         }
     }
 
@@ -66,7 +68,9 @@ impl Liabilities {
     pub(super) fn label(&self, place: usize, column: &str) -> Option<&str> {
         match self {
             Liabilities::Points(book) => book.label(&book.points[place], column),
-            Liabilities::Imported(products) => same_name(column, "product").then(|| products[place].0.as_str()),
+            Liabilities::Imported(products) => {
+                same_name(column, "product").then(|| products[place].0.as_str())
+            }
         }
     }
 
@@ -80,8 +84,12 @@ impl Liabilities {
     /// Each product's flows, with each point under the stress for its place.
     pub(super) fn flows_by_product(&self, stress_of: impl Fn(usize) -> Stress) -> Vec<Flows> {
         match self {
-            Liabilities::Points(book) => book.flows_by_product(stress_of).into_iter().map(|(_, flows)| flows).collect(),
-            Liabilities::Imported(products) => (0..products.len()).map(|at| self.flows(at, &stress_of(at))).collect(),
+            Liabilities::Points(book) => {
+                book.flows_by_product(stress_of).into_iter().map(|(_, flows)| flows).collect()
+            }
+            Liabilities::Imported(products) => {
+                (0..products.len()).map(|at| self.flows(at, &stress_of(at))).collect()
+            }
         }
     }
 }

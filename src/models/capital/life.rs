@@ -6,9 +6,9 @@ use super::liabilities::{Holder, Liabilities};
 use super::modules::{Charge, Module};
 use super::regulation::OtherLife;
 use super::runs::{Fund, Run, loss};
-use crate::models::alm::{self, Bonuses, Model, Variant};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
+use crate::models::alm::{self, Bonuses, Model, Variant};
 use crate::models::runoff::{Book, Flows, Stress, Year};
 use crate::models::scenarios::Scenarios;
 
@@ -39,19 +39,28 @@ pub fn other_life_shocks(liabilities: &Liabilities, sizes: &OtherLife) -> Vec<Li
         (Module::Expense, Stress { expenses, expense_inflation, ..Stress::NONE }),
         (Module::Catastrophe, Stress { catastrophe, ..Stress::NONE }),
     ];
-    let applies = |module| module == Module::Expense || matches!(liabilities, Liabilities::Points(_));
-    let shock = |(module, stress)| LifeShock { module, by_segment: vec![stress; liabilities.segments()] };
+    let applies =
+        |module| module == Module::Expense || matches!(liabilities, Liabilities::Points(_));
+    let shock =
+        |(module, stress)| LifeShock { module, by_segment: vec![stress; liabilities.segments()] };
     stresses.into_iter().filter(|(module, _)| applies(*module)).map(shock).collect()
 }
 
 /// The falls in the run-off's value. Nothing there reacts to a shock, so net and gross are the same.
-pub fn life_runs_on_runoff(book: &Book, shocks: &[LifeShock], progress: &Progress) -> Result<Vec<Run>> {
+pub fn life_runs_on_runoff(
+    book: &Book,
+    shocks: &[LifeShock],
+    progress: &Progress,
+) -> Result<Vec<Run>> {
     progress.begin("Life shocks", shocks.len() as u64);
-    let values: Vec<f64> = book.points.par_iter().map(|point| book.value(point, &Stress::NONE)).collect();
+    let values: Vec<f64> =
+        book.points.par_iter().map(|point| book.value(point, &Stress::NONE)).collect();
     let run = |shock: &LifeShock| {
         let points = book.points.par_iter().zip(&values);
         let losses: Vec<f64> = points
-            .map(|(point, value)| (value - book.value(point, &shock.by_segment[point.segment])).max(0.0))
+            .map(|(point, value)| {
+                (value - book.value(point, &shock.by_segment[point.segment])).max(0.0)
+            })
             .collect();
         progress.advance(1)?;
         Ok(Run {
@@ -73,10 +82,16 @@ pub fn life_runs_on_fund(
     let holders = liabilities.holders();
     let central = liabilities.flows_by_product(|_| Stress::NONE);
     let certain = Scenarios::deterministic(fund.model.economy(), fund.scenarios.years());
-    let trial = Trial { fund: Fund { scenarios: &certain, ..fund }, liabilities, holders: &holders, central: &central };
+    let trial = Trial {
+        fund: Fund { scenarios: &certain, ..fund },
+        liabilities,
+        holders: &holders,
+        central: &central,
+    };
     let (mut shocked, mut point_losses) = (Vec::new(), Vec::new());
     for shock in shocks {
-        let losses = if shock.chooses_points() { trial.point_losses(shock, progress)? } else { Vec::new() };
+        let losses =
+            if shock.chooses_points() { trial.point_losses(shock, progress)? } else { Vec::new() };
         let stress_of = |place: usize| match losses.get(place) {
             Some(0.0) => Stress::NONE,
             _ => shock.by_segment[holders[place].segment],
@@ -91,7 +106,11 @@ pub fn life_runs_on_fund(
         point_losses.push(losses);
     }
     let runs = fund.runs(&shocked, "Life shocks", progress)?;
-    Ok(runs.into_iter().zip(point_losses).map(|(run, point_losses)| Run { point_losses, ..run }).collect())
+    Ok(runs
+        .into_iter()
+        .zip(point_losses)
+        .map(|(run, point_losses)| Run { point_losses, ..run })
+        .collect())
 }
 
 /// Shocks one point at a time in the deterministic run of the whole fund. What a point costs depends on the others,
@@ -126,9 +145,17 @@ impl Trial<'_> {
                 variants.push(Variant { model, bonuses: Bonuses::Managed });
             }
         }
-        let (base, shocked) = alm::compare(self.fund.model, &variants, self.fund.scenarios, "", &Progress::default())?;
+        let (base, shocked) = alm::compare(
+            self.fund.model,
+            &variants,
+            self.fund.scenarios,
+            "",
+            &Progress::default(),
+        )?;
         for (slot, shocked) in touched.into_iter().zip(&shocked) {
-            *slot = Some(loss(&base, shocked)).filter(|&loss| loss > ROUNDING * base.assets.abs()).unwrap_or(0.0);
+            *slot = Some(loss(&base, shocked))
+                .filter(|&loss| loss > ROUNDING * base.assets.abs())
+                .unwrap_or(0.0);
         }
         Ok(())
     }
@@ -136,7 +163,8 @@ impl Trial<'_> {
     /// `None` if the shock leaves the point's flows as they are.
     fn with_point_shocked(&self, shock: &LifeShock, place: usize) -> Result<Option<Model>> {
         let Holder { product, segment, .. } = self.holders[place];
-        let [before, after] = [Stress::NONE, shock.by_segment[segment]].map(|it| self.liabilities.flows(place, &it));
+        let [before, after] =
+            [Stress::NONE, shock.by_segment[segment]].map(|it| self.liabilities.flows(place, &it));
         if before == after {
             return Ok(None);
         }

@@ -5,9 +5,9 @@ use std::cell::Cell;
 use super::modules::Module;
 use super::regulation::{AssetShocks, RateShocks};
 use super::runs::{Fund, Run};
-use crate::models::alm::{Class, EquityType, Line, Model};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
+use crate::models::alm::{Class, EquityType, Line, Model};
 use crate::models::scenarios::{Curve, MAX_YEARS};
 
 /// The model needs a positive market value, however great the fall.
@@ -16,12 +16,18 @@ const LEAST_LEFT: f64 = 1e-9;
 pub fn rate_runs(fund: Fund, shocks: &RateShocks, progress: &Progress) -> Result<Vec<Run>> {
     let on = |curve: Curve| Some(fund.model.with_curve(&curve));
     let curve = fund.model.economy().curve();
-    let shocked = [(Module::RateUp, on(shocks.raised(curve))), (Module::RateDown, on(shocks.lowered(curve)))];
+    let shocked =
+        [(Module::RateUp, on(shocks.raised(curve))), (Module::RateDown, on(shocks.lowered(curve)))];
     fund.runs(&shocked, "Rate shocks", progress)
 }
 
 /// `adjustment` is the symmetric adjustment, which is added to the fall in equities that are not strategic.
-pub fn asset_runs(fund: Fund, shocks: &AssetShocks, adjustment: f64, progress: &Progress) -> Result<Vec<Run>> {
+pub fn asset_runs(
+    fund: Fund,
+    shocks: &AssetShocks,
+    adjustment: f64,
+    progress: &Progress,
+) -> Result<Vec<Run>> {
     let equities = |kind: EquityType, fall: f64| {
         after_fall(fund.model, |line| match line.class {
             Class::Equity | Class::EquityFund if line.equity_type == kind => fall + adjustment,
@@ -29,11 +35,15 @@ pub fn asset_runs(fund: Fund, shocks: &AssetShocks, adjustment: f64, progress: &
             _ => 0.0,
         })
     };
-    let is_property = |line: &Line| matches!(line.class, Class::Property | Class::OperatingProperty);
+    let is_property =
+        |line: &Line| matches!(line.class, Class::Property | Class::OperatingProperty);
     let shocked = [
         (Module::EquityType1, equities(EquityType::One, shocks.equity_type1)),
         (Module::EquityType2, equities(EquityType::Two, shocks.equity_type2)),
-        (Module::Property, after_fall(fund.model, |line| if is_property(line) { shocks.property } else { 0.0 })),
+        (
+            Module::Property,
+            after_fall(fund.model, |line| if is_property(line) { shocks.property } else { 0.0 }),
+        ),
     ];
     fund.runs(&shocked, "Equity and property shocks", progress)
 }
@@ -51,7 +61,9 @@ fn after_fall(model: &Model, fall: impl Fn(&Line) -> f64) -> Option<Model> {
 
 impl RateShocks {
     pub(super) fn raised(&self, curve: &Curve) -> Curve {
-        moved(curve, |maturity, rate| rate + (rate * self.size(&self.up, maturity)).max(self.least_rise))
+        moved(curve, |maturity, rate| {
+            rate + (rate * self.size(&self.up, maturity)).max(self.least_rise)
+        })
     }
 
     pub(super) fn lowered(&self, curve: &Curve) -> Curve {
@@ -75,8 +87,11 @@ impl RateShocks {
 
 /// Moves the zero rate at the curve's own maturities and at each year that a projection can look ahead to.
 fn moved(curve: &Curve, shocked: impl Fn(f64, f64) -> f64) -> Curve {
-    let mut maturities: Vec<f64> = (1..=2 * MAX_YEARS).map(|year| year as f64).chain(curve.maturities()).collect();
+    let mut maturities: Vec<f64> =
+        (1..=2 * MAX_YEARS).map(|year| year as f64).chain(curve.maturities()).collect();
     maturities.sort_by(f64::total_cmp);
     maturities.dedup();
-    Curve::from_rates(maturities.into_iter().map(|maturity| (maturity, shocked(maturity, curve.rate(maturity)))))
+    Curve::from_rates(
+        maturities.into_iter().map(|maturity| (maturity, shocked(maturity, curve.rate(maturity)))),
+    )
 }

@@ -21,7 +21,8 @@ pub use aggregation::{Node, Source, aggregate};
 pub use given::{Dotted, Given};
 pub use impact::{Change, Thresholds, Verdict, changes, overall};
 pub use lapse::{
-    LapseOptions, LapseShock, SegmentShock, calibrated_lapse_shocks, own_lapse_shocks, standard_lapse_shocks,
+    LapseOptions, LapseShock, SegmentShock, calibrated_lapse_shocks, own_lapse_shocks,
+    standard_lapse_shocks,
 };
 pub use liabilities::Liabilities;
 pub use life::{LifeShock, life_runs_on_fund, life_runs_on_runoff, other_life_shocks};

@@ -1,9 +1,9 @@
 //! Shocked runs, and what each takes from the value.
 
 use super::modules::{Charge, Module};
-use crate::models::alm::{self, Bonuses, Half, Model, Valuation, Variant};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
+use crate::models::alm::{self, Bonuses, Half, Model, Valuation, Variant};
 use crate::models::scenarios::Scenarios;
 
 /// What one shock does.
@@ -29,12 +29,21 @@ pub struct Fund<'a> {
 
 impl Run {
     pub(super) fn without_effect(module: Module) -> Run {
-        Run { module, loss: Charge::default(), asset_loss: 0.0, point_losses: Vec::new(), halves: Vec::new() }
+        Run {
+            module,
+            loss: Charge::default(),
+            asset_loss: 0.0,
+            point_losses: Vec::new(),
+            halves: Vec::new(),
+        }
     }
 
     /// The loss alone, as one half of the scenarios gives it.
     pub(super) fn on_half(&self, half: usize) -> Run {
-        Run { loss: self.halves.get(half).copied().unwrap_or(self.loss), ..Run::without_effect(self.module) }
+        Run {
+            loss: self.halves.get(half).copied().unwrap_or(self.loss),
+            ..Run::without_effect(self.module)
+        }
     }
 
     pub fn charge(&self) -> Charge {
@@ -45,12 +54,16 @@ impl Run {
     pub fn charges_by_point(&self) -> Vec<Charge> {
         let (total, Charge { gross, net }) = (self.point_losses.iter().sum::<f64>(), self.charge());
         let part = |loss: f64, charge: f64| if loss > 0.0 { loss * (charge / total) } else { 0.0 };
-        self.point_losses.iter().map(|&loss| Charge { gross: part(loss, gross), net: part(loss, net) }).collect()
+        self.point_losses
+            .iter()
+            .map(|&loss| Charge { gross: part(loss, gross), net: part(loss, net) })
+            .collect()
     }
 
     /// How many points the shock applies to, if it chooses them.
     pub fn points_hurt(&self) -> Option<usize> {
-        (!self.point_losses.is_empty()).then(|| self.point_losses.iter().filter(|&&loss| loss > 0.0).count())
+        (!self.point_losses.is_empty())
+            .then(|| self.point_losses.iter().filter(|&&loss| loss > 0.0).count())
     }
 }
 
@@ -62,23 +75,34 @@ impl Fund<'_> {
         label: &str,
         progress: &Progress,
     ) -> Result<Vec<Run>> {
-        let mut runs: Vec<Run> = shocked.iter().map(|(module, _)| Run::without_effect(*module)).collect();
-        let both =
-            |model: &Model| [Bonuses::Kept, Bonuses::Managed].map(|bonuses| Variant { model: model.clone(), bonuses });
-        let variants: Vec<Variant> = shocked.iter().filter_map(|(_, model)| model.as_ref()).flat_map(both).collect();
+        let mut runs: Vec<Run> =
+            shocked.iter().map(|(module, _)| Run::without_effect(*module)).collect();
+        let both = |model: &Model| {
+            [Bonuses::Kept, Bonuses::Managed]
+                .map(|bonuses| Variant { model: model.clone(), bonuses })
+        };
+        let variants: Vec<Variant> =
+            shocked.iter().filter_map(|(_, model)| model.as_ref()).flat_map(both).collect();
         if variants.is_empty() {
             return Ok(runs);
         }
-        let (base, valuations) = alm::compare(self.model, &variants, self.scenarios, label, progress)?;
+        let (base, valuations) =
+            alm::compare(self.model, &variants, self.scenarios, label, progress)?;
         let base_halves = base.halves();
         let touched = runs.iter_mut().zip(shocked).filter(|(_, (_, model))| model.is_some());
         for ((run, _), [gross, net]) in touched.zip(valuations.as_chunks().0) {
             run.loss = Charge { gross: loss(&base, gross), net: loss(&base, net) };
             run.asset_loss = base.assets - net.assets;
-            let fall = |base: &Half, shocked: Half| run.asset_loss + (shocked.best_estimate - base.best_estimate);
+            let fall = |base: &Half, shocked: Half| {
+                run.asset_loss + (shocked.best_estimate - base.best_estimate)
+            };
             let halves = base_halves.iter().zip(gross.halves().into_iter().zip(net.halves()));
-            run.halves =
-                halves.map(|(base, (gross, net))| Charge { gross: fall(base, gross), net: fall(base, net) }).collect();
+            run.halves = halves
+                .map(|(base, (gross, net))| Charge {
+                    gross: fall(base, gross),
+                    net: fall(base, net),
+                })
+                .collect();
         }
         Ok(runs)
     }

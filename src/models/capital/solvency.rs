@@ -5,11 +5,11 @@ use super::given::Given;
 use super::modules::Module;
 use super::regulation::{Operational, Regulation};
 use super::runs::Fund;
-use crate::models::alm::{self, Bonuses, Half, Variant};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::settings::settings;
 use crate::base::text::grouped;
+use crate::models::alm::{self, Bonuses, Half, Variant};
 
 /// A gap below this share of the basic SCR comes from rounding.
 const ROUNDING: f64 = 1e-6;
@@ -74,8 +74,10 @@ impl BalanceSheet {
     pub fn of(fund: Fund, valuation: &alm::Valuation, progress: &Progress) -> Result<BalanceSheet> {
         let Fund { model, scenarios } = fund;
         let no_bonuses = [Variant { model: model.clone(), bonuses: Bonuses::Guaranteed }];
-        let (_, guaranteed) = alm::compare(model, &no_bonuses, scenarios, "Guaranteed benefits", progress)?;
-        let (best_estimate, market) = (valuation.best_estimate.mean(), scenarios.market(model.economy()));
+        let (_, guaranteed) =
+            alm::compare(model, &no_bonuses, scenarios, "Guaranteed benefits", progress)?;
+        let (best_estimate, market) =
+            (valuation.best_estimate.mean(), scenarios.market(model.economy()));
         let prices = (1..).map(|year| market.opening_price(2 * year));
         let whole = BalanceSheet {
             best_estimate,
@@ -88,15 +90,27 @@ impl BalanceSheet {
             halves: Vec::new(),
         };
         let halves = valuation.halves().into_iter().zip(guaranteed[0].halves());
-        Ok(BalanceSheet { halves: halves.map(|(own, guaranteed)| whole.on_half(own, guaranteed)).collect(), ..whole })
+        Ok(BalanceSheet {
+            halves: halves.map(|(own, guaranteed)| whole.on_half(own, guaranteed)).collect(),
+            ..whole
+        })
     }
 
     /// The best estimate keeps the pattern in which it runs off.
     fn on_half(&self, Half { best_estimate, tax, pvfp }: Half, guaranteed: Half) -> BalanceSheet {
         let scale = best_estimate / self.best_estimate;
-        let outlook = self.outlook.iter().map(|&(outstanding, price)| (scale * outstanding, price)).collect();
+        let outlook =
+            self.outlook.iter().map(|&(outstanding, price)| (scale * outstanding, price)).collect();
         let future_bonuses = best_estimate - guaranteed.best_estimate;
-        BalanceSheet { best_estimate, future_bonuses, pvfp, tax, outlook, halves: Vec::new(), ..*self }
+        BalanceSheet {
+            best_estimate,
+            future_bonuses,
+            pvfp,
+            tax,
+            outlook,
+            halves: Vec::new(),
+            ..*self
+        }
     }
 
     /// The absorption by bonuses, and the tax relief.
@@ -119,7 +133,8 @@ impl BalanceSheet {
 
 impl Operational {
     fn charge(&self, bscr: f64, premiums: f64, best_estimate: f64) -> f64 {
-        (self.cap * bscr).min((self.premium_rate * premiums).max(self.provision_rate * best_estimate).max(0.0))
+        (self.cap * bscr)
+            .min((self.premium_rate * premiums).max(self.provision_rate * best_estimate).max(0.0))
     }
 }
 
@@ -142,14 +157,19 @@ impl Solvency {
         let adjustment = given.adjustment.or_else(|| Some(0.0 - absorption? - tax_relief?));
         let scr = given.scr.or_else(|| Some(bscr?.gross + operational? + adjustment?));
         if let (Some(scr @ ..0.0), Some(_)) = (scr, given.adjustment) {
-            let message = format!("it exceeds bscr + operational, and would leave an SCR of {}", grouped(scr, 2));
+            let message = format!(
+                "it exceeds bscr + operational, and would leave an SCR of {}",
+                grouped(scr, 2)
+            );
             return Err(Error::setting("capital.given.adjustment", message));
         }
 
         let net_life = modules.charge_of(Module::Life).unwrap_or_default().net;
         let margin_years = || sheet?.margin_years(net_life + operational?, regulation);
         let margin_years = margin_years().filter(|_| given.risk_margin.is_none());
-        let risk_margin = given.risk_margin.or_else(|| Some(margin_years.as_ref()?.iter().map(|year| year.cost).sum()));
+        let risk_margin = given
+            .risk_margin
+            .or_else(|| Some(margin_years.as_ref()?.iter().map(|year| year.cost).sum()));
         let pvfp = sheet.map(|sheet| sheet.pvfp);
         let own_funds = given.own_funds.or_else(|| Some(company.surplus + pvfp? - risk_margin?));
         let ratio = given.ratio.or_else(|| Some(own_funds? / scr.filter(|&scr| scr > 0.0)?));
@@ -171,7 +191,8 @@ impl Solvency {
     /// What the net charges count on bonuses to absorb beyond all that there are, if anything.
     pub fn unabsorbed(&self) -> Option<f64> {
         let bscr = self.modules.charge?;
-        Some(bscr.gross - bscr.net - self.absorption?).filter(|&excess| excess > ROUNDING * bscr.gross)
+        Some(bscr.gross - bscr.net - self.absorption?)
+            .filter(|&excess| excess > ROUNDING * bscr.gross)
     }
 
     /// The module's gross charge.

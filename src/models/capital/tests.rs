@@ -5,9 +5,9 @@ use proptest::test_runner::RngSeed;
 
 use super::imported::shocked_flows;
 use super::*;
+use crate::base::settings::{Fields, Key, Setting};
 use crate::models::runoff::{Flows, Stress, Year};
 use crate::models::scenarios::Curve;
-use crate::base::settings::{Fields, Key, Setting};
 
 fn read<T: Setting>(text: &str) -> T {
     T::read(&text.parse::<Fields>().unwrap().into(), &Key::new("capital")).unwrap()
@@ -23,7 +23,10 @@ fn tree(runs: &[Run], given: &Given) -> Node {
 
 #[track_caller]
 fn assert_close(found: f64, expected: f64) {
-    assert!((found - expected).abs() <= 1e-10 * expected.abs().max(1.0), "found {found}, expected {expected}");
+    assert!(
+        (found - expected).abs() <= 1e-10 * expected.abs().max(1.0),
+        "found {found}, expected {expected}"
+    );
 }
 
 #[test]
@@ -48,22 +51,28 @@ fn every_module_can_be_given_under_its_own_name() {
 fn each_pair_of_modules_has_the_regulations_correlation() {
     let lower_triangles: [(Module, &[f64]); 4] = [
         (Module::Bscr, &[0.25, 0.25, 0.25, 0.25, 0.25, 0.25, 0.25, 0.5, 0., 0.]),
-        (Module::Market, &[0.5, 0.5, 0.75, 0.5, 0.75, 0.5, 0.25, 0.25, 0.25, 0.25, 0., 0., 0., 0., 0.]),
+        (
+            Module::Market,
+            &[0.5, 0.5, 0.75, 0.5, 0.75, 0.5, 0.25, 0.25, 0.25, 0.25, 0., 0., 0., 0., 0.],
+        ),
         (Module::Equity, &[0.75]),
         (
             Module::Life,
             &[
-                -0.25, 0.25, 0., 0.25, 0.25, 0.5, 0., 0.25, 0., 0.5, 0., 0.25, 0., 0.5, 0., 0.25, 0., 0.25, 0.25, 0.,
-                0.25,
+                -0.25, 0.25, 0., 0.25, 0.25, 0.5, 0., 0.25, 0., 0.5, 0., 0.25, 0., 0.5, 0., 0.25,
+                0., 0.25, 0.25, 0., 0.25,
             ],
         ),
     ];
     for (whole, triangle) in lower_triangles {
         let parts = whole.parts();
-        let pairs: Vec<_> = (0..parts.len()).flat_map(|row| (0..row).map(move |to| (parts[row], parts[to]))).collect();
+        let pairs: Vec<_> = (0..parts.len())
+            .flat_map(|row| (0..row).map(move |to| (parts[row], parts[to])))
+            .collect();
         assert_eq!(pairs.len(), triangle.len());
         for ((one, other), correlation) in pairs.into_iter().zip(triangle) {
-            let found = tree(&[], &read(&format!("{one} = 3\n{other} = 4"))).charge_of(whole).unwrap();
+            let found =
+                tree(&[], &read(&format!("{one} = 3\n{other} = 4"))).charge_of(whole).unwrap();
             assert_close(found.gross, (25.0 + 24.0 * correlation).sqrt());
         }
     }
@@ -81,10 +90,14 @@ fn net_charges_choose_the_scenarios_and_the_correlation_of_rates() {
     ];
     let found = tree(&runs, &Given::default());
     assert_eq!(found.charge_of(Module::Market), Some(Charge { gross: 50.0, net: 10.0 }));
-    assert_eq!(found.find(Module::Market).unwrap().diversification(), Some(Charge { gross: -20.0, net: -4.0 }));
+    assert_eq!(
+        found.find(Module::Market).unwrap().diversification(),
+        Some(Charge { gross: -20.0, net: -4.0 })
+    );
     assert_eq!(found.charge_of(Module::Lapse), Some(Charge { gross: 0.0, net: 2.0 }));
 
-    let fall_is_worse = tree(&runs, &read("net.market.rate_down = 7")).charge_of(Module::Market).unwrap();
+    let fall_is_worse =
+        tree(&runs, &read("net.market.rate_down = 7")).charge_of(Module::Market).unwrap();
     assert_close(fall_is_worse.gross, (8100.0f64 + 1600.0 + 3600.0).sqrt());
     assert_close(fall_is_worse.net, (49.0f64 + 64.0 + 56.0).sqrt());
 }
@@ -113,8 +126,17 @@ fn sheet() -> BalanceSheet {
 fn a_summary_by_hand() {
     // Operational: max(4, 9). Absorption: 60. Tax relief: 25% of 49. Margin: 6% × 49 × (0.98 + 0.475 + 0.225).
     let found = solvency(&sheet(), "", "");
-    let items = [found.operational, found.adjustment, found.scr, found.risk_margin, found.own_funds, found.ratio];
-    for (found, expected) in items.into_iter().zip([9.0, -72.25, 36.75, 4.9392, 115.0608, 115.0608 / 36.75]) {
+    let items = [
+        found.operational,
+        found.adjustment,
+        found.scr,
+        found.risk_margin,
+        found.own_funds,
+        found.ratio,
+    ];
+    for (found, expected) in
+        items.into_iter().zip([9.0, -72.25, 36.75, 4.9392, 115.0608, 115.0608 / 36.75])
+    {
         assert_close(found.unwrap(), expected);
     }
     let tapered = solvency(&sheet(), "", "cost_of_capital = 0.0475\ntaper = 0.6");
@@ -123,10 +145,20 @@ fn a_summary_by_hand() {
 
 #[test]
 fn each_cap_of_the_summary_binds() {
-    let poor = solvency(&BalanceSheet { future_bonuses: 25.0, tax: 3.0, premiums: 500.0, ..sheet() }, "", "");
-    assert_eq!((poor.operational, poor.absorption, poor.tax_relief), (Some(20.0), Some(25.0), Some(3.0)));
+    let poor = solvency(
+        &BalanceSheet { future_bonuses: 25.0, tax: 3.0, premiums: 500.0, ..sheet() },
+        "",
+        "",
+    );
+    assert_eq!(
+        (poor.operational, poor.absorption, poor.tax_relief),
+        (Some(20.0), Some(25.0), Some(3.0))
+    );
     assert_eq!((poor.unabsorbed(), solvency(&sheet(), "", "").unabsorbed()), (Some(35.0), None));
-    assert_eq!(solvency(&BalanceSheet { premiums: 5000.0, ..sheet() }, "", "").operational, Some(30.0));
+    assert_eq!(
+        solvency(&BalanceSheet { premiums: 5000.0, ..sheet() }, "", "").operational,
+        Some(30.0)
+    );
     assert_eq!(solvency(&sheet(), "net.life = 120", "").absorption, Some(0.0));
 }
 
@@ -140,7 +172,10 @@ fn a_given_item_carries_into_those_that_follow() {
 fn what_is_undefined_stays_empty() {
     assert_eq!(solvency(&sheet(), "bscr = 0", "").ratio, None);
     let negative = solvency(&BalanceSheet { best_estimate: -5.0, ..sheet() }, "", "");
-    assert_eq!((negative.operational, negative.risk_margin, negative.ratio), (Some(4.0), None, None));
+    assert_eq!(
+        (negative.operational, negative.risk_margin, negative.ratio),
+        (Some(4.0), None, None)
+    );
 }
 
 #[test]
@@ -167,7 +202,11 @@ fn rates_move_by_the_regulations_percentages() {
 fn a_change_is_major_when_any_item_passes_its_threshold() {
     let standard = solvency(&sheet(), "life.lapse = 0", "");
     let changes_to = |lapse: f64, thresholds: &str| {
-        changes(&standard, &solvency(&sheet(), &format!("life.lapse = {lapse}"), ""), &read(thresholds))
+        changes(
+            &standard,
+            &solvency(&sheet(), &format!("life.lapse = {lapse}"), ""),
+            &read(thresholds),
+        )
     };
     assert_eq!(overall(&changes_to(1.0, "")), Some(Verdict::Minor));
     assert_eq!(overall(&changes_to(30.0, "")), Some(Verdict::Major));
@@ -178,10 +217,15 @@ fn a_change_is_major_when_any_item_passes_its_threshold() {
 /// One savings point with dependent decrements, premiums, 2% of interest, and a term in year 4.
 fn savings(surrender: f64, partial: f64, share_left: f64) -> Flows {
     let (death, mut count) = (0.01, 10.0 * share_left);
-    let mut flows =
-        vec![Year { surrenders: 1000.0 * (1.0 - share_left), reserve: 1000.0 * share_left, count, ..Year::default() }];
+    let mut flows = vec![Year {
+        surrenders: 1000.0 * (1.0 - share_left),
+        reserve: 1000.0 * share_left,
+        count,
+        ..Year::default()
+    }];
     for year in 1..=5 {
-        let (opening, expenses, rest) = (flows[year - 1].reserve, 3.0 * count, 1.0 - death - surrender - partial);
+        let (opening, expenses, rest) =
+            (flows[year - 1].reserve, 3.0 * count, 1.0 - death - surrender - partial);
         let (maturing, left) = if year == 4 { (rest, 0.0) } else { (0.0, opening * rest) };
         count *= if year == 4 { 0.0 } else { 1.0 - death - surrender };
         let [deaths, surrenders, partials, maturities] =

@@ -11,9 +11,9 @@ use super::backtest::Outcome;
 use super::clock::Clock;
 use crate::base::calendar::{Age, Date, Step};
 use crate::base::error::Result;
-use crate::law::Rates;
-use crate::book::ledger::Entry;
 use crate::base::progress::Progress;
+use crate::book::ledger::Entry;
+use crate::law::Rates;
 
 const ROWS_PER_TASK: usize = 1 << 16;
 
@@ -75,7 +75,8 @@ where
         }
         progress.advance(own.len() as u64).map(|()| sums)
     };
-    let parts: Vec<Result<_>> = (0..rows.div_ceil(ROWS_PER_TASK)).into_par_iter().map(part).collect();
+    let parts: Vec<Result<_>> =
+        (0..rows.div_ceil(ROWS_PER_TASK)).into_par_iter().map(part).collect();
     let mut sums = BTreeMap::<K, V>::new();
     for part in parts {
         part?.into_iter().for_each(|(key, value)| *sums.entry(key).or_default() += value);

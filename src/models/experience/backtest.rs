@@ -45,8 +45,12 @@ impl Verdict {
 impl Outcome {
     pub fn new(exposure: f64, actual: f64, rate: Option<f64>) -> Outcome {
         match rate {
-            Some(rate) => Outcome { exposure, actual, expected: exposure * rate, ..Outcome::default() },
-            None => Outcome { unrated_exposure: exposure, unrated_actual: actual, ..Outcome::default() },
+            Some(rate) => {
+                Outcome { exposure, actual, expected: exposure * rate, ..Outcome::default() }
+            }
+            None => {
+                Outcome { unrated_exposure: exposure, unrated_actual: actual, ..Outcome::default() }
+            }
         }
     }
 
@@ -114,8 +118,12 @@ pub fn compare<'a>(
 ) -> Result<Outcomes> {
     let mut outcomes = Outcomes::new();
     for cell in cells {
-        let rates = law.of(cell.place.segment.into(), grid.by_birth_year.then_some(cell.place.birth_year.into()))?;
-        let outcome = Outcome::new(cell.exposure, cell.events, rates.and_then(|rates| rates.at(cell.step)));
+        let rates = law.of(
+            cell.place.segment.into(),
+            grid.by_birth_year.then_some(cell.place.birth_year.into()),
+        )?;
+        let outcome =
+            Outcome::new(cell.exposure, cell.events, rates.and_then(|rates| rates.at(cell.step)));
         *outcomes.entry(rows.of_cell(cell, grid.basis)).or_default() += outcome;
     }
     Ok(outcomes)
@@ -123,9 +131,12 @@ pub fn compare<'a>(
 
 /// Newton's method from Wilson and Hilferty's approximation, for a shape of at least 1.
 fn gamma_quantile(shape: f64, level: f64) -> f64 {
-    let start = shape * (1.0 - 1.0 / (9.0 * shape) + normal_quantile(level) / (3.0 * shape.sqrt())).powi(3);
+    let start =
+        shape * (1.0 - 1.0 / (9.0 * shape) + normal_quantile(level) / (3.0 * shape.sqrt())).powi(3);
     let log_scale = ln_gamma(shape);
-    (0..5).fold(start, |x, _| x - (gamma_lr(shape, x) - level) / ((shape - 1.0) * x.ln() - x - log_scale).exp())
+    (0..5).fold(start, |x, _| {
+        x - (gamma_lr(shape, x) - level) / ((shape - 1.0) * x.ln() - x - log_scale).exp()
+    })
 }
 
 #[cfg(test)]
@@ -134,10 +145,18 @@ mod tests {
 
     #[test]
     fn intervals_match_garwoods_table() {
-        let table = [(0.0, 0.0, 3.6889), (1.0, 0.0253, 5.5716), (10.0, 4.7954, 18.3904), (100.0, 81.3640, 121.6268)];
+        let table = [
+            (0.0, 0.0, 3.6889),
+            (1.0, 0.0253, 5.5716),
+            (10.0, 4.7954, 18.3904),
+            (100.0, 81.3640, 121.6268),
+        ];
         for (actual, lower, upper) in table {
             let found = Outcome::new(1.0, actual, Some(1.0)).count_interval();
-            assert!((found[0] - lower).abs() < 1e-4 && (found[1] - upper).abs() < 1e-4, "{actual}: {found:?}");
+            assert!(
+                (found[0] - lower).abs() < 1e-4 && (found[1] - upper).abs() < 1e-4,
+                "{actual}: {found:?}"
+            );
         }
         // For a large count the limits tend to n ± 1.96 √n + (1.96² − 1)/3, the upper one from n + 1.
         let [lower, _] = Outcome::new(1.0, 4e6, Some(1.0)).count_interval();

@@ -4,10 +4,10 @@ use super::cells::{Cell, Grid};
 use super::count::Basis;
 use crate::base::calendar::Step;
 use crate::base::error::Result;
-use crate::law::{Axis, Law, Rates};
 use crate::base::segments::Segments;
 use crate::base::settings::choices;
 use crate::base::text::same_name;
+use crate::law::{Axis, Law, Rates};
 
 choices! {
     /// What changes as a contract goes on, unlike its columns.
@@ -54,13 +54,21 @@ impl Breakdown {
 
     /// By columns of the extract, even one that has the name of a time.
     pub fn of_columns(columns: &[String]) -> Breakdown {
-        Breakdown { by: columns.to_vec(), columns: columns.to_vec(), times: Vec::new(), in_years: false }
+        Breakdown {
+            by: columns.to_vec(),
+            columns: columns.to_vec(),
+            times: Vec::new(),
+            in_years: false,
+        }
     }
 
     /// The same, also split by `name`.
     pub fn with(mut self, name: &str) -> Breakdown {
         let time = Time::from_word(name);
-        if !time.map_or_else(|| self.columns.iter().any(|known| same_name(known, name)), |time| self.has(time)) {
+        if !time.map_or_else(
+            || self.columns.iter().any(|known| same_name(known, name)),
+            |time| self.has(time),
+        ) {
             self.by.push(time.map_or(name, |time| time.word()).to_owned());
             self.times.extend(time);
             self.columns.extend(time.is_none().then(|| name.to_owned()));
@@ -140,7 +148,8 @@ pub struct SegmentRates<'a> {
 impl<'a> SegmentRates<'a> {
     /// `segments` have all the columns of the law.
     pub fn new(law: &'a Law, segments: &Segments) -> SegmentRates<'a> {
-        let place = |name: &String| segments.columns.iter().position(|column| same_name(column, name));
+        let place =
+            |name: &String| segments.columns.iter().position(|column| same_name(column, name));
         let places: Vec<usize> = law.columns.iter().filter_map(place).collect();
         let look_up = |labels: &Vec<String>| {
             let labels: Vec<String> = places.iter().map(|&place| labels[place].clone()).collect();

@@ -8,9 +8,9 @@ use super::count::Basis;
 use super::lives::{Life, Lives, Window};
 use crate::base::calendar::{Date, Step};
 use crate::base::error::Result;
-use crate::law::Axis;
 use crate::base::progress::Progress;
 use crate::base::segments::Segments;
+use crate::law::Axis;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Grid {
@@ -59,13 +59,25 @@ impl Grid {
     }
 
     /// The cells that have exposure, in order.
-    pub fn count(&self, lives: &Lives, segments: &Segments, progress: &Progress) -> Result<Vec<Cell>> {
+    pub fn count(
+        &self,
+        lives: &Lives,
+        segments: &Segments,
+        progress: &Progress,
+    ) -> Result<Vec<Cell>> {
         let split = |segment, life, changes: &mut Changes| self.split(segment, life, changes);
-        let shares = lives.accumulate(segments, progress, split, HashMap::default, |totals, (key, change)| {
-            totals.entry(key).or_insert_with(Change::default).add(change);
-        })?;
+        let shares = lives.accumulate(
+            segments,
+            progress,
+            split,
+            HashMap::default,
+            |totals, (key, change)| {
+                totals.entry(key).or_insert_with(Change::default).add(change);
+            },
+        )?;
         let mut changes: Changes = shares.into_iter().flatten().collect();
-        self.basis.check_reach(changes.iter().map(|((_, step), _)| *step as usize).max().unwrap_or(0))?;
+        self.basis
+            .check_reach(changes.iter().map(|((_, step), _)| *step as usize).max().unwrap_or(0))?;
         changes.par_sort_unstable_by_key(|(key, _)| *key);
         Ok(self.cells(&changes))
     }
@@ -90,12 +102,19 @@ impl Grid {
         let mut rest = Some(life);
         while let Some(life) = rest {
             let last_day = self.locate(life, &mut place);
-            let (start, stop) = (clock.at_start(origin, life.first_day), clock.at_end(origin, last_day));
+            let (start, stop) =
+                (clock.at_start(origin, life.first_day), clock.at_end(origin, last_day));
             rest = life.within(Window { from: last_day.plus_days(1), to: life.last_day });
             let event = life.event && rest.is_none();
             let ticks = if event { clock.ticks_per_step } else { clock.ticks(stop) };
-            changes.push(((place, start.steps as u32), Change { lives: 1, events: 0, ticks: -clock.ticks(start) }));
-            changes.push(((place, stop.steps as u32), Change { lives: -1, events: event.into(), ticks }));
+            changes.push((
+                (place, start.steps as u32),
+                Change { lives: 1, events: 0, ticks: -clock.ticks(start) },
+            ));
+            changes.push((
+                (place, stop.steps as u32),
+                Change { lives: -1, events: event.into(), ticks },
+            ));
         }
     }
 
@@ -124,7 +143,12 @@ impl Grid {
         for same in sorted.chunk_by(|a, b| a.0 == b.0) {
             let (place, step) = (same[0].0.0, same[0].0.1 as usize);
             if lives > 0 {
-                cells.extend((next_step..step).map(|step| Cell { place, step, exposure: lives as f64, events: 0.0 }));
+                cells.extend((next_step..step).map(|step| Cell {
+                    place,
+                    step,
+                    exposure: lives as f64,
+                    events: 0.0,
+                }));
             }
             let mut change = Change::default();
             same.iter().for_each(|(_, more)| change.add(*more));

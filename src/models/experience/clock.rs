@@ -46,11 +46,16 @@ impl Clock {
     fn new(step: Step, lengths: &[i64]) -> Clock {
         let ticks_per_step: i64 = lengths.iter().product();
         let tick = |length: i64, days: i64| days.min(length) * (ticks_per_step / length);
-        let ticks = || lengths.iter().flat_map(|&length| (0..=LONGEST_STEP as i64).map(move |days| tick(length, days)));
+        let ticks = || {
+            lengths
+                .iter()
+                .flat_map(|&length| (0..=LONGEST_STEP as i64).map(move |days| tick(length, days)))
+        };
         let mut moments: Vec<i64> = ticks().collect();
         moments.sort_unstable();
         moments.dedup();
-        let moment_of = ticks().map(|tick| moments.partition_point(|&earlier| earlier < tick) as u16).collect();
+        let moment_of =
+            ticks().map(|tick| moments.partition_point(|&earlier| earlier < tick) as u16).collect();
 
         let first_day = Date::first_of(FIRST_YEAR);
         // A step that starts in the last year ends in the next.
@@ -59,8 +64,11 @@ impl Clock {
         let mut days = Vec::new();
         for month in 0..12 * YEARS as usize {
             let last = (month_starts[month + 1].0 - month_starts[month].0 - 1) as u8;
-            let day =
-                |of_month| Day { month: month as u16, of_month, reached: if of_month == last { 30 } else { of_month } };
+            let day = |of_month| Day {
+                month: month as u16,
+                of_month,
+                reached: if of_month == last { 30 } else { of_month },
+            };
             days.extend((0..=last).map(day));
         }
         Clock {
@@ -79,15 +87,23 @@ impl Clock {
     #[inline(always)]
     pub fn at_start(&self, origin: Date, day: Date) -> Age {
         let look_up = |date: Date| self.days.get((date.0 - self.first_day.0) as usize);
-        let (Some(first), Some(today)) = (look_up(origin), look_up(day)) else { return self.by_calendar(origin, day) };
-        let months = usize::from(today.month - first.month) - usize::from(today.reached < first.of_month);
+        let (Some(first), Some(today)) = (look_up(origin), look_up(day)) else {
+            return self.by_calendar(origin, day);
+        };
+        let months =
+            usize::from(today.month - first.month) - usize::from(today.reached < first.of_month);
         let (steps, length) = if self.step == Step::Year { (months / 12, 12) } else { (months, 1) };
         let anniversary = |steps: usize| {
             let month = usize::from(first.month) + steps * length;
-            (self.month_starts[month].0 + i32::from(first.of_month)).min(self.month_starts[month + 1].0 - 1)
+            (self.month_starts[month].0 + i32::from(first.of_month))
+                .min(self.month_starts[month + 1].0 - 1)
         };
         let start = anniversary(steps);
-        Age { steps: steps as i32, days: day.0 - start, days_in_step: anniversary(steps + 1) - start }
+        Age {
+            steps: steps as i32,
+            days: day.0 - start,
+            days_in_step: anniversary(steps + 1) - start,
+        }
     }
 
     /// The age at the end of `day`, within the step that holds that day.
@@ -127,9 +143,15 @@ mod tests {
     fn look_ups_agree_with_the_calendar() {
         for year in [FIRST_YEAR - 1, 1999, FIRST_YEAR + YEARS - 3] {
             for origin in (0..430).map(|days| Date::first_of(year).plus_days(days)) {
-                for day in (0..1500).step_by(7).map(|days| origin.plus_days(days + origin.0.rem_euclid(5))) {
+                for day in
+                    (0..1500).step_by(7).map(|days| origin.plus_days(days + origin.0.rem_euclid(5)))
+                {
                     for step in [Step::Year, Step::Month] {
-                        assert_eq!(Clock::of(step).at_start(origin, day), origin.age_on(day, step), "{origin} {day}");
+                        assert_eq!(
+                            Clock::of(step).at_start(origin, day),
+                            origin.age_on(day, step),
+                            "{origin} {day}"
+                        );
                     }
                 }
             }
@@ -138,7 +160,9 @@ mod tests {
 
     #[test]
     fn equal_fractions_are_one_moment() {
-        let moment = |days, days_in_step| Clock::of(Step::Month).moment(Age { steps: 0, days, days_in_step });
+        let moment = |days, days_in_step| {
+            Clock::of(Step::Month).moment(Age { steps: 0, days, days_in_step })
+        };
         assert_eq!(moment(14, 28), moment(15, 30));
         assert_eq!(moment(28, 28), moment(31, 31));
         assert!(moment(14, 29) < moment(15, 31) && moment(15, 31) < moment(15, 30));

@@ -2,8 +2,8 @@
 
 use super::smooth::Fit;
 use crate::base::calendar::Step;
-use crate::law::Curve;
 use crate::base::settings::choices;
+use crate::law::Curve;
 
 pub const LAST_AGE: usize = 110;
 
@@ -20,12 +20,18 @@ pub fn open_with(fit: &mut Fit, reference: &Curve, step: Step, year: i32) {
         let yearly = match reference {
             Curve::Period(rates) => rates.at(age),
             Curve::Generational { first_birth_year, generations } => {
-                let known =
-                    (*first_birth_year..).zip(generations).filter_map(|(born, rates)| Some((born, rates.at(age)?)));
+                let known = (*first_birth_year..)
+                    .zip(generations)
+                    .filter_map(|(born, rates)| Some((born, rates.at(age)?)));
                 known.min_by_key(|(born, _)| born.abs_diff(year - age as i32)).map(|(_, rate)| rate)
             }
         };
-        *rate = yearly.map(|yearly| if step == Step::Year { yearly } else { rate_of(-(-yearly).ln_1p(), step) });
+        *rate =
+            yearly.map(
+                |yearly| {
+                    if step == Step::Year { yearly } else { rate_of(-(-yearly).ln_1p(), step) }
+                },
+            );
     }
 }
 
@@ -42,21 +48,31 @@ pub fn close_coale_kisker(fit: &mut Fit, step: Step) -> Option<&'static str> {
     // A last rate that merely carries on says nothing of the slope.
     let is_known = |step: usize| step <= last || fit.method.goes_on();
     let hazard = |age: usize| {
-        let steps = (age * per_year..(age + 1) * per_year).map(|step| fit.rate(step).filter(|_| is_known(step)));
-        steps.map(|rate| Some(-(-rate?).ln_1p())).sum::<Option<f64>>().filter(|hazard| hazard.is_normal())
+        let steps = (age * per_year..(age + 1) * per_year)
+            .map(|step| fit.rate(step).filter(|_| is_known(step)));
+        steps
+            .map(|rate| Some(-(-rate?).ln_1p()))
+            .sum::<Option<f64>>()
+            .filter(|hazard| hazard.is_normal())
     };
-    let [Some(at_65), Some(at_79), Some(at_80), Some(mut hazard)] = [65, 79, 80, last_whole_age].map(hazard) else {
+    let [Some(at_65), Some(at_79), Some(at_80), Some(mut hazard)] =
+        [65, 79, 80, last_whole_age].map(hazard)
+    else {
         fit.rates[last + 1..].fill(None);
-        return Some("not closed: Coale-Kisker needs rates, neither 0 nor 1, at 65, 79, 80 and the end of the range");
+        return Some(
+            "not closed: Coale-Kisker needs rates, neither 0 nor 1, at 65, 79, 80 and the end of the range",
+        );
     };
     let growth = (at_80 / at_65).ln() / 15.0;
     let slope = -(at_79.ln() + 31.0 * growth) / 465.0;
     for age in last_whole_age + 1..LAST_AGE {
         hazard *= (growth + slope * (age as f64 - 80.0)).exp();
-        fit.rates[(age * per_year).max(last + 1)..(age + 1) * per_year].fill(Some(rate_of(hazard, step)));
+        fit.rates[(age * per_year).max(last + 1)..(age + 1) * per_year]
+            .fill(Some(rate_of(hazard, step)));
     }
     fit.rates[LAST_AGE * per_year..].fill(Some(1.0));
-    (first > 65 * per_year).then_some("Coale-Kisker rests on the rate at 65, which is below the range and not fitted")
+    (first > 65 * per_year)
+        .then_some("Coale-Kisker rests on the rate at 65, which is below the range and not fitted")
 }
 
 fn rate_of(yearly_hazard: f64, step: Step) -> f64 {

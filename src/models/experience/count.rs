@@ -7,9 +7,9 @@ use super::lives::{Life, Lives, Window};
 use super::tally::Tally;
 use crate::base::calendar::{Age, Step};
 use crate::base::error::{Result, bail};
-use crate::law::{Axis, MOST_YEARS};
 use crate::base::progress::Progress;
 use crate::base::segments::Segments;
+use crate::law::{Axis, MOST_YEARS};
 
 const ENTRY: u32 = 0;
 const CENSORING: u32 = 1;
@@ -93,23 +93,38 @@ pub fn count_movements(
     Ok(tallies.into_par_iter().map(|tally| movements(tally, Clock::of(basis.step))).collect())
 }
 
-fn tally(lives: &Lives, segments: &Segments, basis: Basis, progress: &Progress) -> Result<Vec<Tally>> {
+fn tally(
+    lives: &Lives,
+    segments: &Segments,
+    basis: Basis,
+    progress: &Progress,
+) -> Result<Vec<Tally>> {
     let clock = Clock::of(basis.step);
     let moments = clock.moments.len() as u32;
-    let mark = |age: Age, kind: u32| (age.steps as u32 * moments + clock.moment(age) as u32) * KINDS + kind;
+    let mark = |age: Age, kind: u32| {
+        (age.steps as u32 * moments + clock.moment(age) as u32) * KINDS + kind
+    };
     let mark_ends = |segment: usize, life: Life, marks: &mut Vec<(usize, [u32; 2])>| {
         let Some(life) = basis.observed(life) else { return };
         let origin = life.origin(basis.axis);
-        let (start, stop) = (clock.at_start(origin, life.first_day), clock.at_end(origin, life.last_day));
-        marks.push((segment, [mark(start, ENTRY), mark(stop, if life.event { EVENT } else { CENSORING })]));
+        let (start, stop) =
+            (clock.at_start(origin, life.first_day), clock.at_end(origin, life.last_day));
+        marks.push((
+            segment,
+            [mark(start, ENTRY), mark(stop, if life.event { EVENT } else { CENSORING })],
+        ));
     };
     let empty = || vec![Tally::default(); segments.len()];
-    let shares = lives.accumulate(segments, progress, mark_ends, empty, |tallies, (segment, ends)| {
-        ends.into_iter().for_each(|mark| tallies[segment].add(mark));
-    })?;
-    let merge = |a: Vec<Tally>, b: Vec<Tally>| a.into_par_iter().zip(b).map(|(a, b)| a.merged(b)).collect();
+    let shares =
+        lives.accumulate(segments, progress, mark_ends, empty, |tallies, (segment, ends)| {
+            ends.into_iter().for_each(|mark| tallies[segment].add(mark));
+        })?;
+    let merge =
+        |a: Vec<Tally>, b: Vec<Tally>| a.into_par_iter().zip(b).map(|(a, b)| a.merged(b)).collect();
     let tallies = shares.into_iter().reduce(merge).unwrap_or_default();
-    basis.check_reach((tallies.iter().map(Tally::highest).max().unwrap_or(0) / KINDS / moments) as usize)?;
+    basis.check_reach(
+        (tallies.iter().map(Tally::highest).max().unwrap_or(0) / KINDS / moments) as usize,
+    )?;
     Ok(tallies)
 }
 
@@ -117,7 +132,8 @@ fn movements(tally: Tally, clock: &Clock) -> Vec<Movement> {
     let moments = clock.moments.len() as u32;
     let mut movements: Vec<Movement> = Vec::new();
     for (mark, count) in tally.into_counts() {
-        let (step, ticks) = (mark / KINDS / moments, clock.moments[(mark / KINDS % moments) as usize] as u32);
+        let (step, ticks) =
+            (mark / KINDS / moments, clock.moments[(mark / KINDS % moments) as usize] as u32);
         let same_age = movements.pop_if(|last| (last.step, last.ticks) == (step, ticks));
         let mut movement = same_age.unwrap_or(Movement { step, ticks, ..Movement::default() });
         match mark % KINDS {
@@ -146,7 +162,12 @@ fn steps(movements: &[Movement], clock: &Clock) -> Vec<StepCount> {
 
 fn one_step(step: usize, movements: &[Movement], at_risk: &mut i64, clock: &Clock) -> StepCount {
     let whole = clock.ticks_per_step;
-    let mut count = StepCount { step, actuarial_exposure: *at_risk as f64, product_limit: 1.0, ..StepCount::default() };
+    let mut count = StepCount {
+        step,
+        actuarial_exposure: *at_risk as f64,
+        product_limit: 1.0,
+        ..StepCount::default()
+    };
     let (mut exposure, mut after_events) = (*at_risk * whole, 0);
     for movement in movements {
         let (left, events) = (whole - i64::from(movement.ticks), i64::from(movement.events));
@@ -167,5 +188,9 @@ fn one_step(step: usize, movements: &[Movement], at_risk: &mut i64, clock: &Cloc
         after_events += events * left;
         *at_risk += net_entries - events;
     }
-    StepCount { exposure: clock.in_steps(exposure), central_exposure: clock.in_steps(exposure - after_events), ..count }
+    StepCount {
+        exposure: clock.in_steps(exposure),
+        central_exposure: clock.in_steps(exposure - after_events),
+        ..count
+    }
 }

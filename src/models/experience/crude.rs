@@ -33,7 +33,17 @@ pub fn crude_rates(counts: &[StepCount], estimator: Estimator) -> Vec<CrudeRate>
         let survival_se = if survival > 0.0 { survival * f64::sqrt(greenwood) } else { 0.0 };
         let (lower, upper) = wilson_interval(rate, trials);
         let StepCount { step, events, exposure, central_exposure, .. } = *count;
-        CrudeRate { step, events, exposure, central_exposure, rate, survival, survival_se, lower, upper }
+        CrudeRate {
+            step,
+            events,
+            exposure,
+            central_exposure,
+            rate,
+            survival,
+            survival_se,
+            lower,
+            upper,
+        }
     };
     counts.iter().map(crude).collect()
 }
@@ -46,7 +56,9 @@ fn estimate(count: &StepCount, estimator: Estimator) -> (f64, f64) {
         Estimator::Hoem => proportion(count.exposure),
         Estimator::Actuarial => proportion(count.actuarial_exposure),
         // The last at risk left, so Greenwood's variance says nothing: only those who left bear the rate out.
-        Estimator::KaplanMeier if count.product_limit == 0.0 => (1.0, count.events.min(count.exposure)),
+        Estimator::KaplanMeier if count.product_limit == 0.0 => {
+            (1.0, count.events.min(count.exposure))
+        }
         Estimator::KaplanMeier => {
             let rate = 1.0 - count.product_limit;
             (rate, rate / (count.product_limit * count.greenwood))

@@ -26,23 +26,30 @@ impl Goodness {
         let pairs: Vec<(&CrudeRate, f64)> = fitted_points(fit, crude).collect();
         let squared_error = |&(point, rate): &(&CrudeRate, f64)| (point.rate - rate).powi(2);
         let differing = || pairs.iter().filter(|(point, rate)| point.rate != *rate);
-        let chi_square = differing().fold(0.0, |sum, pair| sum + pair.0.exposure * squared_error(pair) / pair.1);
+        let chi_square =
+            differing().fold(0.0, |sum, pair| sum + pair.0.exposure * squared_error(pair) / pair.1);
         let degrees = (pairs.len() as f64 - parameters.count).max(0.0);
-        let tail = || if chi_square.is_finite() { chi_square_tail(chi_square, degrees) } else { 0.0 };
+        let tail =
+            || if chi_square.is_finite() { chi_square_tail(chi_square, degrees) } else { 0.0 };
 
         // A step that keeps its crude rate, to within rounding, has no sign.
-        let has_sign = |(point, rate): &&(&CrudeRate, f64)| (point.rate - rate).abs() > 1e-12 * point.rate;
-        let signs: Vec<bool> = pairs.iter().filter(has_sign).map(|(point, rate)| *rate > point.rate).collect();
+        let has_sign =
+            |(point, rate): &&(&CrudeRate, f64)| (point.rate - rate).abs() > 1e-12 * point.rate;
+        let signs: Vec<bool> =
+            pairs.iter().filter(has_sign).map(|(point, rate)| *rate > point.rate).collect();
         let sign_changes = signs.windows(2).filter(|pair| pair[0] != pair[1]).count();
         let chances = signs.len().saturating_sub(1) as f64;
         Some(Goodness {
             fidelity: pairs.iter().map(squared_error).sum(),
-            regularity: (first..last).filter_map(|step| Some((fit.rate(step + 1)? - fit.rate(step)?).powi(2))).sum(),
+            regularity: (first..last)
+                .filter_map(|step| Some((fit.rate(step + 1)? - fit.rate(step)?).powi(2)))
+                .sum(),
             chi_square,
             degrees,
             chi_square_p: (degrees >= 0.5).then(tail),
             sign_changes,
-            sign_statistic: (chances > 0.0).then(|| (2.0 * sign_changes as f64 - chances) / chances.sqrt()),
+            sign_statistic: (chances > 0.0)
+                .then(|| (2.0 * sign_changes as f64 - chances) / chances.sqrt()),
         })
     }
 
@@ -64,13 +71,23 @@ impl Goodness {
     }
 
     pub fn verdict(&self) -> &'static str {
-        self.objection().unwrap_or(if self.chi_square_p.is_some() { "fits" } else { "nothing left to test" })
+        self.objection().unwrap_or(if self.chi_square_p.is_some() {
+            "fits"
+        } else {
+            "nothing left to test"
+        })
     }
 }
 
 /// The observed steps of the range, each with the law's rate.
-pub fn fitted_points<'a>(fit: &Fit, crude: &'a [CrudeRate]) -> impl Iterator<Item = (&'a CrudeRate, f64)> {
-    crude.iter().filter(|point| fit.covers(point.step)).filter_map(|point| Some((point, fit.rate(point.step)?)))
+pub fn fitted_points<'a>(
+    fit: &Fit,
+    crude: &'a [CrudeRate],
+) -> impl Iterator<Item = (&'a CrudeRate, f64)> {
+    crude
+        .iter()
+        .filter(|point| fit.covers(point.step))
+        .filter_map(|point| Some((point, fit.rate(point.step)?)))
 }
 
 /// The crude rate's distance from the law, in standard deviations.
@@ -81,6 +98,8 @@ pub fn residual(point: &CrudeRate, rate: f64) -> f64 {
 /// The binomial deviance of events among exposure. It is infinite if the rate rules out what happened.
 pub fn deviance(events: f64, exposure: f64, rate: f64) -> f64 {
     let trials = exposure.max(events);
-    let term = |seen: f64, chance: f64| if seen > 0.0 { seen * (seen / (trials * chance)).ln() } else { 0.0 };
+    let term = |seen: f64, chance: f64| {
+        if seen > 0.0 { seen * (seen / (trials * chance)).ln() } else { 0.0 }
+    };
     2.0 * (term(events, rate) + term(trials - events, 1.0 - rate))
 }

@@ -7,10 +7,10 @@ use rayon::prelude::*;
 
 use crate::base::calendar::{Date, Step};
 use crate::base::error::Result;
-use crate::book::extract::{Cause, Contracts};
-use crate::law::Axis;
 use crate::base::progress::Progress;
 use crate::base::segments::Segments;
+use crate::book::extract::{Cause, Contracts};
+use crate::law::Axis;
 
 const ROWS_PER_TASK: usize = 1 << 15;
 /// A write whose address takes long to work out stalls the reads behind it, so marks are added in batches.
@@ -41,7 +41,8 @@ impl Window {
     /// What comes before the last twelve months, and those months.
     pub fn split_last_year(self) -> Option<(Window, Window)> {
         let cut = self.to.plus_days(1).anniversary(-1, Step::Year);
-        (self.from < cut).then_some((Window { to: cut.plus_days(-1), ..self }, Window { from: cut, ..self }))
+        (self.from < cut)
+            .then_some((Window { to: cut.plus_days(-1), ..self }, Window { from: cut, ..self }))
     }
 }
 
@@ -121,7 +122,10 @@ impl Lives {
     pub fn born_by_issue_age(&self, issue_ages: &[f64]) -> Lives {
         let born = |(row, age): (usize, &f64)| {
             let life = self.get(row)?;
-            Some(Life { birth: life.issue.anniversary(-(12.0 * age).round() as i32, Step::Month), ..life })
+            Some(Life {
+                birth: life.issue.anniversary(-(12.0 * age).round() as i32, Step::Month),
+                ..life
+            })
         };
         Lives::Listed(issue_ages.par_iter().enumerate().map(born).collect())
     }

@@ -15,26 +15,35 @@ pub struct Persons {
 /// Gives each day of a person's life to the oldest of their contracts in force on that day, and ends it at the
 /// earliest death recorded. A contract with no person stands alone.
 pub fn by_person(contracts: &Lives, person: &Labels) -> Persons {
-    let mut lives: Vec<Option<Life>> = (0..contracts.rows()).into_par_iter().map(|row| contracts.get(row)).collect();
+    let mut lives: Vec<Option<Life>> =
+        (0..contracts.rows()).into_par_iter().map(|row| contracts.get(row)).collect();
     let held = |(row, life): (usize, &Option<Life>)| {
-        life.filter(|_| !person.get(row).is_empty()).map(|life| (person.codes[row], life.first_day, row as u32))
+        life.filter(|_| !person.get(row).is_empty())
+            .map(|life| (person.codes[row], life.first_day, row as u32))
     };
-    let mut holdings: Vec<(u32, Date, u32)> = lives.par_iter().enumerate().filter_map(held).collect();
+    let mut holdings: Vec<(u32, Date, u32)> =
+        lives.par_iter().enumerate().filter_map(held).collect();
     holdings.par_sort_unstable();
 
     let mut in_conflict = 0;
     for holding in holdings.chunk_by(|a, b| a.0 == b.0).filter(|holding| holding.len() > 1) {
-        let own = || holding.iter().filter_map(|&(_, _, row)| Some((row as usize, contracts.get(row as usize)?)));
+        let own = || {
+            holding
+                .iter()
+                .filter_map(|&(_, _, row)| Some((row as usize, contracts.get(row as usize)?)))
+        };
         let birth = own().find_map(|(_, life)| life.birth.known()).unwrap_or(Date::MISSING);
         let death = own().filter(|(_, life)| life.event).map(|(_, life)| life.last_day).min();
         let disagrees = |life: Life| {
-            life.birth.known().is_some_and(|own| own != birth) || death.is_some_and(|death| life.last_day > death)
+            life.birth.known().is_some_and(|own| own != birth)
+                || death.is_some_and(|death| life.last_day > death)
         };
         in_conflict += usize::from(own().any(|(_, life)| disagrees(life)));
         let mut uncovered = Date::MISSING;
         for (row, life) in own() {
             let part = life.within(Window { from: uncovered, to: death.unwrap_or(life.last_day) });
-            lives[row] = part.map(|part| Life { birth, event: Some(part.last_day) == death, ..part });
+            lives[row] =
+                part.map(|part| Life { birth, event: Some(part.last_day) == death, ..part });
             uncovered = uncovered.max(life.last_day.plus_days(1));
         }
     }
@@ -46,7 +55,13 @@ mod tests {
     use super::*;
 
     fn life(first: i32, last: i32, event: bool) -> Option<Life> {
-        Some(Life { issue: Date(0), birth: Date(-9000), first_day: Date(first), last_day: Date(last), event })
+        Some(Life {
+            issue: Date(0),
+            birth: Date(-9000),
+            first_day: Date(first),
+            last_day: Date(last),
+            event,
+        })
     }
 
     #[test]

@@ -36,19 +36,25 @@ pub fn rank_methods(samples: Samples, current: &Smoothing, step: Step) -> Vec<Ca
     for (place, candidate) in candidates.iter_mut().enumerate() {
         (candidate.rank, candidate.aic_rank) = (by_deviance[place], by_aic[place]);
     }
-    candidates.sort_by_key(|candidate| [candidate.rank, candidate.aic_rank].map(|rank| rank.unwrap_or(usize::MAX)));
+    candidates.sort_by_key(|candidate| {
+        [candidate.rank, candidate.aic_rank].map(|rank| rank.unwrap_or(usize::MAX))
+    });
     candidates
 }
 
 fn candidate(samples: Samples, smoothing: Smoothing, step: Step) -> Candidate {
     let whole = fit(samples.whole, &smoothing, step, 0);
-    let parameters = whole.outcome.as_ref().map(|parameters| parameters.count).map_err(|failure| *failure);
+    let parameters =
+        whole.outcome.as_ref().map(|parameters| parameters.count).map_err(|failure| *failure);
     let misfit = |(point, rate): (&CrudeRate, f64)| deviance(point.events, point.exposure, rate);
-    let aic = parameters.ok().map(|count| fitted_points(&whole, samples.whole).map(misfit).sum::<f64>() + 2.0 * count);
+    let aic = parameters
+        .ok()
+        .map(|count| fitted_points(&whole, samples.whole).map(misfit).sum::<f64>() + 2.0 * count);
 
     // Only on steps that the earlier years have too, so that every method has a rate for each of them.
     let trained = fit(samples.earlier, &smoothing, step, 0);
-    let was_seen = |step: usize| samples.earlier.binary_search_by_key(&step, |point| point.step).is_ok();
+    let was_seen =
+        |step: usize| samples.earlier.binary_search_by_key(&step, |point| point.step).is_ok();
     let tests = fitted_points(&trained, samples.held_out).filter(|(point, _)| was_seen(point.step));
     let total = tests.map(misfit).reduce(|sum, more| sum + more).ok_or(Failure::NoExposure);
     let held_out_deviance = parameters.and(trained.outcome).and(total);
@@ -57,6 +63,7 @@ fn candidate(samples: Samples, smoothing: Smoothing, step: Step) -> Candidate {
 
 /// 1 for the lowest score. Equal scores share a rank.
 fn ranks(candidates: &[Candidate], score: fn(&Candidate) -> Option<f64>) -> Vec<Option<usize>> {
-    let rank = |own: f64| 1 + candidates.iter().filter_map(score).filter(|other| *other < own).count();
+    let rank =
+        |own: f64| 1 + candidates.iter().filter_map(score).filter(|other| *other < own).count();
     candidates.iter().map(|candidate| score(candidate).map(rank)).collect()
 }

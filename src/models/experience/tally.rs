@@ -29,7 +29,8 @@ impl Tally {
 
     fn widen(&mut self, len: usize) {
         self.counts.resize(len.max(self.counts.len()), 0);
-        self.loose.retain(|&mark| self.counts.get_mut(mark as usize).map(|count| *count += 1).is_none());
+        self.loose
+            .retain(|&mark| self.counts.get_mut(mark as usize).map(|count| *count += 1).is_none());
         self.loose.shrink_to_fit();
     }
 
@@ -48,7 +49,10 @@ impl Tally {
     /// Each mark and a count, in order. A mark may come several times.
     pub fn into_counts(mut self) -> impl Iterator<Item = (u32, u32)> {
         self.loose.sort_unstable();
-        (0..).zip(self.counts).filter(|&(_, count)| count > 0).chain(self.loose.into_iter().map(|mark| (mark, 1)))
+        (0..)
+            .zip(self.counts)
+            .filter(|&(_, count)| count > 0)
+            .chain(self.loose.into_iter().map(|mark| (mark, 1)))
     }
 }
 

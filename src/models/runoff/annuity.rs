@@ -24,7 +24,8 @@ impl Annuity {
         for elapsed in (0..years).rev() {
             let death = table.at(age + elapsed).ok_or(age + elapsed)?;
             let payment = if elapsed < deferral { 0.0 } else { 1.0 - death / 2.0 };
-            factors[elapsed] = payment / (1.0 + rate / 2.0) + (1.0 - death) * factors[elapsed + 1] / (1.0 + rate);
+            factors[elapsed] =
+                payment / (1.0 + rate / 2.0) + (1.0 - death) * factors[elapsed + 1] / (1.0 + rate);
         }
         Ok(Annuity { rate, deferral, factors })
     }

@@ -109,7 +109,8 @@ impl Book {
     /// The part of the book's value that is a gain on the mortality of annuitants, if it has any.
     pub fn mortality_result(&self) -> Option<f64> {
         let pensions = self.points.iter().filter(|point| point.annuity.is_some());
-        let results = pensions.map(|point| project(point, &self.basis, &Stress::NONE, |_, _| {}).mortality_result);
+        let results = pensions
+            .map(|point| project(point, &self.basis, &Stress::NONE, |_, _| {}).mortality_result);
         results.reduce(|total, result| total + result)
     }
 
@@ -122,7 +123,8 @@ impl Book {
 
     /// Each product's name and flows. `stress_of` is given each point's place in `points`.
     pub fn flows_by_product(&self, stress_of: impl Fn(usize) -> Stress) -> Vec<(String, Flows)> {
-        let mut products: Vec<_> = self.products.iter().map(|name| (name.clone(), self.no_flows())).collect();
+        let mut products: Vec<_> =
+            self.products.iter().map(|name| (name.clone(), self.no_flows())).collect();
         for (place, point) in self.points.iter().enumerate() {
             let (_, flows) = &mut products[point.product];
             project(point, &self.basis, &stress_of(place), |year, own| flows[year] += own);
@@ -133,7 +135,9 @@ impl Book {
     /// Each product's best-estimate value.
     pub fn value_by_product(&self) -> Vec<f64> {
         let mut values = vec![0.0; self.products.len()];
-        self.points.iter().for_each(|point| values[point.product] += self.value(point, &Stress::NONE));
+        self.points
+            .iter()
+            .for_each(|point| values[point.product] += self.value(point, &Stress::NONE));
         values
     }
 

@@ -78,7 +78,13 @@ struct Sums {
 
 fn traits(holding: &Holding) -> [f64; 5] {
     let birth_year = f64::from(holding.birth_year.unwrap_or(0));
-    [holding.duration as f64, holding.age as f64, birth_year, holding.technical_rate, holding.margin]
+    [
+        holding.duration as f64,
+        holding.age as f64,
+        birth_year,
+        holding.technical_rate,
+        holding.margin,
+    ]
 }
 
 impl Sums {
@@ -132,12 +138,15 @@ pub fn group(contracts: &InForce, bands: Bands, progress: &Progress) -> Result<G
         for row in task * ROWS_PER_TASK..contracts.rows().min((task + 1) * ROWS_PER_TASK) {
             if let Some((segment, holding)) = contracts.holding(row)? {
                 let one = Sums::of(holding);
-                sums.entry(bands.cell(segment, &holding)).and_modify(|sums| sums.add(&one)).or_insert(one);
+                sums.entry(bands.cell(segment, &holding))
+                    .and_modify(|sums| sums.add(&one))
+                    .or_insert(one);
             }
         }
         progress.advance(ROWS_PER_TASK as u64).map(|()| sums)
     };
-    let parts: Vec<Result<_>> = (0..contracts.rows().div_ceil(ROWS_PER_TASK)).into_par_iter().map(task).collect();
+    let parts: Vec<Result<_>> =
+        (0..contracts.rows().div_ceil(ROWS_PER_TASK)).into_par_iter().map(task).collect();
     let mut points = BTreeMap::<Cell, Sums>::new();
     for part in parts {
         for (cell, more) in part? {
@@ -146,7 +155,12 @@ pub fn group(contracts: &InForce, bands: Bands, progress: &Progress) -> Result<G
     }
     let row = |(number, (cell, sums)): (usize, (&Cell, &Sums))| {
         let segment = usize::from(cell.segment);
-        Row { id: format!("P{number}"), segment, product: contracts.product_of[segment], holding: sums.mean() }
+        Row {
+            id: format!("P{number}"),
+            segment,
+            product: contracts.product_of[segment],
+            holding: sums.mean(),
+        }
     };
     let holdings = Holdings {
         columns: contracts.segments.columns.clone(),
@@ -195,6 +209,8 @@ fn measures(book: &Book) -> Vec<(String, f64)> {
     ];
     let horizon = book.basis.years;
     let years = [1, 5, 10].into_iter().filter(|&year| year < horizon).chain([horizon]);
-    measures.extend(years.filter_map(|year| Some((format!("reserve, year {year}"), flows.get(year)?.reserve))));
+    measures.extend(
+        years.filter_map(|year| Some((format!("reserve, year {year}"), flows.get(year)?.reserve))),
+    );
     measures
 }

@@ -52,12 +52,19 @@ impl Holdings {
         };
         let points = self.rows.iter().map(point).collect::<Result<_>>()?;
         let Holdings { columns, segments, products, .. } = self;
-        Ok(Book { basis, columns: columns.clone(), segments: segments.clone(), products: products.clone(), points })
+        Ok(Book {
+            basis,
+            columns: columns.clone(),
+            segments: segments.clone(),
+            products: products.clone(),
+            points,
+        })
     }
 
     fn point(&self, row: &Row, laws: &ProductLaws, no_exits: &Law, years: usize) -> Result<Point> {
         let holding = row.holding;
-        let of = |law| LawOf::new(law, &self.columns, &self.segments[row.segment], holding.birth_year);
+        let of =
+            |law| LawOf::new(law, &self.columns, &self.segments[row.segment], holding.birth_year);
         let table = match (holding.kind, laws.annuity_table.as_ref()) {
             (PointKind::Savings, _) => None,
             (_, Some(table)) => Some(table),
@@ -71,7 +78,9 @@ impl Holdings {
         let now = Now { age: holding.age, duration: holding.duration };
         let lived = mortality.years_lived(now, if table.is_some() { years } else { before_term });
         // An annuity in payment needs no surrender law, so its segment may have none.
-        let exits = |law| of(if before_term == 0 { no_exits } else { law })?.ahead(now, before_term.min(lived));
+        let exits = |law| {
+            of(if before_term == 0 { no_exits } else { law })?.ahead(now, before_term.min(lived))
+        };
         Ok(Point {
             id: row.id.clone(),
             segment: row.segment,
@@ -82,17 +91,25 @@ impl Holdings {
                 partial: exits(&laws.partial)?,
                 mortality: mortality.ahead(now, lived)?,
             },
-            annuity: table.map(|table| annuity(&holding, &of(table)?.by_age()?, laws.annuity_rate)).transpose()?,
+            annuity: table
+                .map(|table| annuity(&holding, &of(table)?.by_age()?, laws.annuity_rate))
+                .transpose()?,
         })
     }
 }
 
 fn annuity(holding: &Holding, table: &LawOf, conversion_rate: Option<f64>) -> Result<Arc<Annuity>> {
     let deferral = holding.term.unwrap_or(0);
-    let rate = conversion_rate.filter(|_| holding.kind == PointKind::Rpd).unwrap_or(holding.technical_rate);
-    let annuity = Annuity::new(table.rates, holding.age, deferral, rate).map_err(|age| table.no_rate(age))?;
+    let rate = conversion_rate
+        .filter(|_| holding.kind == PointKind::Rpd)
+        .unwrap_or(holding.technical_rate);
+    let annuity =
+        Annuity::new(table.rates, holding.age, deferral, rate).map_err(|age| table.no_rate(age))?;
     if annuity.factor(0) == 0.0 {
-        return Err(Error::new(format!("nobody in the annuity table lives to retire at {}", holding.age + deferral)));
+        return Err(Error::new(format!(
+            "nobody in the annuity table lives to retire at {}",
+            holding.age + deferral
+        )));
     }
     Ok(Arc::new(annuity))
 }

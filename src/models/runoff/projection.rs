@@ -21,7 +21,12 @@ pub struct Worth {
 }
 
 /// Gives `record` the opening position and each year while anything is in force.
-pub fn project(point: &Point, basis: &Basis, stress: &Stress, mut record: impl FnMut(usize, &Year)) -> Worth {
+pub fn project(
+    point: &Point,
+    basis: &Basis,
+    stress: &Stress,
+    mut record: impl FnMut(usize, &Year),
+) -> Worth {
     let holding = &point.holding;
     let mass = if point.pays_annuity_in(1) { 0.0 } else { stress.mass_at(MassTiming::AtOnce) };
     let mut in_force = 1.0 - mass;
@@ -33,7 +38,8 @@ pub fn project(point: &Point, basis: &Basis, stress: &Stress, mut record: impl F
     };
     record(0, &opening);
 
-    let (mut worth, mut discount_factor, mut cost_per_contract) = (Worth::default(), 1.0, basis.expense_per_contract);
+    let (mut worth, mut discount_factor, mut cost_per_contract) =
+        (Worth::default(), 1.0, basis.expense_per_contract);
     for year in 1..=basis.years {
         if in_force == 0.0 {
             break;
@@ -43,19 +49,25 @@ pub fn project(point: &Point, basis: &Basis, stress: &Stress, mut record: impl F
         in_force = if matures { 0.0 } else { in_force * exits.stay };
         let premiums = holding.premium * in_force;
         let (mut flows, mortality_result) = match &point.annuity {
-            Some(annuity) if year > annuity.deferral => annuity_year(opening.reserve, exits, annuity, year),
+            Some(annuity) if year > annuity.deferral => {
+                annuity_year(opening.reserve, exits, annuity, year)
+            }
             Some(annuity) if holding.kind == PointKind::Rvd => {
                 deferred_year(opening.reserve, premiums, exits, annuity, year)
             }
-            _ => (savings_year(opening.reserve, premiums, exits, holding.technical_rate, matures), 0.0),
+            _ => (
+                savings_year(opening.reserve, premiums, exits, holding.technical_rate, matures),
+                0.0,
+            ),
         };
         flows.count = holding.count * in_force;
-        flows.expenses =
-            (basis.expense_rate * opening.reserve + cost_per_contract * opening.count) * (1.0 + stress.expenses);
+        flows.expenses = (basis.expense_rate * opening.reserve + cost_per_contract * opening.count)
+            * (1.0 + stress.expenses);
         record(year, &flows);
 
         discount_factor /= 1.0 + basis.discount.during(year);
-        worth.value += discount_factor * (holding.margin * flows.reserve - flows.expenses + mortality_result);
+        worth.value +=
+            discount_factor * (holding.margin * flows.reserve - flows.expenses + mortality_result);
         worth.mortality_result += discount_factor * mortality_result;
         cost_per_contract *= 1.0 + basis.expense_inflation + stress.expense_inflation;
         opening = flows;
@@ -77,16 +89,26 @@ impl Point {
         let surrender = stress.surrender_rate(self.laws.lapse.after(year - 1), year);
         let partial = stress.partial_rate(self.laws.partial.after(year - 1));
         let (death, surrender, stay) = match decrements {
-            Decrements::Independent => {
-                (death * (1.0 - surrender / 2.0), surrender * (1.0 - death / 2.0), (1.0 - death) * (1.0 - surrender))
+            Decrements::Independent => (
+                death * (1.0 - surrender / 2.0),
+                surrender * (1.0 - death / 2.0),
+                (1.0 - death) * (1.0 - surrender),
+            ),
+            Decrements::Dependent => {
+                (death, surrender.min(1.0 - death), (1.0 - death - surrender).max(0.0))
             }
-            Decrements::Dependent => (death, surrender.min(1.0 - death), (1.0 - death - surrender).max(0.0)),
         };
         Exits { death, surrender, partial: partial.min(stay), stay }
     }
 }
 
-fn savings_year(opening_reserve: f64, premiums: f64, exits: Exits, rate: f64, matures: bool) -> Year {
+fn savings_year(
+    opening_reserve: f64,
+    premiums: f64,
+    exits: Exits,
+    rate: f64,
+    matures: bool,
+) -> Year {
     let kept = exits.stay - exits.partial;
     let (maturing, kept) = if matures { (kept, 0.0) } else { (0.0, kept) };
     let at_mid_year = opening_reserve * (1.0 + rate / 2.0);
@@ -98,7 +120,10 @@ fn savings_year(opening_reserve: f64, premiums: f64, exits: Exits, rate: f64, ma
         surrenders: at_mid_year * exits.surrender,
         partials: at_mid_year * exits.partial,
         maturities: at_mid_year * maturing,
-        interest_on_exits: opening_reserve * (exits.death + exits.surrender + exits.partial + maturing) * rate / 2.0,
+        interest_on_exits: opening_reserve
+            * (exits.death + exits.surrender + exits.partial + maturing)
+            * rate
+            / 2.0,
         interest_on_stock,
         reserve: left + premiums + interest_on_stock,
         ..Year::default()
@@ -106,7 +131,13 @@ fn savings_year(opening_reserve: f64, premiums: f64, exits: Exits, rate: f64, ma
 }
 
 /// A year before a deferred annuity starts: the reserves of those who die stay with the survivors.
-fn deferred_year(opening_reserve: f64, premiums: f64, exits: Exits, annuity: &Annuity, year: usize) -> (Year, f64) {
+fn deferred_year(
+    opening_reserve: f64,
+    premiums: f64,
+    exits: Exits,
+    annuity: &Annuity,
+    year: usize,
+) -> (Year, f64) {
     let nothing_on_death = Exits { death: 0.0, stay: exits.stay + exits.death, ..exits };
     let flows = savings_year(opening_reserve, premiums, nothing_on_death, annuity.rate, false);
     let rights_kept = opening_reserve / annuity.factor(year - 1) * (exits.stay - exits.partial);
@@ -131,5 +162,12 @@ fn annuity_year(opening_reserve: f64, exits: Exits, annuity: &Annuity, year: usi
 /// The insurer credits a shortfall as it does interest, so the flows still roll forward.
 fn with_reserve(flows: Year, needed: f64) -> (Year, f64) {
     let mortality_result = flows.reserve - needed;
-    (Year { interest_on_stock: flows.interest_on_stock - mortality_result, reserve: needed, ..flows }, mortality_result)
+    (
+        Year {
+            interest_on_stock: flows.interest_on_stock - mortality_result,
+            reserve: needed,
+            ..flows
+        },
+        mortality_result,
+    )
 }

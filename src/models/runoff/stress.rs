@@ -62,7 +62,11 @@ impl Stress {
 
     pub(super) fn death_rate(&self, rate: f64, year: usize) -> f64 {
         let catastrophe = if year == 1 { self.catastrophe } else { 0.0 };
-        if rate == 1.0 { 1.0 } else { (rate * (1.0 + self.mortality) + catastrophe).clamp(0.0, 1.0) }
+        if rate == 1.0 {
+            1.0
+        } else {
+            (rate * (1.0 + self.mortality) + catastrophe).clamp(0.0, 1.0)
+        }
     }
 
     fn moved(&self, rate: f64) -> f64 {

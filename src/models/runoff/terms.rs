@@ -27,7 +27,9 @@ impl Setting for Input {
 
     fn read(value: &Value, key: &Key) -> Result<Self> {
         let column = value.as_str().map(|name| Input::Column(name.to_owned()));
-        column.or(f64::read(value, key).ok().map(Input::Number)).ok_or_else(|| key.expected::<Self>(value))
+        column
+            .or(f64::read(value, key).ok().map(Input::Number))
+            .ok_or_else(|| key.expected::<Self>(value))
     }
 
     fn write(&self) -> Option<Value> {
@@ -104,8 +106,12 @@ impl Feeds {
     ) -> Result<Feeds> {
         let feed = |name: &str, input: Option<&Input>| -> Result<Feed> {
             Ok(match input {
-                Some(Input::Column(column)) => Feed { column: Some(named(column)?), otherwise: None },
-                Some(Input::Number(number)) => Feed { column: own(name)?, otherwise: Some(*number) },
+                Some(Input::Column(column)) => {
+                    Feed { column: Some(named(column)?), otherwise: None }
+                }
+                Some(Input::Number(number)) => {
+                    Feed { column: own(name)?, otherwise: Some(*number) }
+                }
                 None => Feed { column: own(name)?, otherwise: None },
             })
         };
@@ -121,10 +127,16 @@ impl Feeds {
 
     pub fn holding(&self, row: usize, position: Position) -> Result<Holding> {
         let Some(technical_rate) = self.technical_rate.at(row) else {
-            bail!("there is no technical_rate: fill its column, or set runoff.technical_rate to a number");
+            bail!(
+                "there is no technical_rate: fill its column, or set runoff.technical_rate to a number"
+            );
         };
-        let premium = self.premium.cell(row).unwrap_or(self.premium.otherwise.unwrap_or(0.0) * position.count);
-        let (kind, age) = (position.kind.unwrap_or(self.kind), checked("age", position.age, YEARS)? as usize);
+        let premium = self
+            .premium
+            .cell(row)
+            .unwrap_or(self.premium.otherwise.unwrap_or(0.0) * position.count);
+        let (kind, age) =
+            (position.kind.unwrap_or(self.kind), checked("age", position.age, YEARS)? as usize);
         Ok(Holding {
             kind,
             reserve: checked("reserve", position.reserve, AMOUNTS)?,
@@ -140,16 +152,22 @@ impl Feeds {
     }
 
     fn term(&self, row: usize, kind: PointKind, age: usize) -> Result<Option<usize>> {
-        let whole = |name, years: Option<f64>| years.map(|years| Ok(checked(name, years, YEARS)?.ceil() as usize));
+        let whole = |name, years: Option<f64>| {
+            years.map(|years| Ok(checked(name, years, YEARS)?.ceil() as usize))
+        };
         let term = whole("term", self.term.at(row)).transpose()?;
         match (kind, term) {
             (PointKind::Annuity, _) => Ok(Some(0)),
             (PointKind::Savings, Some(0)) => {
-                bail!("term is 0, so the contract has matured; term is the years left, and is empty if there is none")
+                bail!(
+                    "term is 0, so the contract has matured; term is the years left, and is empty if there is none"
+                )
             }
             (PointKind::Savings, _) | (_, Some(_)) => Ok(term),
             (_, None) => match whole("retirement_age", self.retirement_age.at(row)) {
-                Some(retirement_age) => retirement_age.map(|retirement| Some(retirement.saturating_sub(age))),
+                Some(retirement_age) => {
+                    retirement_age.map(|retirement| Some(retirement.saturating_sub(age)))
+                }
                 None => bail!("a pension needs a retirement_age or a term"),
             },
         }

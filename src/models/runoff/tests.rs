@@ -25,7 +25,8 @@ fn savings(lapse: f64, partial: f64, mortality: f64) -> Point {
         term: None,
         margin: 0.0,
     };
-    let laws = Laws { lapse: rates(&[lapse]), partial: rates(&[partial]), mortality: rates(&[mortality]) };
+    let laws =
+        Laws { lapse: rates(&[lapse]), partial: rates(&[partial]), mortality: rates(&[mortality]) };
     Point { id: String::new(), segment: 0, product: 0, holding, laws, annuity: None }
 }
 
@@ -37,7 +38,13 @@ fn pension(mut point: Point, kind: PointKind, deferral: usize) -> Point {
 }
 
 fn book(basis: Basis) -> Book {
-    Book { basis, columns: Vec::new(), segments: vec![Vec::new()], products: vec!["all".into()], points: Vec::new() }
+    Book {
+        basis,
+        columns: Vec::new(),
+        segments: vec![Vec::new()],
+        products: vec!["all".into()],
+        points: Vec::new(),
+    }
 }
 
 fn flows(point: &Point, stress: Stress) -> Flows {
@@ -55,7 +62,13 @@ fn a_year_worked_by_hand() {
     let mut point = savings(0.2, 0.05, 0.1);
     point.holding = Holding { premium: 100.0, margin: 0.01, ..point.holding };
     let discount = YearlyRate::flat(0.25);
-    let book = book(Basis { years: 1, expense_rate: 0.002, expense_per_contract: 0.3, discount, ..Basis::default() });
+    let book = book(Basis {
+        years: 1,
+        expense_rate: 0.002,
+        expense_per_contract: 0.3,
+        discount,
+        ..Basis::default()
+    });
     let year = book.flows(&point, &Stress::NONE)[1];
     assert_close(year.deaths, 91.8);
     assert_close(year.surrenders, 193.8);
@@ -71,10 +84,18 @@ fn a_year_worked_by_hand() {
 fn the_published_central_projection() {
     let mut point = savings(0.02, 0.04, 0.0);
     point.holding.technical_rate = 0.035;
-    point.laws.mortality = rates(&[0.034, 0.036, 0.038, 0.040, 0.042, 0.044, 0.046, 0.048, 0.050, 0.052]);
-    let flows = book(Basis { decrements: Decrements::Dependent, ..Basis::default() }).flows(&point, &Stress::NONE);
-    let published = [937.71, 877.36, 819.08, 762.97, 709.13, 657.62, 608.49, 561.77, 517.47, 475.60];
-    assert!(flows[1..].iter().zip(published).all(|(year, reserve)| (year.reserve - reserve).abs() < 0.006));
+    point.laws.mortality =
+        rates(&[0.034, 0.036, 0.038, 0.040, 0.042, 0.044, 0.046, 0.048, 0.050, 0.052]);
+    let flows = book(Basis { decrements: Decrements::Dependent, ..Basis::default() })
+        .flows(&point, &Stress::NONE);
+    let published =
+        [937.71, 877.36, 819.08, 762.97, 709.13, 657.62, 608.49, 561.77, 517.47, 475.60];
+    assert!(
+        flows[1..]
+            .iter()
+            .zip(published)
+            .all(|(year, reserve)| (year.reserve - reserve).abs() < 0.006)
+    );
 }
 
 #[test]
@@ -84,8 +105,12 @@ fn lapse_shocks_keep_to_their_limits() {
     assert_close(first_rate(0.1, down), 0.05);
     assert_close(first_rate(0.6, down), 0.4);
     assert_close(first_rate(0.8, Stress { lapse: 0.5, ..Stress::NONE }), 1.0);
-    assert_close(first_rate(0.1, Stress { mass: 0.27, mass_timing: MassTiming::FirstYear, ..Stress::NONE }), 0.37);
-    let partials = |partials| flows(&savings(0.0, 0.1, 0.0), Stress { partials, ..down })[1].partials;
+    assert_close(
+        first_rate(0.1, Stress { mass: 0.27, mass_timing: MassTiming::FirstYear, ..Stress::NONE }),
+        0.37,
+    );
+    let partials =
+        |partials| flows(&savings(0.0, 0.1, 0.0), Stress { partials, ..down })[1].partials;
     assert_close(partials(true), partials(false) / 2.0);
 }
 
@@ -93,7 +118,8 @@ fn lapse_shocks_keep_to_their_limits() {
 fn a_mass_lapse_scales_everything_after_time_0() {
     let mut point = savings(0.05, 0.02, 0.01);
     point.holding.premium = 50.0;
-    let (base, shocked) = (flows(&point, Stress::NONE), flows(&point, Stress { mass: 0.4, ..Stress::NONE }));
+    let (base, shocked) =
+        (flows(&point, Stress::NONE), flows(&point, Stress { mass: 0.4, ..Stress::NONE }));
     assert_close(shocked[0].surrenders, 400.0);
     assert_close(shocked[7].reserve, 0.6 * base[7].reserve);
     assert_close(shocked[7].premiums, 0.6 * base[7].premiums);
@@ -101,9 +127,15 @@ fn a_mass_lapse_scales_everything_after_time_0() {
 
 #[test]
 fn death_and_expense_shocks() {
-    let stress =
-        Stress { mortality: -0.2, catastrophe: 0.0015, expenses: 0.1, expense_inflation: 0.01, ..Stress::NONE };
-    let shocked = book(Basis { expense_per_contract: 1.0, ..Basis::default() }).flows(&savings(0.0, 0.0, 0.1), &stress);
+    let stress = Stress {
+        mortality: -0.2,
+        catastrophe: 0.0015,
+        expenses: 0.1,
+        expense_inflation: 0.01,
+        ..Stress::NONE
+    };
+    let shocked = book(Basis { expense_per_contract: 1.0, ..Basis::default() })
+        .flows(&savings(0.0, 0.0, 0.1), &stress);
     assert_close(shocked[2].count, 10.0 * (1.0 - 0.0815) * (1.0 - 0.08));
     assert_close(shocked[2].expenses, 1.1 * 1.01 * shocked[1].count);
     assert_eq!(flows(&savings(0.0, 0.0, 1.0), stress)[1].count, 0.0);
@@ -147,7 +179,8 @@ fn pensions_break_even_on_their_table_and_lose_on_longer_lives() {
 fn a_pensions_value_less_its_mortality_result_is_its_margins() {
     let mut point = pension(savings(0.0, 0.0, 0.1), PointKind::Annuity, 0);
     (point.laws.mortality, point.holding.margin) = (rates(&[0.07]), 0.01);
-    let margins: f64 = flows(&point, Stress::NONE)[1..].iter().map(|year| 0.01 * year.reserve).sum();
+    let margins: f64 =
+        flows(&point, Stress::NONE)[1..].iter().map(|year| 0.01 * year.reserve).sum();
     let book = Book { points: vec![point], ..book(Basis::default()) };
     let result = book.mortality_result().unwrap();
     assert!(result < -50.0);

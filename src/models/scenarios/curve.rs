@@ -16,7 +16,9 @@ pub struct Curve {
 impl Curve {
     /// From at least one maturity and its annual zero rate. Maturities are positive and rise.
     pub fn from_rates(rates: impl IntoIterator<Item = (f64, f64)>) -> Curve {
-        Curve::from_log_prices(rates.into_iter().map(|(maturity, rate)| (maturity, -maturity * rate.ln_1p())))
+        Curve::from_log_prices(
+            rates.into_iter().map(|(maturity, rate)| (maturity, -maturity * rate.ln_1p())),
+        )
     }
 
     pub(super) fn from_log_prices(log_prices: impl IntoIterator<Item = (f64, f64)>) -> Curve {
@@ -66,7 +68,12 @@ mod tests {
     fn prices_are_log_linear_and_the_last_forward_carries_on() {
         let curve = Curve::from_rates([(1.0, -0.005), (3.0, 0.02)]);
         let (one, three): (f64, f64) = (1.0 / 0.995, 1.02f64.powi(-3));
-        let wanted = [(0.0, 1.0), (0.5, one.sqrt()), (2.0, (one * three).sqrt()), (5.0, three * three / one)];
+        let wanted = [
+            (0.0, 1.0),
+            (0.5, one.sqrt()),
+            (2.0, (one * three).sqrt()),
+            (5.0, three * three / one),
+        ];
         for (maturity, price) in wanted {
             assert!((curve.price(maturity) - price).abs() < 1e-15, "at {maturity}");
         }

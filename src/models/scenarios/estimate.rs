@@ -48,7 +48,11 @@ impl Estimate {
 
     /// The standard error of the mean: `NaN` after a single random draw.
     pub fn error(&self) -> f64 {
-        if self.design == Design::Exact { 0.0 } else { (self.squares / (self.draws - 1.0) / self.draws).sqrt() }
+        if self.design == Design::Exact {
+            0.0
+        } else {
+            (self.squares / (self.draws - 1.0) / self.draws).sqrt()
+        }
     }
 
     /// Whether the mean is further from `expected` than chance and `rounding` explain. Four standard errors are

@@ -69,7 +69,9 @@ fn imported_path(set: &impl Observed, scenario: usize, market: &Market) -> Path 
     for step in 1..=2 * set.years() {
         let seen = set.at(scenario, step);
         let inflation_gap = match &seen {
-            Some(seen) => inflation_gap(market, &path, std::mem::replace(&mut last_seen, step), seen),
+            Some(seen) => {
+                inflation_gap(market, &path, std::mem::replace(&mut last_seen, step), seen)
+            }
             None => market.inflation.persistence * path.states[step - 1].inflation_gap,
         };
         let seen = seen.unwrap_or_else(|| rolled_forward(&market.at(&path, step - 1), others));
@@ -82,7 +84,9 @@ fn imported_path(set: &impl Observed, scenario: usize, market: &Market) -> Path 
 /// leaves a risk-neutral set risk-neutral.
 fn rolled_forward(before: &Moment, others: &[usize]) -> Observation {
     let growth = 1.0 / before.price(1);
-    let rate = |years: usize| ((before.log_price(1) - before.log_price(2 * years + 1)) / years as f64).exp_m1();
+    let rate = |years: usize| {
+        ((before.log_price(1) - before.log_price(2 * years + 1)) / years as f64).exp_m1()
+    };
     let quotes = Quotes {
         deflator: before.deflator() / growth,
         short_rate: f64::NAN,
@@ -102,14 +106,23 @@ fn inflation_gap(market: &Market, path: &Path, since: usize, seen: &Observation)
     (growth - market.inflation.trend(step) + market.inflation.trend(since)) / years_of(step - since)
 }
 
-fn extend(path: &mut Path, market: &Market, seen: &Observation, others: &[usize], inflation_gap: f64) {
+fn extend(
+    path: &mut Path,
+    market: &Market,
+    seen: &Observation,
+    others: &[usize],
+    inflation_gap: f64,
+) {
     let (step, quotes) = (path.states.len(), &seen.quotes);
-    let excess =
-        |factors, (years, rate): (usize, f64)| market.log_price(step, factors, 2 * years) + years as f64 * rate.ln_1p();
+    let excess = |factors, (years, rate): (usize, f64)| {
+        market.log_price(step, factors, 2 * years) + years as f64 * rate.ln_1p()
+    };
     // The two factors are those that give the 1-year and 10-year rates.
-    let [near, far] = [(1, quotes.rate_1y), (10, quotes.rate_10y)].map(|rate| excess([0.0; 2], rate));
+    let [near, far] =
+        [(1, quotes.rate_1y), (10, quotes.rate_10y)].map(|rate| excess([0.0; 2], rate));
     let ([a, b], [c, d]) = (market.loadings.factors[2], market.loadings.factors[20]);
-    let factors = [near * d - b * far, a * far - c * near].map(|numerator| numerator / (a * d - b * c));
+    let factors =
+        [near * d - b * far, a * far - c * near].map(|numerator| numerator / (a * d - b * c));
     if !others.is_empty() {
         path.bends.extend(seen.rates(others).into_iter().map(|rate| -excess(factors, rate)));
     }
@@ -128,7 +141,8 @@ impl Observation {
     /// Maturities in years and their rates, shortest first.
     fn rates(&self, others: &[usize]) -> Vec<(usize, f64)> {
         let others = others.iter().copied().zip(self.other_rates.iter().copied());
-        let mut rates: Vec<_> = others.chain([(1, self.quotes.rate_1y), (10, self.quotes.rate_10y)]).collect();
+        let mut rates: Vec<_> =
+            others.chain([(1, self.quotes.rate_1y), (10, self.quotes.rate_10y)]).collect();
         rates.sort_by_key(|rate| rate.0);
         rates
     }

@@ -61,16 +61,20 @@ impl Generator {
         let sign = if mirrored { -1.0 } else { 1.0 };
         let mut random = stream(self.seed, (number - usize::from(mirrored)) as u64);
         let (mut factors, mut inflation_gap) = ([0.0; 2], 0.0);
-        let (mut rate_integral, mut log_equity, mut log_property, mut inflation_integral) = (0.0, 0.0, 0.0, 0.0);
+        let (mut rate_integral, mut log_equity, mut log_property, mut inflation_integral) =
+            (0.0, 0.0, 0.0, 0.0);
         path.states.clear();
         path.states.push(State::OPENING);
         for &(convexity, inflation_trend) in &self.trends {
             let mut normal = || sign * random.sample::<f64, _>(StandardNormal);
-            let [short, long, integral, equity, property] = self.correlated(std::array::from_fn(|_| normal()));
-            inflation_gap = self.inflation_persistence * inflation_gap + self.inflation_shock * normal();
+            let [short, long, integral, equity, property] =
+                self.correlated(std::array::from_fn(|_| normal()));
+            inflation_gap =
+                self.inflation_persistence * inflation_gap + self.inflation_shock * normal();
             inflation_integral += inflation_gap * STEP;
             rate_integral += dot(self.transition[2], factors) + integral;
-            factors = [dot(self.transition[0], factors) + short, dot(self.transition[1], factors) + long];
+            factors =
+                [dot(self.transition[0], factors) + short, dot(self.transition[1], factors) + long];
             let regimes: u64 = random.random();
             log_equity += self.equity.log_return(regimes >> 32, equity);
             log_property += self.property.log_return(regimes & 0xFFFF_FFFF, property);
@@ -97,9 +101,15 @@ impl Generator {
 
 impl Regimes {
     fn new(dynamics: &Dynamics, index: &Index) -> Regimes {
-        let law = |volatility: f64| (volatility, (dynamics.premium(index) - volatility * volatility / 2.0) * STEP);
-        let (probability, turbulent) = index.turbulent.as_ref().map_or((0.0, 0.0), |t| (t.probability, t.volatility));
-        Regimes { threshold: (probability * 2f64.powi(32)) as u64, laws: [law(index.volatility), law(turbulent)] }
+        let law = |volatility: f64| {
+            (volatility, (dynamics.premium(index) - volatility * volatility / 2.0) * STEP)
+        };
+        let (probability, turbulent) =
+            index.turbulent.as_ref().map_or((0.0, 0.0), |t| (t.probability, t.volatility));
+        Regimes {
+            threshold: (probability * 2f64.powi(32)) as u64,
+            laws: [law(index.volatility), law(turbulent)],
+        }
     }
 
     fn log_return(&self, uniform: u64, motion: f64) -> f64 {
@@ -115,16 +125,26 @@ pub fn forward_path(market: &Market, years: usize) -> Path {
 }
 
 fn covariance(dynamics: &Dynamics) -> Matrix {
-    let (rates, equity, property) = (&dynamics.rates, &dynamics.equity.index, &dynamics.property.index);
+    let (rates, equity, property) =
+        (&dynamics.rates, &dynamics.equity.index, &dynamics.property.index);
     // How each shock depends on the two rate motions, `s` years before the end of the step.
     let bearings = |s: f64| {
         let [short, long, integral] = [rates.on_short(s), rates.on_long(s), rates.on_integral(s)];
         let tied = |index: &Index| [index.correlation_short, index.correlation_long];
-        [rates.shocked(short), rates.shocked(long), rates.shocked(integral), tied(equity), tied(property)]
+        [
+            rates.shocked(short),
+            rates.shocked(long),
+            rates.shocked(integral),
+            tied(equity),
+            tied(property),
+        ]
     };
-    let entry = |row: usize, column: usize| over_step(|s| dot(bearings(s)[row], bearings(s)[column]));
-    let mut matrix: Matrix = std::array::from_fn(|row| std::array::from_fn(|column| entry(row, column)));
-    let [own_equity, own_property] = [equity, property].map(|index| (1.0 - index.explained()).max(0.0) * STEP);
+    let entry =
+        |row: usize, column: usize| over_step(|s| dot(bearings(s)[row], bearings(s)[column]));
+    let mut matrix: Matrix =
+        std::array::from_fn(|row| std::array::from_fn(|column| entry(row, column)));
+    let [own_equity, own_property] =
+        [equity, property].map(|index| (1.0 - index.explained()).max(0.0) * STEP);
     matrix[3][3] += own_equity;
     matrix[4][4] += own_property;
     matrix[4][3] += dynamics.property.correlation_equity * (own_equity * own_property).sqrt();
@@ -137,7 +157,8 @@ fn lower_root(covariance: &Matrix) -> Matrix {
     let mut root = [[0.0; SHOCKS]; SHOCKS];
     for column in 0..SHOCKS {
         let left = |root: &Matrix, row: usize| {
-            covariance[row][column] - (0..column).map(|k| root[row][k] * root[column][k]).sum::<f64>()
+            covariance[row][column]
+                - (0..column).map(|k| root[row][k] * root[column][k]).sum::<f64>()
         };
         let variance = left(&root, column);
         if variance > 1e-12 * covariance[column][column] {

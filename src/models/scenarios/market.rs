@@ -90,7 +90,8 @@ impl Economy {
         dynamics.check()?;
         let uncertain = Market::new(dynamics.clone(), curve);
         let mut still = Dynamics { measure: Measure::RiskNeutral, ..dynamics.clone() };
-        (still.rates.volatility_short, still.rates.volatility_long, still.inflation.volatility) = (0.0, 0.0, 0.0);
+        (still.rates.volatility_short, still.rates.volatility_long, still.inflation.volatility) =
+            (0.0, 0.0, 0.0);
         let certain = Market::new(still, Some(uncertain.curve.clone()));
         Ok(Economy { uncertain: Arc::new(uncertain), certain: Arc::new(certain) })
     }
@@ -115,11 +116,21 @@ impl Market {
         Market::fit(dynamics, curve, Arc::new(loadings), Arc::new(inflation))
     }
 
-    fn fit(dynamics: Dynamics, curve: Option<Curve>, loadings: Arc<Loadings>, inflation: Arc<Outlook>) -> Market {
+    fn fit(
+        dynamics: Dynamics,
+        curve: Option<Curve>,
+        loadings: Arc<Loadings>,
+        inflation: Arc<Outlook>,
+    ) -> Market {
         let fitted = curve.is_some();
         let curve = curve.unwrap_or_else(|| dynamics.rates.curve(&loadings));
-        let log_prices: Vec<f64> = (0..=LAST_STEP).map(|step| curve.log_price(years_of(step))).collect();
-        let drifts = log_prices.iter().zip(&loadings.convexity).map(|(log, convexity)| log - convexity).collect();
+        let log_prices: Vec<f64> =
+            (0..=LAST_STEP).map(|step| curve.log_price(years_of(step))).collect();
+        let drifts = log_prices
+            .iter()
+            .zip(&loadings.convexity)
+            .map(|(log, convexity)| log - convexity)
+            .collect();
         let opening_prices = log_prices.into_iter().map(f64::exp).collect();
         Market { dynamics, curve, fitted, loadings, inflation, opening_prices, drifts }
     }
@@ -141,7 +152,8 @@ impl Market {
 
     pub(super) fn log_price(&self, step: usize, factors: Pair, ahead: usize) -> f64 {
         let Loadings { factors: loadings, convexity } = &*self.loadings;
-        self.drifts[step + ahead] - self.drifts[step] + convexity[ahead] - dot(loadings[ahead], factors)
+        self.drifts[step + ahead] - self.drifts[step] + convexity[ahead]
+            - dot(loadings[ahead], factors)
     }
 
     pub(super) fn mean_short_rate(&self, step: usize) -> f64 {
@@ -180,7 +192,11 @@ impl Moment<'_> {
 
     pub fn log_price(&self, ahead: usize) -> f64 {
         let shaped = self.market.log_price(self.step, self.state.factors, ahead);
-        if self.path.bent_at.is_empty() { shaped } else { shaped + self.path.bend(self.step, ahead) }
+        if self.path.bent_at.is_empty() {
+            shaped
+        } else {
+            shaped + self.path.bend(self.step, ahead)
+        }
     }
 
     /// The annual zero rate.
@@ -205,7 +221,11 @@ impl Moment<'_> {
     pub fn growth_since(&self, before: &Moment) -> Growth {
         let cash = before.deflator() / self.deflator();
         let (now, before) = (self.state, before.state);
-        Growth { cash, equity: cash * (now.equity / before.equity), property: cash * (now.property / before.property) }
+        Growth {
+            cash,
+            equity: cash * (now.equity / before.equity),
+            property: cash * (now.property / before.property),
+        }
     }
 
     pub fn price_index(&self) -> f64 {
@@ -216,7 +236,8 @@ impl Moment<'_> {
     pub fn forward_index(&self, ahead: usize) -> f64 {
         let outlook = &self.market.inflation;
         let trend = outlook.trend(self.step + ahead) - outlook.trend(self.step);
-        let spread = self.state.inflation_gap * outlook.loadings[ahead] + outlook.variances[ahead] / 2.0;
+        let spread =
+            self.state.inflation_gap * outlook.loadings[ahead] + outlook.variances[ahead] / 2.0;
         self.state.price_index * (trend + spread).exp()
     }
 

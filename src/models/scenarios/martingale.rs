@@ -21,7 +21,11 @@ struct Asset {
 }
 
 const ASSETS: [Asset; 5] = [
-    Asset { name: "deflator", value: |_| 1.0, expected: |market, year| market.opening_price(2 * year) },
+    Asset {
+        name: "deflator",
+        value: |_| 1.0,
+        expected: |market, year| market.opening_price(2 * year),
+    },
     Asset {
         name: "bond_10y",
         value: |now| now.price(20),
@@ -40,7 +44,9 @@ const ASSETS: [Asset; 5] = [
     Asset {
         name: "inflation",
         value: |now| now.price_index(),
-        expected: |market, year| market.opening_price(2 * year) * market.opening().forward_index(2 * year),
+        expected: |market, year| {
+            market.opening_price(2 * year) * market.opening().forward_index(2 * year)
+        },
     },
 ];
 
@@ -51,10 +57,16 @@ impl Test {
 }
 
 /// One test for each asset and year.
-pub fn martingale_tests(economy: &Economy, scenarios: &Scenarios, progress: &Progress) -> Result<Vec<Test>> {
+pub fn martingale_tests(
+    economy: &Economy,
+    scenarios: &Scenarios,
+    progress: &Progress,
+) -> Result<Vec<Test>> {
     let market = scenarios.market(economy);
-    let cases: Vec<_> =
-        ASSETS.iter().flat_map(|asset| (1..=scenarios.years()).map(move |year| (asset, year))).collect();
+    let cases: Vec<_> = ASSETS
+        .iter()
+        .flat_map(|asset| (1..=scenarios.years()).map(move |year| (asset, year)))
+        .collect();
     let start = || vec![scenarios.estimate(); cases.len()];
     let mut totals = start();
     scenarios.sweep(

@@ -18,13 +18,19 @@ pub struct Loadings {
 impl Rates {
     /// B₁(s) and B₂(s), which is how the two factors bear on ∫r over `s` years.
     pub(super) fn on_integral(&self, s: f64) -> Pair {
-        [annuity(self.speed_short, s), annuity(self.speed_long, s) - self.on_short(s)[1] / self.speed_short]
+        [
+            annuity(self.speed_short, s),
+            annuity(self.speed_long, s) - self.on_short(s)[1] / self.speed_short,
+        ]
     }
 
     /// How they bear on the short rate `s` years later, in a form that holds for equal speeds too.
     pub(super) fn on_short(&self, s: f64) -> Pair {
         let (short, long) = (self.speed_short, self.speed_long);
-        [(-short * s).exp(), short * (-short.min(long) * s).exp() * annuity((short - long).abs(), s)]
+        [
+            (-short * s).exp(),
+            short * (-short.min(long) * s).exp() * annuity((short - long).abs(), s),
+        ]
     }
 
     pub(super) fn on_long(&self, s: f64) -> Pair {
@@ -53,7 +59,8 @@ impl Rates {
     pub(super) fn curve(&self, loadings: &Loadings) -> Curve {
         Curve::from_log_prices((1..=LAST_STEP).map(|steps| {
             // ∫α₂B₂ = s − B₁ − B₂, so the expected ∫r is μs + B₁(r − μ) + B₂(γ − μ).
-            let expected = self.level * years_of(steps) + dot(loadings.factors[steps], self.opening_gaps());
+            let expected =
+                self.level * years_of(steps) + dot(loadings.factors[steps], self.opening_gaps());
             (years_of(steps), loadings.convexity[steps] - expected)
         }))
     }
@@ -95,5 +102,8 @@ pub fn over_step(f: impl Fn(f64) -> f64) -> f64 {
         (0.960_289_856_497_536_3, 0.101_228_536_290_376_3),
     ];
     let half = STEP / 2.0;
-    NODES.iter().map(|(node, weight)| weight * half * (f(half * (1.0 - node)) + f(half * (1.0 + node)))).sum()
+    NODES
+        .iter()
+        .map(|(node, weight)| weight * half * (f(half * (1.0 - node)) + f(half * (1.0 + node))))
+        .sum()
 }

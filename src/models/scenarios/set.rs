@@ -38,7 +38,12 @@ impl Scenarios {
             return Ok(Scenarios::deterministic(economy, years));
         }
         let origin = Origin::Drawn(Arc::new(Generator::new(&economy.uncertain, sampling, years)));
-        Ok(Scenarios { origin, count: sampling.count, years, design: design(sampling.count, sampling.antithetic)? })
+        Ok(Scenarios {
+            origin,
+            count: sampling.count,
+            years,
+            design: design(sampling.count, sampling.antithetic)?,
+        })
     }
 
     /// The one scenario where everything earns forward rates.
@@ -112,8 +117,10 @@ impl Scenarios {
             progress.advance(numbers.len() as u64).map(|()| state)
         };
         let firsts: Vec<usize> = (0..self.count).step_by(BLOCK).collect();
-        for wave in firsts.chunks(MAX_BLOCKS.min(BLOCKS_PER_THREAD * rayon::current_num_threads())) {
-            let blocks: Vec<B> = wave.par_iter().with_max_len(1).copied().map(run_block).collect::<Result<_>>()?;
+        for wave in firsts.chunks(MAX_BLOCKS.min(BLOCKS_PER_THREAD * rayon::current_num_threads()))
+        {
+            let blocks: Vec<B> =
+                wave.par_iter().with_max_len(1).copied().map(run_block).collect::<Result<_>>()?;
             blocks.into_iter().for_each(&mut gather);
         }
         Ok(())
@@ -126,7 +133,9 @@ fn design(count: usize, antithetic: bool) -> Result<Design> {
         true if count.is_multiple_of(2) => Ok(Design::Paired),
         true => Err(Error::setting(
             "scenarios.antithetic",
-            format_args!("antithetic scenarios come in pairs, so their count must be even, not {count}"),
+            format_args!(
+                "antithetic scenarios come in pairs, so their count must be even, not {count}"
+            ),
         )),
     }
 }

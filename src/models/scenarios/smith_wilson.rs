@@ -16,20 +16,30 @@ pub fn extrapolate(given: &Curve, settings: &Extrapolation) -> Result<(Curve, f6
     let liquid: Vec<f64> = given.maturities().filter(|&maturity| maturity <= last).collect();
     if !(1..=MAX_MATURITIES).contains(&liquid.len()) {
         let found = liquid.len();
-        return Err(Error::setting(KEY, format_args!("needs 1 to {MAX_MATURITIES} liquid rates, and found {found}")));
+        return Err(Error::setting(
+            KEY,
+            format_args!("needs 1 to {MAX_MATURITIES} liquid rates, and found {found}"),
+        ));
     }
     let fit = |alpha| Fit::new(given, &liquid, settings.ufr.ln_1p(), alpha);
     let alpha = match settings.alpha {
         Some(alpha) => alpha,
-        None => smallest_alpha(|alpha| Ok(fit(alpha)?.gap(settings.convergence as f64) <= BASIS_POINT))?,
+        None => {
+            smallest_alpha(|alpha| Ok(fit(alpha)?.gap(settings.convergence as f64) <= BASIS_POINT))?
+        }
     };
     let fit = fit(alpha)?;
-    let mut maturities: Vec<f64> = (1..=2 * MAX_YEARS).map(|year| year as f64).chain(liquid.iter().copied()).collect();
+    let mut maturities: Vec<f64> =
+        (1..=2 * MAX_YEARS).map(|year| year as f64).chain(liquid.iter().copied()).collect();
     maturities.sort_by(f64::total_cmp);
     maturities.dedup();
-    let knots: Vec<_> = maturities.into_iter().map(|maturity| (maturity, fit.log_price(maturity))).collect();
+    let knots: Vec<_> =
+        maturities.into_iter().map(|maturity| (maturity, fit.log_price(maturity))).collect();
     match knots.iter().find(|knot| !knot.1.is_finite()) {
-        Some((at, _)) => Err(Error::setting(KEY, format_args!("the price at {at} years is negative: raise alpha"))),
+        Some((at, _)) => Err(Error::setting(
+            KEY,
+            format_args!("the price at {at} years is negative: raise alpha"),
+        )),
         None => Ok((Curve::from_log_prices(knots), alpha)),
     }
 }
@@ -65,15 +75,24 @@ struct Fit<'a> {
 impl<'a> Fit<'a> {
     fn new(given: &Curve, liquid: &'a [f64], omega: f64, alpha: f64) -> Result<Fit<'a>> {
         let size = liquid.len();
-        let kernel = DMatrix::from_fn(size, size, |row, column| wilson(alpha, liquid[row], liquid[column]));
-        let excess = DVector::from_iterator(size, liquid.iter().map(|&u| (given.log_price(u) + omega * u).exp_m1()));
+        let kernel =
+            DMatrix::from_fn(size, size, |row, column| wilson(alpha, liquid[row], liquid[column]));
+        let excess = DVector::from_iterator(
+            size,
+            liquid.iter().map(|&u| (given.log_price(u) + omega * u).exp_m1()),
+        );
         let weights = kernel.lu().solve(&excess);
-        let weights = weights.ok_or_else(|| Error::setting(KEY, "the given maturities are too close together"))?;
+        let weights = weights
+            .ok_or_else(|| Error::setting(KEY, "the given maturities are too close together"))?;
         Ok(Fit { liquid, weights, omega, alpha })
     }
 
     fn sum(&self, term: fn(f64, f64, f64) -> f64, t: f64) -> f64 {
-        self.liquid.iter().zip(&self.weights).map(|(&u, weight)| weight * term(self.alpha, t, u)).sum()
+        self.liquid
+            .iter()
+            .zip(&self.weights)
+            .map(|(&u, weight)| weight * term(self.alpha, t, u))
+            .sum()
     }
 
     fn log_price(&self, t: f64) -> f64 {

@@ -17,7 +17,8 @@ settings! {
 
 /// Each move comes as a surprise. Between moves, everything earns the forward rates of the moved curve.
 pub fn stressed_path(economy: &Economy, moves: &MarketMoves, years: usize) -> Path {
-    let mut path = Path { bent_at: vec![1], bends: vec![0.0], ..forward_path(&economy.certain, years) };
+    let mut path =
+        Path { bent_at: vec![1], bends: vec![0.0], ..forward_path(&economy.certain, years) };
     let (mut shift, mut discount, mut equity, mut property) = (0.0, 1.0, 1.0, 1.0);
     for (year, halves) in path.states[1..].chunks_mut(2).enumerate() {
         let this_year = |moves: &[f64]| moves.get(year).copied().unwrap_or(0.0);
@@ -26,7 +27,8 @@ pub fn stressed_path(economy: &Economy, moves: &MarketMoves, years: usize) -> Pa
         property *= 1.0 + this_year(&moves.property);
         for state in halves {
             discount *= f64::exp(-shift * STEP);
-            (state.short_gap, state.discount, state.equity, state.property) = (shift, discount, equity, property);
+            (state.short_gap, state.discount, state.equity, state.property) =
+                (shift, discount, equity, property);
             path.bends.push(-shift * STEP);
         }
     }

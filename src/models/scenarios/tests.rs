@@ -26,14 +26,20 @@ fn humped() -> Curve {
 
 fn drawn(dynamics: &Dynamics, count: usize, years: usize) -> (Economy, Scenarios) {
     let economy = Economy::new(dynamics, Some(humped())).unwrap();
-    let scenarios = Scenarios::new(&economy, &Sampling { count, ..Sampling::default() }, years).unwrap();
+    let scenarios =
+        Scenarios::new(&economy, &Sampling { count, ..Sampling::default() }, years).unwrap();
     (economy, scenarios)
 }
 
 /// A figure at one step of each scenario.
-fn sample((economy, scenarios): &(Economy, Scenarios), step: usize, figure: impl Fn(&Moment) -> f64) -> Vec<f64> {
+fn sample(
+    (economy, scenarios): &(Economy, Scenarios),
+    step: usize,
+    figure: impl Fn(&Moment) -> f64,
+) -> Vec<f64> {
     let mut room = Path::default();
-    let of = |number| figure(&scenarios.market(economy).at(scenarios.path(number, &mut room), step));
+    let of =
+        |number| figure(&scenarios.market(economy).at(scenarios.path(number, &mut room), step));
     (0..scenarios.count()).map(of).collect()
 }
 
@@ -49,9 +55,11 @@ fn prices_match_the_closed_form() {
     for s in [0.5, 7.0, 40.0, 150.0] {
         let f = |speed: f64| (1.0 - (-speed * s).exp()) / speed;
         let (b1, b2, gap) = (f(a1), a1 / (a1 - a2) * (f(a2) - f(a1)), f64::powi(a1 - a2, 2));
-        let bracket = (s - 2.0 * (b1 + b2)) / (a2 * a2) + f(2.0 * a1) / gap - 2.0 * a1 / (a2 * gap) * f(a1 + a2)
+        let bracket = (s - 2.0 * (b1 + b2)) / (a2 * a2) + f(2.0 * a1) / gap
+            - 2.0 * a1 / (a2 * gap) * f(a1 + a2)
             + a1 * a1 / (a2 * a2 * gap) * f(2.0 * a2);
-        let a = (b1 - s) * (0.045 - v1 / (2.0 * a1 * a1)) + b2 * 0.045 - v1 * b1 * b1 / (4.0 * a1) + v2 / 2.0 * bracket;
+        let a = (b1 - s) * (0.045 - v1 / (2.0 * a1 * a1)) + b2 * 0.045 - v1 * b1 * b1 / (4.0 * a1)
+            + v2 / 2.0 * bracket;
         let wanted = (a - b1 * 0.024 - b2 * 0.035).exp();
         assert!((own_curve(rates(a1, a2)).price(s) / wanted - 1.0).abs() < 1e-12, "at {s}");
     }
@@ -59,21 +67,33 @@ fn prices_match_the_closed_form() {
 
 #[test]
 fn equal_speeds_are_the_limit_of_close_ones() {
-    let [below, equal, above] = [0.2 - 1e-6, 0.2, 0.2 + 1e-6].map(|long| own_curve(rates(0.2, long)).price(30.0));
+    let [below, equal, above] =
+        [0.2 - 1e-6, 0.2, 0.2 + 1e-6].map(|long| own_curve(rates(0.2, long)).price(30.0));
     assert!(((below + above) / 2.0 - equal).abs() < 1e-11 && below != above);
 }
 
 #[test]
 fn deflated_prices_are_martingales_whatever_the_parameters() {
     let turbulent = Some(Turbulence { probability: 0.2, volatility: 0.35 });
-    let index = Index { correlation_short: -0.6, correlation_long: 0.8, turbulent, ..Index::default() };
+    let index =
+        Index { correlation_short: -0.6, correlation_long: 0.8, turbulent, ..Index::default() };
     let equity = Equity { index: Flat(index), dividend: 0.03 };
     let still_short = Rates { volatility_short: 0.0, ..rates(5.0, 0.001) };
-    for (rates, measure) in [(rates(0.2, 0.2), Measure::RiskNeutral), (still_short, Measure::RealWorld)] {
-        let (economy, scenarios) =
-            drawn(&Dynamics { rates, measure, equity: equity.clone(), ..Dynamics::default() }, 3000, 6);
+    for (rates, measure) in
+        [(rates(0.2, 0.2), Measure::RiskNeutral), (still_short, Measure::RealWorld)]
+    {
+        let (economy, scenarios) = drawn(
+            &Dynamics { rates, measure, equity: equity.clone(), ..Dynamics::default() },
+            3000,
+            6,
+        );
         for test in martingale_tests(&economy, &scenarios, &Progress::default()).unwrap() {
-            assert!(!test.fails() && test.found.error() < 0.02, "{} in year {}", test.asset, test.year);
+            assert!(
+                !test.fails() && test.found.error() < 0.02,
+                "{} in year {}",
+                test.asset,
+                test.year
+            );
         }
     }
 }
@@ -81,24 +101,35 @@ fn deflated_prices_are_martingales_whatever_the_parameters() {
 #[test]
 fn the_short_rate_has_its_variance_and_its_correlation_with_equity() {
     let (speed, volatility) = (0.35, 0.01);
-    let equity = Equity { index: Flat(Index { correlation_short: -0.5, ..Index::default() }), dividend: 0.0 };
+    let equity = Equity {
+        index: Flat(Index { correlation_short: -0.5, ..Index::default() }),
+        dividend: 0.0,
+    };
     let rates = Rates { volatility_long: 0.0, ..rates(speed, 0.08) };
     let set = drawn(&Dynamics { rates, equity, ..Dynamics::default() }, 6000, 2);
-    let (short, returns) =
-        (sample(&set, 4, |now| now.short_rate()), sample(&set, 4, |now| (now.deflator() * now.equity()).ln()));
+    let (short, returns) = (
+        sample(&set, 4, |now| now.short_rate()),
+        sample(&set, 4, |now| (now.deflator() * now.equity()).ln()),
+    );
     // With one factor, Var r = σ² f(2α) and Cov(r, z) = σ f(α).
     let f = |speed: f64| (1.0 - (-2.0 * speed).exp()) / speed;
     assert!((deviation(&short) / (volatility * f(2.0 * speed).sqrt()) - 1.0).abs() < 0.03);
-    assert!((correlation(&short, &returns) + 0.5 * f(speed) / (2.0 * f(2.0 * speed)).sqrt()).abs() < 0.03);
+    assert!(
+        (correlation(&short, &returns) + 0.5 * f(speed) / (2.0 * f(2.0 * speed)).sqrt()).abs()
+            < 0.03
+    );
 }
 
 #[test]
 fn inflation_has_the_law_that_linkers_are_priced_with() {
     let set = drawn(&Dynamics::default(), 4000, 5);
-    let (opening, logs) = (set.0.uncertain.opening(), sample(&set, 10, |now| now.price_index().ln()));
+    let (opening, logs) =
+        (set.0.uncertain.opening(), sample(&set, 10, |now| now.price_index().ln()));
     assert!((deviation(&logs) / opening.index_variance(10).sqrt() - 1.0).abs() < 0.04);
     let forwards = sample(&set, 4, |now| now.forward_index(6));
-    assert!((mean(&forwards) - 1.02f64.powi(5)).abs() < 4.0 * deviation(&forwards) / 4000f64.sqrt());
+    assert!(
+        (mean(&forwards) - 1.02f64.powi(5)).abs() < 4.0 * deviation(&forwards) / 4000f64.sqrt()
+    );
 }
 
 #[test]
@@ -116,17 +147,24 @@ fn the_same_draws_serve_on_another_curve() {
     let (economy, scenarios) = drawn(&Dynamics::default(), 3, 4);
     let flat = Curve::from_rates([(1.0, 0.05)]);
     let refitted = Economy::new(&Dynamics::default(), Some(flat.clone())).unwrap();
-    let redrawn = Scenarios::new(&refitted, &Sampling { count: 3, ..Sampling::default() }, 4).unwrap();
+    let redrawn =
+        Scenarios::new(&refitted, &Sampling { count: 3, ..Sampling::default() }, 4).unwrap();
     let bond = |now: &Moment| now.deflator() * now.price(7);
-    assert_eq!(sample(&(economy.with_curve(&flat), scenarios), 5, bond), sample(&(refitted, redrawn), 5, bond));
+    assert_eq!(
+        sample(&(economy.with_curve(&flat), scenarios), 5, bond),
+        sample(&(refitted, redrawn), 5, bond)
+    );
 }
 
 #[test]
 fn a_stress_moves_the_whole_curve_and_lasts() {
-    let economy = Economy::new(&Dynamics::default(), Some(Curve::from_rates([(1.0, 0.03)]))).unwrap();
-    let moves = MarketMoves { rates: vec![0.0, 0.01], equity: vec![-0.3], ..MarketMoves::default() };
+    let economy =
+        Economy::new(&Dynamics::default(), Some(Curve::from_rates([(1.0, 0.03)]))).unwrap();
+    let moves =
+        MarketMoves { rates: vec![0.0, 0.01], equity: vec![-0.3], ..MarketMoves::default() };
     let path = stressed_path(&economy, &moves, 3);
-    let (before, after, growth) = (economy.certain.at(&path, 2), economy.certain.at(&path, 6), 1.03 * 0.01f64.exp());
+    let (before, after, growth) =
+        (economy.certain.at(&path, 2), economy.certain.at(&path, 6), 1.03 * 0.01f64.exp());
     let pairs = [
         (before.rate(10), 0.03),
         (after.rate(1), growth - 1.0),
@@ -140,8 +178,8 @@ fn a_stress_moves_the_whole_curve_and_lasts() {
 fn smith_wilson_gives_the_published_euro_curve() {
     // EIOPA, 31 December 2025, without the volatility adjustment. From unrounded rates it finds alpha = 0.073632.
     let liquid = [
-        0.02076, 0.02163, 0.02283, 0.02386, 0.02479, 0.02565, 0.02651, 0.02724, 0.02793, 0.02863, 0.02921, 0.02975,
-        0.03033, 0.03076, 0.03107, 0.03133, 0.03156, 0.03176, 0.03194, 0.03209,
+        0.02076, 0.02163, 0.02283, 0.02386, 0.02479, 0.02565, 0.02651, 0.02724, 0.02793, 0.02863,
+        0.02921, 0.02975, 0.03033, 0.03076, 0.03107, 0.03133, 0.03156, 0.03176, 0.03194, 0.03209,
     ];
     let given = Curve::from_rates((1..).map(f64::from).zip(liquid));
     let (curve, alpha) = extrapolate(&given, &Extrapolation::default()).unwrap();

@@ -32,7 +32,8 @@ impl Calibration {
         }
         let model = LargeModel::fit(series, method);
         let paths = model.simulate(progress)?;
-        let shocks = Sides::each(|side| model.added_to(ordinary.on(side), &paths, series.best_estimate()));
+        let shocks =
+            Sides::each(|side| model.added_to(ordinary.on(side), &paths, series.best_estimate()));
         if shocks.up.model_mean == 0.0 {
             bail!(
                 "all its surrenders are large lapses, and none can happen after {}: change shocks.large or shocks.severity",
@@ -50,15 +51,27 @@ impl Calibration {
             caveats.push(format!("the {} law is {}", self.choice.law.word(), self.choice.reason));
         }
         if !varies(&series.ordinary_rates()) {
-            caveats.push("its ordinary rate is the same every year, and adds nothing to the shocks".to_owned());
+            caveats.push(
+                "its ordinary rate is the same every year, and adds nothing to the shocks"
+                    .to_owned(),
+            );
         } else if is_bootstrap && method.quantile == Quantile::Student {
-            caveats.push("its law is the bootstrap, which Student's quantile does not correct".to_owned());
+            caveats.push(
+                "its law is the bootstrap, which Student's quantile does not correct".to_owned(),
+            );
         }
-        if (is_bootstrap || self.large.is_some()) && method.draws as f64 * (1.0 - method.level) < FEWEST_TAIL_DRAWS {
-            caveats.push("fewer than 10 draws lie beyond each quantile: raise shocks.draws".to_owned());
+        if (is_bootstrap || self.large.is_some())
+            && method.draws as f64 * (1.0 - method.level) < FEWEST_TAIL_DRAWS
+        {
+            caveats.push(
+                "fewer than 10 draws lie beyond each quantile: raise shocks.draws".to_owned(),
+            );
         }
         for side in Side::BOTH.into_iter().filter(|&side| self.shocks.on(side).is_on_wrong_side()) {
-            caveats.push(format!("its {} estimation error is on the wrong side of zero, and counts as 0", side.word()));
+            caveats.push(format!(
+                "its {} estimation error is on the wrong side of zero, and counts as 0",
+                side.word()
+            ));
         }
         caveats
     }

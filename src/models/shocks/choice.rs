@@ -5,7 +5,9 @@ use super::history::Series;
 use super::laws::{Family, RateLaw};
 use super::method::{LawSetting, Method};
 use crate::base::error::{Result, bail};
-use crate::base::math::hypothesis::{Outcome, anderson_darling, lilliefors, normal_scores, shapiro_wilk, varies};
+use crate::base::math::hypothesis::{
+    Outcome, anderson_darling, lilliefors, normal_scores, shapiro_wilk, varies,
+};
 use crate::base::math::sample::sorted;
 
 #[derive(Clone, Debug)]
@@ -49,9 +51,16 @@ pub fn choose(series: &Series, method: &Method) -> Result<Choice> {
     let set = |family: Family| {
         let p_value = fit_p_value(family, &series.ordinary_rates());
         let is_rejected = p_value < SIGNIFICANCE;
-        let objection =
-            if is_rejected { format!(", although Shapiro-Wilk rejects it (p = {p_value:.3})") } else { String::new() };
-        Choice { law: RateLaw::Parametric(family), reason: format!("set in the study{objection}"), is_rejected }
+        let objection = if is_rejected {
+            format!(", although Shapiro-Wilk rejects it (p = {p_value:.3})")
+        } else {
+            String::new()
+        };
+        Choice {
+            law: RateLaw::Parametric(family),
+            reason: format!("set in the study{objection}"),
+            is_rejected,
+        }
     };
     Ok(match (method.law, series.zero_year()) {
         (LawSetting::Auto, _) => {
@@ -63,9 +72,11 @@ pub fn choose(series: &Series, method: &Method) -> Result<Choice> {
         (LawSetting::Lognormal, Some(year)) => bail!(
             "the rate of {year} is zero, which rules out the lognormal: set its law to \"auto\", \"normal\" or \"bootstrap\""
         ),
-        (LawSetting::Bootstrap, _) => {
-            Choice { law: RateLaw::Bootstrap, reason: "set in the study".to_owned(), is_rejected: false }
-        }
+        (LawSetting::Bootstrap, _) => Choice {
+            law: RateLaw::Bootstrap,
+            reason: "set in the study".to_owned(),
+            is_rejected: false,
+        },
     })
 }
 
@@ -77,7 +88,9 @@ fn most_prudent_kept(series: &Series, method: &Method) -> (RateLaw, String) {
     let objection = |family: Family| {
         let (name, p_value) = (RateLaw::Parametric(family).word(), fit_p_value(family, &rates));
         match series.zero_year() {
-            Some(year) if family != Family::Normal => Some(format!("the zero rate of {year} rules out the lognormal")),
+            Some(year) if family != Family::Normal => {
+                Some(format!("the zero rate of {year} rules out the lognormal"))
+            }
             _ if p_value >= SIGNIFICANCE => None,
             _ => Some(format!("Shapiro-Wilk rejects the {name} (p = {p_value:.3})")),
         }
@@ -89,10 +102,15 @@ fn most_prudent_kept(series: &Series, method: &Method) -> (RateLaw, String) {
         (None, Some(reason)) => (RateLaw::Parametric(normal), reason),
         (None, None) => {
             let up = |family: Family| 100.0 * family.shocks(&rates, method).up.combined();
-            let (chosen, other) = if up(lognormal) > up(normal) { (lognormal, normal) } else { (normal, lognormal) };
-            let shock = if method.large.is_some() { "up shock without large lapses" } else { "up shock" };
-            let reason =
-                format!("both laws fit; its {shock} is the larger, {:.1}% against {:.1}%", up(chosen), up(other));
+            let (chosen, other) =
+                if up(lognormal) > up(normal) { (lognormal, normal) } else { (normal, lognormal) };
+            let shock =
+                if method.large.is_some() { "up shock without large lapses" } else { "up shock" };
+            let reason = format!(
+                "both laws fit; its {shock} is the larger, {:.1}% against {:.1}%",
+                up(chosen),
+                up(other)
+            );
             (RateLaw::Parametric(chosen), reason)
         }
     }

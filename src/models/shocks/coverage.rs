@@ -31,14 +31,24 @@ pub struct Coverage {
 }
 
 /// Draws histories as long as the real one, calibrates the same law on each, and counts the misses.
-pub fn coverage(law: RateLaw, rates: &[f64], method: &Method, progress: &Progress) -> Result<Vec<Coverage>> {
+pub fn coverage(
+    law: RateLaw,
+    rates: &[f64],
+    method: &Method,
+    progress: &Progress,
+) -> Result<Vec<Coverage>> {
     match law {
         RateLaw::Parametric(family) => parametric(family, rates, method, progress),
         RateLaw::Bootstrap => Ok(vec![empirical(rates, method, progress)?]),
     }
 }
 
-fn parametric(family: Family, rates: &[f64], method: &Method, progress: &Progress) -> Result<Vec<Coverage>> {
+fn parametric(
+    family: Family,
+    rates: &[f64],
+    method: &Method,
+    progress: &Progress,
+) -> Result<Vec<Coverage>> {
     let truth = family.fit(rates);
     let reaches = QUANTILES.map(|quantile| Reach::new(quantile, method.level, rates.len()));
     let new_sampler = || {
@@ -46,10 +56,14 @@ fn parametric(family: Family, rates: &[f64], method: &Method, progress: &Progres
         move |stream: &mut Stream| {
             let mut year = || truth.annual(stream.sample(StandardNormal));
             history.fill_with(&mut year);
-            let (refitted, next_year, true_mean) = (family.fit(&history), year().max(0.0), truth.expectation());
+            let (refitted, next_year, true_mean) =
+                (family.fit(&history), year().max(0.0), truth.expectation());
             reaches.map(|reach| {
                 let bounds = Sides::each(|side| refitted.bounds(reach, side));
-                [misses(true_mean, |side| bounds.on(side).0), misses(next_year, |side| bounds.on(side).1)]
+                [
+                    misses(true_mean, |side| bounds.on(side).0),
+                    misses(next_year, |side| bounds.on(side).1),
+                ]
             })
         }
     };
@@ -67,10 +81,16 @@ fn parametric(family: Family, rates: &[f64], method: &Method, progress: &Progres
 fn empirical(rates: &[f64], method: &Method, progress: &Progress) -> Result<Coverage> {
     let trial = |stream: &mut Stream| {
         let history: Vec<f64> = rates.iter().map(|_| pick(rates, stream)).collect();
-        misses(pick(rates, stream), |side| RateLaw::Bootstrap.annual_quantile(&history, side.probability(method.level)))
+        misses(pick(rates, stream), |side| {
+            RateLaw::Bootstrap.annual_quantile(&history, side.probability(method.level))
+        })
     };
     let trials = simulate(Purpose::Coverage, method, progress, || trial)?;
-    Ok(Coverage { quantile: None, target: Target::NextYear, exceeded: frequencies(&trials, |trial| *trial) })
+    Ok(Coverage {
+        quantile: None,
+        target: Target::NextYear,
+        exceeded: frequencies(&trials, |trial| *trial),
+    })
 }
 
 fn misses(value: f64, bound: impl Fn(Side) -> f64) -> Sides<bool> {
@@ -79,5 +99,10 @@ fn misses(value: f64, bound: impl Fn(Side) -> f64) -> Sides<bool> {
 }
 
 fn frequencies<T>(trials: &[T], missed: impl Fn(&T) -> Sides<bool>) -> Sides<Estimate> {
-    Sides::each(|side| Estimate::frequency(trials.iter().filter(|trial| *missed(trial).on(side)).count(), trials.len()))
+    Sides::each(|side| {
+        Estimate::frequency(
+            trials.iter().filter(|trial| *missed(trial).on(side)).count(),
+            trials.len(),
+        )
+    })
 }

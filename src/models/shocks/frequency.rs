@@ -63,11 +63,19 @@ impl Counts {
         let (frequency, variance) = (self.frequency(), self.variance());
         let chance = frequency / self.pool as f64;
         let binomial = Binomial::new(chance, self.pool as u64).ok().filter(|_| frequency > 0.0);
-        let negative = NegativeBinomial::new(frequency * frequency / (variance - frequency), frequency / variance);
+        let negative = NegativeBinomial::new(
+            frequency * frequency / (variance - frequency),
+            frequency / variance,
+        );
         [
             self.fit("poisson", Poisson::new(frequency).ok(), frequency, 1),
             self.fit("binomial", binomial, frequency * (1.0 - chance), 1),
-            self.fit("negative-binomial", negative.ok().filter(|_| variance > frequency), variance, 2),
+            self.fit(
+                "negative-binomial",
+                negative.ok().filter(|_| variance > frequency),
+                variance,
+                2,
+            ),
         ]
     }
 
@@ -79,14 +87,25 @@ impl Counts {
         parameters: usize,
     ) -> CountFit {
         let Some(law) = law else {
-            return CountFit { law: name, variance: f64::NAN, degrees: None, outcome: Outcome::UNDEFINED };
+            return CountFit {
+                law: name,
+                variance: f64::NAN,
+                degrees: None,
+                outcome: Outcome::UNDEFINED,
+            };
         };
         let (tops, years) = (self.class_tops(), self.restated.len() as f64);
         let by_class = |up_to: &dyn Fn(u64) -> f64| -> Vec<f64> {
-            let totals: Vec<f64> = [0.0].into_iter().chain(tops.iter().map(|&top| up_to(top))).chain([years]).collect();
+            let totals: Vec<f64> = [0.0]
+                .into_iter()
+                .chain(tops.iter().map(|&top| up_to(top)))
+                .chain([years])
+                .collect();
             totals.windows(2).map(|pair| pair[1] - pair[0]).collect()
         };
-        let observed = by_class(&|top| self.restated.iter().filter(|count| count.round() as u64 <= top).count() as f64);
+        let observed = by_class(&|top| {
+            self.restated.iter().filter(|count| count.round() as u64 <= top).count() as f64
+        });
         let expected = by_class(&|top| years * law.cdf(top));
         let degrees = tops.len().saturating_sub(parameters);
         CountFit {
@@ -100,7 +119,8 @@ impl Counts {
     /// The highest count of each class but the last. Classes are as equally likely under the Poisson law as can be.
     fn class_tops(&self) -> Vec<u64> {
         let classes = FEWEST_CLASSES.max(self.restated.len() / YEARS_PER_CLASS);
-        let mut tops: Vec<u64> = (1..classes).map(|class| self.quantile(class as f64 / classes as f64)).collect();
+        let mut tops: Vec<u64> =
+            (1..classes).map(|class| self.quantile(class as f64 / classes as f64)).collect();
         tops.dedup();
         tops
     }
@@ -120,14 +140,23 @@ mod tests {
 
     /// Maarek (2014), part 3: large lapses and large contracts from 2006 to 2013.
     fn published() -> Counts {
-        let years = [(1, 107), (0, 111), (3, 109), (2, 107), (4, 112), (2, 120), (4, 129), (4, 136)];
-        Counts { restated: years.map(|(lapses, large)| f64::from(lapses * 136) / f64::from(large)).to_vec(), pool: 136 }
+        let years =
+            [(1, 107), (0, 111), (3, 109), (2, 107), (4, 112), (2, 120), (4, 129), (4, 136)];
+        Counts {
+            restated: years
+                .map(|(lapses, large)| f64::from(lapses * 136) / f64::from(large))
+                .to_vec(),
+            pool: 136,
+        }
     }
 
     #[test]
     fn the_published_counts_are_underdispersed() {
         let counts = published();
-        assert_eq!([counts.frequency(), counts.variance()].map(|moment| (100.0 * moment).round()), [286.0, 272.0]);
+        assert_eq!(
+            [counts.frequency(), counts.variance()].map(|moment| (100.0 * moment).round()),
+            [286.0, 272.0]
+        );
         assert_eq!([0.005, 0.5, 0.995].map(|probability| counts.quantile(probability)), [0, 3, 8]);
         // From SciPy, on the classes 0–2, 3, 4 and above, which hold 3, 1, 3 and 1 years.
         let [poisson, binomial, negative] = counts.fits();
@@ -139,7 +168,8 @@ mod tests {
 
     #[test]
     fn overdispersed_counts_have_a_negative_binomial() {
-        let [.., negative] = Counts { restated: vec![0.0, 0.0, 1.0, 9.0, 2.0, 0.0, 7.0, 5.0], pool: 50 }.fits();
+        let [.., negative] =
+            Counts { restated: vec![0.0, 0.0, 1.0, 9.0, 2.0, 0.0, 7.0, 5.0], pool: 50 }.fits();
         assert!((negative.outcome.p_value - 0.147_047_4).abs() < 1e-6, "{negative:?}");
     }
 }

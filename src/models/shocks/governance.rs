@@ -33,7 +33,9 @@ impl Bands {
             annual: Sides::each(|side| law.annual_quantile(&rates, side.probability(ANNUAL_LEVEL))),
             mean,
             of_mean: Sides::each(|side| (mean + side.sign() * reach).max(0.0)),
-            large_counts: Sides::each(|side| counts.quantile(side.probability(ANNUAL_LEVEL)) as f64),
+            large_counts: Sides::each(|side| {
+                counts.quantile(side.probability(ANNUAL_LEVEL)) as f64
+            }),
             counts,
         }
     }

@@ -40,10 +40,19 @@ impl LargeLapse {
 
 impl Year {
     /// Adds one line of a ledger. `place` says where it is, should it be wrong.
-    pub fn record(&mut self, opening_reserve: f64, amount: f64, large: Option<f64>, place: impl Fn() -> String) {
+    pub fn record(
+        &mut self,
+        opening_reserve: f64,
+        amount: f64,
+        large: Option<f64>,
+        place: impl Fn() -> String,
+    ) {
         if self.fault.is_none() && opening_reserve.min(amount) < 0.0 {
-            let (what, value) =
-                if amount < 0.0 { ("surrendered amount", amount) } else { ("reserve", opening_reserve) };
+            let (what, value) = if amount < 0.0 {
+                ("surrendered amount", amount)
+            } else {
+                ("reserve", opening_reserve)
+            };
             self.fault = Some(format!("has a negative {what}, {value} ({})", place()));
         }
         let is_large = |value: f64| large.is_some_and(|threshold| value >= threshold);
@@ -63,7 +72,9 @@ impl Year {
         match &self.fault {
             Some(fault) => Some(fault),
             None if self.base <= 0.0 => Some("has a zero opening reserve"),
-            None if !(self.base + self.surrendered() / self.base).is_finite() => Some("has amounts out of range"),
+            None if !(self.base + self.surrendered() / self.base).is_finite() => {
+                Some("has amounts out of range")
+            }
             None => None,
         }
     }
@@ -115,9 +126,13 @@ pub struct Series(Vec<Year>);
 impl Series {
     /// The years of `history`, which is in order, that the method covers.
     pub fn select(history: &[Year], method: &Method) -> Result<Series> {
-        let years: Vec<Year> =
-            history.iter().filter(|year| method.covers(year.year) && !year.is_partial).cloned().collect();
-        const REMEDY: &str = "correct the data, or leave the year out with shocks.from or shocks.to";
+        let years: Vec<Year> = history
+            .iter()
+            .filter(|year| method.covers(year.year) && !year.is_partial)
+            .cloned()
+            .collect();
+        const REMEDY: &str =
+            "correct the data, or leave the year out with shocks.from or shocks.to";
         if let Some((year, flaw)) = years.iter().find_map(|year| Some((year.year, year.flaw()?))) {
             bail!("year {year} {flaw}: {REMEDY}");
         }
@@ -178,10 +193,16 @@ impl Series {
         let (first, last) = self.span().into_inner();
         let mut caveats = Vec::new();
         if first > *expected.start() {
-            caveats.push(format!("no whole year {} or before; the calibration starts in {first}", first - 1));
+            caveats.push(format!(
+                "no whole year {} or before; the calibration starts in {first}",
+                first - 1
+            ));
         }
         if last < *expected.end() {
-            caveats.push(format!("no whole year {} or after; the calibration ends in {last}", last + 1));
+            caveats.push(format!(
+                "no whole year {} or after; the calibration ends in {last}",
+                last + 1
+            ));
         }
         let excessive = self.0.iter().filter(|year| year.rate() > 1.0);
         caveats.extend(excessive.map(|year| format!("the rate of {} is above 100%", year.year)));

@@ -35,7 +35,13 @@ impl LargeModel {
             Severity::Observed => observed_severities(series),
         };
         let (pool, last_reserve) = (sorted(&series.last().large_reserves), series.last().base);
-        LargeModel { counts: Counts::of(series), pool, severities, last_reserve, method: method.clone() }
+        LargeModel {
+            counts: Counts::of(series),
+            pool,
+            severities,
+            last_reserve,
+            method: method.clone(),
+        }
     }
 
     pub fn mean_severity(&self) -> f64 {
@@ -88,8 +94,11 @@ impl LargeModel {
             for _ in 0..stream.sample(picks) as u64 {
                 let contract = stream.random_range(0..self.pool.len());
                 let is_first_time = std::mem::replace(&mut last_path_of[contract], path) != path;
-                let severity =
-                    if let [constant] = self.severities[..] { constant } else { pick(&self.severities, stream) };
+                let severity = if let [constant] = self.severities[..] {
+                    constant
+                } else {
+                    pick(&self.severities, stream)
+                };
                 total += f64::from(is_first_time | is_open) * severity * self.pool[contract];
             }
             self.yearly_rate(total)
@@ -98,7 +107,8 @@ impl LargeModel {
 
     /// The shock of the whole series, from that of its ordinary part.
     pub fn added_to(&self, ordinary: &Shock, paths: &Distribution, best_estimate: f64) -> Shock {
-        let new_frequency = self.counts.frequency_after(ordinary.side.probability(self.method.level));
+        let new_frequency =
+            self.counts.frequency_after(ordinary.side.probability(self.method.level));
         Shock {
             best_estimate,
             mean_quantile: ordinary.mean_quantile.plus(*paths.quantiles.on(ordinary.side)),
@@ -122,7 +132,14 @@ impl LargeModel {
 }
 
 fn observed_severities(series: &Series) -> Vec<f64> {
-    sorted(&series.years().iter().flat_map(|year| &year.large_lapses).map(LargeLapse::severity).collect::<Vec<_>>())
+    sorted(
+        &series
+            .years()
+            .iter()
+            .flat_map(|year| &year.large_lapses)
+            .map(LargeLapse::severity)
+            .collect::<Vec<_>>(),
+    )
 }
 
 /// Where the series does not suit the model.
@@ -130,8 +147,14 @@ pub fn caveats(series: &Series) -> Vec<String> {
     let lapsed = || series.years().iter().filter(|year| !year.large_lapses.is_empty());
     if series.last().large_reserves.is_empty() && lapsed().next().is_some() {
         let last = series.last().year;
-        return vec![format!("it had large lapses but has no large contract in {last}, so none is simulated")];
+        return vec![format!(
+            "it had large lapses but has no large contract in {last}, so none is simulated"
+        )];
     }
     let unscaled = lapsed().filter(|year| year.large_reserves.is_empty());
-    unscaled.map(|year| format!("{} opened with no large contract, so its count is not restated", year.year)).collect()
+    unscaled
+        .map(|year| {
+            format!("{} opened with no large contract, so its count is not restated", year.year)
+        })
+        .collect()
 }

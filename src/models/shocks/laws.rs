@@ -39,21 +39,34 @@ impl RateLaw {
     }
 
     pub fn centring(self) -> Option<Centring> {
-        if let RateLaw::Parametric(Family::Lognormal(centring)) = self { Some(centring) } else { None }
+        if let RateLaw::Parametric(Family::Lognormal(centring)) = self {
+            Some(centring)
+        } else {
+            None
+        }
     }
 
     /// The quantile of one year's rate, the fitted law being taken as known.
     pub fn annual_quantile(self, rates: &[f64], probability: f64) -> f64 {
         match self {
-            RateLaw::Parametric(family) => family.fit(rates).annual(normal_quantile(probability)).max(0.0),
+            RateLaw::Parametric(family) => {
+                family.fit(rates).annual(normal_quantile(probability)).max(0.0)
+            }
             RateLaw::Bootstrap => quantile(&sorted(rates), probability),
         }
     }
 
-    pub fn shocks(self, rates: &[f64], method: &Method, progress: &Progress) -> Result<Sides<Shock>> {
+    pub fn shocks(
+        self,
+        rates: &[f64],
+        method: &Method,
+        progress: &Progress,
+    ) -> Result<Sides<Shock>> {
         Ok(match self {
             RateLaw::Parametric(family) => family.shocks(rates, method),
-            RateLaw::Bootstrap => bootstrap_shocks(rates, &resampled_means(rates, method, progress)?, method.level),
+            RateLaw::Bootstrap => {
+                bootstrap_shocks(rates, &resampled_means(rates, method, progress)?, method.level)
+            }
         })
     }
 }
@@ -61,7 +74,11 @@ impl RateLaw {
 impl Family {
     /// The values that are normal if the rates follow this law.
     pub fn normalised(self, rates: &[f64]) -> Vec<f64> {
-        if self == Family::Normal { rates.to_vec() } else { rates.iter().map(|rate| rate.ln()).collect() }
+        if self == Family::Normal {
+            rates.to_vec()
+        } else {
+            rates.iter().map(|rate| rate.ln()).collect()
+        }
     }
 
     pub fn fit(self, rates: &[f64]) -> Fitted {
@@ -74,7 +91,8 @@ impl Family {
     }
 
     pub fn shocks(self, rates: &[f64], method: &Method) -> Sides<Shock> {
-        let (fitted, reach) = (self.fit(rates), Reach::new(method.quantile, method.level, rates.len()));
+        let (fitted, reach) =
+            (self.fit(rates), Reach::new(method.quantile, method.level, rates.len()));
         Sides::each(|side| {
             let (of_mean, annual) = fitted.bounds(reach, side);
             shock(side, rates, Estimate::exact(of_mean), annual)
@@ -93,7 +111,9 @@ impl Reach {
     pub fn new(kind: Quantile, level: f64, years: usize) -> Reach {
         let n = years as f64;
         match kind {
-            Quantile::Normal => Reach { of_mean: normal_quantile(level), annual: normal_quantile(level) },
+            Quantile::Normal => {
+                Reach { of_mean: normal_quantile(level), annual: normal_quantile(level) }
+            }
             Quantile::Student => {
                 let of_mean = student_quantile(level, n - 1.0);
                 // A new year differs from the estimated mean by its own noise and by that of the mean.
@@ -120,13 +140,16 @@ impl Fitted {
 
     /// The quantiles of the mean rate and of one year's rate.
     pub fn bounds(&self, reach: Reach, side: Side) -> (f64, f64) {
-        let of_mean = self.at(side.sign() * reach.of_mean, self.spread / (self.years as f64).sqrt());
+        let of_mean =
+            self.at(side.sign() * reach.of_mean, self.spread / (self.years as f64).sqrt());
         (of_mean.max(0.0), self.annual(side.sign() * reach.annual).max(0.0))
     }
 
     pub fn expectation(&self) -> f64 {
         match self.family {
-            Family::Lognormal(Centring::Geometric) => (self.centre + self.spread * self.spread / 2.0).exp(),
+            Family::Lognormal(Centring::Geometric) => {
+                (self.centre + self.spread * self.spread / 2.0).exp()
+            }
             Family::Normal | Family::Lognormal(Centring::Moments) => self.centre,
         }
     }
@@ -144,10 +167,18 @@ impl Fitted {
 }
 
 /// The mean of as many years as were observed, drawn from them with replacement.
-pub fn resampled_means(rates: &[f64], method: &Method, progress: &Progress) -> Result<Distribution> {
-    let resampled_mean =
-        |stream: &mut Stream| rates.iter().map(|_| pick(rates, stream)).sum::<f64>() / rates.len() as f64;
-    Ok(Distribution::of(&simulate(Purpose::Bootstrap, method, progress, || resampled_mean)?, method.level))
+pub fn resampled_means(
+    rates: &[f64],
+    method: &Method,
+    progress: &Progress,
+) -> Result<Distribution> {
+    let resampled_mean = |stream: &mut Stream| {
+        rates.iter().map(|_| pick(rates, stream)).sum::<f64>() / rates.len() as f64
+    };
+    Ok(Distribution::of(
+        &simulate(Purpose::Bootstrap, method, progress, || resampled_mean)?,
+        method.level,
+    ))
 }
 
 pub fn bootstrap_shocks(rates: &[f64], means: &Distribution, level: f64) -> Sides<Shock> {
@@ -159,5 +190,12 @@ pub fn bootstrap_shocks(rates: &[f64], means: &Distribution, level: f64) -> Side
 
 fn shock(side: Side, rates: &[f64], mean_quantile: Estimate, annual_quantile: f64) -> Shock {
     let (best_estimate, new_mean) = (mean(rates), mean(&[rates, &[annual_quantile]].concat()));
-    Shock { side, best_estimate, mean_quantile, model_mean: best_estimate, annual_quantile, new_mean }
+    Shock {
+        side,
+        best_estimate,
+        mean_quantile,
+        model_mean: best_estimate,
+        annual_quantile,
+        new_mean,
+    }
 }

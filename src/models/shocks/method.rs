@@ -75,7 +75,9 @@ impl Setting for Severity {
     fn read(value: &Value, key: &Key) -> Result<Self> {
         match value.as_str() {
             Some(word) if crate::base::text::same_name(word, "observed") => Ok(Severity::Observed),
-            _ => f64::read(value, key).map(Severity::Constant).map_err(|_| key.expected::<Self>(value)),
+            _ => f64::read(value, key)
+                .map(Severity::Constant)
+                .map_err(|_| key.expected::<Self>(value)),
         }
     }
 

@@ -106,7 +106,8 @@ impl Shock {
     /// The Monte Carlo standard error of the combined shock, by the delta method.
     pub fn noise(&self) -> f64 {
         let size = self.combined().abs();
-        self.estimation_noise() * if size > 0.0 { self.counted(self.estimation()) / size } else { 1.0 }
+        self.estimation_noise()
+            * if size > 0.0 { self.counted(self.estimation()) / size } else { 1.0 }
     }
 
     /// How far the model's own mean is from the best estimate.

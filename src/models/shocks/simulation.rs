@@ -36,8 +36,10 @@ pub fn simulate<T: Send, Sampler: FnMut(&mut Stream) -> T>(
         let size = DRAWS_PER_BLOCK.min(method.draws - block * DRAWS_PER_BLOCK);
         progress.check().map(|()| (0..size).map(|_| sampler(&mut stream)).collect())
     };
-    let blocks: Vec<Vec<T>> =
-        (0..method.draws.div_ceil(DRAWS_PER_BLOCK)).into_par_iter().map(block).collect::<Result<_>>()?;
+    let blocks: Vec<Vec<T>> = (0..method.draws.div_ceil(DRAWS_PER_BLOCK))
+        .into_par_iter()
+        .map(block)
+        .collect::<Result<_>>()?;
     Ok(blocks.into_iter().flatten().collect())
 }
 
@@ -92,7 +94,9 @@ pub struct Distribution {
 
 impl Distribution {
     pub fn of(draws: &[f64], level: f64) -> Distribution {
-        let quantiles = |sorted: &[f64]| Sides::each(|side| Estimate::quantile(sorted, side.probability(level)));
+        let quantiles = |sorted: &[f64]| {
+            Sides::each(|side| Estimate::quantile(sorted, side.probability(level)))
+        };
         let mut so_far = Vec::with_capacity(draws.len());
         let mut convergence = Vec::new();
         for batch in draws.chunks(draws.len().div_ceil(CHECKPOINTS).max(1)) {
@@ -102,7 +106,10 @@ impl Distribution {
             convergence.push((so_far.len(), quantiles(&so_far)));
         }
         Distribution {
-            mean: Estimate { value: mean(draws), error: deviation(draws) / (draws.len() as f64).sqrt() },
+            mean: Estimate {
+                value: mean(draws),
+                error: deviation(draws) / (draws.len() as f64).sqrt(),
+            },
             quantiles: quantiles(&so_far),
             histogram: histogram(&so_far),
             convergence,

@@ -13,7 +13,9 @@ use crate::base::progress::Progress;
 fn ledger(years: &[Vec<(f64, f64)>], method: &Method) -> Series {
     let year = |(contracts, year): (&Vec<(f64, f64)>, i32)| {
         let mut year = Year { year, ..Year::default() };
-        contracts.iter().for_each(|&(reserve, amount)| year.record(reserve, amount, method.large, String::new));
+        contracts
+            .iter()
+            .for_each(|&(reserve, amount)| year.record(reserve, amount, method.large, String::new));
         year
     };
     Series::select(&years.iter().zip(2001..).map(year).collect::<Vec<_>>(), method).unwrap()
@@ -59,7 +61,12 @@ fn a_flat_series_has_no_shock() {
 #[test]
 fn coverage_follows_students_law() {
     let rates = [0.08, 0.12, 0.10, 0.09, 0.11, 0.10, 0.07, 0.13];
-    let found = coverage(RateLaw::Parametric(Family::Normal), &rates, &Method::default(), &Progress::default());
+    let found = coverage(
+        RateLaw::Parametric(Family::Normal),
+        &rates,
+        &Method::default(),
+        &Progress::default(),
+    );
     // With 7 degrees of freedom, P(t > z) and P(t > z ÷ √(9/8)); Student's quantile is exact.
     for (row, expected) in found.unwrap().iter().zip([0.018_347, 0.022_760, 0.005, 0.005]) {
         for side in [row.exceeded.up, row.exceeded.down] {
@@ -71,19 +78,28 @@ fn coverage_follows_students_law() {
 #[test]
 fn simulated_large_lapses_have_the_mean_of_theory() {
     // One lapse a year, of a quarter or three quarters, among ten contracts that hold half of the reserve.
-    let year = |amount| [vec![(400.0, amount)], vec![(400.0, 0.0); 9], vec![(80.0, 1.0); 50]].concat();
+    let year =
+        |amount| [vec![(400.0, amount)], vec![(400.0, 0.0); 9], vec![(80.0, 1.0); 50]].concat();
     let years = [100.0, 300.0, 100.0, 300.0, 100.0, 300.0].map(year);
     let closed = Method { large: Some(100.0), draws: 4000, ..Method::default() };
     let open = Method { portfolio: Portfolio::Open, ..closed.clone() };
     let observed = Method { severity: Severity::Observed, ..open.clone() };
     let fixed = Method { severity: Severity::Constant(0.4), ..open.clone() };
     // Over 20 years each contract is drawn twice on average, and escapes with a chance of e⁻².
-    let cases = [(closed, (1.0 - (-2f64).exp()) * 0.5 / 20.0), (open, 0.05), (observed, 0.025), (fixed, 0.02)];
+    let cases = [
+        (closed, (1.0 - (-2f64).exp()) * 0.5 / 20.0),
+        (open, 0.05),
+        (observed, 0.025),
+        (fixed, 0.02),
+    ];
     for (method, expected) in cases {
         let model = LargeModel::fit(&ledger(&years, &method), &method);
         let simulated = model.simulate(&Progress::default()).unwrap().mean;
         assert!((model.mean() - expected).abs() < 1e-15);
-        assert!((simulated.value - expected).abs() < 3.5 * simulated.error, "{method:?}: {simulated:?}");
+        assert!(
+            (simulated.value - expected).abs() < 3.5 * simulated.error,
+            "{method:?}: {simulated:?}"
+        );
     }
 }
 

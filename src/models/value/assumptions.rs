@@ -2,8 +2,8 @@
 
 use super::YearlyRate;
 use crate::base::error::Result;
-use crate::law::LawSource;
 use crate::base::settings::{Key, choices, settings};
+use crate::law::LawSource;
 
 choices! {
     pub enum ProductKind {
@@ -97,8 +97,16 @@ settings! {
 impl Assumptions {
     /// With defaults in place of all that only enters the accounts, so that changing those projects nothing again.
     pub fn for_projection(&self) -> Assumptions {
-        let Assumptions { years, lapse, mortality, mortality_factor, reserve_rule, old_lapse, old_mortality, .. } =
-            self.clone();
+        let Assumptions {
+            years,
+            lapse,
+            mortality,
+            mortality_factor,
+            reserve_rule,
+            old_lapse,
+            old_mortality,
+            ..
+        } = self.clone();
         Assumptions {
             years,
             lapse,
@@ -116,14 +124,20 @@ impl Design {
     /// Refuses what a product of this kind would otherwise ignore. `key` is the product's.
     pub fn check(&self, kind: ProductKind, key: &Key) -> Result<()> {
         if self.return_premiums && kind != ProductKind::PureEndowment {
-            return Err(key.child("return_premiums").error(format_args!("only for a pure-endowment, not a {kind}")));
+            return Err(key
+                .child("return_premiums")
+                .error(format_args!("only for a pure-endowment, not a {kind}")));
         }
         match &self.stages {
             Some(_) if kind != ProductKind::Endowment => {
                 Err(key.child("stages").error(format_args!("only for an endowment, not a {kind}")))
             }
-            Some(stages) if stages.is_empty() || stages.iter().any(|&[fraction, _]| fraction == 0.0) => {
-                Err(key.child("stages").error("give at least one [fraction of the term, share], each fraction above 0"))
+            Some(stages)
+                if stages.is_empty() || stages.iter().any(|&[fraction, _]| fraction == 0.0) =>
+            {
+                Err(key.child("stages").error(
+                    "give at least one [fraction of the term, share], each fraction above 0",
+                ))
             }
             _ => Ok(()),
         }

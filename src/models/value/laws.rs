@@ -1,11 +1,14 @@
 //! Finding, in a law, the rates of one segment of a book.
 
 use crate::base::error::{Error, Result};
-use crate::law::{Axis, Law, Rates};
 use crate::base::text::same_name;
+use crate::law::{Axis, Law, Rates};
 
 /// `first`, then the segment variables of the laws, each name once.
-pub fn columns_of<'a>(first: impl IntoIterator<Item = String>, laws: impl Iterator<Item = &'a Law>) -> Vec<String> {
+pub fn columns_of<'a>(
+    first: impl IntoIterator<Item = String>,
+    laws: impl Iterator<Item = &'a Law>,
+) -> Vec<String> {
     let mut columns: Vec<String> = Vec::new();
     for name in first.into_iter().chain(laws.flat_map(|law| law.columns.iter().cloned())) {
         if !columns.iter().any(|known| same_name(known, &name)) {
@@ -50,12 +53,19 @@ pub struct LawOf<'a> {
 
 impl<'a> LawOf<'a> {
     /// `labels` are the segment's, in the order of `columns`, among which are those of the law.
-    pub fn new(law: &'a Law, columns: &[String], labels: &[String], birth_year: Option<i32>) -> Result<LawOf<'a>> {
+    pub fn new(
+        law: &'a Law,
+        columns: &[String],
+        labels: &[String],
+        birth_year: Option<i32>,
+    ) -> Result<LawOf<'a>> {
         if law.is_generational() && birth_year.is_none() {
-            return Err(Error::new("this table is by generation, so it needs a birth_year").within(&law.name));
+            return Err(Error::new("this table is by generation, so it needs a birth_year")
+                .within(&law.name));
         }
         let label = |name: &String| columns.iter().position(|column| same_name(column, name));
-        let labels: Vec<String> = law.columns.iter().filter_map(label).map(|place| labels[place].clone()).collect();
+        let labels: Vec<String> =
+            law.columns.iter().filter_map(label).map(|place| labels[place].clone()).collect();
         Ok(LawOf { rates: law.rates(&labels, birth_year)?, law, labels })
     }
 
@@ -67,7 +77,10 @@ impl<'a> LawOf<'a> {
     pub fn by_age(self) -> Result<LawOf<'a>> {
         match self.law.axis {
             Axis::Age => Ok(self),
-            Axis::Duration => Err(Error::new("a tariff needs a table by age, not by duration").within(&self.law.name)),
+            Axis::Duration => {
+                Err(Error::new("a tariff needs a table by age, not by duration")
+                    .within(&self.law.name))
+            }
         }
     }
 
@@ -82,7 +95,9 @@ impl<'a> LawOf<'a> {
 
     /// For a mortality law: in how many of the next `years` the insured can be alive.
     pub fn years_lived(&self, now: Now, years: usize) -> usize {
-        (1..years).find(|year| self.rates.at(self.step(now) + year - 1) == Some(1.0)).unwrap_or(years)
+        (1..years)
+            .find(|year| self.rates.at(self.step(now) + year - 1) == Some(1.0))
+            .unwrap_or(years)
     }
 
     fn step(&self, now: Now) -> usize {
@@ -99,12 +114,14 @@ impl<'a> LawOf<'a> {
 
     /// Refuses an age that the table says nobody reaches. The last rate of any other law carries on.
     pub fn require_alive_at(&self, age: usize) -> Result<()> {
-        let is_closed =
-            self.law.axis == Axis::Age && self.last_age() > 0 && self.rates.at(self.last_age()) == Some(1.0);
+        let is_closed = self.law.axis == Axis::Age
+            && self.last_age() > 0
+            && self.rates.at(self.last_age()) == Some(1.0);
         if is_closed && age > self.last_age() { Err(self.past_the_table(age)) } else { Ok(()) }
     }
 
     pub fn past_the_table(&self, age: usize) -> Error {
-        Error::new(format!("age {age} is past the table, whose last age is {}", self.last_age())).within(&self.law.name)
+        Error::new(format!("age {age} is past the table, whose last age is {}", self.last_age()))
+            .within(&self.law.name)
     }
 }

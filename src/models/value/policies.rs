@@ -42,9 +42,19 @@ pub struct Profile {
 impl Profile {
     /// Distinct for each profile, and in the order of the fields.
     fn key(self) -> u64 {
-        let ([a, b], [c, d]) = (self.segment.to_be_bytes(), self.birth_year.unwrap_or(i16::MIN).to_be_bytes());
+        let ([a, b], [c, d]) =
+            (self.segment.to_be_bytes(), self.birth_year.unwrap_or(i16::MIN).to_be_bytes());
         let given = |years: Option<u8>| years.unwrap_or(u8::MAX);
-        u64::from_be_bytes([a, b, c, d, self.issue_age, given(self.term), given(self.premium_term), self.duration])
+        u64::from_be_bytes([
+            a,
+            b,
+            c,
+            d,
+            self.issue_age,
+            given(self.term),
+            given(self.premium_term),
+            self.duration,
+        ])
     }
 }
 
@@ -100,7 +110,9 @@ impl Policies {
         let count = cell(&self.count, row).unwrap_or(1.0);
         let sum_assured = count * self.sum_assured[row];
         match cell(&self.premium, row) {
-            Some(premium) => Size { count, sum_assured, at_tariff: 0.0, given_premiums: count * premium },
+            Some(premium) => {
+                Size { count, sum_assured, at_tariff: 0.0, given_premiums: count * premium }
+            }
             None => Size { count, sum_assured, at_tariff: sum_assured, given_premiums: 0.0 },
         }
     }
@@ -111,10 +123,13 @@ impl Policies {
             ("count", cell(&self.count, row)),
             ("premium", cell(&self.premium, row)),
         ];
-        if let Some((name, Some(amount))) = amounts.iter().find(|(_, amount)| amount.is_some_and(|it| it < 0.0)) {
+        if let Some((name, Some(amount))) =
+            amounts.iter().find(|(_, amount)| amount.is_some_and(|it| it < 0.0))
+        {
             bail!("{name} is {amount}, and cannot be negative");
         }
-        let years = |name, column| cell(column, row).map(|number| whole_years(name, number)).transpose();
+        let years =
+            |name, column| cell(column, row).map(|number| whole_years(name, number)).transpose();
         Ok(Profile {
             segment: segment as u16,
             birth_year: cell(&self.birth_year, row).map(|year| year as i16),
@@ -133,7 +148,9 @@ impl Policies {
         progress: &Progress,
     ) -> Result<Groups> {
         progress.begin("Grouping policies", 0);
-        let profile = |row| self.profile(row, segments.of(row).unwrap_or(0)).map_err(|error| at_row(row, error));
+        let profile = |row| {
+            self.profile(row, segments.of(row).unwrap_or(0)).map_err(|error| at_row(row, error))
+        };
         // Bad rows make a group of their own, and the first of them gives its error below.
         let keyed = |row: usize| {
             let profile = self.profile(row, segments.of(row).unwrap_or(0));
@@ -153,7 +170,12 @@ impl Policies {
         for (row, &place) in of_row.iter().enumerate() {
             groups[place as usize].size.add(self.size(row));
         }
-        Ok(Groups { columns: segments.columns.clone(), segments: segments.labels.clone(), groups, of_row })
+        Ok(Groups {
+            columns: segments.columns.clone(),
+            segments: segments.labels.clone(),
+            groups,
+            of_row,
+        })
     }
 }
 

@@ -10,8 +10,8 @@ use super::projection::Cohort;
 use super::tariff::Tariff;
 use super::{Design, Groups, LawOf, Movements, Now, Policies, ProductKind, ReserveRule, Scaling};
 use crate::base::error::{Error, Result, bail};
-use crate::law::{Law, LawSource, Rates};
 use crate::base::progress::Progress;
+use crate::law::{Law, LawSource, Rates};
 
 /// Fixed, so that sums do not depend on the number of threads.
 const COHORTS_PER_TASK: usize = 2048;
@@ -66,7 +66,11 @@ impl Product {
     fn laws_of(&self, groups: &Groups, profile: Profile) -> Result<Laws<'_>> {
         let labels = &groups.segments[usize::from(profile.segment)];
         let of = |law| LawOf::new(law, &groups.columns, labels, profile.birth_year.map(i32::from));
-        Ok(Laws { table: of(&self.table)?.by_age()?, lapse: of(&self.lapse)?, mortality: of(&self.mortality)? })
+        Ok(Laws {
+            table: of(&self.table)?.by_age()?,
+            lapse: of(&self.lapse)?,
+            mortality: of(&self.mortality)?,
+        })
     }
 
     /// The years of cover.
@@ -82,13 +86,17 @@ impl Product {
             bail!("term is empty, and only a whole-life product has none");
         };
         if duration >= term {
-            bail!("duration {duration} is at or past the term of {term} years, so the contract is not in force");
+            bail!(
+                "duration {duration} is at or past the term of {term} years, so the contract is not in force"
+            );
         }
         // Rates typed in the study carry on; a table ends where it ends.
         let last_age = issue_age + term - 1;
         if last_age > table.last_age() && !matches!(self.design.table, Some(LawSource::Rates(_))) {
             let cover = format_args!("the cover runs from age {issue_age} to {last_age}");
-            return Err(table.past_the_table(last_age.min(issue_age.max(table.last_age() + 1))).within(cover));
+            return Err(table
+                .past_the_table(last_age.min(issue_age.max(table.last_age() + 1)))
+                .within(cover));
         }
         Ok(term)
     }
@@ -96,12 +104,20 @@ impl Product {
     fn premium_term(&self, profile: Profile, term: usize) -> Result<usize> {
         match profile.premium_term.map(usize::from) {
             Some(given) if (1..=term).contains(&given) => Ok(given),
-            Some(given) => bail!("premium_term is {given}; expected from 1, a single premium, to the term of {term}"),
+            Some(given) => bail!(
+                "premium_term is {given}; expected from 1, a single premium, to the term of {term}"
+            ),
             None => Ok(self.design.premium_term.map_or(term, |most| most.min(term))),
         }
     }
 
-    fn cohort(&self, place: usize, profile: Profile, laws: &Laws, tariffs: &mut Tariffs) -> Result<Cohort> {
+    fn cohort(
+        &self,
+        place: usize,
+        profile: Profile,
+        laws: &Laws,
+        tariffs: &mut Tariffs,
+    ) -> Result<Cohort> {
         let (issue_age, duration) = (usize::from(profile.issue_age), usize::from(profile.duration));
         let term = self.term(profile, &laws.table)?;
         let premium_term = self.premium_term(profile, term)?;
@@ -110,8 +126,12 @@ impl Product {
             Some(tariff) => tariff.clone(),
             None => {
                 let rate = |age| laws.table.rates.at(age).ok_or_else(|| laws.table.no_rate(age));
-                let deaths: Vec<f64> = (issue_age..issue_age + term).map(rate).collect::<Result<_>>()?;
-                tariffs.entry(key).or_insert(Arc::new(Tariff::new(self, &deaths, premium_term)?)).clone()
+                let deaths: Vec<f64> =
+                    (issue_age..issue_age + term).map(rate).collect::<Result<_>>()?;
+                tariffs
+                    .entry(key)
+                    .or_insert(Arc::new(Tariff::new(self, &deaths, premium_term)?))
+                    .clone()
             }
         };
         let now = Now { age: issue_age + duration, duration };
@@ -119,7 +139,16 @@ impl Product {
         let years = laws.mortality.years_lived(now, self.years.min(term - duration));
         let (lapse, mortality) = (laws.lapse.ahead(now, years)?, laws.mortality.ahead(now, years)?);
         let mortality_factor = self.mortality_factor;
-        Ok(Cohort { product: place, tariff, issue_age, duration, years, lapse, mortality, mortality_factor })
+        Ok(Cohort {
+            product: place,
+            tariff,
+            issue_age,
+            duration,
+            years,
+            lapse,
+            mortality,
+            mortality_factor,
+        })
     }
 }
 
@@ -131,12 +160,15 @@ impl Portfolio {
         (policies, groups): (Policies, Arc<Groups>),
         at_row: impl Fn(usize, Error) -> Error,
     ) -> Result<Portfolio> {
-        let (mut cohorts, mut tariffs) = (Vec::with_capacity(groups.groups.len()), Tariffs::default());
+        let (mut cohorts, mut tariffs) =
+            (Vec::with_capacity(groups.groups.len()), Tariffs::default());
         let laws_key = |group: &Group| (group.profile.segment, group.profile.birth_year);
         for alike in groups.groups.chunk_by(|a, b| laws_key(a) == laws_key(b)) {
             let place = product_of[usize::from(alike[0].profile.segment)];
             let product = &products[place];
-            let laws = product.laws_of(&groups, alike[0].profile).map_err(|error| at_row(alike[0].first_row, error))?;
+            let laws = product
+                .laws_of(&groups, alike[0].profile)
+                .map_err(|error| at_row(alike[0].first_row, error))?;
             for group in alike {
                 let cohort = product.cohort(place, group.profile, &laws, &mut tariffs);
                 cohorts.push(cohort.map_err(|error| at_row(group.first_row, error))?);
@@ -157,16 +189,20 @@ impl Portfolio {
 
     /// The first row of a whole-life product whose file gives it a term, which is not used.
     pub fn unused_term(&self) -> Option<usize> {
-        let is_for_life = |cohort: &Cohort| self.products[cohort.product].kind == ProductKind::WholeLife;
+        let is_for_life =
+            |cohort: &Cohort| self.products[cohort.product].kind == ProductKind::WholeLife;
         self.sized()
-            .filter(|(cohort, group)| is_for_life(cohort) && group.profile.term.is_some_and(|term| term > 0))
+            .filter(|(cohort, group)| {
+                is_for_life(cohort) && group.profile.term.is_some_and(|term| term > 0)
+            })
             .map(|(_, group)| group.first_row)
             .min()
     }
 
     /// The first row of a whole-life product that the projection keeps alive to the end of its cover.
     pub fn outliving_its_table(&self) -> Option<usize> {
-        let is_for_life = |cohort: &Cohort| self.products[cohort.product].kind == ProductKind::WholeLife;
+        let is_for_life =
+            |cohort: &Cohort| self.products[cohort.product].kind == ProductKind::WholeLife;
         self.sized()
             .filter(|(cohort, _)| is_for_life(cohort) && cohort.has_survivors_at_term())
             .map(|(_, group)| group.first_row)
@@ -210,7 +246,10 @@ impl Portfolio {
             }
             progress.advance(cohorts.len() as u64).map(|()| products)
         };
-        let tasks = self.cohorts.par_chunks(COHORTS_PER_TASK).zip(self.groups.groups.par_chunks(COHORTS_PER_TASK));
+        let tasks = self
+            .cohorts
+            .par_chunks(COHORTS_PER_TASK)
+            .zip(self.groups.groups.par_chunks(COHORTS_PER_TASK));
         let mut products = vec![Vec::<Movements>::new(); self.products.len()];
         for part in tasks.map(task).collect::<Result<Vec<_>>>()? {
             for (total, years) in products.iter_mut().zip(part) {

@@ -50,19 +50,23 @@ impl Cohort {
     pub fn add_to(&self, years: &mut Vec<Movements>, size: Size, scaling: Scaling) {
         years.resize(years.len().max(self.years), Movements::default());
         let (tariff, sum_assured) = (&*self.tariff, size.sum_assured);
-        let (premiums, mortality_factor) = (size.premiums(tariff.gross), self.mortality_factor * scaling.mortality);
+        let (premiums, mortality_factor) =
+            (size.premiums(tariff.gross), self.mortality_factor * scaling.mortality);
         let mut in_force = 1.0;
         for (k, total) in (self.duration..).zip(&mut years[..self.years]) {
             let unit = &tariff.years[k];
-            let lapsing = in_force * (self.lapse.after(k - self.duration) * scaling.lapse).clamp(0.0, 1.0);
+            let lapsing =
+                in_force * (self.lapse.after(k - self.duration) * scaling.lapse).clamp(0.0, 1.0);
             let staying = in_force - lapsing;
             let rate = self.mortality.after(k - self.duration);
-            let dying = staying * if rate == 1.0 { 1.0 } else { (rate * mortality_factor).clamp(0.0, 1.0) };
+            let dying =
+                staying * if rate == 1.0 { 1.0 } else { (rate * mortality_factor).clamp(0.0, 1.0) };
             let surviving = staying - dying;
             *total += &Movements {
                 premiums: if k < tariff.premium_term { in_force * premiums } else { 0.0 },
                 surrenders: lapsing * sum_assured * unit.surrender_value,
-                deaths: dying * (sum_assured * unit.death_benefit + premiums * unit.premiums_returned),
+                deaths: dying
+                    * (sum_assured * unit.death_benefit + premiums * unit.premiums_returned),
                 maturities: surviving * sum_assured * unit.survival_benefit,
                 opening_reserve: in_force * sum_assured * unit.opening_reserve,
                 reserve: surviving * sum_assured * unit.closing_reserve,

@@ -61,21 +61,37 @@ pub fn sensitivities(
     let central = portfolio.project(Scaling::NONE, progress)?;
     let base = in_force(&central, |_, _| {}, 0.0);
     let row = |assumption, step: f64, value: &dyn Fn(f64) -> Result<f64>| {
-        Ok(Sensitivity { assumption, step, base, down: value(-step)? - base, up: value(step)? - base })
+        Ok(Sensitivity {
+            assumption,
+            step,
+            base,
+            down: value(-step)? - base,
+            up: value(step)? - base,
+        })
     };
-    let shifted = |assumption, step, shift: Shift| row(assumption, step, &|step| Ok(in_force(&central, shift, step)));
+    let shifted = |assumption, step, shift: Shift| {
+        row(assumption, step, &|step| Ok(in_force(&central, shift, step)))
+    };
     let rows = [
         shifted("discount", steps.discount, |it, step| it.discount = it.discount.shifted(step)),
         shifted("investment_return", steps.investment_return, |it, step| {
             it.investment_return = it.investment_return.shifted(step);
         }),
-        shifted("commissions", steps.commissions, |it, step| shift_share(&mut it.assumptions.commissions, step)),
-        shifted("expenses", steps.expenses, |it, step| shift_share(&mut it.assumptions.expenses, step)),
+        shifted("commissions", steps.commissions, |it, step| {
+            shift_share(&mut it.assumptions.commissions, step)
+        }),
+        shifted("expenses", steps.expenses, |it, step| {
+            shift_share(&mut it.assumptions.expenses, step)
+        }),
         shifted("solvency_margin", steps.solvency_margin, |it, step| {
             shift_share(&mut it.assumptions.solvency_margin, step);
         }),
-        row("lapse", steps.lapse, &|step| projected(Scaling { lapse: 1.0 + step, ..Scaling::NONE })),
-        row("mortality", steps.mortality, &|step| projected(Scaling { mortality: 1.0 + step, ..Scaling::NONE })),
+        row("lapse", steps.lapse, &|step| {
+            projected(Scaling { lapse: 1.0 + step, ..Scaling::NONE })
+        }),
+        row("mortality", steps.mortality, &|step| {
+            projected(Scaling { mortality: 1.0 + step, ..Scaling::NONE })
+        }),
     ];
     let mut rows = rows.into_iter().collect::<Result<Vec<_>>>()?;
     let swing = |row: &Sensitivity| row.down.abs().max(row.up.abs());

@@ -42,11 +42,15 @@ struct Basis<'a> {
 
 impl Basis<'_> {
     /// The value, at each anniversary to the term, of what is paid on death in a policy year and on survival to its end.
-    fn benefits(&self, on_death: impl Fn(usize) -> f64, on_survival: impl Fn(usize) -> f64) -> Vec<f64> {
+    fn benefits(
+        &self,
+        on_death: impl Fn(usize) -> f64,
+        on_survival: impl Fn(usize) -> f64,
+    ) -> Vec<f64> {
         let mut values = vec![0.0; self.deaths.len() + 1];
         for (k, q) in self.deaths.iter().enumerate().rev() {
-            values[k] =
-                q * on_death(k) * self.discount.sqrt() + (1.0 - q) * self.discount * (on_survival(k) + values[k + 1]);
+            values[k] = q * on_death(k) * self.discount.sqrt()
+                + (1.0 - q) * self.discount * (on_survival(k) + values[k + 1]);
         }
         values
     }
@@ -68,15 +72,20 @@ impl Tariff {
         let basis = Basis { deaths, discount: 1.0 / (1.0 + product.technical_rate) };
         let on_death = death_benefits(product.kind, term, basis.discount);
         let on_survival = survival_benefits(product, term);
-        let returned = |k: usize| if design.return_premiums { premium_term.min(k + 1) as f64 } else { 0.0 };
+        let returned =
+            |k: usize| if design.return_premiums { premium_term.min(k + 1) as f64 } else { 0.0 };
 
-        let (assured, refunds) =
-            (basis.benefits(|k| on_death[k], |k| on_survival[k]), basis.benefits(returned, |_| 0.0));
+        let (assured, refunds) = (
+            basis.benefits(|k| on_death[k], |k| on_survival[k]),
+            basis.benefits(returned, |_| 0.0),
+        );
         let (premiums, cover) = (basis.annuity(premium_term), basis.annuity(term));
         // The refunds are gross premiums, so that premium stands on both sides of the equation of value.
         let left_of_premiums = (1.0 - design.acquisition_loading) * premiums[0] - refunds[0];
         if left_of_premiums <= 0.0 {
-            bail!("no premium can pay for its own return on death at this age and term, with this acquisition_loading");
+            bail!(
+                "no premium can pay for its own return on death at this age and term, with this acquisition_loading"
+            );
         }
         let gross = (assured[0] + design.management_loading * cover[0]) / left_of_premiums;
         let inventory = gross * (1.0 - design.acquisition_loading);

@@ -28,7 +28,12 @@ fn product(kind: ProductKind, technical_rate: f64, design: Design) -> Product {
     }
 }
 
-fn endowment(design: Design, reserve_rule: ReserveRule, term: usize, premium_term: usize) -> Tariff {
+fn endowment(
+    design: Design,
+    reserve_rule: ReserveRule,
+    term: usize,
+    premium_term: usize,
+) -> Tariff {
     let product = Product { reserve_rule, ..product(ProductKind::Endowment, 0.03, design) };
     Tariff::new(&product, &deaths(term), premium_term).unwrap()
 }
@@ -41,8 +46,14 @@ fn assert_close(found: f64, expected: f64) {
 #[test]
 fn a_two_year_endowment_worked_by_hand() {
     // At 21%, √v = 1/1.1. With q = 0.1 then 0.2: Π₁ = 0.2/1.1 + 0.8/1.21, Π₀ = 0.1/1.1 + 0.9 Π₁/1.21, ä₀ = 1 + 0.9/1.21.
-    let design = Design { management_loading: 0.01, acquisition_loading: 0.2, penalty: 0.05, ..Design::default() };
-    let tariff = Tariff::new(&product(ProductKind::Endowment, 0.21, design), &[0.1, 0.2], 2).unwrap();
+    let design = Design {
+        management_loading: 0.01,
+        acquisition_loading: 0.2,
+        penalty: 0.05,
+        ..Design::default()
+    };
+    let tariff =
+        Tariff::new(&product(ProductKind::Endowment, 0.21, design), &[0.1, 0.2], 2).unwrap();
     let last = 0.2 / 1.1 + 0.8 / 1.21;
     let pure = (0.1 / 1.1 + 0.9 * last / 1.21) / (1.0 + 0.9 / 1.21);
     assert_close(tariff.pure, pure);
@@ -53,16 +64,22 @@ fn a_two_year_endowment_worked_by_hand() {
 
 #[test]
 fn stages_round_half_up_and_never_fall_on_the_day_of_issue() {
-    let design = Design { stages: Some(vec![[0.01, 0.1], [0.58, 0.3], [1.0, 0.6]]), ..Design::default() };
+    let design =
+        Design { stages: Some(vec![[0.01, 0.1], [0.58, 0.3], [1.0, 0.6]]), ..Design::default() };
     let years = endowment(design, ReserveRule::Zillmer, 25, 25).years;
-    let paid: Vec<_> = (1..).zip(years).filter(|(_, year)| year.survival_benefit > 0.0).map(|(end, _)| end).collect();
+    let paid: Vec<_> = (1..)
+        .zip(years)
+        .filter(|(_, year)| year.survival_benefit > 0.0)
+        .map(|(end, _)| end)
+        .collect();
     assert_eq!(paid, [1, 15, 25]);
 }
 
 #[test]
 fn a_surrender_pays_after_two_premiums_or_15_per_cent_of_them() {
     let pays = |premiums, k: usize| {
-        endowment(Design::default(), ReserveRule::Zillmer, 20, premiums).years[k].surrender_value > 0.0
+        endowment(Design::default(), ReserveRule::Zillmer, 20, premiums).years[k].surrender_value
+            > 0.0
     };
     assert_eq!([pays(7, 0), pays(7, 1), pays(6, 0), pays(1, 0)], [false, true, true, true]);
 }
@@ -87,8 +104,13 @@ fn the_three_reserve_rules() {
     let deduction = |rule, k: usize| full[k] - reserves(0.03, rule)[k];
     assert!(deduction(ReserveRule::Zillmer, 9) > 0.6 * deduction(ReserveRule::Zillmer, 1));
     assert!(deduction(ReserveRule::Smooth, 9) < 0.15 * deduction(ReserveRule::Smooth, 1));
-    assert!((1..10).all(|k| deduction(ReserveRule::Smooth, k) > deduction(ReserveRule::Smooth, k + 1)));
-    assert_eq!((deduction(ReserveRule::Zillmer, 10), deduction(ReserveRule::Smooth, 10)), (0.0, 0.0));
+    assert!(
+        (1..10).all(|k| deduction(ReserveRule::Smooth, k) > deduction(ReserveRule::Smooth, k + 1))
+    );
+    assert_eq!(
+        (deduction(ReserveRule::Zillmer, 10), deduction(ReserveRule::Smooth, 10)),
+        (0.0, 0.0)
+    );
     assert_close(deduction(ReserveRule::Abated, 15), 0.05 * full[15]);
 }
 
@@ -102,7 +124,11 @@ fn the_published_financial_result_and_cost_of_capital() {
         funds: Funds::Average,
         ..Assumptions::default()
     };
-    let movements = Movements { opening_reserve: 16_817_965.56, reserve: 18_560_226.87, ..Movements::default() };
+    let movements = Movements {
+        opening_reserve: 16_817_965.56,
+        reserve: 18_560_226.87,
+        ..Movements::default()
+    };
     let accounts = Economics::new(0.0325, assumptions).accounts(1, movements);
     assert_eq!(accounts.financial.round(), 132_668.0);
     assert_eq!((accounts.capital_cost / 0.017215).round(), 840_898.0);

@@ -2,9 +2,9 @@
 
 use std::collections::HashSet;
 
+use crate::base::table::{Chart, Table};
 use crate::report::markup::{escaped, folded};
 use crate::report::{format_cell, svg};
-use crate::base::table::{Chart, Table};
 
 /// With more groups than this, the first ones are shown and the rest are folded.
 const MOST_OPEN_PICTURES: usize = 4;
@@ -23,18 +23,25 @@ impl Gallery {
     pub fn of(&mut self, table: &Table, is_leading: bool) -> String {
         let (mut open, mut rest) = (String::new(), String::new());
         for (place, chart) in table.charts().iter().enumerate() {
-            let most_open = if is_leading && place == 0 { MOST_LEADING_PICTURES } else { MOST_OPEN_PICTURES };
+            let most_open =
+                if is_leading && place == 0 { MOST_LEADING_PICTURES } else { MOST_OPEN_PICTURES };
             let groups = groups(chart, table);
-            let mut pictures: Vec<_> =
-                groups.iter().take(MOST_PICTURES).filter_map(|(name, row)| figure(chart, table, name, *row)).collect();
+            let mut pictures: Vec<_> = groups
+                .iter()
+                .take(MOST_PICTURES)
+                .filter_map(|(name, row)| figure(chart, table, name, *row))
+                .collect();
             pictures.retain(|picture| self.drawn.insert(picture.clone()));
             let shown = if pictures.len() > most_open { FIRST_PICTURES } else { pictures.len() };
             open += &pictures[..shown].concat();
             if shown < pictures.len() {
-                let mut summary = format!("{}: {shown} of {} groups are above", chart.title, groups.len());
+                let mut summary =
+                    format!("{}: {shown} of {} groups are above", chart.title, groups.len());
                 summary += &format!(", and {} are folded here.", pictures.len() - shown);
                 if groups.len() > MOST_PICTURES {
-                    summary += &format!(" A report draws the first {MOST_PICTURES}; the workbench draws any.");
+                    summary += &format!(
+                        " A report draws the first {MOST_PICTURES}; the workbench draws any."
+                    );
                 }
                 rest += &folded(&summary, &arranged(&pictures[shown..].concat()));
             }
@@ -44,7 +51,11 @@ impl Gallery {
 }
 
 fn arranged(pictures: &str) -> String {
-    if pictures.is_empty() { String::new() } else { format!("<div class=\"figures\">{pictures}</div>\n") }
+    if pictures.is_empty() {
+        String::new()
+    } else {
+        format!("<div class=\"figures\">{pictures}</div>\n")
+    }
 }
 
 /// The name and the first row of each group.
@@ -54,9 +65,13 @@ fn groups(chart: &Chart, table: &Table) -> Vec<(String, usize)> {
         return vec![(String::new(), 0)];
     }
     let mut seen = HashSet::new();
-    let is_first = |row: &usize| seen.insert(columns.iter().map(|it| it.values.cell(*row).plain()).collect::<Vec<_>>());
+    let is_first = |row: &usize| {
+        seen.insert(columns.iter().map(|it| it.values.cell(*row).plain()).collect::<Vec<_>>())
+    };
     let name = |row| {
-        let labels = columns.iter().map(|it| format!("{} {}", it.name, format_cell(it.values.cell(row), it.unit)));
+        let labels = columns
+            .iter()
+            .map(|it| format!("{} {}", it.name, format_cell(it.values.cell(row), it.unit)));
         labels.collect::<Vec<_>>().join(" · ")
     };
     (0..table.len()).filter(is_first).map(|row| (name(row), row)).collect()

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::report::markup::{element, escaped, folded, note};
-use crate::report::{counted, format_cell, svg};
 use crate::base::table::{Cell, Column, Table, Unit, Values};
 use crate::base::text::grouped;
+use crate::report::markup::{element, escaped, folded, note};
+use crate::report::{counted, format_cell, svg};
 
 /// A longer table shows its first rows, and folds the rest.
 const MOST_OPEN_ROWS: usize = 45;
@@ -38,12 +38,16 @@ pub fn grid(table: &Table) -> String {
     }
     let meaning = |column: &Column| element("dt", &column.name) + &element("dd", &column.help);
     let meanings: String = table.columns().iter().map(meaning).collect();
-    format!("{body}<div class=\"screen\">{}</div>", folded("What the columns mean", &format!("<dl>{meanings}</dl>")))
+    format!(
+        "{body}<div class=\"screen\">{}</div>",
+        folded("What the columns mean", &format!("<dl>{meanings}</dl>"))
+    )
 }
 
 fn rest(table: &Table, columns: &[&Column]) -> String {
     let last = table.len().min(MOST_ROWS);
-    let mut summary = format!("The first {FIRST_ROWS} of {} are above", counted(table.len(), "row"));
+    let mut summary =
+        format!("The first {FIRST_ROWS} of {} are above", counted(table.len(), "row"));
     let alerts = (FIRST_ROWS..table.len()).filter(|&row| table.is_alert(row)).count();
     if alerts > 0 {
         summary += &format!("; marked rows among the others: {}", grouped(alerts as f64, 0));
@@ -57,9 +61,13 @@ fn rest(table: &Table, columns: &[&Column]) -> String {
 
 /// The rows in as many tables as their width takes, each with the key columns.
 fn parts(table: &Table, columns: &[&Column], rows: Range<usize>) -> String {
-    let (keys, others): (Vec<&Column>, Vec<&Column>) = columns.iter().partition(|column| column.is_key);
-    let across = |columns: &[&Column]| columns.iter().map(|column| letters(column, rows.clone())).sum::<usize>();
-    let count = across(&others).div_ceil(MOST_LETTERS.saturating_sub(across(&keys)).max(MOST_LETTERS / 3));
+    let (keys, others): (Vec<&Column>, Vec<&Column>) =
+        columns.iter().partition(|column| column.is_key);
+    let across = |columns: &[&Column]| {
+        columns.iter().map(|column| letters(column, rows.clone())).sum::<usize>()
+    };
+    let count =
+        across(&others).div_ceil(MOST_LETTERS.saturating_sub(across(&keys)).max(MOST_LETTERS / 3));
     if count <= 1 {
         return part(table, columns, rows);
     }
@@ -80,17 +88,30 @@ fn letters(column: &Column, rows: Range<usize>) -> usize {
 fn part(table: &Table, columns: &[&Column], rows: Range<usize>) -> String {
     let head = |column: &&Column| {
         let class = if matches!(column.values, Values::Numbers(_)) { " class=\"n\"" } else { "" };
-        format!("<th{class} title=\"{}\">{}</th>", escaped(&column.help), escaped(&column.name).replace('_', "_<wbr>"))
+        format!(
+            "<th{class} title=\"{}\">{}</th>",
+            escaped(&column.help),
+            escaped(&column.name).replace('_', "_<wbr>")
+        )
     };
-    let line =
-        |row| format!("{}{}</tr>\n", row_tag(table, row), columns.iter().map(|it| cell(it, row)).collect::<String>());
+    let line = |row| {
+        format!(
+            "{}{}</tr>\n",
+            row_tag(table, row),
+            columns.iter().map(|it| cell(it, row)).collect::<String>()
+        )
+    };
     framed(&columns.iter().map(head).collect::<String>(), &rows.map(line).collect::<String>())
 }
 
 fn list(table: &Table) -> String {
     let line = |column: &Column| {
         let (name, help) = (element("td", &column.name), escaped(&column.help));
-        format!("{}{name}{}<td class=\"help\">{help}</td></tr>\n", row_tag(table, 0), cell(column, 0))
+        format!(
+            "{}{name}{}<td class=\"help\">{help}</td></tr>\n",
+            row_tag(table, 0),
+            cell(column, 0)
+        )
     };
     framed(
         "<th>Item</th><th class=\"n\">Value</th><th>Meaning</th>",
@@ -105,13 +126,19 @@ fn row_tag(table: &Table, row: usize) -> &'static str {
 fn cell(column: &Column, row: usize) -> String {
     match column.values.cell(row) {
         Cell::Trend(trend) => format!("<td>{}</td>", svg::sparkline(trend)),
-        number @ Cell::Number(_) => format!("<td class=\"n\">{}</td>", format_cell(number, column.unit)),
-        Cell::Text(text) if text.len() > LONGEST_UNBROKEN_TEXT => format!("<td class=\"long\">{}</td>", escaped(text)),
+        number @ Cell::Number(_) => {
+            format!("<td class=\"n\">{}</td>", format_cell(number, column.unit))
+        }
+        Cell::Text(text) if text.len() > LONGEST_UNBROKEN_TEXT => {
+            format!("<td class=\"long\">{}</td>", escaped(text))
+        }
         other => element("td", &format_cell(other, Unit::Text)),
     }
 }
 
 /// A table from the cells of its header and the rows of its body.
 pub fn framed(head: &str, body: &str) -> String {
-    format!("<div class=\"grid\"><table><thead><tr>{head}</tr></thead><tbody>\n{body}</tbody></table></div>\n")
+    format!(
+        "<div class=\"grid\"><table><thead><tr>{head}</tr></thead><tbody>\n{body}</tbody></table></div>\n"
+    )
 }

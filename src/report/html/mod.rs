@@ -9,10 +9,10 @@ use grid::{framed, grid};
 use super::dossier::{Dossier, Entry};
 use super::markup::{element, escaped, folded, note};
 use super::{counted, format_cell};
-use crate::study::manifest::VERSION;
-use crate::study::{Role, SECTIONS, Topic};
 use crate::base::table::{Cell, Chart, Plot, Table};
 use crate::base::text::grouped;
+use crate::study::manifest::VERSION;
+use crate::study::{Role, SECTIONS, Topic};
 
 const STYLE: &str = include_str!("style.css");
 /// Even a label that escaped its escaping could neither run nor fetch anything.
@@ -28,13 +28,20 @@ struct Chapter {
 pub fn page(dossier: &Dossier) -> String {
     let chapters = chapters(dossier);
     let section = |(number, Chapter { title, body, .. }): (usize, &Chapter)| {
-        format!("<section id=\"chapter-{number}\"><h2><span>{number}</span> {title}</h2>\n{body}</section>\n")
+        format!(
+            "<section id=\"chapter-{number}\"><h2><span>{number}</span> {title}</h2>\n{body}</section>\n"
+        )
     };
     let sections: String = (1..).zip(&chapters).map(section).collect();
-    let (title, summary, contents) = (escaped(&dossier.title), summary(dossier), contents(&chapters));
-    let subject = subject(&dossier.study_text).map(|subject| element("h4", subject)).unwrap_or_default();
-    let extent =
-        format!("{} from {}", counted(dossier.tables().count(), "table"), counted(dossier.inputs.len(), "input file"));
+    let (title, summary, contents) =
+        (escaped(&dossier.title), summary(dossier), contents(&chapters));
+    let subject =
+        subject(&dossier.study_text).map(|subject| element("h4", subject)).unwrap_or_default();
+    let extent = format!(
+        "{} from {}",
+        counted(dossier.tables().count(), "table"),
+        counted(dossier.inputs.len(), "input file")
+    );
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
@@ -53,29 +60,46 @@ fn subject(study_text: &str) -> Option<&str> {
 /// The leading results, what they rest on, and then all the other tables.
 fn chapters(dossier: &Dossier) -> Vec<Chapter> {
     let mut gallery = Gallery::default();
-    let mut results = |leading| Topic::ALL.map(|topic| results(dossier, topic, leading, &mut gallery));
+    let mut results =
+        |leading| Topic::ALL.map(|topic| results(dossier, topic, leading, &mut gallery));
+    let basis = [
+        ("Not computed", omissions(dossier)),
+        ("Assumptions", assumptions(dossier)),
+        ("Inputs", inputs(dossier)),
+    ];
     let basis =
-        [("Not computed", omissions(dossier)), ("Assumptions", assumptions(dossier)), ("Inputs", inputs(dossier))];
-    let basis = basis.map(|(title, body)| Chapter { title: title.to_owned(), tables: Vec::new(), body });
-    results(true).into_iter().chain(basis).chain(results(false)).filter(|chapter| !chapter.body.is_empty()).collect()
+        basis.map(|(title, body)| Chapter { title: title.to_owned(), tables: Vec::new(), body });
+    results(true)
+        .into_iter()
+        .chain(basis)
+        .chain(results(false))
+        .filter(|chapter| !chapter.body.is_empty())
+        .collect()
 }
 
 /// Whether a committee should meet the table before the annexes.
 fn is_leading(entry: &Entry) -> bool {
-    let opens_a_section = SECTIONS.iter().any(|it| it.tables.first().is_some_and(|spec| spec.name == entry.spec.name));
-    let explains = |chart: &Chart| matches!(chart.plot, Plot::Tornado { .. } | Plot::Waterfall { .. });
+    let opens_a_section = SECTIONS
+        .iter()
+        .any(|it| it.tables.first().is_some_and(|spec| spec.name == entry.spec.name));
+    let explains =
+        |chart: &Chart| matches!(chart.plot, Plot::Tornado { .. } | Plot::Waterfall { .. });
     let sums_up = |table: &Table| {
         let is_total = table.len() == 1 && table.columns().iter().all(|column| !column.is_key);
         is_total || table.charts().iter().any(explains)
     };
     let has_failed_or_sums_up = entry.result.as_ref().map_or(true, sums_up);
-    entry.spec.role == Role::Main || entry.topic == Topic::Capital || opens_a_section || has_failed_or_sums_up
+    entry.spec.role == Role::Main
+        || entry.topic == Topic::Capital
+        || opens_a_section
+        || has_failed_or_sums_up
 }
 
 /// What a reader who stops at the first page must have seen.
 fn summary(dossier: &Dossier) -> String {
     let failures = dossier.failures().into_iter().map(|(table, why)| format!("{table}: {why}"));
-    let mut summary = notice("failure", "These results failed, and are missing from the report", failures);
+    let mut summary =
+        notice("failure", "These results failed, and are missing from the report", failures);
     let cards: String = (dossier.headlines().into_iter())
         .map(|(headline, figure, unit)| {
             let figure = format_cell(Cell::Number(figure), unit);
@@ -87,7 +111,11 @@ fn summary(dossier: &Dossier) -> String {
     }
     summary.extend(dossier.headline_notes().iter().map(|text| note(text)));
     if let Some(cleaning) = dossier.table("data.cleaning") {
-        summary += &notice("quality", "Data quality", cleaning.notes().iter().map(|text| dossier.portable(text)));
+        summary += &notice(
+            "quality",
+            "Data quality",
+            cleaning.notes().iter().map(|text| dossier.portable(text)),
+        );
     }
     match dossier.warnings() {
         warnings if warnings.is_empty() => summary + &note("No warning was raised."),
@@ -98,21 +126,34 @@ fn summary(dossier: &Dossier) -> String {
 fn notice(class: &str, title: &str, items: impl Iterator<Item = String>) -> String {
     match items.map(|item| element("li", &item)).collect::<String>() {
         items if items.is_empty() => items,
-        items => format!("<aside class=\"{class}\">{}<ul>{items}</ul></aside>\n", element("h4", title)),
+        items => {
+            format!("<aside class=\"{class}\">{}<ul>{items}</ul></aside>\n", element("h4", title))
+        }
     }
 }
 
 fn contents(chapters: &[Chapter]) -> String {
     let item = |(number, chapter): (usize, &Chapter)| {
-        let links: Vec<_> = chapter.tables.iter().map(|name| format!("<a href=\"#{name}\">{name}</a>")).collect();
-        format!("<li><a href=\"#chapter-{number}\">{}</a><span>{}</span></li>\n", chapter.title, links.join(" "))
+        let links: Vec<_> =
+            chapter.tables.iter().map(|name| format!("<a href=\"#{name}\">{name}</a>")).collect();
+        format!(
+            "<li><a href=\"#chapter-{number}\">{}</a><span>{}</span></li>\n",
+            chapter.title,
+            links.join(" ")
+        )
     };
-    format!("<nav><h2>Contents</h2><ol>\n{}</ol></nav>\n", (1..).zip(chapters).map(item).collect::<String>())
+    format!(
+        "<nav><h2>Contents</h2><ol>\n{}</ol></nav>\n",
+        (1..).zip(chapters).map(item).collect::<String>()
+    )
 }
 
 fn results(dossier: &Dossier, topic: Topic, leading: bool, gallery: &mut Gallery) -> Chapter {
-    let is_shown = |entry: &&Entry| entry.topic == topic && (entry.result.is_ok() || entry.failure().is_some());
-    let entries: Vec<_> = dossier.entries.iter().filter(is_shown).filter(|it| is_leading(it) == leading).collect();
+    let is_shown = |entry: &&Entry| {
+        entry.topic == topic && (entry.result.is_ok() || entry.failure().is_some())
+    };
+    let entries: Vec<_> =
+        dossier.entries.iter().filter(is_shown).filter(|it| is_leading(it) == leading).collect();
     Chapter {
         title: if leading { topic.title().to_owned() } else { format!("Annex: {}", topic.title()) },
         tables: entries.iter().map(|entry| entry.spec.name).collect(),
@@ -123,10 +164,15 @@ fn results(dossier: &Dossier, topic: Topic, leading: bool, gallery: &mut Gallery
 fn article(dossier: &Dossier, entry: &Entry, gallery: &mut Gallery) -> String {
     let body = match &entry.result {
         Ok(table) => {
-            let notes: String = table.notes().iter().map(|text| note(&dossier.portable(text))).collect();
+            let notes: String =
+                table.notes().iter().map(|text| note(&dossier.portable(text))).collect();
             grid(table) + &notes + &gallery.of(table, is_leading(entry))
         }
-        Err(error) => notice("failure", "This result failed", [dossier.portable(&error.to_string())].into_iter()),
+        Err(error) => notice(
+            "failure",
+            "This result failed",
+            [dossier.portable(&error.to_string())].into_iter(),
+        ),
     };
     let (name, help) = (entry.spec.name, escaped(entry.spec.help.trim_end_matches('.')));
     format!("<article id=\"{name}\"><h3>{help} <code>{name}</code></h3>\n{body}</article>\n")
@@ -134,7 +180,11 @@ fn article(dossier: &Dossier, entry: &Entry, gallery: &mut Gallery) -> String {
 
 fn omissions(dossier: &Dossier) -> String {
     let line = |(what, why): &(String, String)| {
-        format!("<tr><td>{}</td><td class=\"long\">{}</td></tr>\n", element("code", what), escaped(why))
+        format!(
+            "<tr><td>{}</td><td class=\"long\">{}</td></tr>\n",
+            element("code", what),
+            escaped(why)
+        )
     };
     match dossier.omissions().iter().map(line).collect::<String>() {
         lines if lines.is_empty() => lines,
@@ -143,17 +193,23 @@ fn omissions(dossier: &Dossier) -> String {
 }
 
 fn assumptions(dossier: &Dossier) -> String {
-    let mut body = note("Values in bold are stated in the study; the others are defaults. Rates are fractions.");
+    let mut body = note(
+        "Values in bold are stated in the study; the others are defaults. Rates are fractions.",
+    );
     for section in dossier.assumptions.chunk_by(|a, b| a.section == b.section) {
         let mut lines = String::new();
         for setting in section {
             let key = setting.key.split_once('.').map_or(setting.key.as_str(), |(_, key)| key);
             let value = element(if setting.is_stated { "b" } else { "span" }, &setting.shown());
             let (key, help) = (element("code", key), escaped(setting.help));
-            lines += &format!("<tr><td>{key}</td><td>{value}</td><td class=\"help\">{help}</td></tr>\n");
+            lines +=
+                &format!("<tr><td>{key}</td><td>{value}</td><td class=\"help\">{help}</td></tr>\n");
         }
         let table = framed("<th>Setting</th><th>Value</th><th>Meaning</th>", &lines);
-        body += &format!("<article class=\"settings\"><h3>[{}]</h3>{table}</article>\n", section[0].section);
+        body += &format!(
+            "<article class=\"settings\"><h3>[{}]</h3>{table}</article>\n",
+            section[0].section
+        );
     }
     body
 }
@@ -163,7 +219,9 @@ fn inputs(dossier: &Dossier) -> String {
     for (name, hash) in &dossier.inputs {
         let (name, bytes) = (escaped(&name.0), grouped(hash.bytes as f64, 0));
         let hash = element("code", &hash.sha256);
-        lines += &format!("<tr><td class=\"long\">{name}</td><td class=\"n\">{bytes}</td><td>{hash}</td></tr>\n");
+        lines += &format!(
+            "<tr><td class=\"long\">{name}</td><td class=\"n\">{bytes}</td><td>{hash}</td></tr>\n"
+        );
     }
     let files = if lines.is_empty() {
         note("The study reads no file.")
@@ -171,5 +229,9 @@ fn inputs(dossier: &Dossier) -> String {
         framed("<th>File</th><th class=\"n\">Bytes</th><th>SHA-256</th>", &lines)
     };
     let text: Vec<_> = dossier.study_text.lines().map(escaped).collect();
-    files + &folded("The study file, as it was run, is folded here.", &format!("<pre>{}</pre>", text.join("\n")))
+    files
+        + &folded(
+            "The study file, as it was run, is folded here.",
+            &format!("<pre>{}</pre>", text.join("\n")),
+        )
 }

@@ -18,9 +18,14 @@ pub struct Axis {
 
 impl Axis {
     /// Just covers the values. `None` if none is finite, or if they are too far apart to draw.
-    pub fn over(values: impl IntoIterator<Item = f64>, unit: Unit, places: (f64, f64)) -> Option<Axis> {
+    pub fn over(
+        values: impl IntoIterator<Item = f64>,
+        unit: Unit,
+        places: (f64, f64),
+    ) -> Option<Axis> {
         let finite = values.into_iter().filter(|value| value.is_finite());
-        let (mut low, mut high) = finite.map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
+        let (mut low, mut high) =
+            finite.map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
         let size = low.abs().max(high.abs());
         if high - low <= (1e-9 * size).max(1e-200) {
             let margin = if size < 1e-100 || unit == Unit::Index { 1.0 } else { 0.1 * size };
@@ -33,14 +38,18 @@ impl Axis {
 
     /// Widened to end on ticks.
     pub fn rounded(self) -> Axis {
-        let (low, high) = ((self.low / self.step + 1e-9).floor(), (self.high / self.step - 1e-9).ceil());
+        let (low, high) =
+            ((self.low / self.step + 1e-9).floor(), (self.high / self.step - 1e-9).ceil());
         Axis { low: low * self.step, high: high * self.step, ..self }
     }
 
     /// Widened to zero, unless that would flatten the values.
     pub fn near_zero(self) -> Axis {
         let is_near = self.low > 0.0 && self.low < 0.5 * self.high;
-        is_near.then(|| Axis::over([0.0, self.high], self.unit, self.places)).flatten().unwrap_or(self)
+        is_near
+            .then(|| Axis::over([0.0, self.high], self.unit, self.places))
+            .flatten()
+            .unwrap_or(self)
     }
 
     /// Values beyond the axis are at its end.
@@ -55,9 +64,14 @@ impl Axis {
 
     /// The place and the label of each tick.
     pub fn ticks(&self) -> Vec<(f64, String)> {
-        let (first, last) =
-            ((self.low / self.step - 1e-9).ceil() as i64, (self.high / self.step + 1e-9).floor() as i64);
-        (first..=last).map(|count| count as f64 * self.step).map(|tick| (self.place(tick), self.label(tick))).collect()
+        let (first, last) = (
+            (self.low / self.step - 1e-9).ceil() as i64,
+            (self.high / self.step + 1e-9).floor() as i64,
+        );
+        (first..=last)
+            .map(|count| count as f64 * self.step)
+            .map(|tick| (self.place(tick), self.label(tick)))
+            .collect()
     }
 
     fn label(&self, tick: f64) -> String {
@@ -83,7 +97,13 @@ mod tests {
     use super::*;
 
     fn labels(values: [f64; 2], unit: Unit) -> Vec<String> {
-        Axis::over(values, unit, (0.0, 1.0)).unwrap().rounded().ticks().into_iter().map(|(_, label)| label).collect()
+        Axis::over(values, unit, (0.0, 1.0))
+            .unwrap()
+            .rounded()
+            .ticks()
+            .into_iter()
+            .map(|(_, label)| label)
+            .collect()
     }
 
     #[test]
@@ -95,7 +115,10 @@ mod tests {
 
     #[test]
     fn one_value_has_room_and_none_has_no_axis() {
-        assert_eq!(Axis::over([7.0, f64::NAN], Unit::Index, (0.0, 100.0)).unwrap().place(7.0), 50.0);
+        assert_eq!(
+            Axis::over([7.0, f64::NAN], Unit::Index, (0.0, 100.0)).unwrap().place(7.0),
+            50.0
+        );
         assert!(Axis::over([f64::NAN, f64::INFINITY], Unit::Rate, (0.0, 1.0)).is_none());
     }
 }

@@ -3,8 +3,8 @@
 use super::axis::Axis;
 use super::canvas::{Anchor, Canvas, INK, LINE, Mark, WIDTH, colour, room_for, shortened};
 use super::{Data, Drawing, measure};
-use crate::report::{format_cell, format_change};
 use crate::base::table::{Cell, Unit};
+use crate::report::{format_cell, format_change};
 
 const MOST_ROWS: usize = 40;
 const MOST_LABEL_LETTERS: usize = 30;
@@ -32,8 +32,10 @@ pub fn grouped(data: &Data, labels: &[String], values: &[String]) -> Option<Draw
 
 /// The widest swing first.
 pub fn tornado(data: &Data, label: &str, low: &str, high: &str) -> Option<Drawing> {
-    let mut chart = side_by_side(data, &[label.to_owned()], &[low.to_owned(), high.to_owned()], format_change)?;
-    let swing = |bars: &[Option<Bar>]| bars.iter().flatten().map(|bar| bar.to.abs()).fold(0.0, f64::max);
+    let mut chart =
+        side_by_side(data, &[label.to_owned()], &[low.to_owned(), high.to_owned()], format_change)?;
+    let swing =
+        |bars: &[Option<Bar>]| bars.iter().flatten().map(|bar| bar.to.abs()).fold(0.0, f64::max);
     chart.rows.sort_by(|a, b| swing(&b.1).total_cmp(&swing(&a.1)));
     chart.draw()
 }
@@ -44,9 +46,12 @@ pub fn waterfall(data: &Data, label: &str, value: &str) -> Option<Drawing> {
     let bar = |(place, value): (usize, f64)| {
         let bar = match value {
             _ if !value.is_finite() => return vec![None],
-            _ if place == 0 || place == last => {
-                Bar { from: 0.0, to: value, colour: total, figure: format_cell(Cell::Number(value), unit) }
-            }
+            _ if place == 0 || place == last => Bar {
+                from: 0.0,
+                to: value,
+                colour: total,
+                figure: format_cell(Cell::Number(value), unit),
+            },
             _ => {
                 let colour = if value < 0.0 { FALL } else { rise };
                 Bar { from: level, to: level + value, colour, figure: format_change(value, unit) }
@@ -55,24 +60,47 @@ pub fn waterfall(data: &Data, label: &str, value: &str) -> Option<Drawing> {
         level = bar.to;
         vec![Some(bar)]
     };
-    let rows = data.labels(label).into_iter().zip(data.numbers(value).into_iter().enumerate().map(bar)).collect();
+    let rows = data
+        .labels(label)
+        .into_iter()
+        .zip(data.numbers(value).into_iter().enumerate().map(bar))
+        .collect();
     let legend = [(total, "level"), (rise, "rise"), (FALL, "fall")];
-    Rows { rows, unit, legend: legend.map(|(colour, name)| (Mark::Area(colour, 1.0), name.to_owned())).into() }.draw()
+    Rows {
+        rows,
+        unit,
+        legend: legend.map(|(colour, name)| (Mark::Area(colour, 1.0), name.to_owned())).into(),
+    }
+    .draw()
 }
 
-fn side_by_side(data: &Data, labels: &[String], values: &[String], shown: fn(f64, Unit) -> String) -> Option<Rows> {
+fn side_by_side(
+    data: &Data,
+    labels: &[String],
+    values: &[String],
+    shown: fn(f64, Unit) -> String,
+) -> Option<Rows> {
     let labels: Vec<_> = labels.iter().map(|name| data.labels(name)).collect();
     let columns: Vec<_> = values.iter().map(|name| (data.numbers(name), data.unit(name))).collect();
     let row = |row: usize| {
         let bar = |(series, (numbers, unit)): (usize, &(Vec<f64>, Unit))| {
             let to = numbers[row];
-            to.is_finite().then(|| Bar { from: 0.0, to, colour: colour(series), figure: shown(to, *unit) })
+            to.is_finite().then(|| Bar {
+                from: 0.0,
+                to,
+                colour: colour(series),
+                figure: shown(to, *unit),
+            })
         };
-        let label: Vec<_> = labels.iter().map(|labels| labels[row].as_str()).filter(|it| !it.is_empty()).collect();
+        let label: Vec<_> =
+            labels.iter().map(|labels| labels[row].as_str()).filter(|it| !it.is_empty()).collect();
         (label.join(", "), columns.iter().enumerate().map(bar).collect())
     };
-    let legend =
-        values.iter().enumerate().map(|(series, name)| (Mark::Area(colour(series), 1.0), name.clone())).collect();
+    let legend = values
+        .iter()
+        .enumerate()
+        .map(|(series, name)| (Mark::Area(colour(series), 1.0), name.clone()))
+        .collect();
     Some(Rows { rows: (0..data.rows.len()).map(row).collect(), unit: columns.first()?.1, legend })
 }
 
@@ -80,8 +108,12 @@ impl Rows {
     fn draw(&self) -> Option<Drawing> {
         let rows = &self.rows[..self.rows.len().min(MOST_ROWS)];
         let bars = || rows.iter().flat_map(|(_, bars)| bars.iter().flatten());
-        let labels: Vec<_> = rows.iter().map(|(label, _)| shortened(label, MOST_LABEL_LETTERS)).collect();
-        let sides = (room_for(&labels).max(24.0), WIDTH - room_for(bars().map(|bar| &bar.figure)).max(24.0));
+        let labels: Vec<_> =
+            rows.iter().map(|(label, _)| shortened(label, MOST_LABEL_LETTERS)).collect();
+        let sides = (
+            room_for(&labels).max(24.0),
+            WIDTH - room_for(bars().map(|bar| &bar.figure)).max(24.0),
+        );
         let across = Axis::over(bars().flat_map(|bar| [bar.from, bar.to]), self.unit, sides)?;
         let series = rows.first()?.1.len();
         let thickness = if series == 1 { LINE } else { 13.0 };
@@ -97,10 +129,19 @@ impl Rows {
         for (place, (label, (_, bars))) in labels.iter().zip(rows).enumerate() {
             let top = TOP + pitch * place as f64;
             canvas.text((sides.0 - 8.0, top + pitch / 2.0), Anchor::End, label);
-            for (slot, bar) in bars.iter().enumerate().filter_map(|(slot, bar)| Some((slot, bar.as_ref()?))) {
+            for (slot, bar) in
+                bars.iter().enumerate().filter_map(|(slot, bar)| Some((slot, bar.as_ref()?)))
+            {
                 let y = top + GAP / 2.0 + thickness * slot as f64;
-                let (left, right) = (across.place(bar.from.min(bar.to)), across.place(bar.from.max(bar.to)));
-                canvas.bar((left, y), (right.max(left + 0.8), y + thickness - 1.0), bar.colour, 1.0, "");
+                let (left, right) =
+                    (across.place(bar.from.min(bar.to)), across.place(bar.from.max(bar.to)));
+                canvas.bar(
+                    (left, y),
+                    (right.max(left + 0.8), y + thickness - 1.0),
+                    bar.colour,
+                    1.0,
+                    "",
+                );
                 canvas.text((right + 5.0, y + thickness / 2.0 - 0.5), Anchor::Start, &bar.figure);
             }
         }

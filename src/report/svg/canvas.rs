@@ -13,7 +13,8 @@ pub const INK: &str = "#5a6775";
 const GRID: &str = "#e3e8ed";
 
 /// Told apart by readers who are colour-blind.
-const COLOURS: [&str; 7] = ["#1f5a96", "#d9730d", "#1b8a6b", "#a8488c", "#4ba3d9", "#8a6d1b", "#444c55"];
+const COLOURS: [&str; 7] =
+    ["#1f5a96", "#d9730d", "#1b8a6b", "#a8488c", "#4ba3d9", "#8a6d1b", "#444c55"];
 
 pub type Point = (f64, f64);
 
@@ -56,15 +57,26 @@ impl Canvas {
     /// `y` is the middle of the letters.
     pub fn text(&mut self, (x, y): Point, anchor: Anchor, text: &str) {
         let anchor = ["start", "middle", "end"][anchor as usize];
-        self.0 += &format!("<text x=\"{x:.1}\" y=\"{:.1}\" text-anchor=\"{anchor}\">{}</text>", y + 4.0, escaped(text));
+        self.0 += &format!(
+            "<text x=\"{x:.1}\" y=\"{:.1}\" text-anchor=\"{anchor}\">{}</text>",
+            y + 4.0,
+            escaped(text)
+        );
     }
 
     /// Between two opposite corners. `hint` is shown under the pointer.
     pub fn bar(&mut self, a: Point, b: Point, colour: &str, opacity: f64, hint: &str) {
-        let (x, y, width, height) = (a.0.min(b.0), a.1.min(b.1), (a.0 - b.0).abs(), (a.1 - b.1).abs());
-        self.0 += &format!("<rect x=\"{x:.1}\" y=\"{y:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" ");
+        let (x, y, width, height) =
+            (a.0.min(b.0), a.1.min(b.1), (a.0 - b.0).abs(), (a.1 - b.1).abs());
+        self.0 += &format!(
+            "<rect x=\"{x:.1}\" y=\"{y:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" "
+        );
         self.0 += &format!("fill=\"{colour}\" opacity=\"{opacity:.2}\"");
-        self.0 += &if hint.is_empty() { "/>".to_owned() } else { format!("><title>{}</title></rect>", escaped(hint)) };
+        self.0 += &if hint.is_empty() {
+            "/>".to_owned()
+        } else {
+            format!("><title>{}</title></rect>", escaped(hint))
+        };
     }
 
     pub fn stroke(&mut self, points: &[Point], colour: &str, width: f64) {
@@ -79,7 +91,8 @@ impl Canvas {
             Mark::Line(colour) if points.len() > 1 => self.stroke(points, colour, 1.8),
             Mark::Line(colour) | Mark::Dot(colour) => {
                 let size = if points.len() > 60 { 3.0 } else { 5.0 };
-                let dots: String = points.iter().map(|(x, y)| format!("M{x:.1} {y:.1}h0")).collect();
+                let dots: String =
+                    points.iter().map(|(x, y)| format!("M{x:.1} {y:.1}h0")).collect();
                 self.0 += &format!(
                     "<path d=\"{dots}\" stroke=\"{colour}\" stroke-width=\"{size}\" stroke-linecap=\"round\"/>"
                 );
@@ -87,8 +100,9 @@ impl Canvas {
             // The outline keeps a band of one point in sight.
             Mark::Area(colour, opacity) => {
                 let outline = if points.len() == 2 { 6 } else { 0 };
-                let paint =
-                    format!("fill=\"{colour}\" stroke=\"{colour}\" stroke-width=\"{outline}\" opacity=\"{opacity}\"");
+                let paint = format!(
+                    "fill=\"{colour}\" stroke=\"{colour}\" stroke-width=\"{outline}\" opacity=\"{opacity}\""
+                );
                 self.path(points, &paint);
             }
         }
@@ -111,7 +125,9 @@ impl Canvas {
             match *mark {
                 Mark::Line(_) => self.plot(&[(x, y), (x + 14.0, y)], *mark),
                 Mark::Dot(_) => self.plot(&[(x + 7.0, y)], *mark),
-                Mark::Area(colour, opacity) => self.bar((x, y - 5.0), (x + 14.0, y + 5.0), colour, opacity, ""),
+                Mark::Area(colour, opacity) => {
+                    self.bar((x, y - 5.0), (x + 14.0, y + 5.0), colour, opacity, "")
+                }
             }
             self.text((x + 19.0, y), Anchor::Start, &name);
             x += width;

@@ -3,8 +3,8 @@
 use super::axis::Axis;
 use super::canvas::{Anchor, Canvas, INK, Mark, WIDTH, colour};
 use super::{Data, Drawing, measure, runs};
-use crate::report::format_cell;
 use crate::base::table::{Cell, Lines};
+use crate::report::format_cell;
 
 const SIDES: (f64, f64) = (56.0, WIDTH - 18.0);
 const TOP: f64 = 26.0;
@@ -22,17 +22,28 @@ pub fn lines(data: &Data, plot: &Lines) -> Option<Drawing> {
     let data = &Data { rows: &rows, ..*data };
     let xs = data.numbers(&plot.x);
     let half_step = if plot.volume.is_some() { smallest_gap(&xs) / 2.0 } else { 0.0 };
-    let across = Axis::over(xs.iter().flat_map(|x| [x - half_step, x + half_step]), data.unit(&plot.x), SIDES)?;
+    let across = Axis::over(
+        xs.iter().flat_map(|x| [x - half_step, x + half_step]),
+        data.unit(&plot.x),
+        SIDES,
+    )?;
     let (up, mut measured) = upright(data, plot)?;
 
     let mut canvas = Canvas::default();
-    let volume = plot.volume.as_ref().filter(|name| data.numbers(name).iter().any(|volume| *volume > 0.0));
-    let end = canvas.level_axis(&across, (TOP, if volume.is_some() { VOLUME.1 } else { BOTTOM }), &plot.x);
+    let volume =
+        plot.volume.as_ref().filter(|name| data.numbers(name).iter().any(|volume| *volume > 0.0));
+    let end = canvas.level_axis(
+        &across,
+        (TOP, if volume.is_some() { VOLUME.1 } else { BOTTOM }),
+        &plot.x,
+    );
     canvas.upright_axis(&up, SIDES);
     let mut legend = Vec::new();
     for (lower, upper) in &plot.bands {
-        let (mark, edges) = (Mark::Area(colour(0), 0.16), [data.numbers(lower), data.numbers(upper)]);
-        let both: Vec<_> = (0..xs.len()).map(|row| xs[row] + 0.0 * edges[0][row] * edges[1][row]).collect();
+        let (mark, edges) =
+            (Mark::Area(colour(0), 0.16), [data.numbers(lower), data.numbers(upper)]);
+        let both: Vec<_> =
+            (0..xs.len()).map(|row| xs[row] + 0.0 * edges[0][row] * edges[1][row]).collect();
         let [below, above] = edges.each_ref().map(|edge| runs(&both, edge, &across, &up));
         for (below, above) in below.iter().zip(&above) {
             canvas.plot(&below.iter().chain(above.iter().rev()).copied().collect::<Vec<_>>(), mark);
@@ -44,8 +55,13 @@ pub fn lines(data: &Data, plot: &Lines) -> Option<Drawing> {
         let shade = Mark::Area(colour(0), 1.0 - 0.84f64.powi(legend.len() as i32 + 1));
         legend.extend((!below.is_empty()).then(|| (shade, format!("{lower} to {upper}"))));
     }
-    let dots = plot.points.iter().zip(plot.lines.len()..).map(|(name, series)| (name, Mark::Dot(colour(series))));
-    for (name, mark) in dots.chain(plot.lines.iter().zip(0..).map(|(name, series)| (name, Mark::Line(colour(series)))))
+    let dots = plot
+        .points
+        .iter()
+        .zip(plot.lines.len()..)
+        .map(|(name, series)| (name, Mark::Dot(colour(series))));
+    for (name, mark) in dots
+        .chain(plot.lines.iter().zip(0..).map(|(name, series)| (name, Mark::Line(colour(series)))))
     {
         let runs = runs(&xs, &data.numbers(name), &across, &up);
         match mark {
@@ -65,16 +81,30 @@ fn upright(data: &Data, plot: &Lines) -> Option<(Axis, String)> {
     let edges = || plot.bands.iter().flat_map(|(lower, upper)| [lower, upper]);
     let series = || plot.lines.iter().chain(&plot.points);
     let unit = data.unit(series().chain(edges()).next()?);
-    let mut values: Vec<_> = series().flat_map(|name| data.numbers(name)).filter(|value| value.is_finite()).collect();
+    let mut values: Vec<_> =
+        series().flat_map(|name| data.numbers(name)).filter(|value| value.is_finite()).collect();
     // The interval of a rate with hardly any exposure would flatten all the rest.
-    let (low, high) = values.iter().fold((0.0f64, 0.0f64), |(low, high), &value| (low.min(value), high.max(value)));
-    let reach = if high > low && plot.volume.is_some() { BAND_REACH * (high - low) } else { f64::INFINITY };
-    values.extend(edges().flat_map(|name| data.numbers(name)).map(|edge| edge.clamp(low - reach, high + reach)));
+    let (low, high) = values
+        .iter()
+        .fold((0.0f64, 0.0f64), |(low, high), &value| (low.min(value), high.max(value)));
+    let reach =
+        if high > low && plot.volume.is_some() { BAND_REACH * (high - low) } else { f64::INFINITY };
+    values.extend(
+        edges()
+            .flat_map(|name| data.numbers(name))
+            .map(|edge| edge.clamp(low - reach, high + reach)),
+    );
     Some((Axis::over(values, unit, (BOTTOM, TOP))?.near_zero().rounded(), measure(unit).to_owned()))
 }
 
 /// Draws the strip of volumes, and gives its entry in the legend.
-fn volumes(canvas: &mut Canvas, data: &Data, name: &str, xs: &[f64], across: &Axis) -> Option<(Mark, String)> {
+fn volumes(
+    canvas: &mut Canvas,
+    data: &Data,
+    name: &str,
+    xs: &[f64],
+    across: &Axis,
+) -> Option<(Mark, String)> {
     let (volumes, unit) = (data.numbers(name), data.unit(name));
     let up = Axis::over(volumes.iter().copied().chain([0.0]), unit, (VOLUME.1, VOLUME.0))?;
     let half = smallest_gap(xs) * if xs.len() > 60 { 0.5 } else { 0.42 };
@@ -82,7 +112,8 @@ fn volumes(canvas: &mut Canvas, data: &Data, name: &str, xs: &[f64], across: &Ax
         [(x - half, 0.0), (x - half, volume), (x + half, volume), (x + half, 0.0)]
             .map(|(x, y)| (across.place(x), up.place(y)))
     };
-    let outline: Vec<_> = xs.iter().zip(&volumes).filter(|(x, y)| (*x + *y).is_finite()).flat_map(corners).collect();
+    let outline: Vec<_> =
+        xs.iter().zip(&volumes).filter(|(x, y)| (*x + *y).is_finite()).flat_map(corners).collect();
     canvas.plot(&outline, VOLUME_MARK);
     let most = format_cell(Cell::Number(volumes.into_iter().fold(0.0, f64::max)), unit);
     Some((VOLUME_MARK, format!("{name}, up to {most}")))
@@ -92,12 +123,14 @@ pub fn histogram(data: &Data, x: &str, count: &str) -> Option<Drawing> {
     let (xs, counts) = (data.numbers(x), data.numbers(count));
     let half = smallest_gap(&xs) / 2.0;
     let across = Axis::over(xs.iter().flat_map(|x| [x - half, x + half]), data.unit(x), SIDES)?;
-    let up = Axis::over(counts.iter().copied().chain([0.0]), data.unit(count), (BOTTOM, TOP))?.rounded();
+    let up =
+        Axis::over(counts.iter().copied().chain([0.0]), data.unit(count), (BOTTOM, TOP))?.rounded();
     let mut canvas = Canvas::default();
     let height = canvas.level_axis(&across, (TOP, BOTTOM), x);
     canvas.upright_axis(&up, SIDES);
     canvas.text((0.0, 10.0), Anchor::Start, count);
-    for ((x, count), hint) in xs.iter().zip(&counts).zip(data.labels(count)).filter(|((x, y), _)| (*x + *y).is_finite())
+    for ((x, count), hint) in
+        xs.iter().zip(&counts).zip(data.labels(count)).filter(|((x, y), _)| (*x + *y).is_finite())
     {
         let (left, right) = (across.place(x - 0.94 * half), across.place(x + 0.94 * half));
         canvas.bar((left, up.place(0.0)), (right, up.place(*count)), colour(0), 0.85, &hint);
@@ -108,5 +141,6 @@ pub fn histogram(data: &Data, x: &str, count: &str) -> Option<Drawing> {
 /// Between neighbours; a lone value gets a width that suits its size.
 fn smallest_gap(xs: &[f64]) -> f64 {
     let gaps = xs.windows(2).map(|pair| (pair[1] - pair[0]).abs()).filter(|gap| *gap > 0.0);
-    gaps.reduce(f64::min).unwrap_or_else(|| xs.first().filter(|x| **x != 0.0).map_or(1.0, |x| x.abs().min(1.0)))
+    gaps.reduce(f64::min)
+        .unwrap_or_else(|| xs.first().filter(|x| **x != 0.0).map_or(1.0, |x| x.abs().min(1.0)))
 }

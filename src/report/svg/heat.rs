@@ -4,9 +4,9 @@ use std::collections::HashMap;
 
 use super::canvas::{Anchor, Canvas, LINE, Mark, WIDTH, colour, room_for, shortened};
 use super::{Data, Drawing};
-use crate::report::format_cell;
 use crate::base::table::Cell;
 use crate::base::text::natural_order;
+use crate::report::format_cell;
 
 const TOP: f64 = 22.0;
 const TALLEST: f64 = 300.0;
@@ -17,11 +17,15 @@ const PALEST: f64 = 0.06;
 
 pub fn map(data: &Data, x: &str, y: &str, value: &str, centre: f64) -> Option<Drawing> {
     let (columns, rows, values) = (Classes::of(data, x), Classes::of(data, y), data.numbers(value));
-    let mut gaps: Vec<_> = values.iter().map(|value| (value - centre).abs()).filter(|gap| gap.is_finite()).collect();
+    let mut gaps: Vec<_> =
+        values.iter().map(|value| (value - centre).abs()).filter(|gap| gap.is_finite()).collect();
     gaps.sort_by(f64::total_cmp);
     let reach = gaps.get((UNSATURATED * gaps.len() as f64) as usize)?.max(1e-12);
     let shade = |value: f64| {
-        (colour(usize::from(value > centre)), PALEST + (1.0 - PALEST) * ((value - centre).abs() / reach).min(1.0))
+        (
+            colour(usize::from(value > centre)),
+            PALEST + (1.0 - PALEST) * ((value - centre).abs() / reach).min(1.0),
+        )
     };
 
     let left = room_for(&rows.names);
@@ -29,30 +33,51 @@ pub fn map(data: &Data, x: &str, y: &str, value: &str, centre: f64) -> Option<Dr
     let height = (TALLEST / rows.names.len() as f64).min(22.0);
     let bottom = TOP + height * rows.names.len() as f64;
     let mut canvas = Canvas::default();
-    for (cell, figure) in data.labels(value).iter().enumerate().filter(|(cell, _)| values[*cell].is_finite()) {
+    for (cell, figure) in
+        data.labels(value).iter().enumerate().filter(|(cell, _)| values[*cell].is_finite())
+    {
         let (column, row) = (columns.places[cell], rows.places[cell]);
         let corner = (left + width * column as f64, TOP + height * row as f64);
         let (colour, opacity) = shade(values[cell]);
         let hint = format!("{x} {}, {y} {}: {figure}", columns.names[column], rows.names[row]);
-        canvas.bar(corner, (corner.0 + 0.96 * width, corner.1 + 0.94 * height), colour, opacity, &hint);
+        canvas.bar(
+            corner,
+            (corner.0 + 0.96 * width, corner.1 + 0.94 * height),
+            colour,
+            opacity,
+            &hint,
+        );
     }
     for (row, name) in rows.names.iter().enumerate().step_by((LINE / height).ceil() as usize) {
         canvas.text((left - 6.0, TOP + height * (row as f64 + 0.5)), Anchor::End, name);
     }
-    for (column, name) in columns.names.iter().enumerate().step_by((room_for(&columns.names) / width).ceil() as usize) {
+    for (column, name) in
+        columns.names.iter().enumerate().step_by((room_for(&columns.names) / width).ceil() as usize)
+    {
         canvas.text((left + width * (column as f64 + 0.5), bottom + 10.0), Anchor::Middle, name);
     }
     canvas.text((0.0, 10.0), Anchor::Start, y);
-    canvas.text((left + width * columns.names.len() as f64 / 2.0, bottom + 10.0 + LINE), Anchor::Middle, x);
+    canvas.text(
+        (left + width * columns.names.len() as f64 / 2.0, bottom + 10.0 + LINE),
+        Anchor::Middle,
+        x,
+    );
 
     let entry = |(at, words): (f64, &str)| {
         let (colour, opacity) = shade(at);
-        (Mark::Area(colour, opacity), format!("{value} {}{words}", format_cell(Cell::Number(at), data.unit(value))))
+        (
+            Mark::Area(colour, opacity),
+            format!("{value} {}{words}", format_cell(Cell::Number(at), data.unit(value))),
+        )
     };
     let lowest = values.iter().copied().fold(centre, f64::min).max(centre - reach);
     let highest = values.iter().copied().fold(centre, f64::max).min(centre + reach);
     let keys = [(lowest, " or less"), (centre, ""), (highest, " or more")];
-    let legend: Vec<_> = keys.into_iter().filter(|(at, words)| *at != centre || words.is_empty()).map(entry).collect();
+    let legend: Vec<_> = keys
+        .into_iter()
+        .filter(|(at, words)| *at != centre || words.is_empty())
+        .map(entry)
+        .collect();
     let end = canvas.legend(bottom + 20.0 + LINE, &legend);
     Some((canvas, end))
 }
@@ -66,13 +91,15 @@ struct Classes {
 impl Classes {
     /// Numbers are sorted; words keep the table's order.
     fn of(data: &Data, column: &str) -> Classes {
-        let labels: Vec<_> = data.rows.iter().map(|&row| data.table.cell(row, column).plain()).collect();
+        let labels: Vec<_> =
+            data.rows.iter().map(|&row| data.table.cell(row, column).plain()).collect();
         let mut seen = std::collections::HashSet::new();
         let mut names: Vec<_> = labels.iter().filter(|label| seen.insert(*label)).collect();
         if names.iter().all(|name| name.parse::<f64>().is_ok()) {
             names.sort_by(|a, b| natural_order(a, b));
         }
-        let place_of: HashMap<_, _> = names.iter().zip(0..).map(|(name, place)| (*name, place)).collect();
+        let place_of: HashMap<_, _> =
+            names.iter().zip(0..).map(|(name, place)| (*name, place)).collect();
         Classes {
             places: labels.iter().map(|label| place_of[label]).collect(),
             names: names.iter().map(|name| shortened(name, MOST_LABEL_LETTERS)).collect(),

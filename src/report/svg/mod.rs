@@ -40,7 +40,8 @@ pub fn draw(plot: &Plot, table: &Table, rows: &[usize], title: &str) -> Option<S
 /// Rises from zero, or from the lowest value if that is negative.
 pub fn sparkline(values: &[f64]) -> String {
     let across = Axis::over([0.0, values.len() as f64 - 1.0], Unit::Index, (3.0, 107.0));
-    let (Some(across), Some(up)) = (across, Axis::over(values.iter().copied().chain([0.0]), Unit::Number, (18.0, 2.0)))
+    let (Some(across), Some(up)) =
+        (across, Axis::over(values.iter().copied().chain([0.0]), Unit::Number, (18.0, 2.0)))
     else {
         return String::new();
     };
@@ -49,7 +50,11 @@ pub fn sparkline(values: &[f64]) -> String {
     for run in runs(&places, values, &across, &up) {
         let ground = [run[run.len() - 1], run[0]].map(|(x, _)| (x, up.place(0.0)));
         canvas.plot(&[&run[..], &ground].concat(), Mark::Area(colour(0), 0.15));
-        if run.len() > 1 { canvas.stroke(&run, colour(0), 1.1) } else { canvas.plot(&run, Mark::Dot(colour(0))) }
+        if run.len() > 1 {
+            canvas.stroke(&run, colour(0), 1.1)
+        } else {
+            canvas.plot(&run, Mark::Dot(colour(0)))
+        }
     }
     format!("<svg width=\"110\" height=\"20\" aria-hidden=\"true\">{}</svg>", canvas.into_marks())
 }
@@ -57,8 +62,11 @@ pub fn sparkline(values: &[f64]) -> String {
 /// The unbroken stretches of a series: a line does not cross an undefined value.
 fn runs(xs: &[f64], ys: &[f64], across: &Axis, up: &Axis) -> Vec<Vec<Point>> {
     let points: Vec<_> = xs.iter().copied().zip(ys.iter().copied()).collect();
-    let stretches = points.split(|(x, y)| !x.is_finite() || !y.is_finite()).filter(|run| !run.is_empty());
-    stretches.map(|run| run.iter().map(|&(x, y)| (across.place(x), up.place(y))).collect()).collect()
+    let stretches =
+        points.split(|(x, y)| !x.is_finite() || !y.is_finite()).filter(|run| !run.is_empty());
+    stretches
+        .map(|run| run.iter().map(|&(x, y)| (across.place(x), up.place(y))).collect())
+        .collect()
 }
 
 impl Data<'_> {
@@ -72,7 +80,10 @@ impl Data<'_> {
     }
 
     fn labels(&self, column: &str) -> Vec<String> {
-        self.rows.iter().map(|&row| format_cell(self.table.cell(row, column), self.unit(column))).collect()
+        self.rows
+            .iter()
+            .map(|&row| format_cell(self.table.cell(row, column), self.unit(column)))
+            .collect()
     }
 
     fn unit(&self, column: &str) -> Unit {

@@ -7,7 +7,12 @@ use crate::base::table::Lines;
 fn table(rows: &[(f64, f64)]) -> Table {
     let rows: Vec<_> = rows.iter().enumerate().collect();
     let table = Table::of("made.up", &rows).label("name", "", |row| format!("<b>{}", row.0));
-    table.index("x", "", |row| row.0).amount("a", "", |row| row.1.0).amount("b", "", |row| row.1.1).done().unwrap()
+    table
+        .index("x", "", |row| row.0)
+        .amount("a", "", |row| row.1.0)
+        .amount("b", "", |row| row.1.1)
+        .done()
+        .unwrap()
 }
 
 fn plots() -> [Plot; 6] {
@@ -28,23 +33,29 @@ fn drawn(plot: &Plot, rows: &[(f64, f64)]) -> Option<String> {
 
 /// The value of an attribute in each rectangle.
 fn of_bars(picture: &str, attribute: &str) -> Vec<f64> {
-    let value = |bar: &str| bar.split(&format!(" {attribute}=\"")).nth(1)?.split('"').next()?.parse().ok();
+    let value =
+        |bar: &str| bar.split(&format!(" {attribute}=\"")).nth(1)?.split('"').next()?.parse().ok();
     picture.split("<rect").skip(1).filter_map(value).collect()
 }
 
 #[test]
 fn every_kind_of_plot_is_drawn_unless_it_has_no_rows() {
     for plot in plots() {
-        assert!(drawn(&plot, &[(1.0, 2.0), (3.0, 5.0)]).is_some() && drawn(&plot, &[]).is_none(), "{plot:?}");
+        assert!(
+            drawn(&plot, &[(1.0, 2.0), (3.0, 5.0)]).is_some() && drawn(&plot, &[]).is_none(),
+            "{plot:?}"
+        );
     }
 }
 
 #[test]
 fn the_steps_of_a_waterfall_start_where_the_last_ended() {
-    let picture = drawn(&plots()[4], &[(100.0, 0.0), (100.0, 0.0), (-150.0, 0.0), (50.0, 0.0)]).unwrap();
+    let picture =
+        drawn(&plots()[4], &[(100.0, 0.0), (100.0, 0.0), (-150.0, 0.0), (50.0, 0.0)]).unwrap();
     let (lefts, widths) = (of_bars(&picture, "x"), of_bars(&picture, "width"));
     let amount = |length: f64| (100.0 * length / widths[0]).round();
-    let spans: Vec<_> = (0..4).map(|bar| (amount(lefts[bar] - lefts[0]), amount(widths[bar]))).collect();
+    let spans: Vec<_> =
+        (0..4).map(|bar| (amount(lefts[bar] - lefts[0]), amount(widths[bar]))).collect();
     assert_eq!(spans, [(0.0, 100.0), (100.0, 100.0), (50.0, 150.0), (0.0, 50.0)]);
 }
 

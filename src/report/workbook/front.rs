@@ -3,8 +3,8 @@
 use rust_xlsxwriter::{Color, Format, FormatAlign, Url, Worksheet, XlsxError};
 
 use super::sheet::{fitted, heading, number_format, text_format};
-use crate::report::dossier::{Dossier, Entry};
 use crate::base::settings::Value;
+use crate::report::dossier::{Dossier, Entry};
 use crate::study::manifest::VERSION;
 
 pub const NAMES: [&str; 3] = ["Contents", "Assumptions", "Notes"];
@@ -18,20 +18,37 @@ pub fn sheets(dossier: &Dossier, contents: &[(String, &Entry)]) -> Written<[Work
 
 fn overview(dossier: &Dossier, contents: &[(String, &Entry)]) -> Written<Worksheet> {
     let mut page = Page::new(NAMES[0], &[32, 22, 110])?;
-    page.line(&[&dossier.title, &format!("lapselab {VERSION}")], &text_format().set_bold().set_font_size(14))?;
+    page.line(
+        &[&dossier.title, &format!("lapselab {VERSION}")],
+        &text_format().set_bold().set_font_size(14),
+    )?;
     let failed = wrapped().set_bold().set_font_color(Color::RGB(0xB3_261E));
-    page.part(&["Failed", "", "Why"], dossier.failures(), |page, (table, why)| page.line(&[table, "", &why], &failed))?;
-    page.part(&["Headline figure", "Value", "From"], dossier.headlines(), |page, (headline, figure, unit)| {
-        page.text(&[headline.title, "", &format!("{}, {}", headline.table, headline.column)])?;
-        page.sheet.write_number_with_format(page.row - 1, 1, figure, &number_format(unit, &[figure])).map(drop)
+    page.part(&["Failed", "", "Why"], dossier.failures(), |page, (table, why)| {
+        page.line(&[table, "", &why], &failed)
     })?;
+    page.part(
+        &["Headline figure", "Value", "From"],
+        dossier.headlines(),
+        |page, (headline, figure, unit)| {
+            page.text(&[headline.title, "", &format!("{}, {}", headline.table, headline.column)])?;
+            page.sheet
+                .write_number_with_format(page.row - 1, 1, figure, &number_format(unit, &[figure]))
+                .map(drop)
+        },
+    )?;
     dossier.headline_notes().iter().try_for_each(|note| page.text(&["", "", note]))?;
-    page.part(&["Warnings", "", ""], dossier.warnings(), |page, warning| page.text(&["", "", &warning]))?;
+    page.part(&["Warnings", "", ""], dossier.warnings(), |page, warning| {
+        page.text(&["", "", &warning])
+    })?;
     page.part(&["Sheet", "Chapter", "Holds"], contents, |page, (name, entry)| {
         page.text(&["", entry.topic.title(), entry.spec.help])?;
-        page.sheet.write_url(page.row - 1, 0, Url::new(format!("internal:'{name}'!A1")).set_text(name)).map(drop)
+        page.sheet
+            .write_url(page.row - 1, 0, Url::new(format!("internal:'{name}'!A1")).set_text(name))
+            .map(drop)
     })?;
-    page.part(&["Not computed", "", "Why"], dossier.omissions(), |page, (what, why)| page.text(&[&what, "", &why]))?;
+    page.part(&["Not computed", "", "Why"], dossier.omissions(), |page, (what, why)| {
+        page.text(&[&what, "", &why])
+    })?;
     page.part(&["Input", "Bytes", "SHA-256"], &dossier.inputs, |page, (name, hash)| {
         page.text(&[&name.0, "", &hash.sha256])?;
         page.sheet.write_number(page.row - 1, 1, hash.bytes as f64).map(drop)
@@ -41,22 +58,26 @@ fn overview(dossier: &Dossier, contents: &[(String, &Entry)]) -> Written<Workshe
 
 fn assumptions(dossier: &Dossier) -> Written<Worksheet> {
     let mut page = Page::new(NAMES[1], &[40, 36, 10, 100])?;
-    page.part(&["Setting", "Value", "Source", "Meaning"], &dossier.assumptions, |page, setting| {
-        page.text(&[
-            &setting.key,
-            &setting.shown(),
-            if setting.is_stated { "study" } else { "default" },
-            setting.help,
-        ])?;
-        let number = match setting.value {
-            Value::Float(number) => number,
-            // Excel keeps fifteen digits, and a seed may have more.
-            Value::Integer(number) if !setting.is_seed() => number as f64,
-            _ => return Ok(()),
-        };
-        let format = Format::new().set_align(FormatAlign::Left).set_align(FormatAlign::Top);
-        page.sheet.write_number_with_format(page.row - 1, 1, number, &format).map(drop)
-    })?;
+    page.part(
+        &["Setting", "Value", "Source", "Meaning"],
+        &dossier.assumptions,
+        |page, setting| {
+            page.text(&[
+                &setting.key,
+                &setting.shown(),
+                if setting.is_stated { "study" } else { "default" },
+                setting.help,
+            ])?;
+            let number = match setting.value {
+                Value::Float(number) => number,
+                // Excel keeps fifteen digits, and a seed may have more.
+                Value::Integer(number) if !setting.is_seed() => number as f64,
+                _ => return Ok(()),
+            };
+            let format = Format::new().set_align(FormatAlign::Left).set_align(FormatAlign::Top);
+            page.sheet.write_number_with_format(page.row - 1, 1, number, &format).map(drop)
+        },
+    )?;
     page.sheet.set_freeze_panes(1, 0)?;
     Ok(page.sheet)
 }
@@ -64,7 +85,10 @@ fn assumptions(dossier: &Dossier) -> Written<Worksheet> {
 fn notes(dossier: &Dossier) -> Written<Worksheet> {
     let mut page = Page::new(NAMES[2], &[28, 28, 120])?;
     page.part(&["Table", "Column", "Meaning"], dossier.tables(), |page, (_, table)| {
-        table.notes().iter().try_for_each(|note| page.text(&[table.name(), "", &dossier.portable(note)]))?;
+        table
+            .notes()
+            .iter()
+            .try_for_each(|note| page.text(&[table.name(), "", &dossier.portable(note)]))?;
         let mut columns = table.columns().iter().filter(|column| column.is_exported());
         columns.try_for_each(|column| page.text(&[table.name(), &column.name, &column.help]))
     })?;
@@ -85,8 +109,14 @@ struct Page {
 impl Page {
     fn new(name: &str, widths: &[u8]) -> Written<Page> {
         let mut sheet = Worksheet::new();
-        sheet.set_name(name)?.set_screen_gridlines(false).set_landscape().set_print_fit_to_pages(1, 0);
-        (0..).zip(widths).try_for_each(|(place, &width)| sheet.set_column_width(place, width).map(drop))?;
+        sheet
+            .set_name(name)?
+            .set_screen_gridlines(false)
+            .set_landscape()
+            .set_print_fit_to_pages(1, 0);
+        (0..)
+            .zip(widths)
+            .try_for_each(|(place, &width)| sheet.set_column_width(place, width).map(drop))?;
         Ok(Page { sheet, row: 0 })
     }
 

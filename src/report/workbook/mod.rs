@@ -60,8 +60,11 @@ mod tests {
 
     #[test]
     fn cells_keep_their_type_and_a_long_table_loses_no_row() {
-        let rows =
-            [("=1+1", 0.0512, Date::new(2012, 12, 31)), ("007", f64::NAN, Date::new(1899, 5, 1)), ("c", 1.0, None)];
+        let rows = [
+            ("=1+1", 0.0512, Date::new(2012, 12, 31)),
+            ("007", f64::NAN, Date::new(1899, 5, 1)),
+            ("c", 1.0, None),
+        ];
         let table = Table::of("made.up", &rows)
             .label("name", "", |row| row.0)
             .rate("rate", "", |row| row.1)
@@ -74,7 +77,10 @@ mod tests {
         let first = book.worksheet_range("made.up").unwrap();
         assert_eq!(first[1][..2], [Data::String("=1+1".into()), Data::Float(0.0512)]);
         assert!(matches!(&first[1][2], Data::DateTime(day) if day.as_f64() == 41_274.0));
-        assert_eq!(first[2], [Data::String("007".into()), Data::Empty, Data::String("1899-05-01".into())]);
+        assert_eq!(
+            first[2],
+            [Data::String("007".into()), Data::Empty, Data::String("1899-05-01".into())]
+        );
         assert_eq!(book.worksheet_range("made.up (2)").unwrap()[1][0], Data::String("c".into()));
     }
 }

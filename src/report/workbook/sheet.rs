@@ -6,9 +6,9 @@ use rust_xlsxwriter::{Color, Format, FormatAlign, FormatBorder, Worksheet, XlsxE
 use unicode_width::UnicodeWidthStr;
 
 use crate::base::calendar::Date;
-use crate::report::format_cell;
 use crate::base::table::{Cell, Column, Table, Unit, Values};
 use crate::base::text::printable;
+use crate::report::format_cell;
 
 /// Excel's rows, less the header.
 pub const MOST_ROWS: usize = 1_048_575;
@@ -23,7 +23,10 @@ const MEASURED_ROWS: usize = 200;
 const MOST_FROZEN_COLUMNS: usize = 3;
 
 pub fn heading() -> Format {
-    Format::new().set_bold().set_background_color(Color::RGB(0xE8_EEF5)).set_border_bottom(FormatBorder::Thin)
+    Format::new()
+        .set_bold()
+        .set_background_color(Color::RGB(0xE8_EEF5))
+        .set_border_bottom(FormatBorder::Thin)
 }
 
 /// Text that stays text when its cell is edited.
@@ -107,9 +110,20 @@ fn write_column(
         _ => (text_format(), FormatAlign::Left),
     };
     let alert = plain.clone().set_font_color(Color::RGB(0xB3_261E)).set_bold();
-    sheet.write_string_with_format(0, place, fitted(&column.name), &heading().set_align(align).set_quote_prefix())?;
-    let shown = rows.clone().take(MEASURED_ROWS).map(|row| format_cell(column.values.cell(row), column.unit).width());
-    sheet.set_column_width(place, (shown.fold(column.name.width(), usize::max) + 5).clamp(10, 70) as f64)?;
+    sheet.write_string_with_format(
+        0,
+        place,
+        fitted(&column.name),
+        &heading().set_align(align).set_quote_prefix(),
+    )?;
+    let shown = rows
+        .clone()
+        .take(MEASURED_ROWS)
+        .map(|row| format_cell(column.values.cell(row), column.unit).width());
+    sheet.set_column_width(
+        place,
+        (shown.fold(column.name.width(), usize::max) + 5).clamp(10, 70) as f64,
+    )?;
     for (line, row) in (1..).zip(rows) {
         let format = if table.is_alert(row) { &alert } else { &plain };
         match column.values.cell(row) {

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use super::Alm;
 use super::scenarios::from_records;
-use crate::models::alm::{Class, EquityType, Line};
 use crate::base::error::{Error, Result};
+use crate::base::text::{folded, quoted_list};
+use crate::engine::Context;
 use crate::input::Records;
+use crate::models::alm::{Class, EquityType, Line};
 use crate::models::runoff::{Flows, Year};
 use crate::models::scenarios::MAX_YEARS;
-use crate::engine::Context;
-use crate::base::text::{folded, quoted_list};
 
 /// An amount of 0 that another system computed as a difference may be this far below it.
 const ROUNDED_ZERO: f64 = -1e-6;
@@ -18,14 +18,19 @@ const ROUNDED_ZERO: f64 = -1e-6;
 pub fn assets(cx: &Context) -> Result<Arc<Vec<Line>>> {
     let path = cx.read(|alm: &Alm| alm.assets.clone());
     let path = path.ok_or_else(|| Error::missing("alm.assets", "the file of the fund's assets"))?;
-    cx.stage("alm.lines", path, |cx, path| from_records(cx, cx.file(path), |records| lines(cx, records)))
+    cx.stage("alm.lines", path, |cx, path| {
+        from_records(cx, cx.file(path), |records| lines(cx, records))
+    })
 }
 
 fn lines(cx: &Context, records: &Records) -> Result<Vec<Line>> {
     let (classes, book_values) = (records.labels("class")?, records.filled_numbers("book_value")?);
     let optional = |name| records.numbers_or(name, f64::NAN);
     if !records.has("market_value") {
-        cx.warn(format!("{} has no column market_value, so its bonds are priced on the curve", records.name()));
+        cx.warn(format!(
+            "{} has no column market_value, so its bonds are priced on the curve",
+            records.name()
+        ));
     }
     let (market_values, nominals) = (optional("market_value")?, optional("nominal")?);
     let (coupons, maturities) = (optional("coupon")?, optional("maturity")?);
@@ -47,18 +52,31 @@ fn lines(cx: &Context, records: &Records) -> Result<Vec<Line>> {
 }
 
 fn class(word: &str) -> Result<Class> {
-    let unknown = || Error::new(format!("\"{word}\" is not a class of assets; they are {}", quoted_list(Class::WORDS)));
+    let unknown = || {
+        Error::new(format!(
+            "\"{word}\" is not a class of assets; they are {}",
+            quoted_list(Class::WORDS)
+        ))
+    };
     Class::from_word(word).ok_or_else(unknown)
 }
 
 fn equity_type(word: &str) -> Result<EquityType> {
     let unknown = || Error::new(format!("equity_type is \"{word}\", and must be 1, 2 or empty"));
-    if word.is_empty() { Ok(EquityType::One) } else { EquityType::from_word(word).ok_or_else(unknown) }
+    if word.is_empty() {
+        Ok(EquityType::One)
+    } else {
+        EquityType::from_word(word).ok_or_else(unknown)
+    }
 }
 
 fn maturity(class: Class, years: f64) -> Result<usize> {
-    let fault = || Error::new(format!("a {class} needs a maturity in whole years from now, 1 to {MAX_YEARS}"));
-    Some(years as usize).filter(|&whole| whole as f64 == years && (1..=MAX_YEARS).contains(&whole)).ok_or_else(fault)
+    let fault = || {
+        Error::new(format!("a {class} needs a maturity in whole years from now, 1 to {MAX_YEARS}"))
+    };
+    Some(years as usize)
+        .filter(|&whole| whole as f64 == years && (1..=MAX_YEARS).contains(&whole))
+        .ok_or_else(fault)
 }
 
 /// Each product's flows, in the order in which the file first names them.
@@ -78,10 +96,14 @@ pub fn liabilities(records: &Records) -> Result<Vec<(String, Flows)>> {
     let flows = |(name, mut rows): (&str, Vec<usize>)| {
         rows.sort_by(|&a, &b| numbers[a].total_cmp(&numbers[b]));
         for (year, &row) in rows.iter().enumerate() {
-            check_year(year, numbers[row], &figures[row]).map_err(|fault| records.error(row, fault))?;
+            check_year(year, numbers[row], &figures[row])
+                .map_err(|fault| records.error(row, fault))?;
         }
         if rows.len() < 2 {
-            return Err(records.error(rows[0], "the flows need year 0, the opening position, and at least year 1"));
+            return Err(records.error(
+                rows[0],
+                "the flows need year 0, the opening position, and at least year 1",
+            ));
         }
         Ok((name.to_owned(), rows.into_iter().map(|row| figures[row]).collect()))
     };
@@ -90,10 +112,14 @@ pub fn liabilities(records: &Records) -> Result<Vec<(String, Flows)>> {
 
 fn check_year(expected: usize, found: f64, year: &Year) -> Result<(), String> {
     if found != expected as f64 {
-        Err(format!("found year {found} where year {expected} was expected: years run from 0, each once"))
+        Err(format!(
+            "found year {found} where year {expected} was expected: years run from 0, each once"
+        ))
     } else if expected > MAX_YEARS {
         Err(format!("the limit is {MAX_YEARS} years"))
-    } else if expected == 0 && *year != (Year { reserve: year.reserve, count: year.count, ..Year::default() }) {
+    } else if expected == 0
+        && *year != (Year { reserve: year.reserve, count: year.count, ..Year::default() })
+    {
         Err("year 0 is the opening position, and can have only a reserve and a count".to_owned())
     } else {
         Ok(())
@@ -114,15 +140,19 @@ fn years(records: &Records) -> Result<Vec<Year>> {
         ("reserve", |year| &mut year.reserve),
         ("count", |year| &mut year.count),
     ];
-    let (numbers, mut years) = (records.filled_numbers("year")?, vec![Year::default(); records.len()]);
+    let (numbers, mut years) =
+        (records.filled_numbers("year")?, vec![Year::default(); records.len()]);
     for (name, field) in fields {
         let is_position = matches!(name, "reserve" | "count");
         for (row, &amount) in records.numbers(name)?.iter().enumerate() {
             *field(&mut years[row]) = match amount {
                 _ if amount.is_nan() && numbers[row] == 0.0 && !is_position => 0.0,
-                _ if amount.is_nan() => return Err(records.error(row, format_args!("{name} is empty"))),
+                _ if amount.is_nan() => {
+                    return Err(records.error(row, format_args!("{name} is empty")));
+                }
                 _ if amount < ROUNDED_ZERO && !name.starts_with("interest") => {
-                    return Err(records.error(row, format_args!("{name} is {amount}, and cannot be negative")));
+                    return Err(records
+                        .error(row, format_args!("{name} is {amount}, and cannot be negative")));
                 }
                 _ => amount,
             };

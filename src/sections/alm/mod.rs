@@ -10,16 +10,16 @@ use std::sync::Arc;
 
 use super::runoff::{self, Runoff};
 use super::scenarios;
-use crate::models::alm::{self, Distribution, Model, Product, Provisions, Rules, Stress, Terms, Valuation};
 use crate::base::error::{Error, Result};
-use crate::models::runoff::Flows;
-use crate::models::scenarios::MAX_SCENARIOS;
 use crate::base::settings::{FilePath, Flat, Key, Overrides, settings};
-use crate::engine::Context;
-use crate::engine::{Role, Section, SectionSpec, TableSpec, Topic};
-use crate::engine::Named;
 use crate::base::table::Table;
 use crate::base::text::{grouped, quoted_list, same_name};
+use crate::engine::{Context, Named, Role, Section, SectionSpec, TableSpec, Topic};
+use crate::models::alm::{
+    self, Distribution, Model, Product, Provisions, Rules, Stress, Terms, Valuation,
+};
+use crate::models::runoff::Flows;
+use crate::models::scenarios::MAX_SCENARIOS;
 
 pub const SECTION: SectionSpec = SectionSpec::of::<Alm>();
 
@@ -52,7 +52,11 @@ impl Named for Alm {
     const NAME: &str = "alm";
 }
 
-const fn result(name: &'static str, help: &'static str, build: fn(&Context) -> Result<Table>) -> TableSpec {
+const fn result(
+    name: &'static str,
+    help: &'static str,
+    build: fn(&Context) -> Result<Table>,
+) -> TableSpec {
     TableSpec { name, help, role: Role::Result, build }
 }
 
@@ -60,16 +64,35 @@ impl Section for Alm {
     const HELP: &str = "Assets and liabilities, projected together.";
     const TOPIC: Topic = Topic::Alm;
     const TABLES: &[TableSpec] = &[
-        TableSpec { role: Role::Main, ..result("alm.value", "Where the assets' value goes.", values::value) },
+        TableSpec {
+            role: Role::Main,
+            ..result("alm.value", "Where the assets' value goes.", values::value)
+        },
         result("alm.flows", "The mean accounts by year, and their quantiles.", accounts::flows),
-        result("alm.indicator", "The shareholders' value at the assets' own return.", spread::indicator),
+        result(
+            "alm.indicator",
+            "The shareholders' value at the assets' own return.",
+            spread::indicator,
+        ),
         result("alm.worst", "The scenarios with the lowest indicator.", spread::worst),
-        result("alm.accounts", "The balance sheet and accounts of the scenario `alm.scenario`.", accounts::chosen),
-        result("alm.sensitivity", "The value by lapse law and opening wealth.", values::sensitivity),
+        result(
+            "alm.accounts",
+            "The balance sheet and accounts of the scenario `alm.scenario`.",
+            accounts::chosen,
+        ),
+        result(
+            "alm.sensitivity",
+            "The value by lapse law and opening wealth.",
+            values::sensitivity,
+        ),
         result("alm.stress", "The value along deterministic stress paths.", values::stress),
         result("alm.products", "What each product is served, by year.", accounts::products),
         result("alm.assets", "The opening assets by class.", values::assets),
-        result("alm.coverage", "Bond flows against benefits, and their durations.", values::coverage),
+        result(
+            "alm.coverage",
+            "Bond flows against benefits, and their durations.",
+            values::coverage,
+        ),
     ];
 }
 
@@ -81,9 +104,19 @@ pub fn model(cx: &Context) -> Result<Arc<Model>> {
             cx.read(|alm: &Alm| (alm.rules.clone(), alm.provisions.clone(), alm.scale_assets));
         let weights: f64 = rules.allocation.values().sum();
         if !rules.allocation.is_empty() && (weights - 1.0).abs() > 1e-6 {
-            cx.warn(format!("the weights of alm.allocation add up to {}, and are rescaled to 1", grouped(weights, 4)));
+            cx.warn(format!(
+                "the weights of alm.allocation add up to {}, and are rescaled to 1",
+                grouped(weights, 4)
+            ));
         }
-        Model::new(products(cx)?, &files::assets(cx)?, scale, &provisions, &rules, &*scenarios::economy(cx)?)
+        Model::new(
+            products(cx)?,
+            &files::assets(cx)?,
+            scale,
+            &provisions,
+            &rules,
+            &*scenarios::economy(cx)?,
+        )
     })
 }
 
@@ -119,11 +152,14 @@ fn distribution(cx: &Context) -> Result<Arc<Distribution>> {
 
 fn central_flows(cx: &Context) -> Result<Arc<Vec<(String, Flows)>>> {
     match cx.read(|alm: &Alm| alm.liabilities.clone()) {
-        Some(path) => {
-            cx.stage("alm.liabilities", path, |cx, path| scenarios::from_records(cx, cx.file(path), files::liabilities))
-        }
+        Some(path) => cx.stage("alm.liabilities", path, |cx, path| {
+            scenarios::from_records(cx, cx.file(path), files::liabilities)
+        }),
         None if cx.has::<Runoff>() => runoff::flows_by_product(cx),
-        None => Err(Error::missing("alm.liabilities or the section [runoff]", "they give the central flows")),
+        None => Err(Error::missing(
+            "alm.liabilities or the section [runoff]",
+            "they give the central flows",
+        )),
     }
 }
 
@@ -132,9 +168,13 @@ fn products(cx: &Context) -> Result<Vec<Product>> {
         cx.read(|alm: &Alm| (alm.terms.clone(), alm.products.clone(), alm.liabilities.clone()));
     let (flows, key) = (central_flows(cx)?, Key::new("alm.products"));
     terms.check(&Key::new("alm"))?;
-    if let Some(unknown) = overrides.keys().find(|name| !flows.iter().any(|(known, _)| same_name(name, known))) {
+    if let Some(unknown) =
+        overrides.keys().find(|name| !flows.iter().any(|(known, _)| same_name(name, known)))
+    {
         let known = quoted_list(flows.iter().map(|(name, _)| name));
-        return Err(key.child(unknown).error(format_args!("there is no such product; the liabilities have {known}")));
+        return Err(key
+            .child(unknown)
+            .error(format_args!("there is no such product; the liabilities have {known}")));
     }
     let source = file.map_or("the run-off".to_owned(), |file| file.0);
     let product = |(name, own_flows): &(String, Flows)| {
@@ -143,12 +183,15 @@ fn products(cx: &Context) -> Result<Vec<Product>> {
             terms = changes.applied_to(&terms)?;
             terms.check(&key.child(given))?;
         }
-        let place = if flows.len() > 1 { format!("{source}, product \"{name}\"") } else { source.clone() };
+        let place =
+            if flows.len() > 1 { format!("{source}, product \"{name}\"") } else { source.clone() };
         Product::new(name, own_flows.clone(), terms).map_err(|error| error.within(place))
     };
     let mut products: Vec<_> = flows.iter().map(product).collect::<Result<_>>()?;
     if follows_runoff(cx) {
-        alm::lock_annuities(&mut products, &*runoff::book(cx)?, |_| crate::models::runoff::Stress::NONE);
+        alm::lock_annuities(&mut products, &*runoff::book(cx)?, |_| {
+            crate::models::runoff::Stress::NONE
+        });
     }
     Ok(products)
 }
@@ -177,5 +220,9 @@ fn leakage(valuation: &Valuation) -> String {
 /// Keeps the proof that value is conserved in view on every table.
 fn with_basis(cx: &Context, table: Table, valuation: &Valuation) -> Result<Table> {
     let years = scenarios::set(cx)?.years().min(model(cx)?.years());
-    Ok(table.with_note(format!("Leakage {}. {}, over {years} years.", leakage(valuation), scenarios::basis(cx)?)))
+    Ok(table.with_note(format!(
+        "Leakage {}. {}, over {years} years.",
+        leakage(valuation),
+        scenarios::basis(cx)?
+    )))
 }

@@ -3,11 +3,11 @@
 use rayon::prelude::*;
 
 use super::{Alm, accounts, distribution, model, scenarios, with_basis};
-use crate::models::alm::{Distribution, replay};
 use crate::base::error::Result;
 use crate::base::math::sample::{deviation, mean, quantile, sorted};
-use crate::engine::Context;
 use crate::base::table::{Chart, Plot, Table};
+use crate::engine::Context;
+use crate::models::alm::{Distribution, replay};
 
 const QUANTILES: [(&str, f64); 6] =
     [("q005", 0.005), ("q05", 0.05), ("q25", 0.25), ("q75", 0.75), ("q95", 0.95), ("q995", 0.995)];
@@ -16,13 +16,19 @@ pub fn indicator(cx: &Context) -> Result<Table> {
     let (distribution, worst) = (distribution(cx)?, worst(cx)?);
     let values = [sorted(&distribution.indicators)];
     let mut table = Table::of("alm.indicator", &values)
-        .amount("mean", "The mean of the shareholders' flows, discounted at the assets' own return.", |all| mean(all))
+        .amount(
+            "mean",
+            "The mean of the shareholders' flows, discounted at the assets' own return.",
+            |all| mean(all),
+        )
         .amount("median", "Half of the scenarios are below it.", |all| quantile(all, 0.5))
         .amount("deviation", "The standard deviation.", |all| deviation(all))
         .amount("min", "The worst scenario's.", |all| quantile(all, 0.0))
         .amount("max", "The best scenario's.", |all| quantile(all, 1.0));
     for (name, level) in QUANTILES {
-        table = table.amount(name, &format!("The quantile at {}%.", 100.0 * level), |all| quantile(all, level));
+        table = table.amount(name, &format!("The quantile at {}%.", 100.0 * level), |all| {
+            quantile(all, level)
+        });
     }
     Ok(with_basis(cx, table.done()?, &distribution.valuation)?
         .with_note("The indicator compares scenarios, and is not a market value. Open it for the worst of them.")
@@ -36,8 +42,12 @@ pub fn worst(cx: &Context) -> Result<Table> {
     let run = |&number: &usize| (number, replay(&model, &set, number));
     let rows: Vec<_> = numbers.par_iter().map(run).collect();
     let table = Table::of("alm.worst", &rows)
-        .index("scenario", "Its number, from 1, as alm.scenario takes it.", |(number, _)| number + 1)
-        .amount("indicator", "Its profits, discounted at the assets' own return.", |(_, run)| run.outcome.indicator)
+        .index("scenario", "Its number, from 1, as alm.scenario takes it.", |(number, _)| {
+            number + 1
+        })
+        .amount("indicator", "Its profits, discounted at the assets' own return.", |(_, run)| {
+            run.outcome.indicator
+        })
         .amount("pvfp", "Its profits, discounted with its deflator.", |(_, run)| run.outcome.pvfp);
     let table = accounts::summary_columns(table, |(_, run)| run).done()?;
     Ok(with_basis(cx, table, &distribution.valuation)?

@@ -1,28 +1,38 @@
 //! The tables of present values and of the opening position.
 
 use super::{Alm, accounts, model, scenarios, valuation, with_basis};
-use crate::models::alm::{self, Stress, Valuation};
 use crate::base::error::Result;
-use crate::models::scenarios::Scenarios;
-use crate::engine::Context;
 use crate::base::table::{Chart, Lines, Plot, Table};
+use crate::engine::Context;
+use crate::models::alm::{self, Stress, Valuation};
+use crate::models::scenarios::Scenarios;
 
 pub fn value(cx: &Context) -> Result<Table> {
     let (model, found) = (model(cx)?, valuation(cx)?);
     let deterministic = Scenarios::deterministic(model.economy(), scenarios::set(cx)?.years());
     let certain = alm::value(&model, &deterministic, cx.progress())?.pvfp.mean();
     let table = Table::of("alm.value", &[&*found])
-        .amount("pvfp", "The present value of the shareholders' profits, after tax.", |v| v.pvfp.mean())
+        .amount("pvfp", "The present value of the shareholders' profits, after tax.", |v| {
+            v.pvfp.mean()
+        })
         .amount("pvfp_error", "Its standard error.", |v| v.pvfp.error())
-        .amount("leakage", "Assets less best estimate, tax and pvfp: 0 if value is conserved.", |v| v.leakage.mean())
+        .amount(
+            "leakage",
+            "Assets less best estimate, tax and pvfp: 0 if value is conserved.",
+            |v| v.leakage.mean(),
+        )
         .amount("leakage_error", "Its standard error.", |v| v.leakage.error())
         .amount("assets", "The opening market value.", |v| v.assets)
-        .amount("best_estimate", "The present value of benefits and expenses, less premiums.", |v| {
-            v.best_estimate.mean()
-        })
+        .amount(
+            "best_estimate",
+            "The present value of benefits and expenses, less premiums.",
+            |v| v.best_estimate.mean(),
+        )
         .amount("tax", "The present value of tax.", |v| v.tax.mean())
         .amount("certainty_equivalent", "The pvfp of the deterministic run.", |_| certain)
-        .amount("time_value", "What options and guarantees cost: that, less pvfp.", |v| certain - v.pvfp.mean())
+        .amount("time_value", "What options and guarantees cost: that, less pvfp.", |v| {
+            certain - v.pvfp.mean()
+        })
         .alert(|v| v.leaks())
         .done()?;
     Ok(with_basis(cx, table, &found)?.with_chart(shares_of_value(&found)?))
@@ -47,7 +57,11 @@ fn shares_of_value(valuation: &Valuation) -> Result<Chart> {
 pub fn sensitivity(cx: &Context) -> Result<Table> {
     let rows = alm::sensitivities(&*model(cx)?, &*scenarios::set(cx)?, cx.progress())?;
     let table = Table::of("alm.sensitivity", &rows)
-        .label("wealth", "The opening wealth: the study's, or that of a rich or a poor fund.", |row| row.wealth)
+        .label(
+            "wealth",
+            "The opening wealth: the study's, or that of a rich or a poor fund.",
+            |row| row.wealth,
+        )
         .label("law", "The law of dynamic lapses.", |row| row.law)
         .amount("pvfp", "The present value of the shareholders' profits.", |row| row.pvfp.mean())
         .amount("change", "From the pvfp of alm.value, on the same draws.", |row| row.change.mean())
@@ -68,19 +82,27 @@ pub fn sensitivity(cx: &Context) -> Result<Table> {
 pub fn stress(cx: &Context) -> Result<Table> {
     let (model, years) = (model(cx)?, scenarios::set(cx)?.years());
     let named = cx.read(|alm: &Alm| alm.stresses.clone());
-    let stresses = if named.is_empty() { alm::standard_stresses() } else { named.into_iter().collect() };
+    let stresses =
+        if named.is_empty() { alm::standard_stresses() } else { named.into_iter().collect() };
     let run = |(name, stress): (String, Stress)| (name, alm::stress(&model, &stress, years));
-    let rows: Vec<_> = [("none".to_owned(), Stress::default())].into_iter().chain(stresses).map(run).collect();
+    let rows: Vec<_> =
+        [("none".to_owned(), Stress::default())].into_iter().chain(stresses).map(run).collect();
     let table = Table::of("alm.stress", &rows)
         .label("stress", "The path.", |(name, _)| name)
-        .amount("pvfp", "The shareholders' profits, discounted along the path.", |(_, run)| run.outcome.pvfp)
-        .amount("change", "From the deterministic run.", |(_, run)| run.outcome.pvfp - rows[0].1.outcome.pvfp);
+        .amount("pvfp", "The shareholders' profits, discounted along the path.", |(_, run)| {
+            run.outcome.pvfp
+        })
+        .amount("change", "From the deterministic run.", |(_, run)| {
+            run.outcome.pvfp - rows[0].1.outcome.pvfp
+        });
     let table = accounts::summary_columns(table, |(_, run)| run).done()?;
     let bars = Plot::Bars { labels: vec!["stress".into()], values: vec!["change".into()] };
     Ok(with_basis(cx, table, &*valuation(cx)?)?
         .with_note("Each path is deterministic. Open a row for its accounts.")
         .with_chart(Chart::new("Change in pvfp", bars))
-        .with_drill(move |row, _| accounts::of_scenario(&rows[row].1, &format!("Stress \"{}\"", rows[row].0))))
+        .with_drill(move |row, _| {
+            accounts::of_scenario(&rows[row].1, &format!("Stress \"{}\"", rows[row].0))
+        }))
 }
 
 pub fn assets(cx: &Context) -> Result<Table> {
@@ -90,17 +112,28 @@ pub fn assets(cx: &Context) -> Result<Table> {
         .amount("book_value", "At the start, accrued coupons included.", |total| total.book_value)
         .amount("market_value", "At the start.", |total| total.market_value)
         .done()?;
-    let bars = Plot::Bars { labels: vec!["class".into()], values: vec!["book_value".into(), "market_value".into()] };
+    let bars = Plot::Bars {
+        labels: vec!["class".into()],
+        values: vec!["book_value".into(), "market_value".into()],
+    };
     Ok(with_basis(cx, table, &*valuation(cx)?)?.with_chart(Chart::new("Opening assets", bars)))
 }
 
 pub fn coverage(cx: &Context) -> Result<Table> {
     let table = Table::of("alm.coverage", &alm::coverage(&*model(cx)?))
         .index("year", "The projection year.", |cover| cover.year)
-        .amount("bond_flows", "Coupons and redemptions of the opening bonds and linkers.", |cover| cover.bond_flows)
-        .amount("benefits", "Central benefits, with no bonus or dynamic lapse.", |cover| cover.benefits)
+        .amount(
+            "bond_flows",
+            "Coupons and redemptions of the opening bonds and linkers.",
+            |cover| cover.bond_flows,
+        )
+        .amount("benefits", "Central benefits, with no bonus or dynamic lapse.", |cover| {
+            cover.benefits
+        })
         .rate("coverage", "Bond flows over benefits.", |cover| cover.ratio())
-        .number("bond_duration", "Of the bond flows to come, at the year's start.", |cover| cover.bond_duration)
+        .number("bond_duration", "Of the bond flows to come, at the year's start.", |cover| {
+            cover.bond_duration
+        })
         .number("liability_duration", "Of the benefits to come, and the last reserve.", |cover| {
             cover.liability_duration
         })

@@ -8,20 +8,22 @@ use rayon::prelude::*;
 use super::{Accounts, Backtest, Decrement, basis_note, breakdown, decrement, law, period};
 use crate::base::calendar::{Age, Date, Step};
 use crate::base::error::{Error, Result};
-use crate::models::experience::amounts::{Amounts, at_stake, chance_of_leaving, opening_age, sum_by};
+use crate::base::segments::Segments;
+use crate::base::settings::Key;
+use crate::base::table::{Chart, Plot, Table};
+use crate::base::text::grouped;
+use crate::book::ledger::{Entry, Ledger};
+use crate::engine::Context;
+use crate::law::{Axis, Curve, Law};
+use crate::models::experience::amounts::{
+    Amounts, at_stake, chance_of_leaving, opening_age, sum_by,
+};
 use crate::models::experience::backtest::Outcomes;
 use crate::models::experience::breakdown::{RowKey, Rows, SegmentRates, Time};
 use crate::models::experience::lives::{Lives, Window};
-use crate::law::{Axis, Curve, Law};
-use crate::book::ledger::{Entry, Ledger};
-use crate::base::segments::Segments;
-use crate::base::settings::Key;
-use crate::engine::Context;
 use crate::sections::experience::observation::{Period, Risk, lives};
 use crate::sections::experience::outcomes::{Comparison, Line};
 use crate::sections::ledger;
-use crate::base::table::{Chart, Plot, Table};
-use crate::base::text::grouped;
 
 /// The age of what has not begun on 1 January, or whose age the law does not depend on.
 const NEW: Age = Age { steps: 0, days: 0, days_in_step: 1 };
@@ -57,14 +59,31 @@ impl Book {
         let (breakdown, period) = (breakdown(cx, law), period(cx));
         period.check_order("backtest")?;
         // One rate for all ages can be tested on a ledger by segment, which has no dates.
-        let is_flat = law.curves.iter().all(|(_, curve)| matches!(curve, Curve::Period(rates) if rates.len() == 1));
+        let is_flat = law
+            .curves
+            .iter()
+            .all(|(_, curve)| matches!(curve, Curve::Period(rates) if rates.len() == 1));
         let needs = |axis: Axis| breakdown.has(axis.into()) || (law.axis == axis && !is_flat);
-        let births = || Ok(Births { contract_rows: ledger::contract_rows(cx)?, lives: lives(cx, Risk::Lapse, true)? });
+        let births = || {
+            Ok(Births {
+                contract_rows: ledger::contract_rows(cx)?,
+                lives: lives(cx, Risk::Lapse, true)?,
+            })
+        };
         let issue_dates = needs(Axis::Duration).then(|| ledger::issue_dates(cx)).transpose()?;
         let births = (needs(Axis::Age) || law.is_generational()).then(births).transpose()?;
         let segments = ledger::segments(cx, &breakdown.columns_with(law))?;
         let (ledger, rows) = (ledger::ledger(cx)?, breakdown.rows(&segments));
-        Ok(Book { ledger, segments, rows, period, axis: law.axis, step: law.step, issue_dates, births })
+        Ok(Book {
+            ledger,
+            segments,
+            rows,
+            period,
+            axis: law.axis,
+            step: law.step,
+            issue_dates,
+            births,
+        })
     }
 
     fn place(&self, row: usize) -> Option<Placed> {
@@ -101,7 +120,10 @@ impl Decrement {
         if [true, ledger.has_death(), ledger.has_partial()][self as usize] {
             return Ok(());
         }
-        Err(Error::missing(&format!("ledger.columns.{self}"), "the ledger's column of the amounts tested"))
+        Err(Error::missing(
+            &format!("ledger.columns.{self}"),
+            "the ledger's column of the amounts tested",
+        ))
     }
 }
 
@@ -113,8 +135,13 @@ pub fn amounts(cx: &Context) -> Result<Table> {
     let (outcomes, years) = outcomes(cx, &book, &law, decrement)?;
     let leaves_whole = book.ledger.has_ids() && decrement != Decrement::Partial;
     let lines = Line::all(outcomes, |outcome| leaves_whole.then(|| outcome.amount_interval()));
-    let comparison =
-        Comparison { segments: book.segments.clone(), rows: book.rows.clone(), axis: law.axis, step: law.step, lines };
+    let comparison = Comparison {
+        segments: book.segments.clone(),
+        rows: book.rows.clone(),
+        axis: law.axis,
+        step: law.step,
+        lines,
+    };
     comparison.warn_of_unrated(cx, "backtest.amounts", "opening reserves");
     let mut table = comparison
         .ratios("backtest.amounts")
@@ -123,13 +150,16 @@ pub fn amounts(cx: &Context) -> Result<Table> {
             line.outcome.shown().2
         })
         .amount("opening_reserve", "The reserves on 1 January.", |line| line.outcome.shown().0)
-        .amount("unrated", "The reserves that the law has no rate for, left out of the ratio.", |line| {
-            line.outcome.unrated_exposure
-        })
+        .amount(
+            "unrated",
+            "The reserves that the law has no rate for, left out of the ratio.",
+            |line| line.outcome.unrated_exposure,
+        )
         .done()?
         .with_note(basis_note(cx, years)?);
-    for line in
-        coverage_lines(cx)?.iter().filter(|line| line.item == decrement.word() && book.period.touches(line.year))
+    for line in coverage_lines(cx)?
+        .iter()
+        .filter(|line| line.item == decrement.word() && book.period.touches(line.year))
     {
         let share = grouped(100.0 * line.ledger / line.accounts, 1);
         table = table.with_note(format!(
@@ -140,20 +170,34 @@ pub fn amounts(cx: &Context) -> Result<Table> {
     }
     let keys: Vec<RowKey> = comparison.lines.iter().map(|line| line.key).collect();
     Ok(comparison.with_charts(table, "opening_reserve").with_drill(move |row, progress| {
-        let in_row = |&entry: &u32| book.place(entry as usize).is_some_and(|placed| placed.key == keys[row]);
-        book.ledger.listing(&(0..book.ledger.len() as u32).into_par_iter().filter(in_row).collect::<Vec<_>>(), progress)
+        let in_row =
+            |&entry: &u32| book.place(entry as usize).is_some_and(|placed| placed.key == keys[row]);
+        book.ledger.listing(
+            &(0..book.ledger.len() as u32).into_par_iter().filter(in_row).collect::<Vec<_>>(),
+            progress,
+        )
     }))
 }
 
 /// The outcome of each row, and the years that they come from.
-fn outcomes(cx: &Context, book: &Book, law: &Law, decrement: Decrement) -> Result<(Outcomes, Window)> {
+fn outcomes(
+    cx: &Context,
+    book: &Book,
+    law: &Law,
+    decrement: Decrement,
+) -> Result<(Outcomes, Window)> {
     let (rates, by_generation) = (SegmentRates::new(law, &book.segments), law.is_generational());
     let sums = sum_by(book.ledger.len(), cx.progress(), |row| {
-        let Some(Placed { key, segment, entry, age, birth }) = book.place(row) else { return Ok(None) };
+        let Some(Placed { key, segment, entry, age, birth }) = book.place(row) else {
+            return Ok(None);
+        };
         let rates = rates.of(segment, birth.filter(|_| by_generation).map(Date::year))?;
         let chance = rates.and_then(|rates| chance_of_leaving(rates, age, law.step));
         let is_new = entry.opening_reserve == 0.0;
-        Ok(Some(((entry.year, is_new, key), at_stake(entry.opening_reserve, decrement.paid(entry.into()), chance))))
+        Ok(Some((
+            (entry.year, is_new, key),
+            at_stake(entry.opening_reserve, decrement.paid(entry.into()), chance),
+        )))
     })?;
     let Some((first, last)) = sums.keys().next().zip(sums.keys().next_back()) else {
         return Err(Error::missing(
@@ -163,13 +207,15 @@ fn outcomes(cx: &Context, book: &Book, law: &Law, decrement: Decrement) -> Resul
     };
     let years = Window { from: Date::first_of(first.0), to: Date::last_of(last.0) };
     book.period.warn_of_cut_years(cx, "backtest", |year| sums.keys().any(|key| key.0 == year));
-    let unforeseen: f64 = sums.iter().filter(|((_, is_new, _), _)| *is_new).map(|(_, outcome)| outcome.actual).sum();
+    let unforeseen: f64 =
+        sums.iter().filter(|((_, is_new, _), _)| *is_new).map(|(_, outcome)| outcome.actual).sum();
     if unforeseen != 0.0 {
         let amount = grouped(unforeseen, 0);
         cx.warn(format!("backtest.amounts: {amount} of the actual amounts are on rows with no opening reserve, where none is expected"));
     }
     let mut outcomes = Outcomes::new();
-    sums.into_iter().for_each(|((_, _, key), outcome)| *outcomes.entry(key).or_default() += outcome);
+    sums.into_iter()
+        .for_each(|((_, _, key), outcome)| *outcomes.entry(key).or_default() += outcome);
     Ok((outcomes, years))
 }
 
@@ -200,7 +246,8 @@ fn coverage_lines(cx: &Context) -> Result<Vec<Coverage>> {
         let item = decrement.map_or("opening_reserve", Decrement::word);
         for (name, accounts) in years {
             let key = Key::new("backtest.accounts").child(item).child(&name);
-            let year = name.parse().map_err(|_| key.error("expected a year, as in { 2012 = 1.5e6 }"))?;
+            let year =
+                name.parse().map_err(|_| key.error("expected a year, as in { 2012 = 1.5e6 }"))?;
             let total = totals.get(&year).copied().unwrap_or_default();
             lines.push(Coverage {
                 item,
@@ -224,10 +271,17 @@ pub fn coverage(cx: &Context) -> Result<Table> {
     let table = Table::of("backtest.coverage", &lines)
         .label("item", "The total compared.", |line| line.item)
         .index("year", "The calendar year.", |line| line.year)
-        .amount("ledger", "The sum of the ledger's rows, less those rejected or filtered out.", |line| line.ledger)
+        .amount(
+            "ledger",
+            "The sum of the ledger's rows, less those rejected or filtered out.",
+            |line| line.ledger,
+        )
         .amount("accounts", "The total given.", |line| line.accounts)
         .rate("coverage", "Ledger ÷ accounts.", |line| line.ledger / line.accounts)
         .done()?;
-    let bars = Plot::Bars { labels: vec!["year".into()], values: vec!["ledger".into(), "accounts".into()] };
+    let bars = Plot::Bars {
+        labels: vec!["year".into()],
+        values: vec!["ledger".into(), "accounts".into()],
+    };
     Ok(table.with_chart(Chart::new("The ledger and the accounts", bars).by(&["item".into()])))
 }

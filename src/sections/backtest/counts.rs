@@ -3,18 +3,18 @@
 use super::{Decrement, basis_note, breakdown, decrement, law, period};
 use crate::base::calendar::{Date, Step};
 use crate::base::error::{Error, Result};
+use crate::base::table::{Chart, Plot, Table};
+use crate::engine::Context;
+use crate::law::Law;
 use crate::models::experience::backtest::{Outcomes, compare};
 use crate::models::experience::breakdown::{Breakdown, SegmentRates};
 use crate::models::experience::cells::Grid;
 use crate::models::experience::count::{Basis, count_steps};
 use crate::models::experience::lives::Window;
-use crate::law::Law;
-use crate::engine::Context;
-use crate::sections::extract;
 use crate::sections::experience::fitted::Fitted;
 use crate::sections::experience::observation::{Risk, cells, estimate, lives};
 use crate::sections::experience::outcomes::Comparison;
-use crate::base::table::{Chart, Plot, Table};
+use crate::sections::extract;
 
 fn risk(cx: &Context) -> Result<Risk> {
     match decrement(cx) {
@@ -35,14 +35,30 @@ pub fn summary(cx: &Context) -> Result<Table> {
 pub fn heat_map(cx: &Context) -> Result<Table> {
     let (risk, law) = (risk(cx)?, law(cx)?);
     let columns = breakdown(cx, &law).columns;
-    let breakdown = Breakdown { in_years: true, ..Breakdown::of_columns(&columns).with("year").with(law.axis.word()) };
+    let breakdown = Breakdown {
+        in_years: true,
+        ..Breakdown::of_columns(&columns).with("year").with(law.axis.word())
+    };
     let (comparison, table) = test(cx, "backtest.heatmap", risk, &law, breakdown)?;
-    let map = Plot::HeatMap { x: law.axis.word().into(), y: "year".into(), value: "ratio".into(), centre: 1.0 };
-    Ok(comparison
-        .with_charts(table.with_chart(Chart::new("Actual over expected, by year", map).by(&columns)), "exposure"))
+    let map = Plot::HeatMap {
+        x: law.axis.word().into(),
+        y: "year".into(),
+        value: "ratio".into(),
+        centre: 1.0,
+    };
+    Ok(comparison.with_charts(
+        table.with_chart(Chart::new("Actual over expected, by year", map).by(&columns)),
+        "exposure",
+    ))
 }
 
-fn test(cx: &Context, name: &str, risk: Risk, law: &Law, breakdown: Breakdown) -> Result<(Comparison, Table)> {
+fn test(
+    cx: &Context,
+    name: &str,
+    risk: Risk,
+    law: &Law,
+    breakdown: Breakdown,
+) -> Result<(Comparison, Table)> {
     let window = period(cx).window(cx, "backtest")?;
     let grid = breakdown.grid(Basis { window, axis: law.axis, step: law.step }, law);
     let segments = extract::segments(cx, &breakdown.columns_with(law))?;
@@ -77,15 +93,27 @@ pub fn rolling(cx: &Context) -> Result<Table> {
     let asked = period(cx).window(cx, "backtest")?;
     let first_year = basis.window.from.max(extract::contracts(cx)?.span().0).year() + 1;
     let Some(window) = asked.overlap(Window { from: Date::first_of(first_year), ..asked }) else {
-        let purpose = format!("each year is tested on a law fitted from {} to the year before", risk.key("from"));
-        return Err(Error::missing(&format!("a back-test window that reaches {first_year}"), purpose));
+        let purpose = format!(
+            "each year is tested on a law fitted from {} to the year before",
+            risk.key("from")
+        );
+        return Err(Error::missing(
+            &format!("a back-test window that reaches {first_year}"),
+            purpose,
+        ));
     };
     let years = window.from.year()..=window.to.year();
-    let before = |year: i32| Basis { window: Window { to: Date::last_of(year - 1), ..basis.window }, ..basis };
+    let before = |year: i32| Basis {
+        window: Window { to: Date::last_of(year - 1), ..basis.window },
+        ..basis
+    };
     let bases: Vec<Basis> = years.clone().map(before).collect();
     let counts = cx.large_stage("rolling counts", (risk, bases.clone()), |cx, (risk, bases)| {
         let (lives, segments) = (lives(cx, *risk, false)?, risk.segments(cx)?);
-        bases.iter().map(|&basis| count_steps(&lives, &segments, basis, cx.progress())).collect::<Result<Vec<_>>>()
+        bases
+            .iter()
+            .map(|&basis| count_steps(&lives, &segments, basis, cx.progress()))
+            .collect::<Result<Vec<_>>>()
     })?;
 
     let shape = Law { columns: own_segments.columns.clone(), ..Law::yearly("", basis.axis, &[]) };
@@ -107,5 +135,8 @@ pub fn rolling(cx: &Context) -> Result<Table> {
         risk.section(),
         basis.window.from
     );
-    Ok(comparison.with_charts(laid_out(cx, "backtest.rolling", &comparison, (risk, grid), note)?, "exposure"))
+    Ok(comparison.with_charts(
+        laid_out(cx, "backtest.rolling", &comparison, (risk, grid), note)?,
+        "exposure",
+    ))
 }

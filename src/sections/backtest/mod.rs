@@ -10,13 +10,11 @@ use super::experience::observation::{Period, Risk};
 use super::experience::{LawKind, resolve};
 use crate::base::calendar::Date;
 use crate::base::error::Result;
+use crate::base::settings::{Setting, choices, settings};
+use crate::engine::{Context, Named, Role, Section, SectionSpec, TableSpec, Topic};
+use crate::law::{Law, LawSource};
 use crate::models::experience::breakdown::Breakdown;
 use crate::models::experience::lives::Window;
-use crate::law::{Law, LawSource};
-use crate::base::settings::{Setting, choices, settings};
-use crate::engine::Context;
-use crate::engine::{Role, Section, SectionSpec, TableSpec, Topic};
-use crate::engine::Named;
 
 pub const SECTION: SectionSpec = SectionSpec::of::<Backtest>();
 

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::{Basis, Capital};
-use crate::models::capital::{
-    self, BalanceSheet, Fund, Given, LapseShock, Liabilities, LifeShock, Run, SegmentShock, Solvency,
-};
 use crate::base::error::{Error, Result};
 use crate::engine::Context;
+use crate::models::capital::{
+    self, BalanceSheet, Fund, Given, LapseShock, Liabilities, LifeShock, Run, SegmentShock,
+    Solvency,
+};
 use crate::sections::alm::{self, Alm};
 use crate::sections::runoff::{self, Runoff};
 use crate::sections::{scenarios, shocks};
@@ -15,11 +16,15 @@ use crate::sections::{scenarios, shocks};
 /// `None` if the study has no model to shock.
 pub fn basis(cx: &Context) -> Option<Basis> {
     let chosen = cx.read(|capital: &Capital| capital.basis);
-    chosen.or_else(|| cx.has::<Alm>().then_some(Basis::Alm)).or_else(|| cx.has::<Runoff>().then_some(Basis::Runoff))
+    chosen
+        .or_else(|| cx.has::<Alm>().then_some(Basis::Alm))
+        .or_else(|| cx.has::<Runoff>().then_some(Basis::Runoff))
 }
 
 pub fn required_basis(cx: &Context) -> Result<Basis> {
-    basis(cx).ok_or_else(|| Error::missing("the section [alm] or [runoff]", "a charge is the fall in their value"))
+    basis(cx).ok_or_else(|| {
+        Error::missing("the section [alm] or [runoff]", "a charge is the fall in their value")
+    })
 }
 
 pub fn chosen_lapse_shock(cx: &Context) -> LapseShock {
@@ -35,7 +40,10 @@ pub fn liabilities(cx: &Context, basis: Basis) -> Result<Liabilities> {
         // The model comes first, so that its errors say what it lacks.
         let model = alm::model(cx)?;
         if !alm::follows_runoff(cx) {
-            let products = model.products().iter().map(|product| (product.name.clone(), product.flows.clone()));
+            let products = model
+                .products()
+                .iter()
+                .map(|product| (product.name.clone(), product.flows.clone()));
             return Ok(Liabilities::Imported(Arc::new(products.collect())));
         }
     }
@@ -45,17 +53,28 @@ pub fn liabilities(cx: &Context, basis: Basis) -> Result<Liabilities> {
 /// Up, down and mass, in that order.
 pub fn lapse_runs(cx: &Context, basis: Basis, shock: &LapseShock) -> Result<Arc<Vec<Run>>> {
     let liabilities = liabilities(cx, basis)?;
-    let (standard, options) =
-        cx.read(|capital: &Capital| (capital.regulation.shocks.lapse.clone(), capital.lapse.0.clone()));
+    let (standard, options) = cx.read(|capital: &Capital| {
+        (capital.regulation.shocks.lapse.clone(), capital.lapse.0.clone())
+    });
     let shocks = match shock {
         LapseShock::Standard => capital::standard_lapse_shocks(&liabilities, &standard, &options)?,
         LapseShock::Own(own) => capital::own_lapse_shocks(&liabilities, &standard, &options, own)?,
         LapseShock::Calibrated => {
             let calibrated = shocks::calibrated(cx)?;
             let segments: Vec<_> = (calibrated.segments.iter())
-                .map(|own| SegmentShock { labels: &own.labels, up: own.rounded_up, down: own.rounded_down })
+                .map(|own| SegmentShock {
+                    labels: &own.labels,
+                    up: own.rounded_up,
+                    down: own.rounded_down,
+                })
                 .collect();
-            capital::calibrated_lapse_shocks(&liabilities, &standard, &options, &calibrated.columns, &segments)?
+            capital::calibrated_lapse_shocks(
+                &liabilities,
+                &standard,
+                &options,
+                &calibrated.columns,
+                &segments,
+            )?
         }
     };
     if matches!(liabilities, Liabilities::Imported(_)) {
@@ -104,7 +123,8 @@ pub fn ratio_error(cx: &Context, lapse_shock: &LapseShock) -> Result<Option<f64>
 /// From the shocked runs to the ratio, under the study's settings.
 fn solver(cx: &Context) -> impl Fn(&[Run], Option<&BalanceSheet>) -> Result<Solvency> {
     let given = given(cx);
-    let (company, regulation) = cx.read(|capital: &Capital| (capital.company.clone(), capital.regulation.clone()));
+    let (company, regulation) =
+        cx.read(|capital: &Capital| (capital.company.clone(), capital.regulation.clone()));
     move |runs: &[Run], sheet: Option<&BalanceSheet>| {
         let modules = capital::aggregate(runs, &given, &regulation.correlations)?;
         Solvency::new(modules, sheet, &company, &given, &regulation)
@@ -114,7 +134,9 @@ fn solver(cx: &Context) -> impl Fn(&[Run], Option<&BalanceSheet>) -> Result<Solv
 /// One line on what was shocked.
 pub fn basis_note(cx: &Context) -> Result<String> {
     Ok(match basis(cx) {
-        Some(Basis::Alm) => format!("Charges are falls in assets less best estimate. {}.", scenarios::basis(cx)?),
+        Some(Basis::Alm) => {
+            format!("Charges are falls in assets less best estimate. {}.", scenarios::basis(cx)?)
+        }
         Some(Basis::Runoff) => "Charges are falls in runoff.value.".to_owned(),
         None => "Every figure comes from [capital.given].".to_owned(),
     })
@@ -123,9 +145,9 @@ pub fn basis_note(cx: &Context) -> Result<String> {
 fn life_runs(cx: &Context, (basis, shocks): &(Basis, Vec<LifeShock>)) -> Result<Vec<Run>> {
     match basis {
         Basis::Runoff => capital::life_runs_on_runoff(&*runoff::book(cx)?, shocks, cx.progress()),
-        Basis::Alm => {
-            on_fund(cx, |fund| capital::life_runs_on_fund(fund, &liabilities(cx, *basis)?, shocks, cx.progress()))
-        }
+        Basis::Alm => on_fund(cx, |fund| {
+            capital::life_runs_on_fund(fund, &liabilities(cx, *basis)?, shocks, cx.progress())
+        }),
     }
 }
 
@@ -138,8 +160,9 @@ fn rate_runs(cx: &Context) -> Result<Arc<Vec<Run>>> {
 
 fn asset_runs(cx: &Context) -> Result<Arc<Vec<Run>>> {
     cx.stage("capital.asset_runs", (), |cx, ()| {
-        let (shocks, adjustment) =
-            cx.read(|capital: &Capital| (capital.regulation.shocks.assets.clone(), capital.symmetric_adjustment));
+        let (shocks, adjustment) = cx.read(|capital: &Capital| {
+            (capital.regulation.shocks.assets.clone(), capital.symmetric_adjustment)
+        });
         on_fund(cx, |fund| capital::asset_runs(fund, &shocks, adjustment, cx.progress()))
     })
 }

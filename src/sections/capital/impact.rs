@@ -3,11 +3,11 @@
 use super::Capital;
 use super::charges::{self, basis_note, required_basis};
 use super::summary::warn_of_caveats;
-use crate::models::capital::{self, Change, LapseShock, Module, Solvency, Verdict};
 use crate::base::error::Result;
-use crate::engine::Context;
 use crate::base::table::{Chart, Plot, Table};
 use crate::base::text::grouped;
+use crate::engine::Context;
+use crate::models::capital::{self, Change, LapseShock, Module, Solvency, Verdict};
 
 pub fn impact(cx: &Context) -> Result<Table> {
     required_basis(cx)?;
@@ -16,23 +16,42 @@ pub fn impact(cx: &Context) -> Result<Table> {
     let standard = charges::solvency(cx, &LapseShock::Standard)?;
     warn_of_given_figures(cx);
     warn_of_caveats(cx, &standard);
-    let changes = capital::changes(&standard, &calibrated, &cx.read(|capital: &Capital| capital.major.clone()));
+    let changes = capital::changes(
+        &standard,
+        &calibrated,
+        &cx.read(|capital: &Capital| capital.major.clone()),
+    );
     let overall = (Change { item: "overall", ..Change::default() }, capital::overall(&changes));
-    let rows: Vec<_> = changes.iter().map(|change| (*change, change.verdict())).chain([overall]).collect();
+    let rows: Vec<_> =
+        changes.iter().map(|change| (*change, change.verdict())).chain([overall]).collect();
     let mut table = rows_table("capital.impact", &rows)?;
     if let (Some(from), Some(to)) = (standard.ratio, calibrated.ratio) {
         let [from, to] = [from, to].map(|ratio| grouped(100.0 * ratio, 1));
-        table = table.with_note(format!("The ratio, a fraction in the table, goes from {from}% to {to}%."));
+        table = table
+            .with_note(format!("The ratio, a fraction in the table, goes from {from}% to {to}%."));
     }
     if overall.1.is_some() {
-        table = table.with_note(format!("By the thresholds of capital.major, the change is {}.", word(overall.1)));
+        table = table.with_note(format!(
+            "By the thresholds of capital.major, the change is {}.",
+            word(overall.1)
+        ));
     }
     if mass_lapse_counts(&standard) && mass_lapse_counts(&calibrated) {
-        table = table.with_note("The mass lapse, which is not calibrated, is the worst scenario on both sides.");
+        table = table.with_note(
+            "The mass lapse, which is not calibrated, is the worst scenario on both sides.",
+        );
     }
-    let amounts: Vec<_> = rows.iter().copied().filter(|(it, _)| it.item != "ratio" && it.standard.is_some()).collect();
-    let bars = Plot::Bars { labels: vec!["item".into()], values: vec!["standard".into(), "calibrated".into()] };
-    let chart = Chart::new("Standard against calibrated shocks", bars).data(rows_table("capital.amounts", &amounts)?);
+    let amounts: Vec<_> = rows
+        .iter()
+        .copied()
+        .filter(|(it, _)| it.item != "ratio" && it.standard.is_some())
+        .collect();
+    let bars = Plot::Bars {
+        labels: vec!["item".into()],
+        values: vec!["standard".into(), "calibrated".into()],
+    };
+    let chart = Chart::new("Standard against calibrated shocks", bars)
+        .data(rows_table("capital.amounts", &amounts)?);
     Ok(table.with_note(basis_note(cx)?).with_chart(chart))
 }
 
@@ -43,11 +62,19 @@ fn mass_lapse_counts(solvency: &Solvency) -> bool {
 
 fn rows_table(name: &str, rows: &[(Change, Option<Verdict>)]) -> Result<Table> {
     Table::of(name, rows)
-        .label("item", "Gross charges, the SCR, the risk margin, and the ratio as a fraction.", |(it, _)| it.item)
+        .label(
+            "item",
+            "Gross charges, the SCR, the risk margin, and the ratio as a fraction.",
+            |(it, _)| it.item,
+        )
         .amount("standard", "Under the standard lapse shocks.", |(it, _)| it.standard)
         .amount("calibrated", "Under the shocks of shocks.result.", |(it, _)| it.calibrated)
         .rate("change", "The relative change.", |(it, _)| it.relative())
-        .text("verdict", "major if the change passes its threshold, and overall if any does.", |row| word(row.1))
+        .text(
+            "verdict",
+            "major if the change passes its threshold, and overall if any does.",
+            |row| word(row.1),
+        )
         .rate("threshold", "From capital.major.", |(it, _)| it.threshold)
         .alert(|(_, verdict)| *verdict == Some(Verdict::Major))
         .done()
@@ -64,10 +91,16 @@ fn word(verdict: Option<Verdict>) -> &'static str {
 fn warn_of_given_figures(cx: &Context) {
     let given = charges::given(cx);
     let is_given = |module: &&Module| given.gross.of(**module).or(given.net.of(**module)).is_some();
-    let on_the_way = |module: &&Module| module.covers(Module::LapseUp) || module.covers(Module::LapseDown);
-    let modules = Module::ALL.iter().filter(on_the_way).filter(is_given).map(|module| module.word());
-    let fixed: Vec<_> = modules.chain(given.items().into_iter().filter(|&item| item != "bscr")).collect();
+    let on_the_way =
+        |module: &&Module| module.covers(Module::LapseUp) || module.covers(Module::LapseDown);
+    let modules =
+        Module::ALL.iter().filter(on_the_way).filter(is_given).map(|module| module.word());
+    let fixed: Vec<_> =
+        modules.chain(given.items().into_iter().filter(|&item| item != "bscr")).collect();
     if !fixed.is_empty() {
-        cx.warn(format!("capital.impact understates the change: [capital.given] fixes {}", fixed.join(", ")));
+        cx.warn(format!(
+            "capital.impact understates the change: [capital.given] fixes {}",
+            fixed.join(", ")
+        ));
     }
 }

@@ -8,10 +8,11 @@ mod summary;
 #[cfg(test)]
 mod tests;
 
-use crate::models::capital::{Company, Dotted, Given, LapseOptions, LapseShock, Regulation, Thresholds};
 use crate::base::settings::{Flat, choices, settings};
-use crate::engine::{Role, Section, SectionSpec, TableSpec, Topic};
-use crate::engine::Named;
+use crate::engine::{Named, Role, Section, SectionSpec, TableSpec, Topic};
+use crate::models::capital::{
+    Company, Dotted, Given, LapseOptions, LapseShock, Regulation, Thresholds,
+};
 
 pub const SECTION: SectionSpec = SectionSpec::of::<Capital>();
 

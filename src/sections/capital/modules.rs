@@ -3,10 +3,10 @@
 use super::charges::{self, basis_note, chosen_lapse_shock};
 use super::runs::Behind;
 use super::summary::warn_of_caveats;
-use crate::models::capital::{Charge, Given, Module, Node, Solvency, Source};
 use crate::base::error::{Result, bail};
-use crate::engine::Context;
 use crate::base::table::{Chart, Plot, Table};
+use crate::engine::Context;
+use crate::models::capital::{Charge, Given, Module, Node, Solvency, Source};
 
 const NOT_COMPUTED: &str = "not computed";
 const SOURCE_HELP: &str = "computed, given, aggregated from its parts, the scenario that counts, replaced by a given \
@@ -28,7 +28,8 @@ pub fn modules(cx: &Context) -> Result<Table> {
     add_module(&mut rows, &solvency.modules, &given, false);
     rows.extend(items(&solvency, &given));
     warn_of_caveats(cx, &solvency);
-    let mut table = rows_table("capital.modules", &rows.iter().collect::<Vec<_>>())?.with_note(basis_note(cx)?);
+    let mut table =
+        rows_table("capital.modules", &rows.iter().collect::<Vec<_>>())?.with_note(basis_note(cx)?);
     if let Some(chart) = chart(&rows)? {
         table = table.with_chart(chart);
     }
@@ -42,8 +43,14 @@ pub fn modules(cx: &Context) -> Result<Table> {
 
 fn rows_table(name: &str, rows: &[&Row]) -> Result<Table> {
     Table::of(name, rows)
-        .label("module", "Each module comes before its parts, and their diversification after them.", |row| &row.name)
-        .amount("amount", "The gross charge: bonus rates stay those of the base run.", |row| row.gross)
+        .label(
+            "module",
+            "Each module comes before its parts, and their diversification after them.",
+            |row| &row.name,
+        )
+        .amount("amount", "The gross charge: bonus rates stay those of the base run.", |row| {
+            row.gross
+        })
         .amount("net", "The net charge: bonuses react to the shock.", |row| row.net)
         .text("source", SOURCE_HELP, |row| row.source)
         .alert(|row| row.source == NOT_COMPUTED)
@@ -66,14 +73,20 @@ fn add_module(rows: &mut Vec<Row>, node: &Node, given: &Given, is_replaced: bool
         Source::Given => "given",
         _ if given.net.of(node.module).is_some() => "net given",
         Source::Computed => "computed",
-        Source::Aggregated => node.worst_part().map_or("aggregated", |worst| worst.module.short_name()),
+        Source::Aggregated => {
+            node.worst_part().map_or("aggregated", |worst| worst.module.short_name())
+        }
     };
     rows.push(row(node.module.to_string(), Some(node.module), node.charge, source));
     if node.source == Source::NotComputed {
         return;
     }
-    node.parts.iter().for_each(|part| add_module(rows, part, given, is_replaced || node.source == Source::Given));
-    if let Some(diversification) = node.diversification().filter(|&it| !is_replaced && it != Charge::default()) {
+    node.parts.iter().for_each(|part| {
+        add_module(rows, part, given, is_replaced || node.source == Source::Given)
+    });
+    if let Some(diversification) =
+        node.diversification().filter(|&it| !is_replaced && it != Charge::default())
+    {
         let name = match node.module {
             Module::Bscr => "diversification".to_owned(),
             module => format!("{module}.diversification"),
@@ -83,7 +96,11 @@ fn add_module(rows: &mut Vec<Row>, node: &Node, given: &Given, is_replaced: bool
 }
 
 fn items(solvency: &Solvency, given: &Given) -> [Row; 3] {
-    let items = [("operational", solvency.operational), ("adjustment", solvency.adjustment), ("scr", solvency.scr)];
+    let items = [
+        ("operational", solvency.operational),
+        ("adjustment", solvency.adjustment),
+        ("scr", solvency.scr),
+    ];
     items.map(|(name, gross)| {
         let source = match gross {
             None => "unknown",
@@ -96,17 +113,24 @@ fn items(solvency: &Solvency, given: &Given) -> [Row; 3] {
 
 /// The risks that cost something, at the level at which the regulation names them, the largest first.
 fn chart(rows: &[Row]) -> Result<Option<Chart>> {
-    let is_split = |module: Module| rows.iter().any(|row| row.module == Some(module) && row.source == "aggregated");
+    let is_split = |module: Module| {
+        rows.iter().any(|row| row.module == Some(module) && row.source == "aggregated")
+    };
     let is_risk = |module: Module| match module {
         Module::Market | Module::Life => !is_split(module),
-        _ => [Module::Bscr, Module::Market, Module::Life].iter().any(|whole| whole.parts().contains(&module)),
+        _ => [Module::Bscr, Module::Market, Module::Life]
+            .iter()
+            .any(|whole| whole.parts().contains(&module)),
     };
-    let counts = |row: &&Row| row.source != "replaced" && (row.gross > Some(0.0) || row.net > Some(0.0));
-    let mut risks: Vec<&Row> = rows.iter().filter(|row| row.module.is_some_and(is_risk)).filter(counts).collect();
+    let counts =
+        |row: &&Row| row.source != "replaced" && (row.gross > Some(0.0) || row.net > Some(0.0));
+    let mut risks: Vec<&Row> =
+        rows.iter().filter(|row| row.module.is_some_and(is_risk)).filter(counts).collect();
     if risks.is_empty() {
         return Ok(None);
     }
     risks.sort_by(|a, b| b.gross.unwrap_or(0.0).total_cmp(&a.gross.unwrap_or(0.0)));
-    let bars = Plot::Bars { labels: vec!["module".into()], values: vec!["amount".into(), "net".into()] };
+    let bars =
+        Plot::Bars { labels: vec!["module".into()], values: vec!["amount".into(), "net".into()] };
     Ok(Some(Chart::new("Charges, gross and net", bars).data(rows_table("capital.risks", &risks)?)))
 }

@@ -4,14 +4,15 @@ use std::sync::Arc;
 
 use super::Basis;
 use super::charges::{self, basis_note, chosen_lapse_shock, required_basis};
-use crate::models::capital::{Charge, LapseShock, Liabilities, Module, Run};
 use crate::base::error::{Result, bail};
-use crate::engine::Context;
 use crate::base::table::{Chart, Plot, Table};
 use crate::base::text::grouped;
+use crate::engine::Context;
+use crate::models::capital::{Charge, LapseShock, Liabilities, Module, Run};
 
 const SCENARIOS: [&str; 3] = ["up", "down", "mass"];
-const SHARED_OUT: &str = "The fund's charge is shared among the points as their deterministic losses are.";
+const SHARED_OUT: &str =
+    "The fund's charge is shared among the points as their deterministic losses are.";
 
 /// All that the drill-downs need. Cheap to clone.
 #[derive(Clone)]
@@ -33,20 +34,32 @@ impl Behind {
 
     /// The runs of a module and of its parts.
     pub fn under(&self, module: Module) -> Result<Table> {
-        let places: Vec<usize> = (0..self.runs.len()).filter(|&place| module.covers(self.runs[place].module)).collect();
+        let places: Vec<usize> =
+            (0..self.runs.len()).filter(|&place| module.covers(self.runs[place].module)).collect();
         let rows: Vec<&Run> = places.iter().map(|&place| &self.runs[place]).collect();
         let table = Table::of("capital.runs", &rows)
             .label("module", "The shock.", |run| run.module.word())
-            .amount("gross", "The fall in value at the base run's bonus rates. A gain is negative.", |run| {
-                run.loss.gross
+            .amount(
+                "gross",
+                "The fall in value at the base run's bonus rates. A gain is negative.",
+                |run| run.loss.gross,
+            )
+            .amount("net", "The fall in value when bonuses react. A gain is negative.", |run| {
+                run.loss.net
             })
-            .amount("net", "The fall in value when bonuses react. A gain is negative.", |run| run.loss.net)
-            .count("points", "The points that it hurts, if it applies to those alone.", |run| run.points_hurt())
-            .amount("assets", "The fall in the assets' market value. The rest is a rise in the best estimate.", |run| {
-                (self.basis == Basis::Alm).then_some(run.asset_loss)
+            .count("points", "The points that it hurts, if it applies to those alone.", |run| {
+                run.points_hurt()
             })
+            .amount(
+                "assets",
+                "The fall in the assets' market value. The rest is a rise in the best estimate.",
+                |run| (self.basis == Basis::Alm).then_some(run.asset_loss),
+            )
             .done()?;
-        let bars = Plot::Bars { labels: vec!["module".into()], values: vec!["gross".into(), "net".into()] };
+        let bars = Plot::Bars {
+            labels: vec!["module".into()],
+            values: vec!["gross".into(), "net".into()],
+        };
         let behind = self.clone();
         Ok(table
             .with_chart(Chart::new("Falls in value", bars))
@@ -64,11 +77,18 @@ impl Behind {
             .label("id", "The model point.", |((holder, _), _)| holder.id)
             .amount("amount", "Its part of the gross charge.", |(_, charge)| charge.gross)
             .amount("net", "Its part of the net charge.", |(_, charge)| charge.net)
-            .amount("loss", "The deterministic loss when it alone is shocked.", |((_, loss), _)| **loss)
+            .amount("loss", "The deterministic loss when it alone is shocked.", |((_, loss), _)| {
+                **loss
+            })
             .amount("reserve", "The opening reserve.", |((holder, _), _)| holder.reserve)
             .text("product", "Its product.", |((holder, _), _)| products[holder.product])
             .done()?;
-        Ok(table.with_note(format!("The {} points of {} that {} hurts.", rows.len(), holders.len(), run.module)))
+        Ok(table.with_note(format!(
+            "The {} points of {} that {} hurts.",
+            rows.len(),
+            holders.len(),
+            run.module
+        )))
     }
 }
 
@@ -79,7 +99,8 @@ pub fn runs(cx: &Context) -> Result<Table> {
 
 pub fn lapse(cx: &Context) -> Result<Table> {
     let (basis, shock) = (required_basis(cx)?, chosen_lapse_shock(cx));
-    let (runs, liabilities) = (charges::lapse_runs(cx, basis, &shock)?, charges::liabilities(cx, basis)?);
+    let (runs, liabilities) =
+        (charges::lapse_runs(cx, basis, &shock)?, charges::liabilities(cx, basis)?);
     let charges: Vec<Vec<Charge>> = runs.iter().map(Run::charges_by_point).collect();
     let (holders, products) = (liabilities.holders(), liabilities.products());
     let rows: Vec<_> = holders.iter().enumerate().collect();
@@ -90,17 +111,27 @@ pub fn lapse(cx: &Context) -> Result<Table> {
         table = table.amount(name, &help, |(place, _)| charges[*place].gross);
     }
     for (name, charges) in SCENARIOS.iter().zip(&charges) {
-        table = table.amount(&format!("net_{name}"), "The same when bonuses react.", |(place, _)| charges[*place].net);
+        table =
+            table.amount(&format!("net_{name}"), "The same when bonuses react.", |(place, _)| {
+                charges[*place].net
+            });
     }
     let table = table
         .amount("reserve", "The opening reserve.", |(_, holder)| holder.reserve)
         .text("product", "The point's product.", |(_, holder)| products[holder.product])
         .done()?
-        .with_note(format!("Totals under the {} shocks: {}.", shock.word(), totals(&runs, |charge| charge.gross)))
+        .with_note(format!(
+            "Totals under the {} shocks: {}.",
+            shock.word(),
+            totals(&runs, |charge| charge.gross)
+        ))
         .with_chart(totals_chart(&runs)?);
     let table = match basis {
         Basis::Alm => table
-            .with_note(format!("Net, which chooses the scenario: {}.", totals(&runs, |charge| charge.net)))
+            .with_note(format!(
+                "Net, which chooses the scenario: {}.",
+                totals(&runs, |charge| charge.net)
+            ))
             .with_note(SHARED_OUT),
         Basis::Runoff => table,
     };
@@ -119,6 +150,7 @@ fn totals_chart(runs: &[Run]) -> Result<Chart> {
         .amount("gross", "The gross charge of all points.", |(_, charge)| charge.gross)
         .amount("net", "The net charge of all points.", |(_, charge)| charge.net)
         .done()?;
-    let bars = Plot::Bars { labels: vec!["scenario".into()], values: vec!["gross".into(), "net".into()] };
+    let bars =
+        Plot::Bars { labels: vec!["scenario".into()], values: vec!["gross".into(), "net".into()] };
     Ok(Chart::new("Lapse charges of all points", bars).data(data))
 }

@@ -2,12 +2,12 @@
 
 use super::charges::{self, basis_note, chosen_lapse_shock};
 use super::{Basis, modules};
-use crate::models::capital::{Module, Solvency};
 use crate::base::error::{Error, Result};
-use crate::engine::Context;
-use crate::sections::value::Value;
 use crate::base::table::{Chart, Lines, Plot, Table};
 use crate::base::text::grouped;
+use crate::engine::Context;
+use crate::models::capital::{Module, Solvency};
+use crate::sections::value::Value;
 
 /// Anything less would show as 0.0 points.
 const LEAST_ERROR_SHOWN: f64 = 0.0005;
@@ -21,17 +21,41 @@ pub fn summary(cx: &Context) -> Result<Table> {
         .rate("ratio", "The solvency ratio: own funds over the SCR.", |it| it.ratio)
         .amount("own_funds", "The surplus and the pvfp, less the risk margin.", |it| it.own_funds)
         .amount("scr", "The SCR: bscr + operational + adjustment.", |it| it.scr)
-        .rate("ratio_error", "The standard error of the ratio, from the sampling of scenarios.", |_| error)
-        .amount("bscr", "The basic SCR, with the bonus rates of the base run.", |it| it.gross(Module::Bscr))
+        .rate(
+            "ratio_error",
+            "The standard error of the ratio, from the sampling of scenarios.",
+            |_| error,
+        )
+        .amount("bscr", "The basic SCR, with the bonus rates of the base run.", |it| {
+            it.gross(Module::Bscr)
+        })
         .amount("operational", "The charge for operational risk.", |it| it.operational)
         .amount("adjustment", "Minus the absorption and the tax relief.", |it| it.adjustment)
-        .amount("risk_margin", "The cost of holding the life and operational capital.", |it| it.risk_margin)
-        .amount("net_bscr", "The basic SCR when bonuses react.", |it| it.modules.charge.map(|charge| charge.net))
-        .amount("absorption", "The loss that lower bonuses take, at most all future bonuses.", |it| it.absorption)
-        .amount("tax_relief", "The tax that the loss saves, at most all future tax.", |it| it.tax_relief)
+        .amount("risk_margin", "The cost of holding the life and operational capital.", |it| {
+            it.risk_margin
+        })
+        .amount("net_bscr", "The basic SCR when bonuses react.", |it| {
+            it.modules.charge.map(|charge| charge.net)
+        })
+        .amount(
+            "absorption",
+            "The loss that lower bonuses take, at most all future bonuses.",
+            |it| it.absorption,
+        )
+        .amount("tax_relief", "The tax that the loss saves, at most all future tax.", |it| {
+            it.tax_relief
+        })
         .amount("pvfp", "The present value of future profits, as in alm.value.", |it| it.pvfp)
-        .text("not_computed", "The modules that count as 0, being neither computed nor given.", not_computed)
-        .text("outside_scr", "Business of the study that is in neither the SCR nor the pvfp.", |_| outside)
+        .text(
+            "not_computed",
+            "The modules that count as 0, being neither computed nor given.",
+            not_computed,
+        )
+        .text(
+            "outside_scr",
+            "Business of the study that is in neither the SCR nor the pvfp.",
+            |_| outside,
+        )
         .alert(|it| it.ratio.is_some_and(|ratio| ratio < 1.0))
         .done()?;
     if let Some(ratio) = solvency.ratio {
@@ -61,7 +85,11 @@ fn ratio_note(ratio: f64, error: Option<f64>) -> String {
             grouped(100.0 * error, 1)
         )
     });
-    format!("Own funds are {}% of the SCR{}.", grouped(100.0 * ratio, 1), precision.unwrap_or_default())
+    format!(
+        "Own funds are {}% of the SCR{}.",
+        grouped(100.0 * ratio, 1),
+        precision.unwrap_or_default()
+    )
 }
 
 /// Warns of what the figures leave out, and returns those warnings.
@@ -84,7 +112,11 @@ pub fn warn_of_caveats(cx: &Context, solvency: &Solvency) -> Vec<String> {
 }
 
 fn not_computed(solvency: &Solvency) -> String {
-    let modules = if solvency.modules.charge.is_some() { solvency.modules.not_computed() } else { Vec::new() };
+    let modules = if solvency.modules.charge.is_some() {
+        solvency.modules.not_computed()
+    } else {
+        Vec::new()
+    };
     modules.iter().map(|module| module.word()).collect::<Vec<_>>().join(", ")
 }
 
@@ -97,15 +129,22 @@ fn why_empty(cx: &Context, solvency: &Solvency) -> Option<String> {
         ("operational", solvency.operational),
         ("adjustment", solvency.adjustment),
     ];
-    let needed = scr_parts.into_iter().filter(|_| solvency.scr.is_none()).chain([("own_funds", solvency.own_funds)]);
-    let lacking: Vec<_> = needed.filter(|(_, amount)| amount.is_none()).map(|(name, _)| name).collect();
+    let needed = scr_parts
+        .into_iter()
+        .filter(|_| solvency.scr.is_none())
+        .chain([("own_funds", solvency.own_funds)]);
+    let lacking: Vec<_> =
+        needed.filter(|(_, amount)| amount.is_none()).map(|(name, _)| name).collect();
     Some(if lacking.is_empty() {
         "there is no ratio, since the SCR is 0".to_owned()
     } else if charges::basis(cx) == Some(Basis::Alm) {
         "there is no ratio: the best estimate is not positive, so the risk margin needs capital.given.risk_margin"
             .into()
     } else {
-        format!("there is no ratio without the \"alm\" basis, unless [capital.given] supplies {}", lacking.join(", "))
+        format!(
+            "there is no ratio without the \"alm\" basis, unless [capital.given] supplies {}",
+            lacking.join(", ")
+        )
     })
 }
 
@@ -114,13 +153,17 @@ fn with_build_up(table: Table, solvency: &Solvency) -> Result<Table> {
     let Some(bscr) = solvency.gross(Module::Bscr) else { return Ok(table) };
     let mut steps = match solvency.modules.diversification() {
         Some(diversification) => (solvency.modules.parts.iter())
-            .filter_map(|part| Some((part.module.word(), part.charge.filter(|charge| charge.gross > 0.0)?.gross)))
+            .filter_map(|part| {
+                Some((part.module.word(), part.charge.filter(|charge| charge.gross > 0.0)?.gross))
+            })
             .chain([("diversification", diversification.gross)])
             .collect(),
         None => vec![("bscr", bscr)],
     };
     let title = match (solvency.operational, solvency.adjustment, solvency.scr) {
-        (Some(operational), Some(adjustment), Some(scr)) if scr == bscr + operational + adjustment => {
+        (Some(operational), Some(adjustment), Some(scr))
+            if scr == bscr + operational + adjustment =>
+        {
             steps.extend([("operational", operational), ("adjustment", adjustment), ("SCR", scr)]);
             "From the modules to the SCR"
         }
@@ -133,12 +176,18 @@ fn with_build_up(table: Table, solvency: &Solvency) -> Result<Table> {
         .label("step", "A module or an item of the summary.", |step| step.0)
         .amount("amount", "What it adds to the requirement.", |step| step.1)
         .done()?;
-    Ok(table.with_chart(Chart::new(title, Plot::Waterfall { label: "step".into(), value: "amount".into() }).data(data)))
+    Ok(table.with_chart(
+        Chart::new(title, Plot::Waterfall { label: "step".into(), value: "amount".into() })
+            .data(data),
+    ))
 }
 
 pub fn risk_margin(cx: &Context) -> Result<Table> {
     if charges::basis(cx) != Some(Basis::Alm) {
-        return Err(Error::missing("the section [alm], as the basis", "capital runs off like its best estimate"));
+        return Err(Error::missing(
+            "the section [alm], as the basis",
+            "capital runs off like its best estimate",
+        ));
     }
     let Some(years) = charges::solvency(cx, &chosen_lapse_shock(cx))?.margin_years else {
         let purpose = "there is none if capital.given.risk_margin is set, or the best estimate is not positive";
@@ -146,11 +195,25 @@ pub fn risk_margin(cx: &Context) -> Result<Table> {
     };
     let table = Table::of("capital.risk_margin", &years)
         .index("year", "The time from which the capital is held for a year.", |row| row.year)
-        .amount("capital", "Net life and operational capital, run off like the best estimate.", |row| row.capital)
-        .amount("cost", "The cost of capital × capital × weight × price. It adds up to the margin.", |row| row.cost)
-        .amount("best_estimate", "The best estimate still to be paid, in money of that time.", |row| row.best_estimate)
+        .amount(
+            "capital",
+            "Net life and operational capital, run off like the best estimate.",
+            |row| row.capital,
+        )
+        .amount(
+            "cost",
+            "The cost of capital × capital × weight × price. It adds up to the margin.",
+            |row| row.cost,
+        )
+        .amount(
+            "best_estimate",
+            "The best estimate still to be paid, in money of that time.",
+            |row| row.best_estimate,
+        )
         .number("weight", "The taper.", |row| row.weight)
         .number("price", "The opening price of 1 paid at the year's end.", |row| row.price)
         .done()?;
-    Ok(table.with_note(basis_note(cx)?).with_chart(Chart::new("Capital held", Lines::against("year").line("capital"))))
+    Ok(table
+        .with_note(basis_note(cx)?)
+        .with_chart(Chart::new("Capital held", Lines::against("year").line("capital"))))
 }

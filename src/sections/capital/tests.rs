@@ -53,8 +53,13 @@ fn a_change_reruns_only_the_projections_that_it_touches() {
         for table in ["summary", "modules", "lapse", "runs", "risk_margin"] {
             study.run(&format!("capital.{table}")).unwrap();
         }
-        let added: Vec<_> = PROJECTIONS.iter().zip(before).map(|(stage, runs)| study.runs(stage) - runs).collect();
-        assert_eq!(added, PROJECTIONS.map(|stage| usize::from(expected.contains(&stage))), "after {key}");
+        let added: Vec<_> =
+            PROJECTIONS.iter().zip(before).map(|(stage, runs)| study.runs(stage) - runs).collect();
+        assert_eq!(
+            added,
+            PROJECTIONS.map(|stage| usize::from(expected.contains(&stage))),
+            "after {key}"
+        );
     }
 }
 
@@ -62,7 +67,11 @@ fn a_change_reruns_only_the_projections_that_it_touches() {
 fn a_module_leads_to_its_runs_and_a_run_to_its_points() {
     let progress = Default::default();
     let modules = study().run("capital.summary").unwrap().drill(0, &progress).unwrap();
-    let row_of = |name| (0..modules.len()).find(|&row| modules.text(row, "module").as_deref() == Some(name)).unwrap();
+    let row_of = |name| {
+        (0..modules.len())
+            .find(|&row| modules.text(row, "module").as_deref() == Some(name))
+            .unwrap()
+    };
     let runs = modules.drill(row_of("life.lapse"), &progress).unwrap();
     assert_eq!((runs.len(), runs.text(2, "module").as_deref()), (3, Some("life.lapse_mass")));
     let points = runs.drill(2, &progress).unwrap();

@@ -4,24 +4,31 @@ use rayon::prelude::*;
 
 use super::{extract, ledger};
 use crate::base::error::Result;
+use crate::base::table::{Chart, Plot, Table, spread};
 use crate::book::extract::Extract;
-use crate::input::profile;
 use crate::book::ledger::LedgerFile;
 use crate::book::rejection::Tally;
-use crate::engine::Context;
-use crate::engine::{Role, TableSpec};
-use crate::base::table::{Chart, Plot, Table, spread};
+use crate::engine::{Context, Role, TableSpec};
+use crate::input::profile;
 
-pub const ROWS: TableSpec =
-    TableSpec { name: "data.rows", help: "The extract as it was read.", role: Role::Listing, build: rows };
+pub const ROWS: TableSpec = TableSpec {
+    name: "data.rows",
+    help: "The extract as it was read.",
+    role: Role::Listing,
+    build: rows,
+};
 pub const COLUMNS: TableSpec = TableSpec {
     name: "data.columns",
     help: "The type and the spread of each column.",
     role: Role::Result,
     build: columns,
 };
-pub const CLEANING: TableSpec =
-    TableSpec { name: "data.cleaning", help: "How many rows each rule set aside.", role: Role::Main, build: cleaning };
+pub const CLEANING: TableSpec = TableSpec {
+    name: "data.cleaning",
+    help: "How many rows each rule set aside.",
+    role: Role::Main,
+    build: cleaning,
+};
 pub const REJECTED: TableSpec = TableSpec {
     name: "data.rejected",
     help: "The rejected rows, each with its reason.",
@@ -38,10 +45,13 @@ fn rows(cx: &Context) -> Result<Table> {
 fn columns(cx: &Context) -> Result<Table> {
     let extract = rows(cx)?;
     cx.progress().begin("Profiling columns", 0);
-    let spreads: Vec<_> = extract.columns().par_iter().map(|column| spread(&column.values)).collect();
+    let spreads: Vec<_> =
+        extract.columns().par_iter().map(|column| spread(&column.values)).collect();
     let columns: Vec<_> = profile(&extract).into_iter().zip(&spreads).collect();
-    let bins: Vec<_> =
-        columns.iter().flat_map(|(profile, bins)| bins.iter().map(|bin| (&profile.column, bin))).collect();
+    let bins: Vec<_> = columns
+        .iter()
+        .flat_map(|(profile, bins)| bins.iter().map(|bin| (&profile.column, bin)))
+        .collect();
     let bins = Table::of("data.bins", &bins)
         .label("column", "The column.", |row| row.0)
         .number("value", "The middle of the bin; for text, the rank of the value.", |row| row.1.at)
@@ -49,7 +59,9 @@ fn columns(cx: &Context) -> Result<Table> {
         .done()?;
     let table = Table::of("data.columns", &columns)
         .label("column", "The column's name in the file.", |row| &row.0.column)
-        .text("type", "What all its cells can be read as: text, integer, number or date.", |row| row.0.kind)
+        .text("type", "What all its cells can be read as: text, integer, number or date.", |row| {
+            row.0.kind
+        })
         .count("missing", "Its empty cells.", |row| row.0.missing)
         .count("distinct", "Its distinct values.", |row| row.0.distinct)
         .text("min", "Its least value.", |row| &row.0.min)
@@ -59,9 +71,10 @@ fn columns(cx: &Context) -> Result<Table> {
             row.1.iter().map(|bin| bin.rows as f64).collect()
         })
         .done()?;
-    let histogram = Chart::new("Spread", Plot::Histogram { x: "value".into(), count: "rows".into() })
-        .data(bins)
-        .by(&["column".into()]);
+    let histogram =
+        Chart::new("Spread", Plot::Histogram { x: "value".into(), count: "rows".into() })
+            .data(bins)
+            .by(&["column".into()]);
     Ok(extract.notes().iter().fold(table.with_chart(histogram), Table::with_note))
 }
 
@@ -83,7 +96,9 @@ fn cleaning(cx: &Context) -> Result<Table> {
         |cx| Ok(ledger::unchecked_ledger(cx)?.tally()),
     )?;
     let rules_of = |tally: &Tally| {
-        let set_aside = [("outside the filter", tally.filtered)].into_iter().chain(tally.rejected_by.iter().copied());
+        let set_aside = [("outside the filter", tally.filtered)]
+            .into_iter()
+            .chain(tally.rejected_by.iter().copied());
         set_aside.filter(|(_, rows)| *rows > 0).collect::<Vec<_>>()
     };
     let rules: Vec<_> = tallies
@@ -92,9 +107,11 @@ fn cleaning(cx: &Context) -> Result<Table> {
         .collect();
     let table = Table::of("data.cleaning", &rules)
         .label("rule", "Why the rows take no part in the study.", |row| row.0)
-        .count("rows", "The rows that the rule set aside. A row counts under the first rule that it breaks.", |row| {
-            row.1
-        })
+        .count(
+            "rows",
+            "The rows that the rule set aside. A row counts under the first rule that it breaks.",
+            |row| row.1,
+        )
         .rate("share", "Their share of the file's rows.", |row| row.1 as f64 / row.2.read as f64)
         .label("file", "The file that they are in.", |row| &row.2.file)
         .done()?;

@@ -6,16 +6,17 @@ use super::fitted::{SegmentLaw, fitted, smoothings};
 use super::observation::{Risk, crude, pick};
 use super::rates::{basis_note, fit_charts, with_contracts};
 use crate::base::error::Result;
+use crate::base::segments::Segments;
+use crate::base::settings::{Key, Value};
+use crate::base::table::{Builder, Chart, Plot, Table};
+use crate::engine::Context;
 use crate::models::experience::count::Basis;
 use crate::models::experience::goodness::Goodness;
 use crate::models::experience::ranking::{Candidate, Samples, rank_methods};
 use crate::models::experience::smooth::{Lambda, Parameters, by_segment};
-use crate::base::segments::Segments;
-use crate::base::settings::{Key, Value};
-use crate::engine::Context;
-use crate::base::table::{Builder, Chart, Plot, Table};
 
-const PARAMETERS_HELP: &str = "The number of parameters; for a Whittaker law, their effective number.";
+const PARAMETERS_HELP: &str =
+    "The number of parameters; for a Whittaker law, their effective number.";
 
 struct FitRow<'a> {
     segment: usize,
@@ -29,32 +30,55 @@ impl FitRow<'_> {
     }
 
     fn verdict(&self) -> &str {
-        self.goodness.map(|goodness| goodness.verdict()).or(self.law.remark.as_deref()).unwrap_or_default()
+        self.goodness
+            .map(|goodness| goodness.verdict())
+            .or(self.law.remark.as_deref())
+            .unwrap_or_default()
     }
 }
 
 pub fn fit(cx: &Context, risk: Risk) -> Result<Table> {
     let fitted = fitted(cx, risk)?;
     let laws = fitted.laws.iter().enumerate();
-    let rows: Vec<FitRow> =
-        laws.map(|(segment, law)| FitRow { segment, law, goodness: Goodness::of(&law.fit, &law.crude) }).collect();
+    let rows: Vec<FitRow> = laws
+        .map(|(segment, law)| FitRow { segment, law, goodness: Goodness::of(&law.fit, &law.crude) })
+        .collect();
     let name = risk.key("fit");
     let table = Table::of(&name, &rows)
         .segments(&fitted.segments.columns, |row| &fitted.segments.labels[row.segment])
-        .text("verdict", "What the χ² and sign tests say at 5%, or why there is no law.", FitRow::verdict)
-        .number("chi_square", "Σ exposure × (crude − law)² ÷ law.", |row| Some(row.goodness?.chi_square))
+        .text(
+            "verdict",
+            "What the χ² and sign tests say at 5%, or why there is no law.",
+            FitRow::verdict,
+        )
+        .number("chi_square", "Σ exposure × (crude − law)² ÷ law.", |row| {
+            Some(row.goodness?.chi_square)
+        })
         .number("df", "The steps observed, less the parameters.", |row| Some(row.goodness?.degrees))
-        .number("p_value", "The chance of so large a χ² if the law is right.", |row| row.goodness?.chi_square_p)
-        .count("sign_changes", "How often law − crude changes sign.", |row| Some(row.goodness?.sign_changes))
-        .number("sign_p_value", "The chance of a count so far from half the steps.", |row| row.goodness?.sign_p())
-        .number("fidelity", "Σ (crude − law)²: smaller is closer.", |row| Some(row.goodness?.fidelity))
-        .number("regularity", "Σ (Δ law)²: smaller is smoother.", |row| Some(row.goodness?.regularity))
+        .number("p_value", "The chance of so large a χ² if the law is right.", |row| {
+            row.goodness?.chi_square_p
+        })
+        .count("sign_changes", "How often law − crude changes sign.", |row| {
+            Some(row.goodness?.sign_changes)
+        })
+        .number("sign_p_value", "The chance of a count so far from half the steps.", |row| {
+            row.goodness?.sign_p()
+        })
+        .number("fidelity", "Σ (crude − law)²: smaller is closer.", |row| {
+            Some(row.goodness?.fidelity)
+        })
+        .number("regularity", "Σ (Δ law)²: smaller is smoother.", |row| {
+            Some(row.goodness?.regularity)
+        })
         .alert(|row| row.goodness.is_none_or(|goodness| goodness.objection().is_some()));
     let [rates, residuals] = fit_charts(&fitted)?;
     let table = parameter_columns(table).done()?.with_note(basis_note(cx, risk, fitted.basis));
-    with_contracts(cx, table.with_chart(residuals).with_chart(rates), (risk, fitted.basis, &fitted.segments), |row| {
-        (row, None)
-    })
+    with_contracts(
+        cx,
+        table.with_chart(residuals).with_chart(rates),
+        (risk, fitted.basis, &fitted.segments),
+        |row| (row, None),
+    )
 }
 
 fn parameter_columns<'a>(table: Builder<'a, FitRow<'a>>) -> Builder<'a, FitRow<'a>> {
@@ -62,55 +86,88 @@ fn parameter_columns<'a>(table: Builder<'a, FitRow<'a>>) -> Builder<'a, FitRow<'
     table
         .text("method", "How the law was fitted.", |row| row.law.fit.method.word())
         .number("parameters", PARAMETERS_HELP, |row| Some(row.parameters()?.count))
-        .number("lambda", "The λ of a Whittaker law, given or chosen.", |row| row.parameters()?.lambda)
-        .number("lambda_1", "Weibull's λ, up to the jump if any.", |row| Some(row.parameters()?.weibull?.lambda))
-        .number("gamma_1", "Weibull's γ, up to the jump if any.", |row| Some(row.parameters()?.weibull?.gamma))
+        .number("lambda", "The λ of a Whittaker law, given or chosen.", |row| {
+            row.parameters()?.lambda
+        })
+        .number("lambda_1", "Weibull's λ, up to the jump if any.", |row| {
+            Some(row.parameters()?.weibull?.lambda)
+        })
+        .number("gamma_1", "Weibull's γ, up to the jump if any.", |row| {
+            Some(row.parameters()?.weibull?.gamma)
+        })
         .number("rho", "The share that stays through the jump.", |row| row.parameters()?.rho)
-        .number("lambda_2", "Weibull's λ after the jump.", |row| Some(row.parameters()?.after_jump?.lambda))
-        .number("gamma_2", "Weibull's γ after the jump.", |row| Some(row.parameters()?.after_jump?.gamma))
-        .text("polynomial", "The formula of a Poisson regression.", |row| polynomial(row).unwrap_or_default())
+        .number("lambda_2", "Weibull's λ after the jump.", |row| {
+            Some(row.parameters()?.after_jump?.lambda)
+        })
+        .number("gamma_2", "Weibull's γ after the jump.", |row| {
+            Some(row.parameters()?.after_jump?.gamma)
+        })
+        .text("polynomial", "The formula of a Poisson regression.", |row| {
+            polynomial(row).unwrap_or_default()
+        })
 }
 
 pub fn methods(cx: &Context, risk: Risk) -> Result<Table> {
-    let (basis, segments, smoothings) = (risk.basis(cx)?, risk.segments(cx)?, smoothings(cx, risk)?);
+    let (basis, segments, smoothings) =
+        (risk.basis(cx)?, risk.segments(cx)?, smoothings(cx, risk)?);
     let on = |window| crude(cx, risk, Basis { window, ..basis });
     let whole = on(basis.window)?;
     let split = basis.window.split_last_year();
-    let parts =
-        split.map(|(earlier, held_out)| on(earlier).and_then(|earlier| Ok([earlier, on(held_out)?]))).transpose()?;
+    let parts = split
+        .map(|(earlier, held_out)| on(earlier).and_then(|earlier| Ok([earlier, on(held_out)?])))
+        .transpose()?;
     let progress = cx.progress();
     progress.begin("Trying every method", segments.len() as u64);
     let rank = |segment: usize| {
         let part = |part: usize| parts.as_ref().map_or(&[][..], |parts| &parts[part][segment]);
         let samples = Samples { whole: &whole[segment], earlier: part(0), held_out: part(1) };
         let ranked = rank_methods(samples, &smoothings[segment], basis.step);
-        progress.advance(1).map(|()| ranked.into_iter().map(|candidate| (segment, candidate)).collect::<Vec<_>>())
+        progress
+            .advance(1)
+            .map(|()| ranked.into_iter().map(|candidate| (segment, candidate)).collect::<Vec<_>>())
     };
     let rows = (0..segments.len()).into_par_iter().map(rank).collect::<Result<Vec<_>>>()?.concat();
 
     let is_current = |row: &(usize, Candidate)| row.1.smoothing.method == smoothings[row.0].method;
     let table = Table::of(&risk.key("methods"), &rows)
         .segments(&segments.columns, |row| &segments.labels[row.0])
-        .label("method", "Fitted with the segment's other settings.", |row| row.1.smoothing.method.word())
+        .label("method", "Fitted with the segment's other settings.", |row| {
+            row.1.smoothing.method.word()
+        })
         .count("rank", "By deviance on the held-out year; 1 is best.", |row| row.1.rank)
-        .number("deviance", "Of the last year, under the law of the years before.", |row| row.1.held_out_deviance.ok())
+        .number("deviance", "Of the last year, under the law of the years before.", |row| {
+            row.1.held_out_deviance.ok()
+        })
         .count("aic_rank", "By AIC; 1 is best.", |row| row.1.aic_rank)
-        .number("aic", "The deviance on the whole window, plus twice the parameters.", |row| row.1.aic)
+        .number("aic", "The deviance on the whole window, plus twice the parameters.", |row| {
+            row.1.aic
+        })
         .number("parameters", PARAMETERS_HELP, |row| row.1.parameters.ok())
-        .text("status", "Which method is in use, and why a score is missing.", |row| status(&row.1, is_current(row)))
+        .text("status", "Which method is in use, and why a score is missing.", |row| {
+            status(&row.1, is_current(row))
+        })
         .done()?;
     let note = match split {
-        Some((earlier, held_out)) => format!("Fitted on {earlier} and tested on {held_out}; AIC is on both."),
-        None => "The window is too short to hold a year out, so only AIC ranks the methods.".to_owned(),
+        Some((earlier, held_out)) => {
+            format!("Fitted on {earlier} and tested on {held_out}; AIC is on both.")
+        }
+        None => {
+            "The window is too short to hold a year out, so only AIC ranks the methods.".to_owned()
+        }
     };
     let bars = Plot::Bars { labels: vec!["method".into()], values: vec!["deviance".into()] };
     let keys = smoothing_keys(cx, risk, &segments)?;
     let adoption = |row: usize| {
         let (segment, candidate) = &rows[row];
-        let set = |name: &str, word: &str| (keys[*segment].child(name).to_string(), Value::from(word).to_string());
-        let frees_lambda = smoothings[*segment].lambda != Lambda::Auto && candidate.smoothing.lambda == Lambda::Auto;
-        let settings =
-            [Some(set("method", candidate.smoothing.method.word())), frees_lambda.then(|| set("lambda", "auto"))];
+        let set = |name: &str, word: &str| {
+            (keys[*segment].child(name).to_string(), Value::from(word).to_string())
+        };
+        let frees_lambda = smoothings[*segment].lambda != Lambda::Auto
+            && candidate.smoothing.lambda == Lambda::Auto;
+        let settings = [
+            Some(set("method", candidate.smoothing.method.word())),
+            frees_lambda.then(|| set("lambda", "auto")),
+        ];
         settings.into_iter().flatten().filter(|_| candidate.parameters.is_ok()).collect()
     };
     Ok(table
@@ -129,7 +186,12 @@ fn status(candidate: &Candidate, is_current: bool) -> String {
         }
         _ => None,
     };
-    is_current.then(|| "in use".to_owned()).into_iter().chain(trouble).collect::<Vec<_>>().join("; ")
+    is_current
+        .then(|| "in use".to_owned())
+        .into_iter()
+        .chain(trouble)
+        .collect::<Vec<_>>()
+        .join("; ")
 }
 
 /// Where each segment's own smoothing is written: under the name that the study already has for it, if any.
@@ -138,7 +200,12 @@ fn smoothing_keys(cx: &Context, risk: Risk, segments: &Segments) -> Result<Vec<K
         (Key::new(&risk.key("smooth")), pick!(cx, risk, |section| section.smooth.segments.clone()));
     let by_name = common.child("segments");
     let written = by_segment(&overrides, &segments.labels, &by_name)?.into_iter().enumerate();
-    let fresh =
-        |segment| if segments.columns.is_empty() { common.clone() } else { by_name.child(&segments.name(segment)) };
+    let fresh = |segment| {
+        if segments.columns.is_empty() {
+            common.clone()
+        } else {
+            by_name.child(&segments.name(segment))
+        }
+    };
     Ok(written.map(|(segment, own)| own.map_or_else(|| fresh(segment), |(key, _)| key)).collect())
 }

@@ -5,14 +5,16 @@ use std::sync::Arc;
 use super::observation::{Risk, counts, lives, pick};
 use crate::base::calendar::Step;
 use crate::base::error::{Error, Result};
-use crate::models::experience::count::{Basis, count_movements};
-use crate::models::experience::drivers::{Coefficient, Drivers, Test, duration_drivers, logistic_drivers};
-use crate::models::experience::goodness::SIGNIFICANCE;
-use crate::engine::Context;
-use crate::sections::extract;
-use crate::sections::mortality::Mortality;
 use crate::base::table::{Chart, Plot, Table};
 use crate::base::text::{quoted_list, same_name};
+use crate::engine::Context;
+use crate::models::experience::count::{Basis, count_movements};
+use crate::models::experience::drivers::{
+    Coefficient, Drivers, Test, duration_drivers, logistic_drivers,
+};
+use crate::models::experience::goodness::SIGNIFICANCE;
+use crate::sections::extract;
+use crate::sections::mortality::Mortality;
 
 fn drivers(cx: &Context, risk: Risk) -> Result<Arc<Drivers>> {
     cx.stage("drivers", risk, |cx, &risk| {
@@ -64,11 +66,17 @@ pub fn tests(cx: &Context, risk: Risk) -> Result<Table> {
     let table = Table::of(&risk.key("drivers"), &drivers.tests)
         .label("model", "The regression, or the log-rank test.", |test| test.model)
         .label("variable", "The variable tested.", |test| &test.variable)
-        .number("wald", "Wald's χ² given the other variables, or the log-rank χ² without them.", |test| {
-            Some(test.outcome.ok()?.0)
-        })
+        .number(
+            "wald",
+            "Wald's χ² given the other variables, or the log-rank χ² without them.",
+            |test| Some(test.outcome.ok()?.0),
+        )
         .count("df", "Its degrees of freedom.", |test| Some(test.outcome.ok()?.1))
-        .number("p_value", "The chance of so large a χ² if the variable has no effect.", Test::p_value)
+        .number(
+            "p_value",
+            "The chance of so large a χ² if the variable has no effect.",
+            Test::p_value,
+        )
         .text("verdict", "At 5%, or why there is no test.", verdict)
         .alert(|test| test.outcome.is_err())
         .done()?;
@@ -79,25 +87,37 @@ pub fn tests(cx: &Context, risk: Risk) -> Result<Table> {
 pub fn coefficients(cx: &Context, risk: Risk) -> Result<Table> {
     let drivers = drivers(cx, risk)?;
     let (ratio, help) = match risk {
-        Risk::Lapse => ("time_ratio", "How many times longer contracts stay than at the variable's first level."),
-        Risk::Mortality => {
-            ("odds_ratio", "The odds of death against the variable's first level, or for a year of age.")
-        }
+        Risk::Lapse => (
+            "time_ratio",
+            "How many times longer contracts stay than at the variable's first level.",
+        ),
+        Risk::Mortality => (
+            "odds_ratio",
+            "The odds of death against the variable's first level, or for a year of age.",
+        ),
     };
     let end = |row: &Coefficient, end: usize| row.interval().map(|interval| interval[end]);
-    let as_ratio = |row: &Coefficient, value: Option<f64>| value.filter(|_| row.is_effect).map(f64::exp);
+    let as_ratio =
+        |row: &Coefficient, value: Option<f64>| value.filter(|_| row.is_effect).map(f64::exp);
     let table = Table::of(&risk.key("coefficients"), &drivers.coefficients)
         .label("model", "The regression.", |row| row.model)
         .label("variable", "The variable, or the model's own parameter.", |row| &row.variable)
         .label("level", "Its value. The first is the reference.", |row| &row.level)
         .number(ratio, help, |row| as_ratio(row, Some(row.value)))
-        .number("ratio_lower", "The lower end of the ratio's 95% interval.", |row| as_ratio(row, end(row, 0)))
+        .number("ratio_lower", "The lower end of the ratio's 95% interval.", |row| {
+            as_ratio(row, end(row, 0))
+        })
         .number("ratio_upper", "Its upper end.", |row| as_ratio(row, end(row, 1)))
-        .number("coefficient", "The effect on the log of the duration in years, or on the log odds.", |row| row.value)
+        .number(
+            "coefficient",
+            "The effect on the log of the duration in years, or on the log odds.",
+            |row| row.value,
+        )
         .number("standard_error", "From the observed information.", |row| row.standard_error)
         .number("lower", "The lower end of the coefficient's 95% interval.", |row| end(row, 0))
         .number("upper", "Its upper end.", |row| end(row, 1))
         .done()?;
-    let bars = Plot::Bars { labels: vec!["variable".into(), "level".into()], values: vec![ratio.into()] };
+    let bars =
+        Plot::Bars { labels: vec!["variable".into(), "level".into()], values: vec![ratio.into()] };
     Ok(table.with_chart(Chart::new("Effect of each level", bars).by(&["model".into()])))
 }

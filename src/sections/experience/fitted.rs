@@ -7,16 +7,16 @@ use rayon::prelude::*;
 
 use super::observation::{Risk, crude, pick};
 use crate::base::error::Result;
+use crate::base::segments::Segments;
+use crate::base::settings::Key;
+use crate::base::text::quoted_list;
+use crate::engine::Context;
+use crate::law::{Curve, Law, Rates};
 use crate::models::experience::completion::{Closing, LAST_AGE, close_coale_kisker, open_with};
 use crate::models::experience::count::Basis;
 use crate::models::experience::crude::CrudeRate;
 use crate::models::experience::smooth::{Fit, Smoothing, fit};
-use crate::law::{Curve, Law, Rates};
-use crate::base::segments::Segments;
-use crate::base::settings::Key;
-use crate::engine::Context;
 use crate::sections::mortality::{Mortality, references};
-use crate::base::text::quoted_list;
 
 const LAPSE_YEARS: usize = 40;
 
@@ -59,24 +59,36 @@ fn horizon(risk: Risk, basis: Basis) -> usize {
 
 impl Fitted {
     /// Fits the section's method to these crude rates of its segments.
-    pub fn new(cx: &Context, risk: Risk, basis: Basis, crude: &[Arc<[CrudeRate]>]) -> Result<Fitted> {
+    pub fn new(
+        cx: &Context,
+        risk: Risk,
+        basis: Basis,
+        crude: &[Arc<[CrudeRate]>],
+    ) -> Result<Fitted> {
         let smoothings = smoothings(cx, risk)?;
         let (references, closing) = match risk {
             Risk::Lapse => (None, Closing::None),
-            Risk::Mortality => (references(cx)?, cx.read(|mortality: &Mortality| mortality.closing)),
+            Risk::Mortality => {
+                (references(cx)?, cx.read(|mortality: &Mortality| mortality.closing))
+            }
         };
         let progress = cx.progress();
         progress.begin("Fitting laws", crude.len() as u64);
         let law = |(segment, crude): (usize, &Arc<[CrudeRate]>)| {
             let mut fit = fit(crude, &smoothings[segment], basis.step, horizon(risk, basis));
-            if let Some(reference) = references.as_ref().and_then(|references| references[segment].as_ref()) {
+            if let Some(reference) =
+                references.as_ref().and_then(|references| references[segment].as_ref())
+            {
                 open_with(&mut fit, reference, basis.step, basis.window.to.year());
             }
             let above_range = match closing {
                 Closing::None => fit.remark_above_range(),
                 Closing::CoaleKisker => close_coale_kisker(&mut fit, basis.step).map(str::to_owned),
             };
-            let remark = [fit.remark(crude), above_range].into_iter().flatten().reduce(|a, b| format!("{a}; {b}"));
+            let remark = [fit.remark(crude), above_range]
+                .into_iter()
+                .flatten()
+                .reduce(|a, b| format!("{a}; {b}"));
             progress.advance(1).map(|()| SegmentLaw { crude: crude.clone(), fit, remark })
         };
         let laws = crude.par_iter().enumerate().map(law).collect::<Result<_>>()?;
@@ -88,12 +100,18 @@ impl Fitted {
         let mut troubles = BTreeMap::<(&str, bool), Vec<String>>::new();
         for (segment, law) in self.laws.iter().enumerate() {
             if let Some(remark) = &law.remark {
-                troubles.entry((remark, law.fit.outcome.is_err())).or_default().push(self.segments.name(segment));
+                troubles
+                    .entry((remark, law.fit.outcome.is_err()))
+                    .or_default()
+                    .push(self.segments.name(segment));
             }
         }
         for ((remark, failed), names) in troubles {
-            let segments =
-                if self.segments.columns.is_empty() { String::new() } else { format!(" for {}", quoted_list(names)) };
+            let segments = if self.segments.columns.is_empty() {
+                String::new()
+            } else {
+                format!(" for {}", quoted_list(names))
+            };
             let advice = if failed {
                 "; the rates are left empty, so try another method, range or window, or wider segments"
             } else {
@@ -109,7 +127,9 @@ impl Fitted {
 
     /// Exactly what the section's `law` table holds.
     pub fn law(&self) -> Law {
-        let curve = |law: &SegmentLaw| Curve::Period(Rates::new(law.fit.rates[..self.horizon()].iter().copied()));
+        let curve = |law: &SegmentLaw| {
+            Curve::Period(Rates::new(law.fit.rates[..self.horizon()].iter().copied()))
+        };
         Law {
             name: self.risk.key("law"),
             axis: self.basis.axis,

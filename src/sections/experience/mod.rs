@@ -13,8 +13,8 @@ use std::sync::Arc;
 
 use super::given_laws::given;
 use crate::base::error::Result;
-use crate::law::{Axis, Law, LawSource};
 use crate::engine::Context;
+use crate::law::{Axis, Law, LawSource};
 use observation::Risk;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,7 +27,12 @@ pub enum LawKind {
 /// The law that the setting `key` names: a given one, or the study's own.
 pub fn resolve(cx: &Context, key: &str, source: &LawSource, kind: LawKind) -> Result<Arc<Law>> {
     if *source != LawSource::Fitted {
-        return given(cx, key, source, if kind == LawKind::Mortality { Axis::Age } else { Axis::Duration });
+        return given(
+            cx,
+            key,
+            source,
+            if kind == LawKind::Mortality { Axis::Age } else { Axis::Duration },
+        );
     }
     let law = match kind {
         LawKind::Lapse => fitted::fitted(cx, Risk::Lapse)?.law(),

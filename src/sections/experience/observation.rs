@@ -6,20 +6,20 @@ use rayon::prelude::*;
 
 use crate::base::calendar::{Date, Step};
 use crate::base::error::{Error, Result, bail};
+use crate::base::progress::Progress;
+use crate::base::segments::Segments;
+use crate::base::settings::settings;
+use crate::base::table::Table;
+use crate::base::text::grouped;
+use crate::book::extract::{Cause, Contracts, Part};
+use crate::engine::Context;
+use crate::law::{Axis, MOST_YEARS};
 use crate::models::experience::cells::{Cell, Grid};
 use crate::models::experience::count::{Basis, StepCount, count_steps};
 use crate::models::experience::crude::{CrudeRate, crude_rates};
 use crate::models::experience::lives::{Lives, Window};
 use crate::models::experience::persons::by_person;
-use crate::book::extract::{Cause, Contracts, Part};
-use crate::law::{Axis, MOST_YEARS};
-use crate::base::progress::Progress;
-use crate::base::segments::Segments;
-use crate::base::settings::settings;
-use crate::engine::Context;
 use crate::sections::extract;
-use crate::base::table::Table;
-use crate::base::text::grouped;
 
 /// A window that outlasts the data by more than this is probably a mistake.
 const QUIET_DAYS: i32 = 92;
@@ -39,7 +39,9 @@ macro_rules! pick {
     ($cx:expr, $risk:expr, |$section:ident| $picked:expr) => {
         match $risk {
             Risk::Lapse => $cx.read(|$section: &$crate::sections::lapse::Lapse| $picked),
-            Risk::Mortality => $cx.read(|$section: &$crate::sections::mortality::Mortality| $picked),
+            Risk::Mortality => {
+                $cx.read(|$section: &$crate::sections::mortality::Mortality| $picked)
+            }
         }
     };
 }
@@ -90,11 +92,14 @@ impl Period {
         let window = Window { from: self.from.unwrap_or(first), to: self.to.unwrap_or(last) };
         if window.from > window.to {
             let end = if self.from.is_some() { "from" } else { "to" };
-            let message = format!("nothing is observed from {window}, as the data run from {first} to {last}");
+            let message = format!(
+                "nothing is observed from {window}, as the data run from {first} to {last}"
+            );
             return Err(Error::setting(format!("{key}.{end}"), message));
         }
         if window.to.year() - window.from.year().max(first.year()) >= MOST_YEARS as i32 {
-            let message = format!("the window from {window} is over the limit of {MOST_YEARS} years");
+            let message =
+                format!("the window from {window} is over the limit of {MOST_YEARS} years");
             return Err(Error::setting(format!("{key}.to"), message));
         }
         if window.to > last.plus_days(QUIET_DAYS) {
@@ -108,21 +113,26 @@ impl Period {
 
     pub fn check_order(&self, key: &str) -> Result<()> {
         match self.from.zip(self.to).filter(|(from, to)| from > to) {
-            Some((from, to)) => {
-                Err(Error::setting(format!("{key}.from"), format_args!("{from} is after {key}.to, {to}")))
-            }
+            Some((from, to)) => Err(Error::setting(
+                format!("{key}.from"),
+                format_args!("{from} is after {key}.to, {to}"),
+            )),
             None => Ok(()),
         }
     }
 
     /// Whether any day of the year is in the period.
     pub fn touches(&self, year: i32) -> bool {
-        self.from.is_none_or(|from| from <= Date::last_of(year)) && self.to.is_none_or(|to| to >= Date::first_of(year))
+        self.from.is_none_or(|from| from <= Date::last_of(year))
+            && self.to.is_none_or(|to| to >= Date::first_of(year))
     }
 
     /// Warns if the period cuts one of these years, since a ledger's year cannot be cut.
     pub fn warn_of_cut_years(&self, cx: &Context, key: &str, has_year: impl Fn(i32) -> bool) {
-        let from = self.from.filter(|from| *from != Date::first_of(from.year())).map(|from| ("from", from));
+        let from = self
+            .from
+            .filter(|from| *from != Date::first_of(from.year()))
+            .map(|from| ("from", from));
         let to = self.to.filter(|to| *to != Date::last_of(to.year())).map(|to| ("to", to));
         for (end, day) in from.into_iter().chain(to).filter(|(_, day)| has_year(day.year())) {
             cx.warn(format!(
@@ -168,10 +178,15 @@ fn contract_lives(contracts: Arc<Contracts>, risk: Risk) -> Lives {
 
 fn issue_ages(cx: &Context, contracts: &Contracts) -> Result<Arc<Vec<f64>>> {
     if !contracts.has(Part::IssueAge) {
-        return Err(Error::missing("extract.columns.birth_date", "ages are counted from it, or else from issue_age"));
+        return Err(Error::missing(
+            "extract.columns.birth_date",
+            "ages are counted from it, or else from issue_age",
+        ));
     }
     let ages = contracts.numbers(Part::IssueAge.word(), cx.progress())?;
-    let is_wrong = |&row: &usize| contracts.get(row).is_some() && !(0.0..MOST_YEARS as f64).contains(&ages[row]);
+    let is_wrong = |&row: &usize| {
+        contracts.get(row).is_some() && !(0.0..MOST_YEARS as f64).contains(&ages[row])
+    };
     if let Some(row) = (0..contracts.len()).find(is_wrong) {
         bail!(
             "{}: the issue age is missing or impossible; correct it, or leave the row out with extract.where",
@@ -185,7 +200,12 @@ fn issue_ages(cx: &Context, contracts: &Contracts) -> Result<Arc<Vec<f64>>> {
 }
 
 /// For each segment of `by`, the steps with exposure.
-pub fn counts(cx: &Context, risk: Risk, by: &[String], basis: Basis) -> Result<Arc<Vec<Vec<StepCount>>>> {
+pub fn counts(
+    cx: &Context,
+    risk: Risk,
+    by: &[String],
+    basis: Basis,
+) -> Result<Arc<Vec<Vec<StepCount>>>> {
     cx.stage_keeping(KEPT, "counts", (risk, by.to_vec(), basis), |cx, (risk, by, basis)| {
         count_steps(&*lives(cx, *risk, false)?, &*extract::segments(cx, by)?, *basis, cx.progress())
     })
@@ -205,7 +225,11 @@ pub fn estimate(cx: &Context, risk: Risk, counts: &[Vec<StepCount>]) -> Vec<Arc<
 
 pub fn cells(cx: &Context, risk: Risk, by: &[String], grid: Grid) -> Result<Arc<Vec<Cell>>> {
     cx.stage_keeping(KEPT, "cells", (risk, by.to_vec(), grid), |cx, (risk, by, grid)| {
-        grid.count(&*lives(cx, *risk, grid.needs_birth())?, &*extract::segments(cx, by)?, cx.progress())
+        grid.count(
+            &*lives(cx, *risk, grid.needs_birth())?,
+            &*extract::segments(cx, by)?,
+            cx.progress(),
+        )
     })
 }
 
@@ -236,8 +260,10 @@ impl Trail {
     ) -> Result<Table> {
         let share = |row: usize| {
             let segment = self.segments.of(row).filter(|&segment| has_segment(segment))?;
-            let own = self.grid.cells_of(segment, self.lives.get(row)?).into_iter().filter(&has_cell);
-            own.map(|cell| (row as u32, cell.exposure, cell.events)).reduce(|a, b| (a.0, a.1 + b.1, a.2 + b.2))
+            let own =
+                self.grid.cells_of(segment, self.lives.get(row)?).into_iter().filter(&has_cell);
+            own.map(|cell| (row as u32, cell.exposure, cell.events))
+                .reduce(|a, b| (a.0, a.1 + b.1, a.2 + b.2))
         };
         let rows = self.lives.rows();
         progress.begin("Finding the contracts", rows as u64);
@@ -245,14 +271,26 @@ impl Trail {
             let own = first..rows.min(first + ROWS_PER_TASK);
             progress.advance(own.len() as u64).map(|()| own.filter_map(share).collect::<Vec<_>>())
         };
-        let shares = (0..rows).into_par_iter().step_by(ROWS_PER_TASK).map(task).collect::<Result<Vec<_>>>()?.concat();
+        let shares = (0..rows)
+            .into_par_iter()
+            .step_by(ROWS_PER_TASK)
+            .map(task)
+            .collect::<Result<Vec<_>>>()?
+            .concat();
         let added = Table::of("contracts", &shares)
-            .count("cell_exposure", "The exposure that the contract brings to the row.", |share| share.1)
+            .count("cell_exposure", "The exposure that the contract brings to the row.", |share| {
+                share.1
+            })
             .count("cell_event", "1 if its exit is one of the row's events.", |share| share.2)
             .done()?;
-        let listing = self.contracts.listing(&shares.iter().map(|share| share.0).collect::<Vec<_>>(), progress)?;
+        let listing = self
+            .contracts
+            .listing(&shares.iter().map(|share| share.0).collect::<Vec<_>>(), progress)?;
         let (line, rest) = listing.columns().split_at(1);
         let rest = rest.iter().filter(|column| added.column(&column.name).is_none());
-        Table::from_columns(listing.name(), line.iter().chain(added.columns()).chain(rest).cloned().collect())
+        Table::from_columns(
+            listing.name(),
+            line.iter().chain(added.columns()).chain(rest).cloned().collect(),
+        )
     }
 }

@@ -5,14 +5,14 @@ use std::sync::Arc;
 use super::observation::{Risk, Trail, step_word};
 use crate::base::calendar::Step;
 use crate::base::error::Result;
+use crate::base::segments::{Segments, segment_name};
+use crate::base::table::{Builder, Chart, Lines, Plot, Table};
+use crate::base::text::grouped;
+use crate::engine::Context;
+use crate::law::Axis;
 use crate::models::experience::backtest::{Outcome, Outcomes, Verdict};
 use crate::models::experience::breakdown::{RowKey, Rows, Time};
 use crate::models::experience::cells::{Cell, Grid};
-use crate::law::Axis;
-use crate::base::segments::{Segments, segment_name};
-use crate::engine::Context;
-use crate::base::table::{Builder, Chart, Lines, Plot, Table};
-use crate::base::text::grouped;
 
 /// Outcomes, with what it takes to name their rows.
 pub struct Comparison {
@@ -33,7 +33,10 @@ pub struct Line {
 
 impl Line {
     pub fn all(outcomes: Outcomes, interval: impl Fn(&Outcome) -> Option<[f64; 2]>) -> Vec<Line> {
-        outcomes.into_iter().map(|(key, outcome)| Line { key, outcome, interval: interval(&outcome) }).collect()
+        outcomes
+            .into_iter()
+            .map(|(key, outcome)| Line { key, outcome, interval: interval(&outcome) })
+            .collect()
     }
 
     fn verdict(&self) -> Option<Verdict> {
@@ -43,7 +46,12 @@ impl Line {
 }
 
 impl Comparison {
-    pub fn in_number(segments: Arc<Segments>, rows: Rows, grid: Grid, outcomes: Outcomes) -> Comparison {
+    pub fn in_number(
+        segments: Arc<Segments>,
+        rows: Rows,
+        grid: Grid,
+        outcomes: Outcomes,
+    ) -> Comparison {
         let lines = Line::all(outcomes, |outcome| Some(outcome.count_interval()));
         Comparison { segments, rows, axis: grid.basis.axis, step: grid.basis.step, lines }
     }
@@ -51,21 +59,29 @@ impl Comparison {
     /// The columns that say which row is which.
     fn keys<'a>(&'a self, name: &'a str) -> Builder<'a, Line> {
         let breakdown = &self.rows.breakdown;
-        breakdown.by.iter().fold(Table::of(name, &self.lines), |table, name| {
-            match Time::from_word(name).filter(|&time| breakdown.has(time)) {
-                Some(time) => {
-                    let step = if time == self.axis.into() && !breakdown.in_years { self.step } else { Step::Year };
-                    let help = if time == Time::Year {
-                        "The calendar year.".into()
-                    } else {
-                        format!("In whole {}s.", step_word(step))
-                    };
-                    table.index(name, &help, |line| self.rows.time(line.key, time))
-                }
-                None => {
-                    let place = breakdown.columns.iter().position(|column| column == name).unwrap_or(0);
-                    table.segments(std::slice::from_ref(name), |line| &self.segments.labels[line.key.segment][place..])
-                }
+        breakdown.by.iter().fold(Table::of(name, &self.lines), |table, name| match Time::from_word(
+            name,
+        )
+        .filter(|&time| breakdown.has(time))
+        {
+            Some(time) => {
+                let step = if time == self.axis.into() && !breakdown.in_years {
+                    self.step
+                } else {
+                    Step::Year
+                };
+                let help = if time == Time::Year {
+                    "The calendar year.".into()
+                } else {
+                    format!("In whole {}s.", step_word(step))
+                };
+                table.index(name, &help, |line| self.rows.time(line.key, time))
+            }
+            None => {
+                let place = breakdown.columns.iter().position(|column| column == name).unwrap_or(0);
+                table.segments(std::slice::from_ref(name), |line| {
+                    &self.segments.labels[line.key.segment][place..]
+                })
             }
         })
     }
@@ -89,13 +105,17 @@ impl Comparison {
         self.ratios(name)
             .count("actual", "The events that happened.", |line| line.outcome.shown().1)
             .count("expected", "Σ exposure × the law's rate.", |line| line.outcome.shown().2)
-            .count("exposure", "In steps of the law, each event run on to the end of its step.", |line| {
-                line.outcome.shown().0
-            })
+            .count(
+                "exposure",
+                "In steps of the law, each event run on to the end of its step.",
+                |line| line.outcome.shown().0,
+            )
             .rate("credibility", credibility, |line| line.outcome.credibility())
-            .count("unrated", "The exposure that the law has no rate for, left out of the ratio.", |line| {
-                line.outcome.unrated_exposure
-            })
+            .count(
+                "unrated",
+                "The exposure that the law has no rate for, left out of the ratio.",
+                |line| line.outcome.unrated_exposure,
+            )
     }
 
     /// Says how much the law has no rate for. `measure` is what the exposure is called.
@@ -104,8 +124,13 @@ impl Comparison {
         let Some(first) = unrated().next() else { return };
         let total = |of: fn(&Outcome) -> f64| unrated().map(|line| of(&line.outcome)).sum::<f64>();
         let labels = &self.segments.labels[first.key.segment][..self.rows.breakdown.columns.len()];
-        let times =
-            self.rows.breakdown.times.iter().zip(first.key.times).map(|(time, value)| format!("{time} {value}"));
+        let times = self
+            .rows
+            .breakdown
+            .times
+            .iter()
+            .zip(first.key.times)
+            .map(|(time, value)| format!("{time} {value}"));
         cx.warn(format!(
             "{table}: the law has no rate for {measure} of {} with an actual of {}, which the ratios leave out; \
              see the column unrated, from the row \"{}\"",
@@ -119,13 +144,18 @@ impl Comparison {
     pub fn with_charts(&self, table: Table, volume: &str) -> Table {
         let by = &self.rows.breakdown.by;
         let Some(time) = self.rows.breakdown.times.last() else {
-            let bars = Plot::Bars { labels: by.clone(), values: vec!["actual".into(), "expected".into()] };
+            let bars =
+                Plot::Bars { labels: by.clone(), values: vec!["actual".into(), "expected".into()] };
             return table.with_chart(Chart::new("Actual and expected", bars));
         };
         let others: Vec<String> = by.iter().filter(|name| *name != time.word()).cloned().collect();
         let against = || Lines::against(time.word());
-        let levels = Chart::new("Actual and expected", against().line("expected").points("actual").volume(volume));
-        let ratios = Chart::new("Actual over expected", against().line("ratio").band("lower", "upper"));
+        let levels = Chart::new(
+            "Actual and expected",
+            against().line("expected").points("actual").volume(volume),
+        );
+        let ratios =
+            Chart::new("Actual over expected", against().line("ratio").band("lower", "upper"));
         table.with_chart(levels.by(&others)).with_chart(ratios.by(&others))
     }
 
@@ -138,7 +168,8 @@ impl Comparison {
         counts: impl Fn(&Cell) -> bool + Send + Sync + 'static,
     ) -> Result<Table> {
         let trail = Trail::new(cx, risk, &self.segments, grid)?;
-        let (rows, keys) = (self.rows.clone(), self.lines.iter().map(|line| line.key).collect::<Vec<_>>());
+        let (rows, keys) =
+            (self.rows.clone(), self.lines.iter().map(|line| line.key).collect::<Vec<_>>());
         Ok(table.with_drill(move |row, progress| {
             let in_row = |cell: &Cell| counts(cell) && rows.of_cell(cell, grid.basis) == keys[row];
             trail.follow(|segment| rows.holds(keys[row], segment), in_row, progress)

@@ -1,14 +1,24 @@
 use crate::base::progress::Progress;
-use crate::study::{Study, Topic};
 use crate::base::table::{Plot, Table};
+use crate::study::{Study, Topic};
 
 /// The demo's files, with sections that fill every table.
 fn demo() -> Study {
-    let mut study = Study::open(concat!(env!("CARGO_MANIFEST_DIR"), "/sample-data/demo/study.toml")).unwrap();
+    let mut study =
+        Study::open(concat!(env!("CARGO_MANIFEST_DIR"), "/sample-data/demo/study.toml")).unwrap();
     let sections = [
-        ("lapse", "{ to = 2022-12-31, by = ['network', 'sex'], drivers = ['sex'], compare.from = 2023-01-01 }"),
-        ("mortality", "{ by = ['sex'], reference = 'TH00-02', drivers = ['sex'], compare.from = 2020-01-01 }"),
-        ("backtest", "{ from = 2024-01-01, by = ['age', 'network', 'year'], accounts.death.2024 = 1e6 }"),
+        (
+            "lapse",
+            "{ to = 2022-12-31, by = ['network', 'sex'], drivers = ['sex'], compare.from = 2023-01-01 }",
+        ),
+        (
+            "mortality",
+            "{ by = ['sex'], reference = 'TH00-02', drivers = ['sex'], compare.from = 2020-01-01 }",
+        ),
+        (
+            "backtest",
+            "{ from = 2024-01-01, by = ['age', 'network', 'year'], accounts.death.2024 = 1e6 }",
+        ),
     ];
     sections.iter().for_each(|(key, value)| study.set(key, value).unwrap());
     study
@@ -26,7 +36,10 @@ fn a_new_smoothing_or_estimator_counts_no_contract_again() {
         for table in ["lapse.summary", "lapse.methods", "backtest.summary", "backtest.rolling"] {
             study.run(table).unwrap();
         }
-        (["contracts", "counts", "cells", "rolling counts"].map(|stage| study.runs(stage)), study.runs("fitted laws"))
+        (
+            ["contracts", "counts", "cells", "rolling counts"].map(|stage| study.runs(stage)),
+            study.runs("fitted laws"),
+        )
     };
     let (counting, fits) = work_after("lapse.smooth", "{ method = 'weibull' }");
     assert!(counting.iter().all(|&runs| runs > 0));
@@ -54,7 +67,10 @@ fn the_contracts_behind_a_row_add_up_to_it() {
         let row = table.len() / 2;
         let behind = table.drill(row, &Progress::default()).unwrap();
         for (column, listed) in columns {
-            assert!((total(&behind, listed) - table.number(row, column).unwrap()).abs() < 1e-6, "{name}: {column}");
+            assert!(
+                (total(&behind, listed) - table.number(row, column).unwrap()).abs() < 1e-6,
+                "{name}: {column}"
+            );
         }
     }
 }
@@ -64,18 +80,24 @@ fn adopting_a_method_gives_its_segment_the_law_that_was_ranked() {
     let mut study = demo();
     study.set("lapse.smooth", "{ jump = 8, lambda = 50, segments.'broker,m'.order = 3 }").unwrap();
     let methods = study.run("lapse.methods").unwrap();
-    let row = (0..methods.len()).rfind(|&row| methods.text(row, "method").unwrap() == "whittaker").unwrap();
+    let row = (0..methods.len())
+        .rfind(|&row| methods.text(row, "method").unwrap() == "whittaker")
+        .unwrap();
     methods.adoption(row).unwrap().iter().for_each(|(key, value)| study.set(key, value).unwrap());
     let fit = study.run("lapse.fit").unwrap();
-    assert_eq!([2, 3].map(|row| fit.text(row, "method").unwrap()), ["whittaker-likelihood", "whittaker"]);
+    assert_eq!(
+        [2, 3].map(|row| fit.text(row, "method").unwrap()),
+        ["whittaker-likelihood", "whittaker"]
+    );
     assert_eq!(fit.number(3, "parameters"), methods.number(row, "parameters"));
 }
 
 #[test]
 fn every_chart_names_columns_that_exist() {
     let study = demo();
-    let sections =
-        crate::study::SECTIONS.iter().filter(|section| matches!(section.topic, Topic::Laws | Topic::Backtest));
+    let sections = crate::study::SECTIONS
+        .iter()
+        .filter(|section| matches!(section.topic, Topic::Laws | Topic::Backtest));
     for spec in sections.flat_map(|section| section.tables) {
         let table = study.run(spec.name).unwrap();
         assert!(!table.charts().is_empty(), "{}", spec.name);
@@ -83,7 +105,13 @@ fn every_chart_names_columns_that_exist() {
             let names: Vec<&String> = match &chart.plot {
                 Plot::Lines(plot) => {
                     let bands = plot.bands.iter().flat_map(|(lower, upper)| [lower, upper]);
-                    plot.lines.iter().chain(&plot.points).chain(&plot.volume).chain([&plot.x]).chain(bands).collect()
+                    plot.lines
+                        .iter()
+                        .chain(&plot.points)
+                        .chain(&plot.volume)
+                        .chain([&plot.x])
+                        .chain(bands)
+                        .collect()
                 }
                 Plot::Bars { labels, values } => labels.iter().chain(values).collect(),
                 Plot::HeatMap { x, y, value, .. } => vec![x, y, value],
@@ -91,7 +119,8 @@ fn every_chart_names_columns_that_exist() {
             };
             let (data, rows) = chart.rows_for(&table, 0);
             assert!(
-                !rows.is_empty() && names.into_iter().chain(&chart.by).all(|name| data.column(name).is_some()),
+                !rows.is_empty()
+                    && names.into_iter().chain(&chart.by).all(|name| data.column(name).is_some()),
                 "{}",
                 spec.name
             );

@@ -4,13 +4,11 @@ use std::sync::Arc;
 
 use super::data;
 use crate::base::error::{Error, Result};
-use crate::book::extract::{Contracts, Extract, clean};
-use crate::input::{FileOptions, Reader};
 use crate::base::segments::Segments;
 use crate::base::settings::FilePath;
-use crate::engine::Context;
-use crate::engine::{Section, SectionSpec, TableSpec, Topic};
-use crate::engine::Named;
+use crate::book::extract::{Contracts, Extract, clean};
+use crate::engine::{Context, Named, Section, SectionSpec, TableSpec, Topic};
+use crate::input::{FileOptions, Reader};
 
 pub const SECTION: SectionSpec = SectionSpec::of::<Extract>();
 
@@ -26,13 +24,20 @@ impl Section for Extract {
 
 pub fn reader(cx: &Context) -> Result<Arc<Reader>> {
     cx.large_stage("extract file", (), |cx, ()| {
-        let (paths, options) = cx.read(|extract: &Extract| (extract.path.clone(), extract.file.0.clone()));
+        let (paths, options) =
+            cx.read(|extract: &Extract| (extract.path.clone(), extract.file.0.clone()));
         open(cx, &paths, &options, "extract", "the file with one row for each contract")
     })
 }
 
 /// Opens the files of a section's `path`.
-pub fn open(cx: &Context, paths: &[FilePath], options: &FileOptions, section: &str, purpose: &str) -> Result<Reader> {
+pub fn open(
+    cx: &Context,
+    paths: &[FilePath],
+    options: &FileOptions,
+    section: &str,
+    purpose: &str,
+) -> Result<Reader> {
     if paths.is_empty() {
         return Err(Error::missing(&format!("[{section}] with a path"), purpose));
     }
@@ -42,7 +47,8 @@ pub fn open(cx: &Context, paths: &[FilePath], options: &FileOptions, section: &s
 /// The contracts, however many rows were rejected, so that those can be listed.
 pub fn unchecked_contracts(cx: &Context) -> Result<Arc<Contracts>> {
     cx.large_stage("contracts", (), |cx, ()| {
-        let settings = cx.read(|extract: &Extract| Extract { reject_limit: 0.0, ..extract.clone() });
+        let settings =
+            cx.read(|extract: &Extract| Extract { reject_limit: 0.0, ..extract.clone() });
         let contracts = clean(reader(cx)?, &settings, &cx.segment_variables(), cx.progress())?;
         contracts.warnings().for_each(|warning| cx.warn(warning));
         Ok(contracts)
@@ -51,9 +57,11 @@ pub fn unchecked_contracts(cx: &Context) -> Result<Arc<Contracts>> {
 
 pub fn contracts(cx: &Context) -> Result<Arc<Contracts>> {
     let contracts = unchecked_contracts(cx)?;
-    contracts
-        .tally()
-        .check(cx.read(|extract: &Extract| extract.reject_limit), "extract", || contracts.rejected().next())?;
+    contracts.tally().check(
+        cx.read(|extract: &Extract| extract.reject_limit),
+        "extract",
+        || contracts.rejected().next(),
+    )?;
     Ok(contracts)
 }
 
@@ -61,8 +69,12 @@ pub fn contracts(cx: &Context) -> Result<Arc<Contracts>> {
 pub fn segments(cx: &Context, by: &[String]) -> Result<Arc<Segments>> {
     cx.stage_keeping(6, "extract segments", by.to_vec(), |cx, by| {
         let contracts = contracts(cx)?;
-        let labels = by.iter().map(|name| contracts.labels(name, cx.progress())).collect::<Result<Vec<_>>>()?;
-        let columns: Vec<_> = by.iter().zip(&labels).map(|(name, labels)| (name.as_str(), &**labels)).collect();
+        let labels = by
+            .iter()
+            .map(|name| contracts.labels(name, cx.progress()))
+            .collect::<Result<Vec<_>>>()?;
+        let columns: Vec<_> =
+            by.iter().zip(&labels).map(|(name, labels)| (name.as_str(), &**labels)).collect();
         let segments = Segments::group(&columns, contracts.len(), |row| contracts.is_kept(row))?;
         segments.lookalikes().for_each(|warning| cx.warn(warning));
         Ok(segments)

@@ -9,11 +9,10 @@ pub use trend::yearly_counts;
 use super::experience::observation::{Period, Risk};
 use super::experience::{choosing, drivers, rates};
 use crate::base::calendar::{Date, Step};
+use crate::base::settings::settings;
+use crate::engine::{Named, Role, Section, SectionSpec, TableSpec, Topic};
 use crate::models::experience::crude::Estimator;
 use crate::models::experience::smooth::Smooth;
-use crate::base::settings::settings;
-use crate::engine::{Role, Section, SectionSpec, TableSpec, Topic};
-use crate::engine::Named;
 
 pub const SECTION: SectionSpec = SectionSpec::of::<Lapse>();
 

@@ -8,15 +8,15 @@ use rayon::prelude::*;
 use super::Lapse;
 use crate::base::calendar::{Date, Step};
 use crate::base::error::{Error, Result};
-use crate::models::experience::amounts::{Amounts, opening_age, sum_by};
-use crate::law::{Axis, Curve, Law, Rates};
-use crate::book::ledger::{Entry, Ledger};
 use crate::base::segments::Segments;
-use crate::engine::Context;
-use crate::sections::experience::observation::{Period, Risk};
-use crate::sections::ledger;
 use crate::base::table::{Chart, Lines, Table};
 use crate::base::text::grouped;
+use crate::book::ledger::{Entry, Ledger};
+use crate::engine::Context;
+use crate::law::{Axis, Curve, Law, Rates};
+use crate::models::experience::amounts::{Amounts, opening_age, sum_by};
+use crate::sections::experience::observation::{Period, Risk};
+use crate::sections::ledger;
 
 struct Partials {
     source: Source,
@@ -94,9 +94,19 @@ pub fn partial_law(cx: &Context) -> Result<Law> {
         rates[segment].resize(duration, None);
         rates[segment].push(Some(rate.clamp(0.0, 1.0)));
     }
-    let curves = segments.labels.iter().cloned().zip(rates.into_iter().map(|rates| Curve::Period(Rates::new(rates))));
+    let curves = segments
+        .labels
+        .iter()
+        .cloned()
+        .zip(rates.into_iter().map(|rates| Curve::Period(Rates::new(rates))));
     let columns = segments.columns.clone();
-    Ok(Law { name: "lapse.partial".into(), axis: Axis::Duration, step: Step::Year, columns, curves: curves.collect() })
+    Ok(Law {
+        name: "lapse.partial".into(),
+        axis: Axis::Duration,
+        step: Step::Year,
+        columns,
+        curves: curves.collect(),
+    })
 }
 
 pub fn table(cx: &Context) -> Result<Table> {
@@ -111,14 +121,23 @@ pub fn table(cx: &Context) -> Result<Table> {
         .rate("share", "Partial ÷ (partial + surrendered).", |row| row.1.partial_share())
         .done()?;
     let years: Vec<String> = partials.years.iter().map(i32::to_string).collect();
-    let chart = Chart::new("Partial surrenders", Lines::against("duration").line("rate").volume("opening_reserve"));
-    let table = table.with_note(format!("Ledger years {}.", years.join(", "))).with_chart(chart.by(&segments.columns));
+    let chart = Chart::new(
+        "Partial surrenders",
+        Lines::against("duration").line("rate").volume("opening_reserve"),
+    );
+    let table = table
+        .with_note(format!("Ledger years {}.", years.join(", ")))
+        .with_chart(chart.by(&segments.columns));
     Ok(table.with_drill(move |row, progress| {
         let (source, (segment, duration)) = (&partials.source, partials.rows[row].0);
-        let in_row =
-            |&entry: &u32| source.place(entry as usize).is_some_and(|own| (own.0, own.1) == (segment, Some(duration)));
-        source
-            .ledger
-            .listing(&(0..source.ledger.len() as u32).into_par_iter().filter(in_row).collect::<Vec<_>>(), progress)
+        let in_row = |&entry: &u32| {
+            source
+                .place(entry as usize)
+                .is_some_and(|own| (own.0, own.1) == (segment, Some(duration)))
+        };
+        source.ledger.listing(
+            &(0..source.ledger.len() as u32).into_par_iter().filter(in_row).collect::<Vec<_>>(),
+            progress,
+        )
     }))
 }

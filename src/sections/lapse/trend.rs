@@ -6,20 +6,20 @@ use std::sync::Arc;
 use super::Lapse;
 use crate::base::calendar::{Date, Step};
 use crate::base::error::Result;
+use crate::base::segments::Segments;
+use crate::base::table::{Chart, Lines, Table};
+use crate::base::text::folded;
+use crate::book::ledger::LedgerFile;
+use crate::engine::Context;
+use crate::law::Axis;
 use crate::models::experience::amounts::{Amounts, sum_by};
 use crate::models::experience::cells::Grid;
 use crate::models::experience::count::Basis;
 use crate::models::experience::crude::wilson_interval;
 use crate::models::experience::lives::Window;
-use crate::law::Axis;
-use crate::book::ledger::LedgerFile;
-use crate::base::segments::Segments;
-use crate::engine::Context;
 use crate::sections::experience::observation::{Period, Risk, Trail, cells};
 use crate::sections::experience::rates::{EVENTS_HELP, EXPOSURE_HELP};
 use crate::sections::{extract, ledger};
-use crate::base::table::{Chart, Lines, Table};
-use crate::base::text::folded;
 
 /// The first issue and the last movement of an extract of whole years may be this far from their ends.
 const IDLE_DAYS: i32 = 30;
@@ -42,12 +42,19 @@ pub struct YearCount {
 /// Surrenders and exposure in number, over the whole span of the extract.
 pub fn yearly_counts(cx: &Context, by: &[String]) -> Result<Arc<YearlyCounts>> {
     let span = Period::default().window(cx, "extract")?;
-    let nearly_whole = Window { from: span.from.plus_days(-IDLE_DAYS), to: span.to.plus_days(IDLE_DAYS) };
+    let nearly_whole =
+        Window { from: span.from.plus_days(-IDLE_DAYS), to: span.to.plus_days(IDLE_DAYS) };
     // The study may say that the data run on to the end of that last year.
     let year_end = Date::last_of(span.to.year());
-    let runs_on = year_end <= nearly_whole.to && cx.read(|lapse: &Lapse| lapse.to) >= Some(year_end);
-    let mut counts = count_years(cx, by, Window { to: if runs_on { year_end } else { span.to }, ..span })?;
-    counts.years.iter_mut().flatten().for_each(|count| count.complete = nearly_whole.holds_year(count.year));
+    let runs_on =
+        year_end <= nearly_whole.to && cx.read(|lapse: &Lapse| lapse.to) >= Some(year_end);
+    let mut counts =
+        count_years(cx, by, Window { to: if runs_on { year_end } else { span.to }, ..span })?;
+    counts
+        .years
+        .iter_mut()
+        .flatten()
+        .for_each(|count| count.complete = nearly_whole.holds_year(count.year));
     Ok(Arc::new(counts))
 }
 
@@ -90,43 +97,55 @@ pub fn table(cx: &Context) -> Result<Table> {
     let (by, period) = (cx.read(|lapse: &Lapse| lapse.by.clone()), Risk::Lapse.period(cx));
     let window = period.window(cx, "lapse")?;
     let YearlyCounts { segments, years } = count_years(cx, &by, window)?;
-    let (amounts, has_partial) = match cx.has::<LedgerFile>().then(|| yearly_amounts(cx, &by, &period)) {
-        Some(Ok(amounts)) => (amounts, ledger::ledger(cx)?.has_partial()),
-        Some(Err(error)) => {
-            cx.warn(format!("lapse.trend has no rates in amount: {error}"));
-            Default::default()
-        }
-        None => Default::default(),
-    };
+    let (amounts, has_partial) =
+        match cx.has::<LedgerFile>().then(|| yearly_amounts(cx, &by, &period)) {
+            Some(Ok(amounts)) => (amounts, ledger::ledger(cx)?.has_partial()),
+            Some(Err(error)) => {
+                cx.warn(format!("lapse.trend has no rates in amount: {error}"));
+                Default::default()
+            }
+            None => Default::default(),
+        };
     let mut rows = Vec::new();
     for (segment, counts) in years.into_iter().enumerate() {
         let amounts = |year| amounts.get(&(folded(&segments.name(segment)), year)).copied();
-        rows.extend(counts.into_iter().map(|count| Row { segment, count, amounts: amounts(count.year) }));
+        rows.extend(counts.into_iter().map(|count| Row {
+            segment,
+            count,
+            amounts: amounts(count.year),
+        }));
     }
     if rows.iter().filter(|row| row.amounts.is_some()).count()
         < amounts.keys().filter(|key| window.overlap(Window::year(key.1)).is_some()).count()
     {
         cx.warn("lapse.trend leaves out ledger segments or years in which the extract has no contract in force");
     }
-    let table =
-        Table::of("lapse.trend", &rows)
-            .segments(&by, |row| &segments.labels[row.segment])
-            .index("year", "The calendar year.", |row| row.count.year)
-            .rate("rate", "In number: events ÷ exposure, for a year.", Row::rate)
-            .rate("amount_rate", "In amount: surrendered ÷ opening reserve.", |row| row.amounts?.surrender_rate())
-            .rate("partial_rate", "Partial surrenders ÷ opening reserve.", |row| {
-                row.amounts.filter(|_| has_partial)?.partial_rate()
-            })
-            .count("events", EVENTS_HELP, |row| row.count.events)
-            .count("exposure", EXPOSURE_HELP, |row| row.count.exposure)
-            .rate("lower", "The lower end of a 95% interval of the rate in number.", |row| row.interval().0)
-            .rate("upper", "Its upper end.", |row| row.interval().1)
-            .amount("opening_reserve", "The ledger's reserves on 1 January.", |row| Some(row.amounts?.opening_reserve))
-            .amount("surrendered", "The ledger's full surrenders.", |row| Some(row.amounts?.surrendered))
-            .text("observed", "Whether the window holds the whole year.", |row| {
-                if row.count.complete { "whole" } else { "part" }
-            })
-            .done()?;
+    let table = Table::of("lapse.trend", &rows)
+        .segments(&by, |row| &segments.labels[row.segment])
+        .index("year", "The calendar year.", |row| row.count.year)
+        .rate("rate", "In number: events ÷ exposure, for a year.", Row::rate)
+        .rate("amount_rate", "In amount: surrendered ÷ opening reserve.", |row| {
+            row.amounts?.surrender_rate()
+        })
+        .rate("partial_rate", "Partial surrenders ÷ opening reserve.", |row| {
+            row.amounts.filter(|_| has_partial)?.partial_rate()
+        })
+        .count("events", EVENTS_HELP, |row| row.count.events)
+        .count("exposure", EXPOSURE_HELP, |row| row.count.exposure)
+        .rate("lower", "The lower end of a 95% interval of the rate in number.", |row| {
+            row.interval().0
+        })
+        .rate("upper", "Its upper end.", |row| row.interval().1)
+        .amount("opening_reserve", "The ledger's reserves on 1 January.", |row| {
+            Some(row.amounts?.opening_reserve)
+        })
+        .amount("surrendered", "The ledger's full surrenders.", |row| {
+            Some(row.amounts?.surrendered)
+        })
+        .text("observed", "Whether the window holds the whole year.", |row| {
+            if row.count.complete { "whole" } else { "part" }
+        })
+        .done()?;
     let lines = Lines::against("year").line("rate").band("lower", "upper").volume("exposure");
     let lines = if amounts.is_empty() { lines } else { lines.line("amount_rate") };
     let trail = Trail::new(cx, Risk::Lapse, &segments, grid(window))?;
@@ -135,16 +154,27 @@ pub fn table(cx: &Context) -> Result<Table> {
         .with_chart(Chart::new("Surrender rate by calendar year", lines).by(&by))
         .with_drill(move |row, progress| {
             let Row { segment, count, .. } = rows[row];
-            trail.follow(|own| own == segment, |cell| i32::from(cell.place.year) == count.year, progress)
+            trail.follow(
+                |own| own == segment,
+                |cell| i32::from(cell.place.year) == count.year,
+                progress,
+            )
         }))
 }
 
 /// By the segment's folded name and the year, since the ledger numbers its segments in its own way.
-fn yearly_amounts(cx: &Context, by: &[String], period: &Period) -> Result<BTreeMap<(String, i32), Amounts>> {
+fn yearly_amounts(
+    cx: &Context,
+    by: &[String],
+    period: &Period,
+) -> Result<BTreeMap<(String, i32), Amounts>> {
     let (ledger, segments) = (ledger::ledger(cx)?, ledger::segments(cx, by)?);
     let sums = sum_by(ledger.len(), cx.progress(), |row| {
         let entry = ledger.get(row).filter(|entry| period.touches(entry.year));
-        Ok(segments.of(row).zip(entry).map(|(segment, entry)| ((segment, entry.year), Amounts::from(entry))))
+        Ok(segments
+            .of(row)
+            .zip(entry)
+            .map(|(segment, entry)| ((segment, entry.year), Amounts::from(entry))))
     })?;
     period.warn_of_cut_years(cx, "lapse", |year| sums.keys().any(|key| key.1 == year));
     let mut by_name = BTreeMap::<_, Amounts>::new();

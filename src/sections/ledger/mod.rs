@@ -6,14 +6,12 @@ use std::sync::Arc;
 use super::{data, extract};
 use crate::base::calendar::Date;
 use crate::base::error::{Error, Result, bail};
-use crate::book::extract::Extract;
-use crate::book::ledger::{Ledger, LedgerFile};
 use crate::base::segments::Segments;
-use crate::engine::Context;
-use crate::engine::{Role, Section, SectionSpec, TableSpec, Topic};
-use crate::engine::Named;
 use crate::base::table::{Chart, Labels, Lines, Table};
 use crate::base::text::{grouped, quoted_list};
+use crate::book::extract::Extract;
+use crate::book::ledger::{Ledger, LedgerFile};
+use crate::engine::{Context, Named, Role, Section, SectionSpec, TableSpec, Topic};
 
 pub const SECTION: SectionSpec = SectionSpec::of::<LedgerFile>();
 
@@ -39,10 +37,17 @@ impl Section for LedgerFile {
 /// The ledger, however many rows were rejected, so that those can be listed.
 pub fn unchecked_ledger(cx: &Context) -> Result<Arc<Ledger>> {
     cx.large_stage("ledger", (), |cx, ()| {
-        let settings = cx.read(|ledger: &LedgerFile| LedgerFile { reject_limit: None, ..ledger.clone() });
-        let reader =
-            extract::open(cx, &settings.path, &settings.file, "ledger", "the file of yearly reserves and surrenders")?;
-        let ledger = Ledger::read(Arc::new(reader), &settings, &cx.segment_variables(), cx.progress())?;
+        let settings =
+            cx.read(|ledger: &LedgerFile| LedgerFile { reject_limit: None, ..ledger.clone() });
+        let reader = extract::open(
+            cx,
+            &settings.path,
+            &settings.file,
+            "ledger",
+            "the file of yearly reserves and surrenders",
+        )?;
+        let ledger =
+            Ledger::read(Arc::new(reader), &settings, &cx.segment_variables(), cx.progress())?;
         ledger.warnings().for_each(|warning| cx.warn(warning));
         Ok(ledger)
     })
@@ -71,8 +76,11 @@ pub fn contract_rows(cx: &Context) -> Result<Arc<Vec<Option<u32>>>> {
         let rows = contracts.rows_of(ids)?;
         let kept = || (0..ledger.len()).filter(|&row| ledger.get(row).is_some());
         let describe = |left_out: Vec<usize>, why: &str| {
-            let reserves: f64 =
-                left_out.iter().filter_map(|&row| ledger.get(row)).map(|entry| entry.opening_reserve).sum();
+            let reserves: f64 = left_out
+                .iter()
+                .filter_map(|&row| ledger.get(row))
+                .map(|entry| entry.opening_reserve)
+                .sum();
             let (count, first) = (grouped(left_out.len() as f64, 0), *left_out.first()?);
             Some(format!(
                 "{count} ledger rows {why} (opening reserves {}; the first is id \"{}\" at {})",
@@ -81,9 +89,10 @@ pub fn contract_rows(cx: &Context) -> Result<Arc<Vec<Option<u32>>>> {
                 ledger.place(first)
             ))
         };
-        if let Some(unknown) =
-            describe(kept().filter(|&row| rows[row].is_none()).collect(), "have an id that the extract lacks")
-        {
+        if let Some(unknown) = describe(
+            kept().filter(|&row| rows[row].is_none()).collect(),
+            "have an id that the extract lacks",
+        ) {
             if kept().all(|row| rows[row].is_none()) {
                 bail!("{unknown}; identifiers are text, so 007 is not 7");
             }
@@ -147,7 +156,10 @@ pub fn issue_dates(cx: &Context) -> Result<Arc<Vec<Date>>> {
         let (rows, contracts) = (contract_rows(cx)?, extract::contracts(cx)?);
         Ok(rows
             .iter()
-            .map(|row| row.and_then(|row| contracts.get(row as usize)).map_or(Date::MISSING, |contract| contract.issue))
+            .map(|row| {
+                row.and_then(|row| contracts.get(row as usize))
+                    .map_or(Date::MISSING, |contract| contract.issue)
+            })
             .collect())
     })
 }
@@ -163,18 +175,26 @@ fn totals(cx: &Context) -> Result<Table> {
             .zip([entry.opening_reserve, entry.surrendered, entry.partial, entry.death])
             .for_each(|(total, amount)| *total += amount);
     }
-    let years: Vec<_> = by_year.into_iter().map(|(year, (rows, totals))| (year, rows, totals)).collect();
+    let years: Vec<_> =
+        by_year.into_iter().map(|(year, (rows, totals))| (year, rows, totals)).collect();
     let table = Table::of("ledger.totals", &years)
         .index("year", "The calendar year.", |row| row.0)
         .count("rows", "The rows kept.", |row| row.1)
         .amount("opening_reserve", "The reserves on 1 January.", |row| row.2[0])
         .amount("surrendered", "Paid on full surrenders.", |row| row.2[1])
-        .amount("partial", "Paid on partial surrenders.", |row| ledger.has_partial().then_some(row.2[2]))
+        .amount("partial", "Paid on partial surrenders.", |row| {
+            ledger.has_partial().then_some(row.2[2])
+        })
         .amount("death", "Paid on deaths.", |row| ledger.has_death().then_some(row.2[3]))
         .done()?;
-    let chart = Chart::new("Surrenders by year", Lines::against("year").line("surrendered").volume("opening_reserve"));
+    let chart = Chart::new(
+        "Surrenders by year",
+        Lines::against("year").line("surrendered").volume("opening_reserve"),
+    );
     Ok(table.with_chart(chart).with_drill(move |row, progress| {
-        let in_year = |&entry: &u32| ledger.get(entry as usize).is_some_and(|entry| entry.year == years[row].0);
+        let in_year = |&entry: &u32| {
+            ledger.get(entry as usize).is_some_and(|entry| entry.year == years[row].0)
+        };
         ledger.listing(&(0..ledger.len() as u32).filter(in_year).collect::<Vec<_>>(), progress)
     }))
 }

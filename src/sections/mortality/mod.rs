@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use crate::sections::given_laws::given;
-use crate::sections::experience::fitted::smoothings;
-use crate::sections::experience::observation::{Period, Risk, cells};
-use crate::sections::experience::outcomes::Comparison;
-use crate::sections::experience::{choosing, drivers, rates};
 use crate::base::calendar::{Date, Step};
 use crate::base::error::{Error, Result};
+use crate::base::segments::Segments;
+use crate::base::settings::{Key, settings};
+use crate::base::table::{Chart, Lines, Table};
+use crate::base::text::same_name;
+use crate::engine::{Context, Named, Role, Section, SectionSpec, TableSpec, Topic};
+use crate::law::{Axis, Curve, Law, LawSource, Rates};
 use crate::models::experience::backtest::compare;
 use crate::models::experience::breakdown::{Breakdown, SegmentRates};
 use crate::models::experience::cells::Cell;
@@ -16,14 +17,11 @@ use crate::models::experience::completion::Closing;
 use crate::models::experience::count::Basis;
 use crate::models::experience::crude::Estimator;
 use crate::models::experience::smooth::{Smooth, by_segment};
-use crate::law::{Axis, Curve, Law, LawSource, Rates};
-use crate::base::segments::Segments;
-use crate::base::settings::{Key, settings};
-use crate::engine::Context;
-use crate::engine::{Role, Section, SectionSpec, TableSpec, Topic};
-use crate::engine::Named;
-use crate::base::table::{Chart, Lines, Table};
-use crate::base::text::same_name;
+use crate::sections::experience::fitted::smoothings;
+use crate::sections::experience::observation::{Period, Risk, cells};
+use crate::sections::experience::outcomes::Comparison;
+use crate::sections::experience::{choosing, drivers, rates};
+use crate::sections::given_laws::given;
 
 pub const SECTION: SectionSpec = SectionSpec::of::<Mortality>();
 const RISK: Risk = Risk::Mortality;
@@ -128,12 +126,14 @@ impl Section for Mortality {
 
 /// Each segment's reference in years, if it has one; nothing if the study names none.
 pub fn references(cx: &Context) -> Result<Option<Vec<Option<Curve>>>> {
-    let (common, own) = cx.read(|mortality: &Mortality| (mortality.reference.clone(), mortality.references.clone()));
+    let (common, own) = cx
+        .read(|mortality: &Mortality| (mortality.reference.clone(), mortality.references.clone()));
     if common.is_none() && own.is_empty() {
         return Ok(None);
     }
     let segments = RISK.segments(cx)?;
-    let read = |key: &str, source: &LawSource| given(cx, key, source, Axis::Age).map(|law| law.in_years());
+    let read =
+        |key: &str, source: &LawSource| given(cx, key, source, Axis::Age).map(|law| law.in_years());
     let common = common.map(|source| read("mortality.reference", &source)).transpose()?;
     let curve = |(segment, own): (usize, Option<(Key, &LawSource)>)| {
         let own = own.map(|(key, source)| read(&key.to_string(), source)).transpose()?;
@@ -150,21 +150,28 @@ fn curve_of(law: &Law, segments: &Segments, segment: usize) -> Result<Curve> {
     }
     let label = |name: &String| {
         let place = segments.columns.iter().position(|column| same_name(column, name));
-        let place = place.ok_or_else(|| fault(format!("this table is by \"{name}\": add that to mortality.by")))?;
+        let place = place.ok_or_else(|| {
+            fault(format!("this table is by \"{name}\": add that to mortality.by"))
+        })?;
         Ok(segments.labels[segment][place].clone())
     };
     match &law.curves[..] {
         [(labels, curve)] if labels.is_empty() => Ok(curve.clone()),
-        _ => law.rates(&law.columns.iter().map(label).collect::<Result<Vec<_>>>()?, None).cloned().map(Curve::Period),
+        _ => law
+            .rates(&law.columns.iter().map(label).collect::<Result<Vec<_>>>()?, None)
+            .cloned()
+            .map(Curve::Period),
     }
 }
 
 /// Deaths against the reference's, over the ages of each segment's range.
 fn against_reference(cx: &Context, name: &str, by_age: bool) -> Result<Table> {
-    let curves = references(cx)?
-        .ok_or_else(|| Error::missing("mortality.reference", "a table to compare with, such as \"TH00-02\""))?;
+    let curves = references(cx)?.ok_or_else(|| {
+        Error::missing("mortality.reference", "a table to compare with, such as \"TH00-02\"")
+    })?;
     let (segments, own_basis) = (RISK.segments(cx)?, RISK.basis(cx)?);
-    let curves = curves.into_iter().map(|curve| curve.unwrap_or_else(|| Curve::Period(Rates::new([]))));
+    let curves =
+        curves.into_iter().map(|curve| curve.unwrap_or_else(|| Curve::Period(Rates::new([]))));
     let law = Law {
         columns: segments.columns.clone(),
         curves: segments.labels.iter().cloned().zip(curves).collect(),
@@ -172,17 +179,24 @@ fn against_reference(cx: &Context, name: &str, by_age: bool) -> Result<Table> {
     };
     let breakdown = Breakdown::of_columns(&segments.columns);
     let breakdown = if by_age { breakdown.with("age") } else { breakdown };
-    let (grid, rows) = (breakdown.grid(Basis { step: Step::Year, ..own_basis }, &law), breakdown.rows(&segments));
-    let ages =
-        |range: Option<[usize; 2]>| range.unwrap_or([0, usize::MAX]).map(|step| step / own_basis.step.per_year());
-    let ranges: Vec<[usize; 2]> = smoothings(cx, RISK)?.iter().map(|smoothing| ages(smoothing.range)).collect();
+    let (grid, rows) =
+        (breakdown.grid(Basis { step: Step::Year, ..own_basis }, &law), breakdown.rows(&segments));
+    let ages = |range: Option<[usize; 2]>| {
+        range.unwrap_or([0, usize::MAX]).map(|step| step / own_basis.step.per_year())
+    };
+    let ranges: Vec<[usize; 2]> =
+        smoothings(cx, RISK)?.iter().map(|smoothing| ages(smoothing.range)).collect();
     let in_range = move |cell: &Cell| {
         let [first, last] = ranges[usize::from(cell.place.segment)];
         (first..=last).contains(&cell.step)
     };
     let cells = cells(cx, RISK, &segments.columns, grid)?;
-    let outcomes =
-        compare(cells.iter().filter(|cell| in_range(cell)), grid, &rows, &SegmentRates::new(&law, &segments))?;
+    let outcomes = compare(
+        cells.iter().filter(|cell| in_range(cell)),
+        grid,
+        &rows,
+        &SegmentRates::new(&law, &segments),
+    )?;
     let comparison = Comparison::in_number(segments.clone(), rows, grid, outcomes);
     comparison.warn_of_unrated(cx, name, "an exposure");
     let mut table = comparison
@@ -192,10 +206,14 @@ fn against_reference(cx: &Context, name: &str, by_age: bool) -> Result<Table> {
             line.outcome.expected / line.outcome.exposure
         })
         .done()?
-        .with_note(format!("{}, over the ages of the range; the law is the reference table.", own_basis.window));
+        .with_note(format!(
+            "{}, over the ages of the range; the law is the reference table.",
+            own_basis.window
+        ));
     if by_age {
         let lines = Lines::against("age").line("reference").points("rate").volume("exposure");
-        table = table.with_chart(Chart::new("Crude rates and the reference", lines).by(&segments.columns));
+        table = table
+            .with_chart(Chart::new("Crude rates and the reference", lines).by(&segments.columns));
     }
     comparison.with_contracts(cx, comparison.with_charts(table, "exposure"), (RISK, grid), in_range)
 }

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use super::{ByProduct, Runoff};
 use crate::base::error::{Error, Result};
-use crate::law::{Law, LawSource};
-use crate::models::runoff::{Book, Holdings, ProductLaws};
 use crate::base::settings::{Key, settings};
 use crate::engine::Context;
-use crate::sections::lapse::Lapse;
+use crate::law::{Law, LawSource};
+use crate::models::runoff::{Book, Holdings, ProductLaws};
 use crate::sections::experience::{LawKind, resolve};
+use crate::sections::lapse::Lapse;
 use crate::sections::mortality::Mortality;
 
 settings! {
@@ -53,18 +53,26 @@ impl Assumed {
 pub(super) fn resolve_all(cx: &Context, vintage: Vintage) -> Result<Arc<ByProduct<ProductLaws>>> {
     cx.stage("runoff.product_laws", vintage, |cx, vintage| {
         let assumed = match vintage {
-            Vintage::Current => cx.read(|runoff: &Runoff| runoff.by_product(|own| own.laws.0.without_old()))?,
+            Vintage::Current => {
+                cx.read(|runoff: &Runoff| runoff.by_product(|own| own.laws.0.without_old()))?
+            }
             Vintage::Old => cx.read(|runoff: &Runoff| runoff.by_product(|own| own.laws.0))?,
         };
         if *vintage == Vintage::Old && !assumed.all().any(Assumed::has_old) {
-            return Err(Error::missing("runoff.old_lapse, old_partial or old_mortality", "the laws to compare with"));
+            return Err(Error::missing(
+                "runoff.old_lapse, old_partial or old_mortality",
+                "the laws to compare with",
+            ));
         }
         if *vintage == Vintage::Current {
             warn_of_unused_laws(cx, &assumed);
         }
         let section = Key::new("runoff");
         let own = |(name, own): &(String, Assumed)| {
-            Ok((name.clone(), resolve_product(cx, own, &assumed.common, &section.child("products").child(name))?))
+            Ok((
+                name.clone(),
+                resolve_product(cx, own, &assumed.common, &section.child("products").child(name))?,
+            ))
         };
         let common = resolve_product(cx, &assumed.common, &assumed.common, &section)?;
         Ok(ByProduct { common, own: assumed.own.iter().map(own).collect::<Result<_>>()? })
@@ -76,33 +84,55 @@ fn warn_of_unused_laws(cx: &Context, assumed: &ByProduct<Assumed>) {
     if assumed.all().all(|own| own.lapse == LawSource::zero()) && cx.has::<Lapse>() {
         cx.warn("the run-off has no surrenders: set runoff.lapse = \"fitted\" to use the law of [lapse]");
     }
-    if assumed.all().all(|own| own.mortality.is_none() && own.annuity_table.is_none()) && cx.has::<Mortality>() {
+    if assumed.all().all(|own| own.mortality.is_none() && own.annuity_table.is_none())
+        && cx.has::<Mortality>()
+    {
         cx.warn("the run-off has no deaths: set runoff.mortality = \"fitted\" to use the law of [mortality]");
     }
 }
 
 /// Old laws, where `own` has them, replace the current ones. They never change the tariff.
-fn resolve_product(cx: &Context, own: &Assumed, common: &Assumed, key: &Key) -> Result<ProductLaws> {
-    let yearly = |name: &str, kind, source: &LawSource, inherited: Option<&LawSource>| -> Result<Law> {
-        let key = if Some(source) == inherited { format!("runoff.{name}") } else { key.child(name).to_string() };
-        Ok(resolve(cx, &key, source, kind)?.in_years())
-    };
+fn resolve_product(
+    cx: &Context,
+    own: &Assumed,
+    common: &Assumed,
+    key: &Key,
+) -> Result<ProductLaws> {
+    let yearly =
+        |name: &str, kind, source: &LawSource, inherited: Option<&LawSource>| -> Result<Law> {
+            let key = if Some(source) == inherited {
+                format!("runoff.{name}")
+            } else {
+                key.child(name).to_string()
+            };
+            Ok(resolve(cx, &key, source, kind)?.in_years())
+        };
     let optional = |name, kind, pick: fn(&Assumed) -> &Option<LawSource>| {
-        pick(own).as_ref().map(|source| yearly(name, kind, source, pick(common).as_ref())).transpose()
+        pick(own)
+            .as_ref()
+            .map(|source| yearly(name, kind, source, pick(common).as_ref()))
+            .transpose()
     };
     let lapse = yearly("lapse", LawKind::Lapse, &own.lapse, Some(&common.lapse))?;
     let partial = yearly("partial", LawKind::Partial, &own.partial, Some(&common.partial))?;
     let mortality = optional("mortality", LawKind::Mortality, |it| &it.mortality)?;
     Ok(ProductLaws {
         lapse: optional("old_lapse", LawKind::Lapse, |it| &it.old_lapse)?.unwrap_or(lapse),
-        partial: optional("old_partial", LawKind::Partial, |it| &it.old_partial)?.unwrap_or(partial),
-        annuity_table: optional("annuity_table", LawKind::Mortality, |it| &it.annuity_table)?.or(mortality.clone()),
-        mortality: optional("old_mortality", LawKind::Mortality, |it| &it.old_mortality)?.or(mortality),
+        partial: optional("old_partial", LawKind::Partial, |it| &it.old_partial)?
+            .unwrap_or(partial),
+        annuity_table: optional("annuity_table", LawKind::Mortality, |it| &it.annuity_table)?
+            .or(mortality.clone()),
+        mortality: optional("old_mortality", LawKind::Mortality, |it| &it.old_mortality)?
+            .or(mortality),
         annuity_rate: own.annuity_rate,
     })
 }
 
-pub(super) fn apply(cx: &Context, holdings: &Holdings, laws: &ByProduct<ProductLaws>) -> Result<Book> {
+pub(super) fn apply(
+    cx: &Context,
+    holdings: &Holdings,
+    laws: &ByProduct<ProductLaws>,
+) -> Result<Book> {
     let laws: Vec<_> = holdings.products.iter().map(|product| laws.of(product)).collect();
     holdings.book(&laws, cx.read(|runoff: &Runoff| runoff.basis.0.clone()))
 }

@@ -12,11 +12,9 @@ pub use tables::flow_columns;
 use self::laws::{Assumed, Vintage};
 use crate::base::calendar::Date;
 use crate::base::error::Result;
-use crate::models::runoff::{Bands, Basis, Book, Flows, Stress, Terms};
 use crate::base::settings::{Flat, Overrides, settings};
-use crate::engine::Context;
-use crate::engine::{Role, Section, SectionSpec, TableSpec, Topic};
-use crate::engine::Named;
+use crate::engine::{Context, Named, Role, Section, SectionSpec, TableSpec, Topic};
+use crate::models::runoff::{Bands, Basis, Book, Flows, Stress, Terms};
 
 pub const SECTION: SectionSpec = SectionSpec::of::<Runoff>();
 
@@ -113,7 +111,10 @@ struct ByProduct<T> {
 
 impl<T> ByProduct<T> {
     fn of(&self, product: &str) -> &T {
-        self.own.iter().find(|(name, _)| crate::base::text::same_name(name, product)).map_or(&self.common, |(_, own)| own)
+        self.own
+            .iter()
+            .find(|(name, _)| crate::base::text::same_name(name, product))
+            .map_or(&self.common, |(_, own)| own)
     }
 
     fn all(&self) -> impl Iterator<Item = &T> {
@@ -123,7 +124,9 @@ impl<T> ByProduct<T> {
 
 impl Runoff {
     fn by_product<T>(&self, pick: fn(Product) -> T) -> Result<ByProduct<T>> {
-        let own = |(name, own): (&String, &Overrides<Product>)| Ok((name.clone(), pick(own.applied_to(&self.common)?)));
+        let own = |(name, own): (&String, &Overrides<Product>)| {
+            Ok((name.clone(), pick(own.applied_to(&self.common)?)))
+        };
         Ok(ByProduct {
             common: pick(self.common.0.clone()),
             own: self.products.iter().map(own).collect::<Result<_>>()?,
@@ -138,7 +141,9 @@ pub fn book(cx: &Context) -> Result<Arc<Book>> {
 
 /// Each product's name and central flows.
 pub fn flows_by_product(cx: &Context) -> Result<Arc<Vec<(String, Flows)>>> {
-    cx.stage("runoff.flows_by_product", (), |cx, ()| Ok(book(cx)?.flows_by_product(|_| Stress::NONE)))
+    cx.stage("runoff.flows_by_product", (), |cx, ()| {
+        Ok(book(cx)?.flows_by_product(|_| Stress::NONE))
+    })
 }
 
 /// The horizon, which is known without reading any file.
@@ -151,7 +156,9 @@ fn book_under(cx: &Context, vintage: Vintage) -> Result<Book> {
     let laws = laws::resolve_all(cx, vintage)?;
     let columns = points::columns(cx, &source, vintage)?;
     match source {
-        points::Source::File(path) => laws::apply(cx, &*points::from_file(cx, path, columns)?, &laws),
+        points::Source::File(path) => {
+            laws::apply(cx, &*points::from_file(cx, path, columns)?, &laws)
+        }
         points::Source::Extract => laws::apply(cx, &points::grouped(cx, columns)?.holdings, &laws),
     }
 }

@@ -5,17 +5,19 @@ use std::sync::Arc;
 use super::Runoff;
 use super::laws::{self, Vintage};
 use crate::base::error::{Error, Result, bail};
-use crate::book::extract::Part;
-use crate::input::Records;
-use crate::law::{Curve, Law};
-use crate::models::runoff::{self, Bands, Census, Feeds, Grouping, Holdings, InForce, Input, PointKind, Position, Row, Terms};
 use crate::base::segments::{Segments, segment_name};
 use crate::base::settings::{FilePath, Key, Kind, Setting, Value};
+use crate::base::text::{grouped as digits, quoted_list, same_name};
+use crate::book::extract::Part;
 use crate::engine::Context;
+use crate::input::Records;
+use crate::law::{Curve, Law};
+use crate::models::runoff::{
+    self, Bands, Census, Feeds, Grouping, Holdings, InForce, Input, PointKind, Position, Row, Terms,
+};
+use crate::models::value::columns_of;
 use crate::sections::shocks::Shocks;
 use crate::sections::{extract, value};
-use crate::base::text::{grouped as digits, quoted_list, same_name};
-use crate::models::value::columns_of;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Source {
@@ -75,7 +77,8 @@ pub fn columns(cx: &Context, source: &Source, vintage: Vintage) -> Result<Vec<St
 }
 
 fn varies_with_age(law: &Law) -> bool {
-    let varies = |(_, curve): &(_, Curve)| !matches!(curve, Curve::Period(rates) if rates.len() == 1);
+    let varies =
+        |(_, curve): &(_, Curve)| !matches!(curve, Curve::Period(rates) if rates.len() == 1);
     law.axis == crate::law::Axis::Age && law.curves.iter().any(varies)
 }
 
@@ -84,18 +87,27 @@ fn products(cx: &Context, segments: &Segments) -> Result<(Vec<String>, Vec<Terms
     let terms = cx.read(|runoff: &Runoff| runoff.by_product(|own| own.terms.0))?;
     let is_split = cx.read(|runoff: &Runoff| runoff.product.is_some());
     if !is_split && !terms.own.is_empty() {
-        return Err(Error::setting("runoff.products", "set runoff.product to the column that names each product"));
+        return Err(Error::setting(
+            "runoff.products",
+            "set runoff.product to the column that names each product",
+        ));
     }
     let (mut names, mut product_of) = (Vec::<String>::new(), Vec::new());
     for labels in &segments.labels {
         let name = segment_name(&labels[..usize::from(is_split)]);
-        product_of.push(names.iter().position(|known| same_name(known, &name)).unwrap_or(names.len()));
+        product_of
+            .push(names.iter().position(|known| same_name(known, &name)).unwrap_or(names.len()));
         if product_of.last() == Some(&names.len()) {
             names.push(name);
         }
     }
-    for (unused, _) in terms.own.iter().filter(|(own, _)| !names.iter().any(|name| same_name(name, own))) {
-        cx.warn(format!("runoff.products.{unused} is not used: the products are {}", quoted_list(&names)));
+    for (unused, _) in
+        terms.own.iter().filter(|(own, _)| !names.iter().any(|name| same_name(name, own)))
+    {
+        cx.warn(format!(
+            "runoff.products.{unused} is not used: the products are {}",
+            quoted_list(&names)
+        ));
     }
     let terms = names.iter().map(|name| terms.of(name).clone()).collect();
     Ok((names, terms, product_of))
@@ -112,12 +124,21 @@ pub fn from_file(cx: &Context, path: FilePath, columns: Vec<String>) -> Result<A
         let ids = value::checked_ids(cx, &records)?;
         let row = |(row, position)| {
             let segment = segments.of(row).unwrap_or(0);
-            let holding = feeds[product_of[segment]].holding(row, position).map_err(|why| records.error(row, why))?;
+            let holding = feeds[product_of[segment]]
+                .holding(row, position)
+                .map_err(|why| records.error(row, why))?;
             Ok(Row { id: ids.get(row).to_owned(), segment, product: product_of[segment], holding })
         };
-        let rows = positions(cx, &records)?.into_iter().enumerate().map(row).collect::<Result<_>>()?;
+        let rows =
+            positions(cx, &records)?.into_iter().enumerate().map(row).collect::<Result<_>>()?;
         records.warnings().into_iter().for_each(|warning| cx.warn(warning));
-        Ok(Holdings { columns: columns.clone(), segments: segments.labels, products, rows, ages_are_given: true })
+        Ok(Holdings {
+            columns: columns.clone(),
+            segments: segments.labels,
+            products,
+            rows,
+            ages_are_given: true,
+        })
     })
 }
 
@@ -129,8 +150,12 @@ fn positions(cx: &Context, records: &Records) -> Result<Vec<Position>> {
     let valuation_date = cx.read(|runoff: &Runoff| runoff.valuation_date);
     let position = |row: usize| {
         let word = kinds.as_ref().map(|kinds| kinds.get(row)).filter(|word| !word.is_empty());
-        let unknown =
-            |word| records.error(row, format!("kind is \"{word}\"; expected one of {}", quoted_list(PointKind::WORDS)));
+        let unknown = |word| {
+            records.error(
+                row,
+                format!("kind is \"{word}\"; expected one of {}", quoted_list(PointKind::WORDS)),
+            )
+        };
         let given = birth_years.as_ref().map(|years| years[row]).filter(|year| !year.is_nan());
         Ok(Position {
             reserve: reserves[row],
@@ -140,7 +165,9 @@ fn positions(cx: &Context, records: &Records) -> Result<Vec<Position>> {
             birth_year: given
                 .or(valuation_date.map(|date| f64::from(date.year()) - ages[row].floor()))
                 .map(|year| i32::from(year as i16)),
-            kind: word.map(|word| PointKind::from_word(word).ok_or_else(|| unknown(word))).transpose()?,
+            kind: word
+                .map(|word| PointKind::from_word(word).ok_or_else(|| unknown(word)))
+                .transpose()?,
         })
     };
     (0..records.len()).map(position).collect()
@@ -152,7 +179,8 @@ pub fn in_force(cx: &Context, columns: &[String]) -> Result<InForce> {
     let segments = extract::segments(cx, columns)?;
     let (products, terms, product_of) = products(cx, &segments)?;
     let feed = |terms: Terms| {
-        let terms = Terms { technical_rate: terms.technical_rate.or(Some(Input::Number(0.0))), ..terms };
+        let terms =
+            Terms { technical_rate: terms.technical_rate.or(Some(Input::Number(0.0))), ..terms };
         Feeds::new(&terms, |name| contracts.numbers(name, progress), |_| Ok(None))
     };
     let by_issue_age = contracts.has(Part::IssueAge) && !contracts.has(Part::BirthDate);
@@ -186,12 +214,20 @@ pub fn ungrouped(cx: &Context, columns: Vec<String>) -> Result<Arc<Grouping>> {
 fn warn_of_census(cx: &Context, census: &Census, contracts: &InForce) -> Result<()> {
     let date = contracts.date;
     if census.in_force.count == census.without_reserve.count {
-        bail!("no contract of the extract is in force with a reserve on {date}; see runoff.valuation_date");
+        bail!(
+            "no contract of the extract is in force with a reserve on {date}; see runoff.valuation_date"
+        );
     }
     let warnings = [
-        (census.without_reserve, "in force with an empty or negative reserve, and left out".to_owned()),
+        (
+            census.without_reserve,
+            "in force with an empty or negative reserve, and left out".to_owned(),
+        ),
         (census.entered_later, format!("that entered after {date}, and are left out")),
-        (census.since_left, format!("that left after {date}, and are projected from the reserve in the extract")),
+        (
+            census.since_left,
+            format!("that left after {date}, and are projected from the reserve in the extract"),
+        ),
     ];
     for (totals, what) in warnings.iter().filter(|(totals, _)| totals.count > 0.0) {
         cx.warn(format!("run-off: contracts {what}: {}", digits(totals.count, 0)));

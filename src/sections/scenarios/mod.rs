@@ -9,13 +9,11 @@ use std::sync::Arc;
 use curve::CurveSettings;
 
 use crate::base::error::Result;
+use crate::base::settings::{FilePath, Flat, settings};
+use crate::base::text::grouped;
+use crate::engine::{Context, Named, Section, SectionSpec, TableSpec, Topic};
 use crate::input::{Records, Source};
 use crate::models::scenarios::{self, Dynamics, Economy, MAX_YEARS, Measure, Sampling};
-use crate::base::settings::{FilePath, Flat, settings};
-use crate::engine::Context;
-use crate::engine::{Section, SectionSpec, TableSpec, Topic};
-use crate::engine::Named;
-use crate::base::text::grouped;
 
 pub const SECTION: SectionSpec = SectionSpec::of::<Scenarios>();
 
@@ -63,7 +61,8 @@ pub fn economy(cx: &Context) -> Result<Arc<Economy>> {
 /// The study's scenarios: drawn, imported, or the deterministic one.
 pub fn set(cx: &Context) -> Result<Arc<scenarios::Scenarios>> {
     cx.large_stage("scenarios.set", (), |cx, ()| {
-        let (economy, sampling) = (economy(cx)?, cx.read(|section: &Scenarios| section.sampling.clone()));
+        let (economy, sampling) =
+            (economy(cx)?, cx.read(|section: &Scenarios| section.sampling.clone()));
         let (file, years) = (file::imported(cx)?, years(cx)?);
         let years = years.or(file.as_ref().map(|file| file.years)).unwrap_or(DEFAULT_YEARS);
         curve::warn_if_shorter(cx, years)?;
@@ -81,10 +80,12 @@ pub fn is_real_world(cx: &Context) -> Result<bool> {
 
 /// Such as "1,000 risk-neutral scenarios, seed 1".
 pub fn basis(cx: &Context) -> Result<String> {
-    let (sampling, measure, file) =
-        cx.read(|section: &Scenarios| (section.sampling.clone(), section.dynamics.measure, section.file.clone()));
+    let (sampling, measure, file) = cx.read(|section: &Scenarios| {
+        (section.sampling.clone(), section.dynamics.measure, section.file.clone())
+    });
     let count = set(cx)?.count();
-    let (count, noun) = (grouped(count as f64, 0), if count == 1 { "scenario" } else { "scenarios" });
+    let (count, noun) =
+        (grouped(count as f64, 0), if count == 1 { "scenario" } else { "scenarios" });
     let pairs = if sampling.antithetic { " in antithetic pairs" } else { "" };
     Ok(match file {
         _ if sampling.count == 0 => "The deterministic run".to_owned(),
@@ -94,7 +95,11 @@ pub fn basis(cx: &Context) -> Result<String> {
 }
 
 /// Reads a table, and passes on what the user should know about how it was read.
-pub fn from_records<T>(cx: &Context, source: Source, read: impl FnOnce(&Records) -> Result<T>) -> Result<T> {
+pub fn from_records<T>(
+    cx: &Context,
+    source: Source,
+    read: impl FnOnce(&Records) -> Result<T>,
+) -> Result<T> {
     let records = Records::open(source, cx.progress())?;
     let found = read(&records)?;
     records.warnings().into_iter().for_each(|warning| cx.warn(warning));

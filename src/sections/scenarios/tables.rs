@@ -3,16 +3,20 @@
 use super::file::MID_YEAR;
 use super::{basis, curve, economy, is_real_world, set};
 use crate::base::error::{Error, Result};
-use crate::models::scenarios::{MAX_YEARS, Quotes, martingale_tests, quotes};
-use crate::engine::Context;
-use crate::engine::{Role, TableSpec};
 use crate::base::table::{Builder, Chart, Lines, Table};
 use crate::base::text::grouped;
+use crate::engine::{Context, Role, TableSpec};
+use crate::models::scenarios::{MAX_YEARS, Quotes, martingale_tests, quotes};
 
 const MAX_PATH_ROWS: usize = 3_000_000;
 
 pub const TABLES: &[TableSpec] = &[
-    TableSpec { name: "scenarios.curve", help: "The opening zero-coupon curve.", role: Role::Main, build: curve },
+    TableSpec {
+        name: "scenarios.curve",
+        help: "The opening zero-coupon curve.",
+        role: Role::Main,
+        build: curve,
+    },
     TableSpec {
         name: "scenarios.martingale",
         help: "Whether deflated prices average to today's.",
@@ -29,18 +33,25 @@ pub const TABLES: &[TableSpec] = &[
 
 fn curve(cx: &Context) -> Result<Table> {
     let economy = economy(cx)?;
-    let (curve, years) = (economy.curve(), (1..=MAX_YEARS).map(|year| year as f64).collect::<Vec<_>>());
+    let (curve, years) =
+        (economy.curve(), (1..=MAX_YEARS).map(|year| year as f64).collect::<Vec<_>>());
     let source = match &*curve::given(cx)? {
         Some(given) => given.description.clone(),
-        None => "The study gives no curve: this is the rate model's own, or that of scenarios.file".to_owned(),
+        None => "The study gives no curve: this is the rate model's own, or that of scenarios.file"
+            .to_owned(),
     };
     let table = Table::of("scenarios.curve", &years)
         .index("maturity", "In years.", |&year| year)
         .rate("rate", "The annual zero-coupon rate.", |&year| curve.rate(year))
         .number("price", "The price today of 1 paid at maturity.", |&year| curve.price(year))
-        .rate("forward", "The rate for the year that ends at maturity.", |&year| curve.forward(year))
+        .rate("forward", "The rate for the year that ends at maturity.", |&year| {
+            curve.forward(year)
+        })
         .done()?;
-    let chart = Chart::new("Zero-coupon and forward rates", Lines::against("maturity").line("rate").line("forward"));
+    let chart = Chart::new(
+        "Zero-coupon and forward rates",
+        Lines::against("maturity").line("rate").line("forward"),
+    );
     Ok(table.with_note(format!("{source}.")).with_chart(chart))
 }
 
@@ -48,23 +59,36 @@ fn martingale(cx: &Context) -> Result<Table> {
     let tests = martingale_tests(&*economy(cx)?, &*set(cx)?, cx.progress())?;
     let keyed = || {
         Table::of("scenarios.martingale", &tests)
-            .label("asset", "Cash (the deflator), a 10-year zero-coupon bond, or an index.", |test| test.asset)
+            .label(
+                "asset",
+                "Cash (the deflator), a 10-year zero-coupon bond, or an index.",
+                |test| test.asset,
+            )
             .index("year", "The year at whose end it is valued.", |test| test.year)
             .number("mean", "The mean of its deflated value.", |test| test.found.mean())
             .number("expected", "What today's prices say that mean is.", |test| test.expected)
     };
     let bands = keyed()
-        .number("lower", "The mean less two standard errors.", |test| test.found.mean() - 2.0 * test.found.error())
-        .number("upper", "The mean plus two standard errors.", |test| test.found.mean() + 2.0 * test.found.error())
+        .number("lower", "The mean less two standard errors.", |test| {
+            test.found.mean() - 2.0 * test.found.error()
+        })
+        .number("upper", "The mean plus two standard errors.", |test| {
+            test.found.mean() + 2.0 * test.found.error()
+        })
         .done()?;
     let lines = Lines::against("year").line("mean").line("expected").band("lower", "upper");
     let table = keyed()
         .number("standard_error", "The standard error of the mean.", |test| test.found.error())
         .alert(|test| test.fails())
         .done()?
-        .with_chart(Chart::new("Deflated value, within two standard errors", lines).data(bands).by(&["asset".into()]));
+        .with_chart(
+            Chart::new("Deflated value, within two standard errors", lines)
+                .data(bands)
+                .by(&["asset".into()]),
+        );
     let failed = tests.iter().filter(|test| test.fails()).count();
-    let premiums = if is_real_world(cx)? { " The expected values include the risk premiums." } else { "" };
+    let premiums =
+        if is_real_world(cx)? { " The expected values include the risk premiums." } else { "" };
     Ok(table.with_note(format!(
         "{}: {failed} of {} means are further from their expected value than chance explains.{premiums}",
         basis(cx)?,
@@ -84,7 +108,8 @@ fn paths(cx: &Context) -> Result<Table> {
     let (market, size) = (scenarios.market(&economy), scenarios.count() * (scenarios.years() + 1));
     if size > MAX_PATH_ROWS {
         let (size, limit) = (grouped(size as f64, 0), grouped(MAX_PATH_ROWS as f64, 0));
-        let fault = format_args!("scenarios.paths would have {size} rows, and the limit is {limit}");
+        let fault =
+            format_args!("scenarios.paths would have {size} rows, and the limit is {limit}");
         return Err(Error::setting("scenarios.count", fault));
     }
     let mut rows = Vec::with_capacity(size);
@@ -108,7 +133,8 @@ fn paths(cx: &Context) -> Result<Table> {
         .index("year", "Year 0 is the opening.", |row| row.year);
     let table = quote_columns(table, "", "at the year's end", |row| Some(&row.end));
     let table = quote_columns(table, MID_YEAR, "at mid-year", |row| row.middle.as_ref());
-    let chart = Chart::new("Rates", Lines::against("year").line("rate_1y").line("rate_10y")).by(&["scenario".into()]);
+    let chart = Chart::new("Rates", Lines::against("year").line("rate_1y").line("rate_10y"))
+        .by(&["scenario".into()]);
     Ok(table.done()?.with_note(format!("{}.", basis(cx)?)).with_chart(chart))
 }
 
@@ -122,11 +148,23 @@ fn quote_columns<'a>(
     let help = |help: &str| format!("{help}, {when}.");
     let of = |quote: fn(&Quotes) -> f64| move |row| quotes(row).map(quote);
     table
-        .number(&name("deflator"), &help("The value at time 0 of 1 paid in this scenario"), of(|now| now.deflator))
+        .number(
+            &name("deflator"),
+            &help("The value at time 0 of 1 paid in this scenario"),
+            of(|now| now.deflator),
+        )
         .rate(&name("short_rate"), &help("The instantaneous rate"), of(|now| now.short_rate))
         .rate(&name("rate_1y"), &help("The annual 1-year zero rate"), of(|now| now.rate_1y))
         .rate(&name("rate_10y"), &help("The annual 10-year zero rate"), of(|now| now.rate_10y))
-        .number(&name("equity"), &help("The equity index from 1, dividends included"), of(|now| now.equity))
-        .number(&name("property"), &help("The property index from 1, rents included"), of(|now| now.property))
+        .number(
+            &name("equity"),
+            &help("The equity index from 1, dividends included"),
+            of(|now| now.equity),
+        )
+        .number(
+            &name("property"),
+            &help("The property index from 1, rents included"),
+            of(|now| now.property),
+        )
         .number(&name("inflation"), &help("The price index from 1"), of(|now| now.inflation))
 }

@@ -9,13 +9,13 @@ use super::sources::{self, Source};
 use crate::base::error::{Error, Result};
 use crate::base::segments::{names_segment, segment_name};
 use crate::base::settings::{Key, Overrides};
+use crate::base::table::{Builder, Chart, Plot, Table};
+use crate::base::text::quoted_list;
+use crate::engine::Context;
 use crate::models::shocks::calibration::Calibration;
 use crate::models::shocks::governance::{YEARS_OF_VALIDITY, is_stale};
 use crate::models::shocks::history::{Series, Year};
 use crate::models::shocks::method::Method;
-use crate::engine::Context;
-use crate::base::table::{Builder, Chart, Plot, Table};
-use crate::base::text::quoted_list;
 
 const MOST_WARNINGS: usize = 20;
 
@@ -76,7 +76,10 @@ impl Book {
         cx.progress().begin(task, self.segments.len() as u64);
         let mut rows = Vec::new();
         for segment in &self.segments {
-            rows.extend(rows_of(segment, items(segment).map_err(|error| error.within(place(&segment.labels)))?));
+            rows.extend(rows_of(
+                segment,
+                items(segment).map_err(|error| error.within(place(&segment.labels)))?,
+            ));
             cx.progress().advance(1)?;
         }
         Ok(rows)
@@ -98,7 +101,11 @@ impl Book {
 
     /// Says so when a table is about the ordinary part of the rates alone.
     pub fn on_ordinary_rates(&self, table: Table) -> Table {
-        if self.has_large() { table.with_note("On the ordinary rates: large lapses are left out.") } else { table }
+        if self.has_large() {
+            table.with_note("On the ordinary rates: large lapses are left out.")
+        } else {
+            table
+        }
     }
 
     pub fn as_of(&self, cx: &Context) -> i32 {
@@ -106,12 +113,18 @@ impl Book {
     }
 }
 
-pub fn rows_of<I: IntoIterator>(segment: &Arc<Segment>, items: I) -> impl Iterator<Item = Row<I::Item>> {
+pub fn rows_of<I: IntoIterator>(
+    segment: &Arc<Segment>,
+    items: I,
+) -> impl Iterator<Item = Row<I::Item>> {
     items.into_iter().map(|item| Row { segment: segment.clone(), item })
 }
 
 /// The rows that `items` makes of each of `rows`.
-pub fn expand<'a, T, I: IntoIterator>(rows: &'a [Row<T>], items: impl Fn(&'a Row<T>) -> I) -> Vec<Row<I::Item>> {
+pub fn expand<'a, T, I: IntoIterator>(
+    rows: &'a [Row<T>],
+    items: impl Fn(&'a Row<T>) -> I,
+) -> Vec<Row<I::Item>> {
     rows.iter().flat_map(|row| rows_of(&row.segment, items(row))).collect()
 }
 
@@ -120,25 +133,39 @@ pub fn book(cx: &Context) -> Result<Arc<Book>> {
         let source = Source::of(cx)?;
         let split = sources::segments(cx, source)?;
         let methods = methods(cx, &split.labels)?;
-        let histories = sources::histories(cx, source, methods.iter().map(|(_, method)| method.large).collect())?;
+        let histories = sources::histories(
+            cx,
+            source,
+            methods.iter().map(|(_, method)| method.large).collect(),
+        )?;
         let mut segments = Vec::new();
         for (number, (key, method)) in methods.into_iter().enumerate() {
-            let (labels, history) = (split.labels[number].clone(), with_named_years(&histories[number], &method));
+            let (labels, history) =
+                (split.labels[number].clone(), with_named_years(&histories[number], &method));
             let narrowed = sources::within_window(cx, method.clone(), &history);
             let basis = if narrowed == method { "" } else { ", in the window of [lapse]" };
             let method = narrowed;
-            let series = Series::select(&history, &method).map_err(|error| error.within(place(&labels) + basis))?;
+            let series = Series::select(&history, &method)
+                .map_err(|error| error.within(place(&labels) + basis))?;
             segments.push(Arc::new(Segment { number, labels, method, history, series, key }));
         }
-        let years = || histories.iter().flat_map(|years| years.iter()).filter(|year| !year.is_partial);
-        let Some((first, last)) = years().map(|year| year.year).min().zip(years().map(|year| year.year).max()) else {
-            return Err(Error::new("there are no years to calibrate the shocks on: the data have no row left"));
+        let years =
+            || histories.iter().flat_map(|years| years.iter()).filter(|year| !year.is_partial);
+        let Some((first, last)) =
+            years().map(|year| year.year).min().zip(years().map(|year| year.year).max())
+        else {
+            return Err(Error::new(
+                "there are no years to calibrate the shocks on: the data have no row left",
+            ));
         };
         let book = Book { columns: split.columns.clone(), source, segments, latest_year: last };
         let expected = |method: &Method| method.from.unwrap_or(first)..=method.to.unwrap_or(last);
         warn(cx, &book.rows(|segment| segment.series.caveats(&expected(&segment.method))));
         if source == Source::Extract {
-            warn(cx, &book.rows(|segment| named_part_years(&histories[segment.number], &segment.method)));
+            warn(
+                cx,
+                &book.rows(|segment| named_part_years(&histories[segment.number], &segment.method)),
+            );
             sources::warn_of_unobserved_years(cx, &book);
         }
         Ok(book)
@@ -152,19 +179,25 @@ fn with_named_years(history: &Arc<[Year]>, method: &Method) -> Arc<[Year]> {
     }
     history
         .iter()
-        .map(|year| Year { is_partial: year.is_partial && !method.names(year.year), ..year.clone() })
+        .map(|year| Year {
+            is_partial: year.is_partial && !method.names(year.year),
+            ..year.clone()
+        })
         .collect()
 }
 
 fn named_part_years(history: &[Year], method: &Method) -> Vec<String> {
     let named = history.iter().filter(|year| year.is_partial && method.names(year.year));
-    named.map(|year| format!("the extract has only a part of {}, which counts as a year", year.year)).collect()
+    named
+        .map(|year| format!("the extract has only a part of {}, which counts as a year", year.year))
+        .collect()
 }
 
 pub fn calibrations(cx: &Context) -> Result<Arc<Vec<Row<Calibration>>>> {
     cx.stage("shock calibrations", (), |cx, ()| {
         let (book, progress) = (book(cx)?, cx.progress());
-        let calibrate = |segment: &Segment| Ok([Calibration::of(&segment.series, &segment.method, progress)?]);
+        let calibrate =
+            |segment: &Segment| Ok([Calibration::of(&segment.series, &segment.method, progress)?]);
         let rows = book.try_rows(cx, "Calibrating shocks", calibrate)?;
         warn(cx, &expand(&rows, |row| row.caveats(&row.segment.series, &row.segment.method)));
         warn_if_stale(cx, &book);
@@ -193,12 +226,17 @@ pub fn warn(cx: &Context, caveats: &[Row<String>]) {
 }
 
 fn place(labels: &[String]) -> String {
-    if labels.is_empty() { "shocks".to_owned() } else { format!("shocks, segment \"{}\"", segment_name(labels)) }
+    if labels.is_empty() {
+        "shocks".to_owned()
+    } else {
+        format!("shocks, segment \"{}\"", segment_name(labels))
+    }
 }
 
 /// Each segment's settings, and the key of its overrides.
 fn methods(cx: &Context, segments: &[Vec<String>]) -> Result<Vec<(Key, Method)>> {
-    let (common, overrides) = cx.read(|shocks: &Shocks| (shocks.method.0.clone(), shocks.segments.clone()));
+    let (common, overrides) =
+        cx.read(|shocks: &Shocks| (shocks.method.0.clone(), shocks.segments.clone()));
     check_window(&common, &Key::new("shocks"))?;
     let root = Key::new("shocks.segments");
     let mut methods: Vec<_> =
@@ -221,9 +259,13 @@ fn overridden<'a>(
     for (name, overrides) in overrides {
         let key = root.child(name);
         let exact = segments.iter().position(|labels| segment_name(labels) == *name);
-        let Some(segment) = exact.or_else(|| segments.iter().position(|labels| names_segment(name, labels))) else {
+        let Some(segment) =
+            exact.or_else(|| segments.iter().position(|labels| names_segment(name, labels)))
+        else {
             let names = quoted_list(segments.iter().map(|labels| segment_name(labels)));
-            return Err(key.error(format_args!("no segment has this name; the segments are {names}")));
+            return Err(
+                key.error(format_args!("no segment has this name; the segments are {names}"))
+            );
         };
         if let Some((other, _)) = found.insert(segment, (key.clone(), overrides)) {
             return Err(key.error(format_args!("{other} names the same segment; merge the two")));
@@ -234,9 +276,9 @@ fn overridden<'a>(
 
 fn check_window(method: &Method, key: &Key) -> Result<()> {
     match method.from.zip(method.to) {
-        Some((from, to)) if from > to => {
-            Err(key.child("from").error(format_args!("{from} is after `to`, {to}, which leaves no years")))
-        }
+        Some((from, to)) if from > to => Err(key
+            .child("from")
+            .error(format_args!("{from} is after `to`, {to}, which leaves no years"))),
         _ => Ok(()),
     }
 }

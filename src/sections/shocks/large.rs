@@ -7,13 +7,13 @@ use super::evidence::{verdict, with_simulation_charts};
 use super::{Shocks, sources};
 use crate::base::error::{Error, Result};
 use crate::base::math::hypothesis::spearman;
+use crate::base::table::{Lines, Plot, Table};
+use crate::engine::Context;
 use crate::models::shocks::SIGNIFICANCE;
 use crate::models::shocks::calibration::Calibration;
 use crate::models::shocks::frequency::Counts;
 use crate::models::shocks::history::{Series, Year};
 use crate::models::shocks::method::Method;
-use crate::engine::Context;
-use crate::base::table::{Lines, Plot, Table};
 
 /// The thresholds compared by default, as multiples of the study's.
 const MULTIPLES: [f64; 5] = [0.2, 0.5, 1.0, 2.0, 5.0];
@@ -36,7 +36,9 @@ fn large_rows<I: IntoIterator>(book: &Book, items: impl Fn(&Series) -> I) -> Vec
 
 pub fn simulated(cx: &Context) -> Result<Table> {
     let (book, calibrations) = (large_book(cx)?, calibrations(cx)?);
-    let rows = expand(&calibrations, |row| row.large.as_ref().map(|(model, paths)| (model, paths, &row.shocks)));
+    let rows = expand(&calibrations, |row| {
+        row.large.as_ref().map(|(model, paths)| (model, paths, &row.shocks))
+    });
     let table = book
         .table("shocks.large", &rows)
         .number("frequency", FREQUENCY, |row| row.0.counts.frequency())
@@ -54,25 +56,44 @@ pub fn simulated(cx: &Context) -> Result<Table> {
         .rate("lower_error", "The Monte Carlo standard error of lower.", |row| row.1.quantiles.down.error)
         .done()?
         .with_note("A positive bias widens the up shock and lessens the down shock; a negative one does the reverse.");
-    with_simulation_charts(&book, table, "Simulated rates of large lapses", &expand(&rows, |row| [row.1]))
+    with_simulation_charts(
+        &book,
+        table,
+        "Simulated rates of large lapses",
+        &expand(&rows, |row| [row.1]),
+    )
 }
 
 pub fn counts(cx: &Context) -> Result<Table> {
     let book = large_book(cx)?;
     let by_segment = large_rows(&book, |series| [Counts::of(series)]);
-    let rows = expand(&by_segment, |row| row.segment.series.years().iter().map(|year| (year, &row.item)));
+    let rows =
+        expand(&by_segment, |row| row.segment.series.years().iter().map(|year| (year, &row.item)));
     let table = book
         .table("shocks.counts", &rows)
         .index("year", "The calendar year.", |row| row.0.year)
-        .count("large_lapses", "The surrenders that reach the threshold.", |row| row.0.large_lapses.len())
-        .count("large_contracts", "The opening reserves that reach it.", |row| row.0.large_reserves.len())
-        .number("restated", "The count, scaled to the last year's large contracts.", |row| row.1.restate(row.0))
-        .rate("large_share", "The share of the opening reserve in large contracts.", |row| row.0.large_share())
-        .rate("severity", "The mean share of its reserve that a large lapse took.", |row| row.0.mean_severity())
+        .count("large_lapses", "The surrenders that reach the threshold.", |row| {
+            row.0.large_lapses.len()
+        })
+        .count("large_contracts", "The opening reserves that reach it.", |row| {
+            row.0.large_reserves.len()
+        })
+        .number("restated", "The count, scaled to the last year's large contracts.", |row| {
+            row.1.restate(row.0)
+        })
+        .rate("large_share", "The share of the opening reserve in large contracts.", |row| {
+            row.0.large_share()
+        })
+        .rate("severity", "The mean share of its reserve that a large lapse took.", |row| {
+            row.0.mean_severity()
+        })
         .done()?;
-    let lines = Lines::against("year").line("restated").points("large_lapses").volume("large_contracts");
+    let lines =
+        Lines::against("year").line("restated").points("large_lapses").volume("large_contracts");
     let table = table.with_chart(book.chart("Large lapses, observed and restated", lines));
-    sources::with_ledger_drill(cx, &book, table, &rows, |row| (row.0.year, row.segment.method.large))
+    sources::with_ledger_drill(cx, &book, table, &rows, |row| {
+        (row.0.year, row.segment.method.large)
+    })
 }
 
 pub fn frequency(cx: &Context) -> Result<Table> {
@@ -82,9 +103,13 @@ pub fn frequency(cx: &Context) -> Result<Table> {
     let table = book
         .table("shocks.frequency", &rows)
         .label("law", "The law of the yearly count. The shocks use the Poisson.", |row| row.0.law)
-        .number("chi_square", "Pearson's statistic, on counts rounded and grouped.", |row| row.0.outcome.statistic)
+        .number("chi_square", "Pearson's statistic, on counts rounded and grouped.", |row| {
+            row.0.outcome.statistic
+        })
         .count("degrees", "The classes, less one, less the fitted parameters.", |row| row.0.degrees)
-        .number("p_value", "The chance of so poor a fit if the law is right.", |row| row.0.outcome.p_value)
+        .number("p_value", "The chance of so poor a fit if the law is right.", |row| {
+            row.0.outcome.p_value
+        })
         .text("verdict", "The conclusion at 5%.", |row| verdict(&row.0.outcome, "kept", "rejected"))
         .number("frequency", FREQUENCY, |row| row.1.frequency())
         .number("variance", "The law's variance.", |row| row.0.variance)
@@ -99,11 +124,21 @@ pub fn frequency(cx: &Context) -> Result<Table> {
 
 pub fn independence(cx: &Context) -> Result<Table> {
     let book = large_book(cx)?;
-    let rows = large_rows(&book, |series| [spearman(&series.each(Year::large_rate), &series.ordinary_rates())]);
+    let rows = large_rows(&book, |series| {
+        [spearman(&series.each(Year::large_rate), &series.ordinary_rates())]
+    });
     let table = book
         .table("shocks.independence", &rows)
-        .number("spearman", "The correlation of the ranks of the large and the ordinary rates.", |row| row.statistic)
-        .number("p_value", "The chance of so strong a correlation between independent rates.", |row| row.p_value)
+        .number(
+            "spearman",
+            "The correlation of the ranks of the large and the ordinary rates.",
+            |row| row.statistic,
+        )
+        .number(
+            "p_value",
+            "The chance of so strong a correlation between independent rates.",
+            |row| row.p_value,
+        )
         .text("verdict", "The conclusion at 5%.", |row| verdict(row, "independent", "dependent"))
         .alert(|row| row.p_value < SIGNIFICANCE)
         .done()?;
@@ -126,25 +161,42 @@ pub fn thresholds(cx: &Context) -> Result<Table> {
     fn found(row: &Row<Trial>) -> Option<&Calibration> {
         row.calibration.as_ref().ok()
     }
-    let lapses = |series: &Series| series.years().iter().map(|year| year.large_lapses.len()).sum::<usize>();
+    let lapses =
+        |series: &Series| series.years().iter().map(|year| year.large_lapses.len()).sum::<usize>();
     let table = book
         .table("shocks.thresholds", &rows)
         .index("threshold", "The amount from which a lapse is large.", |row| row.threshold)
         .count("large_lapses", "The large lapses of all the years.", |row| lapses(&row.series))
-        .rate("up", "The up shock at this threshold.", |row| found(row).map(|found| found.shocks.up.combined()))
-        .rate("down", "The down shock at this threshold.", |row| found(row).map(|found| found.shocks.down.combined()))
-        .count("pool", "The large contracts of the last year.", |row| row.series.last().large_reserves.len())
-        .rate("large_share", "Their share of the opening reserve.", |row| row.series.last().large_share())
+        .rate("up", "The up shock at this threshold.", |row| {
+            found(row).map(|found| found.shocks.up.combined())
+        })
+        .rate("down", "The down shock at this threshold.", |row| {
+            found(row).map(|found| found.shocks.down.combined())
+        })
+        .count("pool", "The large contracts of the last year.", |row| {
+            row.series.last().large_reserves.len()
+        })
+        .rate("large_share", "Their share of the opening reserve.", |row| {
+            row.series.last().large_share()
+        })
         .number("frequency", FREQUENCY, |row| Counts::of(&row.series).frequency())
-        .number("p_value", "The Poisson law's χ² p-value.", |row| Counts::of(&row.series).fits()[0].outcome.p_value)
-        .text("law", "The law of the ordinary rate.", |row| found(row).map_or("", |found| found.choice.law.word()))
-        .text("remark", "Why there are no shocks, or what to know of them.", |row| match &row.calibration {
-            Ok(found) => found.caveats(&row.series, &row.segment.method).join("; "),
-            Err(error) => error.to_string(),
+        .number("p_value", "The Poisson law's χ² p-value.", |row| {
+            Counts::of(&row.series).fits()[0].outcome.p_value
+        })
+        .text("law", "The law of the ordinary rate.", |row| {
+            found(row).map_or("", |found| found.choice.law.word())
+        })
+        .text("remark", "Why there are no shocks, or what to know of them.", |row| {
+            match &row.calibration {
+                Ok(found) => found.caveats(&row.series, &row.segment.method).join("; "),
+                Err(error) => error.to_string(),
+            }
         })
         .done()?
         .with_adoption(|row| vec![rows[row].segment.setting("large", rows[row].threshold)]);
-    Ok(table.with_chart(book.chart("Shocks by threshold", Lines::against("threshold").line("up").line("down"))))
+    Ok(table.with_chart(
+        book.chart("Shocks by threshold", Lines::against("threshold").line("up").line("down")),
+    ))
 }
 
 /// Each segment's calibration at each threshold.
@@ -163,18 +215,31 @@ fn trials(cx: &Context, book: &Book) -> Result<Vec<Row<Trial>>> {
             cx.progress().advance(1)?;
         }
     }
-    Ok(book.segments.iter().zip(by_segment).flat_map(|(segment, trials)| rows_of(segment, trials)).collect())
+    Ok(book
+        .segments
+        .iter()
+        .zip(by_segment)
+        .flat_map(|(segment, trials)| rows_of(segment, trials))
+        .collect())
 }
 
 /// For each trial, each segment's threshold.
 fn candidate_thresholds(cx: &Context, book: &Book) -> Result<Vec<Vec<Option<f64>>>> {
-    let mut given = crate::base::math::sample::sorted(&cx.read(|shocks: &Shocks| shocks.thresholds.clone()));
+    let mut given =
+        crate::base::math::sample::sorted(&cx.read(|shocks: &Shocks| shocks.thresholds.clone()));
     given.dedup();
-    let times = |multiple: &f64| book.segments.iter().map(|segment| Some(segment.method.large? * multiple)).collect();
+    let times = |multiple: &f64| {
+        book.segments.iter().map(|segment| Some(segment.method.large? * multiple)).collect()
+    };
     match given.len() {
         0 if book.has_large() => Ok(MULTIPLES.iter().map(times).collect()),
         0 => Err(no_threshold()),
-        1..=MOST_THRESHOLDS => Ok(given.into_iter().map(|amount| vec![Some(amount); book.segments.len()]).collect()),
-        _ => Err(Error::setting("shocks.thresholds", format_args!("the limit is {MOST_THRESHOLDS} amounts"))),
+        1..=MOST_THRESHOLDS => {
+            Ok(given.into_iter().map(|amount| vec![Some(amount); book.segments.len()]).collect())
+        }
+        _ => Err(Error::setting(
+            "shocks.thresholds",
+            format_args!("the limit is {MOST_THRESHOLDS} amounts"),
+        )),
     }
 }

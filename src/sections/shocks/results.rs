@@ -4,13 +4,13 @@ use super::book::{Book, Row, Segment, book, calibrations, expand};
 use super::governance::{series_chart, watched};
 use crate::base::error::Result;
 use crate::base::math::hypothesis::mann_kendall;
+use crate::base::table::{Builder, Chart, Plot, Table};
+use crate::engine::Context;
 use crate::models::shocks::SIGNIFICANCE;
 use crate::models::shocks::calibration::Calibration;
 use crate::models::shocks::governance::{Bands, is_stale};
 use crate::models::shocks::history::Year;
 use crate::models::shocks::shock::{Shock, Side};
-use crate::engine::Context;
-use crate::base::table::{Builder, Chart, Plot, Table};
 
 const BEST_ESTIMATE: &str = "The mean of the yearly rates, large lapses included.";
 const LAW: &str = "The law of the ordinary yearly rate.";
@@ -22,8 +22,12 @@ pub fn summary(cx: &Context) -> Result<Table> {
     let table = rounded_columns(book.table("shocks.summary", &calibrations))
         .text("law", LAW, |row| row.choice.law.word())
         .rate("best_estimate", BEST_ESTIMATE, |row| row.shocks.up.best_estimate)
-        .trend("by_year", "The rates of the calibration's years.", |row| row.segment.series.each(Year::rate))
-        .text("review", "What calls for a new look at the calibration.", |row| review(row, as_of).join("; "))
+        .trend("by_year", "The rates of the calibration's years.", |row| {
+            row.segment.series.each(Year::rate)
+        })
+        .text("review", "What calls for a new look at the calibration.", |row| {
+            review(row, as_of).join("; ")
+        })
         .text("reason", REASON, |row| &row.choice.reason)
         .alert(|row| !review(row, as_of).is_empty())
         .done()?;
@@ -33,12 +37,15 @@ pub fn summary(cx: &Context) -> Result<Table> {
 
 pub fn result(cx: &Context) -> Result<Table> {
     let (book, calibrations) = (book(cx)?, calibrations(cx)?);
-    let table = book.table("shocks.result", &calibrations).text("law", LAW, |row| row.choice.law.word());
+    let table =
+        book.table("shocks.result", &calibrations).text("law", LAW, |row| row.choice.law.word());
     let table = table.rate("best_estimate", BEST_ESTIMATE, |row| row.shocks.up.best_estimate);
     let table = error_columns(table, |row, side| Some(*row.shocks.on(side)));
     let table = rounded_columns(table)
         .rate("up_error", "The Monte Carlo standard error of up.", |row| row.shocks.up.noise())
-        .rate("down_error", "The Monte Carlo standard error of down.", |row| row.shocks.down.noise())
+        .rate("down_error", "The Monte Carlo standard error of down.", |row| {
+            row.shocks.down.noise()
+        })
         .text("reason", REASON, |row| &row.choice.reason)
         .done()?;
     explained(cx, &book, table.with_chart(standard_chart(&book, &calibrations)?))
@@ -51,37 +58,61 @@ pub fn steps(cx: &Context) -> Result<Table> {
         .table("shocks.steps", &rows)
         .label("side", "The direction of the shock.", |row| row.side.word())
         .rate("best_estimate", BEST_ESTIMATE, |row| row.best_estimate)
-        .rate("mean_quantile", "The quantile of the mean, plus that of large lapses.", |row| row.mean_quantile.value)
+        .rate("mean_quantile", "The quantile of the mean, plus that of large lapses.", |row| {
+            row.mean_quantile.value
+        })
         .rate("estimation", "mean_quantile ÷ best_estimate − 1.", |row| row.estimation())
-        .rate("annual_quantile", "The ordinary rate of the extreme year that is added.", |row| row.annual_quantile)
-        .rate("old_mean", "The model's mean: the ordinary mean plus that of large lapses.", |row| row.model_mean)
+        .rate("annual_quantile", "The ordinary rate of the extreme year that is added.", |row| {
+            row.annual_quantile
+        })
+        .rate("old_mean", "The model's mean: the ordinary mean plus that of large lapses.", |row| {
+            row.model_mean
+        })
         .rate("new_mean", "The model's mean with the extreme year.", |row| row.new_mean)
         .rate("process", "new_mean ÷ old_mean − 1.", |row| row.process())
-        .rate("shock", "√(estimation² + process²); an error on the wrong side counts as 0.", |row| row.combined())
-        .rate("rounded", "Away from zero to a whole per cent, and not below −100%.", |row| row.rounded())
+        .rate(
+            "shock",
+            "√(estimation² + process²); an error on the wrong side counts as 0.",
+            |row| row.combined(),
+        )
+        .rate("rounded", "Away from zero to a whole per cent, and not below −100%.", |row| {
+            row.rounded()
+        })
         .rate("shocked_rate", "best_estimate × (1 + rounded).", |row| row.shocked_rate())
         .done()?;
     Ok(table.with_note(book.source.basis()))
 }
 
 /// The two errors and their combination, each up and down.
-pub fn error_columns<'a, R>(mut table: Builder<'a, R>, shock: impl Fn(&R, Side) -> Option<Shock>) -> Builder<'a, R> {
+pub fn error_columns<'a, R>(
+    mut table: Builder<'a, R>,
+    shock: impl Fn(&R, Side) -> Option<Shock>,
+) -> Builder<'a, R> {
     let add = |table: Builder<'a, R>, prefix: &str, help: &str, value: fn(&Shock) -> f64| {
         Side::BOTH.into_iter().fold(table, |table, side| {
-            table.rate(&format!("{prefix}{}", side.word()), help, |row| shock(row, side).as_ref().map(value))
+            table.rate(&format!("{prefix}{}", side.word()), help, |row| {
+                shock(row, side).as_ref().map(value)
+            })
         })
     };
-    table = add(table, "estimation_", "How far the true mean could be from the best estimate.", Shock::estimation);
+    table = add(
+        table,
+        "estimation_",
+        "How far the true mean could be from the best estimate.",
+        Shock::estimation,
+    );
     table = add(table, "process_", "How far one extreme year would move the mean.", Shock::process);
     add(table, "", "The shock: √(estimation² + process²), signed.", Shock::combined)
 }
 
 fn rounded_columns(table: Builder<Row<Calibration>>) -> Builder<Row<Calibration>> {
-    table.rate("rounded_up", "The relative rise in lapse rates to apply.", |row| row.shocks.up.rounded()).rate(
-        "rounded_down",
-        "The relative fall in lapse rates to apply.",
-        |row| row.shocks.down.rounded(),
-    )
+    table
+        .rate("rounded_up", "The relative rise in lapse rates to apply.", |row| {
+            row.shocks.up.rounded()
+        })
+        .rate("rounded_down", "The relative fall in lapse rates to apply.", |row| {
+            row.shocks.down.rounded()
+        })
 }
 
 /// Adds the basis, and leads from each segment's row to its steps.
@@ -102,8 +133,17 @@ fn review(row: &Row<Calibration>, as_of: i32) -> Vec<String> {
         (row.shocks.up.is_lessened_by_bias(), "bias lessens up"),
         (row.shocks.down.is_lessened_by_bias(), "bias lessens down"),
     ];
-    let found = findings.into_iter().filter(|(is_found, _)| *is_found).map(|(_, finding)| finding.to_owned());
-    found.chain(later.filter(|year| bands.are_broken_by(year)).map(|year| format!("{} outside", year.year))).collect()
+    let found = findings
+        .into_iter()
+        .filter(|(is_found, _)| *is_found)
+        .map(|(_, finding)| finding.to_owned());
+    found
+        .chain(
+            later
+                .filter(|year| bands.are_broken_by(year))
+                .map(|year| format!("{} outside", year.year)),
+        )
+        .collect()
 }
 
 fn standard_chart(book: &Book, calibrations: &[Row<Calibration>]) -> Result<Chart> {
@@ -114,6 +154,9 @@ fn standard_chart(book: &Book, calibrations: &[Row<Calibration>]) -> Result<Char
         .rate("calibrated", "The rounded shock.", |row| row.rounded())
         .rate("standard", "The standard formula's shock.", |row| row.side.standard_shock())
         .done()?;
-    let bars = Plot::Bars { labels: vec!["side".into()], values: vec!["calibrated".into(), "standard".into()] };
+    let bars = Plot::Bars {
+        labels: vec!["side".into()],
+        values: vec!["calibrated".into(), "standard".into()],
+    };
     Ok(book.chart("Shocks against the standard formula", bars).data(data))
 }

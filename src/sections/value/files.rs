@@ -7,28 +7,40 @@ use foldhash::fast::FixedState;
 use rayon::prelude::*;
 
 use crate::base::error::{Result, bail};
+use crate::base::segments::Segments;
+use crate::base::table::{Labels, Texts};
+use crate::engine::Context;
 use crate::input::Records;
 use crate::law::Law;
-use crate::base::segments::Segments;
-use crate::engine::Context;
-use crate::base::table::{Labels, Texts};
 
 pub fn optional_numbers(records: &Records, name: &str) -> Result<Option<Arc<Vec<f64>>>> {
     records.has(name).then(|| records.numbers(name)).transpose()
 }
 
-pub fn require_law_columns<'a>(records: &Records, laws: impl Iterator<Item = &'a Law>) -> Result<()> {
+pub fn require_law_columns<'a>(
+    records: &Records,
+    laws: impl Iterator<Item = &'a Law>,
+) -> Result<()> {
     for law in laws {
         if let Some(column) = law.columns.iter().find(|column| !records.has(column)) {
-            bail!("{}: the law is by \"{column}\", and {} has no such column", law.name, records.name());
+            bail!(
+                "{}: the law is by \"{column}\", and {} has no such column",
+                law.name,
+                records.name()
+            );
         }
     }
     Ok(())
 }
 
-pub fn segments_of(columns: &[String], rows: usize, labels: impl Fn(&str) -> Result<Arc<Labels>>) -> Result<Segments> {
+pub fn segments_of(
+    columns: &[String],
+    rows: usize,
+    labels: impl Fn(&str) -> Result<Arc<Labels>>,
+) -> Result<Segments> {
     let labels = columns.iter().map(|column| labels(column)).collect::<Result<Vec<_>>>()?;
-    let columns: Vec<_> = columns.iter().map(String::as_str).zip(labels.iter().map(Arc::as_ref)).collect();
+    let columns: Vec<_> =
+        columns.iter().map(String::as_str).zip(labels.iter().map(Arc::as_ref)).collect();
     Segments::group(&columns, rows, |_| true)
 }
 
@@ -36,15 +48,21 @@ pub fn segments_of(columns: &[String], rows: usize, labels: impl Fn(&str) -> Res
 pub fn checked_ids(cx: &Context, records: &Records) -> Result<Arc<Texts>> {
     let ids = records.texts("id")?;
     if let Some(row) = first_repeat(&ids) {
-        cx.warn(format!("{}: the id \"{}\" is also an earlier row's; both count", records.place(row), ids.get(row)));
+        cx.warn(format!(
+            "{}: the id \"{}\" is also an earlier row's; both count",
+            records.place(row),
+            ids.get(row)
+        ));
     }
     Ok(ids)
 }
 
 fn first_repeat(ids: &Texts) -> Option<usize> {
     // Sorting hashes is much faster than a set of texts, which is then only built when there is something to find.
-    let mut hashes: Vec<u64> =
-        (0..ids.len()).into_par_iter().map(|row| FixedState::default().hash_one(ids.get(row))).collect();
+    let mut hashes: Vec<u64> = (0..ids.len())
+        .into_par_iter()
+        .map(|row| FixedState::default().hash_one(ids.get(row)))
+        .collect();
     hashes.par_sort_unstable();
     let mut seen = foldhash::HashSet::default();
     let has_repeat = hashes.windows(2).any(|pair| pair[0] == pair[1]);

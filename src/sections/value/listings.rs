@@ -8,33 +8,53 @@ use super::Value;
 use super::portfolio::{self, OldLaws, Valued, valued};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
-use crate::engine::Context;
 use crate::base::table::{Builder, Chart, Lines, Table, Unit};
+use crate::engine::Context;
 use crate::models::value::Accounts;
 
 /// The accounts down to the technical result: those that add up over contracts.
-pub fn account_columns<'a, R>(table: Builder<'a, R>, of: impl Fn(&'a R) -> &'a Accounts) -> Builder<'a, R> {
+pub fn account_columns<'a, R>(
+    table: Builder<'a, R>,
+    of: impl Fn(&'a R) -> &'a Accounts,
+) -> Builder<'a, R> {
     table
-        .amount("premiums", "Gross premiums, paid at the start of the year.", |row| of(row).movements.premiums)
-        .amount("surrenders", "Surrender values, paid just after the premium.", |row| of(row).movements.surrenders)
+        .amount("premiums", "Gross premiums, paid at the start of the year.", |row| {
+            of(row).movements.premiums
+        })
+        .amount("surrenders", "Surrender values, paid just after the premium.", |row| {
+            of(row).movements.surrenders
+        })
         .amount("deaths", "Death benefits, paid at mid-year.", |row| of(row).movements.deaths)
-        .amount("maturities", "Survival benefits, paid at the year's end.", |row| of(row).movements.maturities)
+        .amount("maturities", "Survival benefits, paid at the year's end.", |row| {
+            of(row).movements.maturities
+        })
         .amount("reserve", "The booked reserve at the year's end.", |row| of(row).movements.reserve)
         .amount("interest", "Interest at the technical rate.", |row| of(row).interest)
-        .amount("underwriting", "Premiums and interest, less benefits and the change in reserve.", |row| {
-            of(row).underwriting
+        .amount(
+            "underwriting",
+            "Premiums and interest, less benefits and the change in reserve.",
+            |row| of(row).underwriting,
+        )
+        .amount("technical", "The underwriting result, less commissions and expenses.", |row| {
+            of(row).technical
         })
-        .amount("technical", "The underwriting result, less commissions and expenses.", |row| of(row).technical)
 }
 
 pub fn pricing(cx: &Context) -> Result<Table> {
     let (file, portfolio) = (portfolio::file(cx)?, portfolio::portfolio(cx, OldLaws(false))?);
-    let rows: Vec<_> = (0..portfolio.len()).into_par_iter().map(|row| (row, portfolio.pricing(row))).collect();
+    let rows: Vec<_> =
+        (0..portfolio.len()).into_par_iter().map(|row| (row, portfolio.pricing(row))).collect();
     let table = Table::of("value.pricing", &rows)
         .label("id", "The contract, or group of contracts.", |(row, _)| file.ids.get(*row))
-        .rate("pure", "The premium that pays for the benefits, per unit assured.", |(_, it)| it.pure)
+        .rate("pure", "The premium that pays for the benefits, per unit assured.", |(_, it)| {
+            it.pure
+        })
         .rate("inventory", "The pure premium with the management loading.", |(_, it)| it.inventory)
-        .rate("gross", "The premium paid: with the acquisition loading, or as the file gives it.", |(_, it)| it.gross)
+        .rate(
+            "gross",
+            "The premium paid: with the acquisition loading, or as the file gives it.",
+            |(_, it)| it.gross,
+        )
         .amount("reserve", "The row's opening booked reserve.", |(_, it)| it.reserve)
         .done()?;
     let valued = valued(cx, OldLaws(false))?;
@@ -42,7 +62,12 @@ pub fn pricing(cx: &Context) -> Result<Table> {
 }
 
 /// The contracts behind one product's year.
-pub fn contracts(valued: &Arc<Valued>, product: usize, year: usize, progress: &Progress) -> Result<Table> {
+pub fn contracts(
+    valued: &Arc<Valued>,
+    product: usize,
+    year: usize,
+    progress: &Progress,
+) -> Result<Table> {
     let Valued { file, portfolio, economics, .. } = &**valued;
     let in_year = |row: usize| {
         let is_wanted = portfolio.product_of(row) == product && progress.check().is_ok();
@@ -51,9 +76,11 @@ pub fn contracts(valued: &Arc<Valued>, product: usize, year: usize, progress: &P
     };
     let rows: Vec<_> = (0..portfolio.len()).into_par_iter().filter_map(in_year).collect();
     progress.check()?;
-    let ids = Table::of("value.contracts", &rows).label("id", "The contract.", |(row, _)| file.ids.get(*row));
+    let ids = Table::of("value.contracts", &rows)
+        .label("id", "The contract.", |(row, _)| file.ids.get(*row));
     let table = account_columns(ids, |(_, accounts)| accounts).done()?;
-    let (valued, rows): (_, Vec<usize>) = (valued.clone(), rows.iter().map(|(row, _)| *row).collect());
+    let (valued, rows): (_, Vec<usize>) =
+        (valued.clone(), rows.iter().map(|(row, _)| *row).collect());
     Ok(table
         .with_note(format!("{}, year {year}.", portfolio.products[product].name))
         .with_drill(move |row, _| projection(&valued, rows[row])))
@@ -61,12 +88,16 @@ pub fn contracts(valued: &Arc<Valued>, product: usize, year: usize, progress: &P
 
 pub fn contract(cx: &Context) -> Result<Table> {
     let id = cx.read(|value: &Value| value.contract.clone());
-    let id = id.ok_or_else(|| Error::missing("value.contract", "the id of the contract to project"))?;
+    let id =
+        id.ok_or_else(|| Error::missing("value.contract", "the id of the contract to project"))?;
     let valued = valued(cx, OldLaws(false))?;
     let file = &valued.file;
     match (0..file.ids.len()).find(|&row| file.ids.get(row) == id.trim()) {
         Some(row) => projection(&valued, row),
-        None => Err(Error::setting("value.contract", format_args!("{} has no id \"{id}\"", file.records.name()))),
+        None => Err(Error::setting(
+            "value.contract",
+            format_args!("{} has no id \"{id}\"", file.records.name()),
+        )),
     }
 }
 
@@ -76,10 +107,14 @@ fn projection(valued: &Valued, row: usize) -> Result<Table> {
     let years = economics[product].value(&portfolio.project_row(row)).accounts;
     let keys = Table::of("value.contract", &years)
         .index("year", "The projection year.", |accounts| accounts.year)
-        .column("duration", Unit::Index, "Completed policy years at its start.", |it| duration + it.year - 1)
+        .column("duration", Unit::Index, "Completed policy years at its start.", |it| {
+            duration + it.year - 1
+        })
         .column("age", Unit::Index, "The age at its start.", |accounts| age + accounts.year - 1);
     let table = account_columns(keys, |accounts| accounts)
-        .number("count", "Contracts expected in force at the year's end.", |accounts| accounts.movements.count)
+        .number("count", "Contracts expected in force at the year's end.", |accounts| {
+            accounts.movements.count
+        })
         .done()?;
     let lines = Lines::against("year").line("reserve").line("premiums").line("technical");
     Ok(table.with_chart(Chart::new("Expected flows", lines)).with_note(format!(

@@ -13,8 +13,7 @@ pub(super) use files::{checked_ids, optional_numbers, require_law_columns, segme
 pub(super) use tables::old_beside_current;
 
 use crate::base::settings::{FilePath, Flat, Overrides, settings};
-use crate::engine::{Role, Section, SectionSpec, TableSpec, Topic};
-use crate::engine::Named;
+use crate::engine::{Named, Role, Section, SectionSpec, TableSpec, Topic};
 use crate::models::value::{Assumptions, Design, Steps};
 
 pub const SECTION: SectionSpec = SectionSpec::of::<Value>();

@@ -4,19 +4,28 @@ use std::sync::Arc;
 
 use super::{Value, files};
 use crate::base::error::{Error, Result};
-use crate::input::{ColumnType, Records};
-use crate::law::{Law, LawSource};
 use crate::base::settings::{FilePath, Key};
-use crate::engine::Context;
-use crate::sections::experience::{LawKind, resolve};
 use crate::base::table::{Labels, Texts};
 use crate::base::text::{natural_order, quoted_list, same_name};
+use crate::engine::Context;
+use crate::input::{ColumnType, Records};
+use crate::law::{Law, LawSource};
 use crate::models::value::{
-    Assumptions, Design, Economics, Groups, Policies, Portfolio, Product, Scaling, Valuation, columns_of,
+    Assumptions, Design, Economics, Groups, Policies, Portfolio, Product, Scaling, Valuation,
+    columns_of,
 };
+use crate::sections::experience::{LawKind, resolve};
 
-const NUMBERS: [&str; 8] =
-    ["issue_age", "duration", "sum_assured", "term", "count", "premium_term", "premium", "birth_year"];
+const NUMBERS: [&str; 8] = [
+    "issue_age",
+    "duration",
+    "sum_assured",
+    "term",
+    "count",
+    "premium_term",
+    "premium",
+    "birth_year",
+];
 
 pub struct PoliciesFile {
     path: FilePath,
@@ -42,7 +51,8 @@ pub struct OldLaws(pub bool);
 
 pub fn file(cx: &Context) -> Result<Arc<PoliciesFile>> {
     let path = cx.read(|value: &Value| value.policies.clone());
-    let path = path.ok_or_else(|| Error::missing("value.policies", "the file of contracts to value"))?;
+    let path =
+        path.ok_or_else(|| Error::missing("value.policies", "the file of contracts to value"))?;
     cx.large_stage("value.file", path, |cx, path| {
         let records = Records::open(cx.file(path), cx.progress())?;
         let numbers = NUMBERS.into_iter().map(|name| (name, ColumnType::Number));
@@ -75,11 +85,16 @@ impl PoliciesFile {
         let mut used = Vec::new();
         for (code, label) in self.products.names.iter().enumerate() {
             let name = declared.iter().find(|name| *name == label);
-            if let Some(name) = name.or_else(|| declared.iter().find(|name| same_name(name, label))) {
+            if let Some(name) = name.or_else(|| declared.iter().find(|name| same_name(name, label)))
+            {
                 used.push(name.clone());
-            } else if let Some(row) = self.products.codes.iter().position(|&own| own as usize == code) {
+            } else if let Some(row) =
+                self.products.codes.iter().position(|&own| own as usize == code)
+            {
                 let (key, known) = (product_key(label), quoted_list(declared));
-                let message = format!("the product \"{label}\" is unknown: add [{key}], or use one of: {known}");
+                let message = format!(
+                    "the product \"{label}\" is unknown: add [{key}], or use one of: {known}"
+                );
                 return Err(self.error(row, Error::new(message)));
             }
         }
@@ -111,20 +126,33 @@ impl Value {
     }
 }
 
-fn product(cx: &Context, Projected { name, design, assumptions }: Projected, OldLaws(old): OldLaws) -> Result<Product> {
+fn product(
+    cx: &Context,
+    Projected { name, design, assumptions }: Projected,
+    OldLaws(old): OldLaws,
+) -> Result<Product> {
     let key = product_key(&name);
-    let needed = |setting: &str, purpose| key.child(setting).error(format_args!("not set; it is {purpose}"));
-    let kind = design.kind.ok_or_else(|| needed("kind", "what the product pays, such as \"endowment\""))?;
-    let table = design.table.as_ref().ok_or_else(|| needed("table", "the mortality table of the tariff"))?;
-    let technical_rate = design.technical_rate.ok_or_else(|| needed("technical_rate", "the rate of the tariff"))?;
+    let needed =
+        |setting: &str, purpose| key.child(setting).error(format_args!("not set; it is {purpose}"));
+    let kind = design
+        .kind
+        .ok_or_else(|| needed("kind", "what the product pays, such as \"endowment\""))?;
+    let table = design
+        .table
+        .as_ref()
+        .ok_or_else(|| needed("table", "the mortality table of the tariff"))?;
+    let technical_rate =
+        design.technical_rate.ok_or_else(|| needed("technical_rate", "the rate of the tariff"))?;
     design.check(kind, &key)?;
 
-    let yearly =
-        |key: String, source: &LawSource, kind| -> Result<Law> { Ok(resolve(cx, &key, source, kind)?.in_years()) };
+    let yearly = |key: String, source: &LawSource, kind| -> Result<Law> {
+        Ok(resolve(cx, &key, source, kind)?.in_years())
+    };
     let common = cx.read(|value: &Value| value.assumptions.for_projection());
     let law = |setting: &str, kind, pick: fn(&Assumptions) -> Option<&LawSource>| {
         let is_inherited = pick(&common) == pick(&assumptions);
-        let key = if is_inherited { format!("value.{setting}") } else { key.child(setting).to_string() };
+        let key =
+            if is_inherited { format!("value.{setting}") } else { key.child(setting).to_string() };
         pick(&assumptions).map(|source| yearly(key, source, kind))
     };
     let old_law = |setting, kind, pick| old.then(|| law(setting, kind, pick)).flatten();
@@ -150,10 +178,12 @@ fn product(cx: &Context, Projected { name, design, assumptions }: Projected, Old
 pub fn portfolio(cx: &Context, old: OldLaws) -> Result<Arc<Portfolio>> {
     cx.large_stage("value.portfolio", old, |cx, old| {
         let (file, mut declared) = (file(cx)?, cx.read(Value::projected)?);
-        let used = file.used(&declared.iter().map(|product| product.name.clone()).collect::<Vec<_>>())?;
+        let used =
+            file.used(&declared.iter().map(|product| product.name.clone()).collect::<Vec<_>>())?;
         declared.retain(|product| used.contains(&product.name));
         declared.sort_by(|a, b| natural_order(&a.name, &b.name));
-        let products = declared.into_iter().map(|own| product(cx, own, *old)).collect::<Result<Vec<_>>>()?;
+        let products =
+            declared.into_iter().map(|own| product(cx, own, *old)).collect::<Result<Vec<_>>>()?;
 
         let laws = || products.iter().flat_map(Product::laws);
         files::require_law_columns(&file.records, laws())?;
@@ -165,7 +195,8 @@ pub fn portfolio(cx: &Context, old: OldLaws) -> Result<Arc<Portfolio>> {
         };
         let product_of: Vec<usize> = groups.segments.iter().map(place).collect();
         let rows = (file.policies.clone(), groups);
-        let portfolio = Portfolio::new(products, &product_of, rows, |row, error| file.error(row, error))?;
+        let portfolio =
+            Portfolio::new(products, &product_of, rows, |row, error| file.error(row, error))?;
         warn_of_whole_life(cx, &portfolio, &file);
         Ok(portfolio)
     })
@@ -173,7 +204,9 @@ pub fn portfolio(cx: &Context, old: OldLaws) -> Result<Arc<Portfolio>> {
 
 fn groups(cx: &Context, (columns, by_generation): &(Vec<String>, bool)) -> Result<Groups> {
     let file = file(cx)?;
-    let more = (columns.len() > 1).then(|| Records::open(cx.file(&file.path), cx.progress())).transpose()?;
+    let more = (columns.len() > 1)
+        .then(|| Records::open(cx.file(&file.path), cx.progress()))
+        .transpose()?;
     let labels = |column: &str| match &more {
         Some(records) if column != "product" => records.labels(column),
         _ => Ok(file.products.clone()),
@@ -190,7 +223,9 @@ fn groups(cx: &Context, (columns, by_generation): &(Vec<String>, bool)) -> Resul
 fn warn_of_whole_life(cx: &Context, portfolio: &Portfolio, file: &PoliciesFile) {
     if let Some(row) = portfolio.unused_term() {
         let place = file.records.place(row);
-        cx.warn(format!("{place}: whole-life cover runs to the table's last age, so its term is not used"));
+        cx.warn(format!(
+            "{place}: whole-life cover runs to the table's last age, so its term is not used"
+        ));
     }
     if let Some(row) = portfolio.outliving_its_table() {
         let place = file.records.place(row);
@@ -200,11 +235,16 @@ fn warn_of_whole_life(cx: &Context, portfolio: &Portfolio, file: &PoliciesFile) 
 
 /// Each product's economics, in the order of the portfolio.
 pub fn economics(cx: &Context, portfolio: &Portfolio) -> Result<Vec<Economics>> {
-    let (common, declared) = cx.read(|value: &Value| (value.assumptions.0.clone(), value.products.clone()));
+    let (common, declared) =
+        cx.read(|value: &Value| (value.assumptions.0.clone(), value.products.clone()));
     let of = |product: &Product| {
-        let own = declared.get(&product.name).map_or(Ok(common.clone()), |own| own.own.applied_to(&common))?;
+        let own = declared
+            .get(&product.name)
+            .map_or(Ok(common.clone()), |own| own.own.applied_to(&common))?;
         if own.investment_return.is_none() {
-            cx.warn("value.investment_return is not set: assets earn each product's technical rate");
+            cx.warn(
+                "value.investment_return is not set: assets earn each product's technical rate",
+            );
         }
         if own.discount.is_none() {
             cx.warn("value.discount is not set: profits are discounted at the investment return");
@@ -215,10 +255,12 @@ pub fn economics(cx: &Context, portfolio: &Portfolio) -> Result<Vec<Economics>> 
 }
 
 pub fn valued(cx: &Context, old: OldLaws) -> Result<Arc<Valued>> {
-    let movements =
-        cx.stage("value.movements", old, |cx, old| portfolio(cx, *old)?.project(Scaling::NONE, cx.progress()))?;
+    let movements = cx.stage("value.movements", old, |cx, old| {
+        portfolio(cx, *old)?.project(Scaling::NONE, cx.progress())
+    })?;
     let portfolio = portfolio(cx, old)?;
     let economics = economics(cx, &portfolio)?;
-    let valuations = economics.iter().zip(movements.iter()).map(|(own, years)| own.value(years)).collect();
+    let valuations =
+        economics.iter().zip(movements.iter()).map(|(own, years)| own.value(years)).collect();
     Ok(Arc::new(Valued { file: file(cx)?, portfolio, economics, valuations }))
 }

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::portfolio::{self, OldLaws, Valued, valued};
 use super::{Value, listings};
 use crate::base::error::{Error, Result};
-use crate::engine::Context;
 use crate::base::table::{Chart, Lines, Plot, Table};
 use crate::base::text::{grouped, natural_order};
+use crate::engine::Context;
 use crate::models::value::{Accounts, Assumptions, Size, Valuation, sensitivities};
 
 const PVFP: &str = "The present value of future profits, after tax.";
@@ -17,7 +17,9 @@ const IN_FORCE: &str = "The value in force: pvfp less the cost of capital.";
 fn basis(valued: &Valued) -> String {
     let last_years = valued.valuations.iter().filter_map(|valuation| valuation.accounts.last());
     let left = grouped(last_years.map(|year| year.movements.reserve).sum(), 0);
-    format!("Discounted from each year's end. A reserve of {left} is left at the horizon and adds no value.")
+    format!(
+        "Discounted from each year's end. A reserve of {left} is left at the horizon and adds no value."
+    )
 }
 
 pub fn summary(cx: &Context) -> Result<Table> {
@@ -28,11 +30,16 @@ pub fn summary(cx: &Context) -> Result<Table> {
         .amount("pvfp", PVFP, |(_, value)| value.pvfp)
         .amount("cost_of_capital", COST_OF_CAPITAL, |(_, value)| value.cost_of_capital)
         .amount("in_force", IN_FORCE, |(_, value)| value.in_force())
-        .trend("profits", "Profit by year.", |(_, value)| value.accounts.iter().map(|year| year.profit).collect())
+        .trend("profits", "Profit by year.", |(_, value)| {
+            value.accounts.iter().map(|year| year.profit).collect()
+        })
         .alert(|(_, value)| value.in_force() < 0.0)
         .done()?;
     let chart = profit_chart().data(flows_table(&valued, None)?);
-    Ok(table.with_note(basis(&valued)).with_chart(chart).with_drill(move |row, _| flows_table(&valued, Some(row))))
+    Ok(table
+        .with_note(basis(&valued))
+        .with_chart(chart)
+        .with_drill(move |row, _| flows_table(&valued, Some(row))))
 }
 
 fn profit_chart() -> Chart {
@@ -46,21 +53,38 @@ pub fn flows(cx: &Context) -> Result<Table> {
 
 /// The accounts of one product, or of all.
 fn flows_table(valued: &Arc<Valued>, only: Option<usize>) -> Result<Table> {
-    let products = valued.valuations.iter().enumerate().filter(|(product, _)| only.is_none_or(|only| only == *product));
-    let rows: Vec<(usize, Accounts)> =
-        products.flat_map(|(product, value)| value.accounts.iter().map(move |year| (product, *year))).collect();
+    let products = valued
+        .valuations
+        .iter()
+        .enumerate()
+        .filter(|(product, _)| only.is_none_or(|only| only == *product));
+    let rows: Vec<(usize, Accounts)> = products
+        .flat_map(|(product, value)| value.accounts.iter().map(move |year| (product, *year)))
+        .collect();
     let keys = Table::of("value.flows", &rows)
         .label("product", "The product.", |(product, _)| &valued.portfolio.products[*product].name)
         .index("year", "The projection year.", |(_, accounts)| accounts.year);
     let table = listings::account_columns(keys, |(_, accounts)| accounts)
-        .amount("shared", "The policyholders' share of a positive technical result.", |(_, it)| it.shared)
-        .amount("financial", "The insurer's share of investment income, after the guarantee.", |(_, it)| it.financial)
+        .amount("shared", "The policyholders' share of a positive technical result.", |(_, it)| {
+            it.shared
+        })
+        .amount(
+            "financial",
+            "The insurer's share of investment income, after the guarantee.",
+            |(_, it)| it.financial,
+        )
         .amount("profit", "Technical less shared, plus financial, after tax.", |(_, it)| it.profit)
-        .amount("capital_cost", "The year's cost of holding the solvency margin.", |(_, it)| it.capital_cost)
+        .amount("capital_cost", "The year's cost of holding the solvency margin.", |(_, it)| {
+            it.capital_cost
+        })
         .count("count", "Contracts in force at the year's end.", |(_, it)| it.movements.count)
         .done()?;
     let valued = valued.clone();
-    let movements = Lines::against("year").line("reserve").line("premiums").line("surrenders").line("maturities");
+    let movements = Lines::against("year")
+        .line("reserve")
+        .line("premiums")
+        .line("surrenders")
+        .line("maturities");
     Ok(table
         .with_note("Profit sharing is worked out on each product's accounts for the year, not contract by contract.")
         .with_chart(profit_chart())
@@ -69,7 +93,8 @@ fn flows_table(valued: &Arc<Valued>, only: Option<usize>) -> Result<Table> {
 }
 
 pub fn total(cx: &Context) -> Result<Table> {
-    let (valued, net_assets) = (valued(cx, OldLaws(false))?, cx.read(|value: &Value| value.net_assets));
+    let (valued, net_assets) =
+        (valued(cx, OldLaws(false))?, cx.read(|value: &Value| value.net_assets));
     let total = Valuation::total(&valued.valuations);
     let embedded_value = net_assets + total.in_force();
     let steps = [
@@ -82,12 +107,17 @@ pub fn total(cx: &Context) -> Result<Table> {
         .label("item", "A part of the embedded value.", |(item, _)| item)
         .amount("amount", "Its amount.", |(_, amount)| *amount)
         .done()?;
-    let chart = Chart::new("Embedded value", Plot::Waterfall { label: "item".into(), value: "amount".into() });
+    let chart = Chart::new(
+        "Embedded value",
+        Plot::Waterfall { label: "item".into(), value: "amount".into() },
+    );
     let table = Table::of("value.total", &[total])
         .amount("pvfp", PVFP, |total| total.pvfp)
         .amount("cost_of_capital", COST_OF_CAPITAL, |total| total.cost_of_capital)
         .amount("in_force", IN_FORCE, Valuation::in_force)
-        .amount("net_assets", "The shareholders' net assets, as the study gives them.", |_| net_assets)
+        .amount("net_assets", "The shareholders' net assets, as the study gives them.", |_| {
+            net_assets
+        })
         .amount("embedded_value", "Net assets plus the value in force.", |_| embedded_value)
         .done()?;
     Ok(table.with_note(basis(&valued)).with_chart(chart.data(steps)))
@@ -96,16 +126,22 @@ pub fn total(cx: &Context) -> Result<Table> {
 pub fn sensitivity(cx: &Context) -> Result<Table> {
     let portfolio = portfolio::portfolio(cx, OldLaws(false))?;
     let steps = cx.read(|value: &Value| value.sensitivity.clone());
-    let rows = sensitivities(&portfolio, &portfolio::economics(cx, &portfolio)?, &steps, cx.progress())?;
+    let rows =
+        sensitivities(&portfolio, &portfolio::economics(cx, &portfolio)?, &steps, cx.progress())?;
     let table = Table::of("value.sensitivity", &rows)
         .label("assumption", "What moves, for every product at once.", |row| row.assumption)
-        .rate("step", "How far: relative for lapse and mortality, in points for the rest.", |row| row.step)
+        .rate("step", "How far: relative for lapse and mortality, in points for the rest.", |row| {
+            row.step
+        })
         .amount("down", "The change in value when the assumption is lowered.", |row| row.down)
         .amount("up", "The change in value when it is raised.", |row| row.up)
-        .amount("in_force_down", "The value in force with the assumption lowered.", |row| row.base + row.down)
+        .amount("in_force_down", "The value in force with the assumption lowered.", |row| {
+            row.base + row.down
+        })
         .amount("in_force_up", "The value in force with it raised.", |row| row.base + row.up)
         .done()?;
-    let tornado = Plot::Tornado { label: "assumption".into(), low: "down".into(), high: "up".into() };
+    let tornado =
+        Plot::Tornado { label: "assumption".into(), low: "down".into(), high: "up".into() };
     Ok(table
         .with_note("Tariffs stay as they are. Commissions, expenses and the margin are not lowered below 0.")
         .with_chart(Chart::new("Change in value", tornado)))
@@ -117,13 +153,25 @@ pub fn laws(cx: &Context) -> Result<Table> {
     if !current.economics.iter().any(|economics| has_old(&economics.assumptions)) {
         return Err(Error::missing("value.old_lapse or old_mortality", "the laws to compare with"));
     }
-    let in_force = |valued: &Valued| valued.valuations.iter().map(Valuation::in_force).collect::<Vec<_>>();
-    let products: Vec<_> = current.portfolio.products.iter().map(|product| product.name.clone()).collect();
-    old_beside_current("value.laws", &products, &in_force(&*valued(cx, OldLaws(true))?), &in_force(&current))
+    let in_force =
+        |valued: &Valued| valued.valuations.iter().map(Valuation::in_force).collect::<Vec<_>>();
+    let products: Vec<_> =
+        current.portfolio.products.iter().map(|product| product.name.clone()).collect();
+    old_beside_current(
+        "value.laws",
+        &products,
+        &in_force(&*valued(cx, OldLaws(true))?),
+        &in_force(&current),
+    )
 }
 
 /// Each product's value under the old laws and the current ones.
-pub fn old_beside_current(name: &str, products: &[String], old: &[f64], current: &[f64]) -> Result<Table> {
+pub fn old_beside_current(
+    name: &str,
+    products: &[String],
+    old: &[f64],
+    current: &[f64],
+) -> Result<Table> {
     let rows: Vec<usize> = (0..products.len()).collect();
     let table = Table::of(name, &rows)
         .label("product", "The product.", |&row| &products[row])
@@ -132,15 +180,21 @@ pub fn old_beside_current(name: &str, products: &[String], old: &[f64], current:
         .amount("change", "Current less old.", |&row| current[row] - old[row])
         .done()?;
     let total = |values: &[f64]| grouped(values.iter().sum(), 0);
-    let bars = Plot::Bars { labels: vec!["product".into()], values: vec!["old".into(), "current".into()] };
+    let bars =
+        Plot::Bars { labels: vec!["product".into()], values: vec!["old".into(), "current".into()] };
     Ok(table
-        .with_note(format!("In all, {} under the old laws and {} under the current ones.", total(old), total(current)))
+        .with_note(format!(
+            "In all, {} under the old laws and {} under the current ones.",
+            total(old),
+            total(current)
+        ))
         .with_chart(Chart::new("Value under each law", bars)))
 }
 
 pub fn policies(cx: &Context) -> Result<Table> {
     let file = portfolio::file(cx)?;
-    let mut rows: Vec<_> = file.products.names.iter().map(|name| (name, 0usize, Size::default())).collect();
+    let mut rows: Vec<_> =
+        file.products.names.iter().map(|name| (name, 0usize, Size::default())).collect();
     for (row, &code) in file.products.codes.iter().enumerate() {
         let (_, count, size) = &mut rows[code as usize];
         *count += 1;

@@ -4,8 +4,8 @@ use std::fmt::Write;
 use std::sync::Arc;
 
 use crate::base::progress::Progress;
-use crate::study::{Files, Study};
 use crate::base::table::Table;
+use crate::study::{Files, Study};
 
 const STUDY: &str = "format = 1
 [extract]
@@ -35,12 +35,26 @@ d,saver,30,10,1,3000,bank
 fn study() -> Study {
     let mut extract = String::from("issue,exit,cause,age,pm,network\n");
     for row in 0..300 {
-        let exit = if row % 4 == 0 { format!("{}-09-01,S", 2020 - row % 11 % (row % 7 + 1)) } else { ",F".into() };
+        let exit = if row % 4 == 0 {
+            format!("{}-09-01,S", 2020 - row % 11 % (row % 7 + 1))
+        } else {
+            ",F".into()
+        };
         let network = ["bank", "web", "web"][row % 3];
-        writeln!(extract, "{}-03-01,{exit},{},{},{network}", 2020 - row % 7, 40 + row % 9, 100 + row).unwrap();
+        writeln!(
+            extract,
+            "{}-03-01,{exit},{},{},{network}",
+            2020 - row % 7,
+            40 + row % 9,
+            100 + row
+        )
+        .unwrap();
     }
     let files = [("extract.csv", extract.as_str()), ("policies.csv", POLICIES)];
-    let embedded = files.into_iter().map(|(name, text)| (name.to_owned(), Arc::from(text.as_bytes()))).collect();
+    let embedded = files
+        .into_iter()
+        .map(|(name, text)| (name.to_owned(), Arc::from(text.as_bytes())))
+        .collect();
     Study::from_text(STUDY, Files { embedded: Arc::new(embedded), ..Files::default() }).unwrap()
 }
 
@@ -75,7 +89,10 @@ fn a_model_point_opens_on_its_contracts_or_its_flows() {
 fn a_new_smoothing_moves_the_values_and_regroups_nothing() {
     let mut study = study();
     let values = |study: &Study| {
-        [sum(&study.run("value.summary").unwrap(), "pvfp"), sum(&study.run("runoff.summary").unwrap(), "value")]
+        [
+            sum(&study.run("value.summary").unwrap(), "pvfp"),
+            sum(&study.run("runoff.summary").unwrap(), "value"),
+        ]
     };
     let crude = values(&study);
     study.set("lapse.smooth.method", "weibull").unwrap();

@@ -2,8 +2,8 @@
 
 use super::scale::Scale;
 use super::{Data, Legend};
-use crate::report::{format_cell, format_change};
 use crate::base::table::{Cell, Unit};
+use crate::report::{format_cell, format_change};
 use crate::tui::look::{self, FAINT, PLAIN, STRONG};
 use crate::tui::words::{Surface, left, right, scrolled, width};
 
@@ -46,27 +46,40 @@ pub fn bars(data: &Data, labels: &[String], values: &[String]) -> Bars {
     let columns: Vec<_> = values.iter().map(|name| (data.numbers(name), data.unit(name))).collect();
     let mut bars = Vec::new();
     for place in 0..data.rows.len() {
-        let parts = labels.iter().map(|texts| texts[place].as_str()).filter(|part| !part.is_empty());
+        let parts =
+            labels.iter().map(|texts| texts[place].as_str()).filter(|part| !part.is_empty());
         let mut label = parts.collect::<Vec<_>>().join(", ");
         for (series, (numbers, unit)) in columns.iter().enumerate() {
-            let spans = numbers[place].map(|to| Span { from: 0.0, to, series }).into_iter().collect();
-            bars.push(Bar { place, label: std::mem::take(&mut label), spans, figure: figure(numbers[place], *unit) });
+            let spans =
+                numbers[place].map(|to| Span { from: 0.0, to, series }).into_iter().collect();
+            bars.push(Bar {
+                place,
+                label: std::mem::take(&mut label),
+                spans,
+                figure: figure(numbers[place], *unit),
+            });
         }
     }
-    Bars { bars, legend: legend(&values.iter().map(String::as_str).collect::<Vec<_>>()), has_axis: false }
+    Bars {
+        bars,
+        legend: legend(&values.iter().map(String::as_str).collect::<Vec<_>>()),
+        has_axis: false,
+    }
 }
 
 pub fn tornado(data: &Data, label: &str, low: &str, high: &str) -> Bars {
     let (lows, highs, unit) = (data.numbers(low), data.numbers(high), data.unit(low));
     let reach = Scale::over(lows.iter().chain(&highs).flatten().copied().chain([0.0]), unit);
     let short = |change: Option<f64>| {
-        let written = |(change, reach): (f64, Scale)| reach.label(change, (reach.high - reach.low) / 200.0);
+        let written =
+            |(change, reach): (f64, Scale)| reach.label(change, (reach.high - reach.low) / 200.0);
         change.zip(reach).map_or("-".to_owned(), written)
     };
     let bar = |(place, label): (usize, String)| {
         let ends = [lows[place], highs[place]];
-        let mut spans: Vec<_> =
-            (0..2).filter_map(|series| Some(Span { from: 0.0, to: ends[series]?, series })).collect();
+        let mut spans: Vec<_> = (0..2)
+            .filter_map(|series| Some(Span { from: 0.0, to: ends[series]?, series }))
+            .collect();
         // When both go the same way, the shorter is drawn over the longer.
         spans.sort_by(|a, b| b.to.abs().total_cmp(&a.to.abs()));
         Bar { place, label, spans, figure: format!("{} {:>6}", short(ends[0]), short(ends[1])) }
@@ -86,7 +99,8 @@ pub fn waterfall(data: &Data, label: &str, value: &str) -> Bars {
         levels.push(if is_level(place) { value } else { levels.last().unwrap_or(&0.0) + value });
     }
     // Small steps between high levels would not show on bars that start at zero.
-    let cut = Scale::over(levels.iter().copied(), unit).filter(|scale| scale.low > scale.high * 0.8);
+    let cut =
+        Scale::over(levels.iter().copied(), unit).filter(|scale| scale.low > scale.high * 0.8);
     let origin = cut.map_or(0.0, |scale| scale.low - (scale.high - scale.low) / 4.0);
     let bar = |(place, label): (usize, String)| {
         let (from, series, figure) = match values[place] {
@@ -98,7 +112,10 @@ pub fn waterfall(data: &Data, label: &str, value: &str) -> Bars {
         Bar {
             place,
             label,
-            spans: values[place].map(|_| Span { from, to: levels[place], series }).into_iter().collect(),
+            spans: values[place]
+                .map(|_| Span { from, to: levels[place], series })
+                .into_iter()
+                .collect(),
             figure,
         }
     };
@@ -109,16 +126,24 @@ pub fn waterfall(data: &Data, label: &str, value: &str) -> Bars {
 
 impl Bars {
     pub fn draw(&self, selected: Option<usize>, surface: &mut Surface) -> Option<()> {
-        let ends = self.bars.iter().flat_map(|bar| &bar.spans).flat_map(|span| [span.from, span.to]);
+        let ends =
+            self.bars.iter().flat_map(|bar| &bar.spans).flat_map(|span| [span.from, span.to]);
         let scale = Scale::over(ends, Unit::Number)?;
         let surface = &mut surface.rows(0, self.bars.len() + self.legend.lines(surface.width()));
         let lines = self.legend.draw(surface);
-        let widest = |part: fn(&Bar) -> &str| self.bars.iter().map(|bar| width(part(bar))).max().unwrap_or(0);
-        let (labels, figures) = (widest(|bar| &bar.label).min(surface.width() * 9 / 20), widest(|bar| &bar.figure));
+        let widest = |part: fn(&Bar) -> &str| {
+            self.bars.iter().map(|bar| width(part(bar))).max().unwrap_or(0)
+        };
+        let (labels, figures) =
+            (widest(|bar| &bar.label).min(surface.width() * 9 / 20), widest(|bar| &bar.figure));
         let columns = surface.width().saturating_sub(labels + figures + 4);
         let edge = |value: f64| labels + 2 + (scale.share(value) * columns as f64).round() as usize;
 
-        let room = if self.bars.len() > lines && self.legend.0.is_empty() { lines.saturating_sub(1) } else { lines };
+        let room = if self.bars.len() > lines && self.legend.0.is_empty() {
+            lines.saturating_sub(1)
+        } else {
+            lines
+        };
         let cursor = self.bars.iter().rposition(|bar| Some(bar.place) == selected).unwrap_or(0);
         let top = scrolled(0, cursor, self.bars.len(), room);
         for (y, bar) in self.bars.iter().skip(top).take(room).enumerate() {
@@ -140,7 +165,11 @@ impl Bars {
             }
         }
         if self.bars.len() > room {
-            surface.put_right(surface.height() - 1, &format!(" {} more ", self.bars.len() - room), FAINT);
+            surface.put_right(
+                surface.height() - 1,
+                &format!(" {} more ", self.bars.len() - room),
+                FAINT,
+            );
         }
         Some(())
     }

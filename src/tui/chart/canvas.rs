@@ -33,7 +33,9 @@ impl Canvas {
 
     fn dot_at(&self, (x, y): Point) -> Point {
         let (across, down) = self.grain();
-        let dot = |share: f64, cells: usize, grain: usize| (share * (cells as f64 - 1.0) + 0.5) * grain as f64;
+        let dot = |share: f64, cells: usize, grain: usize| {
+            (share * (cells as f64 - 1.0) + 0.5) * grain as f64
+        };
         (dot(x, self.columns, across), dot(1.0 - y.clamp(-9.0, 9.0), self.lines, down))
     }
 
@@ -49,14 +51,20 @@ impl Canvas {
     fn set(&mut self, x: f64, y: f64) {
         let ((across, down), column, line) = (self.grain(), x as usize, y as usize);
         if x >= 0.0 && y >= 0.0 && column / across < self.columns && line / down < self.lines {
-            self.cells[line / down * self.columns + column / across] |= 1 << (line % down * across + column % across);
+            self.cells[line / down * self.columns + column / across] |=
+                1 << (line % down * across + column % across);
         }
     }
 
     /// Draws the dots, or `mark` in each cell that has some.
     pub fn paint(&self, mark: Option<char>, style: Style, surface: &mut Surface) {
         for (place, &dots) in self.cells.iter().enumerate().filter(|(_, dots)| **dots != 0) {
-            surface.put_char(place % self.columns, place / self.columns, mark.unwrap_or(self.glyph(dots)), style);
+            surface.put_char(
+                place % self.columns,
+                place / self.columns,
+                mark.unwrap_or(self.glyph(dots)),
+                style,
+            );
         }
     }
 
@@ -65,7 +73,8 @@ impl Canvas {
         const BRAILLE_BITS: [u32; 8] = [0x01, 0x08, 0x02, 0x10, 0x04, 0x20, 0x40, 0x80];
         match self.glyphs {
             Glyphs::Braille => {
-                let bits: u32 = (0..8).filter(|dot| dots >> dot & 1 == 1).map(|dot| BRAILLE_BITS[dot]).sum();
+                let bits: u32 =
+                    (0..8).filter(|dot| dots >> dot & 1 == 1).map(|dot| BRAILLE_BITS[dot]).sum();
                 char::from_u32(0x2800 + bits).unwrap_or('.')
             }
             Glyphs::Blocks => [' ', '▀', '▄', '█'][usize::from(dots & 3)],

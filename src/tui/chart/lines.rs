@@ -33,8 +33,12 @@ impl Series {
 }
 
 fn points(data: &Data, x: &str, y: &str) -> Vec<(f64, Option<f64>)> {
-    let mut points: Vec<_> =
-        data.numbers(x).into_iter().zip(data.numbers(y)).filter_map(|(x, y)| Some((x?, y))).collect();
+    let mut points: Vec<_> = data
+        .numbers(x)
+        .into_iter()
+        .zip(data.numbers(y))
+        .filter_map(|(x, y)| Some((x?, y)))
+        .collect();
     points.sort_by(|a, b| a.0.total_cmp(&b.0));
     points
 }
@@ -62,18 +66,31 @@ impl Layers {
         if let (Some(baseline), Some(first)) = (&picture.baseline, lines.first()) {
             let earlier = points(baseline, &plot.x, &first.name);
             if earlier != first.points {
-                lines.push(Series { name: "baseline".into(), points: earlier, mark: Some('·'), style: PLAIN });
+                lines.push(Series {
+                    name: "baseline".into(),
+                    points: earlier,
+                    mark: Some('·'),
+                    style: PLAIN,
+                });
             }
         }
-        let point = |(number, name)| series(name, Some(POINT_MARKS[number % POINT_MARKS.len()]), PLAIN);
+        let point =
+            |(number, name)| series(name, Some(POINT_MARKS[number % POINT_MARKS.len()]), PLAIN);
         let band = |(number, (lower, upper)): (usize, &(String, String))| {
-            [lower, upper].map(|name| series(name, Some(BAND_MARKS[number % BAND_MARKS.len()]), FAINT))
+            [lower, upper]
+                .map(|name| series(name, Some(BAND_MARKS[number % BAND_MARKS.len()]), FAINT))
         };
         let is_drawn = |series: &Series| series.known().next().is_some();
         Layers {
             lines: lines.into_iter().filter(is_drawn).collect(),
             points: plot.points.iter().enumerate().map(point).filter(is_drawn).collect(),
-            bands: plot.bands.iter().enumerate().map(band).filter(|band| band.iter().all(is_drawn)).collect(),
+            bands: plot
+                .bands
+                .iter()
+                .enumerate()
+                .map(band)
+                .filter(|band| band.iter().all(is_drawn))
+                .collect(),
             volume: plot.volume.as_ref().map(|name| series(name, None, FAINT)).filter(is_drawn),
         }
     }
@@ -88,7 +105,9 @@ impl Layers {
 
     /// The values that the vertical axis must cover.
     fn heights(&self) -> Vec<f64> {
-        let Some(volume) = &self.volume else { return self.all().flat_map(Series::known).map(|(_, y)| y).collect() };
+        let Some(volume) = &self.volume else {
+            return self.all().flat_map(Series::known).map(|(_, y)| y).collect();
+        };
         let least = THIN * self.largest_volume();
         let solid = |series: &Series| -> Vec<f64> {
             let pairs = series.points.iter().zip(&volume.points);
@@ -114,7 +133,11 @@ impl Layers {
                 legend.add(mark, series.style, &series.name);
             }
             for [lower, upper] in &self.bands {
-                legend.add(lower.mark.unwrap_or(' '), lower.style, band_name(&lower.name, &upper.name));
+                legend.add(
+                    lower.mark.unwrap_or(' '),
+                    lower.style,
+                    band_name(&lower.name, &upper.name),
+                );
             }
             if let Some(volume) = &self.volume {
                 legend.add("█", volume.style, format!("{}{volume_scale}", volume.name));
@@ -122,9 +145,12 @@ impl Layers {
             legend.add("x:", FAINT, &plot.x);
             legend
         };
-        let (largest, unit) = (self.largest_volume(), data.unit(plot.volume.as_deref().unwrap_or("")));
-        let full =
-            legend(&format!(", up to {}", Scale { low: 0.0, high: largest, unit }.label(largest, largest / 10.0)));
+        let (largest, unit) =
+            (self.largest_volume(), data.unit(plot.volume.as_deref().unwrap_or("")));
+        let full = legend(&format!(
+            ", up to {}",
+            Scale { low: 0.0, high: largest, unit }.label(largest, largest / 10.0)
+        ));
         if full.lines(room) > legend("").lines(room) { legend("") } else { full }
     }
 }
@@ -138,8 +164,14 @@ fn band_name(lower: &str, upper: &str) -> String {
 
 pub fn draw(plot: &Lines, picture: &Picture, look: Look, surface: &mut Surface) -> Option<()> {
     let (data, layers) = (&picture.data, Layers::of(plot, picture));
-    let across = Scale::over(layers.all().flat_map(Series::known).map(|(x, _)| x), data.unit(&plot.x))?;
-    let measure = plot.lines.iter().chain(&plot.points).chain(plot.bands.iter().map(|band| &band.0)).next()?;
+    let across =
+        Scale::over(layers.all().flat_map(Series::known).map(|(x, _)| x), data.unit(&plot.x))?;
+    let measure = plot
+        .lines
+        .iter()
+        .chain(&plot.points)
+        .chain(plot.bands.iter().map(|band| &band.0))
+        .next()?;
     let up = Scale::over(layers.heights(), data.unit(measure))?.grounded();
     let axis = layers.legend(plot, data, look, surface.width()).draw(surface).checked_sub(1)?;
     let strip = if layers.volume.is_some() && axis >= 6 { (axis / 7).max(1) } else { 0 };
@@ -157,7 +189,8 @@ pub fn draw(plot: &Lines, picture: &Picture, look: Look, surface: &mut Surface) 
     layers.points.iter().filter(|_| are_few).for_each(|series| frame.points(series));
 
     if let Some(volume) = &layers.volume {
-        let (mut strip, largest) = (surface.part(left, lines, columns, strip), layers.largest_volume());
+        let (mut strip, largest) =
+            (surface.part(left, lines, columns, strip), layers.largest_volume());
         for column in 0..columns {
             let share = sampled(volume, across, column, columns).unwrap_or(0.0) / largest;
             draw_column(column, share, volume.style, &mut strip);
@@ -165,7 +198,10 @@ pub fn draw(plot: &Lines, picture: &Picture, look: Look, surface: &mut Surface) 
     }
     let mut line = surface.part(left, axis, columns, 1);
     scale::draw_horizontal(across, |x| across.place(x, columns), &mut line);
-    let cursor = picture.selected.and_then(|place| data.numbers(&plot.x)[place]).map(|x| across.place(x, columns));
+    let cursor = picture
+        .selected
+        .and_then(|place| data.numbers(&plot.x)[place])
+        .map(|x| across.place(x, columns));
     if let Some(column) = cursor.filter(|&column| column > 0) {
         surface.part(left + column, 0, 1, lines).fill_blanks('│', FAINT);
     }
@@ -176,9 +212,12 @@ pub fn draw(plot: &Lines, picture: &Picture, look: Look, surface: &mut Surface) 
 fn sampled(series: &Series, across: Scale, column: usize, columns: usize) -> Option<f64> {
     let x = across.low + (across.high - across.low) * column as f64 / (columns - 1) as f64;
     let after = series.points.partition_point(|point| point.0 < x);
-    let (before, after) = (after.checked_sub(1).and_then(|place| series.points.get(place)), series.points.get(after));
+    let (before, after) =
+        (after.checked_sub(1).and_then(|place| series.points.get(place)), series.points.get(after));
     match (before, after) {
-        (Some(&(x0, Some(y0))), Some(&(x1, Some(y1)))) => Some(y0 + (y1 - y0) * (x - x0) / (x1 - x0)),
+        (Some(&(x0, Some(y0))), Some(&(x1, Some(y1)))) => {
+            Some(y0 + (y1 - y0) * (x - x0) / (x1 - x0))
+        }
         _ => before
             .into_iter()
             .chain(after)
@@ -201,9 +240,12 @@ impl Frame<'_> {
     fn band(&mut self, [lower, upper]: &[Series; 2]) {
         let columns = self.surface.width();
         for column in 0..columns {
-            let edge = |series| sampled(series, self.across, column, columns).map(|y| self.line_of(y));
+            let edge =
+                |series| sampled(series, self.across, column, columns).map(|y| self.line_of(y));
             let Some((bottom, top)) = edge(lower).zip(edge(upper)) else { continue };
-            (top..=bottom).for_each(|y| self.surface.put_char(column, y, lower.mark.unwrap_or(' '), lower.style));
+            (top..=bottom).for_each(|y| {
+                self.surface.put_char(column, y, lower.mark.unwrap_or(' '), lower.style)
+            });
         }
     }
 
@@ -214,7 +256,12 @@ impl Frame<'_> {
                 ..-0.05 => '↓',
                 _ => series.mark.unwrap_or('•'),
             };
-            self.surface.put_char(self.across.place(x, self.surface.width()), self.line_of(y), mark, series.style);
+            self.surface.put_char(
+                self.across.place(x, self.surface.width()),
+                self.line_of(y),
+                mark,
+                series.style,
+            );
         }
     }
 

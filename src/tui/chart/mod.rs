@@ -12,9 +12,9 @@ use ratatui::style::Style;
 use super::look::{FAINT, Look, PLAIN};
 use super::sheet::Sheet;
 use super::words::{Surface, width};
-use crate::report::format_cell;
 use crate::base::table::query::row_like;
 use crate::base::table::{Chart, Plot, Table, Unit};
+use crate::report::format_cell;
 
 /// More rows than this would make each key slow.
 const MOST_ROWS: usize = 2_000_000;
@@ -34,11 +34,16 @@ impl Data<'_> {
     /// `None` for an empty cell, so that no `NaN` is ever drawn.
     fn numbers(&self, column: &str) -> Vec<Option<f64>> {
         let values = self.table.column(column).map(|column| &column.values);
-        self.rows.iter().map(|&row| values?.cell(row).number().filter(|number| number.abs() < 1e300)).collect()
+        self.rows
+            .iter()
+            .map(|&row| values?.cell(row).number().filter(|number| number.abs() < 1e300))
+            .collect()
     }
 
     fn texts(&self, column: &str) -> Vec<String> {
-        let Some(column) = self.table.column(column) else { return vec![String::new(); self.rows.len()] };
+        let Some(column) = self.table.column(column) else {
+            return vec![String::new(); self.rows.len()];
+        };
         self.rows.iter().map(|&row| format_cell(column.values.cell(row), column.unit)).collect()
     }
 
@@ -65,26 +70,36 @@ impl<'a> Picture<'a> {
             return None;
         }
         let data = Data::of(chart, owner, row);
-        let own_keys = owner.columns().iter().filter(|column| column.is_key && !chart.by.contains(&column.name));
+        let own_keys = owner
+            .columns()
+            .iter()
+            .filter(|column| column.is_key && !chart.by.contains(&column.name));
         let selected = match &chart.data {
             None => data.rows.iter().position(|&other| other == row),
             Some(table) if own_keys.clone().all(|key| table.column(&key.name).is_none()) => None,
             Some(table) => row_like(table, data.rows.iter().copied(), owner, row),
         };
         let baseline = sheet.comparison.as_ref().and_then(|comparison| {
-            let earlier = comparison.baseline.charts().iter().find(|earlier| earlier.title == chart.title)?;
+            let earlier =
+                comparison.baseline.charts().iter().find(|earlier| earlier.title == chart.title)?;
             let row = if earlier.by.is_empty() { 0 } else { comparison.baseline_row(row)? };
             Some(Data::of(earlier, &comparison.baseline, row))
         });
         let segment = sheet.name_by(row, chart.by.iter().filter_map(|name| owner.column(name)));
-        let title = if segment.is_empty() { chart.title.clone() } else { format!("{segment}: {}", chart.title) };
+        let title = if segment.is_empty() {
+            chart.title.clone()
+        } else {
+            format!("{segment}: {}", chart.title)
+        };
         Some(Picture { title, plot: &chart.plot, data, baseline, selected })
     }
 
     /// More lines than these would stay empty.
     pub fn lines_wanted(&self) -> usize {
         match self.plot {
-            Plot::Bars { values, .. } => self.data.rows.len() * values.len() + usize::from(values.len() > 1),
+            Plot::Bars { values, .. } => {
+                self.data.rows.len() * values.len() + usize::from(values.len() > 1)
+            }
             Plot::Tornado { .. } | Plot::Waterfall { .. } => self.data.rows.len() + 1,
             Plot::HeatMap { y, .. } => heat::lines_wanted(&self.data, y),
             Plot::Lines(_) | Plot::Histogram { .. } => usize::MAX,
@@ -96,11 +111,19 @@ impl<'a> Picture<'a> {
         let drawn = match self.plot {
             _ if surface.width() < 16 || surface.height() < 4.min(self.lines_wanted()) => return,
             Plot::Lines(plot) => lines::draw(plot, self, look, surface),
-            Plot::Bars { labels, values } => bars::bars(data, labels, values).draw(selected, surface),
-            Plot::Tornado { label, low, high } => bars::tornado(data, label, low, high).draw(selected, surface),
-            Plot::Waterfall { label, value } => bars::waterfall(data, label, value).draw(selected, surface),
+            Plot::Bars { labels, values } => {
+                bars::bars(data, labels, values).draw(selected, surface)
+            }
+            Plot::Tornado { label, low, high } => {
+                bars::tornado(data, label, low, high).draw(selected, surface)
+            }
+            Plot::Waterfall { label, value } => {
+                bars::waterfall(data, label, value).draw(selected, surface)
+            }
             Plot::Histogram { x, count } => histogram::draw(data, x, count, surface),
-            Plot::HeatMap { x, y, value, centre } => heat::draw(data, [x, y, value], *centre, selected, surface),
+            Plot::HeatMap { x, y, value, centre } => {
+                heat::draw(data, [x, y, value], *centre, selected, surface)
+            }
         };
         if drawn.is_none() {
             surface.put(1, 0, "Nothing to draw for this row.", FAINT);

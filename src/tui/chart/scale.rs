@@ -15,7 +15,10 @@ pub struct Scale {
 impl Scale {
     /// Covers the values, and is never of zero width.
     pub fn over(values: impl IntoIterator<Item = f64>, unit: Unit) -> Option<Scale> {
-        let (low, high) = values.into_iter().map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
+        let (low, high) = values
+            .into_iter()
+            .map(|value| (value, value))
+            .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
         if high - low > 1e-9 * high.abs().max(low.abs()).max(1e-200) {
             return Some(Scale { low, high, unit });
         }
@@ -63,7 +66,13 @@ impl Scale {
         let (scale, step, apart) =
             spacings.map(fit).min_by(|a, b| span(a).total_cmp(&span(b))).unwrap_or((self, 1.0, 1));
         let tick = |line: usize| {
-            (line, scale.label(scale.low + (scale.high - scale.low) * line as f64 / intervals as f64, step))
+            (
+                line,
+                scale.label(
+                    scale.low + (scale.high - scale.low) * line as f64 / intervals as f64,
+                    step,
+                ),
+            )
         };
         (scale, (0..lines).step_by(apart).map(tick).collect())
     }
@@ -77,7 +86,10 @@ impl Scale {
         let step = self.step((self.high - self.low) / most.max(1) as f64);
         let first = (self.low / step - 1e-9).ceil();
         let values = (0..=most).map(|count| (first + count as f64) * step);
-        values.filter(|value| *value <= self.high + step * 1e-9).map(|value| (value, self.label(value, step))).collect()
+        values
+            .filter(|value| *value <= self.high + step * 1e-9)
+            .map(|value| (value, self.label(value, step)))
+            .collect()
     }
 
     /// A short form of the value, precise enough to tell it from one that is `step` away.
@@ -92,7 +104,11 @@ impl Scale {
             _ => (1.0, ""),
         };
         let decimals = (-(step / factor).log10() - 1e-9).ceil().clamp(0.0, 9.0) as usize;
-        if value.abs() < step * 1e-6 { "0".to_owned() } else { format!("{:.decimals$}{suffix}", value / factor) }
+        if value.abs() < step * 1e-6 {
+            "0".to_owned()
+        } else {
+            format!("{:.decimals$}{suffix}", value / factor)
+        }
     }
 }
 
@@ -112,7 +128,9 @@ pub fn draw_horizontal(scale: Scale, place: impl Fn(f64) -> usize, line: &mut Su
     line.put(0, 0, &"─".repeat(line.width()), FAINT);
     let mut free = 0;
     for (value, label) in scale.ticks((line.width() / 7).clamp(2, 12)) {
-        let x = place(value).saturating_sub(width(&label) / 2).min(line.width().saturating_sub(width(&label)));
+        let x = place(value)
+            .saturating_sub(width(&label) / 2)
+            .min(line.width().saturating_sub(width(&label)));
         if x >= free {
             free = line.put(x, 0, &label, PLAIN) + 1;
         }
@@ -127,13 +145,18 @@ mod tests {
     fn labels_are_round_and_true_to_their_line() {
         let (scale, ticks) = Scale { low: 0.0, high: 0.113, unit: Unit::Rate }.fitted_to(7);
         assert!((scale.high - 0.15).abs() < 1e-12);
-        assert_eq!(ticks, [(0, "0"), (2, "5%"), (4, "10%"), (6, "15%")].map(|(line, label)| (line, label.to_owned())));
+        assert_eq!(
+            ticks,
+            [(0, "0"), (2, "5%"), (4, "10%"), (6, "15%")]
+                .map(|(line, label)| (line, label.to_owned()))
+        );
     }
 
     #[test]
     fn years_are_whole_and_amounts_short() {
-        let labels =
-            |low, high, unit| Scale { low, high, unit }.ticks(6).into_iter().map(|tick| tick.1).collect::<Vec<_>>();
+        let labels = |low, high, unit| {
+            Scale { low, high, unit }.ticks(6).into_iter().map(|tick| tick.1).collect::<Vec<_>>()
+        };
         assert_eq!(labels(2007.0, 2009.0, Unit::Index), ["2007", "2008", "2009"]);
         assert_eq!(labels(-0.6e6, 1.2e6, Unit::Amount), ["-0.5M", "0", "0.5M", "1.0M"]);
     }

@@ -5,9 +5,9 @@ use tui_textarea::{CursorMove, TextArea};
 
 use super::{Action, Dialog, Question, Reply};
 use crate::base::error::Result;
+use crate::base::text::printable;
 use crate::study::edit::Excerpt;
 use crate::study::{Study, Topic, sections_of};
-use crate::base::text::printable;
 use crate::tui::keys::Key;
 use crate::tui::look::{FAINT, PLAIN, SELECTED};
 
@@ -26,17 +26,29 @@ impl Editor {
         let names: Vec<_> = sections_of(topic).map(|section| section.name).collect();
         let excerpt = Excerpt::of(study, &names);
         let is_new = excerpt.text.is_empty();
-        let first_text = match names.iter().find(|name| key.split('.').next() == Some(**name)).or(names.first()) {
-            Some(name) if is_new => format!("[{name}]\n"),
-            _ => format!("{}\n", excerpt.text),
-        };
+        let first_text =
+            match names.iter().find(|name| key.split('.').next() == Some(**name)).or(names.first())
+            {
+                Some(name) if is_new => format!("[{name}]\n"),
+                _ => format!("{}\n", excerpt.text),
+            };
         let mut area = TextArea::from(first_text.split('\n'));
         area.set_cursor_line_style(PLAIN);
         area.set_selection_style(SELECTED);
         area.set_line_number_style(FAINT);
-        area.move_cursor(if is_new { CursorMove::Bottom } else { CursorMove::Jump(header_line(&first_text, key), 0) });
+        area.move_cursor(if is_new {
+            CursorMove::Bottom
+        } else {
+            CursorMove::Jump(header_line(&first_text, key), 0)
+        });
         let draft = excerpt.applied(study, &first_text);
-        Dialog::Editor(Box::new(Editor { area, draft, original: study.clone(), excerpt, first_text }))
+        Dialog::Editor(Box::new(Editor {
+            area,
+            draft,
+            original: study.clone(),
+            excerpt,
+            first_text,
+        }))
     }
 
     /// The line at fault, from 0.
@@ -60,7 +72,8 @@ impl Editor {
 
     pub fn paste(&mut self, text: &str) {
         let text = text.replace("\r\n", "\n");
-        self.area.insert_str(text.split(['\r', '\n']).map(printable).collect::<Vec<_>>().join("\n"));
+        self.area
+            .insert_str(text.split(['\r', '\n']).map(printable).collect::<Vec<_>>().join("\n"));
         self.check();
     }
 

@@ -6,8 +6,8 @@ use crossterm::event::KeyEvent;
 
 use super::{Action, Item, Picker, Reply};
 use crate::base::settings::Value;
-use crate::study::{SECTIONS, Study};
 use crate::base::text::same_name;
+use crate::study::{SECTIONS, Study};
 use crate::tui::app::App;
 use crate::tui::form::{self, Row};
 use crate::tui::keys::{self, Intent};
@@ -26,7 +26,10 @@ pub enum MappingRow {
 }
 
 fn settings_under(study: &Study, section: &str, prefix: &str) -> Vec<Row> {
-    let rows = SECTIONS.iter().filter(|spec| spec.name == section).flat_map(|spec| form::section_rows(spec, study));
+    let rows = SECTIONS
+        .iter()
+        .filter(|spec| spec.name == section)
+        .flat_map(|spec| form::section_rows(spec, study));
     rows.filter(|row| row.key.starts_with(prefix)).collect()
 }
 
@@ -44,13 +47,25 @@ impl Mapping {
         let study = app.study();
         let known = causes(study);
         let cause = |(value, rows): &(String, usize)| {
-            let meaning = known.iter().find(|cause| values_of(cause).iter().any(|other| same_name(other, value)));
-            MappingRow::Cause { value: value.clone(), rows: *rows, meaning: meaning.map(|cause| cause.name.clone()) }
+            let meaning = known
+                .iter()
+                .find(|cause| values_of(cause).iter().any(|other| same_name(other, value)));
+            MappingRow::Cause {
+                value: value.clone(),
+                rows: *rows,
+                meaning: meaning.map(|cause| cause.name.clone()),
+            }
         };
         std::iter::once(MappingRow::Confirm)
             .chain(settings_under(study, "lapse", "lapse.by").into_iter().map(MappingRow::Segments))
-            .chain(settings_under(study, "extract", "extract.columns.").into_iter().map(MappingRow::Role))
-            .chain(app.outline.latest.iter().flatten().flat_map(|outline| &outline.causes).map(cause))
+            .chain(
+                settings_under(study, "extract", "extract.columns.")
+                    .into_iter()
+                    .map(MappingRow::Role),
+            )
+            .chain(
+                app.outline.latest.iter().flatten().flat_map(|outline| &outline.causes).map(cause),
+            )
             .collect()
     }
 
@@ -58,13 +73,18 @@ impl Mapping {
         let rows = Mapping::rows(app);
         self.place = self.place.min(rows.len() - 1);
         match (keys::intent(key), &rows[self.place]) {
-            (Some(Intent::Move(motion)), _) => self.place = motion.down_list(self.place, rows.len(), 10),
+            (Some(Intent::Move(motion)), _) => {
+                self.place = motion.down_list(self.place, rows.len(), 10)
+            }
             (Some(Intent::Quit), _) => return Reply::Submit(Action::Command("q".into())),
             (Some(Intent::Undo), _) => return Reply::Do(Action::Command("undo".into())),
             (Some(Intent::Help), _) => return Reply::Do(Action::Command("help".into())),
             (Some(Intent::Open), MappingRow::Confirm) => {
-                let is_open = |row: &MappingRow| matches!(row, MappingRow::Cause { meaning: None, .. });
-                let Some(place) = rows.iter().position(is_open) else { return Reply::Submit(Action::ConfirmMapping) };
+                let is_open =
+                    |row: &MappingRow| matches!(row, MappingRow::Cause { meaning: None, .. });
+                let Some(place) = rows.iter().position(is_open) else {
+                    return Reply::Submit(Action::ConfirmMapping);
+                };
                 self.place = place;
                 return self.key(key, app);
             }
@@ -72,7 +92,11 @@ impl Mapping {
                 return Reply::Do(Action::Edit(row.clone()));
             }
             (Some(Intent::Open), MappingRow::Cause { value, meaning, .. }) => {
-                return Reply::Open(meaning_picker(app.study(), value).at(meaning.as_deref().unwrap_or("")).dialog());
+                return Reply::Open(
+                    meaning_picker(app.study(), value)
+                        .at(meaning.as_deref().unwrap_or(""))
+                        .dialog(),
+                );
             }
             (Some(Intent::Reset), MappingRow::Segments(row) | MappingRow::Role(row)) => {
                 return Reply::Do(Action::set(&row.key, None));
@@ -90,7 +114,8 @@ fn meaning_picker(study: &Study, value: &str) -> Picker {
         let moved = |cause: &Row| {
             let before = values_of(cause);
             let others = before.iter().filter(|other| !same_name(other, &value));
-            let after: Vec<_> = others.chain((cause.name == meaning).then_some(&value)).cloned().collect();
+            let after: Vec<_> =
+                others.chain((cause.name == meaning).then_some(&value)).cloned().collect();
             (after != before).then(|| (cause.key.clone(), Some(form::quoted_list(&after))))
         };
         Action::Set(causes.iter().filter_map(moved).collect())

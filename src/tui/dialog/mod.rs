@@ -99,7 +99,8 @@ impl Item {
 /// The items that hold the text, those that start with it first.
 pub fn matching(items: impl IntoIterator<Item = Item>, typed: &str) -> Vec<Item> {
     let typed = typed.trim().to_lowercase();
-    let mut items: Vec<_> = items.into_iter().filter(|item| item.text.to_lowercase().contains(&typed)).collect();
+    let mut items: Vec<_> =
+        items.into_iter().filter(|item| item.text.to_lowercase().contains(&typed)).collect();
     items.sort_by_key(|item| !item.text.to_lowercase().starts_with(&typed));
     items
 }
@@ -139,7 +140,11 @@ impl Page {
         let (lines, room) = self.extent.get();
         match keys::intent(key) {
             Some(Intent::Move(motion)) => {
-                self.top.set(motion.down_list(self.top.get(), lines.saturating_sub(room) + 1, room));
+                self.top.set(motion.down_list(
+                    self.top.get(),
+                    lines.saturating_sub(room) + 1,
+                    room,
+                ));
                 Reply::Stay
             }
             Some(Intent::Help | Intent::Details | Intent::Quit | Intent::Open) => Reply::Close,
@@ -186,7 +191,8 @@ impl Dialog {
     }
 
     pub fn needs_outline(&self) -> bool {
-        matches!(self, Dialog::Mapping(_)) || matches!(self, Dialog::Picker(picker) if picker.lists_columns)
+        matches!(self, Dialog::Mapping(_))
+            || matches!(self, Dialog::Picker(picker) if picker.lists_columns)
     }
 
     pub fn offer_columns(&mut self, columns: &[String]) {

@@ -76,7 +76,9 @@ impl Picker {
     }
 
     pub fn offer_columns(&mut self, columns: &[String]) {
-        let is_new = |name: &&String| self.lists_columns && !self.items.iter().any(|item| same_name(&item.text, name));
+        let is_new = |name: &&String| {
+            self.lists_columns && !self.items.iter().any(|item| same_name(&item.text, name))
+        };
         let new: Vec<_> = columns.iter().filter(is_new).map(|name| Item::new(name, "")).collect();
         self.items.extend(new);
     }
@@ -94,7 +96,9 @@ impl Picker {
     /// What Enter would pick. Someone who moves to an item and ticks nothing means that item alone.
     pub fn picked(&self) -> Option<Vec<String>> {
         match &self.ticked {
-            Some(ticked) if self.has_ticked || !self.has_moved && !ticked.is_empty() => Some(ticked.clone()),
+            Some(ticked) if self.has_ticked || !self.has_moved && !ticked.is_empty() => {
+                Some(ticked.clone())
+            }
             _ => self.shown().get(self.place).map(|item| vec![item.text.clone()]),
         }
     }
@@ -102,10 +106,13 @@ impl Picker {
     pub fn key(&mut self, key: KeyEvent) -> Reply {
         match (key.code, keys::motion_while_typing(key)) {
             (_, Some(motion)) => {
-                (self.place, self.has_moved) = (motion.down_list(self.place, self.shown().len(), 8), true)
+                (self.place, self.has_moved) =
+                    (motion.down_list(self.place, self.shown().len(), 8), true)
             }
             (KeyCode::Enter, _) => {
-                return self.picked().map_or(Reply::Stay, |picked| Reply::Submit((self.choose)(picked)));
+                return self
+                    .picked()
+                    .map_or(Reply::Stay, |picked| Reply::Submit((self.choose)(picked)));
             }
             (KeyCode::Char(' '), _) if self.ticked.is_some() => self.toggle(),
             _ if self.input.key(key) => self.narrowed(),
@@ -124,7 +131,11 @@ impl Picker {
     }
 
     fn toggle(&mut self) {
-        let (Some(item), Some(ticked)) = (self.shown().into_iter().nth(self.place), &mut self.ticked) else { return };
+        let (Some(item), Some(ticked)) =
+            (self.shown().into_iter().nth(self.place), &mut self.ticked)
+        else {
+            return;
+        };
         match ticked.iter().position(|text| *text == item.text) {
             Some(place) => drop(ticked.remove(place)),
             None => ticked.push(item.text.clone()),

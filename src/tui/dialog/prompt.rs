@@ -34,7 +34,9 @@ impl Input {
     pub fn key(&mut self, key: KeyEvent) -> bool {
         match Key::from(key) {
             Key::Ctrl('u') => self.0.delete_line_by_head(),
-            Key::Ctrl('m' | 'j') | Key::Named(KeyCode::Enter | KeyCode::Tab | KeyCode::BackTab) => false,
+            Key::Ctrl('m' | 'j') | Key::Named(KeyCode::Enter | KeyCode::Tab | KeyCode::BackTab) => {
+                false
+            }
             _ => self.0.input(key),
         }
     }
@@ -59,7 +61,11 @@ pub struct Prompt {
 }
 
 impl Prompt {
-    pub fn new(title: impl Into<String>, help: impl Into<String>, submit: impl Fn(&str) -> Action + 'static) -> Prompt {
+    pub fn new(
+        title: impl Into<String>,
+        help: impl Into<String>,
+        submit: impl Fn(&str) -> Action + 'static,
+    ) -> Prompt {
         Prompt {
             title: title.into(),
             help: help.into(),
@@ -132,6 +138,7 @@ impl Prompt {
     }
 
     fn changed(&mut self) {
-        (self.suggestions, self.highlighted, self.error) = ((self.suggest)(self.input.text()), None, None);
+        (self.suggestions, self.highlighted, self.error) =
+            ((self.suggest)(self.input.text()), None, None);
     }
 }

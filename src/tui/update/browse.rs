@@ -2,9 +2,9 @@
 
 use crate::base::error::{Error, Result, bail};
 use crate::base::progress::Progress;
+use crate::base::table::query::{self, Direction, Rows, Search};
 use crate::report::format_cell;
 use crate::study::{TableSpec, table_spec};
-use crate::base::table::query::{self, Direction, Rows, Search};
 use crate::tui::app::{App, Focus, Zoom};
 use crate::tui::dialog::{Action, Item, Picker, Prompt};
 use crate::tui::jobs::{Lane, Product};
@@ -17,13 +17,18 @@ impl App {
         let pane = self.pane();
         match pane.sheet() {
             Some(sheet) if pane.is_current || !pane.stack.is_empty() => Ok(sheet),
-            _ if self.jobs.is_running(Lane::Pane(self.topic)) => bail!("The table is still being computed."),
+            _ if self.jobs.is_running(Lane::Pane(self.topic)) => {
+                bail!("The table is still being computed.")
+            }
             Some(_) => bail!("The table is stale; r runs it again."),
             None => bail!("There is no table in view; t picks one."),
         }
     }
 
-    fn query(&mut self, work: impl FnOnce(Sheet, &Progress) -> Result<Product> + Send + 'static) -> Result<()> {
+    fn query(
+        &mut self,
+        work: impl FnOnce(Sheet, &Progress) -> Result<Product> + Send + 'static,
+    ) -> Result<()> {
         let sheet = self.settled_sheet()?.clone();
         self.jobs.start(Lane::Query(self.topic), move |progress| work(sheet, progress));
         self.focus = Focus::Table;
@@ -39,7 +44,9 @@ impl App {
         let Some(section) = pane::section_of(table, self.study()) else { return };
         self.topic = section.topic;
         self.jobs.cancel(|lane| lane == Lane::Query(section.topic));
-        let is_elsewhere = self.selected_setting().is_some_and(|row| row.key.split('.').next() != Some(section.name));
+        let is_elsewhere = self
+            .selected_setting()
+            .is_some_and(|row| row.key.split('.').next() != Some(section.name));
         let brings_form = is_elsewhere && self.focus == Focus::Table;
         let pane = self.pane_mut();
         pane.chosen = Some(table);
@@ -89,8 +96,9 @@ impl App {
         };
         self.zoom.take_if(|zoom| *zoom == Zoom::Chart);
         self.query(move |sheet, progress| {
-            let baseline = (sheet.comparison.as_ref())
-                .and_then(|comparison| Some(comparison.baseline.drill(comparison.baseline_row(row)?, progress)));
+            let baseline = (sheet.comparison.as_ref()).and_then(|comparison| {
+                Some(comparison.baseline.drill(comparison.baseline_row(row)?, progress))
+            });
             let behind = Sheet::compared(sheet.table.drill(row, progress)?, baseline, progress)?;
             let title = Some(sheet.row_name(row)).filter(|name| !name.is_empty());
             Ok(Sheet { title: title.unwrap_or(behind.title.clone()), ..behind }.into())
@@ -99,11 +107,16 @@ impl App {
 
     pub(super) fn go_back(&mut self) {
         let query = Lane::Query(self.topic);
-        if !self.jobs.cancel(|lane| lane == query).is_empty() || self.pane_mut().stack.pop().is_some() {
+        if !self.jobs.cancel(|lane| lane == query).is_empty()
+            || self.pane_mut().stack.pop().is_some()
+        {
             return;
         }
         if self.zoom.take().is_none()
-            && let Some(sheet) = self.pane_mut().sheet_mut().filter(|sheet| sheet.arrangement != Arrangement::default())
+            && let Some(sheet) = self
+                .pane_mut()
+                .sheet_mut()
+                .filter(|sheet| sheet.arrangement != Arrangement::default())
         {
             let row = sheet.row().unwrap_or(0);
             sheet.arrange(Arrangement::default(), Rows::All(sheet.table.len()));
@@ -113,8 +126,10 @@ impl App {
 
     pub(super) fn ask_search(&mut self) -> Result<()> {
         self.settled_sheet()?;
-        let help = "Any part of a cell, in any case. Then n and N go to the next and previous match.";
-        self.dialogs.push(Prompt::new("Search", help, |text| Action::Search(text.to_owned())).dialog());
+        let help =
+            "Any part of a cell, in any case. Then n and N go to the next and previous match.";
+        self.dialogs
+            .push(Prompt::new("Search", help, |text| Action::Search(text.to_owned())).dialog());
         Ok(())
     }
 
@@ -132,8 +147,14 @@ impl App {
         }
         self.query(move |sheet, progress| {
             let count = sheet.rows.len().max(1);
-            let start = if forward { sheet.place + skip } else { sheet.place + count - skip } % count;
-            match Search::new(&sheet.table, &text, format_cell).next(&sheet.rows, start, forward, progress)? {
+            let start =
+                if forward { sheet.place + skip } else { sheet.place + count - skip } % count;
+            match Search::new(&sheet.table, &text, format_cell).next(
+                &sheet.rows,
+                start,
+                forward,
+                progress,
+            )? {
                 Some((place, column)) => Ok(Product::Found(place, column)),
                 None => Err(Error::new(format!("No row holds \"{text}\"."))),
             }
@@ -144,8 +165,11 @@ impl App {
         let current = self.settled_sheet()?.arrangement.filter.clone().unwrap_or_default();
         let help = "A text that rows must hold, or a condition: rate > 0.05 and network = 'Bank'. \
             Put a name with spaces in `backquotes`. Empty shows all rows.";
-        self.dialogs
-            .push(Prompt::new("Filter", help, |text| Action::Filter(text.to_owned())).holding(&current).dialog());
+        self.dialogs.push(
+            Prompt::new("Filter", help, |text| Action::Filter(text.to_owned()))
+                .holding(&current)
+                .dialog(),
+        );
         Ok(())
     }
 
@@ -163,7 +187,10 @@ impl App {
         let Some(column) = sheet.selected_column().filter(|column| column.is_exported()) else {
             bail!("A sparkline has no order; move to another column.");
         };
-        self.rearrange(Arrangement { sort: Some((column.name.clone(), direction)), ..sheet.arrangement.clone() })
+        self.rearrange(Arrangement {
+            sort: Some((column.name.clone(), direction)),
+            ..sheet.arrangement.clone()
+        })
     }
 
     fn rearrange(&mut self, arrangement: Arrangement) -> Result<()> {
@@ -178,7 +205,8 @@ impl App {
         self.query(|sheet, progress| {
             let Some(column) = sheet.selected_column() else { bail!("The table has no column.") };
             let counts = query::frequency(&sheet.own_table(), column, &sheet.rows, progress)?;
-            Ok(Sheet { title: format!("frequency of {}", column.name), ..Sheet::new(counts) }.into())
+            Ok(Sheet { title: format!("frequency of {}", column.name), ..Sheet::new(counts) }
+                .into())
         })
     }
 }

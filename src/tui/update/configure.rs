@@ -17,7 +17,9 @@ impl App {
     /// The form's rows, and the place of the selected one, or of the nearest group around it.
     pub fn form(&self) -> (Vec<Row>, usize) {
         let (rows, key) = (form::rows(self.topic, self.study()), &self.pane().setting);
-        let holds = |row: &Row| key.strip_prefix(&row.key).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'));
+        let holds = |row: &Row| {
+            key.strip_prefix(&row.key).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+        };
         let place = rows.iter().rposition(holds).unwrap_or(1.min(rows.len().saturating_sub(1)));
         (rows, place)
     }
@@ -36,7 +38,9 @@ impl App {
 
     pub(super) fn pick_setting(&mut self) {
         let items = self.form().0.iter().map(|row| Item::new(&row.key, row.help)).collect();
-        self.dialogs.push(Picker::one("Settings", items, |key| Action::GoToSetting(key.to_owned())).dialog());
+        self.dialogs.push(
+            Picker::one("Settings", items, |key| Action::GoToSetting(key.to_owned())).dialog(),
+        );
     }
 
     /// Selects the setting, in whichever pane has it, and starts to edit it.
@@ -101,7 +105,8 @@ impl App {
             Kind::Choice(words) => choice_picker(&row, words),
             Kind::List(item) => match **item {
                 Kind::Choice(words) => {
-                    list_picker(&row, words.iter().map(|word| Item::new(*word, "")).collect()).dialog()
+                    list_picker(&row, words.iter().map(|word| Item::new(*word, "")).collect())
+                        .dialog()
                 }
                 _ if COLUMN_LISTS.contains(&row.name.as_str()) => self.columns_picker(&row),
                 _ => value_prompt(&row, self.study()),
@@ -121,15 +126,22 @@ impl App {
     }
 
     fn known_columns(&self) -> &[String] {
-        let current = self.outline.latest.iter().flatten().find(|_| self.outline.is_current(&self.session));
+        let current =
+            self.outline.latest.iter().flatten().find(|_| self.outline.is_current(&self.session));
         current.map_or(&[], |outline| &outline.columns)
     }
 
     fn columns_picker(&self, row: &Row) -> Dialog {
         let mut items: Vec<_> = words_of(row).into_iter().map(|word| Item::new(word, "")).collect();
-        let bands = self.study().resolved().get("extract").and_then(|extract| extract.get("bands")?.as_table());
-        let bands = bands.into_iter().flat_map(|bands| bands.keys()).map(|name| Item::new(name, "a band"));
-        let times: &[&str] = if row.key == "backtest.by" { &["duration", "age", "year"] } else { &[] };
+        let bands = self
+            .study()
+            .resolved()
+            .get("extract")
+            .and_then(|extract| extract.get("bands")?.as_table());
+        let bands =
+            bands.into_iter().flat_map(|bands| bands.keys()).map(|name| Item::new(name, "a band"));
+        let times: &[&str] =
+            if row.key == "backtest.by" { &["duration", "age", "year"] } else { &[] };
         for item in times.iter().map(|time| Item::new(*time, "as time passes")).chain(bands) {
             if items.iter().all(|other| other.text != item.text) {
                 items.push(item);
@@ -140,9 +152,17 @@ impl App {
 
     fn role_picker(&self, row: &Row) -> Dialog {
         let (key, current) = (row.key.clone(), row.value.as_ref().and_then(Value::as_str));
-        let items = current.map(|name| Item::new(name, "now")).into_iter().chain([Item::new(NO_COLUMN, "")]).collect();
-        let choose = move |name: &str| Action::set(&key, (name != NO_COLUMN).then(|| form::quoted(name)));
-        Picker::one(&row.key, items, choose).explained(row.help).with_columns(self.known_columns()).dialog()
+        let items = current
+            .map(|name| Item::new(name, "now"))
+            .into_iter()
+            .chain([Item::new(NO_COLUMN, "")])
+            .collect();
+        let choose =
+            move |name: &str| Action::set(&key, (name != NO_COLUMN).then(|| form::quoted(name)));
+        Picker::one(&row.key, items, choose)
+            .explained(row.help)
+            .with_columns(self.known_columns())
+            .dialog()
     }
 
     /// Makes all the changes as one step, or none.
@@ -210,13 +230,18 @@ fn section_with(key: &str) -> Result<&'static SectionSpec> {
 /// The change may be in another pane, out of sight.
 fn what_changed(before: &Study, after: &Study) -> String {
     let differing = SECTIONS.iter().find_map(|section| {
-        let pairs = form::section_rows(section, before).into_iter().zip(form::section_rows(section, after));
-        let mut differing = pairs.filter(|(old, new)| old.key == new.key && old.value != new.value).map(|(_, new)| new);
+        let pairs =
+            form::section_rows(section, before).into_iter().zip(form::section_rows(section, after));
+        let mut differing = pairs
+            .filter(|(old, new)| old.key == new.key && old.value != new.value)
+            .map(|(_, new)| new);
         differing.clone().find(|row| !row.holds_settings()).or_else(|| differing.next_back())
     });
     match differing {
         Some(row) if row.holds_settings() => format!(", in {}.", row.key),
-        Some(Row { key, value: Some(value), .. }) => format!(": {key} is {}.", form::typed_form(&value)),
+        Some(Row { key, value: Some(value), .. }) => {
+            format!(": {key} is {}.", form::typed_form(&value))
+        }
         Some(row) => format!(": {} is not set.", row.key),
         None => ".".to_owned(),
     }
@@ -234,8 +259,12 @@ fn list_picker(row: &Row, items: Vec<Item>) -> Picker {
 
 fn choice_picker(row: &Row, words: &[&str]) -> Dialog {
     let (key, default) = (row.key.clone(), row.default.as_ref().and_then(Value::as_str));
-    let items = words.iter().map(|&word| Item::new(word, if default == Some(word) { "the default" } else { "" }));
-    let picker = Picker::one(&row.key, items.collect(), move |word| Action::set(&key, Some(form::quoted(word))));
+    let items = words
+        .iter()
+        .map(|&word| Item::new(word, if default == Some(word) { "the default" } else { "" }));
+    let picker = Picker::one(&row.key, items.collect(), move |word| {
+        Action::set(&key, Some(form::quoted(word)))
+    });
     picker.at(row.value.as_ref().and_then(Value::as_str).unwrap_or("")).explained(row.help).dialog()
 }
 
@@ -244,7 +273,9 @@ fn override_picker(row: &Row, fields: Vec<Field>) -> Dialog {
     let items = rows.iter().map(|row| Item::new(&row.name, row.help)).collect();
     let title = format!("{}: which setting?", row.key);
     let choose = move |name: &str| {
-        rows.iter().find(|row| row.name == name).map_or(Action::Set(Vec::new()), |row| Action::Edit(row.clone()))
+        rows.iter()
+            .find(|row| row.name == name)
+            .map_or(Action::Set(Vec::new()), |row| Action::Edit(row.clone()))
     };
     Picker::one(&title, items, choose).dialog()
 }
@@ -259,12 +290,18 @@ fn entry_prompt(row: &Row, kind: &Kind) -> Dialog {
 }
 
 fn value_prompt(row: &Row, study: &Study) -> Dialog {
-    let (edited, current) = (row.clone(), row.value.as_ref().map(form::typed_form).unwrap_or_default());
-    let set = move |typed: &str| Action::set(&edited.key, (!typed.is_empty()).then(|| edited.to_toml(typed)));
-    let prompt = Prompt::new(&row.key, format!("{} {}", row.help, row.expects()), set).holding(&current);
+    let (edited, current) =
+        (row.clone(), row.value.as_ref().map(form::typed_form).unwrap_or_default());
+    let set = move |typed: &str| {
+        Action::set(&edited.key, (!typed.is_empty()).then(|| edited.to_toml(typed)))
+    };
+    let prompt =
+        Prompt::new(&row.key, format!("{} {}", row.help, row.expects()), set).holding(&current);
     let folder = study.files().folder.clone();
     match row.kind {
-        Kind::Path | Kind::Other(_) => prompt.suggesting(move |typed| file_names(&folder, typed)).dialog(),
+        Kind::Path | Kind::Other(_) => {
+            prompt.suggesting(move |typed| file_names(&folder, typed)).dialog()
+        }
         _ => prompt.dialog(),
     }
 }

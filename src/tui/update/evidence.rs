@@ -4,24 +4,31 @@ use std::path::PathBuf;
 
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
+use crate::base::table::Table;
 use crate::report;
 use crate::study::{Study, diff, waterfall};
-use crate::base::table::Table;
 use crate::tui::app::{App, Focus};
 use crate::tui::jobs::Lane;
 use crate::tui::sheet::Sheet;
 
 impl App {
     /// Computes a table, and opens it over the one in view.
-    fn open_table(&mut self, work: impl FnOnce(&Study, &Progress) -> Result<Table> + Send + 'static) {
+    fn open_table(
+        &mut self,
+        work: impl FnOnce(&Study, &Progress) -> Result<Table> + Send + 'static,
+    ) {
         let study = self.study().clone();
-        self.jobs.start(Lane::Query(self.topic), move |progress| Ok(Sheet::new(work(&study, progress)?).into()));
+        self.jobs.start(Lane::Query(self.topic), move |progress| {
+            Ok(Sheet::new(work(&study, progress)?).into())
+        });
         (self.focus, self.zoom) = (Focus::Table, None);
     }
 
     fn pinned(&self) -> Result<Study> {
         let baseline = self.session.baseline().cloned();
-        baseline.ok_or_else(|| Error::new("There is no baseline: b pins one, and then a setting is changed."))
+        baseline.ok_or_else(|| {
+            Error::new("There is no baseline: b pins one, and then a setting is changed.")
+        })
     }
 
     /// From another study, or else from the baseline, to the one in view.

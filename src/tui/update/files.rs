@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use crate::base::error::{Error, Result, bail};
 use crate::base::progress::Progress;
-use crate::report::{self, Format, Receipt};
-use crate::study::Selection;
 use crate::base::table::Table;
 use crate::base::text::grouped;
+use crate::report::{self, Format, Receipt};
+use crate::study::Selection;
 use crate::tui::app::{App, Effect};
 use crate::tui::dialog::{Action, Item, Output, Prompt, Question};
 use crate::tui::jobs::{Lane, Product};
@@ -30,14 +30,24 @@ pub fn typed_path(typed: &str) -> PathBuf {
 /// The files and folders whose path, from `base`, starts as typed.
 pub fn file_names(base: &Path, typed: &str) -> Vec<Item> {
     let (folder, start) = typed.split_at(typed.rfind('/').map_or(0, |slash| slash + 1));
-    let entries = std::fs::read_dir(Path::new(".").join(base).join(typed_path(folder))).into_iter().flatten().flatten();
+    let entries = std::fs::read_dir(Path::new(".").join(base).join(typed_path(folder)))
+        .into_iter()
+        .flatten()
+        .flatten();
     let completed = |entry: std::fs::DirEntry| {
-        let name = entry.file_name().into_string().ok().filter(|name| name.starts_with(start) && name != start)?;
+        let name = entry
+            .file_name()
+            .into_string()
+            .ok()
+            .filter(|name| name.starts_with(start) && name != start)?;
         let slash = if entry.path().is_dir() { "/" } else { "" };
         (!name.starts_with('.')).then(|| Item::new(format!("{folder}{name}{slash}"), ""))
     };
-    let mut items: Vec<_> =
-        entries.take(MOST_LISTED_FILES).filter_map(completed).filter(|_| !typed.is_empty()).collect();
+    let mut items: Vec<_> = entries
+        .take(MOST_LISTED_FILES)
+        .filter_map(completed)
+        .filter(|_| !typed.is_empty())
+        .collect();
     items.sort_by(|a, b| a.text.cmp(&b.text));
     items
 }
@@ -46,7 +56,10 @@ impl App {
     pub(super) fn quit(&mut self) {
         let leave = |key, label| (key, label, Action::Quit);
         if self.jobs.is_running(Lane::Output) {
-            self.dialogs.push(Question::ask("A file is still being written.", vec![leave('y', "quit without it")]));
+            self.dialogs.push(Question::ask(
+                "A file is still being written.",
+                vec![leave('y', "quit without it")],
+            ));
         } else if self.session.is_unsaved() {
             let save = ('y', "save and quit", Action::SaveInPlace { then_quit: true });
             let answers = vec![save, leave('n', "quit without saving")];
@@ -61,15 +74,30 @@ impl App {
         if let Some(path) = self.session.path() {
             return self.save(path.to_owned(), then_quit, false);
         }
-        let help =
-            if is_demo(self.study()) { "The study's data files are written beside it." } else { "A .toml file." };
-        let prompt =
-            Prompt::new("Save the study as", help, move |typed| Action::Save { path: typed_path(typed), then_quit });
-        self.dialogs.push(prompt.holding("study.toml").suggesting(|typed| file_names(Path::new(""), typed)).dialog());
+        let help = if is_demo(self.study()) {
+            "The study's data files are written beside it."
+        } else {
+            "A .toml file."
+        };
+        let prompt = Prompt::new("Save the study as", help, move |typed| Action::Save {
+            path: typed_path(typed),
+            then_quit,
+        });
+        self.dialogs.push(
+            prompt
+                .holding("study.toml")
+                .suggesting(|typed| file_names(Path::new(""), typed))
+                .dialog(),
+        );
         Ok(())
     }
 
-    pub(super) fn save(&mut self, mut path: PathBuf, then_quit: bool, overwrite: bool) -> Result<()> {
+    pub(super) fn save(
+        &mut self,
+        mut path: PathBuf,
+        then_quit: bool,
+        overwrite: bool,
+    ) -> Result<()> {
         if path.file_name().is_none() || path.is_dir() {
             bail!("Give the name of a file, such as study.toml.");
         }
@@ -80,7 +108,10 @@ impl App {
             bail!("{} is an input of the study; choose another name.", path.display());
         }
         if let Some(risk) = self.session.at_risk(&path).filter(|_| !overwrite) {
-            self.ask_to_overwrite(format!("{} {risk}. Replace it?", path.display()), Action::Save { path, then_quit });
+            self.ask_to_overwrite(
+                format!("{} {risk}. Replace it?", path.display()),
+                Action::Save { path, then_quit },
+            );
             return Ok(());
         }
         self.session.save(&path)?;
@@ -98,35 +129,48 @@ impl App {
 
     pub(super) fn ask_export(&mut self) -> Result<()> {
         let sheet = self.settled_sheet()?;
-        let (title, name) = (format!("Export {}", extent(sheet)), format!("{}.csv", sheet.table.name()));
+        let (title, name) =
+            (format!("Export {}", extent(sheet)), format!("{}.csv", sheet.table.name()));
         let help = "End the name with .csv, .json, .txt or .xlsx.";
-        let prompt = Prompt::new(title, help, |typed| Action::Write(Output::Table, typed_path(typed))).holding(&name);
+        let prompt =
+            Prompt::new(title, help, |typed| Action::Write(Output::Table, typed_path(typed)))
+                .holding(&name);
         self.dialogs.push(prompt.suggesting(|typed| file_names(Path::new(""), typed)).dialog());
         Ok(())
     }
 
     pub(super) fn write(&mut self, output: Output, path: PathBuf, overwrite: bool) -> Result<()> {
         if self.session.reads(&path) || self.session.is_study_file(&path) {
-            bail!("{} is an input of the study, and those are never written; choose another name.", path.display());
+            bail!(
+                "{} is an input of the study, and those are never written; choose another name.",
+                path.display()
+            );
         }
         let is_taken = match output {
             Output::Results => path.read_dir().is_ok_and(|mut files| files.next().is_some()),
             Output::Table | Output::Report => path.is_file(),
         };
         if is_taken && !overwrite {
-            let risk =
-                if path.is_dir() { "is not empty. Replace the results in it?" } else { "already exists. Replace it?" };
-            self.ask_to_overwrite(format!("{} {risk}", path.display()), Action::Write(output, path));
+            let risk = if path.is_dir() {
+                "is not empty. Replace the results in it?"
+            } else {
+                "already exists. Replace it?"
+            };
+            self.ask_to_overwrite(
+                format!("{} {risk}", path.display()),
+                Action::Write(output, path),
+            );
             return Ok(());
         }
         let study = self.study().clone();
         match output {
             Output::Table => self.export(path),
-            Output::Report => {
-                self.start_output(move |progress| report::write_report(&study, &path, progress).map(told))
-            }
+            Output::Report => self.start_output(move |progress| {
+                report::write_report(&study, &path, progress).map(told)
+            }),
             Output::Results => self.start_output(move |progress| {
-                report::write_results(&study, &Selection::All, Format::Csv, &path, progress).map(told)
+                report::write_results(&study, &Selection::All, Format::Csv, &path, progress)
+                    .map(told)
             }),
         }
     }
@@ -142,7 +186,10 @@ impl App {
     }
 
     /// Unlike other work, a file that is being written is not given up for the next.
-    fn start_output(&mut self, work: impl FnOnce(&Progress) -> Result<Product> + Send + 'static) -> Result<()> {
+    fn start_output(
+        &mut self,
+        work: impl FnOnce(&Progress) -> Result<Product> + Send + 'static,
+    ) -> Result<()> {
         if self.jobs.is_running(Lane::Output) {
             bail!("Another file is still being written.");
         }
@@ -160,12 +207,15 @@ impl App {
             None => self.copy_file.insert(private_file()?).clone(),
         };
         self.start_output(move |_| {
-            let text =
-                tab_separated(&sheet.in_view(sheet.table.clone())).map_err(|cause| Error::new(cause.to_string()))?;
+            let text = tab_separated(&sheet.in_view(sheet.table.clone()))
+                .map_err(|cause| Error::new(cause.to_string()))?;
             crate::base::atomic::write(&file, &text)?;
-            let text = (text.len() <= CLIPBOARD_BYTES).then(|| String::from_utf8_lossy(&text).into_owned());
+            let text = (text.len() <= CLIPBOARD_BYTES)
+                .then(|| String::from_utf8_lossy(&text).into_owned());
             let message = match text {
-                Some(_) => format!("Copied. If your terminal refuses, it is also in {}", file.display()),
+                Some(_) => {
+                    format!("Copied. If your terminal refuses, it is also in {}", file.display())
+                }
                 None => format!("Too long for the clipboard, so it is in {}", file.display()),
             };
             Ok(Product::Copied { text, message })
@@ -194,7 +244,9 @@ fn extent(sheet: &Sheet) -> String {
 fn private_file() -> Result<PathBuf> {
     let file = tempfile::Builder::new().prefix("lapselab-").suffix(".tsv").tempfile();
     let kept = file.and_then(|file| Ok(file.keep()?.1));
-    kept.map_err(|cause| Error::new(format!("cannot write in {}: {cause}", std::env::temp_dir().display())))
+    kept.map_err(|cause| {
+        Error::new(format!("cannot write in {}: {cause}", std::env::temp_dir().display()))
+    })
 }
 
 /// What spreadsheets split into cells when it is pasted.
@@ -202,7 +254,9 @@ fn tab_separated(table: &Table) -> std::io::Result<Vec<u8>> {
     let mut commas = Vec::new();
     report::write_table(table, Format::Csv, &mut commas)?;
     let mut tabs = csv::WriterBuilder::new().delimiter(b'\t').from_writer(Vec::new());
-    for record in csv::ReaderBuilder::new().has_headers(false).from_reader(&commas[..]).byte_records() {
+    for record in
+        csv::ReaderBuilder::new().has_headers(false).from_reader(&commas[..]).byte_records()
+    {
         tabs.write_byte_record(&record?)?;
     }
     tabs.into_inner().map_err(|failure| failure.into_error())

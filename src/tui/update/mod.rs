@@ -35,14 +35,18 @@ impl App {
     fn press(&mut self, mut key: KeyEvent) {
         self.message = None;
         // Over a slow link, Esc and the next key arrive together and read as Alt.
-        if key.modifiers == KeyModifiers::ALT && !matches!(self.dialogs.last(), Some(Dialog::Editor(_))) {
+        if key.modifiers == KeyModifiers::ALT
+            && !matches!(self.dialogs.last(), Some(Dialog::Editor(_)))
+        {
             self.press(KeyCode::Esc.into());
             key.modifiers = KeyModifiers::NONE;
         }
         let intent = keys::intent(key);
         let is_typing = key.code != KeyCode::F(1);
         let done = match (intent, self.dialogs.last()) {
-            (Some(intent), None) | (Some(intent @ (Intent::Suspend | Intent::Repaint)), _) => self.follow(intent),
+            (Some(intent), None) | (Some(intent @ (Intent::Suspend | Intent::Repaint)), _) => {
+                self.follow(intent)
+            }
             (Some(Intent::Help), Some(top)) if !is_typing && !matches!(top, Dialog::Page(_)) => {
                 self.follow(Intent::Help)
             }
@@ -81,12 +85,17 @@ impl App {
     fn follow(&mut self, intent: Intent) -> Result<()> {
         let in_settings = self.focus == Focus::Settings;
         match intent {
-            Intent::Pane(topic) => (self.topic, self.zoom, self.focus) = (topic, None, Focus::Table),
+            Intent::Pane(topic) => {
+                (self.topic, self.zoom, self.focus) = (topic, None, Focus::Table)
+            }
             Intent::SwitchFocus => {
-                (self.focus, self.zoom) = (if in_settings { Focus::Table } else { Focus::Settings }, None);
+                (self.focus, self.zoom) =
+                    (if in_settings { Focus::Table } else { Focus::Settings }, None);
             }
             Intent::Move(motion) if in_settings => self.move_in_form(motion),
-            Intent::Move(motion) => self.pane_mut().sheet_mut().into_iter().for_each(|sheet| sheet.move_cursor(motion)),
+            Intent::Move(motion) => {
+                self.pane_mut().sheet_mut().into_iter().for_each(|sheet| sheet.move_cursor(motion))
+            }
             Intent::Open if in_settings => self.edit_selected_setting()?,
             Intent::Open => self.open_row()?,
             Intent::Back if in_settings => self.focus = Focus::Table,
@@ -104,7 +113,9 @@ impl App {
             Intent::Filter => self.ask_filter()?,
             Intent::Sort(direction) => self.sort(direction)?,
             Intent::Frequency => self.count_values()?,
-            Intent::EditSections => self.dialogs.push(Editor::open(self.study(), self.topic, &self.pane().setting)),
+            Intent::EditSections => {
+                self.dialogs.push(Editor::open(self.study(), self.topic, &self.pane().setting))
+            }
             Intent::Reset => self.reset_selected_setting()?,
             Intent::Adopt => self.adopt_row()?,
             Intent::Mapping => self.dialogs.push(Dialog::Mapping(Mapping::default())),

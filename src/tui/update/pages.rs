@@ -2,8 +2,8 @@
 
 use ratatui::style::Style;
 
-use crate::study::table_spec;
 use crate::base::table::Cell;
+use crate::study::table_spec;
 use crate::tui::app::{App, Focus};
 use crate::tui::dialog::{Dialog, Page};
 use crate::tui::keys::BINDINGS;
@@ -57,11 +57,19 @@ pub fn details(app: &App) -> Dialog {
     sheet.table.warnings().iter().for_each(|warning| page.add("", format!("! {warning}"), ALERT));
     sheet.remarks.iter().chain(sheet.notes()).for_each(|note| page.add("", note, PLAIN));
     let Some(row) = sheet.row() else { return Dialog::Page(page) };
-    page.heading(if sheet.table.is_alert(row) { "This row (! it needs attention)" } else { "This row" });
+    page.heading(if sheet.table.is_alert(row) {
+        "This row (! it needs attention)"
+    } else {
+        "This row"
+    });
     for column in sheet.table.columns().iter().filter(|column| column.is_exported()) {
         let (shown, cell) = (sheet.shown(row, column), column.values.cell(row));
         let is_rounded = matches!(cell, Cell::Number(_)) && cell.plain() != shown.replace(',', "");
-        page.add(&column.name, if is_rounded { format!("{shown}  ({})", cell.plain()) } else { shown }, PLAIN);
+        page.add(
+            &column.name,
+            if is_rounded { format!("{shown}  ({})", cell.plain()) } else { shown },
+            PLAIN,
+        );
         if !column.help.is_empty() {
             page.add(" ", &column.help, FAINT);
         }

@@ -5,8 +5,8 @@ use std::path::Path;
 use super::files::{file_names, typed_path};
 use crate::base::error::{Result, bail};
 use crate::base::settings::Kind;
-use crate::study::{SECTIONS, Study, table_spec};
 use crate::base::text::nearest;
+use crate::study::{SECTIONS, Study, table_spec};
 use crate::tui::app::App;
 use crate::tui::dialog::{Action, Dialog, Item, Output, Prompt, matching};
 use crate::tui::form::{self, Row};
@@ -37,45 +37,64 @@ const CHART_STYLES: [(&str, Glyphs); 3] =
 
 pub fn open(study: &Study) -> Dialog {
     let study = study.clone();
-    let prompt = Prompt::new("Command, or the name of a table", "", |line| Action::Command(line.to_owned()));
+    let prompt =
+        Prompt::new("Command, or the name of a table", "", |line| Action::Command(line.to_owned()));
     prompt.suggesting(move |typed| suggestions(&study, typed.trim_start())).dialog()
 }
 
 fn settings(study: &Study) -> impl Iterator<Item = Row> + use<> {
-    SECTIONS.iter().flat_map(|section| form::section_rows(section, study)).collect::<Vec<_>>().into_iter()
+    SECTIONS
+        .iter()
+        .flat_map(|section| form::section_rows(section, study))
+        .collect::<Vec<_>>()
+        .into_iter()
 }
 
 fn suggestions(study: &Study, typed: &str) -> Vec<Item> {
     let Some((command, argument)) = typed.split_once(' ') else {
         let commands = COMMANDS.iter().map(|(name, help)| Item::new(*name, *help));
-        return matching(commands.chain(study.tables().map(|table| Item::new(table.name, table.help))), typed);
+        return matching(
+            commands.chain(study.tables().map(|table| Item::new(table.name, table.help))),
+            typed,
+        );
     };
     let arguments = match (command, argument.split_once('=')) {
         ("set", Some((key, value))) => {
-            let words = settings(study).find(|row| row.key == key.trim()).map_or(&[][..], |row| match row.kind {
-                Kind::Choice(words) => words,
-                Kind::Switch => &["true", "false"],
-                _ => &[],
-            });
+            let words =
+                settings(study).find(|row| row.key == key.trim()).map_or(&[][..], |row| match row
+                    .kind
+                {
+                    Kind::Choice(words) => words,
+                    Kind::Switch => &["true", "false"],
+                    _ => &[],
+                });
             let items = matching(words.iter().map(|word| Item::new(*word, "")), value);
-            items.into_iter().map(|item| Item { text: format!("{key}={}", item.text), ..item }).collect()
+            items
+                .into_iter()
+                .map(|item| Item { text: format!("{key}={}", item.text), ..item })
+                .collect()
         }
         ("set", None) => {
             let rows = settings(study).filter(|row| !row.holds_settings());
             matching(rows.map(|row| Item::new(format!("{}=", row.key), row.help)), argument)
         }
-        ("unset", _) => {
-            matching(settings(study).filter(|row| row.is_given).map(|row| Item::new(row.key, row.help)), argument)
-        }
+        ("unset", _) => matching(
+            settings(study).filter(|row| row.is_given).map(|row| Item::new(row.key, row.help)),
+            argument,
+        ),
         ("charts", _) => matching(CHART_STYLES.map(|(name, _)| Item::new(name, "")), argument),
         _ => file_names(Path::new(""), argument),
     };
-    arguments.into_iter().map(|item| Item { text: format!("{command} {}", item.text), ..item }).collect()
+    arguments
+        .into_iter()
+        .map(|item| Item { text: format!("{command} {}", item.text), ..item })
+        .collect()
 }
 
 impl App {
     pub(super) fn run_command(&mut self, line: &str) -> Result<()> {
-        let (command, argument) = line.split_once(' ').map_or((line, ""), |(command, rest)| (command, rest.trim()));
+        let (command, argument) =
+            line.split_once(' ').map_or((line, ""), |(command, rest)| (command, rest.trim()));
         let then_quit = command == "wq";
         match (command, argument) {
             ("", _) => Ok(()),
@@ -99,7 +118,9 @@ impl App {
             },
             ("export", path) => self.perform(Action::Write(Output::Table, typed_path(path))),
             ("report", path) => self.perform(Action::Write(Output::Report, typed_path(path))),
-            ("manifest", folder) => self.perform(Action::Write(Output::Results, typed_path(folder))),
+            ("manifest", folder) => {
+                self.perform(Action::Write(Output::Results, typed_path(folder)))
+            }
             ("verify", folder) => {
                 self.verify(typed_path(folder));
                 Ok(())
@@ -117,11 +138,14 @@ impl App {
     }
 
     fn set_by_command(&mut self, setting: &str) -> Result<()> {
-        let Some((key, typed)) = setting.split_once('=').map(|(key, typed)| (key.trim(), typed.trim())) else {
+        let Some((key, typed)) =
+            setting.split_once('=').map(|(key, typed)| (key.trim(), typed.trim()))
+        else {
             bail!("Write set KEY=VALUE, such as set lapse.step=month.");
         };
-        let value =
-            settings(self.study()).find(|row| row.key == key).map_or(typed.to_owned(), |row| row.to_toml(typed));
+        let value = settings(self.study())
+            .find(|row| row.key == key)
+            .map_or(typed.to_owned(), |row| row.to_toml(typed));
         self.set(vec![(key.to_owned(), Some(value.clone()))])?;
         self.say(format!("{key} = {value}; u undoes."));
         Ok(())
@@ -133,8 +157,12 @@ impl App {
         match tables.iter().filter(|name| name.contains(part)).collect::<Vec<_>>()[..] {
             [name] => self.show_table(name),
             [] => {
-                let nearest = nearest(part, COMMANDS.iter().map(|(name, _)| name.trim()).chain(tables));
-                bail!("There is no command or table \"{part}\"; the nearest is {}.", nearest.unwrap_or_default())
+                let nearest =
+                    nearest(part, COMMANDS.iter().map(|(name, _)| name.trim()).chain(tables));
+                bail!(
+                    "There is no command or table \"{part}\"; the nearest is {}.",
+                    nearest.unwrap_or_default()
+                )
             }
             _ => bail!("Several tables match; pick one with the arrows."),
         }

@@ -8,7 +8,9 @@ use super::{caption, frame, more};
 use crate::base::error::Error;
 use crate::base::text::grouped;
 use crate::tui::app::App;
-use crate::tui::dialog::{Dialog, Editor, Input, Item, Mapping, MappingRow, Page, Picker, Prompt, Question};
+use crate::tui::dialog::{
+    Dialog, Editor, Input, Item, Mapping, MappingRow, Page, Picker, Prompt, Question,
+};
 use crate::tui::form::{Row, typed_form};
 use crate::tui::look::{ALERT, FAINT, PLAIN, SELECTED, STRONG};
 use crate::tui::words::{Surface, left, right, scrolled, width, wrap};
@@ -42,8 +44,13 @@ fn open_box<'a>(surface: &'a mut Surface, lines: usize, title: &str, keys: &str)
 
 /// The error if there is one, or else the help.
 fn explanation(help: &str, error: Option<&Error>, surface: &Surface) -> Vec<(String, Style)> {
-    let (text, style) = error.map_or((help.to_owned(), PLAIN), |error| (format!("! {error}"), ALERT));
-    wrap(&text, text_width(surface)).into_iter().filter(|line| !line.is_empty()).map(|line| (line, style)).collect()
+    let (text, style) =
+        error.map_or((help.to_owned(), PLAIN), |error| (format!("! {error}"), ALERT));
+    wrap(&text, text_width(surface))
+        .into_iter()
+        .filter(|line| !line.is_empty())
+        .map(|line| (line, style))
+        .collect()
 }
 
 fn put_lines(lines: &[(String, Style)], y: usize, surface: &mut Surface) {
@@ -61,12 +68,16 @@ fn draw_items(items: &[Item], selected: Option<usize>, top: &Cell<usize>, surfac
     let room = surface.height();
     top.set(scrolled(top.get(), selected.unwrap_or(0), items.len(), room));
     let widest = items.iter().map(|item| width(&item.text)).max().unwrap_or(0);
-    let texts =
-        if items.iter().all(|item| item.detail.is_empty()) { widest } else { widest.min(surface.width() * 3 / 5) };
+    let texts = if items.iter().all(|item| item.detail.is_empty()) {
+        widest
+    } else {
+        widest.min(surface.width() * 3 / 5)
+    };
     for (y, (place, item)) in items.iter().enumerate().skip(top.get()).take(room).enumerate() {
         let is_selected = selected == Some(place);
         surface.put(0, y, if is_selected { "›" } else { " " }, STRONG);
-        let x = surface.put(2, y, &left(&item.text, texts), if is_selected { SELECTED } else { PLAIN });
+        let x =
+            surface.put(2, y, &left(&item.text, texts), if is_selected { SELECTED } else { PLAIN });
         surface.put(x + 2, y, &item.detail, if is_selected { PLAIN } else { FAINT });
     }
     let hidden = items.len().saturating_sub(top.get() + room);
@@ -78,8 +89,11 @@ fn draw_items(items: &[Item], selected: Option<usize>, top: &Cell<usize>, surfac
 fn draw_prompt(prompt: &Prompt, surface: &mut Surface) {
     let lines = explanation(&prompt.help, prompt.error.as_ref(), surface);
     let listed = prompt.suggestions.len().min(MOST_LISTED);
-    let keys =
-        if listed > 0 { "Enter confirm  Tab complete  arrows pick  Esc cancel" } else { "Enter confirm  Esc cancel" };
+    let keys = if listed > 0 {
+        "Enter confirm  Tab complete  arrows pick  Esc cancel"
+    } else {
+        "Enter confirm  Esc cancel"
+    };
     let mut inside = open_box(surface, 1 + lines.len() + listed, &prompt.title, keys);
     // The line being typed comes last, so that it holds still while the list above it changes.
     let y = inside.height().saturating_sub(1);
@@ -95,10 +109,13 @@ fn draw_picker(picker: &Picker, surface: &mut Surface) {
     let mut keys = "Enter pick  type to narrow  Esc cancel".to_owned();
     if let Some(ticked) = &picker.ticked {
         for item in &mut items {
-            item.text = format!("[{}] {}", if ticked.contains(&item.text) { 'x' } else { ' ' }, item.text);
+            item.text =
+                format!("[{}] {}", if ticked.contains(&item.text) { 'x' } else { ' ' }, item.text);
         }
-        let picked =
-            picker.picked().filter(|picked| !picked.is_empty()).map_or("none".into(), |picked| picked.join(", "));
+        let picked = picker
+            .picked()
+            .filter(|picked| !picked.is_empty())
+            .map_or("none".into(), |picked| picked.join(", "));
         keys = format!("Space tick  Esc cancel  Enter: {picked}");
     }
     let listed = items.len().clamp(1, MOST_LISTED.max(surface.height() / 2));
@@ -111,27 +128,38 @@ fn draw_picker(picker: &Picker, surface: &mut Surface) {
 }
 
 fn draw_question(question: &Question, surface: &mut Surface) {
-    let lines =
-        [explanation(&question.text, None, surface), explanation("", question.error.as_ref(), surface)].concat();
-    let answers: String = question.answers.iter().map(|(key, does, _)| format!("{key} {does}   ")).collect();
-    put_lines(&lines, 0, &mut open_box(surface, lines.len(), "Confirm", &format!("{answers}Esc go back")));
+    let lines = [
+        explanation(&question.text, None, surface),
+        explanation("", question.error.as_ref(), surface),
+    ]
+    .concat();
+    let answers: String =
+        question.answers.iter().map(|(key, does, _)| format!("{key} {does}   ")).collect();
+    put_lines(
+        &lines,
+        0,
+        &mut open_box(surface, lines.len(), "Confirm", &format!("{answers}Esc go back")),
+    );
 }
 
 fn draw_page(page: &Page, surface: &mut Surface) {
     let columns = text_width(surface);
-    let labels = page.paragraphs.iter().map(|(label, ..)| width(label)).max().unwrap_or(0).min(columns / 3) + 2;
+    let labels =
+        page.paragraphs.iter().map(|(label, ..)| width(label)).max().unwrap_or(0).min(columns / 3)
+            + 2;
     let mut lines = Vec::new();
     for (label, text, style) in &page.paragraphs {
         let indent = if label.is_empty() { 0 } else { labels };
         let wrapped = wrap(text, columns.saturating_sub(indent)).into_iter().enumerate();
-        lines.extend(
-            wrapped.map(|(number, line)| (if number == 0 { label.as_str() } else { "" }, indent, line, *style)),
-        );
+        lines.extend(wrapped.map(|(number, line)| {
+            (if number == 0 { label.as_str() } else { "" }, indent, line, *style)
+        }));
     }
     let room = surface.height().saturating_sub(2);
     let top = page.top.get().min(lines.len().saturating_sub(room));
     page.extent.set((lines.len(), room));
-    let mut inside = open_box(surface, usize::MAX, page.title, "arrows PgUp PgDn scroll  Esc close");
+    let mut inside =
+        open_box(surface, usize::MAX, page.title, "arrows PgUp PgDn scroll  Esc close");
     for (y, (label, indent, line, style)) in lines.iter().skip(top).take(room).enumerate() {
         inside.put(0, y, &left(label, indent.saturating_sub(1)), STRONG);
         inside.put(*indent, y, line, *style);
@@ -141,16 +169,22 @@ fn draw_page(page: &Page, surface: &mut Surface) {
 
 fn draw_editor(editor: &Editor, surface: &mut Surface) {
     let place = editor.faulty_line().map(|line| format!("line {}", line + 1));
-    let error =
-        editor.draft.as_ref().err().map(|error| place.map_or(error.clone(), |place| error.clone().within(place)));
+    let error = editor
+        .draft
+        .as_ref()
+        .err()
+        .map(|error| place.map_or(error.clone(), |place| error.clone().within(place)));
     let mut lines = explanation("The study is valid.", error.as_ref(), surface);
     lines.resize(2.max(lines.len().min(surface.height() / 4)), (String::new(), PLAIN));
-    let mut inside = open_box(surface, usize::MAX, "Edit as TOML", "^S apply  Esc leave  ^U undo  ^R redo");
+    let mut inside =
+        open_box(surface, usize::MAX, "Edit as TOML", "^S apply  Esc leave  ^U undo  ^R redo");
     let room = inside.height().saturating_sub(lines.len());
     inside.rows(0, room).widget(&editor.area);
     put_lines(&lines, room, &mut inside);
     let top = usize::from(editor.area.scroll_offset().0);
-    if let Some(y) = editor.faulty_line().and_then(|line| line.checked_sub(top)).filter(|&y| y < room) {
+    if let Some(y) =
+        editor.faulty_line().and_then(|line| line.checked_sub(top)).filter(|&y| y < room)
+    {
         inside.rows(y, 1).tint(ALERT);
         surface.put_char(1, y + 1, '!', ALERT);
     }
@@ -163,16 +197,21 @@ fn mapping_line(row: &MappingRow) -> (&'static str, String, (String, Style), Str
         given.map_or(("-".to_owned(), FAINT), |value| (value, STRONG))
     };
     match row {
-        MappingRow::Confirm => ("", "[ Confirm ]".into(), (String::new(), PLAIN), "Shows the lapse law.".into()),
+        MappingRow::Confirm => {
+            ("", "[ Confirm ]".into(), (String::new(), PLAIN), "Shows the lapse law.".into())
+        }
         MappingRow::Segments(row) => ("Law", "segments".into(), value(row), row.help.into()),
         MappingRow::Role(row) => ("Columns", row.name.clone(), value(row), row.help.into()),
         MappingRow::Cause { value, rows, meaning } => {
             let name = if value.is_empty() { "(empty)" } else { value };
-            let count = right(&grouped(*rows as f64, 0), 9) + if *rows == 1 { " row" } else { " rows" };
+            let count =
+                right(&grouped(*rows as f64, 0), 9) + if *rows == 1 { " row" } else { " rows" };
             // A value that was not recognised is proposed as another exit, which a surrender must not be.
             let (meaning, detail) = match meaning.as_deref() {
                 None => (("! choose".to_owned(), ALERT), count),
-                Some("other") => (("! other".to_owned(), ALERT), count + ": check, no law counts them"),
+                Some("other") => {
+                    (("! other".to_owned(), ALERT), count + ": check, no law counts them")
+                }
                 Some(meaning) => ((meaning.to_owned(), STRONG), count),
             };
             ("Causes", name.into(), meaning, detail)
@@ -190,13 +229,18 @@ fn draw_mapping(app: &App, mapping: &Mapping, surface: &mut Surface) {
         _ => lines[place].3.trim_start(),
     };
     let notes = explanation(help, error, surface);
-    let mut inside =
-        open_box(surface, usize::MAX, "Columns and causes", "Enter change  x clear  g Enter confirm  Esc close");
+    let mut inside = open_box(
+        surface,
+        usize::MAX,
+        "Columns and causes",
+        "Enter change  x clear  g Enter confirm  Esc close",
+    );
     let room = inside.height().saturating_sub(notes.len().max(2));
     let top = scrolled(mapping.top.get(), place, lines.len(), room);
     mapping.top.set(top);
     let names = lines.iter().map(|line| width(&line.1)).max().unwrap_or(0).min(inside.width() / 3);
-    let values = lines.iter().map(|line| width(&line.2.0)).max().unwrap_or(0).min(inside.width() / 3);
+    let values =
+        lines.iter().map(|line| width(&line.2.0)).max().unwrap_or(0).min(inside.width() / 3);
     for (y, (number, (group, name, (value, style), detail))) in
         lines.iter().enumerate().skip(top).take(room).enumerate()
     {
@@ -204,7 +248,8 @@ fn draw_mapping(app: &App, mapping: &Mapping, surface: &mut Surface) {
             inside.put(0, y, group, STRONG);
         }
         inside.put(8, y, if number == place { "›" } else { "" }, STRONG);
-        let x = inside.put(10, y, &left(name, names), if number == place { SELECTED } else { PLAIN });
+        let x =
+            inside.put(10, y, &left(name, names), if number == place { SELECTED } else { PLAIN });
         let x = inside.put(x + 2, y, &left(value, values), *style);
         inside.put(x + 2, y, detail, FAINT);
     }

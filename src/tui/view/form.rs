@@ -17,7 +17,11 @@ pub fn draw(app: &App, surface: &mut Surface) {
     caption(surface, room + 1, 0, more(top, room, rows.len()), FAINT);
     let blamed = app.pane().error.as_ref().and_then(|error| error.setting_key());
     let mut form = inside(surface);
-    let longest = rows.iter().filter(|row| !row.holds_settings()).map(|row| indent(row) + width(&row.name)).max();
+    let longest = rows
+        .iter()
+        .filter(|row| !row.holds_settings())
+        .map(|row| indent(row) + width(&row.name))
+        .max();
     let values_at = (longest.unwrap_or(0) + 1).min(form.width() / 2);
     for (y, row) in rows.iter().skip(top).take(room).enumerate() {
         let mut line = form.rows(y, 1);
@@ -36,8 +40,10 @@ fn draw_row(row: &Row, values_at: usize, is_blamed: bool, line: &mut Surface) {
     let value = shown_value(row);
     let name = if is_blamed { format!("! {}", row.name) } else { row.name.clone() };
     // A long name and a long value share the line; a cut number would mislead, so it is the name that gives way.
-    let is_number =
-        row.value.as_ref().is_some_and(|value| value.is_float() || value.is_integer() || value.is_datetime());
+    let is_number = row
+        .value
+        .as_ref()
+        .is_some_and(|value| value.is_float() || value.is_integer() || value.is_datetime());
     let kept = if is_number { width(&value) } else { width(&value).min(line.width() / 2) };
     let name = cut(&name, line.width().saturating_sub(indent(row) + kept + 1));
     let name_style = match row.depth {
@@ -54,7 +60,9 @@ fn draw_row(row: &Row, values_at: usize, is_blamed: bool, line: &mut Surface) {
 /// The end of a path says more than its start.
 fn end_of_path(row: &Row, value: String, room: usize) -> String {
     match value.rsplit_once('/') {
-        Some((_, name)) if width(&value) > room && !matches!(row.kind, Kind::Text) => format!(".../{name}"),
+        Some((_, name)) if width(&value) > room && !matches!(row.kind, Kind::Text) => {
+            format!(".../{name}")
+        }
         _ => value,
     }
 }
@@ -65,6 +73,8 @@ fn shown_value(row: &Row) -> String {
         (Kind::Group(_), None) => "off".into(),
         (Kind::Group(_), Some(_)) => String::new(),
         (Kind::Map(_) | Kind::Overrides(_), _) => "+ add".into(),
-        (_, value) => value.as_ref().map(typed_form).filter(|text| !text.is_empty()).unwrap_or("-".into()),
+        (_, value) => {
+            value.as_ref().map(typed_form).filter(|text| !text.is_empty()).unwrap_or("-".into())
+        }
     }
 }

@@ -2,9 +2,9 @@
 
 use ratatui::style::Modifier;
 
-use crate::report::sparkline;
 use crate::base::table::query::Direction;
 use crate::base::table::{Cell, Column, Values};
+use crate::report::sparkline;
 use crate::tui::look::{ALERT, FAINT, Look, PLAIN, SELECTED, STRONG};
 use crate::tui::sheet::Sheet;
 use crate::tui::words::{Surface, left, right, scrolled, width};
@@ -38,7 +38,8 @@ pub fn draw(sheet: &Sheet, has_focus: bool, look: Look, surface: &mut Surface) -
     let rows = places.clone().chain(sampled).map(|place| sheet.rows.at(place)).collect();
     let room = surface.width().saturating_sub(2);
     let (slots, frozen) = Layout { sheet, rows, room }.slots();
-    let gap = if slots.iter().map(|slot| slot.width + 2).sum::<usize>() <= room + 2 { 2 } else { 1 };
+    let gap =
+        if slots.iter().map(|slot| slot.width + 2).sum::<usize>() <= room + 2 { 2 } else { 1 };
 
     let (columns, mut x) = (sheet.table.columns(), 1);
     for slot in &slots {
@@ -54,24 +55,41 @@ pub fn draw(sheet: &Sheet, has_focus: bool, look: Look, surface: &mut Surface) -
             };
             let style = if sheet.table.is_alert(row) { ALERT } else { PLAIN };
             let is_cursor = has_focus && is_selected && place == sheet.place;
-            surface.put(x, y, &align(&text, slot.width), if is_cursor { style.patch(SELECTED) } else { style });
+            surface.put(
+                x,
+                y,
+                &align(&text, slot.width),
+                if is_cursor { style.patch(SELECTED) } else { style },
+            );
         }
         x += slot.width + gap;
     }
     for (y, place) in (1..).zip(places) {
         match (sheet.table.is_alert(sheet.rows.at(place)), place == sheet.place) {
-            (true, is_selected) => surface.put_char(0, y, '!', if is_selected { ALERT.patch(SELECTED) } else { ALERT }),
+            (true, is_selected) => {
+                surface.put_char(0, y, '!', if is_selected { ALERT.patch(SELECTED) } else { ALERT })
+            }
             (false, true) => surface.put_char(0, y, '›', STRONG),
             (false, false) => {}
         }
     }
     if count == 0 {
-        surface.put(1, 1, if sheet.table.is_empty() { "No rows." } else { "No row passes the filter." }, FAINT);
+        surface.put(
+            1,
+            1,
+            if sheet.table.is_empty() { "No rows." } else { "No row passes the filter." },
+            FAINT,
+        );
     }
     mark_hidden_columns(sheet, &slots, frozen, surface)
 }
 
-fn mark_hidden_columns(sheet: &Sheet, slots: &[Slot], frozen: usize, surface: &mut Surface) -> String {
+fn mark_hidden_columns(
+    sheet: &Sheet,
+    slots: &[Slot],
+    frozen: usize,
+    surface: &mut Surface,
+) -> String {
     let count = sheet.table.columns().len();
     let before = slots.get(frozen).map_or(0, |slot| slot.column - frozen);
     let after = count - slots.last().map_or(0, |slot| slot.column + 1);
@@ -135,15 +153,18 @@ impl Layout<'_> {
     /// The columns in view, and how many of them are frozen.
     fn slots(&self) -> (Vec<Slot>, usize) {
         let (sheet, columns) = (self.sheet, self.sheet.table.columns());
-        let mut slots: Vec<_> =
-            (0..columns.len()).take_while(|&place| columns[place].is_key).map(|place| self.slot(place)).collect();
+        let mut slots: Vec<_> = (0..columns.len())
+            .take_while(|&place| columns[place].is_key)
+            .map(|place| self.slot(place))
+            .collect();
         while self.span(&slots) > self.room * 3 / 5 {
             slots.pop();
         }
         let (frozen, room) = (slots.len(), self.room + 1 - self.span(&slots));
         let cursor = sheet.column.max(frozen);
         let mut first = sheet.left.get().clamp(frozen, cursor).max(cursor.saturating_sub(room));
-        let up_to_cursor: Vec<_> = (first..columns.len().min(cursor + 1)).map(|place| self.slot(place)).collect();
+        let up_to_cursor: Vec<_> =
+            (first..columns.len().min(cursor + 1)).map(|place| self.slot(place)).collect();
         first += (0..up_to_cursor.len())
             .find(|&skipped| self.span(&up_to_cursor[skipped..]) <= room)
             .unwrap_or(cursor - first);

@@ -42,7 +42,8 @@ pub fn draw(app: &App, frame: &mut Frame) {
 
 fn draw_tabs(app: &App, line: &mut Surface) {
     let label = |topic: Topic| format!(" {} {} ", topic as usize + 1, topic.title());
-    let all_fit = Topic::ALL.into_iter().map(|topic| label(topic).len()).sum::<usize>() <= line.width();
+    let all_fit =
+        Topic::ALL.into_iter().map(|topic| label(topic).len()).sum::<usize>() <= line.width();
     let mut x = 0;
     for topic in Topic::ALL {
         x = match topic == app.topic {
@@ -51,7 +52,8 @@ fn draw_tabs(app: &App, line: &mut Surface) {
             false => line.put(x, 0, &format!(" {}", topic as usize + 1), PLAIN),
         };
     }
-    let file = app.session.path().and_then(|path| path.file_name()).map(|name| name.to_string_lossy());
+    let file =
+        app.session.path().and_then(|path| path.file_name()).map(|name| name.to_string_lossy());
     let name = file.unwrap_or(if is_demo(app.study()) { "demo" } else { "new study" }.into());
     let mark = if app.session.is_unsaved() { "*" } else { "" };
     let room = line.width().saturating_sub(x + 2);
@@ -98,7 +100,9 @@ fn border(has_focus: bool) -> Style {
 
 /// Writes text at the right end of a border, if it fits after `taken`.
 fn caption(surface: &mut Surface, y: usize, taken: usize, text: &str, style: Style) {
-    if let Some(x) = surface.width().checked_sub(width(text) + 3).filter(|&x| x >= taken && !text.is_empty()) {
+    if let Some(x) =
+        surface.width().checked_sub(width(text) + 3).filter(|&x| x >= taken && !text.is_empty())
+    {
         surface.put(x, y, &format!(" {text} "), style);
     }
 }

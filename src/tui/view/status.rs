@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use ratatui::style::Style;
 
-use crate::report::{format_cell, format_change};
 use crate::base::table::{Cell, Unit};
+use crate::report::{format_cell, format_change};
 use crate::tui::app::{App, Focus};
 use crate::tui::form::Row;
 use crate::tui::jobs::Lane;
@@ -31,7 +31,9 @@ pub fn advice(app: &App, columns: usize, lines: usize) -> Vec<(String, Style)> {
             wrapped.into_iter().map(|line| (line, style)).collect()
         }
         None if lines < 10 => Vec::new(),
-        None if app.dialogs.is_empty() => vec![(cut(&meaning(app).unwrap_or_default(), room), PLAIN)],
+        None if app.dialogs.is_empty() => {
+            vec![(cut(&meaning(app).unwrap_or_default(), room), PLAIN)]
+        }
         None => vec![(String::new(), PLAIN)],
     }
 }
@@ -57,13 +59,18 @@ pub fn draw(app: &App, line: &mut Surface) {
     for (text, style) in [solvency(app), progress.or(baseline)].into_iter().flatten() {
         x = line.put(x, 0, &text, style) + 2;
     }
-    let needs = |hints: &[(&str, &str)]| hints.iter().map(|(key, does)| width(key) + does.len() + 3).sum::<usize>();
+    let needs = |hints: &[(&str, &str)]| {
+        hints.iter().map(|(key, does)| width(key) + does.len() + 3).sum::<usize>()
+    };
     for hint in hints(app) {
         if x + needs(&shown) + needs(&[hint]) <= line.width() + 1 {
             shown.insert(shown.len() - 1, hint);
         }
     }
-    let Some(mut x) = (line.width() + 1).checked_sub(needs(&shown)).filter(|&start| start >= x) else { return };
+    let Some(mut x) = (line.width() + 1).checked_sub(needs(&shown)).filter(|&start| start >= x)
+    else {
+        return;
+    };
     for (key, does) in shown.into_iter().filter(|_| app.dialogs.is_empty()) {
         x = line.put(x, 0, key, STRONG);
         x = line.put(x + 1, 0, does, PLAIN) + 2;
@@ -77,9 +84,14 @@ fn solvency(app: &App) -> Option<(String, Style)> {
     let is_current = app.ratio.is_current(&app.session);
     let ratio = match &app.ratio.latest {
         Some(Ok((Some(ratio), baseline))) => {
-            let change = baseline.map(|baseline| format!(" ({})", format_change(ratio - baseline, Unit::Rate)));
+            let change = baseline
+                .map(|baseline| format!(" ({})", format_change(ratio - baseline, Unit::Rate)));
             let mark = if is_current { "" } else { " stale" };
-            format!("{}{}{mark}", format_cell(Cell::Number(*ratio), Unit::Rate), change.unwrap_or_default())
+            format!(
+                "{}{}{mark}",
+                format_cell(Cell::Number(*ratio), Unit::Rate),
+                change.unwrap_or_default()
+            )
         }
         Some(_) if is_current => "not computed (i)".to_owned(),
         _ => "…".to_owned(),
@@ -88,13 +100,16 @@ fn solvency(app: &App) -> Option<(String, Style)> {
 }
 
 fn progress(app: &App) -> Option<(String, Style)> {
-    let (lane, status, elapsed) = app.jobs.foremost(app.topic).filter(|(.., elapsed)| *elapsed >= NOTICEABLE)?;
+    let (lane, status, elapsed) =
+        app.jobs.foremost(app.topic).filter(|(.., elapsed)| *elapsed >= NOTICEABLE)?;
     let label = match lane {
         _ if !status.label.is_empty() => &status.label,
         Lane::Pane(topic) => topic.title(),
         _ => "working",
     };
-    let gauge = status.fraction.map_or_else(|| format!("{}s", elapsed.as_secs()), |fraction| bar(fraction, BAR));
+    let gauge = status
+        .fraction
+        .map_or_else(|| format!("{}s", elapsed.as_secs()), |fraction| bar(fraction, BAR));
     let estimate = status.estimate.map(|estimate| format!("  {estimate}")).unwrap_or_default();
     Some((format!("{} {gauge}{estimate}", cut(label, 24)), PLAIN))
 }
@@ -108,7 +123,8 @@ pub fn bar(fraction: f64, cells: usize) -> String {
 fn hints(app: &App) -> Vec<(&'static str, &'static str)> {
     let (pane, sheet) = (app.pane(), app.pane().sheet());
     let (in_settings, in_table) = (app.focus == Focus::Settings, app.focus == Focus::Table);
-    let adopts = sheet.is_some_and(|sheet| sheet.row().is_some_and(|row| sheet.table.adoption(row).is_some()));
+    let adopts = sheet
+        .is_some_and(|sheet| sheet.row().is_some_and(|row| sheet.table.adoption(row).is_some()));
     let is_arranged = sheet.is_some_and(|sheet| sheet.arrangement != Default::default());
     let hints = [
         (in_settings, "Enter", "edit"),

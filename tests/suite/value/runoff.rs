@@ -40,10 +40,16 @@ fn extract() -> (Scratch, Study) {
     let mut extract = String::from("id,issue,exit,cause,birth,pm,network,rate\n");
     let mut points = format!("{HEADER}\n");
     for id in 0..600 {
-        let (duration, age, reserve, rate) = (id % 7, 35 + id % 41, 1000 + 37 * id, [0.0, 0.01][id % 5 / 4]);
-        let exit = if id % 3 == 0 { format!("{}-09-01,S", 2020 - id % 11 % (duration + 1)) } else { ",F".into() };
+        let (duration, age, reserve, rate) =
+            (id % 7, 35 + id % 41, 1000 + 37 * id, [0.0, 0.01][id % 5 / 4]);
+        let exit = if id % 3 == 0 {
+            format!("{}-09-01,S", 2020 - id % 11 % (duration + 1))
+        } else {
+            ",F".into()
+        };
         let (issue, birth, network) = (2020 - duration, 2020 - age, ["bank", "web"][id % 2]);
-        writeln!(extract, "{id},{issue}-03-01,{exit},{birth}-06-15,{reserve},{network},{rate}").unwrap();
+        writeln!(extract, "{id},{issue}-03-01,{exit},{birth}-06-15,{reserve},{network},{rate}")
+            .unwrap();
         if id % 3 != 0 {
             writeln!(points, "{id},{reserve},1,{duration},{age},{rate}").unwrap();
         }
@@ -63,8 +69,14 @@ fn assert_rolls_forward(study: &Study) {
     let flows = study.run("runoff.flows").unwrap();
     let at = |name, year| flows.number(year, name).unwrap();
     for year in 1..flows.len() {
-        let added: f64 = ["premiums", "interest_on_exits", "interest_on_stock"].map(|name| at(name, year)).iter().sum();
-        let paid: f64 = ["deaths", "surrenders", "partials", "maturities"].map(|name| at(name, year)).iter().sum();
+        let added: f64 = ["premiums", "interest_on_exits", "interest_on_stock"]
+            .map(|name| at(name, year))
+            .iter()
+            .sum();
+        let paid: f64 = ["deaths", "surrenders", "partials", "maturities"]
+            .map(|name| at(name, year))
+            .iter()
+            .sum();
         assert_close(at("reserve", year), at("reserve", year - 1) + added - paid, 1e-7);
     }
 }
@@ -81,7 +93,8 @@ fn a_point_matures_at_its_term() {
 
 #[test]
 fn pensions_follow_their_generation_and_cannot_lapse_once_paid() {
-    let rows = "a,1000,1,5,62,0.01,rpd,50\nb,1000,1,5,63,0.01,rvd,50\nc,1000,1,5,80,0.01,annuity,0\n";
+    let rows =
+        "a,1000,1,5,62,0.01,rpd,50\nb,1000,1,5,63,0.01,rvd,50\nc,1000,1,5,80,0.01,annuity,0\n";
     let (_scratch, study) = study_of(",kind,premium", rows);
     let study = with(&study, &["runoff.annuity_table=TGF05"]);
     assert_refused(&study, "runoff.flows", &["\"a\"", "birth_year"]);
@@ -111,9 +124,14 @@ fn a_fitted_law_that_is_left_unused_gives_a_warning() {
 fn a_product_has_its_own_laws_and_terms() {
     let (_scratch, study) = study_of(",fund", "a,1000,1,3,50,0.02,euro\nb,1000,1,3,50,0.02,plan\n");
     let values = |settings: &[&str]| column(&with(&study, settings), "runoff.value", "value");
-    let own = values(&["runoff.product=fund", "runoff.products.plan={ lapse = 0.01, kind = 'rpd' }"]);
+    let own =
+        values(&["runoff.product=fund", "runoff.products.plan={ lapse = 0.01, kind = 'rpd' }"]);
     assert_eq!(own, [values(&[])[0], values(&["runoff.lapse=0.01", "runoff.kind=rpd"])[1]]);
-    assert_refused(&with(&study, &["runoff.products.plan.lapse=0"]), "runoff.value", &["runoff.product "]);
+    assert_refused(
+        &with(&study, &["runoff.products.plan.lapse=0"]),
+        "runoff.value",
+        &["runoff.product "],
+    );
 }
 
 #[test]
@@ -138,13 +156,19 @@ fn grouping_keeps_the_totals_and_shows_its_error() {
     assert_eq!(numbers(&reconciliation, "count"), [401.0, 1.0, 400.0, 0.0]);
     assert!(reconciliation.warnings().join("").contains("empty or negative reserve"));
     let each = with(&study, &["runoff.points=each.csv", "runoff.technical_rate=0"]);
-    assert_eq!(column(&study, "runoff.flows", "reserve")[0], column(&each, "runoff.flows", "reserve")[0]);
+    assert_eq!(
+        column(&study, "runoff.flows", "reserve")[0],
+        column(&each, "runoff.flows", "reserve")[0]
+    );
 
     let grouping = study.run("runoff.grouping").unwrap();
     assert_close(numbers(&grouping, "contracts")[0], value(&each, &[]), 1e-6);
     assert_close(numbers(&grouping, "points")[0], value(&study, &[]), 1e-6);
     let error = |band: &str| column(&with(&study, &[band]), "runoff.grouping", "error")[0].abs();
-    assert!(error("runoff.age_band=1") < 1e-12 && error("runoff.age_band=5") < error("runoff.age_band=100"));
+    assert!(
+        error("runoff.age_band=1") < 1e-12
+            && error("runoff.age_band=5") < error("runoff.age_band=100")
+    );
 }
 
 #[test]
@@ -153,7 +177,11 @@ fn contracts_are_taken_as_they_stood_on_the_valuation_date() {
     let earlier = with(&study, &["runoff.valuation_date=2017-12-31"]).run("runoff.points").unwrap();
     assert_eq!(numbers(&earlier, "duration").into_iter().fold(0.0, f64::max), 3.0);
     assert!(earlier.warnings().join("").contains("left after 2017-12-31"));
-    assert_refused(&with(&study, &["runoff.valuation_date=1990-01-01"]), "runoff.flows", &["no contract"]);
+    assert_refused(
+        &with(&study, &["runoff.valuation_date=1990-01-01"]),
+        "runoff.flows",
+        &["no contract"],
+    );
 }
 
 #[test]
@@ -161,12 +189,19 @@ fn fitted_laws_flow_in_by_segment() {
     let (scratch, study) = extract();
     let fitted = with(&study, &["runoff.lapse=fitted"]);
     assert!(texts(&fitted.run("runoff.points").unwrap(), "network").contains(&"web".to_owned()));
-    assert_ne!(value(&fitted, &["lapse.smooth.method=none"]), value(&fitted, &["lapse.smooth.method=weibull"]));
+    assert_ne!(
+        value(&fitted, &["lapse.smooth.method=none"]),
+        value(&fitted, &["lapse.smooth.method=weibull"])
+    );
 
     scratch.write("post.csv", format!("{HEADER},network\nfar,1000,1,3,50,0,post\n"));
     let elsewhere = with(&fitted, &["runoff.points=post.csv", "runoff.technical_rate=0"]);
     assert_refused(&elsewhere, "runoff.flows", &["\"far\"", "\"post\""]);
-    assert_refused(&with(&elsewhere, &["runoff.points=each.csv"]), "runoff.flows", &["\"network\"", "each.csv"]);
+    assert_refused(
+        &with(&elsewhere, &["runoff.points=each.csv"]),
+        "runoff.flows",
+        &["\"network\"", "each.csv"],
+    );
 }
 
 #[test]

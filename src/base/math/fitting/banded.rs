@@ -25,7 +25,8 @@ impl Penalty {
         for first in 0..len.saturating_sub(order) {
             for row in 0..=order {
                 for column in 0..=row {
-                    band[(first + row) * (order + 1) + order - (row - column)] += stencil[row] * stencil[column];
+                    band[(first + row) * (order + 1) + order - (row - column)] +=
+                        stencil[row] * stencil[column];
                 }
             }
         }
@@ -59,7 +60,9 @@ impl Penalty {
             let mut pivot = own[order] + weight;
             for place in first..order {
                 let earlier = &above[(row + place - order) * width..][..width];
-                let known: f64 = (first..place).map(|left| times_pivot[left] * earlier[order + left - place]).sum();
+                let known: f64 = (first..place)
+                    .map(|left| times_pivot[left] * earlier[order + left - place])
+                    .sum();
                 times_pivot[place] = own[place] - known;
                 own[place] = times_pivot[place] * earlier[order];
                 pivot -= times_pivot[place] * own[place];
@@ -73,7 +76,9 @@ impl Penalty {
     }
 
     fn differences(&self, series: &[f64]) -> impl Iterator<Item = f64> {
-        series.windows(self.stencil.len()).map(|run| run.iter().zip(&self.stencil).map(|(x, weight)| x * weight).sum())
+        series
+            .windows(self.stencil.len())
+            .map(|run| run.iter().zip(&self.stencil).map(|(x, weight)| x * weight).sum())
     }
 }
 
@@ -82,7 +87,9 @@ impl Factors {
     pub fn solve(&self, values: &mut [f64]) {
         let order = self.order;
         for row in 0..values.len() {
-            let known: f64 = (row.saturating_sub(order)..row).map(|left| self.lower(row, left) * values[left]).sum();
+            let known: f64 = (row.saturating_sub(order)..row)
+                .map(|left| self.lower(row, left) * values[left])
+                .sum();
             values[row] -= known;
         }
         for row in (0..values.len()).rev() {
@@ -105,9 +112,11 @@ impl Factors {
         for row in (0..len).rev() {
             let end = len.min(row + width);
             for column in (row..end).rev() {
-                let known: f64 =
-                    (row + 1..end).map(|below| self.lower(below, row) * inverse[place(below, column)]).sum();
-                inverse[place(row, column)] = if row == column { self.lower(row, row) - known } else { -known };
+                let known: f64 = (row + 1..end)
+                    .map(|below| self.lower(below, row) * inverse[place(below, column)])
+                    .sum();
+                inverse[place(row, column)] =
+                    if row == column { self.lower(row, row) - known } else { -known };
             }
         }
         weights.iter().enumerate().map(|(row, weight)| weight * inverse[place(row, row)]).sum()
@@ -142,9 +151,16 @@ mod tests {
             let factors = Penalty::new(9, order).factor(7.0, &weights).unwrap();
             let mut solution = values;
             factors.solve(&mut solution);
-            assert!((DVector::from_row_slice(&solution) - &inverse * DVector::from_row_slice(&values)).amax() < 1e-11);
+            assert!(
+                (DVector::from_row_slice(&solution) - &inverse * DVector::from_row_slice(&values))
+                    .amax()
+                    < 1e-11
+            );
             assert!((factors.log_determinant() - dense.determinant().ln()).abs() < 1e-10);
-            assert!((factors.effective_parameters(&weights) - (inverse * &diagonal).trace()).abs() < 1e-10);
+            assert!(
+                (factors.effective_parameters(&weights) - (inverse * &diagonal).trace()).abs()
+                    < 1e-10
+            );
         }
     }
 }

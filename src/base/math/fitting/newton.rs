@@ -38,7 +38,11 @@ pub enum NoPeak {
 
 impl Local {
     pub fn zero(parameters: usize) -> Local {
-        Local { value: 0.0, gradient: DVector::zeros(parameters), information: DMatrix::zeros(parameters, parameters) }
+        Local {
+            value: 0.0,
+            gradient: DVector::zeros(parameters),
+            information: DMatrix::zeros(parameters, parameters),
+        }
     }
 
     /// Adds the derivatives of a term that depends on Σ coefficient × parameter over `terms`.
@@ -52,7 +56,8 @@ impl Local {
     }
 
     fn is_finite(&self) -> bool {
-        self.value.is_finite() && self.gradient.iter().chain(self.information.iter()).all(|x| x.is_finite())
+        self.value.is_finite()
+            && self.gradient.iter().chain(self.information.iter()).all(|x| x.is_finite())
     }
 }
 
@@ -71,7 +76,11 @@ impl Peak {
 }
 
 /// Climbs from `start`, moving no parameter by more than `longest_step` at a time.
-pub fn maximise(start: Vec<f64>, longest_step: f64, local: impl Fn(&[f64]) -> Local) -> Result<Peak, NoPeak> {
+pub fn maximise(
+    start: Vec<f64>,
+    longest_step: f64,
+    local: impl Fn(&[f64]) -> Local,
+) -> Result<Peak, NoPeak> {
     let mut at = DVector::from_vec(start);
     let mut here = Some(local(at.as_slice())).filter(Local::is_finite).ok_or(NoPeak::NotReached)?;
     for _ in 0..MOST_STEPS {
@@ -91,7 +100,9 @@ pub fn maximise(start: Vec<f64>, longest_step: f64, local: impl Fn(&[f64]) -> Lo
             let there = local(next.as_slice());
             (next, there)
         });
-        (at, here) = trials.find(|(_, there)| there.is_finite() && there.value >= floor).ok_or(NoPeak::NotReached)?;
+        (at, here) = trials
+            .find(|(_, there)| there.is_finite() && there.value >= floor)
+            .ok_or(NoPeak::NotReached)?;
     }
     Err(NoPeak::NotReached)
 }
@@ -100,13 +111,18 @@ fn determined(information: DMatrix<f64>) -> Option<Cholesky<f64, Dyn>> {
     let diagonal = information.diagonal();
     let factors = information.cholesky()?;
     let own = factors.l_dirty().diagonal();
-    own.iter().zip(diagonal.iter()).all(|(own, all)| own * own > LEAST_OWN_INFORMATION * all).then_some(factors)
+    own.iter()
+        .zip(diagonal.iter())
+        .all(|(own, all)| own * own > LEAST_OWN_INFORMATION * all)
+        .then_some(factors)
 }
 
 /// Away from a peak the curvature may point the wrong way: Levenberg's ridge turns the step uphill.
 fn damped(information: &DMatrix<f64>) -> Option<Cholesky<f64, Dyn>> {
     let identity = DMatrix::identity(information.nrows(), information.ncols());
-    (-6..=3).find_map(|power| determined(information + &identity * (information.amax() * 10f64.powi(power))))
+    (-6..=3).find_map(|power| {
+        determined(information + &identity * (information.amax() * 10f64.powi(power)))
+    })
 }
 
 #[cfg(test)]
@@ -119,7 +135,10 @@ mod tests {
             let (x, y) = (at[0], at[1]);
             Local {
                 value: -(1.0 - x).powi(2) - 100.0 * (y - x * x).powi(2),
-                gradient: DVector::from_vec(vec![2.0 * (1.0 - x) + 400.0 * x * (y - x * x), -200.0 * (y - x * x)]),
+                gradient: DVector::from_vec(vec![
+                    2.0 * (1.0 - x) + 400.0 * x * (y - x * x),
+                    -200.0 * (y - x * x),
+                ]),
                 information: DMatrix::from_vec(
                     2,
                     2,

@@ -17,7 +17,11 @@ pub struct Observation {
     pub exposure: f64,
 }
 
-pub fn regress(family: Family, coefficients: usize, observations: &[Observation]) -> Result<Peak, NoPeak> {
+pub fn regress(
+    family: Family,
+    coefficients: usize,
+    observations: &[Observation],
+) -> Result<Peak, NoPeak> {
     let total = |of: fn(&Observation) -> f64| observations.iter().map(of).sum::<f64>();
     let mut start = vec![0.0; coefficients];
     start[0] = (total(|seen| seen.events) / total(|seen| seen.exposure)).ln();
@@ -29,7 +33,9 @@ pub fn regress(family: Family, coefficients: usize, observations: &[Observation]
             let odds = predictor.exp();
             let (cumulant, mean, variance) = match family {
                 Family::Poisson => (odds, odds, odds),
-                Family::Logistic => (odds.ln_1p(), odds / (1.0 + odds), odds / (1.0 + odds).powi(2)),
+                Family::Logistic => {
+                    (odds.ln_1p(), odds / (1.0 + odds), odds / (1.0 + odds).powi(2))
+                }
             };
             local.value += events * predictor - exposure * cumulant;
             local.add_linear(terms, events - exposure * mean, exposure * variance);

@@ -46,14 +46,17 @@ impl Comparison {
     }
 
     pub fn without_changes(&self, table: &Table) -> Table {
-        let columns = table.columns().iter().filter(|column| !self.is_change(column)).cloned().collect();
+        let columns =
+            table.columns().iter().filter(|column| !self.is_change(column)).cloned().collect();
         Table { columns, ..table.clone() }
     }
 
     /// What the columns of changes cannot say.
     pub fn remark(&self) -> Option<String> {
         let (new, gone) = match &self.pairing {
-            Pairing::Impossible(reason) => return Some(format!("Not compared with the baseline: {reason}.")),
+            Pairing::Impossible(reason) => {
+                return Some(format!("Not compared with the baseline: {reason}."));
+            }
             Pairing::InOrder => (0, 0),
             Pairing::ByKey(rows) => {
                 let matched = rows.iter().flatten().count();
@@ -70,12 +73,15 @@ impl Comparison {
 /// The table with, after each column that changed, its change (or for words, what they were).
 pub fn compare(table: &Table, baseline: Table, progress: &Progress) -> Result<(Table, Comparison)> {
     progress.begin("comparing with the baseline", 0);
-    let mut comparison = Comparison { pairing: pair(table, &baseline, progress)?, baseline, added: Vec::new() };
+    let mut comparison =
+        Comparison { pairing: pair(table, &baseline, progress)?, baseline, added: Vec::new() };
     let mut columns = Vec::new();
     for column in table.columns() {
         progress.check()?;
         columns.push(column.clone());
-        if let Some(change) = change_of(column, &comparison).filter(|change| table.column(&change.name).is_none()) {
+        if let Some(change) =
+            change_of(column, &comparison).filter(|change| table.column(&change.name).is_none())
+        {
             comparison.added.push(change.name.clone());
             columns.push(change);
         }
@@ -89,13 +95,16 @@ fn keys(table: &Table) -> Vec<&Column> {
 
 fn pair(table: &Table, baseline: &Table, progress: &Progress) -> Result<Pairing> {
     let ours = keys(table);
-    let theirs: Vec<_> =
-        ours.iter().filter_map(|key| baseline.column(&key.name).filter(|other| other.is_key)).collect();
+    let theirs: Vec<_> = ours
+        .iter()
+        .filter_map(|key| baseline.column(&key.name).filter(|other| other.is_key))
+        .collect();
     if theirs.len() != ours.len() || keys(baseline).len() != ours.len() {
         return Ok(Pairing::Impossible("it has other segments"));
     }
     let same_cells = |(a, b): (&&Column, &&Column)| {
-        is_shared(&a.values, &b.values) || (0..table.len()).all(|row| a.values.cell(row) == b.values.cell(row))
+        is_shared(&a.values, &b.values)
+            || (0..table.len()).all(|row| a.values.cell(row) == b.values.cell(row))
     };
     if table.len() == baseline.len() && ours.iter().zip(&theirs).all(same_cells) {
         return Ok(Pairing::InOrder);
@@ -129,7 +138,9 @@ fn is_shared(a: &Values, b: &Values) -> bool {
 
 fn differ(now: Cell, before: Cell) -> bool {
     match (now, before) {
-        (Cell::Number(now), Cell::Number(before)) => (now - before).abs() > NOISE * now.abs().max(before.abs()),
+        (Cell::Number(now), Cell::Number(before)) => {
+            (now - before).abs() > NOISE * now.abs().max(before.abs())
+        }
         _ => now != before,
     }
 }
@@ -138,8 +149,12 @@ fn change_of(column: &Column, comparison: &Comparison) -> Option<Column> {
     let earlier = &comparison.baseline.column(&column.name)?.values;
     let (name, rows) = (&column.name, 0..column.values.len());
     let cells = |row| Some((column.values.cell(row), earlier.cell(comparison.baseline_row(row)?)));
-    let untouched = matches!(comparison.pairing, Pairing::InOrder) && is_shared(&column.values, earlier);
-    if column.is_key || !column.is_exported() || untouched || !rows.clone().filter_map(cells).any(|(a, b)| differ(a, b))
+    let untouched =
+        matches!(comparison.pairing, Pairing::InOrder) && is_shared(&column.values, earlier);
+    if column.is_key
+        || !column.is_exported()
+        || untouched
+        || !rows.clone().filter_map(cells).any(|(a, b)| differ(a, b))
     {
         return None;
     }
@@ -149,12 +164,15 @@ fn change_of(column: &Column, comparison: &Comparison) -> Option<Column> {
             let difference = now.number()? - before.number()?;
             Some(if differ(now, before) { difference } else { 0.0 })
         };
-        let changes = Values::Numbers(Arc::new(rows.map(|row| change(row).unwrap_or(f64::NAN)).collect()));
+        let changes =
+            Values::Numbers(Arc::new(rows.map(|row| change(row).unwrap_or(f64::NAN)).collect()));
         let points = if column.unit == Unit::Rate { ", in points" } else { "" };
         let help = format!("The change of {name} from the baseline{points}.");
         return Some(Column::new(&format!("{name}_change"), column.unit, &help, changes));
     }
-    let before = |row| cells(row).filter(|&(now, before)| differ(now, before)).map(|(_, before)| before.plain());
+    let before = |row| {
+        cells(row).filter(|&(now, before)| differ(now, before)).map(|(_, before)| before.plain())
+    };
     let words: Labels = rows.map(|row| before(row).unwrap_or_default()).collect();
     let help = format!("What {name} was in the baseline, where it differs.");
     Some(Column::new(&format!("{name}_was"), Unit::Text, &help, Values::Labels(Arc::new(words))))
@@ -176,5 +194,6 @@ pub fn row_like(
     if wanted.is_empty() {
         return None;
     }
-    candidates.position(|candidate| wanted.iter().all(|(values, cell)| values.cell(candidate) == *cell))
+    candidates
+        .position(|candidate| wanted.iter().all(|(values, cell)| values.cell(candidate) == *cell))
 }

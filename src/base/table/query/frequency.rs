@@ -19,7 +19,12 @@ const MOST_LISTED_WORDS: usize = 10_000;
 const EMPTY: &str = "(empty)";
 
 /// One row for each value or range of `column` among `rows`. Each leads back to the rows that it counts.
-pub fn frequency(table: &Table, column: &Column, rows: &Rows, progress: &Progress) -> Result<Table> {
+pub fn frequency(
+    table: &Table,
+    column: &Column,
+    rows: &Rows,
+    progress: &Progress,
+) -> Result<Table> {
     let counted = match &column.values {
         Values::Trends(_) => bail!("{} is a sparkline, which has no values to count", column.name),
         Values::Labels(_) | Values::Texts(_) => by_word(table, column, rows, progress)?,
@@ -39,18 +44,24 @@ fn by_word(table: &Table, column: &Column, rows: &Rows, progress: &Progress) -> 
     let mut groups = word_groups(&column.values, rows, progress)?;
     keep_commonest(&mut groups);
     let others = rows.len() - groups.iter().map(|group| group.count).sum::<usize>();
-    let word = |group: &Group| Some(column.values.cell(group.example).plain()).filter(|word| !word.is_empty());
+    let word = |group: &Group| {
+        Some(column.values.cell(group.example).plain()).filter(|word| !word.is_empty())
+    };
     let name = key_name(column);
-    let start = Table::of("frequency", &groups).label(&name, &column.help, |group| word(group).unwrap_or(EMPTY.into()));
+    let start = Table::of("frequency", &groups)
+        .label(&name, &column.help, |group| word(group).unwrap_or(EMPTY.into()));
     let mut counted = with_counts(start, rows.len(), |group| group.count)?.with_chart(Chart::new(
         format!("Rows by {name}"),
         Plot::Bars { labels: vec![name], values: vec!["rows".into()] },
     ));
     if others > 0 {
-        counted = counted.with_note(format!("Only the commonest values are listed; {others} rows have others."));
+        counted = counted
+            .with_note(format!("Only the commonest values are listed; {others} rows have others."));
     }
     let values = column.values.clone();
-    Ok(leading_back(counted, table, rows, move |group, row| values.cell(row) == values.cell(groups[group].example)))
+    Ok(leading_back(counted, table, rows, move |group, row| {
+        values.cell(row) == values.cell(groups[group].example)
+    }))
 }
 
 fn word_groups(values: &Values, rows: &Rows, progress: &Progress) -> Result<Vec<Group>> {
@@ -71,7 +82,9 @@ fn word_groups(values: &Values, rows: &Rows, progress: &Progress) -> Result<Vec<
     let mut groups: Vec<Group> = Vec::new();
     for place in 0..rows.len() {
         let row = rows.at(place);
-        if let Some(last) = groups.last_mut().filter(|last| values.cell(last.example) == values.cell(row)) {
+        if let Some(last) =
+            groups.last_mut().filter(|last| values.cell(last.example) == values.cell(row))
+        {
             last.count += 1;
         } else {
             if groups.len() >= 8 * MOST_LISTED_WORDS {
@@ -152,7 +165,11 @@ fn choose_classes(values: &Values, rows: &Rows, progress: &Progress) -> Result<C
 /// The smallest of 1, 2 or 5 times a power of ten that is at least `step`.
 pub fn round_step(step: f64) -> f64 {
     let power = 10f64.powf(step.max(1e-300).log10().floor());
-    [1.0, 2.0, 5.0].into_iter().map(|factor| factor * power).find(|&round| round >= step).unwrap_or(10.0 * power)
+    [1.0, 2.0, 5.0]
+        .into_iter()
+        .map(|factor| factor * power)
+        .find(|&round| round >= step)
+        .unwrap_or(10.0 * power)
 }
 
 fn by_number(table: &Table, column: &Column, rows: &Rows, progress: &Progress) -> Result<Table> {
@@ -172,14 +189,23 @@ fn by_number(table: &Table, column: &Column, rows: &Rows, progress: &Progress) -
         *counts.entry(class).or_default() += count;
     }
     let empty = counts.remove(&None).map(|count| (None, count));
-    let ends = counts.keys().next().copied().flatten().zip(counts.keys().next_back().copied().flatten());
+    let ends =
+        counts.keys().next().copied().flatten().zip(counts.keys().next_back().copied().flatten());
     let filled = ends.into_iter().flat_map(|(first, last)| first..=last).map(Some);
-    let lines: Vec<_> = filled.map(|class| (class, counts.get(&class).copied().unwrap_or(0))).chain(empty).collect();
+    let lines: Vec<_> = filled
+        .map(|class| (class, counts.get(&class).copied().unwrap_or(0)))
+        .chain(empty)
+        .collect();
     let counted = number_table(column, &classes, &lines, rows.len())?;
     Ok(leading_back(counted, table, rows, move |line, row| class_of(row) == lines[line].0))
 }
 
-fn number_table(column: &Column, classes: &Classes, lines: &[(Option<i64>, usize)], total: usize) -> Result<Table> {
+fn number_table(
+    column: &Column,
+    classes: &Classes,
+    lines: &[(Option<i64>, usize)],
+    total: usize,
+) -> Result<Table> {
     let name = key_name(column);
     let start = |line: &(Option<i64>, usize)| line.0.map(|class| classes.start(class));
     let builder = Table::of("frequency", lines);
@@ -198,16 +224,20 @@ fn number_table(column: &Column, classes: &Classes, lines: &[(Option<i64>, usize
     let title = format!("Rows by {name}");
     let counted = with_counts(builder, total, |line| line.1)?;
     let chart = match classes {
-        Classes::Each(numbers) if matches!(column.values, Values::Numbers(_)) && is_a_scale(numbers) => {
+        Classes::Each(numbers)
+            if matches!(column.values, Values::Numbers(_)) && is_a_scale(numbers) =>
+        {
             let filled = every_whole_number(&name, column.unit, numbers, lines)?;
             Chart::new(title, Plot::Histogram { x: name, count: "rows".into() }).data(filled)
         }
-        Classes::Each(_) => Chart::new(title, Plot::Bars { labels: vec![name], values: vec!["rows".into()] }),
+        Classes::Each(_) => {
+            Chart::new(title, Plot::Bars { labels: vec![name], values: vec!["rows".into()] })
+        }
         Classes::Years => Chart::new(title, Plot::Histogram { x: name, count: "rows".into() }),
         Classes::Ranges(width) => {
             let unit = if column.unit == Unit::Index { Unit::Number } else { column.unit };
-            let middles =
-                Table::of("histogram", lines).column(&name, unit, "", |line| start(line).map(|x| x + width / 2.0));
+            let middles = Table::of("histogram", lines)
+                .column(&name, unit, "", |line| start(line).map(|x| x + width / 2.0));
             let middles = middles.count("rows", "", |line| line.1).done()?;
             Chart::new(title, Plot::Histogram { x: name, count: "rows".into() }).data(middles)
         }
@@ -222,22 +252,38 @@ fn is_a_scale(sorted: &[f64]) -> bool {
 }
 
 /// The counts of a scale, with zeros for the numbers that it skips.
-fn every_whole_number(name: &str, unit: Unit, sorted: &[f64], lines: &[(Option<i64>, usize)]) -> Result<Table> {
+fn every_whole_number(
+    name: &str,
+    unit: Unit,
+    sorted: &[f64],
+    lines: &[(Option<i64>, usize)],
+) -> Result<Table> {
     let mut counts = vec![(sorted[0], 0)];
     for (&number, line) in sorted.iter().zip(lines) {
         let place = (number - sorted[0]) as usize;
         counts.extend((counts.len()..=place).map(|step| (sorted[0] + step as f64, 0)));
         counts[place].1 = line.1;
     }
-    Table::of("histogram", &counts).column(name, unit, "", |bin| bin.0).count("rows", "", |bin| bin.1).done()
+    Table::of("histogram", &counts)
+        .column(name, unit, "", |bin| bin.0)
+        .count("rows", "", |bin| bin.1)
+        .done()
 }
 
 /// The column's name, unless the counts need it.
 fn key_name(column: &Column) -> String {
-    if ["rows", "share", "up to"].contains(&column.name.as_str()) { "value".into() } else { column.name.clone() }
+    if ["rows", "share", "up to"].contains(&column.name.as_str()) {
+        "value".into()
+    } else {
+        column.name.clone()
+    }
 }
 
-fn with_counts<R>(start: crate::base::table::Builder<R>, total: usize, count: fn(&R) -> usize) -> Result<Table> {
+fn with_counts<R>(
+    start: crate::base::table::Builder<R>,
+    total: usize,
+    count: fn(&R) -> usize,
+) -> Result<Table> {
     start
         .count("rows", "How many rows have this value.", count)
         .rate("share", "Their share of the rows counted.", |line| count(line) as f64 / total as f64)

@@ -47,9 +47,14 @@ impl Rows {
     }
 
     /// Those of the rows that pass a test.
-    pub fn keep(&self, passes: impl Fn(usize) -> bool + Sync, progress: &Progress) -> Result<Vec<u32>> {
-        let kept =
-            |rows: &mut dyn Iterator<Item = usize>| rows.filter(|&row| passes(row)).map(|row| row as u32).collect();
+    pub fn keep(
+        &self,
+        passes: impl Fn(usize) -> bool + Sync,
+        progress: &Progress,
+    ) -> Result<Vec<u32>> {
+        let kept = |rows: &mut dyn Iterator<Item = usize>| {
+            rows.filter(|&row| passes(row)).map(|row| row as u32).collect()
+        };
         Ok(self.in_batches::<Vec<u32>>(kept, progress)?.concat())
     }
 

@@ -22,21 +22,29 @@ impl<'a> Search<'a> {
     pub fn new(table: &'a Table, text: &str, show: fn(Cell, Unit) -> String) -> Search<'a> {
         let wanted = text.to_lowercase();
         let matching = |values: &Values| match values {
-            Values::Labels(labels) => labels.names.iter().map(|name| holds(name, &wanted)).collect(),
+            Values::Labels(labels) => {
+                labels.names.iter().map(|name| holds(name, &wanted)).collect()
+            }
             _ => Vec::new(),
         };
-        let matching_labels = table.columns().iter().map(|column| matching(&column.values)).collect();
+        let matching_labels =
+            table.columns().iter().map(|column| matching(&column.values)).collect();
         let in_numbers = wanted.chars().all(|c| c.is_ascii_digit() || ".,-%".contains(c));
         Search { table, wanted, in_numbers, matching_labels, show }
     }
 
     /// The first column in which the row holds the text.
     pub fn column_in(&self, row: usize) -> Option<usize> {
-        self.table.columns().iter().zip(&self.matching_labels).position(|(column, matching)| match &column.values {
-            Values::Labels(labels) => matching[labels.codes[row] as usize],
-            Values::Texts(texts) => holds(texts.get(row), &self.wanted),
-            Values::Trends(_) => false,
-            values => self.in_numbers && self.is_in_number(&(self.show)(values.cell(row), column.unit)),
+        self.table.columns().iter().zip(&self.matching_labels).position(|(column, matching)| {
+            match &column.values {
+                Values::Labels(labels) => matching[labels.codes[row] as usize],
+                Values::Texts(texts) => holds(texts.get(row), &self.wanted),
+                Values::Trends(_) => false,
+                values => {
+                    self.in_numbers
+                        && self.is_in_number(&(self.show)(values.cell(row), column.unit))
+                }
+            }
         })
     }
 
@@ -65,13 +73,16 @@ impl<'a> Search<'a> {
     }
 
     fn is_in_number(&self, shown: &str) -> bool {
-        shown.contains(&self.wanted) || shown.contains(',') && shown.replace(',', "").contains(&self.wanted)
+        shown.contains(&self.wanted)
+            || shown.contains(',') && shown.replace(',', "").contains(&self.wanted)
     }
 }
 
 fn holds(text: &str, lowercase: &str) -> bool {
     if text.is_ascii() && !lowercase.is_empty() {
-        text.as_bytes().windows(lowercase.len()).any(|part| part.eq_ignore_ascii_case(lowercase.as_bytes()))
+        text.as_bytes()
+            .windows(lowercase.len())
+            .any(|part| part.eq_ignore_ascii_case(lowercase.as_bytes()))
     } else {
         text.to_lowercase().contains(lowercase)
     }

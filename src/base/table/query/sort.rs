@@ -33,7 +33,12 @@ impl Keyed {
     }
 }
 
-pub fn sorted(values: &Values, rows: &Rows, direction: Direction, progress: &Progress) -> Result<Rows> {
+pub fn sorted(
+    values: &Values,
+    rows: &Rows,
+    direction: Direction,
+    progress: &Progress,
+) -> Result<Rows> {
     progress.begin("sorting", rows.len() as u64);
     let ranks = if let Values::Labels(labels) = values { label_ranks(labels) } else { Vec::new() };
     let key_of = |row: usize| match (values.cell(row), values) {
@@ -46,7 +51,8 @@ pub fn sorted(values: &Values, rows: &Rows, direction: Direction, progress: &Pro
     let descending = direction == Direction::Descending;
     let keyed = |place: usize| {
         let row = rows.at(place);
-        let key = key_of(row).map_or(u64::MAX, |key| if descending { u64::MAX - 1 - key } else { key });
+        let key =
+            key_of(row).map_or(u64::MAX, |key| if descending { u64::MAX - 1 - key } else { key });
         Keyed { high: (key >> 32) as u32, low: key as u32, row: row as u32 }
     };
     let mut items: Vec<Keyed> = (0..rows.len()).into_par_iter().map(keyed).collect();
@@ -55,7 +61,9 @@ pub fn sorted(values: &Values, rows: &Rows, direction: Direction, progress: &Pro
         let order = texts.get(a.row as usize).cmp(texts.get(b.row as usize));
         if descending { order.reverse() } else { order }
     };
-    let order = |a: &Keyed, b: &Keyed| a.key().cmp(&b.key()).then_with(|| by_text(a, b)).then(a.row.cmp(&b.row));
+    let order = |a: &Keyed, b: &Keyed| {
+        a.key().cmp(&b.key()).then_with(|| by_text(a, b)).then(a.row.cmp(&b.row))
+    };
     sort_in_parts(&mut items, &order, progress)?;
     Ok(items.iter().map(|item| item.row).collect::<Vec<_>>().into())
 }
@@ -71,8 +79,10 @@ fn sort_in_parts(
         return progress.advance(items.len() as u64);
     }
     let (below, _, above) = items.select_nth_unstable_by(items.len() / 2, order);
-    let (below, above) =
-        rayon::join(|| sort_in_parts(below, order, progress), || sort_in_parts(above, order, progress));
+    let (below, above) = rayon::join(
+        || sort_in_parts(below, order, progress),
+        || sort_in_parts(above, order, progress),
+    );
     below.and(above)
 }
 

@@ -2,7 +2,8 @@ use super::*;
 use crate::base::table::{Cell, Table, Texts, Values};
 
 fn book(rows: &[(&str, i32, f64)]) -> Table {
-    let table = Table::of("book", rows).label("network", "", |row| row.0).index("year", "", |row| row.1);
+    let table =
+        Table::of("book", rows).label("network", "", |row| row.0).index("year", "", |row| row.1);
     table.rate("rate", "", |row| row.2).done().unwrap()
 }
 
@@ -12,7 +13,8 @@ fn order(values: &Values, direction: Direction) -> Vec<usize> {
 }
 
 fn counted(table: &Table, column: &str) -> Table {
-    frequency(table, table.column(column).unwrap(), &Rows::All(table.len()), &Progress::default()).unwrap()
+    frequency(table, table.column(column).unwrap(), &Rows::All(table.len()), &Progress::default())
+        .unwrap()
 }
 
 #[test]
@@ -51,8 +53,12 @@ fn a_search_ignores_case_and_goes_round() {
 
 #[test]
 fn words_are_counted_commonest_first_and_lead_back_to_their_rows() {
-    let counts = counted(&book(&[("a", 1, 0.1), ("b", 2, 0.2), ("b", 3, 0.3), ("", 4, 0.4)]), "network");
-    assert_eq!((counts.text(0, "network").unwrap().as_str(), counts.number(0, "share")), ("b", Some(0.5)));
+    let counts =
+        counted(&book(&[("a", 1, 0.1), ("b", 2, 0.2), ("b", 3, 0.3), ("", 4, 0.4)]), "network");
+    assert_eq!(
+        (counts.text(0, "network").unwrap().as_str(), counts.number(0, "share")),
+        ("b", Some(0.5))
+    );
     assert_eq!(counts.text(2, "network").unwrap(), "(empty)");
     let behind = counts.drill(0, &Progress::default()).unwrap();
     assert_eq!((behind.len(), behind.number(1, "year")), (2, Some(3.0)));
@@ -60,7 +66,8 @@ fn words_are_counted_commonest_first_and_lead_back_to_their_rows() {
 
 #[test]
 fn many_numbers_are_counted_in_round_ranges() {
-    let rows: Vec<_> = (0..1000).map(|n| ("a", n, f64::from(n) / 1000.0)).chain([("a", 0, f64::NAN)]).collect();
+    let rows: Vec<_> =
+        (0..1000).map(|n| ("a", n, f64::from(n) / 1000.0)).chain([("a", 0, f64::NAN)]).collect();
     let counts = counted(&book(&rows), "rate");
     assert_eq!(counts.len(), 21);
     assert!((0..20).all(|range| counts.number(range, "rows") == Some(50.0)));
@@ -70,7 +77,11 @@ fn many_numbers_are_counted_in_round_ranges() {
 
 #[test]
 fn a_histogram_of_years_keeps_the_place_of_a_missing_one() {
-    let rows: Vec<_> = (2000..2020).filter(|&year| year != 2001).chain([2019]).map(|year| ("a", year, 0.0)).collect();
+    let rows: Vec<_> = (2000..2020)
+        .filter(|&year| year != 2001)
+        .chain([2019])
+        .map(|year| ("a", year, 0.0))
+        .collect();
     let bins = counted(&book(&rows), "year").charts()[0].data.clone().unwrap();
     assert_eq!([0, 1, 19].map(|bin| bins.number(bin, "rows")), [1.0, 0.0, 2.0].map(Some));
 }
@@ -78,15 +89,24 @@ fn a_histogram_of_years_keeps_the_place_of_a_missing_one() {
 #[test]
 fn rows_meet_their_baseline_by_key_and_not_by_place() {
     let baseline = book(&[("a", 1, 0.25), ("b", 1, 0.5), ("c", 1, 0.5)]);
-    let (table, comparison) = compare(&book(&[("b", 1, 0.75), ("d", 1, 0.1)]), baseline, &Progress::default()).unwrap();
-    assert_eq!((table.number(0, "rate_change"), table.number(1, "rate_change")), (Some(0.25), None));
+    let (table, comparison) =
+        compare(&book(&[("b", 1, 0.75), ("d", 1, 0.1)]), baseline, &Progress::default()).unwrap();
+    assert_eq!(
+        (table.number(0, "rate_change"), table.number(1, "rate_change")),
+        (Some(0.25), None)
+    );
     assert_eq!(comparison.remark().unwrap(), "Rows since the baseline: 1 new, 2 gone.");
 }
 
 #[test]
 fn other_segments_are_not_compared() {
-    let baseline = Table::of("book", &[0.5]).index("year", "", |_| 1).rate("rate", "", |&rate| rate).done().unwrap();
-    let (table, comparison) = compare(&book(&[("a", 1, 0.75)]), baseline, &Progress::default()).unwrap();
+    let baseline = Table::of("book", &[0.5])
+        .index("year", "", |_| 1)
+        .rate("rate", "", |&rate| rate)
+        .done()
+        .unwrap();
+    let (table, comparison) =
+        compare(&book(&[("a", 1, 0.75)]), baseline, &Progress::default()).unwrap();
     assert_eq!(table.columns().len(), 3);
     assert!(comparison.remark().unwrap().contains("other segments"));
 }

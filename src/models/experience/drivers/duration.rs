@@ -9,11 +9,11 @@ use rayon::prelude::*;
 
 use super::{Design, Group};
 use crate::base::calendar::Step;
-use crate::models::experience::clock::Clock;
-use crate::models::experience::count::Movement;
 use crate::base::math::distributions::normal_cdf;
 use crate::base::math::fitting::{Local, NoPeak, Peak, maximise};
 use crate::base::progress::Progress;
+use crate::models::experience::clock::Clock;
+use crate::models::experience::count::Movement;
 
 const LONGEST_STEP: f64 = 2.0;
 
@@ -48,7 +48,8 @@ struct Sums {
 
 impl Distribution {
     /// The exponential comes first, as the others start from it.
-    pub const ALL: [Distribution; 3] = [Distribution::Exponential, Distribution::Weibull, Distribution::Lognormal];
+    pub const ALL: [Distribution; 3] =
+        [Distribution::Exponential, Distribution::Weibull, Distribution::Lognormal];
 
     pub fn name(self) -> &'static str {
         ["exponential", "weibull", "lognormal"][self as usize]
@@ -73,12 +74,16 @@ impl Distribution {
 impl<'a> Durations<'a> {
     pub fn new(design: &'a Design, movements: &[Vec<Movement>]) -> Durations<'a> {
         let point = |movement: &Movement| {
-            let time = f64::from(movement.step) + Clock::of(Step::Year).in_steps(movement.ticks.into());
+            let time =
+                f64::from(movement.step) + Clock::of(Step::Year).in_steps(movement.ticks.into());
             let events = f64::from(movement.events);
             let leaving = events + f64::from(movement.censored) - f64::from(movement.entries);
             (time > 0.0).then(|| Point { log_time: time.ln(), events, leaving })
         };
-        let points = design.groups.par_iter().map(|(group, _)| movements[*group].iter().filter_map(point).collect());
+        let points = design
+            .groups
+            .par_iter()
+            .map(|(group, _)| movements[*group].iter().filter_map(point).collect());
         Durations { design, points: points.collect() }
     }
 
@@ -89,8 +94,10 @@ impl<'a> Durations<'a> {
         exponential: Option<&Peak>,
         progress: &Progress,
     ) -> Result<Peak, NoPeak> {
-        let mut start =
-            exponential.map_or_else(|| self.constant_hazard(), |peak| peak.at[..self.design.coefficients].to_vec());
+        let mut start = exponential.map_or_else(
+            || self.constant_hazard(),
+            |peak| peak.at[..self.design.coefficients].to_vec(),
+        );
         start.extend((distribution != Distribution::Exponential).then_some(0.0));
         maximise(start, LONGEST_STEP, |at| match progress.check() {
             Ok(()) => self.local(distribution, at),
@@ -101,7 +108,9 @@ impl<'a> Durations<'a> {
     fn constant_hazard(&self) -> Vec<f64> {
         let total = |of: fn(&Point) -> f64| self.points.iter().flatten().map(of).sum::<f64>();
         let mut coefficients = vec![0.0; self.design.coefficients];
-        coefficients[0] = (total(|point| point.leaving * point.log_time.exp()) / total(|point| point.events)).ln();
+        coefficients[0] = (total(|point| point.leaving * point.log_time.exp())
+            / total(|point| point.events))
+        .ln();
         coefficients
     }
 
@@ -121,7 +130,9 @@ impl<'a> Durations<'a> {
         let sums: Vec<Sums> = self.design.groups.par_iter().zip(&self.points).map(sum).collect();
 
         let mut local = Local::zero(at.len());
-        for ((_, terms), Sums { value, events, slope, curvature }) in self.design.groups.iter().zip(sums) {
+        for ((_, terms), Sums { value, events, slope, curvature }) in
+            self.design.groups.iter().zip(sums)
+        {
             local.value += value - events * log_scale;
             local.add_linear(terms, -slope[0] * precision, -curvature[0] * precision * precision);
             if scale < at.len() {

@@ -62,9 +62,16 @@ impl Coefficient {
 }
 
 /// Accelerated-failure-time models and log-rank tests, from each group's movements in yearly steps.
-pub fn duration_drivers(groups: &Segments, movements: &[Vec<Movement>], progress: &Progress) -> Result<Drivers> {
-    let events = |own: &Vec<Movement>| (!own.is_empty()).then(|| own.iter().any(|movement| movement.events > 0));
-    let (design, without_events) = Design::new(groups, &movements.iter().map(events).collect::<Vec<_>>())?;
+pub fn duration_drivers(
+    groups: &Segments,
+    movements: &[Vec<Movement>],
+    progress: &Progress,
+) -> Result<Drivers> {
+    let events = |own: &Vec<Movement>| {
+        (!own.is_empty()).then(|| own.iter().any(|movement| movement.events > 0))
+    };
+    let (design, without_events) =
+        Design::new(groups, &movements.iter().map(events).collect::<Vec<_>>())?;
     let mut drivers = Drivers { without_events, ..Drivers::default() };
     progress.begin("Fitting the drivers", Distribution::ALL.len() as u64 + 1);
     let durations = Durations::new(&design, movements);
@@ -90,9 +97,14 @@ pub fn logistic_drivers(
     range: [usize; 2],
     step: Step,
 ) -> Result<Drivers> {
-    let fitted = |group: usize| counts[group].iter().filter(move |count| (range[0]..=range[1]).contains(&count.step));
-    let events = |group: usize| fitted(group).map(|count| count.events > 0.0).reduce(|any, more| any || more);
-    let (design, without_events) = Design::new(groups, &(0..groups.len()).map(events).collect::<Vec<_>>())?;
+    let fitted = |group: usize| {
+        counts[group].iter().filter(move |count| (range[0]..=range[1]).contains(&count.step))
+    };
+    let events = |group: usize| {
+        fitted(group).map(|count| count.events > 0.0).reduce(|any, more| any || more)
+    };
+    let (design, without_events) =
+        Design::new(groups, &(0..groups.len()).map(events).collect::<Vec<_>>())?;
     let age = design.coefficients;
     let mut observations = Vec::new();
     for (group, terms) in &design.groups {
@@ -146,7 +158,11 @@ impl Design {
             }
             let mut kept = Vec::new();
             for level in all {
-                match exposed().filter(|&group| label(group) == level).filter_map(|group| has_events[group]).max() {
+                match exposed()
+                    .filter(|&group| label(group) == level)
+                    .filter_map(|group| has_events[group])
+                    .max()
+                {
                     Some(true) => kept.push(level.clone()),
                     Some(false) => without_events.push(format!("{name} = {level}")),
                     None => {}
@@ -155,7 +171,8 @@ impl Design {
             let first = design.coefficients;
             design.groups.retain_mut(|(group, terms)| {
                 let level = kept.iter().position(|level| level == label(*group));
-                terms.extend(level.filter(|&level| level > 0).map(|level| (first + level - 1, 1.0)));
+                terms
+                    .extend(level.filter(|&level| level > 0).map(|level| (first + level - 1, 1.0)));
                 level.is_some()
             });
             design.coefficients += kept.len().saturating_sub(1);
@@ -171,10 +188,17 @@ fn levels(labels: &[Vec<String>], place: usize) -> Vec<&String> {
     labels.iter().map(|labels| &labels[place]).filter(|label| seen.insert(*label)).collect()
 }
 
-fn wald(design: &Design, peak: &Result<Peak, NoPeak>, places: Range<usize>) -> Result<(f64, usize), &'static str> {
+fn wald(
+    design: &Design,
+    peak: &Result<Peak, NoPeak>,
+    places: Range<usize>,
+) -> Result<(f64, usize), &'static str> {
     match peak {
         _ if design.groups.is_empty() => Err("no events"),
-        Ok(peak) => peak.wald(places.clone()).map(|statistic| (statistic, places.len())).ok_or("only one value"),
+        Ok(peak) => peak
+            .wald(places.clone())
+            .map(|statistic| (statistic, places.len()))
+            .ok_or("only one value"),
         Err(NoPeak::NotUnique) => Err("the variables cannot be told apart"),
         Err(NoPeak::NotReached) => Err("the fit does not converge"),
     }
@@ -182,9 +206,19 @@ fn wald(design: &Design, peak: &Result<Peak, NoPeak>, places: Range<usize>) -> R
 
 impl Drivers {
     /// `last` names the parameter that follows those of the design, if there is one.
-    fn record(&mut self, model: &'static str, design: &Design, peak: &Result<Peak, NoPeak>, last: Option<&str>) {
+    fn record(
+        &mut self,
+        model: &'static str,
+        design: &Design,
+        peak: &Result<Peak, NoPeak>,
+        last: Option<&str>,
+    ) {
         for (variable, _, places) in &design.variables {
-            self.tests.push(Test { model, variable: variable.clone(), outcome: wald(design, peak, places.clone()) });
+            self.tests.push(Test {
+                model,
+                variable: variable.clone(),
+                outcome: wald(design, peak, places.clone()),
+            });
         }
         let Ok(peak) = peak else { return };
         let coefficient = |variable: &str, level: &str, place: Option<usize>| Coefficient {
@@ -197,12 +231,16 @@ impl Drivers {
         };
         for (variable, levels, places) in &design.variables {
             let places = std::iter::once(None).chain(places.clone().map(Some));
-            self.coefficients
-                .extend(levels.iter().zip(places).map(|(level, place)| coefficient(variable, level, place)));
+            self.coefficients.extend(
+                levels.iter().zip(places).map(|(level, place)| coefficient(variable, level, place)),
+            );
         }
-        let last = last
-            .map(|name| Coefficient { is_effect: name == "age", ..coefficient(name, "", Some(design.coefficients)) });
+        let last = last.map(|name| Coefficient {
+            is_effect: name == "age",
+            ..coefficient(name, "", Some(design.coefficients))
+        });
         self.coefficients.extend(last);
-        self.coefficients.push(Coefficient { is_effect: false, ..coefficient(INTERCEPT, "", Some(0)) });
+        self.coefficients
+            .push(Coefficient { is_effect: false, ..coefficient(INTERCEPT, "", Some(0)) });
     }
 }

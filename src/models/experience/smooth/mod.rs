@@ -85,11 +85,17 @@ pub fn fit(crude: &[CrudeRate], smoothing: &Smoothing, step: Step, horizon: usiz
     let range = smoothing.range.or_else(|| Some([crude.first()?.step, crude.last()?.step]));
     let method = smoothing.method;
     let Some([first, last]) = range else {
-        return Fit { method, range, rates: vec![None; horizon], outcome: Err(Failure::NoExposure) };
+        return Fit {
+            method,
+            range,
+            rates: vec![None; horizon],
+            outcome: Err(Failure::NoExposure),
+        };
     };
     let end = horizon.max(last + 1);
     let mut rates = vec![None; end];
-    let mut points: Vec<CrudeRate> = (first..=last).map(|step| CrudeRate { step, ..CrudeRate::default() }).collect();
+    let mut points: Vec<CrudeRate> =
+        (first..=last).map(|step| CrudeRate { step, ..CrudeRate::default() }).collect();
     for point in crude.iter().filter(|point| point.step <= last) {
         match point.step.checked_sub(first) {
             Some(place) => points[place] = *point,
@@ -99,7 +105,9 @@ pub fn fit(crude: &[CrudeRate], smoothing: &Smoothing, step: Step, horizon: usiz
     let series = Series { points: &points, observed: crude, part: Part::Whole, step, end };
     let outcome = graduate(series, smoothing).map(|graduation| {
         let carried = std::iter::repeat(graduation.rates.iter().rev().find_map(|rate| *rate));
-        for (rate, fitted) in rates[first..].iter_mut().zip(graduation.rates.into_iter().chain(carried)) {
+        for (rate, fitted) in
+            rates[first..].iter_mut().zip(graduation.rates.into_iter().chain(carried))
+        {
             *rate = fitted.map(|fitted| fitted.clamp(0.0, 1.0));
         }
         graduation.parameters
@@ -114,26 +122,39 @@ fn graduate(series: Series, smoothing: &Smoothing) -> Result<Graduation, Failure
     let jump = smoothing.jump_step(series.step);
     match smoothing.method {
         Method::None => {
-            let parameters = Parameters { count: series.exposed().count() as f64, ..Parameters::default() };
+            let parameters =
+                Parameters { count: series.exposed().count() as f64, ..Parameters::default() };
             Ok(Graduation { rates: series.points.iter().map(observed_rate).collect(), parameters })
         }
         Method::Whittaker => whittaker::around_jump(series, smoothing, whittaker::least_squares),
-        Method::WhittakerLikelihood => whittaker::around_jump(series, smoothing, whittaker::likelihood),
+        Method::WhittakerLikelihood => {
+            whittaker::around_jump(series, smoothing, whittaker::likelihood)
+        }
         Method::Weibull => weibull::plain(series, smoothing.fit),
-        Method::WeibullJump => weibull::with_jump(series, jump.ok_or(Failure::NoJump)?, smoothing.fit),
-        Method::WhittakerWeibull => whittaker_then_weibull(series, jump.ok_or(Failure::NoJump)?, smoothing),
+        Method::WeibullJump => {
+            weibull::with_jump(series, jump.ok_or(Failure::NoJump)?, smoothing.fit)
+        }
+        Method::WhittakerWeibull => {
+            whittaker_then_weibull(series, jump.ok_or(Failure::NoJump)?, smoothing)
+        }
         Method::Poisson => poisson::regression(series, smoothing.degree),
     }
 }
 
-fn whittaker_then_weibull(series: Series, jump: usize, smoothing: &Smoothing) -> Result<Graduation, Failure> {
+fn whittaker_then_weibull(
+    series: Series,
+    jump: usize,
+    smoothing: &Smoothing,
+) -> Result<Graduation, Failure> {
     let (before, from_jump) = series.split_at(jump);
     let mut law = match before {
         Some(before) => whittaker::least_squares(before, smoothing)?,
         None => Graduation { rates: Vec::new(), parameters: Parameters::default() },
     };
     let mut after = from_jump;
-    if let Some((at_jump, later)) = from_jump.points.split_first().filter(|(point, _)| point.step == jump) {
+    if let Some((at_jump, later)) =
+        from_jump.points.split_first().filter(|(point, _)| point.step == jump)
+    {
         law.rates.push(Some(observed_rate(at_jump).ok_or(Failure::JumpNotObserved)?));
         law.parameters.count += 1.0;
         after.points = later;
@@ -176,9 +197,14 @@ impl<'a> Series<'a> {
 
     /// The steps before the jump, if the range has any, and the others.
     fn split_at(self, jump: usize) -> (Option<Series<'a>>, Series<'a>) {
-        let (before, after) = self.points.split_at(self.points.partition_point(|point| point.step < jump));
-        let before =
-            (!before.is_empty()).then_some(Series { points: before, part: Part::BeforeJump, end: jump, ..self });
+        let (before, after) =
+            self.points.split_at(self.points.partition_point(|point| point.step < jump));
+        let before = (!before.is_empty()).then_some(Series {
+            points: before,
+            part: Part::BeforeJump,
+            end: jump,
+            ..self
+        });
         (before, Series { points: after, part: Part::AfterJump, ..self })
     }
 }
@@ -202,8 +228,12 @@ impl Fit {
             return Some(Failure::NoEvents(Part::Whole).to_string());
         }
         let observed = [fitted.clone().next()?.step, fitted.next_back()?.step];
-        let has_free_shape = matches!(self.method, Method::Whittaker | Method::WhittakerLikelihood | Method::Poisson);
-        (has_free_shape && Some(observed) != self.range).then(|| "extrapolated where the range has no exposure".into())
+        let has_free_shape = matches!(
+            self.method,
+            Method::Whittaker | Method::WhittakerLikelihood | Method::Poisson
+        );
+        (has_free_shape && Some(observed) != self.range)
+            .then(|| "extrapolated where the range has no exposure".into())
     }
 
     /// What a reader should doubt in the way that the method itself goes on.
@@ -215,7 +245,9 @@ impl Fit {
             return runs_away.then(|| "the polynomial runs away above the range".into());
         }
         if self.outcome.as_ref().is_ok_and(|parameters| parameters.ends_on_jump) {
-            return above.next().map(|_| "the range ends on the jump, whose rate carries on above it".into());
+            return above
+                .next()
+                .map(|_| "the range ends on the jump, whose rate carries on above it".into());
         }
         above
             .next()

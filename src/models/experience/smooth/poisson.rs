@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::{Failure, Graduation, Parameters, Series};
-use crate::models::experience::crude::CrudeRate;
 use crate::base::math::fitting::{Family, Observation, regress};
+use crate::models::experience::crude::CrudeRate;
 
 /// The log of the rate, in powers of x = (step − centre) / scale.
 #[derive(Clone, Debug)]
@@ -32,7 +32,11 @@ pub fn regression(series: Series, degree: usize) -> Result<Graduation, Failure> 
     let observations: Vec<Observation> = series.exposed().map(observation).collect();
     polynomial.coefficients = regress(Family::Poisson, degree + 1, &observations)?.at;
     let rates = (series.first_step()..series.end).map(|step| Some(polynomial.rate(step))).collect();
-    let parameters = Parameters { count: (degree + 1) as f64, polynomial: Some(polynomial), ..Parameters::default() };
+    let parameters = Parameters {
+        count: (degree + 1) as f64,
+        polynomial: Some(polynomial),
+        ..Parameters::default()
+    };
     Ok(Graduation { rates, parameters })
 }
 

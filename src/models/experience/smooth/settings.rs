@@ -84,7 +84,9 @@ impl Smoothing {
 
     fn check(&self, step: Step, key: &Key) -> Result<()> {
         if let Some([first, last]) = self.range.filter(|[first, last]| first > last) {
-            return Err(key.child("range").error(format_args!("the first step, {first}, is after the last, {last}")));
+            return Err(key
+                .child("range")
+                .error(format_args!("the first step, {first}, is after the last, {last}")));
         }
         let off_step = |years: &f64| {
             let steps = years * step.per_year() as f64;
@@ -94,7 +96,10 @@ impl Smoothing {
             return Err(key.child("jump").error(format_args!("no step starts at {years} years")));
         }
         if self.method.needs_jump() && self.jump.is_none() {
-            let message = format!("\"{}\" needs the duration of the jump in years, such as jump = 8", self.method);
+            let message = format!(
+                "\"{}\" needs the duration of the jump in years, such as jump = 8",
+                self.method
+            );
             return Err(key.child("jump").error(message));
         }
         Ok(())
@@ -103,7 +108,12 @@ impl Smoothing {
 
 impl Smooth {
     /// The smoothing of each of these segments. `key` is where these settings stand in the study.
-    pub fn of_segments(&self, labels: &[Vec<String>], step: Step, key: &Key) -> Result<Vec<Smoothing>> {
+    pub fn of_segments(
+        &self,
+        labels: &[Vec<String>],
+        step: Step,
+        key: &Key,
+    ) -> Result<Vec<Smoothing>> {
         let overrides = by_segment(&self.segments, labels, &key.child("segments"))?;
         let smoothing = |own: Option<(Key, &Overrides<Smoothing>)>| {
             let (key, smoothing) = match own {
@@ -126,12 +136,18 @@ pub fn by_segment<'a, T>(
     for (name, entry) in entries {
         let key = key.child(name);
         let exact = labels.iter().position(|labels| segment_name(labels) == *name);
-        let Some(segment) = exact.or_else(|| labels.iter().position(|labels| names_segment(name, labels))) else {
+        let Some(segment) =
+            exact.or_else(|| labels.iter().position(|labels| names_segment(name, labels)))
+        else {
             let known = quoted_list(labels.iter().map(|labels| segment_name(labels)));
-            return Err(key.error(format_args!("no segment has this name; the segments are {known}")));
+            return Err(
+                key.error(format_args!("no segment has this name; the segments are {known}"))
+            );
         };
         if let Some((other, _)) = found[segment].replace((key.clone(), entry)) {
-            return Err(key.error(format_args!("{other} names the same segment; keep one of the two")));
+            return Err(
+                key.error(format_args!("{other} names the same segment; keep one of the two"))
+            );
         }
     }
     Ok(found)

@@ -2,8 +2,8 @@
 
 use super::settings::Criterion;
 use super::{Failure, Graduation, Parameters, Series};
-use crate::models::experience::crude::CrudeRate;
 use crate::base::math::fitting::{Local, maximise};
+use crate::models::experience::crude::CrudeRate;
 
 /// In the logarithms of the parameters.
 const LONGEST_STEP: f64 = 1.0;
@@ -29,7 +29,8 @@ struct Piece<'a> {
 }
 
 pub fn plain(series: Series, criterion: Criterion) -> Result<Graduation, Failure> {
-    let weibull = Piece { series, origin: 0, anchor: (series.first_observed(), 1.0) }.fit(criterion)?;
+    let weibull =
+        Piece { series, origin: 0, anchor: (series.first_observed(), 1.0) }.fit(criterion)?;
     let parameters = Parameters { count: 2.0, weibull: Some(weibull), ..Parameters::default() };
     Ok(Graduation { rates: weibull.rates(series, 0).collect(), parameters })
 }
@@ -40,15 +41,20 @@ pub fn with_jump(series: Series, jump: usize, criterion: Criterion) -> Result<Gr
     let (mut law, survival) = match before {
         Some(before) => {
             let law = plain(before, criterion)?;
-            let survival =
-                law.parameters.weibull.map(|first| (-first.hazard(series, series.first_observed(), jump)).exp());
+            let survival = law
+                .parameters
+                .weibull
+                .map(|first| (-first.hazard(series, series.first_observed(), jump)).exp());
             (law, survival.unwrap_or(1.0))
         }
-        None => (Graduation { rates: Vec::new(), parameters: Parameters::default() }, crude_survival(series, jump)),
+        None => (
+            Graduation { rates: Vec::new(), parameters: Parameters::default() },
+            crude_survival(series, jump),
+        ),
     };
     let (weibull, rho) = if after.first_step() == jump {
-        let (weibull, rho) =
-            Piece { series: after, origin: jump, anchor: (jump, survival) }.fit_with_drop(criterion)?;
+        let (weibull, rho) = Piece { series: after, origin: jump, anchor: (jump, survival) }
+            .fit_with_drop(criterion)?;
         (weibull, Some(rho))
     } else {
         (after_crude_jump(after, jump, criterion)?, None)
@@ -59,11 +65,18 @@ pub fn with_jump(series: Series, jump: usize, criterion: Criterion) -> Result<Gr
     }
     law.rates.extend(rates);
     let count = law.parameters.count + 2.0 + f64::from(rho.is_some());
-    Ok(Graduation { parameters: Parameters { count, rho, after_jump: Some(weibull), ..law.parameters }, ..law })
+    Ok(Graduation {
+        parameters: Parameters { count, rho, after_jump: Some(weibull), ..law.parameters },
+        ..law
+    })
 }
 
 /// The law of steps that come after the jump's own, with time counted from the jump.
-pub fn after_crude_jump(series: Series, jump: usize, criterion: Criterion) -> Result<Weibull, Failure> {
+pub fn after_crude_jump(
+    series: Series,
+    jump: usize,
+    criterion: Criterion,
+) -> Result<Weibull, Failure> {
     let first = series.first_step().max(series.first_observed());
     Piece { series, origin: jump, anchor: (first, crude_survival(series, first)) }.fit(criterion)
 }
@@ -76,7 +89,9 @@ fn crude_survival(series: Series, step: usize) -> f64 {
 impl Weibull {
     /// The rates from the series' first step to its end, with time counted from the step `origin`.
     pub(super) fn rates(self, series: Series, origin: usize) -> impl Iterator<Item = Option<f64>> {
-        let rate = move |step: usize| Some(-(-self.hazard(series, step - origin, step + 1 - origin)).exp_m1());
+        let rate = move |step: usize| {
+            Some(-(-self.hazard(series, step - origin, step + 1 - origin)).exp_m1())
+        };
         (series.first_step()..series.end).map(rate)
     }
 
@@ -98,15 +113,22 @@ impl Piece<'_> {
         let likeliest = self.climb(Criterion::Likelihood, self.exponential());
         match criterion {
             Criterion::Likelihood => likeliest,
-            Criterion::Survival => self.climb(criterion, likeliest.unwrap_or_else(|_| self.exponential())),
+            Criterion::Survival => {
+                self.climb(criterion, likeliest.unwrap_or_else(|_| self.exponential()))
+            }
         }
     }
 
     /// The law and ρ, the share that stays at its very start. That share is at most 1.
     fn fit_with_drop(self, criterion: Criterion) -> Result<(Weibull, f64), Failure> {
-        let at_jump =
-            self.series.points.first().filter(|point| point.exposure > 0.0).ok_or(Failure::JumpNotObserved)?;
-        let later = Piece { series: Series { points: &self.series.points[1..], ..self.series }, ..self };
+        let at_jump = self
+            .series
+            .points
+            .first()
+            .filter(|point| point.exposure > 0.0)
+            .ok_or(Failure::JumpNotObserved)?;
+        let later =
+            Piece { series: Series { points: &self.series.points[1..], ..self.series }, ..self };
         later.series.require(2)?;
         let free = self.fit_with_free_drop(later, at_jump, criterion);
         if free.is_ok_and(|(_, rho)| rho <= 1.0) {
@@ -115,7 +137,11 @@ impl Piece<'_> {
         // Rates that fall fast after the jump send a free ρ to infinity, and the best law has no drop. It is the best
         // only if adding a drop would not improve it.
         let at = self.peak(criterion)?;
-        if free.is_err() && self.slope_in_drop(criterion, &at) > 0.0 { free } else { Ok((self.weibull(&at), 1.0)) }
+        if free.is_err() && self.slope_in_drop(criterion, &at) > 0.0 {
+            free
+        } else {
+            Ok((self.weibull(&at), 1.0))
+        }
     }
 
     /// The same with no bound on ρ. `later` is the piece without its first step, `at_jump`.
@@ -143,7 +169,8 @@ impl Piece<'_> {
     /// How fast the criterion rises as a law with no drop is given one.
     fn slope_in_drop(self, criterion: Criterion, at: &[f64]) -> f64 {
         let weibull = self.weibull(at);
-        let hazard = |point: &CrudeRate| weibull.hazard(self.series, 0, point.step + 1 - self.origin);
+        let hazard =
+            |point: &CrudeRate| weibull.hazard(self.series, 0, point.step + 1 - self.origin);
         let slope = |point: &CrudeRate| match criterion {
             Criterion::Likelihood if point.step == self.origin => binomial(point, hazard(point))[1],
             Criterion::Likelihood => 0.0,
@@ -163,12 +190,20 @@ impl Piece<'_> {
     }
 
     fn exponential(&self) -> Vec<f64> {
-        vec![(self.unit() * self.total(|point| point.events) / self.total(|point| point.exposure)).ln(), 0.0]
+        vec![
+            (self.unit() * self.total(|point| point.events) / self.total(|point| point.exposure))
+                .ln(),
+            0.0,
+        ]
     }
 
     fn weibull(&self, at: &[f64]) -> Weibull {
         let gamma = at[SHAPE].exp();
-        Weibull { lambda: at[LEVEL].exp() * (self.series.step.per_year() as f64 / self.unit()).powf(gamma), gamma }
+        Weibull {
+            lambda: at[LEVEL].exp()
+                * (self.series.step.per_year() as f64 / self.unit()).powf(gamma),
+            gamma,
+        }
     }
 
     /// Seeks the logs of the level and the shape and, if `start` has a third value, −log ρ.
@@ -186,17 +221,24 @@ impl Piece<'_> {
             };
             let mut local = Local::zero(at.len());
             for point in self.series.exposed() {
-                let since = if criterion == Criterion::Likelihood { point.step } else { self.anchor.0 };
+                let since =
+                    if criterion == Criterion::Likelihood { point.step } else { self.anchor.0 };
                 let (from, to) = (cumulative(since), cumulative(point.step + 1));
-                let [hazard, by_shape, by_shape_twice] = [0, 1, 2].map(|order| to[order] - from[order]);
+                let [hazard, by_shape, by_shape_twice] =
+                    [0, 1, 2].map(|order| to[order] - from[order]);
                 let [value, slope, information] = match criterion {
                     Criterion::Likelihood => binomial(point, hazard),
-                    Criterion::Survival => {
-                        square(point.survival / self.anchor.1, hazard + at.get(DROP).unwrap_or(&0.0))
-                    }
+                    Criterion::Survival => square(
+                        point.survival / self.anchor.1,
+                        hazard + at.get(DROP).unwrap_or(&0.0),
+                    ),
                 };
                 local.value += value;
-                local.add_linear(&[(LEVEL, hazard), (SHAPE, by_shape), (DROP, 1.0)][..at.len()], slope, information);
+                local.add_linear(
+                    &[(LEVEL, hazard), (SHAPE, by_shape), (DROP, 1.0)][..at.len()],
+                    slope,
+                    information,
+                );
                 local.information[(LEVEL, LEVEL)] -= slope * hazard;
                 local.information[(LEVEL, SHAPE)] -= slope * by_shape;
                 local.information[(SHAPE, LEVEL)] -= slope * by_shape;

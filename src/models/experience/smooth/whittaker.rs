@@ -2,8 +2,8 @@
 
 use super::settings::{Lambda, Smoothing, Weights};
 use super::{Failure, Graduation, Parameters, Series, observed_rate};
-use crate::models::experience::crude::CrudeRate;
 use crate::base::math::fitting::{Factors, Penalty, highest_point};
+use crate::models::experience::crude::CrudeRate;
 
 /// The powers of ten within which λ is sought. The stiff end comes first, as each fit starts from the one before.
 const LAMBDA_POWERS: [f64; 2] = [8.0, -2.0];
@@ -18,9 +18,15 @@ const SHORT_STEP: f64 = 1e-7;
 type Smoother = fn(Series, &Smoothing) -> Result<Graduation, Failure>;
 
 /// Smooths with no weight on the step of the jump, which keeps its crude rate.
-pub fn around_jump(series: Series, smoothing: &Smoothing, smoother: Smoother) -> Result<Graduation, Failure> {
+pub fn around_jump(
+    series: Series,
+    smoothing: &Smoothing,
+    smoother: Smoother,
+) -> Result<Graduation, Failure> {
     let jump = smoothing.jump_step(series.step);
-    let Some(place) = series.points.iter().position(|point| Some(point.step) == jump && point.exposure > 0.0) else {
+    let Some(place) =
+        series.points.iter().position(|point| Some(point.step) == jump && point.exposure > 0.0)
+    else {
         return smoother(series, smoothing);
     };
     let mut points = series.points.to_vec();
@@ -47,8 +53,12 @@ pub fn least_squares(series: Series, smoothing: &Smoothing) -> Result<Graduation
     let mean_weight = weights.iter().sum::<f64>() / observed;
     let cross_validation = |lambda: f64| {
         let (rates, parameters) = smooth(lambda * mean_weight)?;
-        let errors = series.points.iter().zip(&rates).map(|(point, rate)| (point.rate - rate).powi(2));
-        Some(-errors.zip(&weights).map(|(error, weight)| error * weight).sum::<f64>() / (observed - parameters).powi(2))
+        let errors =
+            series.points.iter().zip(&rates).map(|(point, rate)| (point.rate - rate).powi(2));
+        Some(
+            -errors.zip(&weights).map(|(error, weight)| error * weight).sum::<f64>()
+                / (observed - parameters).powi(2),
+        )
     };
     let lambda = match smoothing.lambda {
         Lambda::Given(lambda) => lambda,
@@ -60,7 +70,10 @@ pub fn least_squares(series: Series, smoothing: &Smoothing) -> Result<Graduation
 
 pub fn likelihood(series: Series, smoothing: &Smoothing) -> Result<Graduation, Failure> {
     series.require(smoothing.order + 1)?;
-    let model = Hazards { points: series.points, penalty: Penalty::new(series.points.len(), smoothing.order) };
+    let model = Hazards {
+        points: series.points,
+        penalty: Penalty::new(series.points.len(), smoothing.order),
+    };
     let total = |of: fn(&CrudeRate) -> f64| series.points.iter().map(of).sum::<f64>();
     let level = (total(|point| point.events) / total(|point| point.central_exposure)).ln();
     let flat = vec![level; series.points.len()];
@@ -88,7 +101,9 @@ pub fn likelihood(series: Series, smoothing: &Smoothing) -> Result<Graduation, F
 }
 
 fn best_lambda(mut merit: impl FnMut(f64) -> Option<f64>) -> Result<f64, Failure> {
-    let power = highest_point(LAMBDA_POWERS, LAMBDA_INTERVALS, LAMBDA_TOLERANCE, |power| merit(10f64.powf(power)));
+    let power = highest_point(LAMBDA_POWERS, LAMBDA_INTERVALS, LAMBDA_TOLERANCE, |power| {
+        merit(10f64.powf(power))
+    });
     power.map(|power| 10f64.powf(power)).ok_or(Failure::NoConvergence)
 }
 
@@ -127,8 +142,10 @@ impl Hazards<'_> {
             if point.exposure > 0.0 { point.central_exposure * log_hazard.exp() } else { 0.0 }
         };
         let expected: Vec<f64> = pairs().map(expect).collect();
-        let fidelity: f64 =
-            pairs().zip(&expected).map(|((point, log_hazard), expected)| point.events * log_hazard - expected).sum();
+        let fidelity: f64 = pairs()
+            .zip(&expected)
+            .map(|((point, log_hazard), expected)| point.events * log_hazard - expected)
+            .sum();
         let value = fidelity - 0.5 * lambda * self.penalty.roughness(&log_hazards);
         Trial { log_hazards, expected, value }
     }
@@ -142,15 +159,29 @@ impl Hazards<'_> {
             if arrived {
                 return Some((here, factors));
             }
-            let mut step: Vec<f64> =
-                self.points.iter().zip(&here.expected).map(|(point, expected)| point.events - expected).collect();
+            let mut step: Vec<f64> = self
+                .points
+                .iter()
+                .zip(&here.expected)
+                .map(|(point, expected)| point.events - expected)
+                .collect();
             self.penalty.subtract_pull(lambda, &here.log_hazards, &mut step);
             factors.solve(&mut step);
-            arrived = step.iter().zip(&here.log_hazards).all(|(step, at)| step.abs() < short_step * (1.0 + at.abs()));
+            arrived = step
+                .iter()
+                .zip(&here.log_hazards)
+                .all(|(step, at)| step.abs() < short_step * (1.0 + at.abs()));
             let floor = here.value - 1e-10 * (1.0 + here.value.abs());
             let mut trials = (0..MOST_HALVINGS).map(|halvings| {
                 let share = 0.5f64.powi(halvings as i32);
-                self.trial(here.log_hazards.iter().zip(&step).map(|(at, step)| at + share * step).collect(), lambda)
+                self.trial(
+                    here.log_hazards
+                        .iter()
+                        .zip(&step)
+                        .map(|(at, step)| at + share * step)
+                        .collect(),
+                    lambda,
+                )
             });
             here = trials.find(|there| arrived || there.value >= floor)?;
         }
