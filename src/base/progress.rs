@@ -1,8 +1,8 @@
 //! How long work says where it is, and learns that it should stop.
 
+use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU64};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use crate::base::error::{Error, Result};
 
@@ -12,9 +12,16 @@ pub struct Progress(Arc<Shared>);
 
 #[derive(Debug, Default)]
 struct Shared {
-    cancelled: AtomicBool,
+    /// Whichever of `cancel` and `commit` came first.
+    ending: OnceLock<Ending>,
     done: AtomicU64,
     task: Mutex<Task>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Ending {
+    Cancelled,
+    Committed,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -48,15 +55,25 @@ impl Progress {
     }
 
     pub fn check(&self) -> Result<()> {
-        if self.0.cancelled.load(Relaxed) { Err(Error::cancelled()) } else { Ok(()) }
+        match self.0.ending.get() {
+            Some(Ending::Cancelled) => Err(Error::cancelled()),
+            _ => Ok(()),
+        }
     }
 
     pub fn set_estimate(&self, estimate: String) {
         lock(&self.0.task).estimate = Some(estimate);
     }
 
-    pub fn cancel(&self) {
-        self.0.cancelled.store(true, Relaxed);
+    /// Says whether the work will stop: it is too late once it has committed.
+    pub fn cancel(&self) -> bool {
+        *self.0.ending.get_or_init(|| Ending::Cancelled) == Ending::Cancelled
+    }
+
+    /// The point of no return, before files are replaced. Fails if the work was cancelled.
+    pub fn commit(&self) -> Result<()> {
+        self.0.ending.get_or_init(|| Ending::Committed);
+        self.check()
     }
 
     pub fn status(&self) -> Status {

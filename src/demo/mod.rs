@@ -9,7 +9,7 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::base::atomic;
+use crate::base::atomic::{self, Draft};
 use crate::base::error::{Error, Result, bail};
 use crate::base::progress::Progress;
 use crate::study::{Files, Study};
@@ -65,11 +65,13 @@ pub fn write(folder: &Path, contracts: u32, force: bool, progress: &Progress) ->
     std::fs::create_dir_all(folder)
         .map_err(|cause| Error::new(format!("cannot create {}: {cause}", folder.display())))?;
     progress.begin("Drawing the demo", DATA.len() as u64);
+    let mut drafts = Vec::new();
     for (name, fill) in DATA {
-        atomic::write_with(&folder.join(name), |out| fill(contracts, out))?;
+        drafts.push(Draft::new(&folder.join(name), progress, &mut |out| fill(contracts, out))?);
         progress.advance(1)?;
     }
-    atomic::write(&study_path, text.as_bytes())
+    drafts.push(Draft::new(&study_path, progress, &mut |out| out.write_all(text.as_bytes()))?);
+    atomic::publish(drafts, progress)
 }
 
 /// Whether the file is the demo's study at some size, with no edit that could be lost.

@@ -3,11 +3,11 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use super::cache::{Cache, Lookup, Trace};
+use super::cache::{Cache, Keep, Lookup, Request, Shared, Trace};
 use super::snapshot::{Named, Snapshot};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
-use crate::base::settings::FilePath;
+use crate::base::settings::{Fields, FilePath};
 use crate::input::Source;
 
 /// Enough for a baseline, a few undos and the steps of a waterfall.
@@ -63,21 +63,19 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// Every variable that the study segments by. The stage does not depend on it: it is a hint of what to read ahead.
-    pub fn segment_variables(&self) -> Vec<String> {
-        let lists = self
-            .snapshot
-            .resolved
-            .values()
-            .flat_map(|section| ["by", "drivers"].map(|key| section.get(key)?.as_array()));
-        lists.flatten().flatten().filter_map(|name| Some(name.as_str()?.to_owned())).collect()
+    /// Reads ahead what other stages are about to need, given all the study's settings. The stage
+    /// does not depend on them, so nothing comes back: no value, no warning and no error.
+    pub fn read_ahead(&self, read: impl FnOnce(&Fields)) {
+        read(&self.snapshot.resolved);
     }
 
     /// A file that the study names. The stage runs again if it changes, and the manifest lists it.
     pub fn file(&self, name: &FilePath) -> Source {
         let watched = name.clone();
-        self.observe(move |snapshot| snapshot.files.stamp(&watched));
-        self.trace.borrow_mut().absorb(&Trace { inputs: vec![name.clone()], ..Trace::default() });
+        let stamp = self.observe(move |snapshot| snapshot.files.stamp(&watched));
+        self.cache.watch(&stamp);
+        let read = Trace { inputs: vec![name.clone()], stamps: vec![stamp], ..Trace::default() };
+        self.trace.borrow_mut().absorb(&read);
         self.snapshot.files.source(name)
     }
 
@@ -117,6 +115,21 @@ impl<'a> Context<'a> {
         self.stage_keeping(KEPT_LARGE_RESULTS, name, arguments, compute)
     }
 
+    /// The same for a stage that loads a large file. Its result and all that rest on it are
+    /// forgotten together, so that no drill-down keeps old data in memory.
+    pub fn data_stage<A, T>(
+        &self,
+        name: &'static str,
+        arguments: A,
+        compute: fn(&Context, &A) -> Result<T>,
+    ) -> Result<Arc<T>>
+    where
+        A: PartialEq + Send + Sync + 'static,
+        T: Send + Sync + 'static,
+    {
+        self.typed_stage(Keep::LatestData(KEPT_LARGE_RESULTS), name, arguments, compute)
+    }
+
     /// The same, keeping the `keep` latest results.
     pub fn stage_keeping<A, T>(
         &self,
@@ -129,29 +142,47 @@ impl<'a> Context<'a> {
         A: PartialEq + Send + Sync + 'static,
         T: Send + Sync + 'static,
     {
+        self.typed_stage(Keep::Latest(keep), name, arguments, compute)
+    }
+
+    fn typed_stage<A, T>(
+        &self,
+        keep: Keep,
+        stage: &'static str,
+        arguments: A,
+        compute: fn(&Context, &A) -> Result<T>,
+    ) -> Result<Arc<T>>
+    where
+        A: PartialEq + Send + Sync + 'static,
+        T: Send + Sync + 'static,
+    {
         let arguments = Arc::new(arguments);
-        match self.cache.look_up(name, &arguments, self.snapshot, self.progress)? {
-            Lookup::Found(entry) => {
-                self.trace.borrow_mut().absorb(&entry.trace);
-                entry
-                    .value
-                    .clone()
-                    .downcast()
-                    .map_err(|_| Error::new(format!("internal error: two stages are named {name}")))
-            }
+        let same_arguments = |a: &Shared, b: &Shared| a.downcast_ref::<A>() == b.downcast_ref();
+        let request = Request { stage, arguments: arguments.clone(), same_arguments, keep };
+        let value = self.run(&request, &|cx| Ok(Arc::new(compute(cx, &arguments)?)))?;
+        value.downcast().map_err(|_| named_twice(stage))
+    }
+
+    fn run(
+        &self,
+        request: &Request,
+        compute: &dyn Fn(&Context) -> Result<Shared>,
+    ) -> Result<Shared> {
+        let entry = match self.cache.look_up(request, self.snapshot, self.progress)? {
+            Lookup::Found(entry) => entry,
             Lookup::Absent(claim) => {
                 let inner = Context::new(self.snapshot, self.cache, self.progress);
-                let result = compute(&inner, &arguments).map(Arc::new);
-                let trace = inner.into_trace();
-                // Also after a failure: a caller that carries on without this stage depends on why it failed.
-                self.trace.borrow_mut().absorb(&trace);
-                let value = result?;
                 // A stage that tolerates failures may have taken a cancellation for one.
-                self.progress.check()?;
-                claim.store(trace, value.clone(), keep);
-                Ok(value)
+                let result =
+                    compute(&inner).and_then(|value| self.progress.check().map(|()| value));
+                let trace = inner.into_trace();
+                // A caller that carries on without this stage depends on why it failed.
+                let value = result.inspect_err(|_| self.trace.borrow_mut().absorb(&trace))?;
+                claim.store(trace, value)
             }
-        }
+        };
+        self.trace.borrow_mut().absorb(&entry.trace);
+        Ok(entry.value.clone())
     }
 
     fn observe<T>(&self, look: impl Fn(&Snapshot) -> T + Send + Sync + 'static) -> T
@@ -163,4 +194,8 @@ impl<'a> Context<'a> {
         self.trace.borrow_mut().readings.push(Arc::new(move |snapshot| look(snapshot) == kept));
         seen
     }
+}
+
+fn named_twice(stage: &str) -> Error {
+    Error::new(format!("internal error: two stages are named {stage}"))
 }

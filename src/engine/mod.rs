@@ -2,10 +2,12 @@
 
 mod cache;
 mod context;
+mod files;
 mod section;
 mod snapshot;
 
 pub use cache::Cache;
 pub use context::Context;
+pub use files::{Files, Stamp};
 pub use section::{Role, Section, SectionSpec, TableSpec, Topic};
-pub use snapshot::{Files, Named, Snapshot, Stamp};
+pub use snapshot::{Named, Snapshot};

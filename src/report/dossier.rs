@@ -5,7 +5,7 @@ use crate::base::progress::Progress;
 use crate::base::settings::FilePath;
 use crate::base::table::{Table, Unit};
 use crate::study::assumptions::{Assumption, assumptions};
-use crate::study::fingerprint::{Fingerprint, Watch};
+use crate::study::fingerprint::{Fingerprint, hashed_inputs};
 use crate::study::headline::{Headline, REPORTED};
 use crate::study::{
     Role, SECTIONS, Study, TableSpec, Topic, distinct_warnings, nothing_to_run, sections_of,
@@ -32,7 +32,6 @@ pub struct Entry {
 impl Dossier {
     /// Fails if a main table does. Another table's failure is kept, to be shown.
     pub fn of(study: &Study, progress: &Progress) -> Result<Dossier> {
-        let watch = Watch::start(study);
         let (mut entries, mut outcomes) = (Vec::<Entry>::new(), Vec::new());
         for section in
             Topic::ALL.into_iter().flat_map(sections_of).filter(|section| study.has(section.name))
@@ -59,7 +58,7 @@ impl Dossier {
                 .find_map(|entry| entry.result.err())
                 .unwrap_or_else(nothing_to_run));
         }
-        let inputs = watch.inputs(&outcomes, progress)?;
+        let inputs = hashed_inputs(study, &outcomes, progress)?;
         let name = study.path().and_then(|path| path.file_name());
         Ok(Dossier {
             title: name.map_or("Unsaved study".into(), |name| name.to_string_lossy().into_owned()),

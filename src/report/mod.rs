@@ -92,10 +92,14 @@ pub fn write_table(table: &Table, format: Format, out: &mut dyn Write) -> io::Re
 }
 
 /// Saves a table in the form that the file's extension names.
-pub fn export(table: &Table, path: &Path) -> Result<()> {
+pub fn export(table: &Table, path: &Path, progress: &Progress) -> Result<()> {
     match Format::of_path(path) {
-        Some(format) => atomic::write_with(path, |out| write_table(table, format, out)),
-        None if extension(path) == "xlsx" => atomic::write(path, &workbook::of_table(table)?),
+        Some(format) => {
+            atomic::write_with(path, progress, &mut |out| write_table(table, format, out))
+        }
+        None if extension(path) == "xlsx" => {
+            atomic::write(path, &workbook::of_table(table)?, progress)
+        }
         None => bail!("{}: end the name with .csv, .json, .txt or .xlsx", path.display()),
     }
 }
@@ -111,8 +115,7 @@ pub fn write_report(study: &Study, path: &Path, progress: &Progress) -> Result<R
     let dossier = Dossier::of(study, progress)?;
     progress.begin(format!("Writing {}", path.display()), 0);
     let content = lay_out(&dossier, progress)?;
-    progress.check()?;
-    atomic::write(path, &content)?;
+    atomic::write(path, &content, progress)?;
 
     let failures = dossier.failures();
     let mut message =

@@ -4,19 +4,18 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::{Format, Receipt, write_table};
-use crate::base::atomic;
+use crate::base::atomic::{self, Draft};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::settings::FilePath;
 use crate::base::table::Table;
 use crate::base::text::quoted_list;
 use crate::input::Source;
-use crate::study::fingerprint::{Fingerprint, Hasher, Watch};
+use crate::study::fingerprint::{Fingerprint, Hasher, hashed_inputs};
 use crate::study::manifest::{self, InputRecord, Manifest, TableRecord};
 use crate::study::{Selection, Study, table_spec};
 
-/// Nothing is written until every table is computed, and the manifest is written last: after a kill, the earlier
-/// manifest is still there, and `verify` names the files that it no longer describes.
+/// No file is replaced until all are written, and the manifest comes last.
 pub fn write_results(
     study: &Study,
     selection: &Selection,
@@ -24,10 +23,8 @@ pub fn write_results(
     folder: &Path,
     progress: &Progress,
 ) -> Result<Receipt> {
-    let watch = Watch::start(study);
     let selected = selection.compute(study, progress)?;
-    let inputs: Vec<_> = watch
-        .inputs(&selected.outcomes, progress)?
+    let inputs: Vec<_> = hashed_inputs(study, &selected.outcomes, progress)?
         .into_iter()
         .map(|it| record(study, it))
         .collect();
@@ -43,20 +40,26 @@ pub fn write_results(
 
     let mut manifest = Manifest::of(study, folder)?;
     progress.begin(format!("Writing {}", folder.display()), 0);
-    progress.check()?;
+    let mut drafts = Vec::new();
     for table in &tables {
         let (file, mut sha256) = (file_of(table), String::new());
-        atomic::write_with(&folder.join(&file), |out| {
+        drafts.push(Draft::new(&folder.join(&file), progress, &mut |out| {
             hashed(table, format, out).map(|hash| sha256 = hash.sha256)
-        })?;
+        })?);
         manifest.tables.push(TableRecord { name: table.name().to_owned(), file, sha256 });
     }
-    inputs.iter().try_for_each(|input| write_copy(study, input, folder))?;
+    // The demo's files are kept with its results, because a later release may draw other ones.
+    for input in &inputs {
+        if let (Some(copy), Some(bytes)) = (&input.copy, study.files().embedded.get(&input.name)) {
+            drafts.push(Draft::new(&folder.join(copy), progress, &mut |out| out.write_all(bytes))?);
+        }
+    }
     manifest.inputs = inputs;
-    atomic::write_with(&folder.join(manifest::FILE_NAME), |out| {
+    drafts.push(Draft::new(&folder.join(manifest::FILE_NAME), progress, &mut |out| {
         serde_json::to_writer_pretty(&mut *out, &manifest)?;
         writeln!(out)
-    })?;
+    })?);
+    atomic::publish(drafts, progress)?;
     Ok(Receipt {
         message: format!(
             "Wrote {} and the manifest to {}.",
@@ -88,14 +91,6 @@ fn record(
         name: name.0,
         bytes,
         sha256,
-    }
-}
-
-/// The demo's files are kept with its results, because a later release may draw other ones.
-fn write_copy(study: &Study, input: &InputRecord, folder: &Path) -> Result<()> {
-    match (&input.copy, study.files().embedded.get(&input.name)) {
-        (Some(copy), Some(bytes)) => atomic::write(&folder.join(copy), bytes),
-        _ => Ok(()),
     }
 }
 

@@ -8,6 +8,7 @@ use toml_edit::{DocumentMut, Item, Value};
 use super::{SECTIONS, Study};
 use crate::base::atomic;
 use crate::base::error::{Error, Result, bail};
+use crate::base::progress::Progress;
 use crate::base::settings::{FilePath, Kind};
 use crate::base::text::same_name;
 use crate::input::Source;
@@ -138,9 +139,9 @@ pub fn save(study: &Study, path: &Path) -> Result<()> {
         bail!("the study's data would replace {}; save it in another folder", file.display());
     }
     for (file, bytes) in embedded.iter().filter(|(file, _)| !file.exists()) {
-        atomic::write(file, bytes)?;
+        atomic::write(file, bytes, &Progress::default())?;
     }
-    atomic::write(path, text.as_bytes())
+    atomic::write(path, text.as_bytes(), &Progress::default())
 }
 
 /// Whether the study names the file at `path`, under any spelling.

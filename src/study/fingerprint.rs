@@ -4,12 +4,11 @@ use std::io::{self, Read, Write};
 
 use sha2::{Digest, Sha256};
 
-use super::assumptions::{Assumption, assumptions};
 use super::{Outcome, Study};
-use crate::base::error::{Error, Result, bail};
+use crate::base::error::{Result, bail};
 use crate::base::progress::Progress;
 use crate::base::settings::FilePath;
-use crate::engine::Stamp;
+
 use crate::input::Source;
 
 const CHUNK_BYTES: u64 = 1 << 20;
@@ -79,55 +78,21 @@ impl<W: Write> Write for Hasher<W> {
     }
 }
 
-/// The state of a study's files before a computation, so that the hashes taken after it are of what it read.
-pub struct Watch<'a> {
-    study: &'a Study,
-    stamps: Vec<(FilePath, Stamp)>,
-}
-
-impl<'a> Watch<'a> {
-    pub fn start(study: &'a Study) -> Self {
-        let stamped = |name| {
-            let stamp = study.files().stamp(&name);
-            (name, stamp)
-        };
-        Watch {
-            study,
-            stamps: assumptions(study)
-                .iter()
-                .flat_map(Assumption::possible_files)
-                .map(stamped)
-                .collect(),
+/// Each file that the outcomes rest on, once, in the order in which they were read.
+pub fn hashed_inputs(
+    study: &Study,
+    outcomes: &[Outcome],
+    progress: &Progress,
+) -> Result<Vec<(FilePath, Fingerprint)>> {
+    let mut inputs: Vec<(FilePath, Fingerprint)> = Vec::new();
+    for name in outcomes.iter().flat_map(|outcome| &outcome.inputs) {
+        if inputs.iter().all(|(known, _)| known != name) {
+            inputs.push((name.clone(), Fingerprint::of(&study.files().source(name), progress)?));
         }
     }
-
-    /// Each file that the outcomes rest on, once, in the order in which they were read.
-    pub fn inputs<'o>(
-        &self,
-        outcomes: impl IntoIterator<Item = &'o Outcome>,
-        progress: &Progress,
-    ) -> Result<Vec<(FilePath, Fingerprint)>> {
-        let mut inputs: Vec<(FilePath, Fingerprint)> = Vec::new();
-        for name in outcomes.into_iter().flat_map(|outcome| &outcome.inputs) {
-            if inputs.iter().all(|(known, _)| known != name) {
-                inputs.push((
-                    name.clone(),
-                    Fingerprint::of(&self.study.files().source(name), progress)?,
-                ));
-            }
-        }
-        inputs.iter().try_for_each(|(name, _)| self.check_unchanged(name))?;
-        Ok(inputs)
-    }
-
-    fn check_unchanged(&self, name: &FilePath) -> Result<()> {
-        match self.stamps.iter().find(|(known, _)| known == name) {
-            Some((_, before)) if *before != self.study.files().stamp(name) => Err(Error::new(
-                format!("{} changed while the study ran; run again once it is complete", name.0),
-            )),
-            _ => Ok(()),
-        }
-    }
+    // Only then are the hashes those of what was read.
+    outcomes.iter().try_for_each(Outcome::check_inputs_unchanged)?;
+    Ok(inputs)
 }
 
 #[cfg(test)]
@@ -153,16 +118,10 @@ mod tests {
         std::fs::write(folder.path().join("book.csv"), "id,reserve\n1,10\n").unwrap();
         let files = Files::beside(&folder.path().join("study.toml"));
         let study = Study::from_text("format = 1\nextract.path = 'book.csv'", files).unwrap();
-        let watch = Watch::start(&study);
-        let outcome = study.compute("data.columns", &progress).unwrap();
-        assert_eq!(watch.inputs([&outcome, &outcome], &progress).unwrap().len(), 1);
+        let outcomes = [(); 2].map(|()| study.compute("data.columns", &progress).unwrap());
+        assert_eq!(hashed_inputs(&study, &outcomes, &progress).unwrap().len(), 1);
         std::fs::write(folder.path().join("book.csv"), "id,reserve\n1,10\n2,20\n").unwrap();
-        assert!(
-            watch
-                .inputs([&outcome], &progress)
-                .unwrap_err()
-                .to_string()
-                .contains("book.csv changed")
-        );
+        let error = hashed_inputs(&study, &outcomes, &progress).unwrap_err();
+        assert!(error.to_string().contains("book.csv changed"));
     }
 }

@@ -19,7 +19,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::engine::{Cache, Context, Snapshot};
+use crate::engine::{Cache, Context, Snapshot, Stamp};
 pub(crate) use crate::engine::{Files, Role, SectionSpec, TableSpec, Topic};
 pub(crate) use crate::sections::SECTIONS;
 pub(crate) use selection::{Selection, distinct_warnings, nothing_to_run};
@@ -50,6 +50,19 @@ pub struct Study {
 pub(crate) struct Outcome {
     pub table: Table,
     pub inputs: Vec<FilePath>,
+    stamps: Vec<Stamp>,
+}
+
+impl Outcome {
+    fn check_inputs_unchanged(&self) -> Result<()> {
+        match self.stamps.iter().find_map(Stamp::outdated_path) {
+            Some(path) => bail!(
+                "{} changed while the study ran; run again once it is complete",
+                path.display()
+            ),
+            None => Ok(()),
+        }
+    }
 }
 
 impl Study {
@@ -177,10 +190,16 @@ impl Study {
             Role::Main | Role::Result => cx.stage(spec.name, spec.name, build)?,
         };
         let trace = cx.into_trace();
-        Ok(Outcome {
-            table: Table::clone(&table).with_warnings(trace.warnings),
-            inputs: trace.inputs,
-        })
+        let table = Table::clone(&table).with_warnings(trace.warnings);
+        let outcome = Outcome { table, inputs: trace.inputs, stamps: trace.stamps };
+        // Stages that read a file before and after a change would not add up to any one file.
+        outcome.check_inputs_unchanged()?;
+        Ok(outcome)
+    }
+
+    /// The files that have changed since they were read. Each change is reported once.
+    pub(crate) fn take_changed_files(&self) -> Vec<PathBuf> {
+        self.cache.take_changed_files()
     }
 
     /// How many times a stage has been computed.

@@ -63,3 +63,25 @@ fn every_section_has_one_main_table_and_every_setting_its_help() {
         assert!(fields().iter().all(|field| field.help.ends_with('.')), "[{}]", section.name);
     }
 }
+
+#[test]
+fn no_cached_table_keeps_an_earlier_extract_alive() {
+    let (folder, progress) = (tempfile::tempdir().unwrap(), Progress::default());
+    let files = Files::beside(&folder.path().join("study.toml"));
+    let mut study = Study::from_text("format = 1\n[lapse]", files).unwrap();
+    let mut load = |name: &str, exit_year: i32| {
+        let rows = format!("1,2001-03-01,{exit_year}-06-01,surrender\n2,2001-05-01,,in force\n");
+        let content = format!("id,issue_date,exit_date,cause\n{rows}");
+        std::fs::write(folder.path().join(name), content).unwrap();
+        study.set("extract.path", name).unwrap();
+        assert!(study.run("lapse.crude").unwrap().can_drill());
+        let cx = Context::new(&study.snapshot, &study.cache, &progress);
+        Arc::downgrade(&crate::sections::extract::contracts(&cx).unwrap())
+    };
+    let alive = |loaded: &[std::sync::Weak<_>]| loaded.iter().filter_map(|it| it.upgrade()).count();
+    let rewritten: Vec<_> = (2003..2009).map(|year| load("book.csv", year)).collect();
+    assert_eq!(alive(&rewritten), 1);
+    // Other files may be wanted again, as a baseline's are, but only the last two are kept.
+    let others: Vec<_> = (2003..2009).map(|year| load(&format!("{year}.csv"), year)).collect();
+    assert_eq!((alive(&rewritten), alive(&others)), (0, 2));
+}

@@ -12,6 +12,7 @@ use super::session::{Session, is_demo};
 use super::sheet::Sheet;
 use crate::base::error::{Error, Result, bail};
 use crate::base::progress::Progress;
+use crate::base::text::quoted_list;
 use crate::study::proposal::Outline;
 use crate::study::{Study, Topic, sections_of};
 
@@ -145,6 +146,7 @@ impl App {
 
     /// Starts whatever the screen lacks. Other panes wait until they are looked at.
     pub fn schedule(&mut self) {
+        self.notice_changed_files();
         let revision = self.session.revision();
         self.drop_obsolete_work(revision);
         if self.dialogs.iter().any(Dialog::needs_outline) && self.outline.ask(revision) {
@@ -171,6 +173,16 @@ impl App {
                 ))
             });
         }
+    }
+
+    /// Makes every result stale if a file that was read has changed, and says whether one has.
+    pub fn notice_changed_files(&mut self) -> bool {
+        let changed = self.session.take_changed_files();
+        if !changed.is_empty() {
+            let names = changed.iter().filter_map(|path| Some(path.file_name()?.to_string_lossy()));
+            self.say(format!("Changed on disk, and read again: {}.", quoted_list(names)));
+        }
+        !changed.is_empty()
     }
 
     fn drop_obsolete_work(&mut self, revision: u64) {
@@ -226,6 +238,7 @@ impl App {
             self.ratio.ask(self.session.revision());
         }
         self.say(match stopped.is_empty() {
+            true if self.jobs.is_busy() => "Too late: the files are being put in place.",
             true => "Nothing is running; q quits.",
             false if only_query => "Cancelled.",
             false => "Cancelled; r runs again.",

@@ -102,10 +102,11 @@ impl Jobs {
         Some((finished.lane, finished.result))
     }
 
-    /// Stops the chosen lanes, and says which of them were at work.
+    /// Stops the chosen lanes, and says which it stopped. One that is replacing files goes on.
     pub fn cancel(&mut self, chosen: impl Fn(Lane) -> bool) -> Vec<Lane> {
-        let stopped = self.running.extract_if(.., |&lane, _| chosen(lane));
-        stopped.inspect(|(_, job)| job.progress.cancel()).map(|(lane, _)| lane).collect()
+        let stopped =
+            self.running.extract_if(.., |&lane, job| chosen(lane) && job.progress.cancel());
+        stopped.map(|(lane, _)| lane).collect()
     }
 
     pub fn is_busy(&self) -> bool {

@@ -31,6 +31,8 @@ use terminal::Screen;
 
 /// How often the progress bar moves. Nothing is drawn while no work runs.
 const TICK: Duration = Duration::from_millis(100);
+/// How often an idle workbench looks whether its files have changed.
+const WATCH: Duration = Duration::from_secs(1);
 /// Events handled before the screen is drawn again, so that a held key never builds a backlog on a slow link.
 const EVENTS_PER_FRAME: usize = 256;
 
@@ -74,8 +76,7 @@ pub fn run(launch: Launch) -> Result<()> {
 fn show(mut app: App, mut screen: Screen, events: &Receiver<Event>) -> io::Result<()> {
     loop {
         screen.draw(|frame| view::draw(&app, frame))?;
-        let first =
-            if app.jobs.is_busy() { events.recv_timeout(TICK).ok() } else { events.recv().ok() };
+        let first = next_event(&mut app, events);
         for event in first.into_iter().chain(events.try_iter().take(EVENTS_PER_FRAME)) {
             app.update(event);
             match app.effect.take() {
@@ -87,6 +88,21 @@ fn show(mut app: App, mut screen: Screen, events: &Receiver<Event>) -> io::Resul
                 Some(Effect::Copy(text)) => screen.copy(&text)?,
                 None => {}
             }
+        }
+    }
+}
+
+/// Waits for an event, or for another reason to draw.
+fn next_event(app: &mut App, events: &Receiver<Event>) -> Option<Event> {
+    loop {
+        let is_busy = app.jobs.is_busy();
+        let event = events.recv_timeout(if is_busy { TICK } else { WATCH }).ok();
+        if event.is_some() || is_busy {
+            return event;
+        }
+        if app.notice_changed_files() {
+            app.schedule();
+            return None;
         }
     }
 }

@@ -68,6 +68,16 @@ impl Session {
         self.revision += 1;
     }
 
+    /// The files that have changed since they were read. If there are any, all results are stale.
+    pub fn take_changed_files(&mut self) -> Vec<PathBuf> {
+        let studies = self.baseline.iter().chain([&self.study]);
+        let changed: Vec<_> = studies.flat_map(Study::take_changed_files).collect();
+        if !changed.is_empty() {
+            self.make_stale();
+        }
+        changed
+    }
+
     pub fn change(&mut self, study: Study) {
         if study.text() != self.study.text() {
             self.earlier.push(std::mem::replace(&mut self.study, study));

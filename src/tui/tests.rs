@@ -448,3 +448,13 @@ fn random_keys_and_resizes_never_panic() {
         assert!(!bench.screen().contains("internal error"), "{}", bench.screen());
     }
 }
+
+#[test]
+fn a_changed_file_makes_every_result_stale() {
+    let mut bench = Bench::new();
+    bench.press("2").shows(&["Agency"]).press("1");
+    let revision = bench.app.session.revision();
+    std::fs::write(bench.folder.path().join("book.csv"), BOOK.replace("Agency", "Broker")).unwrap();
+    bench.press("2").shows(&["Broker", "Changed on disk, and read again: \"book.csv\"."]);
+    assert_eq!(bench.app.session.revision(), revision + 1);
+}

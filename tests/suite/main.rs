@@ -1,6 +1,7 @@
 //! Tests of the built program and of the public library, in one binary so that they link once.
 
 mod alm;
+mod cache;
 mod capital;
 mod commands;
 mod evidence;

@@ -71,17 +71,20 @@ impl Rule {
     }
 }
 
-/// Reads the mapped columns and judges every row. `also` names variables worth reading in the same pass.
-pub fn clean(
-    reader: Arc<Reader>,
-    settings: &Extract,
-    also: &[String],
-    progress: &Progress,
-) -> Result<Contracts> {
+/// Reads in one pass the columns that `clean` needs and the variables of `also`.
+pub fn read_ahead(reader: Arc<Reader>, settings: &Extract, also: &[String], progress: &Progress) {
+    let filter = settings.condition().and_then(|condition| Filter::parse(condition).ok());
+    if let Ok(variables) = Variables::new(reader, settings) {
+        variables.read_ahead(filter.as_ref(), also, progress);
+    }
+}
+
+/// Reads the mapped columns and judges every row.
+pub fn clean(reader: Arc<Reader>, settings: &Extract, progress: &Progress) -> Result<Contracts> {
     let in_where = |error| Error::setting("extract.where", error);
     let filter = settings.condition().map(Filter::parse).transpose().map_err(in_where)?;
     let variables = Variables::new(reader, settings)?;
-    let frame = variables.read_together(filter.as_ref(), also, progress)?;
+    let frame = variables.read_parts(progress)?;
     let mut contracts = Contracts::unjudged(
         variables,
         frame,
@@ -92,6 +95,11 @@ pub fn clean(
     let bound = filter.as_ref().map(|filter| bind(filter, &mut contracts, progress)).transpose();
     progress.check()?;
     let bound = bound.map_err(in_where)?;
+    for (name, operand) in filter.iter().flat_map(Filter::columns) {
+        let warnings =
+            contracts.variables.warnings(name, Variables::type_for(operand), progress)?;
+        contracts.remarks.extend(warnings);
+    }
     let values =
         contracts.variable(Part::Cause.word(), ColumnType::Label, progress)?.values.to_labels();
     let causes = settings.causes.of_values(&values.names)?;

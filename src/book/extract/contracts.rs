@@ -160,6 +160,16 @@ impl Contracts {
         }
     }
 
+    /// What reading a variable assumed. It goes with every result that uses the variable.
+    pub fn warnings_of(
+        &self,
+        name: &str,
+        kind: ColumnType,
+        progress: &Progress,
+    ) -> Result<Vec<String>> {
+        self.variables.warnings(name, kind, progress)
+    }
+
     pub fn id(&self, row: usize) -> &str {
         self.ids.as_ref().map_or("", |ids| ids.get(row))
     }

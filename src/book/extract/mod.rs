@@ -8,7 +8,7 @@ mod settings;
 mod variables;
 mod vocabulary;
 
-pub use cleaning::clean;
+pub use cleaning::{clean, read_ahead};
 pub use contracts::{Contract, Contracts};
 pub use guess::{Guess, guess};
 pub use settings::{Cause, Extract, Part};

@@ -112,44 +112,61 @@ impl Variables {
         if band.is_of_dates() { ColumnType::Date } else { ColumnType::Number }
     }
 
-    /// Reads, in one pass, the columns that cleaning needs and those that segments are about to.
-    pub fn read_together(
-        &self,
-        filter: Option<&Filter>,
-        also: &[String],
-        progress: &Progress,
-    ) -> Result<Frame> {
+    /// The columns of the parts that cleaning needs.
+    fn cleaning_requests(&self) -> Vec<(usize, ColumnType)> {
         let dates = [Part::IssueDate, Part::ExitDate, Part::BirthDate, Part::EntryDate]
             .map(|part| (part, ColumnType::Date));
         let parts = dates
             .into_iter()
             .chain([(Part::Cause, ColumnType::Label), (Part::Id, ColumnType::Text)]);
-        let needed: Vec<_> =
-            parts.filter_map(|(part, kind)| Some((self.column_of(part)?, kind))).collect();
+        parts.filter_map(|(part, kind)| Some((self.column_of(part)?, kind))).collect()
+    }
 
+    pub fn read_parts(&self, progress: &Progress) -> Result<Frame> {
+        self.reader.read(&self.cleaning_requests(), progress)
+    }
+
+    /// Saves passes over the file: the reader keeps the parts, the filter's columns and `also`.
+    pub fn read_ahead(&self, filter: Option<&Filter>, also: &[String], progress: &Progress) {
         let filtered = filter
             .iter()
             .flat_map(|filter| filter.columns())
             .map(|(name, operand)| (name, Variables::type_for(operand)));
-        let mut wanted = needed.clone();
+        let mut wanted = self.cleaning_requests();
         for (name, kind) in
             filtered.chain(also.iter().map(|name| (name.as_str(), ColumnType::Label)))
         {
-            let (variable, kind) = match self.find(name) {
-                Ok(Variable::Band(band, source)) => {
-                    (self.unbanded(source), Variables::type_of_source(band))
-                }
-                other => (other, kind),
-            };
-            if let Ok(Variable::Column(column)) = variable
-                && !wanted.contains(&(column, kind))
+            if let Ok(Some(request)) = self.request(name, kind)
+                && !wanted.contains(&request)
             {
-                wanted.push((column, kind));
+                wanted.push(request);
             }
         }
-        // A fault in one of the other columns belongs to the result that needs it, not to all.
-        self.reader.read(&wanted, progress).or_else(|error| {
-            if wanted == needed { Err(error) } else { self.reader.read(&needed, progress) }
-        })
+        // A fault in a column belongs to the result that needs it, which will meet it again.
+        drop(self.reader.read(&wanted, progress));
+    }
+
+    /// What reading a variable as `kind` assumed, such as the origin of its day numbers.
+    pub fn warnings(
+        &self,
+        name: &str,
+        kind: ColumnType,
+        progress: &Progress,
+    ) -> Result<Vec<String>> {
+        match self.request(name, kind)? {
+            Some(request) => Ok(self.reader.read(&[request], progress)?.warnings),
+            None => Ok(Vec::new()),
+        }
+    }
+
+    /// The column behind a variable, unless it is derived.
+    fn request(&self, name: &str, kind: ColumnType) -> Result<Option<(usize, ColumnType)>> {
+        let (variable, kind) = match self.find(name)? {
+            Variable::Band(band, source) => {
+                (self.unbanded(source)?, Variables::type_of_source(band))
+            }
+            other => (other, kind),
+        };
+        Ok(if let Variable::Column(column) = variable { Some((column, kind)) } else { None })
     }
 }

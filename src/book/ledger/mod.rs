@@ -58,24 +58,34 @@ pub struct Ledger {
     is_kept: Vec<bool>,
 }
 
+/// For each part, its column if it has one, and the type to read it as.
+fn part_requests(
+    reader: &Reader,
+    settings: &LedgerFile,
+) -> Result<Vec<Option<(usize, ColumnType)>>> {
+    let request = |&part: &Part| {
+        Ok(settings.columns.find(part, reader)?.map(|column| (column, part.column_type())))
+    };
+    Part::ALL.iter().map(request).collect()
+}
+
 impl Ledger {
-    pub fn read(
-        reader: Arc<Reader>,
+    /// Reads in one pass the columns that `read` needs and those of `also`.
+    pub fn read_ahead(
+        reader: &Reader,
         settings: &LedgerFile,
         also: &[String],
         progress: &Progress,
-    ) -> Result<Ledger> {
-        let mut wanted = Vec::new();
-        for &part in Part::ALL {
-            wanted.push(
-                settings.columns.find(part, &reader)?.map(|column| (column, part.column_type())),
-            );
-        }
+    ) {
+        let parts = part_requests(reader, settings).into_iter().flatten().flatten();
         let segments = also.iter().filter_map(|name| Some((reader.find(name)?, ColumnType::Label)));
-        let frame = reader.read(
-            &wanted.iter().flatten().copied().chain(segments).collect::<Vec<_>>(),
-            progress,
-        )?;
+        // A fault in a column belongs to the result that needs it, which will meet it again.
+        drop(reader.read(&parts.chain(segments).collect::<Vec<_>>(), progress));
+    }
+
+    pub fn read(reader: Arc<Reader>, settings: &LedgerFile, progress: &Progress) -> Result<Ledger> {
+        let wanted = part_requests(&reader, settings)?;
+        let frame = reader.read(&wanted.iter().flatten().copied().collect::<Vec<_>>(), progress)?;
         let column = |part: Part| {
             wanted[part as usize]
                 .map(|_| frame.columns[wanted[..part as usize].iter().flatten().count()].clone())

@@ -5,10 +5,11 @@ use std::sync::Arc;
 use super::data;
 use crate::base::error::{Error, Result};
 use crate::base::segments::Segments;
-use crate::base::settings::FilePath;
-use crate::book::extract::{Contracts, Extract, clean};
+use crate::base::settings::{Fields, FilePath};
+use crate::base::table::Labels;
+use crate::book::extract::{Contracts, Extract, clean, read_ahead};
 use crate::engine::{Context, Named, Section, SectionSpec, TableSpec, Topic};
-use crate::input::{FileOptions, Reader};
+use crate::input::{ColumnType, FileOptions, Reader};
 
 pub const SECTION: SectionSpec = SectionSpec::of::<Extract>();
 
@@ -23,7 +24,7 @@ impl Section for Extract {
 }
 
 pub fn reader(cx: &Context) -> Result<Arc<Reader>> {
-    cx.large_stage("extract file", (), |cx, ()| {
+    cx.data_stage("extract file", (), |cx, ()| {
         let (paths, options) =
             cx.read(|extract: &Extract| (extract.path.clone(), extract.file.0.clone()));
         open(cx, &paths, &options, "extract", "the file with one row for each contract")
@@ -49,10 +50,31 @@ pub fn unchecked_contracts(cx: &Context) -> Result<Arc<Contracts>> {
     cx.large_stage("contracts", (), |cx, ()| {
         let settings =
             cx.read(|extract: &Extract| Extract { reject_limit: 0.0, ..extract.clone() });
-        let contracts = clean(reader(cx)?, &settings, &cx.segment_variables(), cx.progress())?;
+        let reader = reader(cx)?;
+        cx.read_ahead(|study| {
+            read_ahead(reader.clone(), &settings, &segment_variables(study), cx.progress());
+        });
+        let contracts = clean(reader, &settings, cx.progress())?;
         contracts.warnings().for_each(|warning| cx.warn(warning));
         Ok(contracts)
     })
+}
+
+/// Every variable that some section segments by.
+pub fn segment_variables(study: &Fields) -> Vec<String> {
+    let lists = study.values().flat_map(|section| ["by", "drivers"].map(|key| section.get(key)));
+    let names = lists.flatten().filter_map(|list| list.as_array()).flatten();
+    names.filter_map(|name| Some(name.as_str()?.to_owned())).collect()
+}
+
+/// A column or a band for each row of the file, with a warning of what reading it assumed.
+pub fn labels(cx: &Context, name: &str) -> Result<Arc<Labels>> {
+    let contracts = contracts(cx)?;
+    let labels = contracts.labels(name, cx.progress())?;
+    for warning in contracts.warnings_of(name, ColumnType::Label, cx.progress())? {
+        cx.warn(warning);
+    }
+    Ok(labels)
 }
 
 pub fn contracts(cx: &Context) -> Result<Arc<Contracts>> {
@@ -69,10 +91,7 @@ pub fn contracts(cx: &Context) -> Result<Arc<Contracts>> {
 pub fn segments(cx: &Context, by: &[String]) -> Result<Arc<Segments>> {
     cx.stage_keeping(6, "extract segments", by.to_vec(), |cx, by| {
         let contracts = contracts(cx)?;
-        let labels = by
-            .iter()
-            .map(|name| contracts.labels(name, cx.progress()))
-            .collect::<Result<Vec<_>>>()?;
+        let labels = by.iter().map(|name| labels(cx, name)).collect::<Result<Vec<_>>>()?;
         let columns: Vec<_> =
             by.iter().zip(&labels).map(|(name, labels)| (name.as_str(), &**labels)).collect();
         let segments = Segments::group(&columns, contracts.len(), |row| contracts.is_kept(row))?;

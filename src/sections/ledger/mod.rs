@@ -36,7 +36,7 @@ impl Section for LedgerFile {
 
 /// The ledger, however many rows were rejected, so that those can be listed.
 pub fn unchecked_ledger(cx: &Context) -> Result<Arc<Ledger>> {
-    cx.large_stage("ledger", (), |cx, ()| {
+    cx.data_stage("ledger", (), |cx, ()| {
         let settings =
             cx.read(|ledger: &LedgerFile| LedgerFile { reject_limit: None, ..ledger.clone() });
         let reader = extract::open(
@@ -46,8 +46,11 @@ pub fn unchecked_ledger(cx: &Context) -> Result<Arc<Ledger>> {
             "ledger",
             "the file of yearly reserves and surrenders",
         )?;
-        let ledger =
-            Ledger::read(Arc::new(reader), &settings, &cx.segment_variables(), cx.progress())?;
+        cx.read_ahead(|study| {
+            let also = extract::segment_variables(study);
+            Ledger::read_ahead(&reader, &settings, &also, cx.progress());
+        });
+        let ledger = Ledger::read(Arc::new(reader), &settings, cx.progress())?;
         ledger.warnings().for_each(|warning| cx.warn(warning));
         Ok(ledger)
     })
@@ -126,7 +129,7 @@ pub fn segments(cx: &Context, by: &[String]) -> Result<Arc<Segments>> {
             labels.push(match ledger.labels(name, cx.progress())? {
                 Some(own) => own,
                 None if ledger.has_ids() && cx.has::<Extract>() => {
-                    let of_contracts = extract::contracts(cx)?.labels(name, cx.progress())?;
+                    let of_contracts = extract::labels(cx, name)?;
                     let rows = joined.insert(contract_rows(cx)?);
                     let codes = rows.iter().map(|row| row.map_or(0, |row| of_contracts.codes[row as usize])).collect();
                     Arc::new(Labels { names: of_contracts.names.clone(), codes, ordered: of_contracts.ordered })

@@ -59,7 +59,7 @@ pub fn columns(cx: &Context, source: &Source, vintage: Vintage) -> Result<Vec<St
     match source {
         Source::File(path) => {
             let open = |cx: &Context, path: &FilePath| Records::open(cx.file(path), cx.progress());
-            let records = cx.large_stage("runoff.header", path.clone(), open)?;
+            let records = cx.data_stage("runoff.header", path.clone(), open)?;
             value::require_law_columns(&records, laws())?;
             shocked.retain(|column| records.has(column));
         }
@@ -114,7 +114,7 @@ fn products(cx: &Context, segments: &Segments) -> Result<(Vec<String>, Vec<Terms
 }
 
 pub fn from_file(cx: &Context, path: FilePath, columns: Vec<String>) -> Result<Arc<Holdings>> {
-    cx.large_stage("runoff.holdings", (path, columns), |cx, (path, columns)| {
+    cx.data_stage("runoff.holdings", (path, columns), |cx, (path, columns)| {
         let records = Records::open(cx.file(path), cx.progress())?;
         let segments = value::segments_of(columns, records.len(), |column| records.labels(column))?;
         let (products, terms, product_of) = products(cx, &segments)?;

@@ -48,7 +48,7 @@ struct Columns {
 
 pub fn imported(cx: &Context) -> Result<Option<Arc<ScenarioFile>>> {
     let Some(path) = cx.read(|section: &Scenarios| section.file.clone()) else { return Ok(None) };
-    cx.large_stage("scenarios.file", path, |cx, path| {
+    cx.data_stage("scenarios.file", path, |cx, path| {
         from_records(cx, cx.file(path), |records| read(cx, records))
     })
     .map(Some)

@@ -53,7 +53,7 @@ pub fn file(cx: &Context) -> Result<Arc<PoliciesFile>> {
     let path = cx.read(|value: &Value| value.policies.clone());
     let path =
         path.ok_or_else(|| Error::missing("value.policies", "the file of contracts to value"))?;
-    cx.large_stage("value.file", path, |cx, path| {
+    cx.data_stage("value.file", path, |cx, path| {
         let records = Records::open(cx.file(path), cx.progress())?;
         let numbers = NUMBERS.into_iter().map(|name| (name, ColumnType::Number));
         let texts = [("id", ColumnType::Text), ("product", ColumnType::Label)];

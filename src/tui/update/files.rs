@@ -180,7 +180,7 @@ impl App {
         self.start_output(move |progress| {
             progress.begin(format!("Writing {}", path.display()), 0);
             // Without the changes, so that an exported law can always be read back.
-            report::export(&sheet.in_view(sheet.own_table()), &path)?;
+            report::export(&sheet.in_view(sheet.own_table()), &path, progress)?;
             Ok(Product::Message(format!("Wrote {} to {}.", extent(&sheet), path.display())))
         })
     }
@@ -206,10 +206,10 @@ impl App {
             Some(file) => file.clone(),
             None => self.copy_file.insert(private_file()?).clone(),
         };
-        self.start_output(move |_| {
+        self.start_output(move |progress| {
             let text = tab_separated(&sheet.in_view(sheet.table.clone()))
                 .map_err(|cause| Error::new(cause.to_string()))?;
-            crate::base::atomic::write(&file, &text)?;
+            crate::base::atomic::write(&file, &text, progress)?;
             let text = (text.len() <= CLIPBOARD_BYTES)
                 .then(|| String::from_utf8_lossy(&text).into_owned());
             let message = match text {
