@@ -2,6 +2,7 @@
 
 pub mod atomic;
 pub mod calendar;
+pub mod currency;
 pub mod error;
 pub mod math;
 pub mod progress;

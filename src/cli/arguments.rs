@@ -87,6 +87,11 @@ pub enum Command {
         #[command(flatten)]
         settings: Settings,
     },
+    /// Prints a study in the newest format, with the same figures
+    Upgrade {
+        /// The study file, which is left as it is
+        study: PathBuf,
+    },
     /// Describes each column of a data file
     Inspect {
         /// Delimited text, .gz, .xlsx, .parquet or .sas7bdat; - is standard input

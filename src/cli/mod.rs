@@ -15,7 +15,7 @@ use console::{print, warn, with_progress};
 use crate::base::error::{Error, Result, bail};
 use crate::demo;
 use crate::report::Format;
-use crate::study::{Study, proposal};
+use crate::study::{Study, proposal, upgrade};
 use crate::tui::{self, Launch};
 
 /// Runs the program on the process's arguments. The status is 0 when done, 1 for bad input and 2 for bad usage.
@@ -51,6 +51,10 @@ fn dispatch(Arguments { command, workbench, threads, ascii }: Arguments) -> Resu
         }
         Some(Command::Diff { baseline, current, format, settings }) => {
             return run::diff(&baseline, current.as_deref(), &settings, format, ascii);
+        }
+        Some(Command::Upgrade { study }) => {
+            let study = upgrade::upgraded(&Study::open(study)?)?;
+            print(|out| out.write_all(study.text().as_bytes()))?;
         }
         Some(Command::Inspect { file, format, settings }) => {
             inspect(&file, format, &settings, ascii)?

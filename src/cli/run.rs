@@ -50,6 +50,9 @@ pub fn verify(
         format,
         ascii,
     )?;
+    if verdict.passed && !is_read {
+        console::tell(&verdict.message);
+    }
     if verdict.passed { Ok(()) } else { Err(Error::new(verdict.message)) }
 }
 

@@ -61,6 +61,9 @@ pub enum Role {
     Main,
     /// Also in reports and in `run --all`.
     Result,
+    /// The same, when the study has what it needs. It never makes them fail, so that a table which
+    /// a release adds breaks no script.
+    Extra,
     /// One row for each contract or scenario: only given when asked for by name.
     Listing,
 }

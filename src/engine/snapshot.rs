@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::files::Files;
+use crate::base::currency::Currency;
 use crate::base::settings::{Fields, Setting};
 
 /// Settings that stand under a name of their own in the study file.
@@ -15,15 +16,17 @@ pub trait Named: Setting + Default {
 
 #[derive(Clone, Default)]
 pub struct Snapshot {
+    /// Also those that the study lacks, if its format gives them other defaults than they declare.
     pub sections: BTreeMap<&'static str, Arc<dyn Any + Send + Sync>>,
     /// The sections that the study has, with every default written out.
     pub resolved: Fields,
+    pub currency: Currency,
     pub files: Files,
 }
 
 impl Snapshot {
     pub fn has<S: Named>(&self) -> bool {
-        self.sections.contains_key(S::NAME)
+        self.resolved.contains_key(S::NAME)
     }
 
     /// Looks at a section, or at its defaults if the study lacks it.

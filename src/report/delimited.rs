@@ -20,7 +20,7 @@ pub fn write(table: &Table, out: &mut dyn Write) -> io::Result<()> {
 }
 
 /// Harmless in a spreadsheet and in a terminal. Line ends stay, since CSV quotes them.
-fn safe(text: &str) -> String {
+pub fn safe(text: &str) -> String {
     guard_formula(&text.split('\n').map(printable).collect::<Vec<_>>().join("\n"))
 }
 

@@ -6,6 +6,7 @@ mod dossier;
 mod html;
 mod json;
 mod markup;
+mod recorded;
 mod reference;
 mod results;
 mod svg;

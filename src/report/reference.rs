@@ -1,6 +1,8 @@
 //! The study reference, written from the declarations of settings and tables.
 
+use crate::base::currency::Currency;
 use crate::base::settings::{Field, Kind};
+use crate::study::format::OLD_DEFAULTS;
 use crate::study::{Role, SECTIONS, SectionSpec};
 
 const INTRODUCTION: &str = "\
@@ -11,7 +13,23 @@ of your choice, and the table marked *main* is the one that `lapselab run` print
 ";
 
 pub fn reference() -> String {
-    SECTIONS.iter().map(section).fold(INTRODUCTION.to_owned(), |page, section| page + &section)
+    let sections: String = SECTIONS.iter().map(section).collect();
+    format!("{INTRODUCTION}{}{sections}", formats())
+}
+
+fn formats() -> String {
+    let mut text = format!(
+        "\n## Top-level keys\n\n`{}`: {} By default, `\"{}\"`.\n\n`format`: 1 or 2. The defaults on this \
+         page are those of format 2. A study in format 1 has these instead:\n\n\
+         | Setting | Format 1 | In format 2 |\n|---|---|---|\n",
+        Currency::KEY,
+        Currency::HELP,
+        Currency::default().code()
+    );
+    for old in OLD_DEFAULTS {
+        text += &format!("| `{}` | `{}` | {} |\n", old.key, old.value, old.instead);
+    }
+    text
 }
 
 fn section(section: &SectionSpec) -> String {

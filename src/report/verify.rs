@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 use std::path::Path;
 
 use super::results::{hashed, strays};
-use super::{Format, counted};
+use super::{Format, counted, recorded};
 use crate::base::error::{Error, Result, bail};
 use crate::base::progress::Progress;
 use crate::base::settings::FilePath;
@@ -31,6 +31,14 @@ enum Subject {
     Table,
     /// A table's file beside the manifest.
     File,
+}
+
+/// How a table that was computed again agrees with its record.
+#[derive(PartialEq)]
+enum Agreement {
+    Bytes,
+    /// Another release may add columns and rows, and word things otherwise.
+    Figures,
 }
 
 struct Check {
@@ -68,9 +76,11 @@ pub fn verify(folder: &Path, study_folder: Option<&Path>, progress: &Progress) -
                 .map(|(key, change)| format!("The default of {key} has changed: {change}.")),
         );
     }
+    let mut by_figures = 0;
     for record in &manifest.tables {
-        let fault =
-            replay(record, &manifest, &study, progress).err().map(|error| error.to_string());
+        let replayed = replay(record, &manifest, &study, folder, progress);
+        by_figures += usize::from(replayed == Ok(Agreement::Figures));
+        let fault = replayed.err().map(|error| error.to_string());
         checks.push(Check { subject: Subject::Table, name: record.name.clone(), fault });
     }
     for record in &manifest.tables {
@@ -80,7 +90,7 @@ pub fn verify(folder: &Path, study_folder: Option<&Path>, progress: &Progress) -
     }
     progress.check()?;
     notes.extend(strays(&manifest, folder));
-    verdict(&checks, &manifest, notes)
+    verdict(&checks, &manifest, by_figures, notes)
 }
 
 fn check_inputs(manifest: &Manifest, study: &Study, progress: &Progress) -> Result<Vec<Check>> {
@@ -110,8 +120,9 @@ fn replay(
     record: &TableRecord,
     manifest: &Manifest,
     study: &Study,
+    folder: &Path,
     progress: &Progress,
-) -> Result<()> {
+) -> Result<Agreement> {
     let Some(format) = Format::of_path(Path::new(&record.file)) else {
         bail!("{} is of no known form", record.file)
     };
@@ -124,13 +135,23 @@ fn replay(
     }
     let found = hashed(&outcome.table, format, &mut io::sink())
         .map_err(|cause| Error::new(cause.to_string()))?;
-    if found.sha256 != record.sha256 {
+    if found.sha256 == record.sha256 {
+        return Ok(Agreement::Bytes);
+    }
+    if manifest.version == VERSION {
         bail!("it comes out differently");
     }
-    Ok(())
+    let saved = std::fs::read(folder.join(&record.file))
+        .map_err(|cause| Error::new(format!("its saved file cannot be read: {cause}")))?;
+    recorded::compare(&outcome.table, &saved, format).map(|()| Agreement::Figures)
 }
 
-fn verdict(checks: &[Check], manifest: &Manifest, notes: Vec<String>) -> Result<Verdict> {
+fn verdict(
+    checks: &[Check],
+    manifest: &Manifest,
+    by_figures: usize,
+    notes: Vec<String>,
+) -> Result<Verdict> {
     let table = Table::of("verify.checks", checks)
         .label("kind", "An input, a setting, a table computed again, or a table's file.", |check| {
             match check.subject {
@@ -152,10 +173,16 @@ fn verdict(checks: &[Check], manifest: &Manifest, notes: Vec<String>) -> Result<
     let differing: Vec<_> =
         checks.iter().filter(|check| check.fault.is_some()).map(|check| &check.name).collect();
     let message = if differing.is_empty() {
+        let by_bytes = counted(manifest.tables.len() - by_figures, "table");
+        let others = (by_figures > 0).then(|| {
+            format!(
+                ", {by_figures} to the same figures in their recorded columns and rows (to 1e-9)"
+            )
+        });
         format!(
-            "Verified: {} unchanged, {} computed again to the same bytes, and the saved files intact.",
+            "Verified: {} unchanged, {by_bytes} computed again to the same bytes{}, and the saved files intact.",
             counted(manifest.inputs.len(), "input"),
-            counted(manifest.tables.len(), "table")
+            others.unwrap_or_default()
         )
     } else {
         format!("Not as the manifest records: {}.", quoted_list(&differing))

@@ -1,7 +1,8 @@
 //! A study's resolved settings as one flat list, for the manifest, the report and the comparison of two studies.
 
 use super::{SECTIONS, Study};
-use crate::base::settings::{Field, Fields, FilePath, Key, Kind, Value};
+use crate::base::currency::Currency;
+use crate::base::settings::{Field, Fields, Key, Kind, Value};
 
 #[derive(Clone, Debug)]
 pub struct Assumption {
@@ -24,15 +25,15 @@ impl Assumption {
         self.key.ends_with(".seed")
     }
 
-    /// Every text in the value, any of which may be the name of a file.
-    pub fn possible_files(&self) -> Vec<FilePath> {
-        texts_in(&self.value)
+    /// Every text in the value, any of which may be the name of a file or of a law.
+    pub fn texts(&self) -> impl Iterator<Item = &str> {
+        texts_in(&self.value).into_iter()
     }
 }
 
-fn texts_in(value: &Value) -> Vec<FilePath> {
+fn texts_in(value: &Value) -> Vec<&str> {
     match value {
-        Value::String(text) => vec![FilePath(text.clone())],
+        Value::String(text) => vec![text],
         Value::Array(items) => items.iter().flat_map(texts_in).collect(),
         Value::Table(entries) => entries.values().flat_map(texts_in).collect(),
         _ => Vec::new(),
@@ -42,7 +43,13 @@ fn texts_in(value: &Value) -> Vec<FilePath> {
 /// Sections in the order of the chain, and settings in the order of their declaration.
 pub fn assumptions(study: &Study) -> Vec<Assumption> {
     let stated: Fields = study.text().parse().unwrap_or_default();
-    let mut found = Vec::new();
+    let mut found = vec![Assumption {
+        section: Currency::KEY,
+        key: Currency::KEY.to_owned(),
+        value: study.currency().code().into(),
+        help: Currency::HELP,
+        is_stated: stated.contains_key(Currency::KEY),
+    }];
     for section in SECTIONS {
         let Some(value) = study.resolved().get(section.name) else { continue };
         let (key, kind) = (Key::new(section.name), (section.kind)());

@@ -4,6 +4,7 @@ use super::assumptions::{Assumption, assumptions};
 use super::edit::with_file_names;
 use super::fingerprint::Fingerprint;
 use super::{SECTIONS, Study};
+use crate::base::currency::Currency;
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::base::settings::FilePath;
@@ -23,7 +24,7 @@ pub struct Change {
 pub fn changes(baseline: &Study, current: &Study, progress: &Progress) -> Result<Vec<Change>> {
     let sides = [Side::of(baseline), Side::of(current)];
     let mut found = Vec::new();
-    for section in SECTIONS.iter().map(|section| section.name) {
+    for section in [Currency::KEY].into_iter().chain(SECTIONS.iter().map(|section| section.name)) {
         if baseline.has(section) != current.has(section) {
             let [before, after] = [baseline, current]
                 .map(|it| if it.has(section) { "present" } else { "absent" }.into());
@@ -108,7 +109,10 @@ impl<'a> Side<'a> {
     }
 
     fn sources(&self, setting: &Assumption) -> Vec<Source> {
-        let names = setting.possible_files().into_iter().filter(|name| self.files.contains(name));
+        let names = setting
+            .texts()
+            .map(|name| FilePath(name.to_owned()))
+            .filter(|name| self.files.contains(name));
         names.map(|name| self.study.files().source(&name)).collect()
     }
 }

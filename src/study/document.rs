@@ -64,6 +64,24 @@ pub fn without_setting(text: &str, key: &str) -> Result<String> {
     Ok(document.to_string())
 }
 
+/// The text with a line of comment above a setting, or above the inline table that holds it.
+pub fn with_comment(text: &str, key: &str, comment: &str) -> Result<String> {
+    let document = toml_edit::Document::parse(text)
+        .map_err(|error| syntax_error(text, error.message(), error.span()))?;
+    let (parents, name) = split_key(key)?;
+    let mut item = document.as_item();
+    for part in parents.iter().chain([&name]) {
+        match item.get(part) {
+            Some(inner) if !item.is_value() => item = inner,
+            _ => break,
+        }
+    }
+    let Some(span) = item.span() else { bail!("{key} is not in the study") };
+    let line_start = text[..span.start].rfind('\n').map_or(0, |end| end + 1);
+    let (before, after) = text.split_at(line_start);
+    Ok(format!("{before}# {comment}\n{after}"))
+}
+
 /// The line, from 1, of a setting, or of the nearest table around it.
 pub fn line_of(text: &str, key: &str) -> Option<usize> {
     let document = toml_edit::Document::parse(text).ok()?;

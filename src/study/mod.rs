@@ -6,19 +6,23 @@ pub(crate) mod diff;
 mod document;
 pub(crate) mod edit;
 pub(crate) mod fingerprint;
+pub(crate) mod format;
 pub(crate) mod headline;
 pub(crate) mod manifest;
 pub(crate) mod proposal;
 mod selection;
 #[cfg(test)]
 mod tests;
+pub(crate) mod upgrade;
 pub(crate) mod waterfall;
 
+use format::StudyFormat;
 use std::fmt;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::base::currency::Currency;
 use crate::engine::{Cache, Context, Snapshot, Stamp};
 pub(crate) use crate::engine::{Files, Role, SectionSpec, TableSpec, Topic};
 pub(crate) use crate::sections::SECTIONS;
@@ -26,12 +30,10 @@ pub(crate) use selection::{Selection, distinct_warnings, nothing_to_run};
 
 use crate::base::error::{Error, Result, bail};
 use crate::base::progress::Progress;
-use crate::base::settings::{Fields, FilePath, Key, Value};
+use crate::base::settings::{Fields, FilePath, Key, Setting};
 use crate::base::table::Table;
 use crate::base::text::nearest;
 
-/// The version of the study file that this release reads and writes.
-const FORMAT: i64 = 1;
 /// An extract given by mistake is not read whole.
 const MOST_BYTES: u64 = 16 << 20;
 
@@ -42,6 +44,7 @@ const MOST_BYTES: u64 = 16 << 20;
 pub struct Study {
     path: Option<PathBuf>,
     text: Arc<str>,
+    format: StudyFormat,
     snapshot: Arc<Snapshot>,
     cache: Arc<Cache>,
 }
@@ -78,9 +81,10 @@ impl Study {
             path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
         if bytes.len() as u64 > MOST_BYTES || !(is_named_as_study || text.contains("format")) {
             bail!(
-                "{} is not a study, which is TOML of up to 16 MiB that starts with `format = {FORMAT}`; \
+                "{} is not a study, which is TOML of up to 16 MiB that starts with `format = {}`; \
                  `lapselab init` writes one for an extract",
-                path.display()
+                path.display(),
+                StudyFormat::NEWEST.0
             );
         }
         let located = |error: Error| match error.study_line() {
@@ -105,23 +109,26 @@ impl Study {
 
 impl Study {
     pub(crate) fn from_text(text: &str, files: Files) -> Result<Study> {
-        Ok(Study {
-            path: None,
-            text: text.into(),
-            snapshot: Arc::new(read_snapshot(text, files)?),
-            cache: Arc::default(),
-        })
+        Study::read(text, files, Arc::default())
     }
 
     /// The same study with another text. It shares this one's results.
     pub(crate) fn with_text(&self, text: &str) -> Result<Study> {
-        let snapshot = Arc::new(read_snapshot(text, self.files().clone())?);
-        Ok(Study {
-            path: self.path.clone(),
-            text: text.into(),
-            snapshot,
-            cache: self.cache.clone(),
-        })
+        let study = Study::read(text, self.files().clone(), self.cache.clone())?;
+        Ok(Study { path: self.path.clone(), ..study })
+    }
+
+    fn read(text: &str, files: Files, cache: Arc<Cache>) -> Result<Study> {
+        let given: Fields = text.parse().map_err(|error: toml::de::Error| {
+            document::syntax_error(text, error.message(), error.span())
+        })?;
+        let located = |error: Error| {
+            let line = error.setting_key().and_then(|key| document::line_of(text, key));
+            error.at_study_line(line)
+        };
+        let format = StudyFormat::of(&given).map_err(located)?;
+        let snapshot = Arc::new(read_sections(&given, format, files).map_err(located)?);
+        Ok(Study { path: None, text: text.into(), format, snapshot, cache })
     }
 
     /// Reads another study file, to be compared with this one. They share their results.
@@ -158,6 +165,14 @@ impl Study {
         &self.text
     }
 
+    pub(crate) fn format(&self) -> StudyFormat {
+        self.format
+    }
+
+    pub(crate) fn currency(&self) -> &Currency {
+        &self.snapshot.currency
+    }
+
     pub(crate) fn files(&self) -> &Files {
         &self.snapshot.files
     }
@@ -168,7 +183,7 @@ impl Study {
     }
 
     pub(crate) fn has(&self, section: &str) -> bool {
-        self.snapshot.sections.contains_key(section)
+        self.snapshot.resolved.contains_key(section)
     }
 
     /// The tables of the sections that the study has, in the order of the chain.
@@ -187,7 +202,7 @@ impl Study {
         let build = |cx: &Context, name: &&'static str| (table_spec(name)?.build)(cx);
         let table = match spec.role {
             Role::Listing => cx.large_stage("listing", spec.name, build)?,
-            Role::Main | Role::Result => cx.stage(spec.name, spec.name, build)?,
+            Role::Main | Role::Result | Role::Extra => cx.stage(spec.name, spec.name, build)?,
         };
         let trace = cx.into_trace();
         let table = Table::clone(&table).with_warnings(trace.warnings);
@@ -232,34 +247,20 @@ pub(crate) fn table_spec(name: &str) -> Result<&'static TableSpec> {
     })
 }
 
-fn read_snapshot(text: &str, files: Files) -> Result<Snapshot> {
-    let given: Fields = text.parse().map_err(|error: toml::de::Error| {
-        document::syntax_error(text, error.message(), error.span())
-    })?;
-    read_sections(&given, files).map_err(|error| {
-        let line = error.setting_key().and_then(|key| document::line_of(text, key));
-        error.at_study_line(line)
-    })
-}
-
-fn read_sections(given: &Fields, files: Files) -> Result<Snapshot> {
-    match given.get("format") {
-        Some(Value::Integer(FORMAT)) => {}
-        Some(other) => {
-            return Err(Error::setting(
-                "format",
-                format_args!("this release reads format {FORMAT}, not {other}"),
-            ));
-        }
-        None => bail!("a study starts with the line `format = {FORMAT}`"),
-    }
+fn read_sections(given: &Fields, format: StudyFormat, files: Files) -> Result<Snapshot> {
     let mut snapshot = Snapshot { files, ..Snapshot::default() };
-    for (name, value) in given.iter().filter(|(name, _)| *name != "format") {
+    for (name, value) in format.completed(given).iter().filter(|(name, _)| *name != "format") {
+        if name == Currency::KEY {
+            snapshot.currency = Currency::read(value, &Key::new(name))?;
+            continue;
+        }
         let Some(section) = SECTIONS.iter().find(|section| section.name == name) else {
-            return Err(Key::default().unknown(name, SECTIONS.iter().map(|section| section.name)));
+            let known = SECTIONS.iter().map(|section| section.name).chain([Currency::KEY]);
+            return Err(Key::default().unknown(name, known));
         };
         let (settings, resolved) = (section.read)(value)?;
         snapshot.sections.insert(section.name, settings);
+        let resolved = resolved.filter(|_| given.contains_key(name));
         snapshot.resolved.extend(resolved.map(|resolved| (name.clone(), resolved)));
     }
     Ok(snapshot)

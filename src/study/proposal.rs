@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::format::StudyFormat;
 use super::{Files, Study};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
@@ -68,7 +69,8 @@ fn opening(extract: &Path) -> Result<String> {
     let path = extract.to_str().ok_or_else(|| {
         Error::new(format!("{}: a study cannot name a path that is not UTF-8", extract.display()))
     })?;
-    Ok(format!("format = 1\n\n[extract]\npath = {}\n", quoted(path)))
+    let StudyFormat(newest) = StudyFormat::NEWEST;
+    Ok(format!("format = {newest}\n\n[extract]\npath = {}\n", quoted(path)))
 }
 
 /// Always between double quotes, with control characters escaped: names come from the file and go to a terminal.

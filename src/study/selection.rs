@@ -18,7 +18,7 @@ pub enum Selection {
 
 pub struct Selected {
     pub outcomes: Vec<Outcome>,
-    /// Why tables were left out: each needs a part that the study lacks.
+    /// Why tables were left out: each needs a part that the study lacks, or is an extra that failed.
     pub lacking: Vec<Error>,
 }
 
@@ -26,7 +26,7 @@ impl Selection {
     pub fn compute(&self, study: &Study, progress: &Progress) -> Result<Selected> {
         match self {
             Selection::Main => of_roles(study, &[Role::Main], progress),
-            Selection::All => of_roles(study, &[Role::Main, Role::Result], progress),
+            Selection::All => of_roles(study, &[Role::Main, Role::Result, Role::Extra], progress),
             Selection::Named(names) => named(study, names, progress),
         }
     }
@@ -73,6 +73,11 @@ fn of_roles(study: &Study, roles: &[Role], progress: &Progress) -> Result<Select
     for spec in study.tables().filter(|spec| roles.contains(&spec.role)) {
         match study.compute(spec.name, progress) {
             Ok(outcome) => outcomes.push(outcome),
+            Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
+            Err(error) if spec.role == Role::Extra => {
+                lacking
+                    .extend((error.kind() != ErrorKind::Missing).then(|| error.within(spec.name)));
+            }
             Err(error) if error.kind() == ErrorKind::Missing => {
                 lacking.push(error.within(spec.name))
             }

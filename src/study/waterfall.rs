@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::changes::{Change, changes};
 use super::edit::with_file_names;
 use super::headline::{EXPLAINED, Headline};
+use super::upgrade::upgraded;
 use super::{Files, Study};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::progress::Progress;
@@ -42,7 +43,8 @@ pub(super) fn explain(
     progress: &Progress,
 ) -> Result<Table> {
     let ends = ends(baseline, current, progress)?;
-    let mixed = Mixed::of(baseline, current)?;
+    // In one format, so that a section takes its defaults with it.
+    let mixed = Mixed::of(&upgraded(baseline)?, &upgraded(current)?)?;
     let sections: Vec<_> = changes.chunk_by(|a, b| a.section == b.section).collect();
     let end = |name: &str, level| Step {
         name: name.to_owned(),

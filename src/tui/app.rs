@@ -13,6 +13,7 @@ use super::sheet::Sheet;
 use crate::base::error::{Error, Result, bail};
 use crate::base::progress::Progress;
 use crate::base::text::quoted_list;
+use crate::study::format::StudyFormat;
 use crate::study::proposal::Outline;
 use crate::study::{Study, Topic, sections_of};
 
@@ -120,6 +121,13 @@ impl App {
             jobs: Jobs::new(events),
             effect: None,
         };
+        if let StudyFormat(format) = app.study().format()
+            && app.study().format() < StudyFormat::NEWEST
+        {
+            app.say(format!(
+                "This study is in format {format}. :upgrade moves it on, with the same figures."
+            ));
+        }
         app.schedule();
         app
     }

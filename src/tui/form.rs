@@ -103,6 +103,14 @@ pub fn section_rows(section: &SectionSpec, study: &Study) -> Vec<Row> {
     let given: Fields = study.text().parse().unwrap_or_default();
     let mut rows = Vec::new();
     unfold(header(section, study), given.get(section.name), &mut rows);
+    for row in &mut rows {
+        if let Some(default) = study.format().default_of(&row.key) {
+            // A section that the study lacks shows its defaults.
+            let shown = row.value.take().filter(|_| study.has(section.name));
+            row.value = shown.or_else(|| Some(default.clone()));
+            row.default = Some(default);
+        }
+    }
     rows
 }
 

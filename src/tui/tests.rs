@@ -58,6 +58,7 @@ impl Bench {
 
     fn showing(table: Table) -> Bench {
         let mut bench = Bench::new();
+        bench.app.message = None;
         bench.app.pane_mut().stack.push(Sheet::new(table));
         bench
     }
@@ -457,4 +458,13 @@ fn a_changed_file_makes_every_result_stale() {
     std::fs::write(bench.folder.path().join("book.csv"), BOOK.replace("Agency", "Broker")).unwrap();
     bench.press("2").shows(&["Broker", "Changed on disk, and read again: \"book.csv\"."]);
     assert_eq!(bench.app.session.revision(), revision + 1);
+}
+
+#[test]
+fn an_old_study_says_so_once_and_upgrades_from_the_palette() {
+    let mut bench = Bench::new();
+    bench.shows(&["This study is in format 1"]).press("2");
+    assert!(!bench.screen().contains("format 1"));
+    bench.press(":upgrade\n").shows(&["Now in format 2"]);
+    assert!(bench.app.study().text().starts_with("format = 2\n"));
 }

@@ -245,8 +245,8 @@ fn exit_statuses_tell_bad_input_from_bad_usage() {
         1,
         "bad.toml, line 4: extract.reject_limit",
     );
-    scratch.write("later.toml", "format = 2\n");
-    assert_fails(scratch.lapselab(&["run", "later.toml"]), 1, "format 1");
+    scratch.write("later.toml", "format = 3\n");
+    assert_fails(scratch.lapselab(&["run", "later.toml"]), 1, "not 3");
 }
 
 #[test]

@@ -35,7 +35,7 @@ settings! {
 settings! {
     pub struct LapseOptions {
         /// Whether lapse up and down move the partial rate too, as the regulation asks.
-        partials: bool = false,
+        partials: bool = true,
         /// Whether a mass lapse is paid at once, or added to the first year's surrender rate.
         mass_timing: MassTiming = MassTiming::AtOnce,
         /// The products whose standard mass lapse is that of group pensions.

@@ -6,6 +6,8 @@ use super::files::{file_names, typed_path};
 use crate::base::error::{Result, bail};
 use crate::base::settings::Kind;
 use crate::base::text::nearest;
+use crate::study::format::StudyFormat;
+use crate::study::upgrade::upgraded;
 use crate::study::{SECTIONS, Study, table_spec};
 use crate::tui::app::App;
 use crate::tui::dialog::{Action, Dialog, Item, Output, Prompt, matching};
@@ -26,6 +28,7 @@ const COMMANDS: &[(&str, &str)] = &[
     ("verify ", "DIR: run again what its manifest records"),
     ("charts ", "Draw in braille, blocks or ascii"),
     ("mapping", "Map the extract's columns and causes"),
+    ("upgrade", "Move the study to the newest format, with the same figures"),
     ("undo", "Undo the last change"),
     ("help", "List the keys"),
     ("wq", "Save and quit"),
@@ -103,6 +106,7 @@ impl App {
             ("q" | "quit", "") => self.follow(Intent::Quit),
             ("q!", "") => self.perform(Action::Quit),
             ("undo", "") => self.follow(Intent::Undo),
+            ("upgrade", "") => self.upgrade(),
             ("help", "") => self.follow(Intent::Help),
             ("mapping", "") => self.follow(Intent::Mapping),
             ("export", "") => self.follow(Intent::Export),
@@ -135,6 +139,18 @@ impl App {
             (name, "") if table_spec(name).is_ok() => self.show_table(name),
             (name, _) => self.show_only_match(name),
         }
+    }
+
+    fn upgrade(&mut self) -> Result<()> {
+        let StudyFormat(newest) = StudyFormat::NEWEST;
+        if self.study().format() == StudyFormat::NEWEST {
+            bail!("The study is already in format {newest}.");
+        }
+        self.session.change(upgraded(self.study())?);
+        self.say(format!(
+            "Now in format {newest}, with the old defaults written out. x on one takes the new default; :w saves."
+        ));
+        Ok(())
     }
 
     fn set_by_command(&mut self, setting: &str) -> Result<()> {
