@@ -110,6 +110,11 @@ pub fn grouped(number: f64, decimals: usize) -> String {
     text + fraction
 }
 
+/// `1 table`, `1,200 tables`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(count as f64, 0), if count == 1 { "" } else { "s" })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -8,7 +8,8 @@ use super::console::{self, with_progress};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::table::Table;
-use crate::report::{self, Format, Receipt};
+use crate::report;
+use crate::report::{Format, Receipt};
 use crate::study::{Selection, Study};
 
 /// What a person reads of each changed table. Scripts get every row.

@@ -2,7 +2,6 @@
 
 use std::any::Any;
 use std::collections::BTreeMap;
-
 use std::sync::Arc;
 
 use super::files::Files;

@@ -4,26 +4,25 @@
 
 use super::ColumnType;
 use super::batch::Layout;
-use super::cells::{Collector, Convention, Epoch, Evidence, Order, Survey, Verdict, Vote, Witness};
-use super::file::OpenFile;
-use super::format::Extent;
-use super::options::Decimal;
+use super::cells::{
+    Collector, Convention, Epoch, Evidence, Order, Rules, Survey, Verdict, Vote, Witness,
+};
+use super::format::Outline;
+use super::options::{Decimal, Section};
 use crate::base::error::{Error, Result};
-use crate::base::progress::Progress;
 
 const ORDERS: [Order; 2] = [Order::DayFirst, Order::MonthFirst];
 
 /// The convention to try first, from the evidence of the first rows. It affects speed, never the result.
-pub fn guess(file: &OpenFile, sample: &Evidence) -> Convention {
-    let mut convention = file.rules.convention();
-    if let (None, Verdict::For(side)) = (file.rules.decimal, sample.decimal.verdict()) {
+pub fn guess(rules: &Rules, outline: &Outline, sample: &Evidence) -> Convention {
+    let mut convention = rules.convention();
+    if let (None, Verdict::For(side)) = (rules.decimal, sample.decimal.verdict()) {
         convention.decimal = Decimal::ALL[side];
     }
-    if let (None, Verdict::For(side)) = (&file.rules.pattern, sample.order.verdict()) {
+    if let (None, Verdict::For(side)) = (&rules.pattern, sample.order.verdict()) {
         convention.order = ORDERS[side];
     }
-    convention.epoch =
-        convention.epoch.or(file.outline.epoch.filter(|&epoch| epoch != Epoch::Excel));
+    convention.epoch = convention.epoch.or(outline.epoch.filter(|&epoch| epoch != Epoch::Excel));
     convention
 }
 
@@ -41,18 +40,23 @@ fn short_year_pattern(date: &str) -> String {
 
 /// Rules on the columns of one pass.
 pub struct Judge<'a> {
-    pub file: &'a OpenFile,
+    pub file_name: &'a str,
+    pub place_prefix: String,
+    pub outline: &'a Outline,
+    pub rules: &'a Rules,
+    pub section: &'a Section,
+    /// Looks at every row of every column, which takes a pass over the file.
+    pub survey_all: &'a dyn Fn() -> Result<&'a Surveys>,
     pub layout: &'a Layout,
     pub wanted: &'a [(usize, ColumnType)],
     pub collectors: &'a [Collector],
-    pub progress: &'a Progress,
 }
 
 impl Judge<'_> {
     /// The convention of the column at `place` in the pass, and what the user should be told about it.
     pub fn rule(&self, place: usize) -> Result<(Convention, Vec<String>)> {
         let Collector { convention, evidence, .. } = &self.collectors[place];
-        let (mut convention, mut warnings, rules) = (*convention, Vec::new(), &self.file.rules);
+        let (mut convention, mut warnings, rules) = (*convention, Vec::new(), self.rules);
         if rules.decimal.is_none() && evidence.decimal.matters() {
             convention.decimal = self.decimal(place)?;
         }
@@ -124,9 +128,7 @@ impl Judge<'_> {
         };
         match verdict {
             Verdict::For(side) => Ok(Decimal::ALL[side]),
-            Verdict::Silent
-                if self.file.outline.is_comma_separated && vote.open.text.contains('.') =>
-            {
+            Verdict::Silent if self.outline.is_comma_separated && vote.open.text.contains('.') => {
                 Ok(Decimal::Point)
             }
             _ => {
@@ -198,7 +200,7 @@ impl Judge<'_> {
         count: fn(&Survey) -> usize,
         vote: fn(&Evidence) -> &Vote,
     ) -> Result<Verdict> {
-        let surveys = self.file.survey(Extent::Whole, self.progress)?;
+        let surveys = (self.survey_all)()?;
         let voters = surveys.iter().filter(|(survey, _)| 2 * count(survey) > survey.filled);
         Ok(voters.map(|(_, evidence)| vote(evidence).verdict()).fold(
             Verdict::Silent,
@@ -211,15 +213,15 @@ impl Judge<'_> {
     }
 
     fn advice(&self, option: &str, values: &str, otherwise: &str) -> String {
-        self.file.section.advice(option, values, otherwise)
+        self.section.advice(option, values, otherwise)
     }
 
     fn column(&self, place: usize) -> &str {
-        &self.file.outline.names[self.wanted[place].0]
+        &self.outline.names[self.wanted[place].0]
     }
 
     fn remark(&self, place: usize, remark: &str) -> String {
-        format!("{}, column \"{}\": {remark}", self.file.name, self.column(place))
+        format!("{}, column \"{}\": {remark}", self.file_name, self.column(place))
     }
 
     fn mention(&self, place: usize, cell: &Witness) -> String {
@@ -233,7 +235,10 @@ impl Judge<'_> {
 
     fn doubt(&self, place: usize, cell: &Witness, problem: &str) -> Error {
         let (prefix, line, column) =
-            (self.file.place_prefix(), self.layout.line(cell.row), self.column(place));
+            (&self.place_prefix, self.layout.line(cell.row), self.column(place));
         Error::new(format!("{prefix} {line}, column \"{column}\": \"{}\" {problem}", cell.text))
     }
 }
+
+/// What each column holds.
+pub type Surveys = Vec<(Survey, Evidence)>;

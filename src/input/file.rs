@@ -3,12 +3,12 @@
 use std::sync::{Arc, OnceLock};
 
 use super::batch::{Batch, Layout};
-use super::cells::{Collector, Convention, Evidence, Rules, Survey};
-use super::conventions::{self, Judge};
-use super::format::{self, Extent, Format, Outline};
+use super::cells::{Collector, Convention, Rules};
+use super::conventions::{self, Judge, Surveys};
+use super::format::{Extent, Format, Outline};
 use super::options::{FileOptions, Section};
 use super::source::Bytes;
-use super::{ColumnType, Source, header};
+use super::{ColumnType, Source, header, opening};
 use crate::base::error::{Result, bail};
 use crate::base::progress::Progress;
 
@@ -26,9 +26,6 @@ pub struct OpenFile {
     sample: OnceLock<Surveys>,
     whole: OnceLock<Surveys>,
 }
-
-/// What each column holds.
-pub type Surveys = Vec<(Survey, Evidence)>;
 
 /// Each column may fail by itself, if its spelling is in doubt.
 pub struct Pass {
@@ -49,8 +46,8 @@ impl OpenFile {
             if bytes.size == 0 {
                 bail!("the file is empty");
             }
-            let bytes = format::unwrapped(bytes, progress)?;
-            Ok((format::open(&bytes, options, section, progress)?, bytes))
+            let bytes = opening::unwrapped(bytes, progress)?;
+            Ok((opening::open(&bytes, options, section, progress)?, bytes))
         };
         let ((format, mut outline), bytes) = open().map_err(|error| error.within(&name))?;
         let repeated;
@@ -99,13 +96,22 @@ impl OpenFile {
     pub fn read(&self, wanted: &[(usize, ColumnType)], progress: &Progress) -> Result<Pass> {
         let sample = self.survey(Extent::Sample, progress)?;
         let guess = |&(column, kind): &(usize, _)| {
-            (column, kind, conventions::guess(self, &sample[column].1))
+            (column, kind, conventions::guess(&self.rules, &self.outline, &sample[column].1))
         };
         let Batch { mut collectors, layout } =
             self.scan(wanted.iter().map(guess), Extent::Whole, progress)?;
 
-        let judge =
-            Judge { file: self, layout: &layout, wanted, collectors: &collectors, progress };
+        let judge = Judge {
+            file_name: &self.name,
+            place_prefix: self.place_prefix(),
+            outline: &self.outline,
+            rules: &self.rules,
+            section: &self.section,
+            survey_all: &|| self.survey(Extent::Whole, progress),
+            layout: &layout,
+            wanted,
+            collectors: &collectors,
+        };
         let rulings: Vec<_> = (0..wanted.len()).map(|place| judge.rule(place)).collect();
         progress.check()?;
         let revised = |(place, ruling): (usize, &Result<(Convention, _)>)| {

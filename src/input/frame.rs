@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::batch::Layout;
-use crate::base::table::Values;
+use super::column::ReadColumn;
 
 /// Columns of equal length, in the order in which they were asked for.
 #[derive(Clone, Debug)]
@@ -15,13 +15,6 @@ pub struct Frame {
     /// What the user should know about how these columns were read.
     pub warnings: Vec<String>,
     pub(super) places: Arc<Places>,
-}
-
-#[derive(Clone, Debug)]
-pub struct ReadColumn {
-    pub values: Values,
-    /// The cells that hold something other than the column's type, in order of row. They are empty in `values`.
-    pub unreadable: Vec<(u32, String)>,
 }
 
 impl Frame {

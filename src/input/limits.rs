@@ -78,3 +78,6 @@ pub fn reserve<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
 pub fn memory_error() -> Error {
     Error::new("its columns do not fit within the memory limit")
 }
+
+/// Enough rows to guess a column's type and spelling.
+pub const SAMPLE_ROWS: usize = 1000;

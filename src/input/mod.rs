@@ -5,6 +5,7 @@
 
 mod batch;
 mod cells;
+pub mod column;
 mod contain;
 mod conventions;
 mod delimited;
@@ -16,23 +17,26 @@ mod frame;
 mod header;
 mod infer;
 mod limits;
+pub mod opening;
 mod options;
 mod parquet;
 mod profile;
 mod reader;
 mod records;
 mod sas;
+pub mod signature;
 mod source;
 #[cfg(test)]
 mod tests;
 
 pub use cells::{is_missing_word, is_never_a_code};
+pub use column::{ColumnType, ReadColumn};
 pub use excel::{Sheet, Workbook};
-pub use frame::{Frame, ReadColumn};
+pub use frame::Frame;
 pub use header::loose_name;
 pub use options::FileOptions;
 pub use profile::profile;
-pub use reader::{ColumnType, Reader};
+pub use reader::Reader;
 pub use records::Records;
 pub use source::Source;
 

@@ -5,26 +5,15 @@ use std::sync::{Arc, Mutex, OnceLock};
 use foldhash::HashMap;
 
 use super::cells::Collector;
+use super::column::{ColumnType, ReadColumn};
 use super::file::OpenFile;
-use super::frame::{FileStart, Frame, Places, ReadColumn};
+use super::frame::{FileStart, Frame, Places};
 use super::header::loose_name;
 use super::options::{FileOptions, Section};
 use super::{Source, limits};
 use crate::base::error::{Error, Result, bail};
 use crate::base::progress::{Progress, lock};
 use crate::base::text::{nearest, quoted_list, same_name};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum ColumnType {
-    /// Text with many distinct values.
-    Text,
-    /// Text with few.
-    Label,
-    Number,
-    Date,
-    /// Whichever of the others fits the cells.
-    Auto,
-}
 
 pub type Request = (usize, ColumnType);
 /// Each column may fail by itself.

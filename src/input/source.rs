@@ -10,8 +10,8 @@ use std::time::SystemTime;
 
 use flate2::read::MultiGzDecoder;
 
-use super::format::Signature;
 use super::limits;
+use super::signature::Signature;
 use crate::base::error::{Error, Result, bail};
 use crate::base::progress::{Progress, lock};
 

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use serde_json::Value as Json;
 
-use super::Format;
 use super::cells::format_cell;
 use super::delimited::safe;
+use super::tables::Format;
 use crate::base::error::{Error, Result, bail};
 use crate::base::table::{Cell, Column, Table, Unit, Values};
 use crate::base::text::printable;
@@ -144,7 +144,7 @@ fn find_every_row(saved: usize, rows: usize, agrees: &dyn Fn(usize, usize) -> bo
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::report::write_table;
+    use crate::report::tables::write_table;
 
     fn table(rows: &[(&str, f64, &str)], has_grown: bool) -> Table {
         let built = Table::of("made.up", rows)

@@ -3,13 +3,14 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::{Format, Receipt, write_table};
+use super::files::Receipt;
+use super::tables::{Format, write_table};
 use crate::base::atomic::{self, Draft};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::settings::FilePath;
 use crate::base::table::Table;
-use crate::base::text::quoted_list;
+use crate::base::text::{counted, quoted_list};
 use crate::input::Source;
 use crate::study::fingerprint::{Fingerprint, Hasher, hashed_inputs};
 use crate::study::manifest::{self, InputRecord, Manifest, TableRecord};
@@ -63,7 +64,7 @@ pub fn write_results(
     Ok(Receipt {
         message: format!(
             "Wrote {} and the manifest to {}.",
-            super::counted(tables.len(), "table"),
+            counted(tables.len(), "table"),
             folder.display()
         ),
         warnings: selected.warnings().into_iter().chain(strays(&manifest, folder)).collect(),

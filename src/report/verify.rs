@@ -3,13 +3,14 @@
 use std::io::{self, IsTerminal};
 use std::path::Path;
 
+use super::recorded;
 use super::results::{hashed, strays};
-use super::{Format, counted, recorded};
+use super::tables::Format;
 use crate::base::error::{Error, Result, bail};
 use crate::base::progress::Progress;
 use crate::base::settings::FilePath;
 use crate::base::table::Table;
-use crate::base::text::quoted_list;
+use crate::base::text::{counted, quoted_list};
 use crate::input::Source;
 use crate::study::Study;
 use crate::study::fingerprint::Fingerprint;

@@ -6,7 +6,8 @@ mod capital;
 mod data;
 mod experience;
 pub mod extract;
-mod given_laws;
+pub mod records;
+
 mod lapse;
 mod ledger;
 mod mortality;
@@ -19,15 +20,15 @@ use crate::engine::SectionSpec;
 
 /// Every section, in the order of the chain.
 pub const SECTIONS: &[SectionSpec] = &[
-    extract::SECTION,
-    ledger::SECTION,
-    lapse::SECTION,
-    mortality::SECTION,
-    backtest::SECTION,
-    shocks::SECTION,
-    value::SECTION,
-    runoff::SECTION,
-    scenarios::SECTION,
-    alm::SECTION,
-    capital::SECTION,
+    extract::section::SECTION,
+    ledger::section::SECTION,
+    lapse::section::SECTION,
+    mortality::section::SECTION,
+    backtest::section::SECTION,
+    shocks::section::SECTION,
+    value::section::SECTION,
+    runoff::section::SECTION,
+    scenarios::section::SECTION,
+    alm::section::SECTION,
+    capital::section::SECTION,
 ];

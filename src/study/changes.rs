@@ -1,7 +1,7 @@
 //! The settings and the files in which two studies differ.
 
 use super::assumptions::{Assumption, assumptions};
-use super::edit::with_file_names;
+use super::file_names::with_file_names;
 use super::fingerprint::Fingerprint;
 use super::{SECTIONS, Study};
 use crate::base::currency::Currency;

@@ -1,20 +1,9 @@
 //! Editing sections as text, and saving the study.
 
-use std::fs;
-use std::path::{Component, Path, PathBuf};
+use toml_edit::DocumentMut;
 
-use toml_edit::{DocumentMut, Item, Value};
-
-use super::{SECTIONS, Study};
-use crate::base::atomic;
-use crate::base::error::{Error, Result, bail};
-use crate::base::progress::Progress;
-use crate::base::settings::{FilePath, Kind};
-use crate::base::text::same_name;
-use crate::input::Source;
-
-/// The word that stands for the extract where a file of model points is expected.
-const FROM_THE_EXTRACT: &str = "extract";
+use super::Study;
+use crate::base::error::{Error, Result};
 
 /// Some sections of a study as the user wrote them, comments included, and the text around them.
 pub struct Excerpt {
@@ -103,166 +92,8 @@ fn blocks(text: &str) -> Vec<(String, String)> {
     blocks
 }
 
-/// Writes the study to `path` so that it gives the same results from there: relative paths follow, and files that
-/// only exist in memory are written beside it.
-pub fn save(study: &Study, path: &Path) -> Result<()> {
-    let folder = path.parent().unwrap_or(Path::new(""));
-    fs::create_dir_all(folder).map_err(|cause| {
-        Error::new(format!("cannot make the folder {}: {cause}", folder.display()))
-    })?;
-    let folder = real_folder(folder)?;
-    let way_back = relative(&folder, &real_folder(&study.files().folder)?);
-    let mut embedded = Vec::new();
-    let text = with_file_names(study, &mut |name| match study
-        .files()
-        .source(&FilePath(name.to_owned()))
-    {
-        Source::Memory { name, bytes } => {
-            embedded.push((folder.join(name), bytes));
-            None
-        }
-        Source::File(_) if way_back != Path::new("") => {
-            Some(joined(&way_back, name).to_string_lossy().into_owned())
-        }
-        _ => None,
-    });
-    if is_input(study, path)
-        || embedded
-            .iter()
-            .any(|(file, _)| Some(file) == path.file_name().map(|name| folder.join(name)).as_ref())
-    {
-        bail!("{} is an input of the study; choose another name", path.display());
-    }
-    if let Some((file, _)) =
-        embedded.iter().find(|(file, bytes)| fs::read(file).is_ok_and(|held| held != **bytes))
-    {
-        bail!("the study's data would replace {}; save it in another folder", file.display());
-    }
-    for (file, bytes) in embedded.iter().filter(|(file, _)| !file.exists()) {
-        atomic::write(file, bytes, &Progress::default())?;
-    }
-    atomic::write(path, text.as_bytes(), &Progress::default())
-}
-
-/// Whether the study names the file at `path`, under any spelling.
-pub fn is_input(study: &Study, path: &Path) -> bool {
-    let Ok(path) = fs::canonicalize(path) else { return false };
-    let mut found = false;
-    with_file_names(study, &mut |name| {
-        if let Source::File(file) = study.files().source(&FilePath(name.to_owned())) {
-            found |= fs::canonicalize(file).is_ok_and(|file| file == path);
-        }
-        None
-    });
-    found
-}
-
-pub(super) type Rename<'a> = dyn FnMut(&str) -> Option<String> + 'a;
-
-/// The study's text, with each file's name replaced by what `rename` gives for it.
-pub(super) fn with_file_names(study: &Study, rename: &mut Rename) -> String {
-    let Ok(mut document) = study.text().parse::<DocumentMut>() else {
-        return study.text().to_owned();
-    };
-    let mut renamed = false;
-    for section in SECTIONS {
-        let Some(item) = document.as_table_mut().get_mut(section.name) else { continue };
-        visit_item(item, &(section.kind)(), &mut |value, kind| {
-            let Value::String(name) = value else { return };
-            // A law or a curve is a file only if there is one of that name.
-            let exists = match study.files().source(&FilePath(name.value().clone())) {
-                Source::File(file) => file.is_file(),
-                _ => true,
-            };
-            let is_file = match kind {
-                Kind::Path => !same_name(name.value(), FROM_THE_EXTRACT),
-                Kind::Other(_) => exists,
-                _ => false,
-            };
-            if let Some(new) = is_file.then(|| rename(name.value())).flatten() {
-                let decor = name.decor().clone();
-                *value = new.into();
-                *value.decor_mut() = decor;
-                renamed = true;
-            }
-        });
-    }
-    if renamed { document.to_string() } else { study.text().to_owned() }
-}
-
-type Visit<'a> = dyn FnMut(&mut Value, &Kind) + 'a;
-
-fn visit_item(item: &mut Item, kind: &Kind, visit: &mut Visit) {
-    match item {
-        Item::Value(value) => visit_value(value, kind, visit),
-        Item::Table(table) => {
-            table.iter_mut().for_each(|(name, item)| visit_item(item, &inner(kind, &name), visit))
-        }
-        Item::ArrayOfTables(tables) => (tables.iter_mut().flat_map(|table| table.iter_mut()))
-            .for_each(|(name, item)| visit_item(item, &inner(kind, &name), visit)),
-        Item::None => {}
-    }
-}
-
-fn visit_value(value: &mut Value, kind: &Kind, visit: &mut Visit) {
-    match (value, kind) {
-        (value, Kind::List(item)) => visit_value(value, item, visit),
-        (Value::Array(items), _) => {
-            items.iter_mut().for_each(|item| visit_value(item, kind, visit))
-        }
-        (Value::InlineTable(table), _) => {
-            table
-                .iter_mut()
-                .for_each(|(name, value)| visit_value(value, &inner(kind, &name), visit));
-        }
-        (value, _) => visit(value, kind),
-    }
-}
-
-/// The kind of what stands under `name` in a setting of this kind.
-fn inner(kind: &Kind, name: &str) -> Kind {
-    match kind {
-        Kind::Group(fields) | Kind::Overrides(fields) => fields()
-            .into_iter()
-            .find(|field| field.name == name)
-            .map_or(Kind::Text, |field| field.kind),
-        Kind::Map(entry) => Kind::clone(entry),
-        Kind::List(item) => inner(item, name),
-        other => other.clone(),
-    }
-}
-
-pub(super) fn real_folder(folder: &Path) -> Result<PathBuf> {
-    fs::canonicalize(Path::new(".").join(folder))
-        .map_err(|cause| Error::new(format!("cannot use the folder {}: {cause}", folder.display())))
-}
-
-/// The way from one real folder to another: absolute when they have only the root in common.
-pub(super) fn relative(from: &Path, to: &Path) -> PathBuf {
-    let shared = from.components().zip(to.components()).take_while(|(a, b)| a == b).count();
-    if shared <= 1 && from != to {
-        return to.to_owned();
-    }
-    from.components()
-        .skip(shared)
-        .map(|_| Component::ParentDir)
-        .chain(to.components().skip(shared))
-        .collect()
-}
-
-/// `folder/name`, without steps down that the name takes back. The folder has no symbolic link.
-fn joined(folder: &Path, name: &str) -> PathBuf {
-    let (mut folder, mut name) = (folder.to_owned(), Path::new(name));
-    while let (Ok(rest), Some(_)) = (name.strip_prefix(".."), folder.file_name()) {
-        folder.pop();
-        name = rest;
-    }
-    folder.join(name)
-}
-
 #[cfg(test)]
 mod tests {
-    use std::sync::Arc;
 
     use super::*;
     use crate::study::Files;
@@ -291,41 +122,6 @@ mod tests {
         assert_eq!(
             line("# No header, so it would fall into [extract]\nwhere = \"x = 1\""),
             Some(2)
-        );
-    }
-
-    #[test]
-    fn a_study_saved_elsewhere_still_finds_its_files() {
-        let root = tempfile::tempdir().unwrap();
-        let at = |name: &str| root.path().join(name);
-        fs::create_dir(at("data")).unwrap();
-        ["data/book.csv", "data/old.csv"].iter().for_each(|file| fs::write(at(file), "x").unwrap());
-        let study = study(Files::beside(&at("data/study.toml")));
-        save(&study, &at("studies/new.toml")).unwrap();
-        let expected =
-            STUDY.replace("book.csv", "../data/book.csv").replace("old.csv", "../data/old.csv");
-        assert_eq!(fs::read_to_string(at("studies/new.toml")).unwrap(), expected);
-        assert!(
-            save(&study, &at("studies/../data/old.csv"))
-                .unwrap_err()
-                .to_string()
-                .contains("an input")
-        );
-    }
-
-    #[test]
-    fn files_in_memory_are_written_beside_the_study_but_over_no_other() {
-        let root = tempfile::tempdir().unwrap();
-        let embedded = Arc::new([("book.csv".to_owned(), Arc::from(&b"demo"[..]))].into());
-        let study = study(Files { folder: PathBuf::new(), embedded });
-        save(&study, &root.path().join("a.toml")).unwrap();
-        assert_eq!(fs::read(root.path().join("book.csv")).unwrap(), b"demo");
-        fs::write(root.path().join("book.csv"), "mine").unwrap();
-        assert!(
-            save(&study, &root.path().join("b.toml"))
-                .unwrap_err()
-                .to_string()
-                .contains("would replace")
         );
     }
 }

@@ -8,7 +8,6 @@ use super::{Outcome, Study};
 use crate::base::error::{Result, bail};
 use crate::base::progress::Progress;
 use crate::base::settings::FilePath;
-
 use crate::input::Source;
 
 const CHUNK_BYTES: u64 = 1 << 20;

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 
 use super::assumptions::{Assumption, assumptions};
-use super::edit::{real_folder, relative};
+use super::saving::{real_folder, relative};
 use super::{Files, Study};
 use crate::base::error::{Error, Result, bail};
 use crate::base::settings::Value;

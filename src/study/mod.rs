@@ -5,34 +5,36 @@ mod changes;
 pub(crate) mod diff;
 mod document;
 pub(crate) mod edit;
+pub mod file_names;
 pub(crate) mod fingerprint;
 pub(crate) mod format;
 pub(crate) mod headline;
 pub(crate) mod manifest;
 pub(crate) mod proposal;
+pub mod saving;
 mod selection;
 #[cfg(test)]
 mod tests;
 pub(crate) mod upgrade;
 pub(crate) mod waterfall;
 
-use format::StudyFormat;
 use std::fmt;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::base::currency::Currency;
-use crate::engine::{Cache, Context, Snapshot, Stamp};
-pub(crate) use crate::engine::{Files, Role, SectionSpec, TableSpec, Topic};
-pub(crate) use crate::sections::SECTIONS;
+use format::StudyFormat;
 pub(crate) use selection::{Selection, distinct_warnings, nothing_to_run};
 
+use crate::base::currency::Currency;
 use crate::base::error::{Error, Result, bail};
 use crate::base::progress::Progress;
 use crate::base::settings::{Fields, FilePath, Key, Setting};
 use crate::base::table::Table;
 use crate::base::text::nearest;
+use crate::engine::{Cache, Context, Snapshot, Stamp};
+pub(crate) use crate::engine::{Files, Role, SectionSpec, TableSpec, Topic};
+pub(crate) use crate::sections::SECTIONS;
 
 /// An extract given by mistake is not read whole.
 const MOST_BYTES: u64 = 16 << 20;
@@ -134,20 +136,6 @@ impl Study {
     /// Reads another study file, to be compared with this one. They share their results.
     pub(crate) fn open_other(&self, path: &Path) -> Result<Study> {
         Ok(Study { cache: self.cache.clone(), ..Study::open(path)? })
-    }
-
-    /// Fails if `path` is the study's own file or one that it names, under any spelling.
-    pub(crate) fn check_writable(&self, path: &Path) -> Result<()> {
-        let real = |path: &Path| std::fs::canonicalize(path).ok();
-        if self.path().and_then(real).is_some_and(|own| Some(own) == real(path))
-            || edit::is_input(self, path)
-        {
-            bail!(
-                "{} is an input of the study, and those are never written; choose another name",
-                path.display()
-            );
-        }
-        Ok(())
     }
 
     /// Puts a setting back to its default.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::changes::{Change, changes};
-use super::edit::with_file_names;
+use super::file_names::with_file_names;
 use super::headline::{EXPLAINED, Headline};
 use super::upgrade::upgraded;
 use super::{Files, Study};

@@ -3,29 +3,20 @@
 use std::path::PathBuf;
 use std::sync::mpsc::Sender;
 
-use super::Event;
 use super::dialog::{Dialog, Mapping};
-use super::jobs::{Finished, Jobs, Lane, Product};
+use super::event::{Effect, Event};
+use super::jobs::Jobs;
 use super::look::Look;
 use super::pane::{self, Pane};
 use super::session::{Session, is_demo};
 use super::sheet::Sheet;
+use super::work::{Finished, Lane, Product};
 use crate::base::error::{Error, Result, bail};
 use crate::base::progress::Progress;
 use crate::base::text::quoted_list;
 use crate::study::format::StudyFormat;
 use crate::study::proposal::Outline;
 use crate::study::{Study, Topic, sections_of};
-
-/// What only the terminal can do.
-#[derive(Debug, PartialEq)]
-pub enum Effect {
-    Quit,
-    Die(i32),
-    Suspend,
-    Repaint,
-    Copy(String),
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Focus {
@@ -134,6 +125,10 @@ impl App {
 
     pub fn study(&self) -> &Study {
         self.session.study()
+    }
+
+    pub fn known_outline(&self) -> Option<&Outline> {
+        self.outline.latest.as_ref()?.as_ref().ok()
     }
 
     pub fn pane(&self) -> &Pane {

@@ -6,52 +6,11 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::Sender;
 use std::time::{Duration, Instant};
 
-use super::Event;
-use super::sheet::{Arrangement, Sheet};
+use super::event::Event;
+use super::work::{Finished, Lane, Product};
 use crate::base::error::{Error, Result};
 use crate::base::progress::{Progress, Status};
-use crate::base::table::query::Rows;
 use crate::study::Topic;
-use crate::study::proposal::Outline;
-
-/// In the order in which their progress is worth showing.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Lane {
-    /// Sorting, filtering, searching or opening a table over the one in view.
-    Query(Topic),
-    /// Writing files.
-    Output,
-    Outline,
-    Pane(Topic),
-    Solvency,
-}
-
-pub enum Product {
-    Sheet(Box<Sheet>),
-    Arranged(Arrangement, Rows),
-    /// A place among the rows in view, and a column.
-    Found(usize, usize),
-    /// The solvency ratio, and the baseline's.
-    Ratio(Option<f64>, Option<f64>),
-    Outline(Outline),
-    Message(String),
-    Copied {
-        text: Option<String>,
-        message: String,
-    },
-}
-
-impl From<Sheet> for Product {
-    fn from(sheet: Sheet) -> Product {
-        Product::Sheet(Box::new(sheet))
-    }
-}
-
-pub struct Finished {
-    lane: Lane,
-    ticket: u64,
-    result: Result<Product>,
-}
 
 struct Job {
     ticket: u64,

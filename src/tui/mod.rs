@@ -3,6 +3,7 @@
 mod app;
 mod chart;
 mod dialog;
+pub mod event;
 mod form;
 mod jobs;
 mod keys;
@@ -16,18 +17,19 @@ mod tests;
 mod update;
 mod view;
 mod words;
+pub mod work;
 
 use std::io::{self, IsTerminal};
 use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
 
-use crossterm::event::KeyEvent;
+use app::App;
+use event::{Effect, Event};
+use look::Look;
+use terminal::Screen;
 
 use crate::base::error::{Error, Result, bail};
 use crate::study::Study;
-use app::{App, Effect};
-use look::Look;
-use terminal::Screen;
 
 /// How often the progress bar moves. Nothing is drawn while no work runs.
 const TICK: Duration = Duration::from_millis(100);
@@ -44,16 +46,6 @@ pub struct Launch {
     pub ascii: bool,
     /// Charts in block characters, for fonts that lack braille.
     pub blocks: bool,
-}
-
-/// All that can happen to the workbench.
-enum Event {
-    Key(KeyEvent),
-    Paste(String),
-    Resize,
-    Finished(Box<jobs::Finished>),
-    /// A signal asks for what a key could.
-    Signal(Effect),
 }
 
 pub fn run(launch: Launch) -> Result<()> {

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::base::error::Result;
-use crate::study::{Study, edit};
+use crate::study::{Study, file_names, saving};
 
 pub struct Session {
     study: Study,
@@ -108,7 +108,7 @@ impl Session {
 
     /// Whether the study or its baseline takes data from this file.
     pub fn reads(&self, path: &Path) -> bool {
-        self.baseline.iter().chain([&self.study]).any(|study| edit::is_input(study, path))
+        self.baseline.iter().chain([&self.study]).any(|study| file_names::is_input(study, path))
     }
 
     pub fn is_study_file(&self, path: &Path) -> bool {
@@ -128,7 +128,7 @@ impl Session {
     }
 
     pub fn save(&mut self, path: &Path) -> Result<()> {
-        edit::save(&self.study, path)?;
+        saving::save(&self.study, path)?;
         self.saved_text = self.study.text().to_owned();
         self.file = Some(File::at(path));
         Ok(())

@@ -16,8 +16,7 @@ use rustix::process::{Signal, getpgrp, getsid, kill_current_process_group};
 use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
 use signal_hook::iterator::Signals;
 
-use super::Event;
-use super::app::Effect;
+use super::event::{Effect, Event};
 
 /// How long the main thread has to act on a signal before the program ends without it.
 const GRACE: Duration = Duration::from_secs(1);

@@ -10,12 +10,13 @@ use ratatui::buffer::Buffer;
 use ratatui::style::Color;
 use tempfile::TempDir;
 
-use super::app::{App, Effect};
-use super::jobs::{Lane, Product};
+use super::app::App;
+use super::event::{Effect, Event};
 use super::keys::{self, Intent, Key};
 use super::look::{Glyphs, Look};
 use super::sheet::Sheet;
-use super::{Event, view};
+use super::view;
+use super::work::{Lane, Product};
 use crate::base::table::{Chart, Lines, Plot, Table};
 use crate::study::{Study, Topic, proposal};
 

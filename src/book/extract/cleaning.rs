@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::contracts::Contracts;
+use super::fate::{Fate, Rule};
 use super::settings::{Cause, ExitDay, Extract, Part};
 use super::variables::Variables;
 use crate::base::calendar::Date;
@@ -25,51 +26,6 @@ const LONGEST_DAYS: i32 = MOST_YEARS as i32 * 1461 / 4;
 /// The data's last year is suspect if it holds no more than one row in this many.
 const ROWS_PER_STRAY: usize = 1000;
 const FEWEST_FOR_STRAYS: usize = 100;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Fate {
-    Kept(Cause),
-    Filtered,
-    Rejected(Rule),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Rule {
-    Malformed,
-    FilterUnreadable,
-    IssueDate,
-    BirthDate,
-    EntryDate,
-    ExitDate,
-    CauseWithoutDate,
-    ExitBeforeIssue,
-    NeverInForce,
-    IssueBeforeBirth,
-    TooLong,
-    RepeatedId,
-}
-
-impl Rule {
-    /// In the order of the variants.
-    const TITLES: [&str; 12] = [
-        "malformed row",
-        "unreadable value in the filter",
-        "missing or impossible issue date",
-        "missing or impossible birth date",
-        "impossible entry date",
-        "impossible exit date",
-        "cause with no exit date",
-        "exit before issue",
-        "out of force on the day of issue",
-        "issue before birth",
-        "older than 150 years",
-        "repeated id",
-    ];
-
-    pub fn title(self) -> &'static str {
-        Rule::TITLES[self as usize]
-    }
-}
 
 /// Reads in one pass the columns that `clean` needs and the variables of `also`.
 pub fn read_ahead(reader: Arc<Reader>, settings: &Extract, also: &[String], progress: &Progress) {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::cleaning::{Fate, Rule};
+use super::fate::{Fate, Rule};
 use super::settings::{Cause, Part};
 use super::variables::{Variable, Variables};
 use crate::base::calendar::{Date, Step};

@@ -8,7 +8,8 @@ use super::settings::{Extract, Part};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::text::{nearest, quoted_list, same_name};
-use crate::input::filter::{Filter, Operand};
+use crate::input::filter::Filter;
+use crate::input::filter::tree::Operand;
 use crate::input::{ColumnType, Frame, Reader};
 
 pub struct Variables {

@@ -10,7 +10,6 @@ use super::words::{excerpt, field_text, trim};
 use super::{Convention, Rules, Survey, number};
 use crate::base::calendar::Date;
 use crate::base::error::Result;
-
 use crate::base::table::{Cell, Texts, Values};
 use crate::input::{ColumnType, ReadColumn, limits};
 

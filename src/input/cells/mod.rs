@@ -9,19 +9,19 @@ mod pattern;
 mod survey;
 mod words;
 
+use std::borrow::Cow;
+
 pub use collector::Collector;
+use date::Spelling;
 pub use date::{Epoch, Order};
 pub use evidence::{Evidence, Verdict, Vote, Witness};
+use pattern::Pattern;
 pub use survey::Survey;
 pub use words::{excerpt, field_text, is_missing_word, is_never_a_code, plain_text, trim};
-
-use std::borrow::Cow;
 
 use super::options::{Decimal, FileOptions, Percent, Section};
 use crate::base::error::Result;
 use crate::base::text::tidy;
-use date::Spelling;
-use pattern::Pattern;
 
 /// How the options say that cells are spelled.
 #[derive(Clone, Debug)]

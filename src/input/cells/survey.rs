@@ -4,7 +4,7 @@ use std::hash::BuildHasher;
 
 use super::date::Spelling;
 use super::{Evidence, Rules, number};
-use crate::input::format::SAMPLE_ROWS;
+use crate::input::limits::SAMPLE_ROWS;
 
 /// Counts of what a column holds, with none of its values.
 #[derive(Clone, Debug, Default)]

@@ -10,21 +10,22 @@ mod tests;
 
 use std::sync::Mutex;
 
-pub use stream::unmarked_utf16;
-
-use super::batch::Batch;
-use super::cells::{excerpt, field_text};
-use super::format::{Extent, Format, Outline, Signature};
-use super::limits;
-use super::options::{EmptyRows, FileOptions, Section};
-use super::source::Bytes;
-use crate::base::error::{Result, bail};
-use crate::base::progress::{Progress, lock};
 use assembly::{Assembly, Parsed};
 use blocks::{Block, Blocks, Fault};
 use dialect::{Dialect, HEAD_BYTES};
 use split::{Marks, Row};
 use stream::Text;
+pub use stream::unmarked_utf16;
+
+use super::batch::Batch;
+use super::cells::{excerpt, field_text};
+use super::limits;
+use super::options::{EmptyRows, FileOptions, Section};
+use super::source::Bytes;
+use crate::base::error::{Result, bail};
+use crate::base::progress::{Progress, lock};
+use crate::input::format::{Extent, Format, Outline};
+use crate::input::signature::Signature;
 
 /// A block and its marks stay in a core's own cache.
 const BLOCK_BYTES: usize = 1 << 18;

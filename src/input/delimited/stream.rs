@@ -7,9 +7,8 @@ use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::dialect::HEAD_BYTES;
 use crate::base::error::{Error, Result};
-use crate::input::format::Signature;
-
 use crate::base::progress::Progress;
+use crate::input::signature::Signature;
 use crate::input::source::{Bytes, unreadable};
 
 /// Code pages that a few words cannot tell from Windows-1252.

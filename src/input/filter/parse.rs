@@ -3,7 +3,7 @@
 use std::iter::Peekable;
 
 use super::scan::{Token, scan};
-use super::{Check, Comparison, Logic, Test};
+use super::tree::{Check, Comparison, Logic, Test};
 use crate::base::calendar::Date;
 use crate::base::error::{Error, Result, bail};
 use crate::base::text::{folded, tidy};

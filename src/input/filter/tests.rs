@@ -1,6 +1,7 @@
 use rand::RngExt;
 
 use super::*;
+use crate::base::calendar::Date;
 
 fn rows(condition: &str) -> Result<Vec<u32>> {
     let contracts = [

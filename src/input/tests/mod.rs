@@ -5,13 +5,13 @@ mod fixtures;
 mod properties;
 mod text;
 
+use ColumnType::{Auto, Date, Label, Number, Text};
 pub use properties::seeded;
 
 use super::*;
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::base::settings::{Fields, Key, Setting};
-use ColumnType::{Auto, Date, Label, Number, Text};
 
 fn source(name: &str, bytes: impl AsRef<[u8]>) -> Source {
     Source::Memory { name: name.to_owned(), bytes: bytes.as_ref().into() }

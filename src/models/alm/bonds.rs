@@ -1,7 +1,7 @@
 //! Bonds and linkers: their flows, their prices and their book values.
 
 use super::assets::{Class, Line};
-use super::portfolio::Holding;
+use super::holding::Holding;
 use crate::base::math::distributions::normal_cdf;
 use crate::models::scenarios::{MAX_YEARS, Moment};
 

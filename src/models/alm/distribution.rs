@@ -8,8 +8,9 @@ use super::accounts::{Accounts, ProductYear};
 use super::assets::Class;
 use super::model::Model;
 use super::opening::Opening;
-use super::projection::{Marking, Policy, Projection, Settlement};
-use super::valuation::{Outcome, Run, Valuation};
+use super::outcome::Outcome;
+use super::projection::{Policy, Projection, Revaluation, Settlement};
+use super::valuation::{Run, Valuation};
 use crate::base::error::Result;
 use crate::base::math::sample::{quantile, sorted};
 use crate::base::progress::Progress;
@@ -117,7 +118,7 @@ pub fn distribution(
 
 impl Tally {
     fn add(&mut self, opening: &Opening, projection: &mut Projection, path: &Path, sampled: bool) {
-        let run = Run { opening, path, policy: Policy::Managed, marking: Marking::Yearly };
+        let run = Run { opening, path, policy: Policy::Managed, marking: Revaluation::Yearly };
         let (outcome, _) =
             self.valuation.add(run, projection, |year, accounts, Projection { books, .. }| {
                 self.years[year - 1] += accounts;
@@ -182,7 +183,8 @@ pub fn replay(model: &Model, scenarios: &Scenarios, number: usize) -> Replay {
     let (opening, mut room, mut years) =
         (Opening::new(model, scenarios), Path::default(), Vec::new());
     let path = scenarios.path(number, &mut room);
-    let run = Run { opening: &opening, path, policy: Policy::Managed, marking: Marking::Yearly };
+    let run =
+        Run { opening: &opening, path, policy: Policy::Managed, marking: Revaluation::Yearly };
     let mut valuation = Valuation::new(&opening, scenarios);
     let (outcome, settlement) =
         valuation.add(run, &mut Projection::default(), |year, accounts, projection| {

@@ -3,7 +3,7 @@
 //! A figure worked out on half of the scenarios strays from the one on all of them as far as that strays from the
 //! truth. This gives a standard error to figures that are not means, even those that jump when a choice flips.
 
-use super::valuation::Outcome;
+use super::outcome::Outcome;
 use crate::models::scenarios::Scenarios;
 
 /// With this many, a standard error is itself known to about a tenth.

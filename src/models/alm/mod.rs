@@ -1,6 +1,7 @@
 //! A fund's assets and liabilities, projected together through economic scenarios.
 
 mod accounts;
+pub mod assembly;
 mod assets;
 mod bonds;
 mod book;
@@ -8,10 +9,12 @@ mod coverage;
 mod distribution;
 mod flexing;
 mod halves;
+pub mod holding;
 mod lapses;
 mod liabilities;
 mod model;
 mod opening;
+pub mod outcome;
 mod portfolio;
 mod projection;
 mod sensitivity;

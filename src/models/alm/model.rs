@@ -4,16 +4,12 @@ use std::sync::Arc;
 
 use super::assets::{ByClass, Class, Line};
 use super::liabilities::{Product, lock_annuities};
-use super::opening::opening_portfolio;
 use super::settings::{Provisions, Rules};
 use super::{ROUNDING, quotient};
 use crate::base::error::{Result, bail};
 use crate::base::text::grouped;
 use crate::models::runoff::{Book, Flows, Stress};
 use crate::models::scenarios::{Curve, Economy};
-
-/// Each product is projected in every scenario, and its means are kept by year.
-const MAX_PRODUCTS: usize = 200;
 
 /// Liabilities, assets, management rules and economy, with books that balance. Cheap to clone.
 #[derive(Clone, Debug)]
@@ -35,44 +31,6 @@ pub struct Model {
 }
 
 impl Model {
-    /// With `scale_assets`, the lines are scaled so that the books balance; without it they must do so already.
-    pub fn new(
-        products: Vec<Product>,
-        lines: &[Line],
-        scale_assets: bool,
-        provisions: &Provisions,
-        rules: &Rules,
-        economy: &Economy,
-    ) -> Result<Model> {
-        if products.len() > MAX_PRODUCTS {
-            bail!(
-                "the liabilities hold {} products, and the limit for one fund is {MAX_PRODUCTS}",
-                products.len()
-            );
-        }
-        let lines = balanced(lines, opening_reserve(&products), provisions, scale_assets)?;
-        let mut model = Model {
-            products: same_length(products)?,
-            shocks: vec![1.0; lines.len()].into(),
-            lines,
-            provisions: provisions.clone(),
-            rules: Arc::new(rules.clone()),
-            economy: economy.clone(),
-            unshocked: economy.clone(),
-            allocation: ByClass::default(),
-            reference_rate: rules.reference_rate.unwrap_or_else(|| economy.curve().rate(10.0)),
-            extra_lapses: Arc::default(),
-        };
-        model.allocation = if rules.allocation.is_empty() {
-            opening_portfolio(&model, |economy| &economy.certain)
-                .0
-                .by_class(|holding| holding.market)
-        } else {
-            ByClass::named(&rules.allocation)?
-        };
-        Ok(model)
-    }
-
     pub fn products(&self) -> &[Product] {
         &self.products
     }
@@ -165,7 +123,7 @@ pub(super) fn opening_reserve(products: &[Product]) -> f64 {
 }
 
 /// A product that has run off may stop before the others.
-fn same_length(mut products: Vec<Product>) -> Result<Arc<[Product]>> {
+pub fn same_length(mut products: Vec<Product>) -> Result<Arc<[Product]>> {
     let Some(years) = products.iter().map(Product::years).max() else {
         bail!("the liabilities hold no product")
     };
@@ -182,7 +140,7 @@ fn same_length(mut products: Vec<Product>) -> Result<Arc<[Product]>> {
     Ok(products.into())
 }
 
-fn balanced(
+pub fn balanced(
     lines: &[Line],
     reserve: f64,
     provisions: &Provisions,

@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use super::assets::{Class, Line};
 use super::bonds::{Accrual, Bond, Prices};
 use super::flexing::Pattern;
+use super::holding::Holding;
 use super::model::Model;
-use super::portfolio::{Holding, Pool, Portfolio};
+use super::portfolio::{Pool, Portfolio};
 use super::trading::{Realised, Strategy};
 use crate::models::scenarios::{Economy, Market, Scenarios};
 

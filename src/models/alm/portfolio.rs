@@ -2,16 +2,8 @@
 
 use super::assets::{ByClass, Class};
 use super::bonds::{Bond, Prices};
+use super::holding::Holding;
 use crate::models::scenarios::Moment;
-
-#[derive(Clone, Copy, Debug)]
-pub struct Holding {
-    pub class: Class,
-    /// The nominal of a bond.
-    pub units: f64,
-    pub book: f64,
-    pub market: f64,
-}
 
 /// All the lines of a non-bond class, or the bond funds of one maturity.
 #[derive(Clone, Copy, Debug)]
@@ -45,20 +37,6 @@ pub struct Earnings {
 pub struct Unrealised {
     pub all: f64,
     pub saleable: f64,
-}
-
-impl Holding {
-    pub fn gain(&self) -> f64 {
-        self.market - self.book
-    }
-
-    /// Sells a share of the holding, and returns the gain on it.
-    pub fn sell(&mut self, share: f64) -> f64 {
-        let (gain, kept) = (share * self.gain(), 1.0 - share);
-        (self.units, self.book, self.market) =
-            (self.units * kept, self.book * kept, self.market * kept);
-        gain
-    }
 }
 
 impl Unrealised {

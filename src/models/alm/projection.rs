@@ -47,7 +47,7 @@ pub enum Policy<'a> {
 
 /// Whether bonds are priced at each year's end, which only the accounts' market value needs.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Marking {
+pub enum Revaluation {
     Yearly,
     AtHorizon,
 }
@@ -66,7 +66,7 @@ impl Projection {
         opening: &Opening,
         path: &Path,
         policy: Policy,
-        marking: Marking,
+        marking: Revaluation,
         mut watch: impl FnMut(usize, &Accounts, &Projection),
     ) -> Settlement {
         self.reset(opening);
@@ -78,7 +78,7 @@ impl Projection {
             income += self.first_half(opening, year, &flows, &start, &middle);
             income += self.portfolio.advance(&middle, &end, &opening.schedules, false).book_income;
             let mut accounts = self.close(opening, year, flows, income, end.rate(10), policy);
-            if marking == Marking::Yearly || year == opening.years {
+            if marking == Revaluation::Yearly || year == opening.years {
                 self.portfolio.mark_bonds(&end, &mut self.prices, 0);
                 accounts.market_value = self.portfolio.total(|holding| holding.market);
             }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::distribution::{Replay, replay};
 use super::liabilities::Product;
 use super::model::{Model, opening_reserve};
-use super::projection::Marking;
+use super::projection::Revaluation;
 use super::settings::{Imposed, Ramp, Rules, Stress, Terms};
 use super::valuation::{Bonuses, Variant, compare_marking};
 use crate::base::error::Result;
@@ -61,7 +61,7 @@ pub fn sensitivities(
         model,
         &variants,
         scenarios,
-        Marking::Yearly,
+        Revaluation::Yearly,
         "ALM sensitivities",
         progress,
     )?;

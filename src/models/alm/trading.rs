@@ -2,7 +2,8 @@
 
 use super::assets::{ByClass, Class};
 use super::bonds::{Bond, Prices};
-use super::portfolio::{Holding, Portfolio};
+use super::holding::Holding;
+use super::portfolio::Portfolio;
 use super::quotient;
 use super::settings::Sales;
 

@@ -4,7 +4,8 @@ use super::accounts::Accounts;
 use super::halves::{Batches, Half};
 use super::model::Model;
 use super::opening::Opening;
-use super::projection::{Conduct, Marking, Policy, Projection, Settlement};
+use super::outcome::Outcome;
+use super::projection::{Conduct, Policy, Projection, Revaluation, Settlement};
 use crate::base::error::{Result, bail};
 use crate::base::progress::Progress;
 use crate::base::text::grouped;
@@ -49,16 +50,6 @@ pub enum Bonuses {
     /// Only the guaranteed rate is served, and policyholders take only their reserve at the horizon.
     /// Dynamic lapses are those of the reference.
     Guaranteed,
-}
-
-/// One scenario's present values.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Outcome {
-    pub best_estimate: f64,
-    pub tax: f64,
-    pub pvfp: f64,
-    /// The shareholders' flows, discounted at the assets' own return.
-    pub indicator: f64,
 }
 
 impl Valuation {
@@ -116,7 +107,7 @@ impl Valuation {
                 outcome.best_estimate += net_outgo * middle;
                 outcome.tax += accounts.tax * end;
                 outcome.pvfp += accounts.profit * end;
-                if marking == Marking::Yearly {
+                if marking == Revaluation::Yearly {
                     own_discount.advance(
                         accounts,
                         net_outgo,
@@ -137,7 +128,11 @@ impl Valuation {
         self.tax.push(outcome.tax);
         self.pvfp.push(outcome.pvfp);
         self.leakage.push(self.assets - outcome.best_estimate - outcome.tax - outcome.pvfp);
-        self.indicator.push(if marking == Marking::Yearly { outcome.indicator } else { f64::NAN });
+        self.indicator.push(if marking == Revaluation::Yearly {
+            outcome.indicator
+        } else {
+            f64::NAN
+        });
         (outcome, settlement)
     }
 
@@ -176,7 +171,7 @@ pub(super) struct Run<'a> {
     pub opening: &'a Opening<'a>,
     pub path: &'a Path,
     pub policy: Policy<'a>,
-    pub marking: Marking,
+    pub marking: Revaluation,
 }
 
 /// Discounting at the assets' return: book income and the change in unrealised gains, over the opening market value.
@@ -221,14 +216,14 @@ pub fn compare(
     label: &str,
     progress: &Progress,
 ) -> Result<(Valuation, Vec<Valuation>)> {
-    compare_marking(reference, variants, scenarios, Marking::AtHorizon, label, progress)
+    compare_marking(reference, variants, scenarios, Revaluation::AtHorizon, label, progress)
 }
 
 pub(super) fn compare_marking(
     reference: &Model,
     variants: &[Variant],
     scenarios: &Scenarios,
-    marking: Marking,
+    marking: Revaluation,
     label: &str,
     progress: &Progress,
 ) -> Result<(Valuation, Vec<Valuation>)> {

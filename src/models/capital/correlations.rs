@@ -3,7 +3,7 @@
 use nalgebra::DMatrix;
 
 use super::modules::Module;
-use super::regulation::published;
+use super::published::published;
 use crate::base::error::Result;
 use crate::base::settings::{Key, Kind, Setting, Value, settings};
 

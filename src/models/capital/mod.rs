@@ -11,6 +11,7 @@ mod life;
 mod market;
 mod modules;
 mod precision;
+pub mod published;
 mod regulation;
 mod runs;
 mod solvency;

@@ -2,7 +2,8 @@
 
 use super::crude::CrudeRate;
 use super::goodness::{deviance, fitted_points};
-use super::smooth::{Failure, Lambda, Method, Smoothing, fit};
+use super::smooth::series::Failure;
+use super::smooth::{Lambda, Method, Smoothing, fit};
 use crate::base::calendar::Step;
 
 /// One segment's crude rates on the whole window, on all but its last year, and on that year.

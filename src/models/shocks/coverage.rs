@@ -5,7 +5,7 @@ use rand_distr::StandardNormal;
 
 use super::laws::{Family, RateLaw, Reach};
 use super::method::{Method, Quantile};
-use super::shock::{Side, Sides};
+use super::side::{Side, Sides};
 use super::simulation::{Estimate, Purpose, pick, simulate};
 use crate::base::error::Result;
 use crate::base::math::random::Stream;

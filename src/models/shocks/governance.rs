@@ -3,7 +3,7 @@
 use super::frequency::Counts;
 use super::history::{Series, Year};
 use super::laws::RateLaw;
-use super::shock::Sides;
+use super::side::Sides;
 use crate::base::math::hypothesis::student_quantile;
 use crate::base::math::sample::{deviation, mean};
 

@@ -1,7 +1,8 @@
 //! The laws of the ordinary yearly rate, and the shocks that each gives.
 
 use super::method::{Centring, Method, Quantile};
-use super::shock::{Shock, Side, Sides};
+use super::shock::Shock;
+use super::side::{Side, Sides};
 use super::simulation::{Distribution, Estimate, Purpose, pick, simulate};
 use crate::base::error::Result;
 use crate::base::math::distributions::normal_quantile;

@@ -10,6 +10,7 @@ pub mod large;
 pub mod laws;
 pub mod method;
 pub mod shock;
+pub mod side;
 pub mod simulation;
 #[cfg(test)]
 mod tests;

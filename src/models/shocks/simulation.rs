@@ -4,7 +4,7 @@ use rand::RngExt;
 use rayon::prelude::*;
 
 use super::method::Method;
-use super::shock::Sides;
+use super::side::Sides;
 use crate::base::error::Result;
 use crate::base::math::random::{Stream, stream};
 use crate::base::math::sample::{deviation, mean, quantile, sorted};

@@ -6,30 +6,16 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::policies::{Group, Profile, Size};
+use super::product::Product;
 use super::projection::Cohort;
 use super::tariff::Tariff;
-use super::{Design, Groups, LawOf, Movements, Now, Policies, ProductKind, ReserveRule, Scaling};
+use super::{Groups, LawOf, Movements, Now, Policies, ProductKind, Scaling};
 use crate::base::error::{Error, Result, bail};
 use crate::base::progress::Progress;
 use crate::law::{Law, LawSource, Rates};
 
 /// Fixed, so that sums do not depend on the number of threads.
 const COHORTS_PER_TASK: usize = 2048;
-
-/// A product's settings once checked, with its laws in years.
-#[derive(Clone, Debug)]
-pub struct Product {
-    pub name: String,
-    pub kind: ProductKind,
-    pub technical_rate: f64,
-    pub design: Design,
-    pub reserve_rule: ReserveRule,
-    pub years: usize,
-    pub table: Law,
-    pub lapse: Law,
-    pub mortality: Law,
-    pub mortality_factor: f64,
-}
 
 pub struct Portfolio {
     pub products: Vec<Product>,
@@ -49,14 +35,14 @@ pub struct Pricing {
 }
 
 /// A product's laws for one segment and generation.
-struct Laws<'a> {
+pub struct Laws<'a> {
     table: LawOf<'a>,
     lapse: LawOf<'a>,
     mortality: LawOf<'a>,
 }
 
 /// By the address of the table's rates, which are one product's own; then age at issue, term and number of premiums.
-type Tariffs = HashMap<(*const Rates, [usize; 3]), Arc<Tariff>>;
+pub type Tariffs = HashMap<(*const Rates, [usize; 3]), Arc<Tariff>>;
 
 impl Product {
     pub fn laws(&self) -> [&Law; 3] {

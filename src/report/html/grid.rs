@@ -5,9 +5,9 @@ use std::ops::Range;
 use unicode_width::UnicodeWidthStr;
 
 use crate::base::table::{Cell, Column, Table, Unit, Values};
-use crate::base::text::grouped;
+use crate::base::text::{counted, grouped};
 use crate::report::markup::{element, escaped, folded, note};
-use crate::report::{counted, format_cell, svg};
+use crate::report::{format_cell, svg};
 
 /// A longer table shows its first rows, and folds the rest.
 const MOST_OPEN_ROWS: usize = 45;

@@ -6,11 +6,11 @@ mod grid;
 use figures::Gallery;
 use grid::{framed, grid};
 
-use super::dossier::{Dossier, Entry};
+use super::contents::{Entry, ReportContents};
+use super::format_cell;
 use super::markup::{element, escaped, folded, note};
-use super::{counted, format_cell};
 use crate::base::table::{Cell, Chart, Plot, Table};
-use crate::base::text::grouped;
+use crate::base::text::{counted, grouped};
 use crate::study::manifest::VERSION;
 use crate::study::{Role, SECTIONS, Topic};
 
@@ -25,22 +25,21 @@ struct Chapter {
     body: String,
 }
 
-pub fn page(dossier: &Dossier) -> String {
-    let chapters = chapters(dossier);
+pub fn page(report: &ReportContents) -> String {
+    let chapters = chapters(report);
     let section = |(number, Chapter { title, body, .. }): (usize, &Chapter)| {
         format!(
             "<section id=\"chapter-{number}\"><h2><span>{number}</span> {title}</h2>\n{body}</section>\n"
         )
     };
     let sections: String = (1..).zip(&chapters).map(section).collect();
-    let (title, summary, contents) =
-        (escaped(&dossier.title), summary(dossier), contents(&chapters));
+    let (title, summary, contents) = (escaped(&report.title), summary(report), contents(&chapters));
     let subject =
-        subject(&dossier.study_text).map(|subject| element("h4", subject)).unwrap_or_default();
+        subject(&report.study_text).map(|subject| element("h4", subject)).unwrap_or_default();
     let extent = format!(
         "{} from {}",
-        counted(dossier.tables().count(), "table"),
-        counted(dossier.inputs.len(), "input file")
+        counted(report.tables().count(), "table"),
+        counted(report.inputs.len(), "input file")
     );
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n\
@@ -58,14 +57,14 @@ fn subject(study_text: &str) -> Option<&str> {
 }
 
 /// The leading results, what they rest on, and then all the other tables.
-fn chapters(dossier: &Dossier) -> Vec<Chapter> {
+fn chapters(report: &ReportContents) -> Vec<Chapter> {
     let mut gallery = Gallery::default();
     let mut results =
-        |leading| Topic::ALL.map(|topic| results(dossier, topic, leading, &mut gallery));
+        |leading| Topic::ALL.map(|topic| results(report, topic, leading, &mut gallery));
     let basis = [
-        ("Not computed", omissions(dossier)),
-        ("Assumptions", assumptions(dossier)),
-        ("Inputs", inputs(dossier)),
+        ("Not computed", omissions(report)),
+        ("Assumptions", assumptions(report)),
+        ("Inputs", inputs(report)),
     ];
     let basis =
         basis.map(|(title, body)| Chapter { title: title.to_owned(), tables: Vec::new(), body });
@@ -96,11 +95,11 @@ fn is_leading(entry: &Entry) -> bool {
 }
 
 /// What a reader who stops at the first page must have seen.
-fn summary(dossier: &Dossier) -> String {
-    let failures = dossier.failures().into_iter().map(|(table, why)| format!("{table}: {why}"));
+fn summary(report: &ReportContents) -> String {
+    let failures = report.failures().into_iter().map(|(table, why)| format!("{table}: {why}"));
     let mut summary =
         notice("failure", "These results failed, and are missing from the report", failures);
-    let cards: String = (dossier.headlines().into_iter())
+    let cards: String = (report.headlines().into_iter())
         .map(|(headline, figure, unit)| {
             let figure = format_cell(Cell::Number(figure), unit);
             format!("<a href=\"#{}\"><b>{figure}</b>{}</a>", headline.table, headline.title)
@@ -109,15 +108,15 @@ fn summary(dossier: &Dossier) -> String {
     if !cards.is_empty() {
         summary += &format!("<div class=\"headlines\">{cards}</div>\n");
     }
-    summary.extend(dossier.headline_notes().iter().map(|text| note(text)));
-    if let Some(cleaning) = dossier.table("data.cleaning") {
+    summary.extend(report.headline_notes().iter().map(|text| note(text)));
+    if let Some(cleaning) = report.table("data.cleaning") {
         summary += &notice(
             "quality",
             "Data quality",
-            cleaning.notes().iter().map(|text| dossier.portable(text)),
+            cleaning.notes().iter().map(|text| report.portable(text)),
         );
     }
-    match dossier.warnings() {
+    match report.warnings() {
         warnings if warnings.is_empty() => summary + &note("No warning was raised."),
         warnings => summary + &notice("warning", "Warnings", warnings.into_iter()),
     }
@@ -148,37 +147,37 @@ fn contents(chapters: &[Chapter]) -> String {
     )
 }
 
-fn results(dossier: &Dossier, topic: Topic, leading: bool, gallery: &mut Gallery) -> Chapter {
+fn results(report: &ReportContents, topic: Topic, leading: bool, gallery: &mut Gallery) -> Chapter {
     let is_shown = |entry: &&Entry| {
         entry.topic == topic && (entry.result.is_ok() || entry.failure().is_some())
     };
     let entries: Vec<_> =
-        dossier.entries.iter().filter(is_shown).filter(|it| is_leading(it) == leading).collect();
+        report.entries.iter().filter(is_shown).filter(|it| is_leading(it) == leading).collect();
     Chapter {
         title: if leading { topic.title().to_owned() } else { format!("Annex: {}", topic.title()) },
         tables: entries.iter().map(|entry| entry.spec.name).collect(),
-        body: entries.iter().map(|entry| article(dossier, entry, gallery)).collect(),
+        body: entries.iter().map(|entry| article(report, entry, gallery)).collect(),
     }
 }
 
-fn article(dossier: &Dossier, entry: &Entry, gallery: &mut Gallery) -> String {
+fn article(report: &ReportContents, entry: &Entry, gallery: &mut Gallery) -> String {
     let body = match &entry.result {
         Ok(table) => {
             let notes: String =
-                table.notes().iter().map(|text| note(&dossier.portable(text))).collect();
+                table.notes().iter().map(|text| note(&report.portable(text))).collect();
             grid(table) + &notes + &gallery.of(table, is_leading(entry))
         }
         Err(error) => notice(
             "failure",
             "This result failed",
-            [dossier.portable(&error.to_string())].into_iter(),
+            [report.portable(&error.to_string())].into_iter(),
         ),
     };
     let (name, help) = (entry.spec.name, escaped(entry.spec.help.trim_end_matches('.')));
     format!("<article id=\"{name}\"><h3>{help} <code>{name}</code></h3>\n{body}</article>\n")
 }
 
-fn omissions(dossier: &Dossier) -> String {
+fn omissions(report: &ReportContents) -> String {
     let line = |(what, why): &(String, String)| {
         format!(
             "<tr><td>{}</td><td class=\"long\">{}</td></tr>\n",
@@ -186,17 +185,17 @@ fn omissions(dossier: &Dossier) -> String {
             escaped(why)
         )
     };
-    match dossier.omissions().iter().map(line).collect::<String>() {
+    match report.omissions().iter().map(line).collect::<String>() {
         lines if lines.is_empty() => lines,
         lines => framed("<th>Result</th><th>What it needs</th>", &lines),
     }
 }
 
-fn assumptions(dossier: &Dossier) -> String {
+fn assumptions(report: &ReportContents) -> String {
     let mut body = note(
         "Values in bold are stated in the study; the others are defaults. Rates are fractions.",
     );
-    for section in dossier.assumptions.chunk_by(|a, b| a.section == b.section) {
+    for section in report.assumptions.chunk_by(|a, b| a.section == b.section) {
         let mut lines = String::new();
         for setting in section {
             let key = setting.key.split_once('.').map_or(setting.key.as_str(), |(_, key)| key);
@@ -214,9 +213,9 @@ fn assumptions(dossier: &Dossier) -> String {
     body
 }
 
-fn inputs(dossier: &Dossier) -> String {
+fn inputs(report: &ReportContents) -> String {
     let mut lines = String::new();
-    for (name, hash) in &dossier.inputs {
+    for (name, hash) in &report.inputs {
         let (name, bytes) = (escaped(&name.0), grouped(hash.bytes as f64, 0));
         let hash = element("code", &hash.sha256);
         lines += &format!(
@@ -228,7 +227,7 @@ fn inputs(dossier: &Dossier) -> String {
     } else {
         framed("<th>File</th><th class=\"n\">Bytes</th><th>SHA-256</th>", &lines)
     };
-    let text: Vec<_> = dossier.study_text.lines().map(escaped).collect();
+    let text: Vec<_> = report.study_text.lines().map(escaped).collect();
     files
         + &folded(
             "The study file, as it was run, is folded here.",

@@ -2,7 +2,7 @@
 
 use super::axis::Axis;
 use super::canvas::{Anchor, Canvas, INK, LINE, Mark, WIDTH, colour, room_for, shortened};
-use super::{Data, Drawing, measure};
+use super::data::{Data, Drawing, measure};
 use crate::base::table::{Cell, Unit};
 use crate::report::{format_cell, format_change};
 

@@ -2,7 +2,7 @@
 
 use super::axis::Axis;
 use super::canvas::{Anchor, Canvas, INK, Mark, WIDTH, colour};
-use super::{Data, Drawing, measure, runs};
+use super::data::{Data, Drawing, measure, runs};
 use crate::base::table::{Cell, Lines};
 use crate::report::format_cell;
 

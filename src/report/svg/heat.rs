@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::canvas::{Anchor, Canvas, LINE, Mark, WIDTH, colour, room_for, shortened};
-use super::{Data, Drawing};
+use super::data::{Data, Drawing};
 use crate::base::table::Cell;
 use crate::base::text::natural_order;
 use crate::report::format_cell;

@@ -4,24 +4,16 @@ mod axis;
 mod bars;
 mod canvas;
 mod curves;
+pub mod data;
 mod heat;
 #[cfg(test)]
 mod tests;
 
 use axis::Axis;
-use canvas::{Canvas, Mark, Point, colour};
+use canvas::{Canvas, Mark, colour};
+use data::{Data, runs};
 
-use super::format_cell;
-use crate::base::table::{Cell, Plot, Table, Unit};
-
-/// The rows of a table that one picture shows.
-struct Data<'a> {
-    table: &'a Table,
-    rows: &'a [usize],
-}
-
-/// A picture and its height.
-type Drawing = (Canvas, f64);
+use crate::base::table::{Plot, Table, Unit};
 
 /// `None` if these rows hold nothing to draw.
 pub fn draw(plot: &Plot, table: &Table, rows: &[usize], title: &str) -> Option<String> {
@@ -57,46 +49,4 @@ pub fn sparkline(values: &[f64]) -> String {
         }
     }
     format!("<svg width=\"110\" height=\"20\" aria-hidden=\"true\">{}</svg>", canvas.into_marks())
-}
-
-/// The unbroken stretches of a series: a line does not cross an undefined value.
-fn runs(xs: &[f64], ys: &[f64], across: &Axis, up: &Axis) -> Vec<Vec<Point>> {
-    let points: Vec<_> = xs.iter().copied().zip(ys.iter().copied()).collect();
-    let stretches =
-        points.split(|(x, y)| !x.is_finite() || !y.is_finite()).filter(|run| !run.is_empty());
-    stretches
-        .map(|run| run.iter().map(|&(x, y)| (across.place(x), up.place(y))).collect())
-        .collect()
-}
-
-impl Data<'_> {
-    /// `NaN` for an empty cell. Dates are in years.
-    fn numbers(&self, column: &str) -> Vec<f64> {
-        let number = |&row: &usize| match self.table.cell(row, column) {
-            Cell::Date(date) => 1970.0 + f64::from(date.0) / 365.2425,
-            cell => cell.number().unwrap_or(f64::NAN),
-        };
-        self.rows.iter().map(number).collect()
-    }
-
-    fn labels(&self, column: &str) -> Vec<String> {
-        self.rows
-            .iter()
-            .map(|&row| format_cell(self.table.cell(row, column), self.unit(column)))
-            .collect()
-    }
-
-    fn unit(&self, column: &str) -> Unit {
-        self.table.column(column).map_or(Unit::Number, |column| column.unit)
-    }
-}
-
-/// What an axis in this unit measures.
-fn measure(unit: Unit) -> &'static str {
-    match unit {
-        Unit::Rate => "per cent",
-        Unit::Amount => "amount",
-        Unit::Count => "number",
-        Unit::Number | Unit::Index | Unit::Text => "",
-    }
 }

@@ -4,7 +4,7 @@ use rust_xlsxwriter::{Color, Format, FormatAlign, Url, Worksheet, XlsxError};
 
 use super::sheet::{fitted, heading, number_format, text_format};
 use crate::base::settings::Value;
-use crate::report::dossier::{Dossier, Entry};
+use crate::report::contents::{Entry, ReportContents};
 use crate::study::manifest::VERSION;
 
 pub const NAMES: [&str; 3] = ["Contents", "Assumptions", "Notes"];
@@ -12,23 +12,23 @@ pub const NAMES: [&str; 3] = ["Contents", "Assumptions", "Notes"];
 type Written<T = ()> = Result<T, XlsxError>;
 
 /// `contents` has the name of each table's sheet.
-pub fn sheets(dossier: &Dossier, contents: &[(String, &Entry)]) -> Written<[Worksheet; 3]> {
-    Ok([overview(dossier, contents)?, assumptions(dossier)?, notes(dossier)?])
+pub fn sheets(report: &ReportContents, contents: &[(String, &Entry)]) -> Written<[Worksheet; 3]> {
+    Ok([overview(report, contents)?, assumptions(report)?, notes(report)?])
 }
 
-fn overview(dossier: &Dossier, contents: &[(String, &Entry)]) -> Written<Worksheet> {
+fn overview(report: &ReportContents, contents: &[(String, &Entry)]) -> Written<Worksheet> {
     let mut page = Page::new(NAMES[0], &[32, 22, 110])?;
     page.line(
-        &[&dossier.title, &format!("lapselab {VERSION}")],
+        &[&report.title, &format!("lapselab {VERSION}")],
         &text_format().set_bold().set_font_size(14),
     )?;
     let failed = wrapped().set_bold().set_font_color(Color::RGB(0xB3_261E));
-    page.part(&["Failed", "", "Why"], dossier.failures(), |page, (table, why)| {
+    page.part(&["Failed", "", "Why"], report.failures(), |page, (table, why)| {
         page.line(&[table, "", &why], &failed)
     })?;
     page.part(
         &["Headline figure", "Value", "From"],
-        dossier.headlines(),
+        report.headlines(),
         |page, (headline, figure, unit)| {
             page.text(&[headline.title, "", &format!("{}, {}", headline.table, headline.column)])?;
             page.sheet
@@ -36,8 +36,8 @@ fn overview(dossier: &Dossier, contents: &[(String, &Entry)]) -> Written<Workshe
                 .map(drop)
         },
     )?;
-    dossier.headline_notes().iter().try_for_each(|note| page.text(&["", "", note]))?;
-    page.part(&["Warnings", "", ""], dossier.warnings(), |page, warning| {
+    report.headline_notes().iter().try_for_each(|note| page.text(&["", "", note]))?;
+    page.part(&["Warnings", "", ""], report.warnings(), |page, warning| {
         page.text(&["", "", &warning])
     })?;
     page.part(&["Sheet", "Chapter", "Holds"], contents, |page, (name, entry)| {
@@ -46,49 +46,45 @@ fn overview(dossier: &Dossier, contents: &[(String, &Entry)]) -> Written<Workshe
             .write_url(page.row - 1, 0, Url::new(format!("internal:'{name}'!A1")).set_text(name))
             .map(drop)
     })?;
-    page.part(&["Not computed", "", "Why"], dossier.omissions(), |page, (what, why)| {
+    page.part(&["Not computed", "", "Why"], report.omissions(), |page, (what, why)| {
         page.text(&[&what, "", &why])
     })?;
-    page.part(&["Input", "Bytes", "SHA-256"], &dossier.inputs, |page, (name, hash)| {
+    page.part(&["Input", "Bytes", "SHA-256"], &report.inputs, |page, (name, hash)| {
         page.text(&[&name.0, "", &hash.sha256])?;
         page.sheet.write_number(page.row - 1, 1, hash.bytes as f64).map(drop)
     })?;
     Ok(page.sheet)
 }
 
-fn assumptions(dossier: &Dossier) -> Written<Worksheet> {
+fn assumptions(report: &ReportContents) -> Written<Worksheet> {
     let mut page = Page::new(NAMES[1], &[40, 36, 10, 100])?;
-    page.part(
-        &["Setting", "Value", "Source", "Meaning"],
-        &dossier.assumptions,
-        |page, setting| {
-            page.text(&[
-                &setting.key,
-                &setting.shown(),
-                if setting.is_stated { "study" } else { "default" },
-                setting.help,
-            ])?;
-            let number = match setting.value {
-                Value::Float(number) => number,
-                // Excel keeps fifteen digits, and a seed may have more.
-                Value::Integer(number) if !setting.is_seed() => number as f64,
-                _ => return Ok(()),
-            };
-            let format = Format::new().set_align(FormatAlign::Left).set_align(FormatAlign::Top);
-            page.sheet.write_number_with_format(page.row - 1, 1, number, &format).map(drop)
-        },
-    )?;
+    page.part(&["Setting", "Value", "Source", "Meaning"], &report.assumptions, |page, setting| {
+        page.text(&[
+            &setting.key,
+            &setting.shown(),
+            if setting.is_stated { "study" } else { "default" },
+            setting.help,
+        ])?;
+        let number = match setting.value {
+            Value::Float(number) => number,
+            // Excel keeps fifteen digits, and a seed may have more.
+            Value::Integer(number) if !setting.is_seed() => number as f64,
+            _ => return Ok(()),
+        };
+        let format = Format::new().set_align(FormatAlign::Left).set_align(FormatAlign::Top);
+        page.sheet.write_number_with_format(page.row - 1, 1, number, &format).map(drop)
+    })?;
     page.sheet.set_freeze_panes(1, 0)?;
     Ok(page.sheet)
 }
 
-fn notes(dossier: &Dossier) -> Written<Worksheet> {
+fn notes(report: &ReportContents) -> Written<Worksheet> {
     let mut page = Page::new(NAMES[2], &[28, 28, 120])?;
-    page.part(&["Table", "Column", "Meaning"], dossier.tables(), |page, (_, table)| {
+    page.part(&["Table", "Column", "Meaning"], report.tables(), |page, (_, table)| {
         table
             .notes()
             .iter()
-            .try_for_each(|note| page.text(&[table.name(), "", &dossier.portable(note)]))?;
+            .try_for_each(|note| page.text(&[table.name(), "", &report.portable(note)]))?;
         let mut columns = table.columns().iter().filter(|column| column.is_exported());
         columns.try_for_each(|column| page.text(&[table.name(), &column.name, &column.help]))
     })?;

@@ -5,7 +5,7 @@ mod sheet;
 
 use rust_xlsxwriter::{DocProperties, ExcelDateTime, Workbook, Worksheet, XlsxError};
 
-use super::dossier::Dossier;
+use super::contents::ReportContents;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::table::Table;
@@ -16,16 +16,16 @@ pub fn of_table(table: &Table) -> Result<Vec<u8>> {
 }
 
 /// Contents, assumptions and notes, then a sheet for each table.
-pub fn of_dossier(dossier: &Dossier, progress: &Progress) -> Result<Vec<u8>> {
+pub fn of_report(report: &ReportContents, progress: &Progress) -> Result<Vec<u8>> {
     let mut names = front::NAMES.map(str::to_owned).to_vec();
     let (mut sheets, mut contents) = (Vec::new(), Vec::new());
-    for (entry, table) in dossier.tables() {
+    for (entry, table) in report.tables() {
         progress.check()?;
         let own = sheets_of(table, sheet::MOST_ROWS, &mut names)?;
         contents.extend(own.iter().map(|sheet| (sheet.name(), entry)));
         sheets.extend(own);
     }
-    bound(front::sheets(dossier, &contents).map_err(refused)?.into_iter().chain(sheets).collect())
+    bound(front::sheets(report, &contents).map_err(refused)?.into_iter().chain(sheets).collect())
 }
 
 /// A table that is too long for one sheet goes on over the next ones.

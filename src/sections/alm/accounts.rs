@@ -1,7 +1,8 @@
 //! The tables of accounts by year: their means, and one scenario's.
 
 use super::runoff::flow_columns;
-use super::{Alm, distribution, model, scenarios, valuation, with_basis};
+use super::settings::Alm;
+use super::{distribution, model, scenarios, valuation, with_basis};
 use crate::base::error::{Error, Result};
 use crate::base::table::{Builder, Chart, Lines, Table, Unit};
 use crate::base::text::grouped;

@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Alm;
-use super::scenarios::from_records;
+use super::settings::Alm;
 use crate::base::error::{Error, Result};
 use crate::base::text::{folded, quoted_list};
 use crate::engine::Context;
@@ -11,6 +10,7 @@ use crate::input::Records;
 use crate::models::alm::{Class, EquityType, Line};
 use crate::models::runoff::{Flows, Year};
 use crate::models::scenarios::MAX_YEARS;
+use crate::sections::records::from_records;
 
 /// An amount of 0 that another system computed as a difference may be this far below it.
 const ROUNDED_ZERO: f64 = -1e-6;

@@ -1,100 +1,27 @@
-//! The `[alm]` section: the model of the fund, and its runs.
+//! The model of the fund, and its runs.
 
 mod accounts;
+pub mod central;
 mod files;
+pub mod section;
+pub mod settings;
 mod spread;
 mod values;
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::runoff::{self, Runoff};
+use central::{central_flows, follows_runoff};
+use settings::Alm;
+
 use super::scenarios;
-use crate::base::error::{Error, Result};
-use crate::base::settings::{FilePath, Flat, Key, Overrides, settings};
+use crate::base::error::Result;
+use crate::base::settings::Key;
 use crate::base::table::Table;
 use crate::base::text::{grouped, quoted_list, same_name};
-use crate::engine::{Context, Named, Role, Section, SectionSpec, TableSpec, Topic};
-use crate::models::alm::{
-    self, Distribution, Model, Product, Provisions, Rules, Stress, Terms, Valuation,
-};
+use crate::engine::Context;
+use crate::models::alm::{self, Distribution, Model, Product, Valuation};
 use crate::models::runoff::Flows;
-use crate::models::scenarios::MAX_SCENARIOS;
-
-pub const SECTION: SectionSpec = SectionSpec::of::<Alm>();
-
-settings! {
-    pub struct Alm {
-        /// What the products promise, and how their holders react.
-        terms: Flat<Terms> = Flat::default(),
-        /// How the fund is managed.
-        rules: Flat<Rules> = Flat::default(),
-        /// The opening provisions.
-        provisions: Flat<Provisions> = Flat::default(),
-        /// A file of `class, book_value, market_value, nominal, coupon, maturity`, and `equity_type` if needed.
-        assets: Option<FilePath> = None,
-        /// Whether to scale all the amounts of `assets` so that the balance sheet balances.
-        scale_assets: bool = false,
-        /// A file with the columns of `runoff.flows`, and `product` if needed; by default the study's run-off.
-        liabilities: Option<FilePath> = None,
-        /// The terms of the products that differ from the rest, under their names.
-        products: BTreeMap<String, Overrides<Terms>> = BTreeMap::new(),
-        /// The paths of `alm.stress`, under names of your choice; by default five standard ones.
-        stresses: BTreeMap<String, Stress> = BTreeMap::new(),
-        /// The scenario whose accounts `alm.accounts` shows.
-        scenario: usize = 1 => 1..=MAX_SCENARIOS as u32,
-        /// How many scenarios `alm.worst` lists.
-        worst: usize = 20 => 1..=1000,
-    }
-}
-
-impl Named for Alm {
-    const NAME: &str = "alm";
-}
-
-const fn result(
-    name: &'static str,
-    help: &'static str,
-    build: fn(&Context) -> Result<Table>,
-) -> TableSpec {
-    TableSpec { name, help, role: Role::Result, build }
-}
-
-impl Section for Alm {
-    const HELP: &str = "Assets and liabilities, projected together.";
-    const TOPIC: Topic = Topic::Alm;
-    const TABLES: &[TableSpec] = &[
-        TableSpec {
-            role: Role::Main,
-            ..result("alm.value", "Where the assets' value goes.", values::value)
-        },
-        result("alm.flows", "The mean accounts by year, and their quantiles.", accounts::flows),
-        result(
-            "alm.indicator",
-            "The shareholders' value at the assets' own return.",
-            spread::indicator,
-        ),
-        result("alm.worst", "The scenarios with the lowest indicator.", spread::worst),
-        result(
-            "alm.accounts",
-            "The balance sheet and accounts of the scenario `alm.scenario`.",
-            accounts::chosen,
-        ),
-        result(
-            "alm.sensitivity",
-            "The value by lapse law and opening wealth.",
-            values::sensitivity,
-        ),
-        result("alm.stress", "The value along deterministic stress paths.", values::stress),
-        result("alm.products", "What each product is served, by year.", accounts::products),
-        result("alm.assets", "The opening assets by class.", values::assets),
-        result(
-            "alm.coverage",
-            "Bond flows against benefits, and their durations.",
-            values::coverage,
-        ),
-    ];
-}
+use crate::sections::runoff;
 
 /// The fund at time 0. Run it on `scenarios::set`.
 pub fn model(cx: &Context) -> Result<Arc<Model>> {
@@ -129,38 +56,12 @@ pub fn valuation(cx: &Context) -> Result<Arc<Valuation>> {
     })
 }
 
-/// Whether the liabilities are the study's own run-off, whose points can be shocked, rather than a file of flows.
-pub fn follows_runoff(cx: &Context) -> bool {
-    cx.read(|alm: &Alm| alm.liabilities.is_none())
-}
-
-/// How long the liabilities are, if the study has any.
-pub fn liability_years(cx: &Context) -> Result<Option<usize>> {
-    if follows_runoff(cx) {
-        return Ok(cx.has::<Runoff>().then(|| runoff::years(cx)));
-    }
-    Ok(central_flows(cx)?.iter().map(|(_, flows)| flows.len() - 1).max())
-}
-
 fn distribution(cx: &Context) -> Result<Arc<Distribution>> {
     cx.large_stage("alm.distribution", (), |cx, ()| {
         let distribution = alm::distribution(&*model(cx)?, &*scenarios::set(cx)?, cx.progress())?;
         warn_of_leakage(cx, &distribution.valuation)?;
         Ok(distribution)
     })
-}
-
-fn central_flows(cx: &Context) -> Result<Arc<Vec<(String, Flows)>>> {
-    match cx.read(|alm: &Alm| alm.liabilities.clone()) {
-        Some(path) => cx.stage("alm.liabilities", path, |cx, path| {
-            scenarios::from_records(cx, cx.file(path), files::liabilities)
-        }),
-        None if cx.has::<Runoff>() => runoff::flows_by_product(cx),
-        None => Err(Error::missing(
-            "alm.liabilities or the section [runoff]",
-            "they give the central flows",
-        )),
-    }
 }
 
 fn products(cx: &Context) -> Result<Vec<Product>> {

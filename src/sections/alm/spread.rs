@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::{Alm, accounts, distribution, model, scenarios, with_basis};
+use super::settings::Alm;
+use super::{accounts, distribution, model, scenarios, with_basis};
 use crate::base::error::Result;
 use crate::base::math::sample::{deviation, mean, quantile, sorted};
 use crate::base::table::{Chart, Plot, Table};

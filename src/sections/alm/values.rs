@@ -1,6 +1,7 @@
 //! The tables of present values and of the opening position.
 
-use super::{Alm, accounts, model, scenarios, valuation, with_basis};
+use super::settings::Alm;
+use super::{accounts, model, scenarios, valuation, with_basis};
 use crate::base::error::Result;
 use crate::base::table::{Chart, Lines, Plot, Table};
 use crate::engine::Context;

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::{Accounts, Backtest, Decrement, basis_note, breakdown, decrement, law, period};
+use super::settings::{Accounts, Backtest, Decrement};
+use super::{basis_note, breakdown, decrement, law, period};
 use crate::base::calendar::{Age, Date, Step};
 use crate::base::error::{Error, Result};
 use crate::base::segments::Segments;
@@ -21,8 +22,9 @@ use crate::models::experience::amounts::{
 use crate::models::experience::backtest::Outcomes;
 use crate::models::experience::breakdown::{RowKey, Rows, SegmentRates, Time};
 use crate::models::experience::lives::{Lives, Window};
-use crate::sections::experience::observation::{Period, Risk, lives};
+use crate::sections::experience::observation::{Risk, lives};
 use crate::sections::experience::outcomes::{Comparison, Line};
+use crate::sections::experience::period::Period;
 use crate::sections::ledger;
 
 /// The age of what has not begun on 1 January, or whose age the law does not depend on.

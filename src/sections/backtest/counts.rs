@@ -1,6 +1,7 @@
 //! Back-tests in number.
 
-use super::{Decrement, basis_note, breakdown, decrement, law, period};
+use super::settings::Decrement;
+use super::{basis_note, breakdown, decrement, law, period};
 use crate::base::calendar::{Date, Step};
 use crate::base::error::{Error, Result};
 use crate::base::table::{Chart, Plot, Table};

@@ -2,16 +2,17 @@
 
 use std::sync::Arc;
 
-use super::{Basis, Capital};
+use super::settings::{Basis, Capital};
 use crate::base::error::{Error, Result};
 use crate::engine::Context;
 use crate::models::capital::{
     self, BalanceSheet, Fund, Given, LapseShock, Liabilities, LifeShock, Run, SegmentShock,
     Solvency,
 };
-use crate::sections::alm::{self, Alm};
-use crate::sections::runoff::{self, Runoff};
-use crate::sections::{scenarios, shocks};
+use crate::sections::alm::central;
+use crate::sections::alm::settings::Alm;
+use crate::sections::runoff::settings::Runoff;
+use crate::sections::{alm, runoff, scenarios, shocks};
 
 /// `None` if the study has no model to shock.
 pub fn basis(cx: &Context) -> Option<Basis> {
@@ -39,7 +40,7 @@ pub fn liabilities(cx: &Context, basis: Basis) -> Result<Liabilities> {
     if basis == Basis::Alm {
         // The model comes first, so that its errors say what it lacks.
         let model = alm::model(cx)?;
-        if !alm::follows_runoff(cx) {
+        if !central::follows_runoff(cx) {
             let products = model
                 .products()
                 .iter()

@@ -1,8 +1,8 @@
 //! The standard lapse shocks against the calibrated ones.
 
-use super::Capital;
+use super::caveats::warn_of_caveats;
 use super::charges::{self, basis_note, required_basis};
-use super::summary::warn_of_caveats;
+use super::settings::Capital;
 use crate::base::error::Result;
 use crate::base::table::{Chart, Plot, Table};
 use crate::base::text::grouped;

@@ -1,8 +1,8 @@
 //! The tree of the SCR as a table.
 
+use super::caveats::warn_of_caveats;
 use super::charges::{self, basis_note, chosen_lapse_shock};
-use super::runs::Behind;
-use super::summary::warn_of_caveats;
+use super::runs::RunDetails;
 use crate::base::error::{Result, bail};
 use crate::base::table::{Chart, Plot, Table};
 use crate::engine::Context;
@@ -34,7 +34,7 @@ pub fn modules(cx: &Context) -> Result<Table> {
         table = table.with_chart(chart);
     }
     let Some(basis) = charges::basis(cx) else { return Ok(table) };
-    let behind = Behind::new(cx, basis, &lapse_shock)?;
+    let behind = RunDetails::new(cx, basis, &lapse_shock)?;
     Ok(table.with_drill(move |row, _| match rows[row].module {
         Some(module) if behind.has_runs_under(module) => behind.under(module),
         _ => bail!("no shocked run lies behind {}", rows[row].name),

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::Basis;
 use super::charges::{self, basis_note, chosen_lapse_shock, required_basis};
+use super::settings::Basis;
 use crate::base::error::{Result, bail};
 use crate::base::table::{Chart, Plot, Table};
 use crate::base::text::grouped;
@@ -16,16 +16,16 @@ const SHARED_OUT: &str =
 
 /// All that the drill-downs need. Cheap to clone.
 #[derive(Clone)]
-pub struct Behind {
+pub struct RunDetails {
     runs: Arc<[Run]>,
     liabilities: Liabilities,
     basis: Basis,
 }
 
-impl Behind {
-    pub fn new(cx: &Context, basis: Basis, lapse_shock: &LapseShock) -> Result<Behind> {
+impl RunDetails {
+    pub fn new(cx: &Context, basis: Basis, lapse_shock: &LapseShock) -> Result<RunDetails> {
         let runs = charges::runs(cx, basis, lapse_shock)?.into();
-        Ok(Behind { runs, liabilities: charges::liabilities(cx, basis)?, basis })
+        Ok(RunDetails { runs, liabilities: charges::liabilities(cx, basis)?, basis })
     }
 
     pub fn has_runs_under(&self, module: Module) -> bool {
@@ -93,7 +93,7 @@ impl Behind {
 }
 
 pub fn runs(cx: &Context) -> Result<Table> {
-    let behind = Behind::new(cx, required_basis(cx)?, &chosen_lapse_shock(cx))?;
+    let behind = RunDetails::new(cx, required_basis(cx)?, &chosen_lapse_shock(cx))?;
     Ok(behind.under(Module::Bscr)?.with_note(basis_note(cx)?))
 }
 

@@ -13,7 +13,8 @@ use crate::engine::Context;
 use crate::models::experience::count::Basis;
 use crate::models::experience::goodness::Goodness;
 use crate::models::experience::ranking::{Candidate, Samples, rank_methods};
-use crate::models::experience::smooth::{Lambda, Parameters, by_segment};
+use crate::models::experience::smooth::series::Parameters;
+use crate::models::experience::smooth::{Lambda, by_segment};
 
 const PARAMETERS_HELP: &str =
     "The number of parameters; for a Whittaker law, their effective number.";

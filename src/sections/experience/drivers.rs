@@ -14,7 +14,7 @@ use crate::models::experience::drivers::{
 };
 use crate::models::experience::goodness::SIGNIFICANCE;
 use crate::sections::extract;
-use crate::sections::mortality::Mortality;
+use crate::sections::mortality::settings::Mortality;
 
 fn drivers(cx: &Context, risk: Risk) -> Result<Arc<Drivers>> {
     cx.stage("drivers", risk, |cx, &risk| {

@@ -16,7 +16,8 @@ use crate::models::experience::completion::{Closing, LAST_AGE, close_coale_kiske
 use crate::models::experience::count::Basis;
 use crate::models::experience::crude::CrudeRate;
 use crate::models::experience::smooth::{Fit, Smoothing, fit};
-use crate::sections::mortality::{Mortality, references};
+use crate::sections::mortality::references;
+use crate::sections::mortality::settings::Mortality;
 
 const LAPSE_YEARS: usize = 40;
 

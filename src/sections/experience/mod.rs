@@ -3,19 +3,22 @@
 pub mod choosing;
 pub mod drivers;
 pub mod fitted;
+pub mod given;
 pub mod observation;
 pub mod outcomes;
+pub mod period;
 pub mod rates;
 #[cfg(test)]
 mod tests;
 
 use std::sync::Arc;
 
-use super::given_laws::given;
+use given::given;
+use observation::Risk;
+
 use crate::base::error::Result;
 use crate::engine::Context;
 use crate::law::{Axis, Law, LawSource};
-use observation::Risk;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LawKind {

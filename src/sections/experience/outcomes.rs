@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::observation::{Risk, Trail, step_word};
+use super::observation::{DrillDown, Risk, step_word};
 use crate::base::calendar::Step;
 use crate::base::error::Result;
 use crate::base::segments::{Segments, segment_name};
@@ -167,7 +167,7 @@ impl Comparison {
         (risk, grid): (Risk, Grid),
         counts: impl Fn(&Cell) -> bool + Send + Sync + 'static,
     ) -> Result<Table> {
-        let trail = Trail::new(cx, risk, &self.segments, grid)?;
+        let trail = DrillDown::new(cx, risk, &self.segments, grid)?;
         let (rows, keys) =
             (self.rows.clone(), self.lines.iter().map(|line| line.key).collect::<Vec<_>>());
         Ok(table.with_drill(move |row, progress| {

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use super::fitted::{Fitted, SegmentLaw, fitted};
-use super::observation::{self, Period, Risk, Trail, pick, step_word};
+use super::observation;
+use super::observation::{DrillDown, Risk, pick, step_word};
+use super::period::Period;
 use crate::base::calendar::Step;
 use crate::base::error::{Error, Result};
 use crate::base::segments::Segments;
@@ -251,7 +253,7 @@ pub fn with_contracts(
     (risk, basis, segments): (Risk, Basis, &Arc<Segments>),
     place: impl Fn(usize) -> (usize, Option<usize>) + Send + Sync + 'static,
 ) -> Result<Table> {
-    let trail = Trail::new(cx, risk, segments, Grid::of(basis))?;
+    let trail = DrillDown::new(cx, risk, segments, Grid::of(basis))?;
     Ok(table.with_drill(move |row, progress| {
         let (segment, step) = place(row);
         trail.follow(

@@ -1,26 +1,19 @@
-//! The `[extract]` section: the file, its cleaned contracts and their segments.
+//! The extract: its file, its cleaned contracts and their segments.
+
+pub mod section;
 
 use std::sync::Arc;
 
-use super::data;
 use crate::base::error::{Error, Result};
 use crate::base::segments::Segments;
 use crate::base::settings::{Fields, FilePath};
 use crate::base::table::Labels;
 use crate::book::extract::{Contracts, Extract, clean, read_ahead};
-use crate::engine::{Context, Named, Section, SectionSpec, TableSpec, Topic};
+use crate::engine::{Context, Named};
 use crate::input::{ColumnType, FileOptions, Reader};
-
-pub const SECTION: SectionSpec = SectionSpec::of::<Extract>();
 
 impl Named for Extract {
     const NAME: &str = "extract";
-}
-
-impl Section for Extract {
-    const HELP: &str = "The policy extract: one row for each contract.";
-    const TOPIC: Topic = Topic::Data;
-    const TABLES: &[TableSpec] = &[data::ROWS, data::COLUMNS, data::CLEANING, data::REJECTED];
 }
 
 pub fn reader(cx: &Context) -> Result<Arc<Reader>> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::Lapse;
+use super::settings::Lapse;
 use crate::base::calendar::{Date, Step};
 use crate::base::error::{Error, Result};
 use crate::base::segments::Segments;
@@ -15,7 +15,8 @@ use crate::book::ledger::{Entry, Ledger};
 use crate::engine::Context;
 use crate::law::{Axis, Curve, Law, Rates};
 use crate::models::experience::amounts::{Amounts, opening_age, sum_by};
-use crate::sections::experience::observation::{Period, Risk};
+use crate::sections::experience::observation::Risk;
+use crate::sections::experience::period::Period;
 use crate::sections::ledger;
 
 struct Partials {

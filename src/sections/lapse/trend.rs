@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::Lapse;
+use super::settings::Lapse;
 use crate::base::calendar::{Date, Step};
 use crate::base::error::Result;
 use crate::base::segments::Segments;
@@ -17,7 +17,8 @@ use crate::models::experience::cells::Grid;
 use crate::models::experience::count::Basis;
 use crate::models::experience::crude::wilson_interval;
 use crate::models::experience::lives::Window;
-use crate::sections::experience::observation::{Period, Risk, Trail, cells};
+use crate::sections::experience::observation::{DrillDown, Risk, cells};
+use crate::sections::experience::period::Period;
 use crate::sections::experience::rates::{EVENTS_HELP, EXPOSURE_HELP};
 use crate::sections::{extract, ledger};
 
@@ -148,7 +149,7 @@ pub fn table(cx: &Context) -> Result<Table> {
         .done()?;
     let lines = Lines::against("year").line("rate").band("lower", "upper").volume("exposure");
     let lines = if amounts.is_empty() { lines } else { lines.line("amount_rate") };
-    let trail = Trail::new(cx, Risk::Lapse, &segments, grid(window))?;
+    let trail = DrillDown::new(cx, Risk::Lapse, &segments, grid(window))?;
     Ok(table
         .with_note(format!("{window}; each calendar year is a window of its own."))
         .with_chart(Chart::new("Surrender rate by calendar year", lines).by(&by))

@@ -2,53 +2,15 @@
 
 use std::sync::Arc;
 
-use super::{ByProduct, Runoff};
+use super::settings::{Assumed, ByProduct, Runoff, Vintage};
 use crate::base::error::{Error, Result};
-use crate::base::settings::{Key, settings};
+use crate::base::settings::Key;
 use crate::engine::Context;
 use crate::law::{Law, LawSource};
 use crate::models::runoff::{Book, Holdings, ProductLaws};
 use crate::sections::experience::{LawKind, resolve};
-use crate::sections::lapse::Lapse;
-use crate::sections::mortality::Mortality;
-
-settings! {
-    pub struct Assumed {
-        /// The full-surrender law, by duration.
-        lapse: LawSource = LawSource::zero(),
-        /// The share of the reserve that is withdrawn each year, by duration.
-        partial: LawSource = LawSource::zero(),
-        /// The mortality expected, by age; by default 0 for savings, and the annuity table for pensions.
-        mortality: Option<LawSource> = None,
-        /// The table on which annuities are priced and reserved, such as "TGF05"; by default the mortality expected.
-        annuity_table: Option<LawSource> = None,
-        /// The rate at which savings convert to an annuity; by default their technical rate.
-        annuity_rate: Option<f64> = None => -0.05..=0.2,
-        /// An earlier surrender law, whose value is set beside the current one's.
-        old_lapse: Option<LawSource> = None,
-        /// An earlier partial-surrender law, whose value is set beside the current one's.
-        old_partial: Option<LawSource> = None,
-        /// An earlier mortality law, whose value is set beside the current one's.
-        old_mortality: Option<LawSource> = None,
-    }
-}
-
-/// Which laws a projection follows: the study's, or the old ones wherever it names them.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Vintage {
-    Current,
-    Old,
-}
-
-impl Assumed {
-    fn has_old(&self) -> bool {
-        self.old_lapse.is_some() || self.old_partial.is_some() || self.old_mortality.is_some()
-    }
-
-    fn without_old(self) -> Assumed {
-        Assumed { old_lapse: None, old_partial: None, old_mortality: None, ..self }
-    }
-}
+use crate::sections::lapse::settings::Lapse;
+use crate::sections::mortality::settings::Mortality;
 
 pub(super) fn resolve_all(cx: &Context, vintage: Vintage) -> Result<Arc<ByProduct<ProductLaws>>> {
     cx.stage("runoff.product_laws", vintage, |cx, vintage| {

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::Runoff;
-use super::laws::{self, Vintage};
+use super::laws;
+use super::settings::{Runoff, Source, Vintage};
 use crate::base::error::{Error, Result, bail};
 use crate::base::segments::{Segments, segment_name};
-use crate::base::settings::{FilePath, Key, Kind, Setting, Value};
+use crate::base::settings::FilePath;
 use crate::base::text::{grouped as digits, quoted_list, same_name};
 use crate::book::extract::Part;
 use crate::engine::Context;
@@ -16,33 +16,8 @@ use crate::models::runoff::{
     self, Bands, Census, Feeds, Grouping, Holdings, InForce, Input, PointKind, Position, Row, Terms,
 };
 use crate::models::value::columns_of;
-use crate::sections::shocks::Shocks;
+use crate::sections::shocks::settings::Shocks;
 use crate::sections::{extract, value};
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Source {
-    File(FilePath),
-    Extract,
-}
-
-impl Setting for Source {
-    // Not a path: saving the study in another folder must leave the word "extract" as it is.
-    fn kind() -> Kind {
-        Kind::Other("a file name, or \"extract\"")
-    }
-
-    fn read(value: &Value, key: &Key) -> Result<Self> {
-        let path = FilePath::read(value, key).map_err(|_| key.expected::<Self>(value))?;
-        Ok(if same_name(&path.0, "extract") { Source::Extract } else { Source::File(path) })
-    }
-
-    fn write(&self) -> Option<Value> {
-        match self {
-            Source::File(path) => path.write(),
-            Source::Extract => Some("extract".into()),
-        }
-    }
-}
 
 pub fn source(cx: &Context) -> Result<Source> {
     let source = cx.read(|runoff: &Runoff| runoff.points.clone());

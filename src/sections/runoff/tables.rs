@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use super::laws::{self, Vintage};
-use super::points::{self, Source};
-use super::{book, book_under, flows_by_product};
+use super::settings::{Source, Vintage};
+use super::{book, book_under, flows_by_product, laws, points};
 use crate::base::error::{Error, Result};
 use crate::base::table::{Builder, Chart, Lines, Table, Unit};
 use crate::base::text::{grouped, same_name};

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use super::{Scenarios, from_records};
+use super::settings::{CurveSettings, CurveSource, Scenarios};
 use crate::base::error::{Error, Result};
-use crate::base::settings::{FilePath, Key, Kind, Setting, Value, settings};
+
 use crate::base::table::Cell;
 use crate::base::text::{nearest, quoted_list, same_name};
 use crate::engine::Context;
 use crate::input::{Records, Sheet, Source, Workbook};
-use crate::models::scenarios::{Curve, Extrapolation, MAX_YEARS, RATE_LIMITS, extrapolate};
+use crate::models::scenarios::{Curve, MAX_YEARS, RATE_LIMITS, extrapolate};
+use crate::sections::records::from_records;
 
 /// The workbook's shocked sheets hold stale values, and are never read.
 const EIOPA_SHEET: &str = "RFR_spot_no_VA";
@@ -18,52 +19,11 @@ const EIOPA_SHEET_WITH_ADJUSTMENT: &str = "RFR_spot_with_VA";
 const EIOPA_NAMES_ROW: u32 = 1;
 const EIOPA_MATURITY_COLUMN: u32 = 1;
 
-#[derive(Clone, Debug, PartialEq)]
-pub enum CurveSource {
-    Flat(f64),
-    File(FilePath),
-}
-
-settings! {
-    pub struct CurveSettings {
-        /// A flat annual rate, a file of `maturity, rate`, or EIOPA's workbook; by default the rate model's own.
-        curve: Option<CurveSource> = None => RATE_LIMITS,
-        /// The curve to take from EIOPA's workbook, as its second row names it, such as "Euro".
-        curve_name: Option<String> = None,
-        /// Whether to take EIOPA's curve with the volatility adjustment.
-        volatility_adjustment: bool = false,
-        /// Extends the given rates by the Smith-Wilson method.
-        extrapolate: Option<Extrapolation> = None,
-    }
-}
-
 pub struct Given {
     pub curve: Curve,
     pub description: String,
     /// The maturity from which the last forward rate carries on, unless the curve is meant to be flat.
     ends_at: Option<f64>,
-}
-
-impl Setting for CurveSource {
-    fn kind() -> Kind {
-        Kind::Other("a rate or a file name")
-    }
-
-    fn read(value: &Value, key: &Key) -> Result<Self> {
-        let source = if value.is_str() {
-            FilePath::read(value, key).map(Self::File)
-        } else {
-            f64::read(value, key).map(Self::Flat)
-        };
-        source.map_err(|_| key.expected::<Self>(value))
-    }
-
-    fn write(&self) -> Option<Value> {
-        match self {
-            CurveSource::Flat(rate) => rate.write(),
-            CurveSource::File(path) => path.write(),
-        }
-    }
 }
 
 pub fn given(cx: &Context) -> Result<Arc<Option<Given>>> {

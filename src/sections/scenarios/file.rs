@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Scenarios, from_records};
+use super::settings::Scenarios;
 use crate::base::error::{Error, Result, bail};
 use crate::base::text::folded;
 use crate::engine::Context;
@@ -11,6 +11,7 @@ use crate::models::scenarios::{
     Curve, Dynamics, Economy, MAX_SCENARIOS, MAX_YEARS, Observation, Observed, Quotes,
     opening_curve,
 };
+use crate::sections::records::from_records;
 
 /// The columns of the middle of a year have the names of those of its end, after this.
 pub const MID_YEAR: &str = "mid_";

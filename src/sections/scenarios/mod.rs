@@ -1,49 +1,22 @@
-//! The `[scenarios]` section: the opening curve, the economy and its scenarios.
+//! The opening curve, the economy and its scenarios.
 
 mod curve;
 mod file;
+pub mod section;
+pub mod settings;
 mod tables;
 
 use std::sync::Arc;
 
-use curve::CurveSettings;
+use settings::Scenarios;
 
 use crate::base::error::Result;
-use crate::base::settings::{FilePath, Flat, settings};
 use crate::base::text::grouped;
-use crate::engine::{Context, Named, Section, SectionSpec, TableSpec, Topic};
-use crate::input::{Records, Source};
-use crate::models::scenarios::{self, Dynamics, Economy, MAX_YEARS, Measure, Sampling};
-
-pub const SECTION: SectionSpec = SectionSpec::of::<Scenarios>();
+use crate::engine::Context;
+use crate::models::scenarios::{self, Economy, Measure};
 
 /// The horizon of a study that has neither liabilities nor a file of scenarios.
 const DEFAULT_YEARS: usize = 50;
-
-settings! {
-    pub struct Scenarios {
-        /// How many scenarios, and from which seed.
-        sampling: Flat<Sampling> = Flat::default(),
-        /// The years projected; by default as long as the liabilities.
-        years: Option<usize> = None => 1..=MAX_YEARS as u32,
-        /// The opening curve.
-        opening: Flat<CurveSettings> = Flat::default(),
-        /// The laws of rates, indices and inflation.
-        dynamics: Flat<Dynamics> = Flat::default(),
-        /// Scenarios made elsewhere, with the columns of `scenarios.paths`, in place of drawn ones.
-        file: Option<FilePath> = None,
-    }
-}
-
-impl Named for Scenarios {
-    const NAME: &str = "scenarios";
-}
-
-impl Section for Scenarios {
-    const HELP: &str = "The yield curve and the economic scenarios.";
-    const TOPIC: Topic = Topic::Alm;
-    const TABLES: &[TableSpec] = tables::TABLES;
-}
 
 /// The opening curve and the laws of the markets.
 pub fn economy(cx: &Context) -> Result<Arc<Economy>> {
@@ -94,21 +67,9 @@ pub fn basis(cx: &Context) -> Result<String> {
     })
 }
 
-/// Reads a table, and passes on what the user should know about how it was read.
-pub fn from_records<T>(
-    cx: &Context,
-    source: Source,
-    read: impl FnOnce(&Records) -> Result<T>,
-) -> Result<T> {
-    let records = Records::open(source, cx.progress())?;
-    let found = read(&records)?;
-    records.warnings().into_iter().for_each(|warning| cx.warn(warning));
-    Ok(found)
-}
-
 fn years(cx: &Context) -> Result<Option<usize>> {
     match cx.read(|section: &Scenarios| section.years) {
         Some(years) => Ok(Some(years)),
-        None => super::alm::liability_years(cx),
+        None => super::alm::central::liability_years(cx),
     }
 }

@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 use std::ops::Deref;
 use std::sync::Arc;
 
-use super::Shocks;
+use super::settings::Shocks;
 use super::sources::{self, Source};
+use crate::base::calendar::Date;
 use crate::base::error::{Error, Result};
 use crate::base::segments::{names_segment, segment_name};
 use crate::base::settings::{Key, Overrides};
@@ -16,6 +17,7 @@ use crate::models::shocks::calibration::Calibration;
 use crate::models::shocks::governance::{YEARS_OF_VALIDITY, is_stale};
 use crate::models::shocks::history::{Series, Year};
 use crate::models::shocks::method::Method;
+use crate::sections::lapse::settings::Lapse;
 
 const MOST_WARNINGS: usize = 20;
 
@@ -166,7 +168,7 @@ pub fn book(cx: &Context) -> Result<Arc<Book>> {
                 cx,
                 &book.rows(|segment| named_part_years(&histories[segment.number], &segment.method)),
             );
-            sources::warn_of_unobserved_years(cx, &book);
+            warn_of_unobserved_years(cx, &book);
         }
         Ok(book)
     })
@@ -281,4 +283,27 @@ fn check_window(method: &Method, key: &Key) -> Result<()> {
             .error(format_args!("{from} is after `to`, {to}, which leaves no years"))),
         _ => Ok(()),
     }
+}
+
+/// An extract often lacks the exits from before some date, and those years would pass for years without surrenders.
+pub fn warn_of_unobserved_years(cx: &Context, book: &Book) {
+    let (from, to) = cx.read(|lapse: &Lapse| (lapse.from, lapse.to));
+    let doubt = |Segment { series, method, .. }: &Segment| {
+        let (first, last) = series.span().into_inner();
+        let is_early =
+            method.from.is_none() && from.is_some_and(|from| Date::first_of(first) < from);
+        let is_late = method.to.is_none() && to.is_some_and(|to| to < Date::last_of(last));
+        if is_early || is_late {
+            Some(format!(
+                "{first} to {last} is wider than the window of [lapse]: set shocks.window = \"lapse\", or from and to"
+            ))
+        } else {
+            (method.from.is_none() && series.zero_year() == Some(first)).then(|| {
+                format!(
+                    "{first} has no surrender: if the extract lacks early exits, set shocks.from"
+                )
+            })
+        }
+    };
+    warn(cx, &book.rows(doubt));
 }

@@ -12,7 +12,8 @@ use crate::models::shocks::choice::{choose, families, fit_p_value, fit_tests, qu
 use crate::models::shocks::coverage::{self, Target};
 use crate::models::shocks::laws::{Family, RateLaw, bootstrap_shocks, resampled_means};
 use crate::models::shocks::method::{Centring, Quantile};
-use crate::models::shocks::shock::{Shock, Sides};
+use crate::models::shocks::shock::Shock;
+use crate::models::shocks::side::Sides;
 use crate::models::shocks::simulation::Distribution;
 
 /// What a test concludes, or nothing if it is undefined.

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::book::{Book, Row, Segment, book, calibrations, expand, rows_of};
 use super::evidence::{verdict, with_simulation_charts};
-use super::{Shocks, sources};
+use super::settings::Shocks;
+use super::{rates, sources};
 use crate::base::error::{Error, Result};
 use crate::base::math::hypothesis::spearman;
 use crate::base::table::{Lines, Plot, Table};
@@ -91,9 +92,7 @@ pub fn counts(cx: &Context) -> Result<Table> {
     let lines =
         Lines::against("year").line("restated").points("large_lapses").volume("large_contracts");
     let table = table.with_chart(book.chart("Large lapses, observed and restated", lines));
-    sources::with_ledger_drill(cx, &book, table, &rows, |row| {
-        (row.0.year, row.segment.method.large)
-    })
+    rates::with_ledger_drill(cx, &book, table, &rows, |row| (row.0.year, row.segment.method.large))
 }
 
 pub fn frequency(cx: &Context) -> Result<Table> {
@@ -143,7 +142,7 @@ pub fn independence(cx: &Context) -> Result<Table> {
         .alert(|row| row.p_value < SIGNIFICANCE)
         .done()?;
     let years = expand(&rows, |row| row.segment.series.years());
-    let data = sources::split_columns(book.table("shocks.pairs", &years)).done()?;
+    let data = rates::split_columns(book.table("shocks.pairs", &years)).done()?;
     let points = Lines::against("ordinary_rate").points("large_rate");
     Ok(table.with_chart(book.chart("Large against ordinary rates", points).data(data)))
 }

@@ -10,7 +10,8 @@ use crate::models::shocks::SIGNIFICANCE;
 use crate::models::shocks::calibration::Calibration;
 use crate::models::shocks::governance::{Bands, is_stale};
 use crate::models::shocks::history::Year;
-use crate::models::shocks::shock::{Shock, Side};
+use crate::models::shocks::shock::Shock;
+use crate::models::shocks::side::Side;
 
 const BEST_ESTIMATE: &str = "The mean of the yearly rates, large lapses included.";
 const LAW: &str = "The law of the ordinary yearly rate.";

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::Value;
 use super::portfolio::{self, OldLaws, Valued, valued};
+use super::settings::Value;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::table::{Builder, Chart, Lines, Table, Unit};

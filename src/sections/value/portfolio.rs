@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Value, files};
+use super::files;
+use super::settings::Value;
 use crate::base::error::{Error, Result};
 use crate::base::settings::{FilePath, Key};
 use crate::base::table::{Labels, Texts};
@@ -118,7 +119,7 @@ struct Projected {
 
 impl Value {
     fn projected(&self) -> Result<Vec<Projected>> {
-        let projected = |(name, product): (&String, &super::ProductSettings)| {
+        let projected = |(name, product): (&String, &super::settings::ProductSettings)| {
             let assumptions = product.own.applied_to(&self.assumptions)?.for_projection();
             Ok(Projected { name: name.clone(), design: product.design.0.clone(), assumptions })
         };

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use super::listings;
 use super::portfolio::{self, OldLaws, Valued, valued};
-use super::{Value, listings};
+use super::settings::Value;
 use crate::base::error::{Error, Result};
 use crate::base::table::{Chart, Lines, Plot, Table};
 use crate::base::text::{grouped, natural_order};

@@ -1,7 +1,8 @@
 //! Charts of lying bars: plain bars, tornadoes and waterfalls.
 
+use super::data::Data;
+use super::legend::Legend;
 use super::scale::Scale;
-use super::{Data, Legend};
 use crate::base::table::{Cell, Unit};
 use crate::report::{format_cell, format_change};
 use crate::tui::look::{self, FAINT, PLAIN, STRONG};

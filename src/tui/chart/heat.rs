@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use ratatui::style::{Color, Style};
 
+use super::data::Data;
+use super::legend::Legend;
 use super::scale::Scale;
-use super::{Data, Legend};
 use crate::base::text::natural_order;
 use crate::tui::look::{FAINT, PLAIN, SELECTED, STRONG};
 use crate::tui::words::{Surface, right, scrolled, width};

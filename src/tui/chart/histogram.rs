@@ -2,8 +2,9 @@
 
 use ratatui::style::Style;
 
+use super::data::Data;
+use super::legend::Legend;
 use super::scale::{self, Scale};
-use super::{Data, Legend};
 use crate::tui::look::{self, FAINT};
 use crate::tui::words::Surface;
 

@@ -3,9 +3,10 @@
 use ratatui::style::Style;
 
 use super::canvas::{self, Canvas};
+use super::data::Data;
 use super::histogram::draw_column;
+use super::legend::Legend;
 use super::scale::{self, Scale};
-use super::{Data, Legend, Picture};
 use crate::base::table::Lines;
 use crate::tui::look::{self, FAINT, Glyphs, Look, PLAIN, STRONG};
 use crate::tui::words::Surface;
@@ -51,10 +52,10 @@ struct Layers {
 }
 
 impl Layers {
-    fn of(plot: &Lines, picture: &Picture) -> Layers {
+    fn of(plot: &Lines, data: &Data, baseline: Option<&Data>) -> Layers {
         let series = |name: &String, mark, style| Series {
             name: name.clone(),
-            points: points(&picture.data, &plot.x, name),
+            points: points(data, &plot.x, name),
             mark,
             style,
         };
@@ -63,7 +64,7 @@ impl Layers {
             series(name, mark, look::series(number).patch(STRONG))
         };
         let mut lines: Vec<_> = plot.lines.iter().enumerate().map(line).collect();
-        if let (Some(baseline), Some(first)) = (&picture.baseline, lines.first()) {
+        if let (Some(baseline), Some(first)) = (baseline, lines.first()) {
             let earlier = points(baseline, &plot.x, &first.name);
             if earlier != first.points {
                 lines.push(Series {
@@ -162,8 +163,15 @@ fn band_name(lower: &str, upper: &str) -> String {
     }
 }
 
-pub fn draw(plot: &Lines, picture: &Picture, look: Look, surface: &mut Surface) -> Option<()> {
-    let (data, layers) = (&picture.data, Layers::of(plot, picture));
+pub fn draw(
+    plot: &Lines,
+    data: &Data,
+    baseline: Option<&Data>,
+    selected: Option<usize>,
+    look: Look,
+    surface: &mut Surface,
+) -> Option<()> {
+    let (data, layers) = (data, Layers::of(plot, data, baseline));
     let across =
         Scale::over(layers.all().flat_map(Series::known).map(|(x, _)| x), data.unit(&plot.x))?;
     let measure = plot
@@ -198,10 +206,8 @@ pub fn draw(plot: &Lines, picture: &Picture, look: Look, surface: &mut Surface) 
     }
     let mut line = surface.part(left, axis, columns, 1);
     scale::draw_horizontal(across, |x| across.place(x, columns), &mut line);
-    let cursor = picture
-        .selected
-        .and_then(|place| data.numbers(&plot.x)[place])
-        .map(|x| across.place(x, columns));
+    let cursor =
+        selected.and_then(|place| data.numbers(&plot.x)[place]).map(|x| across.place(x, columns));
     if let Some(column) = cursor.filter(|&column| column > 0) {
         surface.part(left + column, 0, 1, lines).fill_blanks('│', FAINT);
     }

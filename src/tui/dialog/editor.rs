@@ -3,7 +3,8 @@
 use crossterm::event::KeyEvent;
 use tui_textarea::{CursorMove, TextArea};
 
-use super::{Action, Dialog, Question, Reply};
+use super::question::Question;
+use super::reply::{Action, Reply};
 use crate::base::error::Result;
 use crate::base::text::printable;
 use crate::study::edit::Excerpt;
@@ -22,7 +23,7 @@ pub struct Editor {
 
 impl Editor {
     /// The cursor starts on the header nearest to the setting `key`.
-    pub fn open(study: &Study, topic: Topic, key: &str) -> Dialog {
+    pub fn open(study: &Study, topic: Topic, key: &str) -> Editor {
         let names: Vec<_> = sections_of(topic).map(|section| section.name).collect();
         let excerpt = Excerpt::of(study, &names);
         let is_new = excerpt.text.is_empty();
@@ -42,13 +43,7 @@ impl Editor {
             CursorMove::Jump(header_line(&first_text, key), 0)
         });
         let draft = excerpt.applied(study, &first_text);
-        Dialog::Editor(Box::new(Editor {
-            area,
-            draft,
-            original: study.clone(),
-            excerpt,
-            first_text,
-        }))
+        Editor { area, draft, original: study.clone(), excerpt, first_text }
     }
 
     /// The line at fault, from 0.
@@ -77,15 +72,15 @@ impl Editor {
         self.check();
     }
 
-    pub fn leave(&self) -> Reply {
+    pub fn leave(&self) -> Reply<Question> {
         let discard = |key| (key, "discard them", Action::LeaveEditor(None));
         match &self.draft {
             _ if self.text() == self.first_text => Reply::Close,
             Ok(study) => {
                 let apply = ('y', "apply them", Action::LeaveEditor(Some(study.clone())));
-                Reply::Open(Question::ask("Apply your changes?", vec![apply, discard('n')]))
+                Reply::Open(Question::new("Apply your changes?", vec![apply, discard('n')]))
             }
-            Err(_) => Reply::Open(Question::ask("Your changes hold an error.", vec![discard('d')])),
+            Err(_) => Reply::Open(Question::new("Your changes hold an error.", vec![discard('d')])),
         }
     }
 

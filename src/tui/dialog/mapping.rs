@@ -4,11 +4,13 @@ use std::cell::Cell;
 
 use crossterm::event::KeyEvent;
 
-use super::{Action, Item, Picker, Reply};
+use super::Picker;
+use super::item::Item;
+use super::reply::{Action, Reply};
 use crate::base::settings::Value;
 use crate::base::text::same_name;
+use crate::study::proposal::Outline;
 use crate::study::{SECTIONS, Study};
-use crate::tui::app::App;
 use crate::tui::form::{self, Row};
 use crate::tui::keys::{self, Intent};
 
@@ -43,8 +45,7 @@ fn values_of(cause: &Row) -> Vec<String> {
 }
 
 impl Mapping {
-    pub fn rows(app: &App) -> Vec<MappingRow> {
-        let study = app.study();
+    pub fn rows(study: &Study, outline: Option<&Outline>) -> Vec<MappingRow> {
         let known = causes(study);
         let cause = |(value, rows): &(String, usize)| {
             let meaning = known
@@ -63,14 +64,17 @@ impl Mapping {
                     .into_iter()
                     .map(MappingRow::Role),
             )
-            .chain(
-                app.outline.latest.iter().flatten().flat_map(|outline| &outline.causes).map(cause),
-            )
+            .chain(outline.iter().flat_map(|outline| &outline.causes).map(cause))
             .collect()
     }
 
-    pub fn key(&mut self, key: KeyEvent, app: &App) -> Reply {
-        let rows = Mapping::rows(app);
+    pub fn key(
+        &mut self,
+        key: KeyEvent,
+        study: &Study,
+        outline: Option<&Outline>,
+    ) -> Reply<Picker> {
+        let rows = Mapping::rows(study, outline);
         self.place = self.place.min(rows.len() - 1);
         match (keys::intent(key), &rows[self.place]) {
             (Some(Intent::Move(motion)), _) => {
@@ -86,16 +90,14 @@ impl Mapping {
                     return Reply::Submit(Action::ConfirmMapping);
                 };
                 self.place = place;
-                return self.key(key, app);
+                return self.key(key, study, outline);
             }
             (Some(Intent::Open), MappingRow::Segments(row) | MappingRow::Role(row)) => {
                 return Reply::Do(Action::Edit(row.clone()));
             }
             (Some(Intent::Open), MappingRow::Cause { value, meaning, .. }) => {
                 return Reply::Open(
-                    meaning_picker(app.study(), value)
-                        .at(meaning.as_deref().unwrap_or(""))
-                        .dialog(),
+                    meaning_picker(study, value).at(meaning.as_deref().unwrap_or("")),
                 );
             }
             (Some(Intent::Reset), MappingRow::Segments(row) | MappingRow::Role(row)) => {

@@ -1,26 +1,27 @@
 //! What takes the keys for a while: a line to type, a list to pick from, a question, a page, the editor, the mapping.
 
 mod editor;
+pub mod item;
 mod mapping;
+pub mod page;
 mod picker;
 mod prompt;
-
-use std::cell::Cell;
-use std::path::PathBuf;
+pub mod question;
+pub mod reply;
 
 use crossterm::event::{KeyCode, KeyEvent};
-use ratatui::style::Style;
-
 pub use editor::Editor;
 pub use mapping::{Mapping, MappingRow};
+use page::Page;
 pub use picker::Picker;
 pub use prompt::{Input, Prompt};
+use question::Question;
+use reply::Reply;
 
-use super::app::App;
-use super::form::Row;
-use super::keys::{self, Intent, Key};
+use super::keys::Key;
 use crate::base::error::Error;
 use crate::study::Study;
+use crate::study::proposal::Outline;
 
 pub enum Dialog {
     Prompt(Box<Prompt>),
@@ -31,141 +32,49 @@ pub enum Dialog {
     Mapping(Mapping),
 }
 
-/// What a dialog asks for once the user has decided.
-#[derive(Clone)]
-pub enum Action {
-    /// Keys and their TOML values; `None` goes back to the default.
-    Set(Vec<(String, Option<String>)>),
-    Replace(Study),
-    Edit(Row),
-    GoToSetting(String),
-    Search(String),
-    Filter(String),
-    Command(String),
-    Save {
-        path: PathBuf,
-        then_quit: bool,
-    },
-    SaveInPlace {
-        then_quit: bool,
-    },
-    Write(Output, PathBuf),
-    /// The action again, now that the user has agreed to replace its file.
-    Overwriting(Box<Action>),
-    /// Closes the editor under the question, with its study or without.
-    LeaveEditor(Option<Study>),
-    ConfirmMapping,
-    Quit,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Output {
-    /// The one in view.
-    Table,
-    Report,
-    /// A folder with every table and the manifest.
-    Results,
-}
-
-impl Action {
-    pub fn set(key: &str, value: Option<String>) -> Action {
-        Action::Set(vec![(key.to_owned(), value)])
+impl From<Prompt> for Dialog {
+    fn from(prompt: Prompt) -> Dialog {
+        Dialog::Prompt(Box::new(prompt))
     }
 }
 
-pub enum Reply {
-    Stay,
-    Close,
-    /// Closes the dialog, unless the action fails.
-    Submit(Action),
-    /// Leaves the dialog open.
-    Do(Action),
-    Open(Dialog),
-}
-
-/// A line of a list.
-#[derive(Clone, Debug, Default)]
-pub struct Item {
-    pub text: String,
-    pub detail: String,
-}
-
-impl Item {
-    pub fn new(text: impl Into<String>, detail: impl Into<String>) -> Item {
-        Item { text: text.into(), detail: detail.into() }
+impl From<Picker> for Dialog {
+    fn from(picker: Picker) -> Dialog {
+        Dialog::Picker(Box::new(picker))
     }
 }
 
-/// The items that hold the text, those that start with it first.
-pub fn matching(items: impl IntoIterator<Item = Item>, typed: &str) -> Vec<Item> {
-    let typed = typed.trim().to_lowercase();
-    let mut items: Vec<_> =
-        items.into_iter().filter(|item| item.text.to_lowercase().contains(&typed)).collect();
-    items.sort_by_key(|item| !item.text.to_lowercase().starts_with(&typed));
-    items
-}
-
-pub struct Question {
-    pub text: String,
-    pub answers: Vec<(char, &'static str, Action)>,
-    pub error: Option<Error>,
-}
-
-impl Question {
-    pub fn ask(text: impl Into<String>, answers: Vec<(char, &'static str, Action)>) -> Dialog {
-        Dialog::Question(Question { text: text.into(), answers, error: None })
-    }
-
-    fn key(&self, key: KeyEvent) -> Reply {
-        match self.answers.iter().find(|answer| Key::from(key) == Key::Char(answer.0)) {
-            Some((.., action)) => Reply::Submit(action.clone()),
-            None if Key::from(key) == Key::Char('n') => Reply::Close,
-            None => Reply::Stay,
-        }
+impl From<Question> for Dialog {
+    fn from(question: Question) -> Dialog {
+        Dialog::Question(question)
     }
 }
 
-/// Text to read. Each paragraph hangs beside its label, if it has one.
-#[derive(Default)]
-pub struct Page {
-    pub title: &'static str,
-    pub paragraphs: Vec<(String, String, Style)>,
-    pub top: Cell<usize>,
-    /// Lines in all and lines in view, as last drawn.
-    pub extent: Cell<(usize, usize)>,
-}
-
-impl Page {
-    fn key(&self, key: KeyEvent) -> Reply {
-        let (lines, room) = self.extent.get();
-        match keys::intent(key) {
-            Some(Intent::Move(motion)) => {
-                self.top.set(motion.down_list(
-                    self.top.get(),
-                    lines.saturating_sub(room) + 1,
-                    room,
-                ));
-                Reply::Stay
-            }
-            Some(Intent::Help | Intent::Details | Intent::Quit | Intent::Open) => Reply::Close,
-            _ => Reply::Stay,
-        }
+impl From<Editor> for Dialog {
+    fn from(editor: Editor) -> Dialog {
+        Dialog::Editor(Box::new(editor))
     }
 }
 
 impl Dialog {
-    pub fn key(&mut self, key: KeyEvent, app: &App) -> Reply {
+    pub fn key(
+        &mut self,
+        key: KeyEvent,
+        study: &Study,
+        outline: Option<&Outline>,
+    ) -> Reply<Dialog> {
         let leaves = key.code == KeyCode::Esc || Key::from(key) == Key::Ctrl('c');
-        match self {
-            Dialog::Editor(editor) if leaves => editor.leave(),
+        let reply = match self {
+            Dialog::Editor(editor) if leaves => return editor.leave().map(Dialog::from),
             _ if leaves => Reply::Close,
             Dialog::Prompt(prompt) => prompt.key(key),
             Dialog::Picker(picker) => picker.key(key),
             Dialog::Question(question) => question.key(key),
             Dialog::Page(page) => page.key(key),
             Dialog::Editor(editor) => editor.key(key),
-            Dialog::Mapping(mapping) => mapping.key(key, app),
-        }
+            Dialog::Mapping(mapping) => return mapping.key(key, study, outline).map(Dialog::from),
+        };
+        reply.map(|nothing| match nothing {})
     }
 
     /// Says whether the dialog takes text.

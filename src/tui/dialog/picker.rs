@@ -4,7 +4,9 @@ use std::cell::Cell;
 
 use crossterm::event::{KeyCode, KeyEvent};
 
-use super::{Action, Dialog, Input, Item, Reply, matching};
+use super::Input;
+use super::item::{Item, matching};
+use super::reply::{Action, Reply};
 use crate::base::error::Error;
 use crate::base::text::same_name;
 use crate::tui::keys;
@@ -69,10 +71,6 @@ impl Picker {
         self.lists_columns = true;
         self.offer_columns(known);
         self
-    }
-
-    pub fn dialog(self) -> Dialog {
-        Dialog::Picker(Box::new(self))
     }
 
     pub fn offer_columns(&mut self, columns: &[String]) {

@@ -5,7 +5,8 @@ use std::cell::Cell;
 use crossterm::event::{KeyCode, KeyEvent};
 use tui_textarea::{CursorMove, TextArea};
 
-use super::{Action, Dialog, Item, Reply};
+use super::item::Item;
+use super::reply::{Action, Reply};
 use crate::base::error::Error;
 use crate::base::text::printable;
 use crate::tui::keys::{self, Key, Motion};
@@ -93,10 +94,6 @@ impl Prompt {
         self.suggest = Box::new(suggest);
         self.changed();
         self
-    }
-
-    pub fn dialog(self) -> Dialog {
-        Dialog::Prompt(Box::new(self))
     }
 
     pub fn key(&mut self, key: KeyEvent) -> Reply {

@@ -6,10 +6,12 @@ use crate::base::table::query::{self, Direction, Rows, Search};
 use crate::report::format_cell;
 use crate::study::{TableSpec, table_spec};
 use crate::tui::app::{App, Focus, Zoom};
-use crate::tui::dialog::{Action, Item, Picker, Prompt};
-use crate::tui::jobs::{Lane, Product};
+use crate::tui::dialog::item::Item;
+use crate::tui::dialog::reply::Action;
+use crate::tui::dialog::{Picker, Prompt};
 use crate::tui::pane;
 use crate::tui::sheet::{self, Arrangement, Sheet};
+use crate::tui::work::{Lane, Product};
 
 impl App {
     /// The table in view, unless it is about to be replaced.
@@ -61,7 +63,7 @@ impl App {
         let items = tables.iter().map(|table| Item::new(table.name, table.help)).collect();
         let current = self.pane().table(self.topic, self.study()).map_or("", |table| table.name);
         let picker = Picker::one("Tables", items, |name| Action::Command(name.to_owned()));
-        self.dialogs.push(picker.at(current).dialog());
+        self.dialogs.push(picker.at(current).into());
     }
 
     pub(super) fn step_table(&mut self, step: isize) {
@@ -87,7 +89,7 @@ impl App {
 
     pub(super) fn open_row(&mut self) -> Result<()> {
         if self.pane().sheet().is_none() && self.pane().error.is_some() {
-            return self.mend_pane();
+            return self.edit_setting_at_fault();
         }
         let sheet = self.settled_sheet()?;
         let Some(row) = sheet.row().filter(|_| sheet.table.can_drill()) else {
@@ -129,7 +131,7 @@ impl App {
         let help =
             "Any part of a cell, in any case. Then n and N go to the next and previous match.";
         self.dialogs
-            .push(Prompt::new("Search", help, |text| Action::Search(text.to_owned())).dialog());
+            .push(Prompt::new("Search", help, |text| Action::Search(text.to_owned())).into());
         Ok(())
     }
 
@@ -168,7 +170,7 @@ impl App {
         self.dialogs.push(
             Prompt::new("Filter", help, |text| Action::Filter(text.to_owned()))
                 .holding(&current)
-                .dialog(),
+                .into(),
         );
         Ok(())
     }

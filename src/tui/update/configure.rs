@@ -5,7 +5,9 @@ use crate::base::error::{Error, Result, bail};
 use crate::base::settings::{Field, Kind, Value};
 use crate::study::{SECTIONS, SectionSpec, Study};
 use crate::tui::app::{App, Focus};
-use crate::tui::dialog::{Action, Dialog, Editor, Item, Mapping, Picker, Prompt};
+use crate::tui::dialog::item::Item;
+use crate::tui::dialog::reply::Action;
+use crate::tui::dialog::{Dialog, Editor, Mapping, Picker, Prompt};
 use crate::tui::form::{self, Row};
 use crate::tui::keys::Motion;
 
@@ -38,9 +40,8 @@ impl App {
 
     pub(super) fn pick_setting(&mut self) {
         let items = self.form().0.iter().map(|row| Item::new(&row.key, row.help)).collect();
-        self.dialogs.push(
-            Picker::one("Settings", items, |key| Action::GoToSetting(key.to_owned())).dialog(),
-        );
+        self.dialogs
+            .push(Picker::one("Settings", items, |key| Action::GoToSetting(key.to_owned())).into());
     }
 
     /// Selects the setting, in whichever pane has it, and starts to edit it.
@@ -55,7 +56,7 @@ impl App {
 
     /// Edits the setting that the pane's error blames or asks for. The table keeps the keys, so that Enter leads
     /// from each need to the next.
-    pub(super) fn mend_pane(&mut self) -> Result<()> {
+    pub(super) fn edit_setting_at_fault(&mut self) -> Result<()> {
         let Some(key) = self.pane().error.as_ref().and_then(form::setting_named_by) else {
             self.focus = Focus::Settings;
             return Ok(());
@@ -99,14 +100,14 @@ impl App {
             Kind::Group(_) if ["extract.columns", "extract.causes"].contains(&row.key.as_str()) => {
                 Dialog::Mapping(Mapping::default())
             }
-            Kind::Group(_) => Editor::open(self.study(), self.topic, &row.key),
+            Kind::Group(_) => Editor::open(self.study(), self.topic, &row.key).into(),
             Kind::Overrides(fields) => override_picker(&row, fields()),
             Kind::Map(kind) => entry_prompt(&row, kind),
             Kind::Choice(words) => choice_picker(&row, words),
             Kind::List(item) => match **item {
                 Kind::Choice(words) => {
                     list_picker(&row, words.iter().map(|word| Item::new(*word, "")).collect())
-                        .dialog()
+                        .into()
                 }
                 _ if COLUMN_LISTS.contains(&row.name.as_str()) => self.columns_picker(&row),
                 _ => value_prompt(&row, self.study()),
@@ -147,7 +148,7 @@ impl App {
                 items.push(item);
             }
         }
-        list_picker(row, items).with_columns(self.known_columns()).dialog()
+        list_picker(row, items).with_columns(self.known_columns()).into()
     }
 
     fn role_picker(&self, row: &Row) -> Dialog {
@@ -162,7 +163,7 @@ impl App {
         Picker::one(&row.key, items, choose)
             .explained(row.help)
             .with_columns(self.known_columns())
-            .dialog()
+            .into()
     }
 
     /// Makes all the changes as one step, or none.
@@ -265,7 +266,7 @@ fn choice_picker(row: &Row, words: &[&str]) -> Dialog {
     let picker = Picker::one(&row.key, items.collect(), move |word| {
         Action::set(&key, Some(form::quoted(word)))
     });
-    picker.at(row.value.as_ref().and_then(Value::as_str).unwrap_or("")).explained(row.help).dialog()
+    picker.at(row.value.as_ref().and_then(Value::as_str).unwrap_or("")).explained(row.help).into()
 }
 
 fn override_picker(row: &Row, fields: Vec<Field>) -> Dialog {
@@ -277,7 +278,7 @@ fn override_picker(row: &Row, fields: Vec<Field>) -> Dialog {
             .find(|row| row.name == name)
             .map_or(Action::Set(Vec::new()), |row| Action::Edit(row.clone()))
     };
-    Picker::one(&title, items, choose).dialog()
+    Picker::one(&title, items, choose).into()
 }
 
 fn entry_prompt(row: &Row, kind: &Kind) -> Dialog {
@@ -286,7 +287,7 @@ fn entry_prompt(row: &Row, kind: &Kind) -> Dialog {
         Some(_) => Action::GoToSetting(map.entry(name, kind.clone()).key),
         None => Action::Edit(map.entry(name, kind.clone())),
     };
-    Prompt::new(format!("{}: the name of a new entry", row.key), row.help, add).dialog()
+    Prompt::new(format!("{}: the name of a new entry", row.key), row.help, add).into()
 }
 
 fn value_prompt(row: &Row, study: &Study) -> Dialog {
@@ -300,8 +301,8 @@ fn value_prompt(row: &Row, study: &Study) -> Dialog {
     let folder = study.files().folder.clone();
     match row.kind {
         Kind::Path | Kind::Other(_) => {
-            prompt.suggesting(move |typed| file_names(&folder, typed)).dialog()
+            prompt.suggesting(move |typed| file_names(&folder, typed)).into()
         }
-        _ => prompt.dialog(),
+        _ => prompt.into(),
     }
 }

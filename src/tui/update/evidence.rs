@@ -8,8 +8,8 @@ use crate::base::table::Table;
 use crate::report;
 use crate::study::{Study, diff, waterfall};
 use crate::tui::app::{App, Focus};
-use crate::tui::jobs::Lane;
 use crate::tui::sheet::Sheet;
+use crate::tui::work::Lane;
 
 impl App {
     /// Computes a table, and opens it over the one in view.

@@ -6,13 +6,18 @@ use crate::base::error::{Error, Result, bail};
 use crate::base::progress::Progress;
 use crate::base::table::Table;
 use crate::base::text::grouped;
-use crate::report::{self, Format, Receipt};
+use crate::report;
+use crate::report::{Format, Receipt};
 use crate::study::Selection;
-use crate::tui::app::{App, Effect};
-use crate::tui::dialog::{Action, Item, Output, Prompt, Question};
-use crate::tui::jobs::{Lane, Product};
+use crate::tui::app::App;
+use crate::tui::dialog::Prompt;
+use crate::tui::dialog::item::Item;
+use crate::tui::dialog::question::Question;
+use crate::tui::dialog::reply::{Action, Output};
+use crate::tui::event::Effect;
 use crate::tui::session::is_demo;
 use crate::tui::sheet::Sheet;
+use crate::tui::work::{Lane, Product};
 
 /// Many terminals drop a longer OSC 52 sequence.
 const CLIPBOARD_BYTES: usize = 74_000;
@@ -56,14 +61,18 @@ impl App {
     pub(super) fn quit(&mut self) {
         let leave = |key, label| (key, label, Action::Quit);
         if self.jobs.is_running(Lane::Output) {
-            self.dialogs.push(Question::ask(
-                "A file is still being written.",
-                vec![leave('y', "quit without it")],
-            ));
+            self.dialogs.push(
+                Question::new(
+                    "A file is still being written.",
+                    vec![leave('y', "quit without it")],
+                )
+                .into(),
+            );
         } else if self.session.is_unsaved() {
             let save = ('y', "save and quit", Action::SaveInPlace { then_quit: true });
             let answers = vec![save, leave('n', "quit without saving")];
-            self.dialogs.push(Question::ask("The study has unsaved changes. Save them?", answers));
+            self.dialogs
+                .push(Question::new("The study has unsaved changes. Save them?", answers).into());
         } else {
             self.effect = Some(Effect::Quit);
         }
@@ -87,7 +96,7 @@ impl App {
             prompt
                 .holding("study.toml")
                 .suggesting(|typed| file_names(Path::new(""), typed))
-                .dialog(),
+                .into(),
         );
         Ok(())
     }
@@ -124,7 +133,7 @@ impl App {
 
     fn ask_to_overwrite(&mut self, question: String, action: Action) {
         let replace = ('y', "replace", Action::Overwriting(Box::new(action)));
-        self.dialogs.push(Question::ask(question, vec![replace]));
+        self.dialogs.push(Question::new(question, vec![replace]).into());
     }
 
     pub(super) fn ask_export(&mut self) -> Result<()> {
@@ -135,7 +144,7 @@ impl App {
         let prompt =
             Prompt::new(title, help, |typed| Action::Write(Output::Table, typed_path(typed)))
                 .holding(&name);
-        self.dialogs.push(prompt.suggesting(|typed| file_names(Path::new(""), typed)).dialog());
+        self.dialogs.push(prompt.suggesting(|typed| file_names(Path::new(""), typed)).into());
         Ok(())
     }
 
@@ -166,11 +175,11 @@ impl App {
         match output {
             Output::Table => self.export(path),
             Output::Report => self.start_output(move |progress| {
-                report::write_report(&study, &path, progress).map(told)
+                report::write_report(&study, &path, progress).map(receipt_message)
             }),
             Output::Results => self.start_output(move |progress| {
                 report::write_results(&study, &Selection::All, Format::Csv, &path, progress)
-                    .map(told)
+                    .map(receipt_message)
             }),
         }
     }
@@ -223,7 +232,7 @@ impl App {
     }
 }
 
-fn told(Receipt { message, warnings }: Receipt) -> Product {
+fn receipt_message(Receipt { message, warnings }: Receipt) -> Product {
     Product::Message(match &warnings[..] {
         [] => message,
         [warning] => format!("{message}\n! {warning}"),

@@ -9,12 +9,13 @@ mod palette;
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
-use super::Event;
-use super::app::{App, Effect, Focus, Zoom};
-use super::dialog::{Action, Dialog, Editor, Mapping, Reply};
 use super::keys::{self, Intent};
 use crate::base::error::Result;
 use crate::study::Topic;
+use crate::tui::app::{App, Focus, Zoom};
+use crate::tui::dialog::reply::{Action, Reply};
+use crate::tui::dialog::{Dialog, Editor, Mapping};
+use crate::tui::event::{Effect, Event};
 
 impl App {
     pub(super) fn update(&mut self, event: Event) {
@@ -63,7 +64,7 @@ impl App {
 
     fn tell_dialog(&mut self, key: KeyEvent) -> Result<()> {
         let Some(mut dialog) = self.dialogs.pop() else { return Ok(()) };
-        match dialog.key(key, self) {
+        match dialog.key(key, self.study(), self.known_outline()) {
             Reply::Stay => self.dialogs.push(dialog),
             Reply::Close => {}
             Reply::Open(other) => self.dialogs.extend([dialog, other]),
@@ -113,9 +114,9 @@ impl App {
             Intent::Filter => self.ask_filter()?,
             Intent::Sort(direction) => self.sort(direction)?,
             Intent::Frequency => self.count_values()?,
-            Intent::EditSections => {
-                self.dialogs.push(Editor::open(self.study(), self.topic, &self.pane().setting))
-            }
+            Intent::EditSections => self
+                .dialogs
+                .push(Editor::open(self.study(), self.topic, &self.pane().setting).into()),
             Intent::Reset => self.reset_selected_setting()?,
             Intent::Adopt => self.adopt_row()?,
             Intent::Mapping => self.dialogs.push(Dialog::Mapping(Mapping::default())),

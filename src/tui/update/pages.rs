@@ -5,7 +5,8 @@ use ratatui::style::Style;
 use crate::base::table::Cell;
 use crate::study::table_spec;
 use crate::tui::app::{App, Focus};
-use crate::tui::dialog::{Dialog, Page};
+use crate::tui::dialog::Dialog;
+use crate::tui::dialog::page::Page;
 use crate::tui::keys::BINDINGS;
 use crate::tui::look::{ALERT, FAINT, PLAIN, STRONG};
 

@@ -10,7 +10,9 @@ use crate::study::format::StudyFormat;
 use crate::study::upgrade::upgraded;
 use crate::study::{SECTIONS, Study, table_spec};
 use crate::tui::app::App;
-use crate::tui::dialog::{Action, Dialog, Item, Output, Prompt, matching};
+use crate::tui::dialog::item::{Item, matching};
+use crate::tui::dialog::reply::{Action, Output};
+use crate::tui::dialog::{Dialog, Prompt};
 use crate::tui::form::{self, Row};
 use crate::tui::keys::Intent;
 use crate::tui::look::Glyphs;
@@ -42,7 +44,7 @@ pub fn open(study: &Study) -> Dialog {
     let study = study.clone();
     let prompt =
         Prompt::new("Command, or the name of a table", "", |line| Action::Command(line.to_owned()));
-    prompt.suggesting(move |typed| suggestions(&study, typed.trim_start())).dialog()
+    prompt.suggesting(move |typed| suggestions(&study, typed.trim_start())).into()
 }
 
 fn settings(study: &Study) -> impl Iterator<Item = Row> + use<> {

@@ -4,13 +4,14 @@ use std::cell::Cell;
 
 use ratatui::style::Style;
 
-use super::{caption, frame, more};
+use super::frame::{caption, frame, more};
 use crate::base::error::Error;
 use crate::base::text::grouped;
 use crate::tui::app::App;
-use crate::tui::dialog::{
-    Dialog, Editor, Input, Item, Mapping, MappingRow, Page, Picker, Prompt, Question,
-};
+use crate::tui::dialog::item::Item;
+use crate::tui::dialog::page::Page;
+use crate::tui::dialog::question::Question;
+use crate::tui::dialog::{Dialog, Editor, Input, Mapping, MappingRow, Picker, Prompt};
 use crate::tui::form::{Row, typed_form};
 use crate::tui::look::{ALERT, FAINT, PLAIN, SELECTED, STRONG};
 use crate::tui::words::{Surface, left, right, scrolled, width, wrap};
@@ -220,7 +221,8 @@ fn mapping_line(row: &MappingRow) -> (&'static str, String, (String, Style), Str
 }
 
 fn draw_mapping(app: &App, mapping: &Mapping, surface: &mut Surface) {
-    let lines: Vec<_> = Mapping::rows(app).iter().map(mapping_line).collect();
+    let lines: Vec<_> =
+        Mapping::rows(app.study(), app.known_outline()).iter().map(mapping_line).collect();
     let place = mapping.place.min(lines.len() - 1);
     let error = app.outline.latest.as_ref().and_then(|outline| outline.as_ref().err());
     let help = match place {

@@ -1,6 +1,6 @@
 //! The settings form. What the study gives is bold, and defaults are faint.
 
-use super::{caption, frame, inside, more};
+use super::frame::{caption, frame, inside, more};
 use crate::base::settings::Kind;
 use crate::tui::app::{App, Focus};
 use crate::tui::form::{Row, typed_form};

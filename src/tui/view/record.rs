@@ -1,6 +1,6 @@
 //! A table of one row, as a list of names and values, in as many columns as fit.
 
-use super::more;
+use super::frame::more;
 use crate::base::table::Values;
 use crate::tui::look::{ALERT, PLAIN, SELECTED, STRONG};
 use crate::tui::sheet::Sheet;

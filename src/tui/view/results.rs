@@ -2,16 +2,17 @@
 
 use ratatui::style::Style;
 
-use super::{border, caption, frame, grid, inside, record, status};
+use super::frame::{border, caption, frame, inside};
+use super::{grid, record, status};
 use crate::base::error::{Error, ErrorKind};
 use crate::base::text::grouped;
 use crate::study::sections_of;
 use crate::tui::app::{App, Focus, Zoom};
-use crate::tui::chart::Picture;
-use crate::tui::jobs::Lane;
+use crate::tui::chart::picture::Picture;
 use crate::tui::look::{ALERT, FAINT, PLAIN, STRONG};
 use crate::tui::sheet::Sheet;
 use crate::tui::words::{Surface, cut, width, wrap};
+use crate::tui::work::Lane;
 use crate::tui::{form, pane};
 
 /// With fewer lines for both, the chart is only drawn when zoomed.

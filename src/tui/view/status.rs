@@ -8,9 +8,9 @@ use crate::base::table::{Cell, Unit};
 use crate::report::{format_cell, format_change};
 use crate::tui::app::{App, Focus};
 use crate::tui::form::Row;
-use crate::tui::jobs::Lane;
 use crate::tui::look::{ALERT, FAINT, PLAIN, STRONG};
 use crate::tui::words::{Surface, cut, width, wrap};
+use crate::tui::work::Lane;
 
 /// Work shorter than this shows no progress, which would only flicker.
 const NOTICEABLE: Duration = Duration::from_millis(90);

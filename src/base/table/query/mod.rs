@@ -11,10 +11,9 @@ use std::sync::Arc;
 
 pub use compare::{Comparison, compare, row_like};
 pub use frequency::{frequency, round_step};
+use rayon::prelude::*;
 pub use search::Search;
 pub use sort::{Direction, sorted};
-
-use rayon::prelude::*;
 
 use crate::base::error::Result;
 use crate::base::progress::Progress;

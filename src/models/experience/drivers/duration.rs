@@ -7,7 +7,7 @@ use std::f64::consts::TAU;
 
 use rayon::prelude::*;
 
-use super::{Design, Group};
+use super::design::{Design, Group};
 use crate::base::calendar::Step;
 use crate::base::math::distributions::normal_cdf;
 use crate::base::math::fitting::{Local, NoPeak, Peak, maximise};

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
-use super::levels;
+use super::design::levels;
 use crate::models::experience::count::Movement;
 
 /// An eigenvalue below this share of the largest is a zero.

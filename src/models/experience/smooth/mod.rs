@@ -1,21 +1,19 @@
 //! From one segment's crude rates to its law.
 
 mod poisson;
+pub mod series;
 mod settings;
+pub mod shapes;
 #[cfg(test)]
 mod tests;
 mod weibull;
 mod whittaker;
 
-use std::fmt;
-
-pub use poisson::Polynomial;
+use series::{Failure, Graduation, Parameters, Part, Series, observed_rate};
 pub use settings::{Lambda, Method, Smooth, Smoothing, by_segment};
-pub use weibull::Weibull;
 
 use super::crude::CrudeRate;
 use crate::base::calendar::Step;
-use crate::base::math::fitting::NoPeak;
 
 /// One segment's law, or as much of it as could be had.
 #[derive(Clone, Debug)]
@@ -26,58 +24,6 @@ pub struct Fit {
     /// From step 0 to the horizon, or to the end of the range if that is later.
     pub rates: Vec<Option<f64>>,
     pub outcome: Result<Parameters, Failure>,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Parameters {
-    /// How many were estimated; for a Whittaker law, how many its freedom is worth.
-    pub count: f64,
-    pub lambda: Option<f64>,
-    /// The whole law, or the part before the jump.
-    pub weibull: Option<Weibull>,
-    /// The share that stays through the jump.
-    pub rho: Option<f64>,
-    pub after_jump: Option<Weibull>,
-    pub polynomial: Option<Polynomial>,
-    /// Whether the last rate, which carries on, is the crude rate of the jump.
-    pub ends_on_jump: bool,
-}
-
-/// Why a segment has no law.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Failure {
-    NoExposure,
-    NoEvents(Part),
-    TooFewPoints { part: Part, found: usize, needed: usize },
-    NoJump,
-    JumpNotObserved,
-    NoConvergence,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Part {
-    Whole,
-    BeforeJump,
-    AfterJump,
-}
-
-/// The rates from the first step of the range. The last one carries on.
-struct Graduation {
-    rates: Vec<Option<f64>>,
-    parameters: Parameters,
-}
-
-/// What a method is given.
-#[derive(Clone, Copy)]
-struct Series<'a> {
-    /// Every step of the range, with no exposure where nothing was observed.
-    points: &'a [CrudeRate],
-    /// Every step observed, in the range or not.
-    observed: &'a [CrudeRate],
-    part: Part,
-    step: Step,
-    /// The step before which a parametric law stops.
-    end: usize,
 }
 
 /// Fits a law that runs for `horizon` steps.
@@ -166,49 +112,6 @@ fn whittaker_then_weibull(
     Ok(law)
 }
 
-fn observed_rate(point: &CrudeRate) -> Option<f64> {
-    (point.exposure > 0.0).then_some(point.rate)
-}
-
-impl<'a> Series<'a> {
-    fn exposed(&self) -> impl Iterator<Item = &'a CrudeRate> + Clone + use<'a> {
-        self.points.iter().filter(|point| point.exposure > 0.0)
-    }
-
-    fn first_step(&self) -> usize {
-        self.points.first().map_or(self.end, |point| point.step)
-    }
-
-    fn first_observed(&self) -> usize {
-        self.observed.first().map_or(0, |point| point.step)
-    }
-
-    /// Fails unless there are events, and this many steps with exposure.
-    fn require(&self, needed: usize) -> Result<(), Failure> {
-        let found = self.exposed().count();
-        if found > 0 && self.points.iter().all(|point| point.events == 0.0) {
-            Err(Failure::NoEvents(self.part))
-        } else if found < needed {
-            Err(Failure::TooFewPoints { part: self.part, found, needed })
-        } else {
-            Ok(())
-        }
-    }
-
-    /// The steps before the jump, if the range has any, and the others.
-    fn split_at(self, jump: usize) -> (Option<Series<'a>>, Series<'a>) {
-        let (before, after) =
-            self.points.split_at(self.points.partition_point(|point| point.step < jump));
-        let before = (!before.is_empty()).then_some(Series {
-            points: before,
-            part: Part::BeforeJump,
-            end: jump,
-            ..self
-        });
-        (before, Series { points: after, part: Part::AfterJump, ..self })
-    }
-}
-
 impl Fit {
     pub fn rate(&self, step: usize) -> Option<f64> {
         self.rates.get(step).or(self.rates.last()).copied().flatten()
@@ -263,31 +166,5 @@ impl Fit {
             Some(*survival)
         });
         std::iter::repeat_n(None, unknown).chain(known).collect()
-    }
-}
-
-impl From<NoPeak> for Failure {
-    fn from(_: NoPeak) -> Failure {
-        Failure::NoConvergence
-    }
-}
-
-impl fmt::Display for Failure {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let place = |part: &Part| match part {
-            Part::Whole => "",
-            Part::BeforeJump => " before the jump",
-            Part::AfterJump => " after the jump",
-        };
-        match self {
-            Failure::NoExposure => f.write_str("no exposure"),
-            Failure::NoEvents(part) => write!(f, "no events{}", place(part)),
-            Failure::TooFewPoints { part, found, needed } => {
-                write!(f, "too few points{}: {found} of the {needed} needed", place(part))
-            }
-            Failure::NoJump => f.write_str("needs a jump"),
-            Failure::JumpNotObserved => f.write_str("no exposure at the jump"),
-            Failure::NoConvergence => f.write_str("the fit does not converge"),
-        }
     }
 }

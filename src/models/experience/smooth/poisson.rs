@@ -1,18 +1,9 @@
 //! Poisson regression of the events on a polynomial of the step.
 
-use std::fmt;
-
-use super::{Failure, Graduation, Parameters, Series};
+use super::series::{Failure, Graduation, Parameters, Series};
+use super::shapes::Polynomial;
 use crate::base::math::fitting::{Family, Observation, regress};
 use crate::models::experience::crude::CrudeRate;
-
-/// The log of the rate, in powers of x = (step − centre) / scale.
-#[derive(Clone, Debug)]
-pub struct Polynomial {
-    centre: f64,
-    scale: f64,
-    coefficients: Vec<f64>,
-}
 
 pub fn regression(series: Series, degree: usize) -> Result<Graduation, Failure> {
     series.require(degree + 1)?;
@@ -38,33 +29,4 @@ pub fn regression(series: Series, degree: usize) -> Result<Graduation, Failure> 
         ..Parameters::default()
     };
     Ok(Graduation { rates, parameters })
-}
-
-impl Polynomial {
-    fn powers(&self, step: usize) -> impl Iterator<Item = f64> {
-        let x = (step as f64 - self.centre) / self.scale;
-        std::iter::successors(Some(1.0), move |power| Some(power * x))
-    }
-
-    fn rate(&self, step: usize) -> f64 {
-        self.coefficients
-            .iter()
-            .zip(self.powers(step))
-            .map(|(coefficient, power)| coefficient * power)
-            .sum::<f64>()
-            .exp()
-    }
-}
-
-impl fmt::Display for Polynomial {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("log rate =")?;
-        for (power, coefficient) in self.coefficients.iter().enumerate() {
-            match power {
-                0 => write!(f, " {coefficient}")?,
-                _ => write!(f, " {coefficient:+} x^{power}")?,
-            }
-        }
-        write!(f, " with x = (step - {}) / {}", self.centre, self.scale)
-    }
 }

@@ -1,3 +1,4 @@
+use super::series::{Failure, Part};
 use super::settings::{Criterion, Weights};
 use super::*;
 use crate::models::experience::completion::close_coale_kisker;

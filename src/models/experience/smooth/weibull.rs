@@ -1,7 +1,8 @@
 //! Weibull laws, with or without a jump.
 
+use super::series::{Failure, Graduation, Parameters, Series};
 use super::settings::Criterion;
-use super::{Failure, Graduation, Parameters, Series};
+use super::shapes::Weibull;
 use crate::base::math::fitting::{Local, maximise};
 use crate::models::experience::crude::CrudeRate;
 
@@ -10,13 +11,6 @@ const LONGEST_STEP: f64 = 1.0;
 const LEVEL: usize = 0;
 const SHAPE: usize = 1;
 const DROP: usize = 2;
-
-/// S(t) = exp(−λt^γ), with t in years.
-#[derive(Clone, Copy, Debug)]
-pub struct Weibull {
-    pub lambda: f64,
-    pub gamma: f64,
-}
 
 /// A Weibull law's share of the data.
 #[derive(Clone, Copy)]
@@ -96,7 +90,7 @@ impl Weibull {
     }
 
     /// The cumulative hazard between the starts of two steps.
-    fn hazard(self, series: Series, from: usize, to: usize) -> f64 {
+    pub fn hazard(self, series: Series, from: usize, to: usize) -> f64 {
         let power = |step: usize| (step as f64 / series.step.per_year() as f64).powf(self.gamma);
         self.lambda * (power(to) - power(from))
     }

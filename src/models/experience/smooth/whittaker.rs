@@ -1,7 +1,7 @@
 //! Whittaker-Henderson smoothing, of the rates by least squares or of the log hazard by penalised likelihood.
 
+use super::series::{Failure, Graduation, Parameters, Series, observed_rate};
 use super::settings::{Lambda, Smoothing, Weights};
-use super::{Failure, Graduation, Parameters, Series, observed_rate};
 use crate::base::math::fitting::{Factors, Penalty, highest_point};
 use crate::models::experience::crude::CrudeRate;
 

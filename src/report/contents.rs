@@ -11,7 +11,7 @@ use crate::study::{
     Role, SECTIONS, Study, TableSpec, Topic, distinct_warnings, nothing_to_run, sections_of,
 };
 
-pub struct Dossier {
+pub struct ReportContents {
     pub title: String,
     pub study_text: String,
     pub entries: Vec<Entry>,
@@ -29,9 +29,9 @@ pub struct Entry {
     pub result: Result<Table>,
 }
 
-impl Dossier {
+impl ReportContents {
     /// Fails if a main table does. Another table's failure is kept, to be shown.
-    pub fn of(study: &Study, progress: &Progress) -> Result<Dossier> {
+    pub fn of(study: &Study, progress: &Progress) -> Result<ReportContents> {
         let (mut entries, mut outcomes) = (Vec::<Entry>::new(), Vec::new());
         for section in
             Topic::ALL.into_iter().flat_map(sections_of).filter(|section| study.has(section.name))
@@ -60,7 +60,7 @@ impl Dossier {
         }
         let inputs = hashed_inputs(study, &outcomes, progress)?;
         let name = study.path().and_then(|path| path.file_name());
-        Ok(Dossier {
+        Ok(ReportContents {
             title: name.map_or("Unsaved study".into(), |name| name.to_string_lossy().into_owned()),
             study_text: study.text().to_owned(),
             entries,

@@ -1,0 +1,41 @@
+//! Telling the formats of files apart by their first bytes.
+
+/// What the first bytes of a file say that it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Signature {
+    Text,
+    Gzip,
+    Zip,
+    Parquet,
+    Sas,
+    Unsupported(&'static str),
+}
+
+impl Signature {
+    pub fn of(start: &[u8]) -> Signature {
+        const SAS: &[u8] = b"\xc2\xea\x81\x60\xb3\x14\x11\xcf\xbd\x92\x08\x00";
+        match start {
+            [0x1f, 0x8b, ..] => Signature::Gzip,
+            [b'P', b'K', 3, 4, ..] => Signature::Zip,
+            [b'P', b'A', b'R', b'1', next, ..]
+                if next.is_ascii_control() && !next.is_ascii_whitespace() =>
+            {
+                Signature::Parquet
+            }
+            _ if start.get(12..24) == Some(SAS) => Signature::Sas,
+            [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+                Signature::Unsupported("an old .xls workbook, or one with a password")
+            }
+            [0x28, 0xb5, 0x2f, 0xfd, ..] => Signature::Unsupported("compressed with Zstandard"),
+            [0xfd, b'7', b'z', b'X', b'Z', ..] => Signature::Unsupported("compressed with xz"),
+            [b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..] => {
+                Signature::Unsupported("compressed with bzip2")
+            }
+            [b'%', b'P', b'D', b'F', ..] => Signature::Unsupported("a PDF document"),
+            [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
+                Signature::Unsupported("text in UTF-32")
+            }
+            _ => Signature::Text,
+        }
+    }
+}

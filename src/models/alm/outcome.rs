@@ -1,0 +1,11 @@
+//! The present values of one scenario's flows.
+
+/// One scenario's present values.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Outcome {
+    pub best_estimate: f64,
+    pub tax: f64,
+    pub pvfp: f64,
+    /// The shareholders' flows, discounted at the assets' own return.
+    pub indicator: f64,
+}

@@ -1,0 +1,19 @@
+//! A product's terms and laws.
+
+use super::{Design, ProductKind, ReserveRule};
+use crate::law::Law;
+
+/// A product's settings once checked, with its laws in years.
+#[derive(Clone, Debug)]
+pub struct Product {
+    pub name: String,
+    pub kind: ProductKind,
+    pub technical_rate: f64,
+    pub design: Design,
+    pub reserve_rule: ReserveRule,
+    pub years: usize,
+    pub table: Law,
+    pub lapse: Law,
+    pub mortality: Law,
+    pub mortality_factor: f64,
+}

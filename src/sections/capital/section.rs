@@ -1,0 +1,50 @@
+//! The `[capital]` section and its tables.
+
+use super::settings::Capital;
+use super::{impact, modules, runs, summary};
+use crate::engine::{Role, Section, SectionSpec, TableSpec, Topic};
+
+pub const SECTION: SectionSpec = SectionSpec::of::<Capital>();
+
+impl Section for Capital {
+    const HELP: &str = "The capital requirement and the solvency ratio.";
+    const TOPIC: Topic = Topic::Capital;
+    const TABLES: &[TableSpec] = &[
+        TableSpec {
+            name: "capital.summary",
+            help: "The solvency ratio, own funds and the SCR.",
+            role: Role::Main,
+            build: summary::summary,
+        },
+        TableSpec {
+            name: "capital.modules",
+            help: "The tree of the SCR, gross and net, and where each figure comes from.",
+            role: Role::Result,
+            build: modules::modules,
+        },
+        TableSpec {
+            name: "capital.impact",
+            help: "The standard lapse shocks against the calibrated ones.",
+            role: Role::Result,
+            build: impact::impact,
+        },
+        TableSpec {
+            name: "capital.lapse",
+            help: "The three lapse charges of each model point.",
+            role: Role::Result,
+            build: runs::lapse,
+        },
+        TableSpec {
+            name: "capital.runs",
+            help: "What each shock takes from the value, and how many points it hurts.",
+            role: Role::Result,
+            build: runs::runs,
+        },
+        TableSpec {
+            name: "capital.risk_margin",
+            help: "The risk margin, year by year.",
+            role: Role::Result,
+            build: summary::risk_margin,
+        },
+    ];
+}

@@ -1,0 +1,43 @@
+//! The settings of `[mortality]`.
+
+use std::collections::BTreeMap;
+
+use crate::base::calendar::{Date, Step};
+use crate::base::settings::settings;
+use crate::engine::Named;
+use crate::law::LawSource;
+use crate::models::experience::completion::Closing;
+use crate::models::experience::crude::Estimator;
+use crate::models::experience::smooth::Smooth;
+use crate::sections::experience::period::Period;
+
+settings! {
+    pub struct Mortality {
+        /// The first day observed; by default, the first issue.
+        from: Option<Date> = None,
+        /// The last day observed; by default, the last issue or exit.
+        to: Option<Date> = None,
+        /// The columns or bands that make the segments.
+        by: Vec<String> = Vec::new(),
+        /// The unit of age.
+        step: Step = Step::Year,
+        /// How the crude rates are estimated.
+        estimator: Estimator = Estimator::KaplanMeier,
+        /// The table to compare with, which also supplies the ages below the range.
+        reference: Option<LawSource> = None,
+        /// How the law goes on from the end of the range to age 110.
+        closing: Closing = Closing::None,
+        /// How the crude rates become a law.
+        smooth: Smooth = Smooth::default(),
+        /// The reference of a segment that has its own, under its labels joined by commas.
+        references: BTreeMap<String, LawSource> = BTreeMap::new(),
+        /// The columns or bands whose effect on deaths is tested.
+        drivers: Vec<String> = Vec::new(),
+        /// A second window, to overlay on the first.
+        compare: Period = Period::default(),
+    }
+}
+
+impl Named for Mortality {
+    const NAME: &str = "mortality";
+}

@@ -1,0 +1,46 @@
+//! The kinds of background work, and what each gives.
+
+use super::sheet::{Arrangement, Sheet};
+use crate::base::error::Result;
+use crate::base::table::query::Rows;
+use crate::study::Topic;
+use crate::study::proposal::Outline;
+
+/// In the order in which their progress is worth showing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Lane {
+    /// Sorting, filtering, searching or opening a table over the one in view.
+    Query(Topic),
+    /// Writing files.
+    Output,
+    Outline,
+    Pane(Topic),
+    Solvency,
+}
+
+pub enum Product {
+    Sheet(Box<Sheet>),
+    Arranged(Arrangement, Rows),
+    /// A place among the rows in view, and a column.
+    Found(usize, usize),
+    /// The solvency ratio, and the baseline's.
+    Ratio(Option<f64>, Option<f64>),
+    Outline(Outline),
+    Message(String),
+    Copied {
+        text: Option<String>,
+        message: String,
+    },
+}
+
+impl From<Sheet> for Product {
+    fn from(sheet: Sheet) -> Product {
+        Product::Sheet(Box::new(sheet))
+    }
+}
+
+pub struct Finished {
+    pub lane: Lane,
+    pub ticket: u64,
+    pub result: Result<Product>,
+}
