@@ -5,6 +5,8 @@ pub mod calendar;
 pub mod currency;
 pub mod error;
 pub mod math;
+pub mod order;
+pub mod parallel;
 pub mod progress;
 pub mod segments;
 pub mod settings;

@@ -6,6 +6,8 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 
 use crate::base::error::{Result, bail};
+use crate::base::order::Order;
+use crate::base::parallel;
 use crate::base::table::Labels;
 use crate::base::text::{grouped, natural_order, quoted_list, same_name, unaccented};
 
@@ -32,7 +34,7 @@ impl Segments {
     ) -> Result<Segments> {
         let names: Vec<String> = columns.iter().map(|(name, _)| (*name).to_owned()).collect();
         let mut of_row: Vec<u16> =
-            (0..rows).into_par_iter().map(|row| if counts(row) { 0 } else { LEFT_OUT }).collect();
+            parallel::column(rows, |row| if counts(row) { 0 } else { LEFT_OUT });
         let mut labels = vec![Vec::new()];
         for (_, column) in columns {
             let Some(pairs) = split(&mut of_row, labels.len(), column) else {
@@ -112,21 +114,20 @@ fn split(of_row: &mut [u16], segments: usize, column: &Labels) -> Option<Vec<(u1
     };
     let tasks = of_row.par_chunks(ROWS_PER_TASK).zip(column.codes.par_chunks(ROWS_PER_TASK));
     let mut pairs = tasks.map(|task| unite(seen(task), Vec::new())).try_reduce(Vec::new, unite)?;
-    pairs.sort_by(|a, b| a.0.cmp(&b.0).then_with(|| label_order(column, a.1, b.1)));
+    pairs.order_by(|a, b| a.0.cmp(&b.0).then_with(|| label_order(column, a.1, b.1)));
 
     let mut index = blank;
     for (refined, &(segment, code)) in pairs.iter().enumerate() {
         index.set(segment, code, refined as u16);
     }
-    of_row.par_chunks_mut(ROWS_PER_TASK).zip(column.codes.par_chunks(ROWS_PER_TASK)).for_each(
-        |(segments, codes)| {
-            for (segment, &code) in
-                segments.iter_mut().zip(codes).filter(|(segment, _)| **segment != LEFT_OUT)
-            {
-                *segment = index.get(*segment, code);
-            }
-        },
-    );
+    parallel::fill(of_row, ROWS_PER_TASK, |first, segments| {
+        let codes = &column.codes[first..];
+        for (segment, &code) in
+            segments.iter_mut().zip(codes).filter(|(segment, _)| **segment != LEFT_OUT)
+        {
+            *segment = index.get(*segment, code);
+        }
+    });
     Some(pairs)
 }
 

@@ -4,11 +4,11 @@ use std::io::{self, Write};
 
 use rand::RngExt;
 use rand_distr::{Exp1, StandardNormal};
-use rayon::prelude::*;
 
 use super::laws::{self, MORTALITY_SHARE, NETWORKS, PARTIAL_CHANCE, PARTIAL_SHARE};
 use crate::base::calendar::{Date, Step};
 use crate::base::math::random::{Stream, stream};
+use crate::base::parallel;
 use crate::law::published::built_in;
 use crate::law::{Curve, Rates};
 
@@ -101,9 +101,8 @@ fn write_each(
     };
     let firsts: Vec<u32> = (0..contracts).step_by(CONTRACTS_PER_TASK as usize).collect();
     for firsts in firsts.chunks(TASKS_PER_WRITE as usize) {
-        firsts
-            .par_iter()
-            .map(|&first| task(first))
+        parallel::map(firsts, |&first| task(first))
+            .into_iter()
             .collect::<io::Result<Vec<_>>>()?
             .iter()
             .try_for_each(|lines| out.write_all(lines))?;

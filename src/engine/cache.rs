@@ -9,6 +9,7 @@ use std::time::Duration;
 use super::files::Stamp;
 use super::snapshot::Snapshot;
 use crate::base::error::Result;
+use crate::base::order::Order;
 use crate::base::progress::{Progress, lock};
 use crate::base::settings::FilePath;
 
@@ -144,7 +145,7 @@ impl Cache {
         let mut state = lock(&self.state);
         let changed = state.watched.extract_if(|_, stamp| !stamp.is_current());
         let mut paths: Vec<_> = changed.map(|(path, _)| path).collect();
-        paths.sort();
+        paths.order();
         paths
     }
 
@@ -169,7 +170,7 @@ impl State {
         let is_used =
             |entry: &Arc<Entry>| entry.id == used.id || used.trace.data.contains(&entry.id);
         for entries in self.entries.values_mut() {
-            entries.make_contiguous().sort_by_key(|entry| !is_used(entry));
+            entries.make_contiguous().order_by_key(|entry| !is_used(entry));
         }
     }
 

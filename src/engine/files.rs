@@ -5,6 +5,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::base::order::Order;
 use crate::base::settings::FilePath;
 use crate::input::Source;
 
@@ -90,6 +91,6 @@ fn states_under(path: &Path) -> Vec<FileState> {
         let changed = if is_stored { (about.ctime(), about.ctime_nsec()) } else { (0, 0) };
         states.push(FileState { inode: about.ino(), size: about.len(), changed });
     }
-    states.sort();
+    states.order();
     states
 }

@@ -42,7 +42,15 @@ impl Topic {
     ];
 
     pub fn title(self) -> &'static str {
-        ["Data", "Laws", "Back-test", "Shocks", "Value", "ALM", "Capital"][self as usize]
+        match self {
+            Topic::Data => "Data",
+            Topic::Laws => "Laws",
+            Topic::Backtest => "Back-test",
+            Topic::Shocks => "Shocks",
+            Topic::Value => "Value",
+            Topic::Alm => "ALM",
+            Topic::Capital => "Capital",
+        }
     }
 }
 

@@ -16,6 +16,7 @@ use super::source::{Bytes, Cursor};
 use super::{Source, limits};
 use crate::base::calendar::Date;
 use crate::base::error::{Error, Result, bail};
+use crate::base::order::Order;
 use crate::base::progress::Progress;
 use crate::base::table::{Cell, Texts};
 use crate::base::text::{quoted_list, same_name};
@@ -277,7 +278,7 @@ fn used_columns<'a>(entries: impl Iterator<Item = &'a Entry>) -> Result<Vec<u32>
     let columns: foldhash::HashSet<u32> = entries.map(|entry| entry.column).collect();
     limits::check_columns(columns.len())?;
     let mut columns = Vec::from_iter(columns);
-    columns.sort_unstable();
+    columns.order();
     Ok(columns)
 }
 

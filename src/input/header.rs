@@ -1,6 +1,7 @@
 //! Finding the row of column names under a title, and making those names usable.
 
 use super::cells::{is_missing_word, is_number_or_date};
+use crate::base::order::Order;
 use crate::base::text::{folded, tidy};
 
 /// The header is looked for among this many rows.
@@ -37,7 +38,7 @@ impl TopRow {
 /// The place of the header among `rows`: the fullest row of words above the figures.
 pub fn find(rows: &[TopRow]) -> usize {
     let mut counts: Vec<usize> = rows.iter().map(|row| row.filled().count()).collect();
-    counts.sort_unstable();
+    counts.order();
     let usual = counts.get(counts.len() * 3 / 4).copied().unwrap_or(0);
     let full = || (0..rows.len()).filter(|&place| 2 * rows[place].filled().count() > usual);
     let (mut best, mut figures_above) = (None, 0);

@@ -5,6 +5,7 @@ use std::hash::Hash;
 use rayon::prelude::*;
 
 use crate::base::calendar::Date;
+use crate::base::parallel;
 use crate::base::table::{Cell, Column, Table, Values};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -23,7 +24,8 @@ pub struct Profile {
 
 /// One profile for each column, in order.
 pub fn profile(table: &Table) -> Vec<Profile> {
-    table.columns().par_iter().filter(|column| column.is_exported()).map(Profile::of).collect()
+    let columns: Vec<_> = table.columns().iter().filter(|column| column.is_exported()).collect();
+    parallel::map(&columns, |column| Profile::of(column))
 }
 
 /// True of an empty cell too.

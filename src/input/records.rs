@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::{ColumnType, FileOptions, Frame, Reader, Source};
 use crate::base::error::{Error, Result, bail};
+use crate::base::order::Order;
 use crate::base::progress::{Progress, lock};
 use crate::base::table::{Labels, Texts, Values};
 use crate::base::text::folded;
@@ -81,7 +82,7 @@ impl Records {
             .chain(&self.frame.warnings)
             .cloned()
             .collect();
-        warnings.sort();
+        warnings.order();
         warnings.dedup();
         warnings
     }

@@ -7,6 +7,7 @@ use super::files::Receipt;
 use super::tables::{Format, write_table};
 use crate::base::atomic::{self, Draft};
 use crate::base::error::{Error, Result};
+use crate::base::order::Order;
 use crate::base::progress::Progress;
 use crate::base::settings::FilePath;
 use crate::base::table::Table;
@@ -106,7 +107,7 @@ pub(super) fn strays(manifest: &Manifest, folder: &Path) -> Option<String> {
         .flatten()
         .filter_map(|entry| entry.file_name().into_string().ok());
     let mut strays: Vec<_> = files.filter(is_stray).collect();
-    strays.sort();
+    strays.order();
     (!strays.is_empty()).then(|| {
         format!(
             "{} also holds {}, which the manifest does not cover",

@@ -2,6 +2,7 @@
 
 use super::{SECTIONS, Study};
 use crate::base::currency::Currency;
+use crate::base::order::Order;
 use crate::base::settings::{Field, Fields, Key, Kind, Value};
 
 #[derive(Clone, Debug)]
@@ -85,7 +86,7 @@ impl Node<'_> {
             });
         };
         let mut entries: Vec<_> = entries.iter().collect();
-        entries.sort_by_key(|(name, _)| fields.iter().position(|field| field.name == *name));
+        entries.order_by_key(|(name, _)| fields.iter().position(|field| field.name == *name));
         for (name, value) in entries {
             let (kind, help) = match (fields.iter().find(|field| field.name == name), &self.kind) {
                 (Some(field), _) => (field.kind.clone(), field.help),

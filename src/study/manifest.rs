@@ -13,6 +13,7 @@ use super::assumptions::{Assumption, assumptions};
 use super::saving::{real_folder, relative};
 use super::{Files, Study};
 use crate::base::error::{Error, Result, bail};
+use crate::base::order::Order;
 use crate::base::settings::Value;
 
 pub const FILE_NAME: &str = "manifest.json";
@@ -153,7 +154,7 @@ impl Manifest {
         };
         let mut changes: Vec<_> =
             self.settings.iter().chain(&self.seeds).filter_map(changed).collect();
-        changes.sort();
+        changes.order();
         changes.dedup();
         changes
     }

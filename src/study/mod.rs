@@ -28,6 +28,7 @@ pub(crate) use selection::{Selection, distinct_warnings, nothing_to_run};
 
 use crate::base::currency::Currency;
 use crate::base::error::{Error, Result, bail};
+use crate::base::order::Order;
 use crate::base::progress::Progress;
 use crate::base::settings::{Fields, FilePath, Key, Setting};
 use crate::base::table::Table;
@@ -221,7 +222,7 @@ impl fmt::Debug for Study {
 /// A topic's sections as a reader should meet them: first the one that it is named after, then those that feed it.
 pub(crate) fn sections_of(topic: Topic) -> impl Iterator<Item = &'static SectionSpec> {
     let mut sections: Vec<_> = SECTIONS.iter().filter(|section| section.topic == topic).collect();
-    sections.sort_by_key(|section| !section.name.eq_ignore_ascii_case(topic.title()));
+    sections.order_by_key(|section| !section.name.eq_ignore_ascii_case(topic.title()));
     sections.into_iter()
 }
 

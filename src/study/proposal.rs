@@ -5,6 +5,7 @@ use std::path::Path;
 use super::format::StudyFormat;
 use super::{Files, Study};
 use crate::base::error::{Error, Result};
+use crate::base::order::Order;
 use crate::base::progress::Progress;
 use crate::base::text::{folded, printable, quoted_list};
 use crate::book::extract::{Cause, Extract, Guess, Part, guess};
@@ -177,7 +178,7 @@ impl Study {
                 by_value.entry(folded(name)).or_insert_with(|| (name.clone(), 0)).1 += rows;
             }
             outline.causes = by_value.into_values().collect();
-            outline.causes.sort_by_key(|(_, rows)| std::cmp::Reverse(*rows));
+            outline.causes.order_by_key(|(_, rows)| std::cmp::Reverse(*rows));
             outline.causes.truncate(MOST_CAUSES);
         }
         Ok(outline)

@@ -63,8 +63,9 @@ impl<'a, R> Builder<'a, R> {
     }
 
     pub fn text<S: AsRef<str>>(self, name: &str, help: &str, value: impl Fn(&'a R) -> S) -> Self {
-        let labels: Labels = self.rows.iter().map(value).collect();
-        self.push(name, Unit::Text, help, Values::Labels(Arc::new(labels)))
+        let rows = self.rows;
+        let values = labels(rows.len(), &|row, take| take(value(&rows[row]).as_ref()));
+        self.push(name, Unit::Text, help, values)
     }
 
     pub fn rate<N: Numeric>(self, name: &str, help: &str, value: impl Fn(&'a R) -> N) -> Self {
@@ -90,8 +91,8 @@ impl<'a, R> Builder<'a, R> {
         help: &str,
         value: impl Fn(&'a R) -> N,
     ) -> Self {
-        let numbers = self.rows.iter().map(|row| value(row).to_f64()).collect();
-        self.push(name, unit, help, Values::Numbers(Arc::new(numbers)))
+        let rows = self.rows;
+        self.push(name, unit, help, numbers(rows.len(), &|row| value(&rows[row]).to_f64()))
     }
 
     pub fn date(self, name: &str, help: &str, value: impl Fn(&'a R) -> Option<Date>) -> Self {
@@ -117,6 +118,7 @@ impl<'a, R> Builder<'a, R> {
         Ok(table)
     }
 
+    #[inline(never)]
     fn push(mut self, name: &str, unit: Unit, help: &str, values: Values) -> Self {
         self.columns.push(Column::new(name, unit, help, values));
         self
@@ -128,4 +130,23 @@ impl<'a, R> Builder<'a, R> {
         }
         self
     }
+}
+
+// These two take `dyn` so that they are compiled once, and not for each of a thousand columns.
+
+#[inline(never)]
+fn numbers(rows: usize, value: &dyn Fn(usize) -> f64) -> Values {
+    Values::Numbers(Arc::new((0..rows).map(value).collect()))
+}
+
+type TakeText<'a> = &'a mut dyn FnMut(&str);
+
+#[inline(never)]
+fn labels(rows: usize, value: &dyn Fn(usize, TakeText)) -> Values {
+    let text = |row| {
+        let mut text = String::new();
+        value(row, &mut |cell| text.push_str(cell));
+        text
+    };
+    Values::Labels(Arc::new((0..rows).map(text).collect::<Labels>()))
 }

@@ -1,9 +1,8 @@
 //! Groups of a number or a date. A break belongs to the band above it.
 
-use rayon::prelude::*;
-
 use crate::base::calendar::Date;
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::settings::{Key, Kind, Setting, Value, settings};
 use crate::base::table::{Cell, Labels, Values};
 
@@ -97,10 +96,7 @@ impl Band {
             })
         };
         Labels {
-            codes: (0..values.len())
-                .into_par_iter()
-                .map(|row| code_of_band[band_of(row)])
-                .collect(),
+            codes: parallel::column(values.len(), |row| code_of_band[band_of(row)]),
             names,
             ordered: true,
         }

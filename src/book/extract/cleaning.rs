@@ -11,6 +11,7 @@ use super::settings::{Cause, ExitDay, Extract, Part};
 use super::variables::Variables;
 use crate::base::calendar::Date;
 use crate::base::error::{Error, Result};
+use crate::base::parallel;
 use crate::base::progress::Progress;
 use crate::base::table::Labels;
 use crate::base::text::{folded, grouped, quoted_list};
@@ -94,13 +95,13 @@ pub fn clean(reader: Arc<Reader>, settings: &Extract, progress: &Progress) -> Re
 /// A condition on the exit date, say, drops every contract in force.
 fn undecided_rows(contracts: &Contracts, filter: &BoundFilter) -> Option<String> {
     let is_undecided =
-        |&row: &usize| contracts.fates[row] == Fate::Filtered && filter.accepts(row).is_none();
-    let rows = || (0..contracts.len()).into_par_iter().filter(is_undecided);
-    let first = contracts.place(rows().min()?);
+        |row: usize| contracts.fates[row] == Fate::Filtered && filter.accepts(row).is_none();
+    let rows = parallel::rows_where(contracts.len(), is_undecided);
+    let first = contracts.place(*rows.first()? as usize);
     Some(format!(
         "extract.where leaves out rows in which a value that it compares is missing ({}, the first at {first}); \
          `or NAME is missing` keeps them",
-        grouped(rows().count() as f64, 0)
+        grouped(rows.len() as f64, 0)
     ))
 }
 

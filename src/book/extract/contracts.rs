@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::fate::{Fate, Rule};
 use super::settings::{Cause, Part};
 use super::variables::{Variable, Variables};
 use crate::base::calendar::{Date, Step};
 use crate::base::error::{Result, bail};
+use crate::base::parallel;
 use crate::base::progress::Progress;
 use crate::base::table::{Labels, Table, Texts, Values};
 use crate::book::rejection::{RejectedRow, RowIndex, Tally, listing, noted};
@@ -180,10 +179,9 @@ impl Contracts {
         let id = |row| Some(self.id(row)).filter(|id| !id.is_empty());
         let index = RowIndex::new(self.len(), id);
         let kept_id = |row| id(row).filter(|_| self.is_kept(row));
-        Ok((0..ids.len())
-            .into_par_iter()
-            .map(|row| index.find(ids.get(row), kept_id).or_else(|| index.find(ids.get(row), id)))
-            .collect())
+        Ok(parallel::column(ids.len(), |row| {
+            index.find(ids.get(row), kept_id).or_else(|| index.find(ids.get(row), id))
+        }))
     }
 
     /// Every column of these rows, after their line.
@@ -276,9 +274,9 @@ impl Contracts {
     ) -> Result<ReadColumn> {
         let derived = |number: &(dyn Fn(usize) -> Option<i32> + Sync)| {
             let numbers =
-                (0..self.len()).into_par_iter().map(|row| number(row).map_or(f64::NAN, f64::from));
+                parallel::column(self.len(), |row| number(row).map_or(f64::NAN, f64::from));
             Ok(ReadColumn {
-                values: Values::Numbers(Arc::new(numbers.collect())),
+                values: Values::Numbers(Arc::new(numbers)),
                 unreadable: Default::default(),
             })
         };

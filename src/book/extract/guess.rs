@@ -6,6 +6,7 @@ use super::cleaning::PLAUSIBLE;
 use super::settings::{Cause, Part};
 use super::vocabulary::{cause_flagged, cause_named, names_an_amount, rank_as};
 use crate::base::calendar::Date;
+use crate::base::order::Order;
 use crate::base::table::{Cell, Column, Table, Values};
 use crate::base::text::{folded, natural_order};
 use crate::input::{is_missing_word, loose_name};
@@ -73,7 +74,7 @@ impl Guess {
                 if exits.is_some_and(|exits| is_dated(exits.values.cell(row))) { 1 } else { -1 };
         }
         let mut values: Vec<_> = labels.names.iter().zip(dated).collect();
-        values.sort_by(|a, b| natural_order(&folded(a.0), &folded(b.0)));
+        values.order_by(|a, b| natural_order(&folded(a.0), &folded(b.0)));
         values.dedup_by(|a, b| folded(a.0) == folded(b.0));
         for (value, dated) in values {
             let cause = cause_in(causes, value).unwrap_or_else(|| {

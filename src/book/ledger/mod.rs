@@ -9,6 +9,7 @@ use settings::Part;
 
 use crate::base::calendar::Date;
 use crate::base::error::Result;
+use crate::base::order::Order;
 use crate::base::progress::Progress;
 use crate::base::table::{Cell, Labels, Table, Texts};
 use crate::base::text::grouped;
@@ -110,7 +111,7 @@ impl Ledger {
     fn reject(&mut self, rows: Vec<(u32, (Rule, String))>) {
         rows.iter().for_each(|(row, _)| self.is_kept[*row as usize] = false);
         self.rejected.extend(rows);
-        self.rejected.sort_by_key(|(row, _)| *row);
+        self.rejected.order_by_key(|(row, _)| *row);
     }
 
     fn fault(&self, row: usize) -> Option<(Rule, String)> {

@@ -3,6 +3,7 @@
 use super::blocks::{Block, Blocks, Fault, Syntax};
 use super::split::Marks;
 use crate::base::error::{Error, Result, bail};
+use crate::base::order::Order;
 use crate::input::cells::field_text;
 use crate::input::header::{self, TOP_ROWS, TopRow};
 use crate::input::limits;
@@ -154,7 +155,7 @@ impl Top {
             .fold(row.reach(), usize::max);
         limits::check_columns(width)?;
         let mut lengths: Vec<usize> = below.iter().map(|row| row.cells.len()).collect();
-        lengths.sort_unstable();
+        lengths.order();
         let all_trail = below.iter().all(|row| row.reach() <= width);
         let usual = lengths.get(lengths.len().saturating_sub(1) / 2).copied().filter(|_| all_trail);
         let (bytes, body) = self.extents[header].clone();

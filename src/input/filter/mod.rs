@@ -6,10 +6,10 @@ mod scan;
 mod tests;
 pub mod tree;
 
-use rayon::prelude::*;
 use tree::{BoundTest, Check, Logic, Operand, Test};
 
 use crate::base::error::{Result, bail};
+use crate::base::parallel;
 use crate::base::progress::Progress;
 use crate::base::table::{Table, Values};
 use crate::base::text::{nearest, same_name};
@@ -84,6 +84,8 @@ pub fn matching_rows(table: &Table, filter: &Filter, progress: &Progress) -> Res
         Ok(rows.filter(|&row| bound.accepts(row) == Some(true)).map(|row| row as u32).collect())
     };
     let parts: Vec<Vec<u32>> =
-        (0..table.len()).into_par_iter().step_by(ROWS_PER_TASK).map(task).collect::<Result<_>>()?;
+        parallel::blocks(table.len(), ROWS_PER_TASK, |rows| task(rows.start))
+            .into_iter()
+            .collect::<Result<_>>()?;
     Ok(parts.concat())
 }

@@ -2,8 +2,6 @@
 
 use std::ops::AddAssign;
 
-use rayon::prelude::*;
-
 use super::accounts::{Accounts, ProductYear};
 use super::assets::Class;
 use super::model::Model;
@@ -13,6 +11,8 @@ use super::projection::{Policy, Projection, Revaluation, Settlement};
 use super::valuation::{Run, Valuation};
 use crate::base::error::Result;
 use crate::base::math::sample::{quantile, sorted};
+use crate::base::order::Order;
+use crate::base::parallel;
 use crate::base::progress::Progress;
 use crate::models::scenarios::{Path, Quotes, Scenarios, quotes};
 
@@ -149,7 +149,7 @@ impl Tally {
             let values = sorted(&values.filter(|value| !value.is_nan()).collect::<Vec<_>>());
             FAN_LEVELS.map(|level| quantile(&values, level))
         };
-        (0..self.years.len()).into_par_iter().map(of_year).collect()
+        parallel::tasks(self.years.len(), of_year)
     }
 }
 
@@ -157,7 +157,7 @@ impl Distribution {
     /// The numbers, from 0, of the scenarios with the lowest indicator, the worst first.
     pub fn worst(&self, count: usize) -> Vec<usize> {
         let mut numbers: Vec<usize> = (0..self.indicators.len()).collect();
-        numbers.par_sort_by(|&a, &b| self.indicators[a].total_cmp(&self.indicators[b]));
+        numbers.order_by(|&a, &b| self.indicators[a].total_cmp(&self.indicators[b]));
         numbers.truncate(count);
         numbers
     }

@@ -1,12 +1,11 @@
 //! Life shocks, and the choice of the points that each one hurts.
 
-use rayon::prelude::*;
-
 use super::liabilities::{Holder, Liabilities};
 use super::modules::{Charge, Module};
 use super::regulation::OtherLife;
 use super::runs::{Fund, Run, loss};
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::progress::Progress;
 use crate::models::alm::{self, Bonuses, Model, Variant};
 use crate::models::runoff::{Book, Flows, Stress, Year};
@@ -53,15 +52,12 @@ pub fn life_runs_on_runoff(
     progress: &Progress,
 ) -> Result<Vec<Run>> {
     progress.begin("Life shocks", shocks.len() as u64);
-    let values: Vec<f64> =
-        book.points.par_iter().map(|point| book.value(point, &Stress::NONE)).collect();
+    let values: Vec<f64> = parallel::map(&book.points, |point| book.value(point, &Stress::NONE));
     let run = |shock: &LifeShock| {
-        let points = book.points.par_iter().zip(&values);
-        let losses: Vec<f64> = points
-            .map(|(point, value)| {
-                (value - book.value(point, &shock.by_segment[point.segment])).max(0.0)
-            })
-            .collect();
+        let losses = parallel::tasks(values.len(), |place| {
+            let point = &book.points[place];
+            (values[place] - book.value(point, &shock.by_segment[point.segment])).max(0.0)
+        });
         progress.advance(1)?;
         Ok(Run {
             loss: Charge::unabsorbed(losses.iter().sum()),
@@ -128,12 +124,10 @@ impl Trial<'_> {
     fn point_losses(&self, shock: &LifeShock, progress: &Progress) -> Result<Vec<f64>> {
         progress.begin(format!("Choosing points for {}", shock.module), self.holders.len() as u64);
         let mut losses = vec![0.0; self.holders.len()];
-        let outcomes: Vec<Result<()>> = (losses.par_chunks_mut(POINTS_PER_TASK).enumerate())
-            .map(|(task, losses)| {
-                progress.advance(losses.len() as u64)?;
-                self.fill(shock, task * POINTS_PER_TASK, losses)
-            })
-            .collect();
+        let outcomes = parallel::fill(&mut losses, POINTS_PER_TASK, |first, losses| {
+            progress.advance(losses.len() as u64)?;
+            self.fill(shock, first, losses)
+        });
         outcomes.into_iter().collect::<Result<()>>().map(|()| losses)
     }
 

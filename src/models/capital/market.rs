@@ -89,7 +89,7 @@ impl RateShocks {
 fn moved(curve: &Curve, shocked: impl Fn(f64, f64) -> f64) -> Curve {
     let mut maturities: Vec<f64> =
         (1..=2 * MAX_YEARS).map(|year| year as f64).chain(curve.maturities()).collect();
-    maturities.sort_by(f64::total_cmp);
+    maturities.sort_unstable_by(f64::total_cmp);
     maturities.dedup();
     Curve::from_rates(
         maturities.into_iter().map(|maturity| (maturity, shocked(maturity, curve.rate(maturity)))),

@@ -5,12 +5,12 @@ use std::hash::Hash;
 use std::ops::AddAssign;
 
 use foldhash::HashMap;
-use rayon::prelude::*;
 
 use super::backtest::Outcome;
 use super::clock::Clock;
 use crate::base::calendar::{Age, Date, Step};
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::progress::Progress;
 use crate::book::ledger::Entry;
 use crate::law::Rates;
@@ -75,8 +75,7 @@ where
         }
         progress.advance(own.len() as u64).map(|()| sums)
     };
-    let parts: Vec<Result<_>> =
-        (0..rows.div_ceil(ROWS_PER_TASK)).into_par_iter().map(part).collect();
+    let parts: Vec<Result<_>> = parallel::tasks(rows.div_ceil(ROWS_PER_TASK), part);
     let mut sums = BTreeMap::<K, V>::new();
     for part in parts {
         part?.into_iter().for_each(|(key, value)| *sums.entry(key).or_default() += value);

@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use crate::base::calendar::{Age, Date, Step};
+use crate::base::order::Order;
 
 /// Dates outside these years take the slower way, through the calendar's arithmetic.
 const FIRST_YEAR: i32 = 1880;
@@ -52,7 +53,7 @@ impl Clock {
                 .flat_map(|&length| (0..=LONGEST_STEP as i64).map(move |days| tick(length, days)))
         };
         let mut moments: Vec<i64> = ticks().collect();
-        moments.sort_unstable();
+        moments.order();
         moments.dedup();
         let moment_of =
             ticks().map(|tick| moments.partition_point(|&earlier| earlier < tick) as u16).collect();

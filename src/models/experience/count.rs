@@ -1,12 +1,11 @@
 //! Entries, exits and events at their exact ages, counted in one pass, and what they add up to in each step.
 
-use rayon::prelude::*;
-
 use super::clock::Clock;
 use super::lives::{Life, Lives, Window};
 use super::tally::Tally;
 use crate::base::calendar::{Age, Step};
 use crate::base::error::{Result, bail};
+use crate::base::parallel;
 use crate::base::progress::Progress;
 use crate::base::segments::Segments;
 use crate::law::{Axis, MOST_YEARS};
@@ -79,7 +78,7 @@ pub fn count_steps(
 ) -> Result<Vec<Vec<StepCount>>> {
     let clock = Clock::of(basis.step);
     let tallies = tally(lives, segments, basis, progress)?;
-    Ok(tallies.into_par_iter().map(|tally| steps(&movements(tally, clock), clock)).collect())
+    Ok(parallel::map_owned(tallies, |tally| steps(&movements(tally, clock), clock)))
 }
 
 /// For each segment, the ages at which something happens, in order.
@@ -90,7 +89,7 @@ pub fn count_movements(
     progress: &Progress,
 ) -> Result<Vec<Vec<Movement>>> {
     let tallies = tally(lives, segments, basis, progress)?;
-    Ok(tallies.into_par_iter().map(|tally| movements(tally, Clock::of(basis.step))).collect())
+    Ok(parallel::map_owned(tallies, |tally| movements(tally, Clock::of(basis.step))))
 }
 
 fn tally(
@@ -119,8 +118,9 @@ fn tally(
         lives.accumulate(segments, progress, mark_ends, empty, |tallies, (segment, ends)| {
             ends.into_iter().for_each(|mark| tallies[segment].add(mark));
         })?;
-    let merge =
-        |a: Vec<Tally>, b: Vec<Tally>| a.into_par_iter().zip(b).map(|(a, b)| a.merged(b)).collect();
+    let merge = |a: Vec<Tally>, b: Vec<Tally>| {
+        parallel::map_owned(a.into_iter().zip(b).collect(), |(a, b)| a.merged(b))
+    };
     let tallies = shares.into_iter().reduce(merge).unwrap_or_default();
     basis.check_reach(
         (tallies.iter().map(Tally::highest).max().unwrap_or(0) / KINDS / moments) as usize,

@@ -3,10 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use crate::base::calendar::{Date, Step};
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::progress::Progress;
 use crate::base::segments::Segments;
 use crate::book::extract::{Cause, Contracts};
@@ -127,7 +126,7 @@ impl Lives {
                 ..life
             })
         };
-        Lives::Listed(issue_ages.par_iter().enumerate().map(born).collect())
+        Lives::Listed(parallel::column(issue_ages.len(), |row| born((row, &issue_ages[row]))))
     }
 
     /// Turns each life and its segment into marks, and adds those to one of a few accumulators, one for each thread.
@@ -159,6 +158,6 @@ impl Lives {
             }
             Ok(accumulator)
         };
-        (0..threads).into_par_iter().map(share).collect()
+        parallel::tasks(threads, share).into_iter().collect()
     }
 }

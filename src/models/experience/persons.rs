@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::lives::{Life, Lives, Window};
 use crate::base::calendar::Date;
+use crate::base::parallel;
 use crate::base::table::Labels;
 
 pub struct Persons {
@@ -15,14 +16,13 @@ pub struct Persons {
 /// Gives each day of a person's life to the oldest of their contracts in force on that day, and ends it at the
 /// earliest death recorded. A contract with no person stands alone.
 pub fn by_person(contracts: &Lives, person: &Labels) -> Persons {
-    let mut lives: Vec<Option<Life>> =
-        (0..contracts.rows()).into_par_iter().map(|row| contracts.get(row)).collect();
+    let mut lives: Vec<Option<Life>> = parallel::column(contracts.rows(), |row| contracts.get(row));
     let held = |(row, life): (usize, &Option<Life>)| {
         life.filter(|_| !person.get(row).is_empty())
             .map(|life| (person.codes[row], life.first_day, row as u32))
     };
     let mut holdings: Vec<(u32, Date, u32)> =
-        lives.par_iter().enumerate().filter_map(held).collect();
+        parallel::filter_map(lives.len(), |row| held((row, &lives[row])));
     holdings.par_sort_unstable();
 
     let mut in_conflict = 0;

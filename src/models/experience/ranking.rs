@@ -5,6 +5,7 @@ use super::goodness::{deviance, fitted_points};
 use super::smooth::series::Failure;
 use super::smooth::{Lambda, Method, Smoothing, fit};
 use crate::base::calendar::Step;
+use crate::base::order::Order;
 
 /// One segment's crude rates on the whole window, on all but its last year, and on that year.
 #[derive(Clone, Copy)]
@@ -37,7 +38,7 @@ pub fn rank_methods(samples: Samples, current: &Smoothing, step: Step) -> Vec<Ca
     for (place, candidate) in candidates.iter_mut().enumerate() {
         (candidate.rank, candidate.aic_rank) = (by_deviance[place], by_aic[place]);
     }
-    candidates.sort_by_key(|candidate| {
+    candidates.order_by_key(|candidate| {
         [candidate.rank, candidate.aic_rank].map(|rank| rank.unwrap_or(usize::MAX))
     });
     candidates

@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use foldhash::HashMap;
-use rayon::prelude::*;
 
 use super::{Book, Holding, Holdings, InForce, PointKind, Row, Stress, Year, total};
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::progress::Progress;
 use crate::base::settings::settings;
 
@@ -145,8 +145,7 @@ pub fn group(contracts: &InForce, bands: Bands, progress: &Progress) -> Result<G
         }
         progress.advance(ROWS_PER_TASK as u64).map(|()| sums)
     };
-    let parts: Vec<Result<_>> =
-        (0..contracts.rows().div_ceil(ROWS_PER_TASK)).into_par_iter().map(task).collect();
+    let parts: Vec<Result<_>> = parallel::tasks(contracts.rows().div_ceil(ROWS_PER_TASK), task);
     let mut points = BTreeMap::<Cell, Sums>::new();
     for part in parts {
         for (cell, more) in part? {
@@ -179,7 +178,7 @@ impl Grouping {
             Ok(Some((segment, holding))) => self.bands.cell(segment, &holding) == self.cells[point],
             _ => false,
         };
-        (0..contracts.rows() as u32).into_par_iter().filter(is_member).collect()
+        parallel::rows_where(contracts.rows(), |row| is_member(&(row as u32)))
     }
 }
 

@@ -3,6 +3,7 @@
 use super::market::State;
 use super::{Curve, Economy, Market, Moment, Path, Scenarios, years_of};
 use crate::base::error::Result;
+use crate::base::order::Order;
 
 /// The market at one date of one scenario.
 #[derive(Clone, Copy, Debug)]
@@ -62,7 +63,7 @@ fn imported_path(set: &impl Observed, scenario: usize, market: &Market) -> Path 
     let mut bent_at: Vec<usize> = others.iter().map(|years| 2 * years).collect();
     if !bent_at.is_empty() {
         bent_at.extend([2, 20]);
-        bent_at.sort_unstable();
+        bent_at.order();
     }
     let mut path = Path { states: vec![State::OPENING], bends: vec![0.0; bent_at.len()], bent_at };
     let mut last_seen = 0;
@@ -143,7 +144,7 @@ impl Observation {
         let others = others.iter().copied().zip(self.other_rates.iter().copied());
         let mut rates: Vec<_> =
             others.chain([(1, self.quotes.rate_1y), (10, self.quotes.rate_10y)]).collect();
-        rates.sort_by_key(|rate| rate.0);
+        rates.order_by_key(|rate| rate.0);
         rates
     }
 }

@@ -2,12 +2,11 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::estimate::{Design, Estimate};
 use super::generator::{Generator, forward_path};
 use super::{Economy, Market, Path, Sampling};
 use crate::base::error::{Error, Result};
+use crate::base::parallel;
 use crate::base::progress::Progress;
 
 /// Even, so that no antithetic pair is split. Results depend on it in their last digits, and not on the threads.
@@ -119,8 +118,9 @@ impl Scenarios {
         let firsts: Vec<usize> = (0..self.count).step_by(BLOCK).collect();
         for wave in firsts.chunks(MAX_BLOCKS.min(BLOCKS_PER_THREAD * rayon::current_num_threads()))
         {
-            let blocks: Vec<B> =
-                wave.par_iter().with_max_len(1).copied().map(run_block).collect::<Result<_>>()?;
+            let blocks: Vec<B> = parallel::map(wave, |&block| run_block(block))
+                .into_iter()
+                .collect::<Result<_>>()?;
             blocks.into_iter().for_each(&mut gather);
         }
         Ok(())

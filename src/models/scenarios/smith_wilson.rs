@@ -31,7 +31,7 @@ pub fn extrapolate(given: &Curve, settings: &Extrapolation) -> Result<(Curve, f6
     let fit = fit(alpha)?;
     let mut maturities: Vec<f64> =
         (1..=2 * MAX_YEARS).map(|year| year as f64).chain(liquid.iter().copied()).collect();
-    maturities.sort_by(f64::total_cmp);
+    maturities.sort_unstable_by(f64::total_cmp);
     maturities.dedup();
     let knots: Vec<_> =
         maturities.into_iter().map(|maturity| (maturity, fit.log_price(maturity))).collect();

@@ -1,13 +1,13 @@
 //! Seeded parallel draws, and what is read from them.
 
 use rand::RngExt;
-use rayon::prelude::*;
 
 use super::method::Method;
 use super::side::Sides;
 use crate::base::error::Result;
 use crate::base::math::random::{Stream, stream};
 use crate::base::math::sample::{deviation, mean, quantile, sorted};
+use crate::base::parallel;
 use crate::base::progress::Progress;
 
 /// Each block has a stream of its own, so that no draw depends on which thread makes it.
@@ -36,9 +36,8 @@ pub fn simulate<T: Send, Sampler: FnMut(&mut Stream) -> T>(
         let size = DRAWS_PER_BLOCK.min(method.draws - block * DRAWS_PER_BLOCK);
         progress.check().map(|()| (0..size).map(|_| sampler(&mut stream)).collect())
     };
-    let blocks: Vec<Vec<T>> = (0..method.draws.div_ceil(DRAWS_PER_BLOCK))
-        .into_par_iter()
-        .map(block)
+    let blocks: Vec<Vec<T>> = parallel::tasks(method.draws.div_ceil(DRAWS_PER_BLOCK), block)
+        .into_iter()
         .collect::<Result<_>>()?;
     Ok(blocks.into_iter().flatten().collect())
 }
@@ -102,7 +101,7 @@ impl Distribution {
         for batch in draws.chunks(draws.len().div_ceil(CHECKPOINTS).max(1)) {
             so_far.extend(sorted(batch));
             // The stable sort finds the two runs and only merges them.
-            so_far.sort_by(f64::total_cmp);
+            so_far.sort_unstable_by(f64::total_cmp);
             convergence.push((so_far.len(), quantiles(&so_far)));
         }
         Distribution {

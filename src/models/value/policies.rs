@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use crate::base::error::{Error, Result, bail};
+use crate::base::parallel;
 use crate::base::progress::Progress;
 use crate::base::segments::Segments;
 
@@ -156,7 +157,7 @@ impl Policies {
             let profile = self.profile(row, segments.of(row).unwrap_or(0));
             (profile.map_or(BAD_ROW, Profile::key), row as u32)
         };
-        let mut rows: Vec<(u64, u32)> = (0..self.len()).into_par_iter().map(keyed).collect();
+        let mut rows: Vec<(u64, u32)> = parallel::column(self.len(), keyed);
         progress.check()?;
         rows.par_sort_unstable();
         progress.check()?;

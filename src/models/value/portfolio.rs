@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use rayon::prelude::*;
 
 use super::policies::{Group, Profile, Size};
 use super::product::Product;
@@ -11,6 +10,7 @@ use super::projection::Cohort;
 use super::tariff::Tariff;
 use super::{Groups, LawOf, Movements, Now, Policies, ProductKind, Scaling};
 use crate::base::error::{Error, Result, bail};
+use crate::base::parallel;
 use crate::base::progress::Progress;
 use crate::law::{Law, LawSource, Rates};
 
@@ -232,13 +232,12 @@ impl Portfolio {
             }
             progress.advance(cohorts.len() as u64).map(|()| products)
         };
-        let tasks = self
-            .cohorts
-            .par_chunks(COHORTS_PER_TASK)
-            .zip(self.groups.groups.par_chunks(COHORTS_PER_TASK));
+        let parts = parallel::blocks(self.cohorts.len(), COHORTS_PER_TASK, |block| {
+            task((&self.cohorts[block.clone()], &self.groups.groups[block]))
+        });
         let mut products = vec![Vec::<Movements>::new(); self.products.len()];
-        for part in tasks.map(task).collect::<Result<Vec<_>>>()? {
-            for (total, years) in products.iter_mut().zip(part) {
+        for part in parts {
+            for (total, years) in products.iter_mut().zip(part?) {
                 total.resize(total.len().max(years.len()), Movements::default());
                 total.iter_mut().zip(&years).for_each(|(sum, year)| *sum += year);
             }

@@ -2,6 +2,7 @@
 
 use super::{Economics, Movements, Portfolio, Scaling};
 use crate::base::error::Result;
+use crate::base::order::Order;
 use crate::base::progress::Progress;
 use crate::base::settings::settings;
 
@@ -95,6 +96,6 @@ pub fn sensitivities(
     ];
     let mut rows = rows.into_iter().collect::<Result<Vec<_>>>()?;
     let swing = |row: &Sensitivity| row.down.abs().max(row.up.abs());
-    rows.sort_by(|a, b| swing(b).total_cmp(&swing(a)));
+    rows.order_by(|a, b| swing(b).total_cmp(&swing(a)));
     Ok(rows)
 }

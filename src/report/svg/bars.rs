@@ -3,6 +3,7 @@
 use super::axis::Axis;
 use super::canvas::{Anchor, Canvas, INK, LINE, Mark, WIDTH, colour, room_for, shortened};
 use super::data::{Data, Drawing, measure};
+use crate::base::order::Order;
 use crate::base::table::{Cell, Unit};
 use crate::report::{format_cell, format_change};
 
@@ -36,7 +37,7 @@ pub fn tornado(data: &Data, label: &str, low: &str, high: &str) -> Option<Drawin
         side_by_side(data, &[label.to_owned()], &[low.to_owned(), high.to_owned()], format_change)?;
     let swing =
         |bars: &[Option<Bar>]| bars.iter().flatten().map(|bar| bar.to.abs()).fold(0.0, f64::max);
-    chart.rows.sort_by(|a, b| swing(&b.1).total_cmp(&swing(&a.1)));
+    chart.rows.order_by(|a, b| swing(&b.1).total_cmp(&swing(&a.1)));
     chart.draw()
 }
 

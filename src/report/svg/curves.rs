@@ -3,6 +3,7 @@
 use super::axis::Axis;
 use super::canvas::{Anchor, Canvas, INK, Mark, WIDTH, colour};
 use super::data::{Data, Drawing, measure, runs};
+use crate::base::order::Order;
 use crate::base::table::{Cell, Lines};
 use crate::report::format_cell;
 
@@ -18,7 +19,7 @@ const BAND_REACH: f64 = 1.0;
 pub fn lines(data: &Data, plot: &Lines) -> Option<Drawing> {
     let mut rows = data.rows.to_vec();
     let position = |row: &usize| data.table.number(*row, &plot.x).unwrap_or(0.0);
-    rows.sort_by(|a, b| position(a).total_cmp(&position(b)));
+    rows.order_by(|a, b| position(a).total_cmp(&position(b)));
     let data = &Data { rows: &rows, ..*data };
     let xs = data.numbers(&plot.x);
     let half_step = if plot.volume.is_some() { smallest_gap(&xs) / 2.0 } else { 0.0 };

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::canvas::{Anchor, Canvas, LINE, Mark, WIDTH, colour, room_for, shortened};
 use super::data::{Data, Drawing};
+use crate::base::order::Order;
 use crate::base::table::Cell;
 use crate::base::text::natural_order;
 use crate::report::format_cell;
@@ -19,7 +20,7 @@ pub fn map(data: &Data, x: &str, y: &str, value: &str, centre: f64) -> Option<Dr
     let (columns, rows, values) = (Classes::of(data, x), Classes::of(data, y), data.numbers(value));
     let mut gaps: Vec<_> =
         values.iter().map(|value| (value - centre).abs()).filter(|gap| gap.is_finite()).collect();
-    gaps.sort_by(f64::total_cmp);
+    gaps.sort_unstable_by(f64::total_cmp);
     let reach = gaps.get((UNSATURATED * gaps.len() as f64) as usize)?.max(1e-12);
     let shade = |value: f64| {
         (
@@ -96,7 +97,7 @@ impl Classes {
         let mut seen = std::collections::HashSet::new();
         let mut names: Vec<_> = labels.iter().filter(|label| seen.insert(*label)).collect();
         if names.iter().all(|name| name.parse::<f64>().is_ok()) {
-            names.sort_by(|a, b| natural_order(a, b));
+            names.order_by(|a, b| natural_order(a, b));
         }
         let place_of: HashMap<_, _> =
             names.iter().zip(0..).map(|(name, place)| (*name, place)).collect();

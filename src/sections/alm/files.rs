@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::settings::Alm;
 use crate::base::error::{Error, Result};
+use crate::base::order::Order;
 use crate::base::text::{folded, quoted_list};
 use crate::engine::Context;
 use crate::input::Records;
@@ -94,7 +95,7 @@ pub fn liabilities(records: &Records) -> Result<Vec<(String, Flows)>> {
         products[place].1.push(row);
     }
     let flows = |(name, mut rows): (&str, Vec<usize>)| {
-        rows.sort_by(|&a, &b| numbers[a].total_cmp(&numbers[b]));
+        rows.order_by(|&a, &b| numbers[a].total_cmp(&numbers[b]));
         for (year, &row) in rows.iter().enumerate() {
             check_year(year, numbers[row], &figures[row])
                 .map_err(|fault| records.error(row, fault))?;

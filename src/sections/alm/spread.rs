@@ -1,11 +1,10 @@
 //! The tables of how the value is spread over the scenarios.
 
-use rayon::prelude::*;
-
 use super::settings::Alm;
 use super::{accounts, distribution, model, scenarios, with_basis};
 use crate::base::error::Result;
 use crate::base::math::sample::{deviation, mean, quantile, sorted};
+use crate::base::parallel;
 use crate::base::table::{Chart, Plot, Table};
 use crate::engine::Context;
 use crate::models::alm::{Distribution, replay};
@@ -41,7 +40,7 @@ pub fn worst(cx: &Context) -> Result<Table> {
     let (model, set, distribution) = (model(cx)?, scenarios::set(cx)?, distribution(cx)?);
     let numbers = distribution.worst(cx.read(|alm: &Alm| alm.worst));
     let run = |&number: &usize| (number, replay(&model, &set, number));
-    let rows: Vec<_> = numbers.par_iter().map(run).collect();
+    let rows: Vec<_> = parallel::map(&numbers, run);
     let table = Table::of("alm.worst", &rows)
         .index("scenario", "Its number, from 1, as alm.scenario takes it.", |(number, _)| {
             number + 1

@@ -3,12 +3,11 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::settings::{Accounts, Backtest, Decrement};
 use super::{basis_note, breakdown, decrement, law, period};
 use crate::base::calendar::{Age, Date, Step};
 use crate::base::error::{Error, Result};
+use crate::base::parallel;
 use crate::base::segments::Segments;
 use crate::base::settings::Key;
 use crate::base::table::{Chart, Plot, Table};
@@ -175,7 +174,7 @@ pub fn amounts(cx: &Context) -> Result<Table> {
         let in_row =
             |&entry: &u32| book.place(entry as usize).is_some_and(|placed| placed.key == keys[row]);
         book.ledger.listing(
-            &(0..book.ledger.len() as u32).into_par_iter().filter(in_row).collect::<Vec<_>>(),
+            &parallel::rows_where(book.ledger.len(), |row| in_row(&(row as u32))),
             progress,
         )
     }))

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::settings::{Basis, Capital};
 use crate::base::error::{Error, Result};
+use crate::base::order::Order;
 use crate::engine::Context;
 use crate::models::capital::{
     self, BalanceSheet, Fund, Given, LapseShock, Liabilities, LifeShock, Run, SegmentShock,
@@ -97,7 +98,7 @@ pub fn runs(cx: &Context, basis: Basis, lapse_shock: &LapseShock) -> Result<Vec<
         groups.extend([rate_runs(cx)?, asset_runs(cx)?]);
     }
     let mut runs: Vec<Run> = groups.iter().flat_map(|group| group.iter().cloned()).collect();
-    runs.sort_by_key(|run| run.module);
+    runs.order_by_key(|run| run.module);
     Ok(runs)
 }
 

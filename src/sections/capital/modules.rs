@@ -4,6 +4,7 @@ use super::caveats::warn_of_caveats;
 use super::charges::{self, basis_note, chosen_lapse_shock};
 use super::runs::RunDetails;
 use crate::base::error::{Result, bail};
+use crate::base::order::Order;
 use crate::base::table::{Chart, Plot, Table};
 use crate::engine::Context;
 use crate::models::capital::{Charge, Given, Module, Node, Solvency, Source};
@@ -129,7 +130,7 @@ fn chart(rows: &[Row]) -> Result<Option<Chart>> {
     if risks.is_empty() {
         return Ok(None);
     }
-    risks.sort_by(|a, b| b.gross.unwrap_or(0.0).total_cmp(&a.gross.unwrap_or(0.0)));
+    risks.order_by(|a, b| b.gross.unwrap_or(0.0).total_cmp(&a.gross.unwrap_or(0.0)));
     let bars =
         Plot::Bars { labels: vec!["module".into()], values: vec!["amount".into(), "net".into()] };
     Ok(Some(Chart::new("Charges, gross and net", bars).data(rows_table("capital.risks", &risks)?)))

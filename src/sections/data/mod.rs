@@ -1,9 +1,8 @@
 //! The `data.*` tables: what the files hold, and what was set aside.
 
-use rayon::prelude::*;
-
 use super::{extract, ledger};
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::table::{Chart, Plot, Table, spread};
 use crate::book::extract::Extract;
 use crate::book::ledger::LedgerFile;
@@ -45,8 +44,7 @@ fn rows(cx: &Context) -> Result<Table> {
 fn columns(cx: &Context) -> Result<Table> {
     let extract = rows(cx)?;
     cx.progress().begin("Profiling columns", 0);
-    let spreads: Vec<_> =
-        extract.columns().par_iter().map(|column| spread(&column.values)).collect();
+    let spreads: Vec<_> = parallel::map(extract.columns(), |column| spread(&column.values));
     let columns: Vec<_> = profile(&extract).into_iter().zip(&spreads).collect();
     let bins: Vec<_> = columns
         .iter()

@@ -1,11 +1,10 @@
 //! The tables that help to choose a method: the tests of the current fit, and all the methods ranked.
 
-use rayon::prelude::*;
-
 use super::fitted::{SegmentLaw, fitted, smoothings};
 use super::observation::{Risk, crude, pick};
 use super::rates::{basis_note, fit_charts, with_contracts};
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::segments::Segments;
 use crate::base::settings::{Key, Value};
 use crate::base::table::{Builder, Chart, Plot, Table};
@@ -127,7 +126,8 @@ pub fn methods(cx: &Context, risk: Risk) -> Result<Table> {
             .advance(1)
             .map(|()| ranked.into_iter().map(|candidate| (segment, candidate)).collect::<Vec<_>>())
     };
-    let rows = (0..segments.len()).into_par_iter().map(rank).collect::<Result<Vec<_>>>()?.concat();
+    let rows =
+        parallel::tasks(segments.len(), rank).into_iter().collect::<Result<Vec<_>>>()?.concat();
 
     let is_current = |row: &(usize, Candidate)| row.1.smoothing.method == smoothings[row.0].method;
     let table = Table::of(&risk.key("methods"), &rows)

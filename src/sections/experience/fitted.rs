@@ -3,10 +3,9 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::observation::{Risk, crude, pick};
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::segments::Segments;
 use crate::base::settings::Key;
 use crate::base::text::quoted_list;
@@ -92,7 +91,9 @@ impl Fitted {
                 .reduce(|a, b| format!("{a}; {b}"));
             progress.advance(1).map(|()| SegmentLaw { crude: crude.clone(), fit, remark })
         };
-        let laws = crude.par_iter().enumerate().map(law).collect::<Result<_>>()?;
+        let laws = parallel::tasks(crude.len(), |segment| law((segment, &crude[segment])))
+            .into_iter()
+            .collect::<Result<_>>()?;
         Ok(Fitted { risk, basis, segments: risk.segments(cx)?, laws })
     }
 

@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::period::Period;
 use crate::base::calendar::Step;
 use crate::base::error::{Error, Result, bail};
+use crate::base::parallel;
 use crate::base::progress::Progress;
 use crate::base::segments::Segments;
 use crate::base::table::Table;
@@ -47,7 +46,10 @@ pub(crate) use pick;
 
 impl Risk {
     pub fn section(self) -> &'static str {
-        ["lapse", "mortality"][self as usize]
+        match self {
+            Risk::Lapse => "lapse",
+            Risk::Mortality => "mortality",
+        }
     }
 
     /// The name of one of the section's tables or settings.
@@ -56,7 +58,10 @@ impl Risk {
     }
 
     pub fn axis(self) -> Axis {
-        [Axis::Duration, Axis::Age][self as usize]
+        match self {
+            Risk::Lapse => Axis::Duration,
+            Risk::Mortality => Axis::Age,
+        }
     }
 
     pub fn period(self, cx: &Context) -> Period {
@@ -150,7 +155,7 @@ pub fn crude(cx: &Context, risk: Risk, basis: Basis) -> Result<Arc<Vec<Arc<[Crud
 
 pub fn estimate(cx: &Context, risk: Risk, counts: &[Vec<StepCount>]) -> Vec<Arc<[CrudeRate]>> {
     let estimator = pick!(cx, risk, |section| section.estimator);
-    counts.par_iter().map(|counts| crude_rates(counts, estimator).into()).collect()
+    parallel::map(counts, |counts| crude_rates(counts, estimator).into())
 }
 
 pub fn cells(cx: &Context, risk: Risk, by: &[String], grid: Grid) -> Result<Arc<Vec<Cell>>> {
@@ -211,10 +216,8 @@ impl DrillDown {
             let own = first..rows.min(first + ROWS_PER_TASK);
             progress.advance(own.len() as u64).map(|()| own.filter_map(share).collect::<Vec<_>>())
         };
-        let shares = (0..rows)
-            .into_par_iter()
-            .step_by(ROWS_PER_TASK)
-            .map(task)
+        let shares = parallel::blocks(rows, ROWS_PER_TASK, |block| task(block.start))
+            .into_iter()
             .collect::<Result<Vec<_>>>()?
             .concat();
         let added = Table::of("contracts", &shares)

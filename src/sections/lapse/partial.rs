@@ -3,11 +3,10 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::settings::Lapse;
 use crate::base::calendar::{Date, Step};
 use crate::base::error::{Error, Result};
+use crate::base::parallel;
 use crate::base::segments::Segments;
 use crate::base::table::{Chart, Lines, Table};
 use crate::base::text::grouped;
@@ -137,7 +136,7 @@ pub fn table(cx: &Context) -> Result<Table> {
                 .is_some_and(|own| (own.0, own.1) == (segment, Some(duration)))
         };
         source.ledger.listing(
-            &(0..source.ledger.len() as u32).into_par_iter().filter(in_row).collect::<Vec<_>>(),
+            &parallel::rows_where(source.ledger.len(), |row| in_row(&(row as u32))),
             progress,
         )
     }))

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::settings::{CurveSettings, CurveSource, Scenarios};
 use crate::base::error::{Error, Result};
-
+use crate::base::order::Order;
 use crate::base::table::Cell;
 use crate::base::text::{nearest, quoted_list, same_name};
 use crate::engine::Context;
@@ -114,7 +114,7 @@ fn table_rates(records: &Records) -> Result<Vec<(f64, f64)>> {
         (records.filled_numbers("maturity")?, records.filled_numbers("rate")?);
     // A rate at maturity 0 says nothing about any price.
     let mut rows: Vec<usize> = (0..records.len()).filter(|&row| maturities[row] != 0.0).collect();
-    rows.sort_by(|&a, &b| maturities[a].total_cmp(&maturities[b]));
+    rows.order_by(|&a, &b| maturities[a].total_cmp(&maturities[b]));
     let mut curve: Vec<(f64, f64)> = Vec::new();
     for row in rows {
         let previous = curve.last().map_or(0.0, |point| point.0);

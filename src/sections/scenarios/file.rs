@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::settings::Scenarios;
 use crate::base::error::{Error, Result, bail};
+use crate::base::order::Order;
 use crate::base::text::folded;
 use crate::engine::Context;
 use crate::input::{ColumnType, Records};
@@ -60,7 +61,7 @@ fn read(cx: &Context, records: &Records) -> Result<ScenarioFile> {
         |name: &String| folded(name).strip_prefix("rate_")?.strip_suffix('y')?.parse().ok();
     let mut other_maturities: Vec<usize> = records.names().iter().filter_map(maturity).collect();
     other_maturities.retain(|years| (2..=MAX_YEARS).contains(years) && *years != 10);
-    other_maturities.sort_unstable();
+    other_maturities.order();
     other_maturities.dedup();
     records.prefetch(
         &records.names().iter().map(|name| (name.as_str(), ColumnType::Number)).collect::<Vec<_>>(),

@@ -7,6 +7,7 @@ use foldhash::fast::FixedState;
 use rayon::prelude::*;
 
 use crate::base::error::{Result, bail};
+use crate::base::parallel;
 use crate::base::segments::Segments;
 use crate::base::table::{Labels, Texts};
 use crate::engine::Context;
@@ -59,10 +60,8 @@ pub fn checked_ids(cx: &Context, records: &Records) -> Result<Arc<Texts>> {
 
 fn first_repeat(ids: &Texts) -> Option<usize> {
     // Sorting hashes is much faster than a set of texts, which is then only built when there is something to find.
-    let mut hashes: Vec<u64> = (0..ids.len())
-        .into_par_iter()
-        .map(|row| FixedState::default().hash_one(ids.get(row)))
-        .collect();
+    let mut hashes =
+        parallel::column(ids.len(), |row| (FixedState::default().hash_one(ids.get(row)), 0_u32));
     hashes.par_sort_unstable();
     let mut seen = foldhash::HashSet::default();
     let has_repeat = hashes.windows(2).any(|pair| pair[0] == pair[1]);

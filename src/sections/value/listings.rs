@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::portfolio::{self, OldLaws, Valued, valued};
 use super::settings::Value;
 use crate::base::error::{Error, Result};
+use crate::base::parallel;
 use crate::base::progress::Progress;
 use crate::base::table::{Builder, Chart, Lines, Table, Unit};
 use crate::engine::Context;
@@ -43,7 +42,7 @@ pub fn account_columns<'a, R>(
 pub fn pricing(cx: &Context) -> Result<Table> {
     let (file, portfolio) = (portfolio::file(cx)?, portfolio::portfolio(cx, OldLaws(false))?);
     let rows: Vec<_> =
-        (0..portfolio.len()).into_par_iter().map(|row| (row, portfolio.pricing(row))).collect();
+        parallel::filter_map(portfolio.len(), |row| Some((row, portfolio.pricing(row))));
     let table = Table::of("value.pricing", &rows)
         .label("id", "The contract, or group of contracts.", |(row, _)| file.ids.get(*row))
         .rate("pure", "The premium that pays for the benefits, per unit assured.", |(_, it)| {
@@ -74,7 +73,7 @@ pub fn contracts(
         let movements = *is_wanted.then(|| portfolio.project_row(row))?.get(year - 1)?;
         Some((row, economics[product].accounts(year, movements)))
     };
-    let rows: Vec<_> = (0..portfolio.len()).into_par_iter().filter_map(in_year).collect();
+    let rows: Vec<_> = parallel::filter_map(portfolio.len(), in_year);
     progress.check()?;
     let ids = Table::of("value.contracts", &rows)
         .label("id", "The contract.", |(row, _)| file.ids.get(*row));

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::files;
 use super::settings::Value;
 use crate::base::error::{Error, Result};
+use crate::base::order::Order;
 use crate::base::settings::{FilePath, Key};
 use crate::base::table::{Labels, Texts};
 use crate::base::text::{natural_order, quoted_list, same_name};
@@ -99,7 +100,7 @@ impl PoliciesFile {
                 return Err(self.error(row, Error::new(message)));
             }
         }
-        used.sort_by(|a, b| natural_order(a, b));
+        used.order_by(|a, b| natural_order(a, b));
         used.dedup();
         Ok(used)
     }
@@ -182,7 +183,7 @@ pub fn portfolio(cx: &Context, old: OldLaws) -> Result<Arc<Portfolio>> {
         let used =
             file.used(&declared.iter().map(|product| product.name.clone()).collect::<Vec<_>>())?;
         declared.retain(|product| used.contains(&product.name));
-        declared.sort_by(|a, b| natural_order(&a.name, &b.name));
+        declared.order_by(|a, b| natural_order(&a.name, &b.name));
         let products =
             declared.into_iter().map(|own| product(cx, own, *old)).collect::<Result<Vec<_>>>()?;
 

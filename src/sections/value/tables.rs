@@ -6,6 +6,7 @@ use super::listings;
 use super::portfolio::{self, OldLaws, Valued, valued};
 use super::settings::Value;
 use crate::base::error::{Error, Result};
+use crate::base::order::Order;
 use crate::base::table::{Chart, Lines, Plot, Table};
 use crate::base::text::{grouped, natural_order};
 use crate::engine::Context;
@@ -202,7 +203,7 @@ pub fn policies(cx: &Context) -> Result<Table> {
         size.add(file.policies.size(row));
     }
     rows.retain(|(_, count, _)| *count > 0);
-    rows.sort_by(|a, b| natural_order(a.0, b.0));
+    rows.order_by(|a, b| natural_order(a.0, b.0));
     Table::of("value.policies", &rows)
         .label("product", "The product, as the file spells it.", |(name, ..)| name)
         .count("rows", "Rows of the file.", |(_, rows, _)| *rows)

@@ -3,6 +3,7 @@
 use super::data::Data;
 use super::legend::Legend;
 use super::scale::Scale;
+use crate::base::order::Order;
 use crate::base::table::{Cell, Unit};
 use crate::report::{format_cell, format_change};
 use crate::tui::look::{self, FAINT, PLAIN, STRONG};
@@ -82,7 +83,7 @@ pub fn tornado(data: &Data, label: &str, low: &str, high: &str) -> Bars {
             .filter_map(|series| Some(Span { from: 0.0, to: ends[series]?, series }))
             .collect();
         // When both go the same way, the shorter is drawn over the longer.
-        spans.sort_by(|a, b| b.to.abs().total_cmp(&a.to.abs()));
+        spans.order_by(|a, b| b.to.abs().total_cmp(&a.to.abs()));
         Bar { place, label, spans, figure: format!("{} {:>6}", short(ends[0]), short(ends[1])) }
     };
     Bars {

@@ -7,6 +7,7 @@ use ratatui::style::{Color, Style};
 use super::data::Data;
 use super::legend::Legend;
 use super::scale::Scale;
+use crate::base::order::Order;
 use crate::base::text::natural_order;
 use crate::tui::look::{FAINT, PLAIN, SELECTED, STRONG};
 use crate::tui::words::{Surface, right, scrolled, width};
@@ -22,7 +23,7 @@ const NARROW_SHADES: [(&str, Style); 5] =
 /// The distinct labels in order, and each row's place among them.
 fn axis(labels: Vec<String>) -> (Vec<String>, Vec<usize>) {
     let mut names = labels.clone();
-    names.sort_by(|a, b| natural_order(a, b));
+    names.order_by(|a, b| natural_order(a, b));
     names.dedup();
     let places = labels
         .iter()
@@ -46,7 +47,7 @@ pub fn draw(
     let values = data.numbers(value);
     let mut distances: Vec<_> =
         values.iter().flatten().map(|value| (value - centre).abs()).collect();
-    distances.sort_by(f64::total_cmp);
+    distances.sort_unstable_by(f64::total_cmp);
     // The farthest cells are often thin ones, so they do not set the shades.
     let step = crate::base::table::query::round_step(
         distances.get(distances.len() * 3 / 4)?.max(1e-9) / 4.0,

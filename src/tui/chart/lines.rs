@@ -7,6 +7,7 @@ use super::data::Data;
 use super::histogram::draw_column;
 use super::legend::Legend;
 use super::scale::{self, Scale};
+use crate::base::order::Order;
 use crate::base::table::Lines;
 use crate::tui::look::{self, FAINT, Glyphs, Look, PLAIN, STRONG};
 use crate::tui::words::Surface;
@@ -40,7 +41,7 @@ fn points(data: &Data, x: &str, y: &str) -> Vec<(f64, Option<f64>)> {
         .zip(data.numbers(y))
         .filter_map(|(x, y)| Some((x?, y)))
         .collect();
-    points.sort_by(|a, b| a.0.total_cmp(&b.0));
+    points.order_by(|a, b| a.0.total_cmp(&b.0));
     points
 }
 

@@ -1,5 +1,7 @@
 //! The lines of a list, and those that match what is typed.
 
+use crate::base::order::Order;
+
 /// A line of a list.
 #[derive(Clone, Debug, Default)]
 pub struct Item {
@@ -18,6 +20,6 @@ pub fn matching(items: impl IntoIterator<Item = Item>, typed: &str) -> Vec<Item>
     let typed = typed.trim().to_lowercase();
     let mut items: Vec<_> =
         items.into_iter().filter(|item| item.text.to_lowercase().contains(&typed)).collect();
-    items.sort_by_key(|item| !item.text.to_lowercase().starts_with(&typed));
+    items.order_by_key(|item| !item.text.to_lowercase().starts_with(&typed));
     items
 }

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::base::error::{Error, Result, bail};
+use crate::base::order::Order;
 use crate::base::progress::Progress;
 use crate::base::table::Table;
 use crate::base::text::grouped;
@@ -53,7 +54,7 @@ pub fn file_names(base: &Path, typed: &str) -> Vec<Item> {
         .filter_map(completed)
         .filter(|_| !typed.is_empty())
         .collect();
-    items.sort_by(|a, b| a.text.cmp(&b.text));
+    items.order_by(|a, b| a.text.cmp(&b.text));
     items
 }
 

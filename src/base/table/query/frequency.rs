@@ -7,6 +7,7 @@ use super::sort::{Direction, sorted};
 use super::{BATCH, Rows};
 use crate::base::calendar::Date;
 use crate::base::error::{Result, bail};
+use crate::base::order::Order;
 use crate::base::progress::Progress;
 use crate::base::table::{Cell, Chart, Column, Plot, Table, Unit, Values};
 
@@ -98,7 +99,7 @@ fn word_groups(values: &Values, rows: &Rows, progress: &Progress) -> Result<Vec<
 }
 
 fn keep_commonest(groups: &mut Vec<Group>) {
-    groups.sort_by_key(|group| std::cmp::Reverse(group.count));
+    groups.order_by_key(|group| std::cmp::Reverse(group.count));
     groups.truncate(MOST_LISTED_WORDS);
 }
 

@@ -11,11 +11,11 @@ use std::sync::Arc;
 
 pub use compare::{Comparison, compare, row_like};
 pub use frequency::{frequency, round_step};
-use rayon::prelude::*;
 pub use search::Search;
 pub use sort::{Direction, sorted};
 
 use crate::base::error::Result;
+use crate::base::parallel;
 use crate::base::progress::Progress;
 
 /// Rows handled between two looks at the progress.
@@ -68,7 +68,7 @@ impl Rows {
             progress.advance(places.len() as u64)?;
             Ok(work(&mut places.map(|place| self.at(place))))
         };
-        (0..self.len().div_ceil(BATCH)).into_par_iter().map(batch).collect()
+        parallel::tasks(self.len().div_ceil(BATCH), batch).into_iter().collect()
     }
 }
 

@@ -2,10 +2,10 @@
 
 use std::cmp::Ordering;
 
-use rayon::prelude::*;
-
 use super::Rows;
 use crate::base::error::Result;
+use crate::base::order::Order;
+use crate::base::parallel;
 use crate::base::progress::Progress;
 use crate::base::table::{Cell, Labels, Values};
 use crate::base::text::natural_order;
@@ -55,7 +55,7 @@ pub fn sorted(
             key_of(row).map_or(u64::MAX, |key| if descending { u64::MAX - 1 - key } else { key });
         Keyed { high: (key >> 32) as u32, low: key as u32, row: row as u32 }
     };
-    let mut items: Vec<Keyed> = (0..rows.len()).into_par_iter().map(keyed).collect();
+    let mut items: Vec<Keyed> = parallel::filter_map(rows.len(), |place| Some(keyed(place)));
     let by_text = |a: &Keyed, b: &Keyed| {
         let Values::Texts(texts) = values else { return Ordering::Equal };
         let order = texts.get(a.row as usize).cmp(texts.get(b.row as usize));
@@ -89,7 +89,7 @@ fn sort_in_parts(
 fn label_ranks(labels: &Labels) -> Vec<u64> {
     let mut codes: Vec<usize> = (0..labels.names.len()).collect();
     if !labels.ordered {
-        codes.sort_by(|&a, &b| natural_order(&labels.names[a], &labels.names[b]));
+        codes.order_by(|&a, &b| natural_order(&labels.names[a], &labels.names[b]));
     }
     let mut ranks = vec![0; codes.len()];
     codes.into_iter().zip(0..).for_each(|(code, rank)| ranks[code] = rank);

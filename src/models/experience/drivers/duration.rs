@@ -5,12 +5,11 @@
 
 use std::f64::consts::TAU;
 
-use rayon::prelude::*;
-
 use super::design::{Design, Group};
 use crate::base::calendar::Step;
 use crate::base::math::distributions::normal_cdf;
 use crate::base::math::fitting::{Local, NoPeak, Peak, maximise};
+use crate::base::parallel;
 use crate::base::progress::Progress;
 use crate::models::experience::clock::Clock;
 use crate::models::experience::count::Movement;
@@ -80,11 +79,10 @@ impl<'a> Durations<'a> {
             let leaving = events + f64::from(movement.censored) - f64::from(movement.entries);
             (time > 0.0).then(|| Point { log_time: time.ln(), events, leaving })
         };
-        let points = design
-            .groups
-            .par_iter()
-            .map(|(group, _)| movements[*group].iter().filter_map(point).collect());
-        Durations { design, points: points.collect() }
+        let points = parallel::map(&design.groups, |(group, _)| {
+            movements[*group].iter().filter_map(point).collect()
+        });
+        Durations { design, points }
     }
 
     /// Gives β and then, unless the law is exponential, log σ.
@@ -127,7 +125,9 @@ impl<'a> Durations<'a> {
             }
             sums
         };
-        let sums: Vec<Sums> = self.design.groups.par_iter().zip(&self.points).map(sum).collect();
+        let sums: Vec<Sums> = parallel::tasks(self.points.len(), |group| {
+            sum((&self.design.groups[group], &self.points[group]))
+        });
 
         let mut local = Local::zero(at.len());
         for ((_, terms), Sums { value, events, slope, curvature }) in
