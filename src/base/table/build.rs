@@ -10,7 +10,8 @@ pub struct Builder<'a, R> {
     name: &'a str,
     rows: &'a [R],
     columns: Vec<Column>,
-    alerts: Vec<bool>,
+    flags: Vec<Option<String>>,
+    depths: Vec<usize>,
 }
 
 /// What a numeric cell can be made from. `None` leaves it empty.
@@ -37,7 +38,7 @@ impl<N: Numeric> Numeric for Option<N> {
 
 impl<'a, R> Builder<'a, R> {
     pub(super) fn new(name: &'a str, rows: &'a [R]) -> Self {
-        Builder { name, rows, columns: Vec::new(), alerts: Vec::new() }
+        Builder { name, rows, columns: Vec::new(), flags: Vec::new(), depths: Vec::new() }
     }
 
     /// One leading column for each segment variable.
@@ -107,14 +108,37 @@ impl<'a, R> Builder<'a, R> {
     }
 
     /// Marks the rows that should stand out, such as a ratio outside its interval.
-    pub fn alert(mut self, stands_out: impl Fn(&'a R) -> bool) -> Self {
-        self.alerts = self.rows.iter().map(stands_out).collect();
+    pub fn alert(self, stands_out: impl Fn(&'a R) -> bool) -> Self {
+        self.flag(|row| stands_out(row).then(String::new))
+    }
+
+    /// Gives a `!` to the rows that have a reason to stand out. The reasons of several calls add up.
+    pub fn flag<S: Into<String>>(mut self, reason: impl Fn(&'a R) -> Option<S>) -> Self {
+        let rows = self.rows;
+        add_flags(&mut self.flags, rows.len(), &|row| reason(&rows[row]).map(Into::into));
+        self
+    }
+
+    /// Makes the column just added a main figure, which stays in view on a narrow screen.
+    #[allow(dead_code)]
+    pub fn main(mut self) -> Self {
+        if let Some(column) = self.columns.last_mut() {
+            column.is_main = true;
+        }
+        self
+    }
+
+    /// Makes a tree of the rows. A root has depth 0, and each row comes before its children.
+    #[allow(dead_code)]
+    pub fn depth(mut self, depth: impl Fn(&'a R) -> usize) -> Self {
+        self.depths = self.rows.iter().map(depth).collect();
         self
     }
 
     pub fn done(self) -> Result<Table> {
         let mut table = Table::from_columns(self.name, self.columns)?;
-        table.alerts = self.alerts.into();
+        table.emphasis.flags = self.flags.into();
+        table.emphasis.depths = self.depths.into();
         Ok(table)
     }
 
@@ -132,7 +156,26 @@ impl<'a, R> Builder<'a, R> {
     }
 }
 
-// These two take `dyn` so that they are compiled once, and not for each of a thousand columns.
+// These take `dyn` so that they are compiled once, and not for each of a thousand columns.
+
+#[inline(never)]
+fn add_flags(
+    flags: &mut Vec<Option<String>>,
+    rows: usize,
+    reason: &dyn Fn(usize) -> Option<String>,
+) {
+    flags.resize(rows, None);
+    for (row, flag) in flags.iter_mut().enumerate() {
+        match (flag.as_mut(), reason(row)) {
+            (Some(earlier), Some(reason)) if !earlier.is_empty() => {
+                earlier.push_str("; ");
+                earlier.push_str(&reason);
+            }
+            (_, Some(reason)) => *flag = Some(reason),
+            (_, None) => {}
+        }
+    }
+}
 
 #[inline(never)]
 fn numbers(rows: usize, value: &dyn Fn(usize) -> f64) -> Values {

@@ -56,6 +56,8 @@ pub struct Lines {
     pub bands: Vec<(String, String)>,
     /// Volumes such as exposure, drawn beside the plot on a scale of their own.
     pub volume: Option<String>,
+    /// Where this column is 0 or empty, the lines rest on no data.
+    pub support: Option<String>,
 }
 
 impl Chart {
@@ -104,6 +106,11 @@ impl Lines {
     pub fn band(mut self, lower: &str, upper: &str) -> Lines {
         self.bands.push((lower.to_owned(), upper.to_owned()));
         self
+    }
+
+    #[allow(dead_code)]
+    pub fn supported(self, column: &str) -> Lines {
+        Lines { support: Some(column.to_owned()), ..self }
     }
 
     pub fn volume(self, column: &str) -> Lines {

@@ -3,6 +3,7 @@
 mod build;
 mod chart;
 mod convert;
+mod emphasis;
 pub(crate) mod query;
 mod spread;
 mod values;
@@ -12,6 +13,9 @@ use std::sync::Arc;
 
 pub(crate) use build::Builder;
 pub(crate) use chart::{Chart, Lines, Plot};
+use emphasis::Emphasis;
+#[allow(unused_imports)]
+pub(crate) use emphasis::{Switch, SwitchKind};
 pub(crate) use spread::spread;
 pub(crate) use values::{Cell, Labels, Texts, Values};
 
@@ -23,7 +27,7 @@ use crate::base::progress::Progress;
 pub struct Table {
     name: String,
     columns: Vec<Column>,
-    alerts: Arc<[bool]>,
+    emphasis: Emphasis,
     notes: Vec<String>,
     warnings: Vec<String>,
     charts: Vec<Chart>,
@@ -39,6 +43,8 @@ pub(crate) struct Column {
     pub help: String,
     /// Key columns identify a row, so that it can be matched with the baseline's.
     pub is_key: bool,
+    /// A main figure stays in view however narrow the screen.
+    pub is_main: bool,
     pub values: Values,
 }
 
@@ -75,7 +81,14 @@ impl fmt::Debug for Drill {
 
 impl Column {
     pub fn new(name: &str, unit: Unit, help: &str, values: Values) -> Column {
-        Column { name: name.to_owned(), unit, help: help.to_owned(), is_key: false, values }
+        Column {
+            name: name.to_owned(),
+            unit,
+            help: help.to_owned(),
+            is_key: false,
+            is_main: false,
+            values,
+        }
     }
 
     /// Sparklines are for the eye only.
@@ -139,7 +152,7 @@ impl Table {
         Ok(Table {
             name: name.to_owned(),
             columns,
-            alerts: Arc::default(),
+            emphasis: Emphasis::default(),
             notes,
             warnings,
             charts,
@@ -183,13 +196,14 @@ impl Table {
         self.adoptions.get(row).filter(|settings| !settings.is_empty()).cloned()
     }
 
-    /// The given rows, in the given order, without what hangs on row numbers: drills and adoptions.
+    /// The given rows, in the given order, without what hangs on row numbers (drills, adoptions)
+    /// or speaks of all the rows (the lead, the total, the tree).
     pub(crate) fn select(&self, rows: &[u32]) -> Table {
         let select =
             |column: &Column| Column { values: column.values.select(rows), ..column.clone() };
         Table {
             columns: self.columns.iter().map(select).collect(),
-            alerts: rows.iter().map(|&row| self.is_alert(row as usize)).collect(),
+            emphasis: self.emphasis.select(rows),
             drill: None,
             adoptions: Arc::default(),
             ..self.clone()
@@ -208,10 +222,6 @@ impl Table {
         self.column(column)
             .filter(|_| row < self.len())
             .map_or(Cell::Empty, |column| column.values.cell(row))
-    }
-
-    pub(crate) fn is_alert(&self, row: usize) -> bool {
-        self.alerts.get(row).copied().unwrap_or(false)
     }
 
     pub(crate) fn notes(&self) -> &[String] {

@@ -86,7 +86,11 @@ pub fn compare(table: &Table, baseline: Table, progress: &Progress) -> Result<(T
             columns.push(change);
         }
     }
-    Ok((Table { columns, ..table.clone() }, comparison))
+    let mut compared = Table { columns, ..table.clone() };
+    if let (Some(total), Some(earlier)) = (table.total(), comparison.baseline.total()) {
+        compared = compared.with_total(compare(total, earlier.clone(), progress)?.0);
+    }
+    Ok((compared, comparison))
 }
 
 fn keys(table: &Table) -> Vec<&Column> {
