@@ -1,6 +1,7 @@
 //! The actuarial formulas: typed settings in, typed results out. No files and no terminals.
 
 pub mod alm;
+pub mod backtest;
 pub mod capital;
 pub mod experience;
 pub mod runoff;

@@ -1,10 +1,8 @@
-//! Experience studies: from contracts to crude rates, laws, their drivers and their back-tests.
+//! Experience studies: from contracts to crude rates, laws, and their drivers.
 
 pub mod amounts;
-pub mod backtest;
-pub mod breakdown;
 pub mod cells;
-mod clock;
+pub mod clock;
 pub mod completion;
 pub mod count;
 pub mod crude;

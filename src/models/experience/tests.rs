@@ -2,7 +2,6 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rand::RngExt;
 
-use super::backtest::{Outcome, Verdict};
 use super::cells::{Cell, Grid};
 use super::count::{Basis, StepCount, count_steps};
 use super::crude::{CrudeRate, Estimator, Z_95, crude_rates};
@@ -12,6 +11,7 @@ use crate::base::math::random::stream;
 use crate::base::progress::Progress;
 use crate::base::segments::Segments;
 use crate::law::Axis;
+use crate::models::backtest::outcome::{Outcome, Verdict};
 
 pub fn date(year: i32, month: u32, day: u32) -> Date {
     Date::new(year, month, day).unwrap()

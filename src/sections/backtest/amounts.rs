@@ -15,11 +15,10 @@ use crate::base::text::grouped;
 use crate::book::ledger::{Entry, Ledger};
 use crate::engine::Context;
 use crate::law::{Axis, Curve, Law};
-use crate::models::experience::amounts::{
-    Amounts, at_stake, chance_of_leaving, opening_age, sum_by,
-};
-use crate::models::experience::backtest::Outcomes;
-use crate::models::experience::breakdown::{RowKey, Rows, SegmentRates, Time};
+use crate::models::backtest::amounts::{at_stake, chance_of_leaving};
+use crate::models::backtest::breakdown::{RowKey, Rows, SegmentRates, Time};
+use crate::models::backtest::outcome::Outcomes;
+use crate::models::experience::amounts::{Amounts, opening_age, sum_by};
 use crate::models::experience::lives::{Lives, Window};
 use crate::sections::experience::observation::{Risk, lives};
 use crate::sections::experience::outcomes::{Comparison, Line};
@@ -30,7 +29,7 @@ use crate::sections::ledger;
 const NEW: Age = Age { steps: 0, days: 0, days_in_step: 1 };
 
 /// The ledger's rows, with what the law and the breakdown need to know of them.
-struct Book {
+struct TestedLedger {
     ledger: Arc<Ledger>,
     segments: Arc<Segments>,
     rows: Rows,
@@ -55,9 +54,10 @@ struct Placed {
     birth: Option<Date>,
 }
 
-impl Book {
-    fn open(cx: &Context, law: &Law) -> Result<Book> {
-        let (breakdown, period) = (breakdown(cx, law), period(cx));
+impl TestedLedger {
+    fn open(cx: &Context, law: &Law) -> Result<TestedLedger> {
+        let breakdown = breakdown(cx, law);
+        let period = period(cx);
         period.check_order("backtest")?;
         // One rate for all ages can be tested on a ledger by segment, which has no dates.
         let is_flat = law
@@ -74,8 +74,9 @@ impl Book {
         let issue_dates = needs(Axis::Duration).then(|| ledger::issue_dates(cx)).transpose()?;
         let births = (needs(Axis::Age) || law.is_generational()).then(births).transpose()?;
         let segments = ledger::segments(cx, &breakdown.columns_with(law))?;
-        let (ledger, rows) = (ledger::ledger(cx)?, breakdown.rows(&segments));
-        Ok(Book {
+        let ledger = ledger::ledger(cx)?;
+        let rows = breakdown.rows(&segments);
+        Ok(TestedLedger {
             ledger,
             segments,
             rows,
@@ -114,11 +115,20 @@ impl Book {
 
 impl Decrement {
     fn paid(self, amounts: Amounts) -> f64 {
-        [amounts.surrendered, amounts.death, amounts.partial][self as usize]
+        match self {
+            Decrement::Surrender => amounts.surrendered,
+            Decrement::Death => amounts.death,
+            Decrement::Partial => amounts.partial,
+        }
     }
 
     fn require_column(self, ledger: &Ledger) -> Result<()> {
-        if [true, ledger.has_death(), ledger.has_partial()][self as usize] {
+        let has_column = match self {
+            Decrement::Surrender => true,
+            Decrement::Death => ledger.has_death(),
+            Decrement::Partial => ledger.has_partial(),
+        };
+        if has_column {
             return Ok(());
         }
         Err(Error::missing(
@@ -132,13 +142,13 @@ pub fn amounts(cx: &Context) -> Result<Table> {
     let decrement = decrement(cx);
     decrement.require_column(&*ledger::ledger(cx)?)?;
     let law = law(cx)?;
-    let book = Book::open(cx, &law)?;
-    let (outcomes, years) = outcomes(cx, &book, &law, decrement)?;
-    let leaves_whole = book.ledger.has_ids() && decrement != Decrement::Partial;
+    let tested = TestedLedger::open(cx, &law)?;
+    let (outcomes, years) = outcomes(cx, &tested, &law, decrement)?;
+    let leaves_whole = tested.ledger.has_ids() && decrement != Decrement::Partial;
     let lines = Line::all(outcomes, |outcome| leaves_whole.then(|| outcome.amount_interval()));
     let comparison = Comparison {
-        segments: book.segments.clone(),
-        rows: book.rows.clone(),
+        segments: tested.segments.clone(),
+        rows: tested.rows.clone(),
         axis: law.axis,
         step: law.step,
         lines,
@@ -160,7 +170,7 @@ pub fn amounts(cx: &Context) -> Result<Table> {
         .with_note(basis_note(cx, years)?);
     for line in coverage_lines(cx)?
         .iter()
-        .filter(|line| line.item == decrement.word() && book.period.touches(line.year))
+        .filter(|line| line.item == decrement.word() && tested.period.touches(line.year))
     {
         let share = grouped(100.0 * line.ledger / line.accounts, 1);
         table = table.with_note(format!(
@@ -171,10 +181,11 @@ pub fn amounts(cx: &Context) -> Result<Table> {
     }
     let keys: Vec<RowKey> = comparison.lines.iter().map(|line| line.key).collect();
     Ok(comparison.with_charts(table, "opening_reserve").with_drill(move |row, progress| {
-        let in_row =
-            |&entry: &u32| book.place(entry as usize).is_some_and(|placed| placed.key == keys[row]);
-        book.ledger.listing(
-            &parallel::rows_where(book.ledger.len(), |row| in_row(&(row as u32))),
+        let in_row = |&entry: &u32| {
+            tested.place(entry as usize).is_some_and(|placed| placed.key == keys[row])
+        };
+        tested.ledger.listing(
+            &parallel::rows_where(tested.ledger.len(), |row| in_row(&(row as u32))),
             progress,
         )
     }))
@@ -183,13 +194,14 @@ pub fn amounts(cx: &Context) -> Result<Table> {
 /// The outcome of each row, and the years that they come from.
 fn outcomes(
     cx: &Context,
-    book: &Book,
+    tested: &TestedLedger,
     law: &Law,
     decrement: Decrement,
 ) -> Result<(Outcomes, Window)> {
-    let (rates, by_generation) = (SegmentRates::new(law, &book.segments), law.is_generational());
-    let sums = sum_by(book.ledger.len(), cx.progress(), |row| {
-        let Some(Placed { key, segment, entry, age, birth }) = book.place(row) else {
+    let rates = SegmentRates::new(law, &tested.segments);
+    let by_generation = law.is_generational();
+    let sums = sum_by(tested.ledger.len(), cx.progress(), |row| {
+        let Some(Placed { key, segment, entry, age, birth }) = tested.place(row) else {
             return Ok(None);
         };
         let rates = rates.of(segment, birth.filter(|_| by_generation).map(Date::year))?;
@@ -207,12 +219,15 @@ fn outcomes(
         ));
     };
     let years = Window { from: Date::first_of(first.0), to: Date::last_of(last.0) };
-    book.period.warn_of_cut_years(cx, "backtest", |year| sums.keys().any(|key| key.0 == year));
+    tested.period.warn_of_cut_years(cx, "backtest", |year| sums.keys().any(|key| key.0 == year));
     let unforeseen: f64 =
         sums.iter().filter(|((_, is_new, _), _)| *is_new).map(|(_, outcome)| outcome.actual).sum();
     if unforeseen != 0.0 {
         let amount = grouped(unforeseen, 0);
-        cx.warn(format!("backtest.amounts: {amount} of the actual amounts are on rows with no opening reserve, where none is expected"));
+        cx.warn(format!(
+            "backtest.amounts: {amount} of the actual amounts are on rows with no opening \
+             reserve, where none is expected"
+        ));
     }
     let mut outcomes = Outcomes::new();
     sums.into_iter()
@@ -232,7 +247,8 @@ fn coverage_lines(cx: &Context) -> Result<Vec<Coverage>> {
     if accounts == Accounts::default() {
         return Ok(Vec::new());
     }
-    let (ledger, kept) = (ledger::ledger(cx)?, ledger::segments(cx, &[])?);
+    let ledger = ledger::ledger(cx)?;
+    let kept = ledger::segments(cx, &[])?;
     let totals: BTreeMap<i32, Amounts> = sum_by(ledger.len(), cx.progress(), |row| {
         Ok(kept.of(row).and(ledger.get(row)).map(|entry| (entry.year, entry.into())))
     })?;

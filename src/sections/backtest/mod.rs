@@ -15,7 +15,7 @@ use crate::base::error::Result;
 use crate::base::settings::Setting;
 use crate::engine::Context;
 use crate::law::{Law, LawSource};
-use crate::models::experience::breakdown::Breakdown;
+use crate::models::backtest::breakdown::Breakdown;
 use crate::models::experience::lives::Window;
 use crate::sections::experience::period::Period;
 
@@ -33,7 +33,11 @@ fn breakdown(cx: &Context, law: &Law) -> Breakdown {
 }
 
 fn law(cx: &Context) -> Result<Arc<Law>> {
-    let kind = [LawKind::Lapse, LawKind::Mortality, LawKind::Partial][decrement(cx) as usize];
+    let kind = match decrement(cx) {
+        Decrement::Surrender => LawKind::Lapse,
+        Decrement::Death => LawKind::Mortality,
+        Decrement::Partial => LawKind::Partial,
+    };
     resolve(cx, "backtest.law", &cx.read(|backtest: &Backtest| backtest.law.clone()), kind)
 }
 

@@ -10,8 +10,8 @@ use crate::base::table::{Builder, Chart, Lines, Plot, Table};
 use crate::base::text::grouped;
 use crate::engine::Context;
 use crate::law::Axis;
-use crate::models::experience::backtest::{Outcome, Outcomes, Verdict};
-use crate::models::experience::breakdown::{RowKey, Rows, Time};
+use crate::models::backtest::breakdown::{RowKey, Rows, Time};
+use crate::models::backtest::outcome::{Outcome, Outcomes, Verdict};
 use crate::models::experience::cells::{Cell, Grid};
 
 /// Outcomes, with what it takes to name their rows.

@@ -6,10 +6,10 @@ use std::ops::AddAssign;
 use statrs::function::gamma::{gamma_lr, ln_gamma};
 
 use super::breakdown::{RowKey, Rows, SegmentRates};
-use super::cells::{Cell, Grid};
-use super::crude::Z_95;
 use crate::base::error::Result;
 use crate::base::math::distributions::normal_quantile;
+use crate::models::experience::cells::{Cell, Grid};
+use crate::models::experience::crude::Z_95;
 
 /// The events that put a rate within 5% of the truth 95 times in 100: (1.96 / 0.05)².
 const FULL_CREDIBILITY: f64 = 1537.0;
@@ -38,7 +38,12 @@ pub enum Verdict {
 
 impl Verdict {
     pub fn words(self) -> &'static str {
-        ["law holds", "law too low", "law too high", "no rate"][self as usize]
+        match self {
+            Verdict::Holds => "law holds",
+            Verdict::TooLow => "law too low",
+            Verdict::TooHigh => "law too high",
+            Verdict::NoRate => "no rate",
+        }
     }
 }
 

@@ -1,13 +1,13 @@
 //! The rows of a back-test: any columns, and duration, age and calendar year.
 
-use super::cells::{Cell, Grid};
-use super::count::Basis;
 use crate::base::calendar::Step;
 use crate::base::error::Result;
 use crate::base::segments::Segments;
 use crate::base::settings::choices;
 use crate::base::text::same_name;
 use crate::law::{Axis, Law, Rates};
+use crate::models::experience::cells::{Cell, Grid};
+use crate::models::experience::count::Basis;
 
 choices! {
     /// What changes as a contract goes on, unlike its columns.
