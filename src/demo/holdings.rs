@@ -58,7 +58,8 @@ pub fn write_policies(savers: u32, out: &mut dyn Write) -> io::Result<()> {
         let sum_assured = (median * (0.4 * random.sample::<f64, _>(StandardNormal)).exp() / 100.0)
             .round()
             * 100.0;
-        let (band, term) = (age_band(age).0, term.map(|term| term.to_string()).unwrap_or_default());
+        let band = age_band(age).0;
+        let term = term.map(|term| term.to_string()).unwrap_or_default();
         writeln!(
             out,
             "T{:05},{product},{network},{band},{sex},{age},{term},{duration},{sum_assured}",

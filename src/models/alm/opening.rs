@@ -100,8 +100,10 @@ pub fn opening_assets(model: &Model, scenarios: &Scenarios) -> Vec<ClassTotal> {
         .collect()
 }
 
-/// The lines grouped by class and maturity, and the schedules of the bonds. Each line keeps its own purchase yield:
-/// the lines of a group are sold in the same proportion, so their book values can be added up in advance.
+/// The lines grouped by class and maturity, and the schedules of the bonds. Each line keeps its own
+/// purchase yield:
+/// the lines of a group are sold in the same proportion, so their book values can be added up in
+/// advance.
 pub fn opening_portfolio<'a>(
     model: &'a Model,
     market_of: impl Fn(&'a Economy) -> &'a Market,
@@ -144,7 +146,8 @@ pub fn opening_portfolio<'a>(
     (portfolio, schedules)
 }
 
-/// One bond with the flows of several that are redeemed together, and the book value of a unit of it by step.
+/// One bond with the flows of several that are redeemed together, and the book value of a unit of
+/// it by step.
 fn merged(bonds: &[Bond], place: usize) -> (Bond, Vec<f64>) {
     let sum = |amount: fn(&Bond) -> f64| bonds.iter().map(amount).sum::<f64>();
     let (units, book) = (sum(|bond| bond.holding.units), sum(|bond| bond.holding.book));
@@ -177,7 +180,8 @@ fn empty_pool(class: Class, maturity: usize, model: &Model, market: &Market) -> 
     }
 }
 
-/// Bond funds of several maturities share the purchases of their class as they share its opening value.
+/// Bond funds of several maturities share the purchases of their class as they share its opening
+/// value.
 fn share_purchases(pools: &mut [Pool]) {
     let mut funds: Vec<_> =
         pools.iter_mut().filter(|pool| pool.holding.class == Class::BondFund).collect();

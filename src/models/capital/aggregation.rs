@@ -12,12 +12,12 @@ pub struct Node {
     pub module: Module,
     /// `None` if nothing in it is computed or given. It then counts as 0.
     pub charge: Option<Charge>,
-    pub source: Source,
+    pub source: Provenance,
     pub parts: Vec<Node>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Source {
+pub enum Provenance {
     /// From a shocked run.
     Computed,
     Given,
@@ -40,13 +40,16 @@ struct Inputs<'a> {
 impl Inputs<'_> {
     fn node(&self, module: Module) -> Result<Node> {
         let parts = module.parts().iter().map(|&part| self.node(part)).collect::<Result<_>>()?;
-        let mut node = Node { module, charge: None, source: Source::NotComputed, parts };
+        let mut node = Node { module, charge: None, source: Provenance::NotComputed, parts };
         if let Some(amount) = self.given.gross.of(module) {
-            (node.charge, node.source) = (Some(Charge::unabsorbed(amount)), Source::Given);
+            node.charge = Some(Charge::unabsorbed(amount));
+            node.source = Provenance::Given;
         } else if let Some(run) = self.runs.iter().find(|run| run.module == module) {
-            (node.charge, node.source) = (Some(run.charge()), Source::Computed);
+            node.charge = Some(run.charge());
+            node.source = Provenance::Computed;
         } else if node.parts.iter().any(|part| part.charge.is_some()) {
-            (node.charge, node.source) = (Some(self.of_parts(&node)), Source::Aggregated);
+            node.charge = Some(self.of_parts(&node));
+            node.source = Provenance::Aggregated;
         }
         match (&mut node.charge, self.given.net.of(module)) {
             (Some(charge), Some(net)) => charge.net = net,
@@ -88,7 +91,8 @@ impl Node {
         self.find(module)?.charge
     }
 
-    /// The scenario that counts, if the parts are scenarios: that with the largest net charge, then gross.
+    /// The scenario that counts, if the parts are scenarios: that with the largest net charge, then
+    /// gross.
     /// Of equals it is the last, so a tie between rates takes the higher correlations of a fall.
     pub fn worst_part(&self) -> Option<&Node> {
         let known = self
@@ -107,16 +111,17 @@ impl Node {
             let Charge { gross, net } = part.counted();
             Charge { gross: left.gross - gross, net: left.net - net }
         };
-        let is_combined = self.source == Source::Aggregated && !self.module.takes_worst_part();
+        let is_combined = self.source == Provenance::Aggregated && !self.module.takes_worst_part();
         is_combined.then(|| self.parts.iter().fold(self.counted(), less))
     }
 
-    /// The modules that count as 0 for want of a figure. One that lacks all its parts stands for them.
+    /// The modules that count as 0 for want of a figure. One that lacks all its parts stands for
+    /// them.
     pub fn not_computed(&self) -> Vec<Module> {
         match self.source {
-            Source::NotComputed => vec![self.module],
-            Source::Aggregated => self.parts.iter().flat_map(Node::not_computed).collect(),
-            Source::Computed | Source::Given => Vec::new(),
+            Provenance::NotComputed => vec![self.module],
+            Provenance::Aggregated => self.parts.iter().flat_map(Node::not_computed).collect(),
+            Provenance::Computed | Provenance::Given => Vec::new(),
         }
     }
 

@@ -82,8 +82,8 @@ impl Matrix {
     }
 
     fn check_shape(&self, module: Module, key: &Key) -> Result<()> {
-        let (Matrix(rows), names) =
-            (self, module.parts().iter().map(|part| part.short_name()).collect::<Vec<_>>());
+        let Matrix(rows) = self;
+        let names: Vec<_> = module.parts().iter().map(|part| part.short_name()).collect();
         let size = names.len();
         if rows.len() != size || rows.iter().any(|row| row.len() != size) {
             return Err(key.error(format_args!(
@@ -101,10 +101,12 @@ impl Matrix {
                 )));
             }
             if let Some(column) = (0..row).find(|&column| rows[row][column] != rows[column][row]) {
-                let (other, below, above) =
-                    (names[column], rows[row][column].value(), rows[column][row].value());
+                let other = names[column];
+                let below = rows[row][column].value();
+                let above = rows[column][row].value();
                 return Err(key.error(format_args!(
-                    "the matrix is not symmetric: {name} with {other} is {below}, but {other} with {name} is {above}"
+                    "the matrix is not symmetric: {name} with {other} is {below}, but {other} with \
+                     {name} is {above}"
                 )));
             }
         }
@@ -121,8 +123,8 @@ impl Matrix {
         }
         let when = if self.has_a() { format!(" when \"A\" is {a}") } else { String::new() };
         Err(key.error(format_args!(
-            "the matrix is not positive semi-definite{when}: its least eigenvalue is {least:.3e}, so no risks can \
-             have these correlations together"
+            "the matrix is not positive semi-definite{when}: its least eigenvalue is {least:.3e}, \
+             so no risks can have these correlations together"
         )))
     }
 }

@@ -24,7 +24,8 @@ settings! {
         own_funds: Option<f64> = None => -1e15..=1e15,
         /// The solvency ratio, as a fraction: 2.1 is 210%.
         ratio: Option<f64> = None => -20..=20,
-        /// Charges net of the bonuses' reaction. A given module with none here is the same net and gross.
+        /// Charges net of the bonuses' reaction. A given module with none here is the same net and
+        /// gross.
         net: Modules = Modules::default(),
     }
 }

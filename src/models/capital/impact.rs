@@ -1,4 +1,5 @@
-//! What a move from the standard lapse shocks to the calibrated ones changes, and whether that is a major change.
+//! What a move from the standard lapse shocks to the calibrated ones changes, and whether that is a
+//! major change.
 
 use super::modules::Module;
 use super::solvency::Solvency;
@@ -21,35 +22,39 @@ settings! {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Verdict {
+pub enum Significance {
     Minor,
     Major,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Change {
+pub struct ImpactItem {
     pub item: &'static str,
     pub standard: Option<f64>,
     pub calibrated: Option<f64>,
     pub threshold: Option<f64>,
 }
 
-impl Change {
+impl ImpactItem {
     /// As a share of the standard figure's size, unless that is 0.
     pub fn relative(&self) -> Option<f64> {
         let standard = self.standard.filter(|&standard| standard != 0.0)?;
         Some((self.calibrated? - standard) / standard.abs())
     }
 
-    pub fn verdict(&self) -> Option<Verdict> {
+    pub fn verdict(&self) -> Option<Significance> {
         let is_major =
             (self.calibrated? - self.standard?).abs() > self.threshold? * self.standard?.abs();
-        Some(if is_major { Verdict::Major } else { Verdict::Minor })
+        Some(if is_major { Significance::Major } else { Significance::Minor })
     }
 }
 
-pub fn changes(standard: &Solvency, calibrated: &Solvency, thresholds: &Thresholds) -> Vec<Change> {
-    let change = |item, threshold, figure: fn(&Solvency) -> Option<f64>| Change {
+pub fn changes(
+    standard: &Solvency,
+    calibrated: &Solvency,
+    thresholds: &Thresholds,
+) -> Vec<ImpactItem> {
+    let change = |item, threshold, figure: fn(&Solvency) -> Option<f64>| ImpactItem {
         item,
         standard: figure(standard),
         calibrated: figure(calibrated),
@@ -67,6 +72,6 @@ pub fn changes(standard: &Solvency, calibrated: &Solvency, thresholds: &Threshol
 }
 
 /// Major if any item is.
-pub fn overall(changes: &[Change]) -> Option<Verdict> {
-    changes.iter().filter_map(Change::verdict).max()
+pub fn overall(changes: &[ImpactItem]) -> Option<Significance> {
+    changes.iter().filter_map(ImpactItem::verdict).max()
 }

@@ -21,7 +21,8 @@ pub fn shocked_flows(central: &Flows, stress: &Stress) -> Flows {
         return central.clone();
     }
     let mass = stress.mass_at(MassTiming::AtOnce);
-    let (mut in_force, Year { reserve, count, .. }) = (1.0 - mass, central[0]);
+    let mut in_force = 1.0 - mass;
+    let Year { reserve, count, .. } = central[0];
     let opening = Year {
         surrenders: reserve * mass,
         reserve: reserve * in_force,
@@ -30,7 +31,8 @@ pub fn shocked_flows(central: &Flows, stress: &Stress) -> Flows {
     };
     let mut shocked = vec![opening];
     for year in 1..central.len() {
-        let (own, before) = (&central[year], central[year - 1].reserve);
+        let own = &central[year];
+        let before = central[year - 1].reserve;
         let implied = Exits::implied(before, own);
         let exits = implied.under(stress, year);
         let inflation = (1.0 + stress.expense_inflation).powi(year as i32 - 1);
@@ -38,10 +40,12 @@ pub fn shocked_flows(central: &Flows, stress: &Stress) -> Flows {
         if implied.staying() > DUST {
             in_force *= exits.staying() / implied.staying();
         }
-        let (reserve, premiums) = (shocked[year - 1].reserve, own.premiums * in_force);
+        let reserve = shocked[year - 1].reserve;
+        let premiums = own.premiums * in_force;
         let stock_rate = share(own.interest_on_stock, before * implied.kept() + own.premiums / 2.0);
         let exit_rate = share(own.interest_on_exits, own.benefits() - own.interest_on_exits);
-        let (left, paid) = (reserve * exits.kept(), reserve * (1.0 + exit_rate));
+        let left = reserve * exits.kept();
+        let paid = reserve * (1.0 + exit_rate);
         let interest_on_stock = stock_rate * (left + premiums / 2.0);
         shocked.push(Year {
             premiums,
@@ -70,7 +74,8 @@ impl Exits {
 
     fn under(self, stress: &Stress, year: usize) -> Exits {
         let unshocked_rest = self.staying() - self.partial;
-        // The flows say nothing of anyone who would outlast the year in which the last contracts surrender.
+        // The flows say nothing of anyone who would outlast the year in which the last contracts
+        // surrender.
         if unshocked_rest <= DUST {
             return self;
         }

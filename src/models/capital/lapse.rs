@@ -84,7 +84,8 @@ pub fn own_lapse_shocks(
     };
     let largest_fall =
         if own.down.is_some() { Sizes::NONE.largest_fall } else { standard.largest_fall };
-    let (up, down) = (own.up.unwrap_or(standard.up), own.down.unwrap_or(standard.down));
+    let up = own.up.unwrap_or(standard.up);
+    let down = own.down.unwrap_or(standard.down);
     shocks(liabilities, standard, &options, |_, mass| {
         Ok(Sizes { up, down, largest_fall, mass: own.mass.unwrap_or(mass) })
     })
@@ -115,7 +116,8 @@ pub fn calibrated_lapse_shocks(
                 segment.labels.iter().zip(&labels).all(|(own, label)| same(own, label))
             })
         };
-        let (id, name) = (holders[place].id, labels.join(", "));
+        let id = holders[place].id;
+        let name = labels.join(", ");
         match find(|a, b| a == b).or_else(|| find(same_name)) {
             Some(&SegmentShock { up, down, .. }) if up.is_finite() && down.is_finite() => {
                 Ok(Sizes { up, down, mass, ..Sizes::NONE })
@@ -127,7 +129,8 @@ pub fn calibrated_lapse_shocks(
             None => {
                 let known = quoted_list(segments.iter().map(|segment| segment.labels.join(", ")));
                 let fault = format!(
-                    "the point \"{id}\" is in the segment \"{name}\", which has no calibrated shocks"
+                    "the point \"{id}\" is in the segment \"{name}\", which has no calibrated \
+                     shocks"
                 );
                 Err(Error::setting(KEY, format_args!("{fault}; shocks.result has {known}")))
             }
@@ -135,7 +138,8 @@ pub fn calibrated_lapse_shocks(
     })
 }
 
-/// `sizes_of` is given the place of one point of each segment that can lapse, and its standard mass lapse.
+/// `sizes_of` is given the place of one point of each segment that can lapse, and its standard mass
+/// lapse.
 fn shocks(
     liabilities: &Liabilities,
     standard: &StandardLapse,

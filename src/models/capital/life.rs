@@ -29,7 +29,8 @@ impl LifeShock {
     }
 }
 
-/// The life shocks other than lapses. Flows do not show the death rates behind them, so they only take that on expenses.
+/// The life shocks other than lapses. Flows do not show the death rates behind them, so they only
+/// take that on expenses.
 pub fn other_life_shocks(liabilities: &Liabilities, sizes: &OtherLife) -> Vec<LifeShock> {
     let OtherLife { mortality, longevity, expenses, expense_inflation, catastrophe } = *sizes;
     let stresses = [
@@ -45,7 +46,8 @@ pub fn other_life_shocks(liabilities: &Liabilities, sizes: &OtherLife) -> Vec<Li
     stresses.into_iter().filter(|(module, _)| applies(*module)).map(shock).collect()
 }
 
-/// The falls in the run-off's value. Nothing there reacts to a shock, so net and gross are the same.
+/// The falls in the run-off's value. Nothing there reacts to a shock, so net and gross are the
+/// same.
 pub fn life_runs_on_runoff(
     book: &Book,
     shocks: &[LifeShock],
@@ -109,8 +111,9 @@ pub fn life_runs_on_fund(
         .collect())
 }
 
-/// Shocks one point at a time in the deterministic run of the whole fund. What a point costs depends on the others,
-/// with which it shares assets and profits, so it cannot be valued by itself.
+/// Shocks one point at a time in the deterministic run of the whole fund. What a point costs
+/// depends on the others, with which it shares assets and profits, so it cannot be valued by
+/// itself.
 struct Trial<'a> {
     fund: Fund<'a>,
     liabilities: &'a Liabilities,

@@ -21,7 +21,8 @@ pub fn rate_runs(fund: Fund, shocks: &RateShocks, progress: &Progress) -> Result
     fund.runs(&shocked, "Rate shocks", progress)
 }
 
-/// `adjustment` is the symmetric adjustment, which is added to the fall in equities that are not strategic.
+/// `adjustment` is the symmetric adjustment, which is added to the fall in equities that are not
+/// strategic.
 pub fn asset_runs(
     fund: Fund,
     shocks: &AssetShocks,
@@ -70,7 +71,8 @@ impl RateShocks {
         moved(curve, |maturity, rate| rate - rate.max(0.0) * self.size(&self.down, maturity))
     }
 
-    /// Linear between whole years, and from the last of the list to the ultimate maturity. Flat at either end.
+    /// Linear between whole years, and from the last of the list to the ultimate maturity. Flat at
+    /// either end.
     fn size(&self, by_year: &[f64], maturity: f64) -> f64 {
         let listed = (1..).map(f64::from).zip(by_year.iter().copied());
         let ultimate = (self.ultimate_maturity.max(by_year.len() + 1) as f64, self.ultimate);
@@ -85,7 +87,8 @@ impl RateShocks {
     }
 }
 
-/// Moves the zero rate at the curve's own maturities and at each year that a projection can look ahead to.
+/// Moves the zero rate at the curve's own maturities and at each year that a projection can look
+/// ahead to.
 fn moved(curve: &Curve, shocked: impl Fn(f64, f64) -> f64) -> Curve {
     let mut maturities: Vec<f64> =
         (1..=2 * MAX_YEARS).map(|year| year as f64).chain(curve.maturities()).collect();

@@ -11,16 +11,16 @@ mod life;
 mod market;
 mod modules;
 mod precision;
-pub mod published;
+mod published;
 mod regulation;
 mod runs;
 mod solvency;
 #[cfg(test)]
 mod tests;
 
-pub use aggregation::{Node, Source, aggregate};
+pub use aggregation::{Node, Provenance, aggregate};
 pub use given::{Dotted, Given};
-pub use impact::{Change, Thresholds, Verdict, changes, overall};
+pub use impact::{ImpactItem, Significance, Thresholds, changes, overall};
 pub use lapse::{
     LapseOptions, LapseShock, SegmentShock, calibrated_lapse_shocks, own_lapse_shocks,
     standard_lapse_shocks,

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use crate::base::settings::{Fields, Key, Setting, Value};
 
-pub static PUBLISHED: LazyLock<Value> = LazyLock::new(|| {
+static PUBLISHED: LazyLock<Value> = LazyLock::new(|| {
     include_str!("regulation.toml").parse::<Fields>().expect("regulation.toml is valid TOML").into()
 });
 

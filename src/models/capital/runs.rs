@@ -14,7 +14,8 @@ pub struct Run {
     pub loss: Charge,
     /// The part of it that is a fall in the assets' market value.
     pub asset_loss: f64,
-    /// Each point's deterministic loss, or 0 if the shock spares it. Empty if the shock does not choose its points.
+    /// Each point's deterministic loss, or 0 if the shock spares it. Empty if the shock does not
+    /// choose its points.
     pub point_losses: Vec<f64>,
     /// The loss on each balanced half of the scenarios. Empty if it does not depend on them.
     pub(super) halves: Vec<Charge>,
@@ -52,7 +53,8 @@ impl Run {
 
     /// The charge, shared among the points as their deterministic losses are.
     pub fn charges_by_point(&self) -> Vec<Charge> {
-        let (total, Charge { gross, net }) = (self.point_losses.iter().sum::<f64>(), self.charge());
+        let total: f64 = self.point_losses.iter().sum();
+        let Charge { gross, net } = self.charge();
         let part = |loss: f64, charge: f64| if loss > 0.0 { loss * (charge / total) } else { 0.0 };
         self.point_losses
             .iter()
@@ -68,7 +70,8 @@ impl Run {
 }
 
 impl Fund<'_> {
-    /// Runs each shocked model gross and net, in one sweep of the scenarios. `None` is a shock that touches nothing.
+    /// Runs each shocked model gross and net, in one sweep of the scenarios. `None` is a shock that
+    /// touches nothing.
     pub(super) fn runs(
         self,
         shocked: &[(Module, Option<Model>)],

@@ -18,7 +18,8 @@ settings! {
     pub struct Company {
         /// Cash outside the fund, net of other liabilities.
         surplus: f64 = 0.0 => -1e15..=1e15,
-        /// The premiums of the last twelve months, for operational risk; by default those of the first year projected.
+        /// The premiums of the last twelve months, for operational risk; by default those of the
+        /// first year projected.
         premiums: Option<f64> = None => 0.0..=1e15,
     }
 }

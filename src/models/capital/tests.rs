@@ -41,7 +41,7 @@ fn every_module_can_be_given_under_its_own_name() {
     for &module in Module::ALL {
         let given: Given = read(&format!("{module} = 7"));
         let found = tree(&[], &given);
-        assert_eq!(found.find(module).unwrap().source, Source::Given, "{module}");
+        assert_eq!(found.find(module).unwrap().source, Provenance::Given, "{module}");
         assert_eq!(found.charge, Some(Charge::unabsorbed(7.0)), "{module}");
         assert_eq!(Given::read(&given.write().unwrap(), &Key::default()).unwrap(), given);
     }
@@ -124,7 +124,8 @@ fn sheet() -> BalanceSheet {
 
 #[test]
 fn a_summary_by_hand() {
-    // Operational: max(4, 9). Absorption: 60. Tax relief: 25% of 49. Margin: 6% × 49 × (0.98 + 0.475 + 0.225).
+    // Operational: max(4, 9). Absorption: 60. Tax relief: 25% of 49. Margin: 6% × 49 × (0.98 +
+    // 0.475 + 0.225).
     let found = solvency(&sheet(), "", "");
     let items = [
         found.operational,
@@ -208,10 +209,13 @@ fn a_change_is_major_when_any_item_passes_its_threshold() {
             &read(thresholds),
         )
     };
-    assert_eq!(overall(&changes_to(1.0, "")), Some(Verdict::Minor));
-    assert_eq!(overall(&changes_to(30.0, "")), Some(Verdict::Major));
+    assert_eq!(overall(&changes_to(1.0, "")), Some(Significance::Minor));
+    assert_eq!(overall(&changes_to(30.0, "")), Some(Significance::Major));
     let from_nothing = changes_to(1.0, "lapse = 1")[0];
-    assert_eq!((from_nothing.relative(), from_nothing.verdict()), (None, Some(Verdict::Major)));
+    assert_eq!(
+        (from_nothing.relative(), from_nothing.verdict()),
+        (None, Some(Significance::Major))
+    );
 }
 
 /// One savings point with dependent decrements, premiums, 2% of interest, and a term in year 4.

@@ -1,10 +1,8 @@
 //! Zero-coupon prices, log-linear between maturities.
 
-use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-/// Wide enough for any published curve, and narrow enough to catch rates typed in per cent.
-pub const RATE_LIMITS: RangeInclusive<f64> = -0.1..=0.6;
+pub use crate::book::curve_file::RATE_LIMITS;
 
 /// Beyond its last maturity, the last forward rate carries on.
 #[derive(Clone, Debug, PartialEq)]

@@ -6,7 +6,8 @@ use crate::base::settings::settings;
 
 settings! {
     pub struct MarketMoves {
-        /// Parallel moves of the curve at the start of years 1, 2, …, in continuous rates. They add up and last.
+        /// Parallel moves of the curve at the start of years 1, 2, …, in continuous rates. They add
+        /// up and last.
         rates: Vec<f64> = Vec::new() => -0.2..=0.2,
         /// Jumps of the equity index at the start of years 1, 2, …: -0.3 is a fall of 30%.
         equity: Vec<f64> = Vec::new() => -0.99..=1.0,
@@ -15,7 +16,8 @@ settings! {
     }
 }
 
-/// Each move comes as a surprise. Between moves, everything earns the forward rates of the moved curve.
+/// Each move comes as a surprise. Between moves, everything earns the forward rates of the moved
+/// curve.
 pub fn stressed_path(economy: &Economy, moves: &MarketMoves, years: usize) -> Path {
     let mut path =
         Path { bent_at: vec![1], bends: vec![0.0], ..forward_path(&economy.certain, years) };

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use super::settings::Alm;
 use crate::base::error::{Error, Result};
 use crate::base::order::Order;
-use crate::base::text::{folded, quoted_list};
+use crate::base::text::folded;
+use crate::book::assets::{Line, read_lines};
 use crate::engine::Context;
 use crate::input::Records;
-use crate::models::alm::{Class, EquityType, Line};
 use crate::models::runoff::{Flows, Year};
 use crate::models::scenarios::MAX_YEARS;
 use crate::sections::records::from_records;
@@ -20,64 +20,16 @@ pub fn assets(cx: &Context) -> Result<Arc<Vec<Line>>> {
     let path = cx.read(|alm: &Alm| alm.assets.clone());
     let path = path.ok_or_else(|| Error::missing("alm.assets", "the file of the fund's assets"))?;
     cx.stage("alm.lines", path, |cx, path| {
-        from_records(cx, cx.file(path), |records| lines(cx, records))
+        from_records(cx, cx.file(path), |records| {
+            if !records.has("market_value") {
+                cx.warn(format!(
+                    "{} has no column market_value, so its bonds are priced on the curve",
+                    records.name()
+                ));
+            }
+            read_lines(records)
+        })
     })
-}
-
-fn lines(cx: &Context, records: &Records) -> Result<Vec<Line>> {
-    let (classes, book_values) = (records.labels("class")?, records.filled_numbers("book_value")?);
-    let optional = |name| records.numbers_or(name, f64::NAN);
-    if !records.has("market_value") {
-        cx.warn(format!(
-            "{} has no column market_value, so its bonds are priced on the curve",
-            records.name()
-        ));
-    }
-    let (market_values, nominals) = (optional("market_value")?, optional("nominal")?);
-    let (coupons, maturities) = (optional("coupon")?, optional("maturity")?);
-    let types = records.has("equity_type").then(|| records.labels("equity_type")).transpose()?;
-    let line = |row: usize| {
-        let class = class(classes.get(row))?;
-        let line = Line {
-            class,
-            equity_type: equity_type(types.as_ref().map_or("", |types| types.get(row)))?,
-            book_value: book_values[row],
-            market_value: Some(market_values[row]).filter(|value| !value.is_nan()),
-            nominal: if class.is_bond() { nominals[row] } else { 0.0 },
-            coupon: if class.is_bond() { coupons[row] } else { 0.0 },
-            maturity: if class.has_maturity() { maturity(class, maturities[row])? } else { 0 },
-        };
-        line.check().map(|()| line)
-    };
-    (0..records.len()).map(|row| line(row).map_err(|fault| records.error(row, fault))).collect()
-}
-
-fn class(word: &str) -> Result<Class> {
-    let unknown = || {
-        Error::new(format!(
-            "\"{word}\" is not a class of assets; they are {}",
-            quoted_list(Class::WORDS)
-        ))
-    };
-    Class::from_word(word).ok_or_else(unknown)
-}
-
-fn equity_type(word: &str) -> Result<EquityType> {
-    let unknown = || Error::new(format!("equity_type is \"{word}\", and must be 1, 2 or empty"));
-    if word.is_empty() {
-        Ok(EquityType::One)
-    } else {
-        EquityType::from_word(word).ok_or_else(unknown)
-    }
-}
-
-fn maturity(class: Class, years: f64) -> Result<usize> {
-    let fault = || {
-        Error::new(format!("a {class} needs a maturity in whole years from now, 1 to {MAX_YEARS}"))
-    };
-    Some(years as usize)
-        .filter(|&whole| whole as f64 == years && (1..=MAX_YEARS).contains(&whole))
-        .ok_or_else(fault)
 }
 
 /// Each product's flows, in the order in which the file first names them.

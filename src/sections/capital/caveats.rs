@@ -1,7 +1,7 @@
 //! What the capital figures leave out.
 
 use super::charges;
-use super::settings::Basis;
+use super::settings::ValueBasis;
 use crate::base::text::grouped;
 use crate::engine::Context;
 use crate::models::capital::{Module, Solvency};
@@ -11,13 +11,16 @@ use crate::sections::value::settings::Value;
 pub fn warn_of_caveats(cx: &Context, solvency: &Solvency) -> Vec<String> {
     let zeros = Some(not_computed(solvency)).filter(|names| !names.is_empty());
     let caveats = [
-        zeros.map(|names| format!("the SCR counts as 0 what is neither computed nor given: {names}")),
-        cx.has::<Value>().then(|| "the business of [value] is outside the SCR and the pvfp".to_owned()),
+        zeros.map(|names| {
+            format!("the SCR counts as 0 what is neither computed nor given: {names}")
+        }),
+        cx.has::<Value>()
+            .then(|| "the business of [value] is outside the SCR and the pvfp".to_owned()),
         solvency.unabsorbed().map(|amount| {
             format!(
-                "the gap between the gross and the net basic SCR is more than all future bonuses, so {} of it stays \
-                 in the SCR. Gross runs keep the base run's bonus rates, which can be very high late in a closed \
-                 book: look at capital.runs and alm.flows",
+                "the gap between the gross and the net basic SCR is more than all future bonuses, \
+                 so {} of it stays in the SCR. Gross runs keep the base run's bonus rates, which \
+                 can be very high late in a closed book: look at capital.runs and alm.flows",
                 grouped(amount, 0)
             )
         }),
@@ -52,8 +55,9 @@ fn why_empty(cx: &Context, solvency: &Solvency) -> Option<String> {
         needed.filter(|(_, amount)| amount.is_none()).map(|(name, _)| name).collect();
     Some(if lacking.is_empty() {
         "there is no ratio, since the SCR is 0".to_owned()
-    } else if charges::basis(cx) == Some(Basis::Alm) {
-        "there is no ratio: the best estimate is not positive, so the risk margin needs capital.given.risk_margin"
+    } else if charges::basis(cx) == Some(ValueBasis::Alm) {
+        "there is no ratio: the best estimate is not positive, so the risk margin needs \
+         capital.given.risk_margin"
             .into()
     } else {
         format!(

@@ -1,8 +1,9 @@
-//! The stages behind the tables. Only those that project are cached, each under the shocks that it applies.
+//! The stages behind the tables. Only those that project are cached, each under the shocks that it
+//! applies.
 
 use std::sync::Arc;
 
-use super::settings::{Basis, Capital};
+use super::settings::{Capital, ValueBasis};
 use crate::base::error::{Error, Result};
 use crate::base::order::Order;
 use crate::engine::Context;
@@ -16,14 +17,14 @@ use crate::sections::runoff::settings::Runoff;
 use crate::sections::{alm, runoff, scenarios, shocks};
 
 /// `None` if the study has no model to shock.
-pub fn basis(cx: &Context) -> Option<Basis> {
+pub fn basis(cx: &Context) -> Option<ValueBasis> {
     let chosen = cx.read(|capital: &Capital| capital.basis);
     chosen
-        .or_else(|| cx.has::<Alm>().then_some(Basis::Alm))
-        .or_else(|| cx.has::<Runoff>().then_some(Basis::Runoff))
+        .or_else(|| cx.has::<Alm>().then_some(ValueBasis::Alm))
+        .or_else(|| cx.has::<Runoff>().then_some(ValueBasis::Runoff))
 }
 
-pub fn required_basis(cx: &Context) -> Result<Basis> {
+pub fn required_basis(cx: &Context) -> Result<ValueBasis> {
     basis(cx).ok_or_else(|| {
         Error::missing("the section [alm] or [runoff]", "a charge is the fall in their value")
     })
@@ -37,8 +38,8 @@ pub fn given(cx: &Context) -> Given {
     cx.read(|capital: &Capital| capital.given.0.clone())
 }
 
-pub fn liabilities(cx: &Context, basis: Basis) -> Result<Liabilities> {
-    if basis == Basis::Alm {
+pub fn liabilities(cx: &Context, basis: ValueBasis) -> Result<Liabilities> {
+    if basis == ValueBasis::Alm {
         // The model comes first, so that its errors say what it lacks.
         let model = alm::model(cx)?;
         if !central::follows_runoff(cx) {
@@ -53,7 +54,7 @@ pub fn liabilities(cx: &Context, basis: Basis) -> Result<Liabilities> {
 }
 
 /// Up, down and mass, in that order.
-pub fn lapse_runs(cx: &Context, basis: Basis, shock: &LapseShock) -> Result<Arc<Vec<Run>>> {
+pub fn lapse_runs(cx: &Context, basis: ValueBasis, shock: &LapseShock) -> Result<Arc<Vec<Run>>> {
     let liabilities = liabilities(cx, basis)?;
     let (standard, options) = cx.read(|capital: &Capital| {
         (capital.regulation.shocks.lapse.clone(), capital.lapse.0.clone())
@@ -81,20 +82,21 @@ pub fn lapse_runs(cx: &Context, basis: Basis, shock: &LapseShock) -> Result<Arc<
     };
     if matches!(liabilities, Liabilities::Imported(_)) {
         cx.warn(
-            "alm.liabilities gives flows, not model points: the lapse and expense shocks treat each product as one \
-             savings point that can all surrender, and mortality, longevity and catastrophe cannot be computed",
+            "alm.liabilities gives flows, not model points: the lapse and expense shocks treat \
+             each product as one savings point that can all surrender, and mortality, longevity \
+             and catastrophe cannot be computed",
         );
     }
     cx.stage("capital.lapse_runs", (basis, shocks), life_runs)
 }
 
 /// Every shocked run that the basis allows.
-pub fn runs(cx: &Context, basis: Basis, lapse_shock: &LapseShock) -> Result<Vec<Run>> {
+pub fn runs(cx: &Context, basis: ValueBasis, lapse_shock: &LapseShock) -> Result<Vec<Run>> {
     let lapse = lapse_runs(cx, basis, lapse_shock)?;
     let sizes = cx.read(|capital: &Capital| capital.regulation.shocks.life.clone());
     let others = capital::other_life_shocks(&liabilities(cx, basis)?, &sizes);
     let mut groups = vec![lapse, cx.stage("capital.life_runs", (basis, others), life_runs)?];
-    if basis == Basis::Alm {
+    if basis == ValueBasis::Alm {
         groups.extend([rate_runs(cx)?, asset_runs(cx)?]);
     }
     let mut runs: Vec<Run> = groups.iter().flat_map(|group| group.iter().cloned()).collect();
@@ -109,16 +111,17 @@ pub fn solvency(cx: &Context, lapse_shock: &LapseShock) -> Result<Solvency> {
         return Err(Error::missing("the section [alm], [runoff] or [capital.given]", purpose));
     }
     let runs = basis.map(|basis| runs(cx, basis, lapse_shock)).transpose()?.unwrap_or_default();
-    let sheet = (basis == Some(Basis::Alm)).then(|| balance_sheet(cx)).transpose()?;
+    let sheet = (basis == Some(ValueBasis::Alm)).then(|| balance_sheet(cx)).transpose()?;
     solver(cx)(&runs, sheet.as_deref())
 }
 
 /// The ratio's Monte Carlo standard error, which only the ALM basis has.
 pub fn ratio_error(cx: &Context, lapse_shock: &LapseShock) -> Result<Option<f64>> {
-    if basis(cx) != Some(Basis::Alm) {
+    if basis(cx) != Some(ValueBasis::Alm) {
         return Ok(None);
     }
-    let (runs, sheet, solve) = (runs(cx, Basis::Alm, lapse_shock)?, balance_sheet(cx)?, solver(cx));
+    let (runs, sheet, solve) =
+        (runs(cx, ValueBasis::Alm, lapse_shock)?, balance_sheet(cx)?, solver(cx));
     Ok(capital::standard_error(&runs, &sheet, |runs, sheet| solve(runs, Some(sheet)).ok()?.ratio))
 }
 
@@ -136,18 +139,20 @@ fn solver(cx: &Context) -> impl Fn(&[Run], Option<&BalanceSheet>) -> Result<Solv
 /// One line on what was shocked.
 pub fn basis_note(cx: &Context) -> Result<String> {
     Ok(match basis(cx) {
-        Some(Basis::Alm) => {
+        Some(ValueBasis::Alm) => {
             format!("Charges are falls in assets less best estimate. {}.", scenarios::basis(cx)?)
         }
-        Some(Basis::Runoff) => "Charges are falls in runoff.value.".to_owned(),
+        Some(ValueBasis::Runoff) => "Charges are falls in runoff.value.".to_owned(),
         None => "Every figure comes from [capital.given].".to_owned(),
     })
 }
 
-fn life_runs(cx: &Context, (basis, shocks): &(Basis, Vec<LifeShock>)) -> Result<Vec<Run>> {
+fn life_runs(cx: &Context, (basis, shocks): &(ValueBasis, Vec<LifeShock>)) -> Result<Vec<Run>> {
     match basis {
-        Basis::Runoff => capital::life_runs_on_runoff(&*runoff::book(cx)?, shocks, cx.progress()),
-        Basis::Alm => on_fund(cx, |fund| {
+        ValueBasis::Runoff => {
+            capital::life_runs_on_runoff(&*runoff::book(cx)?, shocks, cx.progress())
+        }
+        ValueBasis::Alm => on_fund(cx, |fund| {
             capital::life_runs_on_fund(fund, &liabilities(cx, *basis)?, shocks, cx.progress())
         }),
     }

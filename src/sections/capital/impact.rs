@@ -7,7 +7,7 @@ use crate::base::error::Result;
 use crate::base::table::{Chart, Plot, Table};
 use crate::base::text::grouped;
 use crate::engine::Context;
-use crate::models::capital::{self, Change, LapseShock, Module, Solvency, Verdict};
+use crate::models::capital::{self, ImpactItem, LapseShock, Module, Significance, Solvency};
 
 pub fn impact(cx: &Context) -> Result<Table> {
     required_basis(cx)?;
@@ -21,7 +21,8 @@ pub fn impact(cx: &Context) -> Result<Table> {
         &calibrated,
         &cx.read(|capital: &Capital| capital.major.clone()),
     );
-    let overall = (Change { item: "overall", ..Change::default() }, capital::overall(&changes));
+    let overall =
+        (ImpactItem { item: "overall", ..ImpactItem::default() }, capital::overall(&changes));
     let rows: Vec<_> =
         changes.iter().map(|change| (*change, change.verdict())).chain([overall]).collect();
     let mut table = rows_table("capital.impact", &rows)?;
@@ -60,7 +61,7 @@ fn mass_lapse_counts(solvency: &Solvency) -> bool {
     worst.is_some_and(|scenario| scenario.module == Module::LapseMass)
 }
 
-fn rows_table(name: &str, rows: &[(Change, Option<Verdict>)]) -> Result<Table> {
+fn rows_table(name: &str, rows: &[(ImpactItem, Option<Significance>)]) -> Result<Table> {
     Table::of(name, rows)
         .label(
             "item",
@@ -76,14 +77,14 @@ fn rows_table(name: &str, rows: &[(Change, Option<Verdict>)]) -> Result<Table> {
             |row| word(row.1),
         )
         .rate("threshold", "From capital.major.", |(it, _)| it.threshold)
-        .alert(|(_, verdict)| *verdict == Some(Verdict::Major))
+        .alert(|(_, verdict)| *verdict == Some(Significance::Major))
         .done()
 }
 
-fn word(verdict: Option<Verdict>) -> &'static str {
+fn word(verdict: Option<Significance>) -> &'static str {
     match verdict {
-        Some(Verdict::Minor) => "minor",
-        Some(Verdict::Major) => "major",
+        Some(Significance::Minor) => "minor",
+        Some(Significance::Major) => "major",
         None => "",
     }
 }

@@ -1,6 +1,6 @@
 //! The capital charges and the solvency ratio.
 
-pub mod caveats;
+mod caveats;
 mod charges;
 mod impact;
 mod modules;

@@ -7,11 +7,11 @@ use crate::base::error::{Result, bail};
 use crate::base::order::Order;
 use crate::base::table::{Chart, Plot, Table};
 use crate::engine::Context;
-use crate::models::capital::{Charge, Given, Module, Node, Solvency, Source};
+use crate::models::capital::{Charge, Given, Module, Node, Provenance, Solvency};
 
 const NOT_COMPUTED: &str = "not computed";
-const SOURCE_HELP: &str = "computed, given, aggregated from its parts, the scenario that counts, replaced by a given \
-                           module above it, or not computed and counted as 0.";
+const SOURCE_HELP: &str = "computed, given, aggregated from its parts, the scenario that counts, \
+    replaced by a given module above it, or not computed and counted as 0.";
 
 struct Row {
     name: String,
@@ -68,22 +68,22 @@ fn add_module(rows: &mut Vec<Row>, node: &Node, given: &Given, is_replaced: bool
         source,
     };
     let source = match node.source {
-        Source::NotComputed if is_replaced => return,
+        Provenance::NotComputed if is_replaced => return,
         _ if is_replaced => "replaced",
-        Source::NotComputed => NOT_COMPUTED,
-        Source::Given => "given",
+        Provenance::NotComputed => NOT_COMPUTED,
+        Provenance::Given => "given",
         _ if given.net.of(node.module).is_some() => "net given",
-        Source::Computed => "computed",
-        Source::Aggregated => {
+        Provenance::Computed => "computed",
+        Provenance::Aggregated => {
             node.worst_part().map_or("aggregated", |worst| worst.module.short_name())
         }
     };
     rows.push(row(node.module.to_string(), Some(node.module), node.charge, source));
-    if node.source == Source::NotComputed {
+    if node.source == Provenance::NotComputed {
         return;
     }
     node.parts.iter().for_each(|part| {
-        add_module(rows, part, given, is_replaced || node.source == Source::Given)
+        add_module(rows, part, given, is_replaced || node.source == Provenance::Given)
     });
     if let Some(diversification) =
         node.diversification().filter(|&it| !is_replaced && it != Charge::default())
@@ -112,7 +112,8 @@ fn items(solvency: &Solvency, given: &Given) -> [Row; 3] {
     })
 }
 
-/// The risks that cost something, at the level at which the regulation names them, the largest first.
+/// The risks that cost something, at the level at which the regulation names them, the largest
+/// first.
 fn chart(rows: &[Row]) -> Result<Option<Chart>> {
     let is_split = |module: Module| {
         rows.iter().any(|row| row.module == Some(module) && row.source == "aggregated")

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::charges::{self, basis_note, chosen_lapse_shock, required_basis};
-use super::settings::Basis;
+use super::settings::ValueBasis;
 use crate::base::error::{Result, bail};
 use crate::base::table::{Chart, Plot, Table};
 use crate::base::text::grouped;
@@ -19,11 +19,11 @@ const SHARED_OUT: &str =
 pub struct RunDetails {
     runs: Arc<[Run]>,
     liabilities: Liabilities,
-    basis: Basis,
+    basis: ValueBasis,
 }
 
 impl RunDetails {
-    pub fn new(cx: &Context, basis: Basis, lapse_shock: &LapseShock) -> Result<RunDetails> {
+    pub fn new(cx: &Context, basis: ValueBasis, lapse_shock: &LapseShock) -> Result<RunDetails> {
         let runs = charges::runs(cx, basis, lapse_shock)?.into();
         Ok(RunDetails { runs, liabilities: charges::liabilities(cx, basis)?, basis })
     }
@@ -53,7 +53,7 @@ impl RunDetails {
             .amount(
                 "assets",
                 "The fall in the assets' market value. The rest is a rise in the best estimate.",
-                |run| (self.basis == Basis::Alm).then_some(run.asset_loss),
+                |run| (self.basis == ValueBasis::Alm).then_some(run.asset_loss),
             )
             .done()?;
         let bars = Plot::Bars {
@@ -70,7 +70,8 @@ impl RunDetails {
         if run.points_hurt().is_none() {
             bail!("{} falls on the whole fund, not on chosen points", run.module);
         }
-        let (holders, products) = (self.liabilities.holders(), self.liabilities.products());
+        let holders = self.liabilities.holders();
+        let products = self.liabilities.products();
         let points = holders.iter().zip(&run.point_losses).zip(run.charges_by_point());
         let rows: Vec<_> = points.filter(|((_, loss), _)| **loss > 0.0).collect();
         let table = Table::of("capital.points", &rows)
@@ -98,11 +99,13 @@ pub fn runs(cx: &Context) -> Result<Table> {
 }
 
 pub fn lapse(cx: &Context) -> Result<Table> {
-    let (basis, shock) = (required_basis(cx)?, chosen_lapse_shock(cx));
-    let (runs, liabilities) =
-        (charges::lapse_runs(cx, basis, &shock)?, charges::liabilities(cx, basis)?);
+    let basis = required_basis(cx)?;
+    let shock = chosen_lapse_shock(cx);
+    let runs = charges::lapse_runs(cx, basis, &shock)?;
+    let liabilities = charges::liabilities(cx, basis)?;
     let charges: Vec<Vec<Charge>> = runs.iter().map(Run::charges_by_point).collect();
-    let (holders, products) = (liabilities.holders(), liabilities.products());
+    let holders = liabilities.holders();
+    let products = liabilities.products();
     let rows: Vec<_> = holders.iter().enumerate().collect();
     let id_help = "The model point, or the product if the liabilities are imported flows.";
     let mut table = Table::of("capital.lapse", &rows).label("id", id_help, |(_, holder)| holder.id);
@@ -127,13 +130,13 @@ pub fn lapse(cx: &Context) -> Result<Table> {
         ))
         .with_chart(totals_chart(&runs)?);
     let table = match basis {
-        Basis::Alm => table
+        ValueBasis::Alm => table
             .with_note(format!(
                 "Net, which chooses the scenario: {}.",
                 totals(&runs, |charge| charge.net)
             ))
             .with_note(SHARED_OUT),
-        Basis::Runoff => table,
+        ValueBasis::Runoff => table,
     };
     Ok(table.with_note(basis_note(cx)?))
 }

@@ -7,7 +7,7 @@ use crate::models::capital::{
 };
 
 choices! {
-    pub enum Basis { Alm = "alm", Runoff = "runoff" }
+    pub enum ValueBasis { Alm = "alm", Runoff = "runoff" }
 }
 
 settings! {
@@ -19,7 +19,7 @@ settings! {
         /// What is added to the fall in equities, as EIOPA publishes it each month.
         symmetric_adjustment: f64 = 0.0 => -0.13..=0.13,
         /// The model whose value is shocked; by default the first that the study has.
-        basis: Option<Basis> = None,
+        basis: Option<ValueBasis> = None,
         /// How the lapse shocks apply.
         lapse: Flat<LapseOptions> = Flat::default(),
         /// The regulation's parameters.

@@ -3,7 +3,7 @@
 use super::caveats::{not_computed, warn_of_caveats};
 use super::charges::{self, basis_note, chosen_lapse_shock};
 use super::modules;
-use super::settings::Basis;
+use super::settings::ValueBasis;
 use crate::base::error::{Error, Result};
 use crate::base::table::{Chart, Lines, Plot, Table};
 use crate::base::text::grouped;
@@ -82,8 +82,8 @@ pub fn summary(cx: &Context) -> Result<Table> {
 fn ratio_note(ratio: f64, error: Option<f64>) -> String {
     let precision = error.filter(|&error| error >= LEAST_ERROR_SHOWN).map(|error| {
         format!(
-            ", with a standard error of {} points. A change of that size may be noise, even on the same draws; \
-             four times the scenarios halve it",
+            ", with a standard error of {} points. A change of that size may be noise, even on the \
+             same draws; four times the scenarios halve it",
             grouped(100.0 * error, 1)
         )
     });
@@ -129,7 +129,7 @@ fn with_build_up(table: Table, solvency: &Solvency) -> Result<Table> {
 }
 
 pub fn risk_margin(cx: &Context) -> Result<Table> {
-    if charges::basis(cx) != Some(Basis::Alm) {
+    if charges::basis(cx) != Some(ValueBasis::Alm) {
         return Err(Error::missing(
             "the section [alm], as the basis",
             "capital runs off like its best estimate",
