@@ -55,7 +55,8 @@ impl<T> Live<T> {
     }
 
     fn answer(&mut self, result: Result<T>) {
-        (self.latest, self.answered) = (Some(result), self.asked);
+        self.latest = Some(result);
+        self.answered = self.asked;
     }
 
     pub fn is_current(&self, session: &Session) -> bool {
@@ -167,7 +168,8 @@ impl App {
             && !self.jobs.is_running(Lane::Pane(self.topic))
             && self.ratio.ask(revision)
         {
-            let (study, baseline) = (self.study().clone(), self.session.baseline().cloned());
+            let study = self.study().clone();
+            let baseline = self.session.baseline().cloned();
             self.jobs.start(Lane::Solvency, move |progress| {
                 let ratio = solvency_ratio(&study, progress)?;
                 Ok(Product::Ratio(
@@ -189,7 +191,8 @@ impl App {
     }
 
     fn drop_obsolete_work(&mut self, revision: u64) {
-        let (panes, ratio_asked) = (&self.panes, self.ratio.asked);
+        let panes = &self.panes;
+        let ratio_asked = self.ratio.asked;
         self.jobs.cancel(|lane| match lane {
             Lane::Pane(topic) | Lane::Query(topic) => {
                 panes[topic as usize].asked.is_some_and(|asked| asked.0 != revision)
@@ -200,17 +203,19 @@ impl App {
     }
 
     fn schedule_pane(&mut self, revision: u64) {
-        let (topic, study, baseline) =
-            (self.topic, self.study().clone(), self.session.baseline().cloned());
+        let topic = self.topic;
+        let study = self.study().clone();
+        let baseline = self.session.baseline().cloned();
         let pane = self.pane_mut();
         let Some(spec) = pane.table(topic, &study) else { return };
-        let (name, absent) =
-            (spec.name, pane::section_of(spec, &study).filter(|section| !study.has(section.name)));
+        let name = spec.name;
+        let absent = pane::section_of(spec, &study).filter(|section| !study.has(section.name));
         if pane.asked.replace((revision, name)) == Some((revision, name)) {
             return;
         }
         pane.stack.clear();
-        (pane.is_current, pane.error) = (false, None);
+        pane.is_current = false;
+        pane.error = None;
         let earlier = pane.result.as_ref().filter(|sheet| sheet.title == name);
         let arrangement = earlier.map(|sheet| sheet.arrangement.clone()).unwrap_or_default();
         self.jobs.cancel(|lane| lane == Lane::Query(topic));
@@ -270,7 +275,8 @@ impl App {
             }
             Product::Found(place, column) => {
                 if let Some(sheet) = pane.sheet_mut() {
-                    (sheet.place, sheet.column) = (place, column);
+                    sheet.place = place;
+                    sheet.column = column;
                 }
             }
             Product::Ratio(ratio, baseline) => self.ratio.answer(Ok((ratio, baseline))),

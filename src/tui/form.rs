@@ -43,7 +43,9 @@ impl Row {
     /// The row of an entry of this map, without its value.
     pub fn entry(&self, name: &str, kind: Kind) -> Row {
         let key = Key::new(&self.key).child(name).to_string();
-        let (depth, help, range) = (self.depth + 1, self.help, self.range.clone());
+        let depth = self.depth + 1;
+        let help = self.help;
+        let range = self.range.clone();
         Row {
             key,
             name: name.to_owned(),
@@ -148,7 +150,8 @@ pub fn overriding(parent: &Row, field: Field) -> Row {
     Row { kind, default: None, ..row }
 }
 
-/// The setting that an error blames, or else what it asks for: a section, if one would do, or the first setting.
+/// The setting that an error blames, or else what it asks for: a section, if one would do, or the
+/// first setting.
 pub fn setting_named_by(error: &Error) -> Option<String> {
     let is_section = |name: &str| SECTIONS.iter().any(|section| section.name == name);
     let named = |word: &str| {

@@ -1,4 +1,5 @@
-//! Work off the thread that draws. In each lane the latest request wins, and a late result is dropped.
+//! Work off the thread that draws. In each lane the latest request wins, and a late result is
+//! dropped.
 
 use std::any::Any;
 use std::collections::BTreeMap;
@@ -36,13 +37,16 @@ impl Jobs {
     ) {
         self.cancel(|other| other == lane);
         self.tickets += 1;
-        let (ticket, progress, events) = (self.tickets, Progress::default(), self.events.clone());
+        let ticket = self.tickets;
+        let progress = Progress::default();
+        let events = self.events.clone();
         self.running
             .insert(lane, Job { ticket, progress: progress.clone(), started: Instant::now() });
         let finish = move |result| {
             drop(events.send(Event::Finished(Box::new(Finished { lane, ticket, result }))))
         };
-        // A pool for each job: a long run starves no other, and no job can be stolen by a thread that it waits for.
+        // A pool for each job: a long run starves no other, and no job can be stolen by a thread
+        // that it waits for.
         match rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build() {
             Ok(pool) => pool.spawn(move || {
                 finish(

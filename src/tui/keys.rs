@@ -118,44 +118,74 @@ pub const BINDINGS: &[(&str, &[Binding])] = {
     &[
         ("Move", &[
             bind("1-7", "Change pane", &[
-                (Char('1'), Pane(Topic::Data)), (Char('2'), Pane(Topic::Laws)), (Char('3'), Pane(Topic::Backtest)),
-                (Char('4'), Pane(Topic::Shocks)), (Char('5'), Pane(Topic::Value)), (Char('6'), Pane(Topic::Alm)),
+                (Char('1'), Pane(Topic::Data)), (Char('2'), Pane(Topic::Laws)),
+                (Char('3'), Pane(Topic::Backtest)), (Char('4'), Pane(Topic::Shocks)),
+                (Char('5'), Pane(Topic::Value)), (Char('6'), Pane(Topic::Alm)),
                 (Char('7'), Pane(Topic::Capital)),
             ]),
-            bind("Tab", "Go between the settings and the table", &[(Named(Code::Tab), SwitchFocus), (Named(Code::BackTab), SwitchFocus)]),
+            bind("Tab", "Go between the settings and the table", &[
+                (Named(Code::Tab), SwitchFocus), (Named(Code::BackTab), SwitchFocus),
+            ]),
             bind("arrows hjkl", "Move", &[
-                (Named(Code::Up), Move(Up)), (Named(Code::Down), Move(Down)), (Named(Code::Left), Move(Left)), (Named(Code::Right), Move(Right)),
-                (Char('k'), Move(Up)), (Char('j'), Move(Down)), (Char('h'), Move(Left)), (Char('l'), Move(Right)),
+                (Named(Code::Up), Move(Up)), (Named(Code::Down), Move(Down)),
+                (Named(Code::Left), Move(Left)), (Named(Code::Right), Move(Right)),
+                (Char('k'), Move(Up)), (Char('j'), Move(Down)), (Char('h'), Move(Left)),
+                (Char('l'), Move(Right)),
             ]),
             bind("PgUp PgDn", "Move by a page", &[
-                (Named(Code::PageUp), Move(PageUp)), (Named(Code::PageDown), Move(PageDown)), (Ctrl('b'), Move(PageUp)), (Ctrl('f'), Move(PageDown)),
+                (Named(Code::PageUp), Move(PageUp)), (Named(Code::PageDown), Move(PageDown)),
+                (Ctrl('b'), Move(PageUp)), (Ctrl('f'), Move(PageDown)),
             ]),
-            bind("g G", "First and last row", &[(Char('g'), Move(First)), (Char('G'), Move(Last)), (Named(Code::Home), Move(First)), (Named(Code::End), Move(Last))]),
-            bind("0 $", "First and last column", &[(Char('0'), Move(Leftmost)), (Char('$'), Move(Rightmost))]),
-            bind("Enter", "Edit the setting, or open what lies behind the row", &[(Named(Code::Enter), Open)]),
+            bind("g G", "First and last row", &[
+                (Char('g'), Move(First)), (Char('G'), Move(Last)),
+                (Named(Code::Home), Move(First)), (Named(Code::End), Move(Last)),
+            ]),
+            bind("0 $", "First and last column", &[
+                (Char('0'), Move(Leftmost)), (Char('$'), Move(Rightmost)),
+            ]),
+            bind("Enter", "Edit the setting, or open what lies behind the row", &[
+                (Named(Code::Enter), Open),
+            ]),
             bind("Esc", "Go back; then clear the filter and the sort", &[(Named(Code::Esc), Back)]),
         ]),
         ("Look", &[
             bind("t", "Pick one of the pane's tables", &[(Char('t'), PickTable)]),
-            bind("< >", "Previous and next table", &[(Char('<'), PreviousTable), (Char('>'), NextTable), (Char(','), PreviousTable), (Char('.'), NextTable)]),
+            bind("< >", "Previous and next table", &[
+                (Char('<'), PreviousTable), (Char('>'), NextTable), (Char(','), PreviousTable),
+                (Char('.'), NextTable),
+            ]),
             bind("c", "Next chart", &[(Char('c'), NextChart)]),
             bind("z", "Zoom: the table, the chart, then both again", &[(Char('z'), Zoom)]),
             bind("i", "Warnings, notes and the whole row", &[(Char('i'), Details)]),
-            bind("/ n N", "Search the table or the settings; next and previous match", &[(Char('/'), Search), (Char('n'), NextMatch), (Char('N'), PreviousMatch)]),
+            bind("/ n N", "Search the table or the settings; next and previous match", &[
+                (Char('/'), Search), (Char('n'), NextMatch), (Char('N'), PreviousMatch),
+            ]),
             bind("&", "Filter the rows by a text or a condition", &[(Char('&'), Filter)]),
-            bind("[ ]", "Sort by the column, up and down", &[(Char('['), Sort(Direction::Ascending)), (Char(']'), Sort(Direction::Descending))]),
+            bind("[ ]", "Sort by the column, up and down", &[
+                (Char('['), Sort(Direction::Ascending)), (Char(']'), Sort(Direction::Descending)),
+            ]),
             bind("F", "Frequency table of the column", &[(Char('F'), Frequency)]),
         ]),
         ("Change", &[
             bind("e", "Edit the pane's sections as TOML", &[(Char('e'), EditSections)]),
-            bind("x Del", "Put the setting back to its default", &[(Char('x'), Reset), (Named(Code::Delete), Reset)]),
-            bind("a", "Adopt the row's settings, in a table that ranks choices", &[(Char('a'), Adopt)]),
+            bind("x Del", "Put the setting back to its default", &[
+                (Char('x'), Reset), (Named(Code::Delete), Reset),
+            ]),
+            bind("a", "Adopt the row's settings, in a table that ranks choices", &[
+                (Char('a'), Adopt),
+            ]),
             bind("m", "Map the extract's columns and causes", &[(Char('m'), Mapping)]),
-            bind("u U", "Undo and redo", &[(Char('u'), Undo), (Char('U'), Redo), (Ctrl('r'), Redo)]),
-            bind("b B", "Pin the study as the baseline; drop the baseline", &[(Char('b'), Pin), (Char('B'), Unpin)]),
+            bind("u U", "Undo and redo", &[
+                (Char('u'), Undo), (Char('U'), Redo), (Ctrl('r'), Redo),
+            ]),
+            bind("b B", "Pin the study as the baseline; drop the baseline", &[
+                (Char('b'), Pin), (Char('B'), Unpin),
+            ]),
         ]),
         ("Keep", &[
-            bind("Ctrl-S", "Export the table as .csv, .json, .txt or .xlsx", &[(Ctrl('s'), Export)]),
+            bind("Ctrl-S", "Export the table as .csv, .json, .txt or .xlsx", &[
+                (Ctrl('s'), Export),
+            ]),
             bind("y", "Copy the table, with a file as fallback", &[(Char('y'), Copy)]),
             bind(":", "Command palette; :w saves the study", &[(Char(':'), Palette)]),
         ]),

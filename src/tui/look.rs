@@ -1,6 +1,8 @@
-//! What the terminal can show. Views draw in Unicode and colour; one last pass takes away what it cannot.
+//! What the terminal can show. Views draw in Unicode and colour; one last pass takes away what it
+//! cannot.
 //!
-//! Text keeps the terminal's own colours, so it reads on any theme, and nothing is said by colour alone.
+//! Text keeps the terminal's own colours, so it reads on any theme, and nothing is said by colour
+//! alone.
 
 use ratatui::buffer::Buffer;
 use ratatui::style::{Color, Modifier, Style};
@@ -99,12 +101,14 @@ fn spell_signs(buffer: &mut Buffer) {
 fn in_ascii(c: char) -> char {
     #[rustfmt::skip]
     const STAND_INS: &[(&str, char)] = &[
-        ("─━−–—", '-'), ("│┃", '|'), ("┌┐└┘├┤┬┴┼±", '+'), ("█▇▉▊▋▌▐▓", '#'), ("▒▄▅▆", '='), ("░", ':'), ("▁▂▃", '_'),
-        ("·", '.'), ("…≈", '~'), ("•●°", 'o'), ("×", 'x'), ("÷", '/'), ("‹◄←≤«", '<'), ("›►→≥»", '>'), ("▲↑", '^'), ("▼↓", 'v'),
-        ("’‘", '\''), ("“”", '"'), ("\u{a0}\u{202f}", ' '), ("Δ", 'd'), ("€ÉÈÊË", 'E'), ("²", '2'), ("₁", '1'), ("₂", '2'),
-        ("àâäáãåα", 'a'), ("éèêë", 'e'), ("îïíì", 'i'), ("ôöóòõøœ", 'o'), ("ùûüúμ", 'u'), ("ç", 'c'), ("ñ", 'n'), ("ÿý", 'y'),
-        ("ÀÂÄÁÃÅ", 'A'), ("ÎÏÍÌ", 'I'), ("ÔÖÓÒÕØŒ", 'O'), ("ÙÛÜÚ", 'U'), ("Ç", 'C'), ("Ñ", 'N'),
-        ("λ", 'l'), ("γ", 'g'), ("ρ", 'r'), ("χ", 'X'), ("σß", 's'), ("Σ", 'S'),
+        ("─━−–—", '-'), ("│┃", '|'), ("┌┐└┘├┤┬┴┼±", '+'), ("█▇▉▊▋▌▐▓", '#'), ("▒▄▅▆", '='),
+        ("░", ':'), ("▁▂▃", '_'), ("·", '.'), ("…≈", '~'), ("•●°", 'o'), ("×", 'x'), ("÷", '/'),
+        ("‹◄←≤«", '<'), ("›►→≥»", '>'), ("▲↑", '^'), ("▼↓", 'v'), ("’‘", '\''), ("“”", '"'),
+        ("\u{a0}\u{202f}", ' '), ("Δ", 'd'), ("€ÉÈÊË", 'E'), ("²", '2'), ("₁", '1'), ("₂", '2'),
+        ("àâäáãåα", 'a'), ("éèêë", 'e'), ("îïíì", 'i'), ("ôöóòõøœ", 'o'), ("ùûüúμ", 'u'),
+        ("ç", 'c'), ("ñ", 'n'), ("ÿý", 'y'), ("ÀÂÄÁÃÅ", 'A'), ("ÎÏÍÌ", 'I'), ("ÔÖÓÒÕØŒ", 'O'),
+        ("ÙÛÜÚ", 'U'), ("Ç", 'C'), ("Ñ", 'N'), ("λ", 'l'), ("γ", 'g'), ("ρ", 'r'), ("χ", 'X'),
+        ("σß", 's'), ("Σ", 'S'),
     ];
     let stand_in = STAND_INS.iter().find(|(originals, _)| originals.contains(c));
     stand_in.map_or(if c.is_ascii() { c } else { '?' }, |(_, stand_in)| *stand_in)

@@ -3,7 +3,7 @@
 mod app;
 mod chart;
 mod dialog;
-pub mod event;
+mod event;
 mod form;
 mod jobs;
 mod keys;
@@ -17,7 +17,7 @@ mod tests;
 mod update;
 mod view;
 mod words;
-pub mod work;
+mod work;
 
 use std::io::{self, IsTerminal};
 use std::sync::mpsc::{self, Receiver};
@@ -35,7 +35,8 @@ use crate::study::Study;
 const TICK: Duration = Duration::from_millis(100);
 /// How often an idle workbench looks whether its files have changed.
 const WATCH: Duration = Duration::from_secs(1);
-/// Events handled before the screen is drawn again, so that a held key never builds a backlog on a slow link.
+/// Events handled before the screen is drawn again, so that a held key never builds a backlog on a
+/// slow link.
 const EVENTS_PER_FRAME: usize = 256;
 
 /// How the workbench starts.
@@ -51,7 +52,8 @@ pub struct Launch {
 pub fn run(launch: Launch) -> Result<()> {
     if !io::stdout().is_terminal() {
         bail!(
-            "the workbench needs a terminal; in a script or a pipe, use `lapselab run STUDY [TABLE...]`"
+            "the workbench needs a terminal; in a script or a pipe, use `lapselab run STUDY \
+             [TABLE...]`"
         );
     }
     let (sender, events) = mpsc::channel();

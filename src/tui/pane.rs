@@ -86,6 +86,8 @@ impl Pane {
         if let Some(earlier) = &self.result {
             sheet.follow(earlier);
         }
-        (self.result, self.is_current, self.error) = (Some(sheet), true, None);
+        self.result = Some(sheet);
+        self.is_current = true;
+        self.error = None;
     }
 }

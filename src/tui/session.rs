@@ -32,7 +32,8 @@ impl File {
 
 impl Session {
     pub fn new(study: Study) -> Session {
-        let (saved_text, file) = (study.text().to_owned(), study.path().map(File::at));
+        let saved_text = study.text().to_owned();
+        let file = study.path().map(File::at);
         Session {
             study,
             baseline: None,

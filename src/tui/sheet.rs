@@ -1,4 +1,5 @@
-//! A table on screen: its rows as filtered and sorted, its change from the baseline, and the cursor.
+//! A table on screen: its rows as filtered and sorted, its change from the baseline, and the
+//! cursor.
 
 use std::cell::Cell as Scroll;
 
@@ -132,10 +133,13 @@ impl Sheet {
     }
 
     pub fn arrange(&mut self, arrangement: Arrangement, rows: Rows) {
-        (self.arrangement, self.rows, self.place) = (arrangement, rows, 0);
+        self.arrangement = arrangement;
+        self.rows = rows;
+        self.place = 0;
     }
 
-    /// Puts the cursor where it was in an earlier version of the table, or on the same segment of another table.
+    /// Puts the cursor where it was in an earlier version of the table, or on the same segment of
+    /// another table.
     pub fn follow(&mut self, earlier: &Sheet) {
         let rows = (0..self.rows.len().min(MOST_FOLLOWED_ROWS)).map(|place| self.rows.at(place));
         let alike =
@@ -149,7 +153,8 @@ impl Sheet {
         self.column =
             self.table.columns().iter().position(|column| Some(&column.name) == name).unwrap_or(0);
         self.chart = earlier.chart;
-        (self.top, self.left) = (earlier.top.clone(), earlier.left.clone());
+        self.top = earlier.top.clone();
+        self.left = earlier.left.clone();
     }
 
     /// The table's notes, without those that repeat a warning.

@@ -33,7 +33,8 @@ impl Screen {
         )))?);
         restore_on_panic();
         enter()?;
-        let (for_keys, for_signals) = (events.clone(), events.clone());
+        let for_keys = events.clone();
+        let for_signals = events.clone();
         thread::Builder::new().spawn(move || forward_keys(&for_keys))?;
         thread::Builder::new().spawn(move || forward_signals(signals, &for_signals))?;
         thread::Builder::new().spawn(exit_on_hang_up)?;
@@ -55,12 +56,14 @@ impl Screen {
     pub fn repaint(&mut self) -> io::Result<()> {
         crossterm::terminal::disable_raw_mode()?;
         enter()?;
-        // `Terminal::clear` would ask the terminal where its cursor is, and race the thread that reads keys.
+        // `Terminal::clear` would ask the terminal where its cursor is, and race the thread that
+        // reads keys.
         self.0.swap_buffers();
         Ok(())
     }
 
-    /// Asks the terminal to put text on the clipboard of the machine at which the user sits (OSC 52).
+    /// Asks the terminal to put text on the clipboard of the machine at which the user sits (OSC
+    /// 52).
     pub fn copy(&mut self, text: &str) -> io::Result<()> {
         let mut out = io::stdout();
         write!(out, "\x1b]52;c;{}\x07", base64::engine::general_purpose::STANDARD.encode(text))?;
@@ -104,9 +107,11 @@ pub fn can_suspend() -> bool {
     getsid(None).is_ok_and(|session| session != getpgrp())
 }
 
-/// Only a panic of the thread that draws ends the program. A worker's is caught and shown in its pane.
+/// Only a panic of the thread that draws ends the program. A worker's is caught and shown in its
+/// pane.
 fn restore_on_panic() {
-    let (report, drawing) = (panic::take_hook(), thread::current().id());
+    let report = panic::take_hook();
+    let drawing = thread::current().id();
     panic::set_hook(Box::new(move |panic| {
         if thread::current().id() == drawing {
             leave();
@@ -141,7 +146,8 @@ fn forward_signals(mut signals: Signals, events: &Sender<Event>) {
         let _ = events.send(Event::Signal(effect));
         if is_fatal {
             thread::sleep(GRACE);
-            // The main thread is stuck, perhaps writing to a dead link, so nothing more is written to it.
+            // The main thread is stuck, perhaps writing to a dead link, so nothing more is written
+            // to it.
             let _ = crossterm::terminal::disable_raw_mode();
             signal_hook::low_level::exit(128 + signal);
         }

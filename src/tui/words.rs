@@ -82,8 +82,10 @@ impl<'a> Surface<'a> {
     }
 
     pub fn part(&mut self, x: usize, y: usize, width: usize, height: usize) -> Surface<'_> {
-        let (x, y) = (x.min(self.width()), y.min(self.height()));
-        let (width, height) = (width.min(self.width() - x), height.min(self.height() - y));
+        let x = x.min(self.width());
+        let y = y.min(self.height());
+        let width = width.min(self.width() - x);
+        let height = height.min(self.height() - y);
         let area =
             Rect::new(self.area.x + x as u16, self.area.y + y as u16, width as u16, height as u16);
         Surface { buffer: self.buffer, area }

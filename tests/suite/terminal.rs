@@ -12,9 +12,14 @@ use crate::support::{PROGRAM, Scratch};
 /// Only reached when a test fails.
 const PATIENCE: Duration = Duration::from_secs(60);
 
-const BOOK: &str = "id,issue_date,exit_date,cause,network\n\
-    1,2001-03-01,2003-06-01,Surrender,Agency\n2,2001-05-01,,In force,Agency\n3,2002-01-15,2004-02-01,Surrender,Réseau\n\
-    4,2002-07-01,2005-01-01,Death,Réseau\n5,2003-02-01,,In force,Agency\n6,2001-02-01,2005-09-09,Surrender,Réseau\n";
+const BOOK: &str = "id,issue_date,exit_date,cause,network
+1,2001-03-01,2003-06-01,Surrender,Agency
+2,2001-05-01,,In force,Agency
+3,2002-01-15,2004-02-01,Surrender,Réseau
+4,2002-07-01,2005-01-01,Death,Réseau
+5,2003-02-01,,In force,Agency
+6,2001-02-01,2005-09-09,Surrender,Réseau
+";
 
 struct Seen {
     parser: vt100::Parser,

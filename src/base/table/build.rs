@@ -112,7 +112,7 @@ impl<'a, R> Builder<'a, R> {
         self.flag(|row| stands_out(row).then(String::new))
     }
 
-    /// Gives a `!` to the rows that have a reason to stand out. The reasons of several calls add up.
+    /// Gives a `!` to the rows that have a reason to stand out. Several calls add their reasons.
     pub fn flag<S: Into<String>>(mut self, reason: impl Fn(&'a R) -> Option<S>) -> Self {
         let rows = self.rows;
         add_flags(&mut self.flags, rows.len(), &|row| reason(&rows[row]).map(Into::into));

@@ -7,7 +7,8 @@ pub struct Chart {
     pub title: String,
     /// Where the plotted columns are, if not in the table that carries the chart.
     pub data: Option<Table>,
-    /// One picture for each value of these columns, which both tables have. The screen shows the selected row's.
+    /// One picture for each value of these columns, which both tables have. The screen shows the
+    /// selected row's.
     pub by: Vec<String>,
     pub plot: Plot,
 }
@@ -73,7 +74,8 @@ impl Chart {
         Chart { data: Some(data), ..self }
     }
 
-    /// The chart's data, and those of its rows that belong with `row` of `owner`, the table that carries the chart.
+    /// The chart's data, and those of its rows that belong with `row` of `owner`, the table that
+    /// carries the chart.
     pub fn rows_for<'a>(&'a self, owner: &'a Table, row: usize) -> (&'a Table, Vec<usize>) {
         let data = self.data.as_ref().unwrap_or(owner);
         let pair = |name: &String| {

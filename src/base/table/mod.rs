@@ -118,7 +118,8 @@ impl Table {
         self.columns.iter().filter(|column| column.is_exported()).map(|column| column.name.as_str())
     }
 
-    /// The number in a cell, rates being fractions. `None` if the cell is empty, is text or does not exist.
+    /// The number in a cell, rates being fractions. `None` if the cell is empty, is text or does
+    /// not exist.
     pub fn number(&self, row: usize, column: &str) -> Option<f64> {
         self.cell(row, column).number()
     }
@@ -144,7 +145,8 @@ impl Table {
         let mut seen = foldhash::HashSet::default();
         if let Some(twice) = columns.iter().find(|column| !seen.insert(&column.name)) {
             bail!(
-                "{name} would have two columns named \"{}\": segment by a column or a band with another name",
+                "{name} would have two columns named \"{}\": segment by a column or a band with \
+                 another name",
                 twice.name
             );
         }

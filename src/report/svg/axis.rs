@@ -29,7 +29,8 @@ impl Axis {
         let size = low.abs().max(high.abs());
         if high - low <= (1e-9 * size).max(1e-200) {
             let margin = if size < 1e-100 || unit == Unit::Index { 1.0 } else { 0.1 * size };
-            (low, high) = (if low == 0.0 { 0.0 } else { low - margin }, high + margin);
+            low = if low == 0.0 { 0.0 } else { low - margin };
+            high = high + margin;
         }
         let step = round_step((high - low) / TICKS);
         let step = if unit == Unit::Index && high - low >= 1.0 { step.max(1.0) } else { step };
@@ -38,8 +39,8 @@ impl Axis {
 
     /// Widened to end on ticks.
     pub fn rounded(self) -> Axis {
-        let (low, high) =
-            ((self.low / self.step + 1e-9).floor(), (self.high / self.step - 1e-9).ceil());
+        let low = (self.low / self.step + 1e-9).floor();
+        let high = (self.high / self.step - 1e-9).ceil();
         Axis { low: low * self.step, high: high * self.step, ..self }
     }
 
@@ -64,10 +65,8 @@ impl Axis {
 
     /// The place and the label of each tick.
     pub fn ticks(&self) -> Vec<(f64, String)> {
-        let (first, last) = (
-            (self.low / self.step - 1e-9).ceil() as i64,
-            (self.high / self.step + 1e-9).floor() as i64,
-        );
+        let first = (self.low / self.step - 1e-9).ceil() as i64;
+        let last = (self.high / self.step + 1e-9).floor() as i64;
         (first..=last)
             .map(|count| count as f64 * self.step)
             .map(|tick| (self.place(tick), self.label(tick)))

@@ -42,8 +42,11 @@ pub fn tornado(data: &Data, label: &str, low: &str, high: &str) -> Option<Drawin
 }
 
 pub fn waterfall(data: &Data, label: &str, value: &str) -> Option<Drawing> {
-    let (unit, last, mut level) = (data.unit(value), data.rows.len().checked_sub(1)?, 0.0);
-    let (total, rise) = (colour(0), colour(2));
+    let unit = data.unit(value);
+    let last = data.rows.len().checked_sub(1)?;
+    let mut level = 0.0;
+    let total = colour(0);
+    let rise = colour(2);
     let bar = |(place, value): (usize, f64)| {
         let bar = match value {
             _ if !value.is_finite() => return vec![None],
@@ -134,8 +137,8 @@ impl Rows {
                 bars.iter().enumerate().filter_map(|(slot, bar)| Some((slot, bar.as_ref()?)))
             {
                 let y = top + GAP / 2.0 + thickness * slot as f64;
-                let (left, right) =
-                    (across.place(bar.from.min(bar.to)), across.place(bar.from.max(bar.to)));
+                let left = across.place(bar.from.min(bar.to));
+                let right = across.place(bar.from.max(bar.to));
                 canvas.bar(
                     (left, y),
                     (right.max(left + 0.8), y + thickness - 1.0),

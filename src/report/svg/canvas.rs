@@ -56,7 +56,11 @@ impl Canvas {
 
     /// `y` is the middle of the letters.
     pub fn text(&mut self, (x, y): Point, anchor: Anchor, text: &str) {
-        let anchor = ["start", "middle", "end"][anchor as usize];
+        let anchor = match anchor {
+            Anchor::Start => "start",
+            Anchor::Middle => "middle",
+            Anchor::End => "end",
+        };
         self.0 += &format!(
             "<text x=\"{x:.1}\" y=\"{:.1}\" text-anchor=\"{anchor}\">{}</text>",
             y + 4.0,
@@ -66,8 +70,10 @@ impl Canvas {
 
     /// Between two opposite corners. `hint` is shown under the pointer.
     pub fn bar(&mut self, a: Point, b: Point, colour: &str, opacity: f64, hint: &str) {
-        let (x, y, width, height) =
-            (a.0.min(b.0), a.1.min(b.1), (a.0 - b.0).abs(), (a.1 - b.1).abs());
+        let x = a.0.min(b.0);
+        let y = a.1.min(b.1);
+        let width = (a.0 - b.0).abs();
+        let height = (a.1 - b.1).abs();
         self.0 += &format!(
             "<rect x=\"{x:.1}\" y=\"{y:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" "
         );
@@ -82,7 +88,10 @@ impl Canvas {
     pub fn stroke(&mut self, points: &[Point], colour: &str, width: f64) {
         self.path(
             points,
-            &format!("fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width}\" stroke-linejoin=\"round\""),
+            &format!(
+                "fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width}\" \
+                 stroke-linejoin=\"round\""
+            ),
         );
     }
 
@@ -94,14 +103,16 @@ impl Canvas {
                 let dots: String =
                     points.iter().map(|(x, y)| format!("M{x:.1} {y:.1}h0")).collect();
                 self.0 += &format!(
-                    "<path d=\"{dots}\" stroke=\"{colour}\" stroke-width=\"{size}\" stroke-linecap=\"round\"/>"
+                    "<path d=\"{dots}\" stroke=\"{colour}\" stroke-width=\"{size}\" \
+                     stroke-linecap=\"round\"/>"
                 );
             }
             // The outline keeps a band of one point in sight.
             Mark::Area(colour, opacity) => {
                 let outline = if points.len() == 2 { 6 } else { 0 };
                 let paint = format!(
-                    "fill=\"{colour}\" stroke=\"{colour}\" stroke-width=\"{outline}\" opacity=\"{opacity}\""
+                    "fill=\"{colour}\" stroke=\"{colour}\" stroke-width=\"{outline}\" \
+                     opacity=\"{opacity}\""
                 );
                 self.path(points, &paint);
             }
@@ -115,12 +126,14 @@ impl Canvas {
 
     /// Draws a legend from `top` down, on as many lines as it takes, and gives where it ends.
     pub fn legend(&mut self, top: f64, entries: &[(Mark, String)]) -> f64 {
-        let (mut x, mut y) = (0.0, top + LINE / 2.0);
+        let mut x = 0.0;
+        let mut y = top + LINE / 2.0;
         for (mark, name) in entries {
             let name = shortened(name, 60);
             let width = 32.0 + LETTER * name.width() as f64;
             if x > 0.0 && x + width > WIDTH {
-                (x, y) = (0.0, y + LINE);
+                x = 0.0;
+                y = y + LINE;
             }
             match *mark {
                 Mark::Line(_) => self.plot(&[(x, y), (x + 14.0, y)], *mark),

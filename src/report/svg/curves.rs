@@ -13,7 +13,8 @@ const BOTTOM: f64 = 216.0;
 /// The strip of volumes under the plot.
 const VOLUME: (f64, f64) = (BOTTOM + 14.0, BOTTOM + 46.0);
 const VOLUME_MARK: Mark = Mark::Area(INK, 0.35);
-/// A band may stretch the axis by this many times the range of the lines and points; beyond that it is cut.
+/// A band may stretch the axis by this many times the range of the lines and points; beyond that it
+/// is cut.
 const BAND_REACH: f64 = 1.0;
 
 pub fn lines(data: &Data, plot: &Lines) -> Option<Drawing> {
@@ -41,8 +42,8 @@ pub fn lines(data: &Data, plot: &Lines) -> Option<Drawing> {
     canvas.upright_axis(&up, SIDES);
     let mut legend = Vec::new();
     for (lower, upper) in &plot.bands {
-        let (mark, edges) =
-            (Mark::Area(colour(0), 0.16), [data.numbers(lower), data.numbers(upper)]);
+        let mark = Mark::Area(colour(0), 0.16);
+        let edges = [data.numbers(lower), data.numbers(upper)];
         let both: Vec<_> =
             (0..xs.len()).map(|row| xs[row] + 0.0 * edges[0][row] * edges[1][row]).collect();
         let [below, above] = edges.each_ref().map(|edge| runs(&both, edge, &across, &up));
@@ -106,7 +107,8 @@ fn volumes(
     xs: &[f64],
     across: &Axis,
 ) -> Option<(Mark, String)> {
-    let (volumes, unit) = (data.numbers(name), data.unit(name));
+    let volumes = data.numbers(name);
+    let unit = data.unit(name);
     let up = Axis::over(volumes.iter().copied().chain([0.0]), unit, (VOLUME.1, VOLUME.0))?;
     let half = smallest_gap(xs) * if xs.len() > 60 { 0.5 } else { 0.42 };
     let corners = |(&x, &volume): (&f64, &f64)| {
@@ -121,7 +123,8 @@ fn volumes(
 }
 
 pub fn histogram(data: &Data, x: &str, count: &str) -> Option<Drawing> {
-    let (xs, counts) = (data.numbers(x), data.numbers(count));
+    let xs = data.numbers(x);
+    let counts = data.numbers(count);
     let half = smallest_gap(&xs) / 2.0;
     let across = Axis::over(xs.iter().flat_map(|x| [x - half, x + half]), data.unit(x), SIDES)?;
     let up =
@@ -133,7 +136,8 @@ pub fn histogram(data: &Data, x: &str, count: &str) -> Option<Drawing> {
     for ((x, count), hint) in
         xs.iter().zip(&counts).zip(data.labels(count)).filter(|((x, y), _)| (*x + *y).is_finite())
     {
-        let (left, right) = (across.place(x - 0.94 * half), across.place(x + 0.94 * half));
+        let left = across.place(x - 0.94 * half);
+        let right = across.place(x + 0.94 * half);
         canvas.bar((left, up.place(0.0)), (right, up.place(*count)), colour(0), 0.85, &hint);
     }
     Some((canvas, height))

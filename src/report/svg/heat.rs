@@ -12,12 +12,15 @@ use crate::report::format_cell;
 const TOP: f64 = 22.0;
 const TALLEST: f64 = 300.0;
 const MOST_LABEL_LETTERS: usize = 18;
-/// The share of cells that stay below the full shade, so that one wild cell does not wash out the rest.
+/// The share of cells that stay below the full shade, so that one wild cell does not wash out the
+/// rest.
 const UNSATURATED: f64 = 0.9;
 const PALEST: f64 = 0.06;
 
 pub fn map(data: &Data, x: &str, y: &str, value: &str, centre: f64) -> Option<Drawing> {
-    let (columns, rows, values) = (Classes::of(data, x), Classes::of(data, y), data.numbers(value));
+    let columns = Classes::of(data, x);
+    let rows = Classes::of(data, y);
+    let values = data.numbers(value);
     let mut gaps: Vec<_> =
         values.iter().map(|value| (value - centre).abs()).filter(|gap| gap.is_finite()).collect();
     gaps.sort_unstable_by(f64::total_cmp);
@@ -37,7 +40,8 @@ pub fn map(data: &Data, x: &str, y: &str, value: &str, centre: f64) -> Option<Dr
     for (cell, figure) in
         data.labels(value).iter().enumerate().filter(|(cell, _)| values[*cell].is_finite())
     {
-        let (column, row) = (columns.places[cell], rows.places[cell]);
+        let column = columns.places[cell];
+        let row = rows.places[cell];
         let corner = (left + width * column as f64, TOP + height * row as f64);
         let (colour, opacity) = shade(values[cell]);
         let hint = format!("{x} {}, {y} {}: {figure}", columns.names[column], rows.names[row]);

@@ -4,7 +4,7 @@ mod axis;
 mod bars;
 mod canvas;
 mod curves;
-pub mod data;
+mod data;
 mod heat;
 #[cfg(test)]
 mod tests;

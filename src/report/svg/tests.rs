@@ -52,7 +52,8 @@ fn every_kind_of_plot_is_drawn_unless_it_has_no_rows() {
 fn the_steps_of_a_waterfall_start_where_the_last_ended() {
     let picture =
         drawn(&plots()[4], &[(100.0, 0.0), (100.0, 0.0), (-150.0, 0.0), (50.0, 0.0)]).unwrap();
-    let (lefts, widths) = (of_bars(&picture, "x"), of_bars(&picture, "width"));
+    let lefts = of_bars(&picture, "x");
+    let widths = of_bars(&picture, "width");
     let amount = |length: f64| (100.0 * length / widths[0]).round();
     let spans: Vec<_> =
         (0..4).map(|bar| (amount(lefts[bar] - lefts[0]), amount(widths[bar]))).collect();
@@ -65,13 +66,20 @@ fn a_line_breaks_at_an_undefined_value() {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 128, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config {
+        cases: 128, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Config::default()
+    })]
 
     #[test]
-    fn any_numbers_give_a_sound_picture(rows in prop::collection::vec((prop::num::f64::ANY, prop::num::f64::ANY), 0..6)) {
+    fn any_numbers_give_a_sound_picture(
+        rows in prop::collection::vec((prop::num::f64::ANY, prop::num::f64::ANY), 0..6)
+    ) {
         let trend: Vec<_> = rows.iter().map(|row| row.0).collect();
-        for picture in plots().iter().filter_map(|plot| drawn(plot, &rows)).chain([sparkline(&trend)]) {
-            prop_assert!(!["NaN", "inf", "<b>"].iter().any(|word| picture.contains(word)), "{picture}");
+        let plots = plots();
+        let pictures = plots.iter().filter_map(|plot| drawn(plot, &rows));
+        for picture in pictures.chain([sparkline(&trend)]) {
+            let is_unsound = ["NaN", "inf", "<b>"].iter().any(|word| picture.contains(word));
+            prop_assert!(!is_unsound, "{picture}");
         }
     }
 }

@@ -70,7 +70,9 @@ pub fn bars(data: &Data, labels: &[String], values: &[String]) -> Bars {
 }
 
 pub fn tornado(data: &Data, label: &str, low: &str, high: &str) -> Bars {
-    let (lows, highs, unit) = (data.numbers(low), data.numbers(high), data.unit(low));
+    let lows = data.numbers(low);
+    let highs = data.numbers(high);
+    let unit = data.unit(low);
     let reach = Scale::over(lows.iter().chain(&highs).flatten().copied().chain([0.0]), unit);
     let short = |change: Option<f64>| {
         let written =
@@ -94,7 +96,8 @@ pub fn tornado(data: &Data, label: &str, low: &str, high: &str) -> Bars {
 }
 
 pub fn waterfall(data: &Data, label: &str, value: &str) -> Bars {
-    let (values, unit) = (data.numbers(value), data.unit(value));
+    let values = data.numbers(value);
+    let unit = data.unit(value);
     let is_level = |place: usize| place == 0 || place + 1 == values.len();
     let mut levels = Vec::new();
     for (place, value) in values.iter().map(|value| value.unwrap_or(0.0)).enumerate() {
@@ -136,8 +139,8 @@ impl Bars {
         let widest = |part: fn(&Bar) -> &str| {
             self.bars.iter().map(|bar| width(part(bar))).max().unwrap_or(0)
         };
-        let (labels, figures) =
-            (widest(|bar| &bar.label).min(surface.width() * 9 / 20), widest(|bar| &bar.figure));
+        let labels = widest(|bar| &bar.label).min(surface.width() * 9 / 20);
+        let figures = widest(|bar| &bar.figure);
         let columns = surface.width().saturating_sub(labels + figures + 4);
         let edge = |value: f64| labels + 2 + (scale.share(value) * columns as f64).round() as usize;
 
@@ -156,7 +159,8 @@ impl Bars {
                 surface.put_char(edge(0.0).min(labels + 1 + columns), y, '│', FAINT);
             }
             for span in bar.spans.iter().filter(|span| span.from != span.to) {
-                let (start, end) = (edge(span.from.min(span.to)), edge(span.from.max(span.to)));
+                let start = edge(span.from.min(span.to));
+                let end = edge(span.from.max(span.to));
                 let fill = FILLS[span.series % FILLS.len()].to_string().repeat(end - start);
                 surface.put(
                     start.min(labels + 1 + columns),

@@ -5,7 +5,8 @@ use ratatui::style::Style;
 use crate::tui::look::Glyphs;
 use crate::tui::words::Surface;
 
-/// A place on the plot: 0 is the middle of the first column or the lowest line, and 1 that of the last.
+/// A place on the plot: 0 is the middle of the first column or the lowest line, and 1 that of the
+/// last.
 pub type Point = (f64, f64);
 
 pub struct Canvas {
@@ -18,7 +19,8 @@ pub struct Canvas {
 
 impl Canvas {
     pub fn new(glyphs: Glyphs, surface: &Surface) -> Canvas {
-        let (columns, lines) = (surface.width(), surface.height());
+        let columns = surface.width();
+        let lines = surface.height();
         Canvas { glyphs, columns, lines, cells: vec![0; columns * lines] }
     }
 

@@ -22,7 +22,8 @@ pub fn draw_column(x: usize, share: f64, style: Style, surface: &mut Surface) {
 pub fn draw(data: &Data, x: &str, count: &str, surface: &mut Surface) -> Option<()> {
     let pairs = data.numbers(x).into_iter().zip(data.numbers(count));
     let bins: Vec<_> = pairs.filter_map(|(x, count)| Some((x?, count.unwrap_or(0.0)))).collect();
-    let (first, last) = (bins.first()?.0, bins.last()?.0);
+    let first = bins.first()?.0;
+    let last = bins.last()?.0;
     let mut legend = Legend::default();
     legend.add("█", look::series(0), count);
     legend.add("x:", FAINT, x);

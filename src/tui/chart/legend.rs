@@ -16,12 +16,14 @@ impl Legend {
 
     /// Where each entry goes, as a column and a line.
     fn places(&self, room: usize) -> Vec<(usize, usize)> {
-        let (mut x, mut y) = (1, 0);
+        let mut x = 1;
+        let mut y = 0;
         let mut places = Vec::new();
         for (mark, _, name) in &self.0 {
             let needs = width(mark) + 1 + width(name);
             if x > 1 && x + needs > room {
-                (x, y) = (1, y + 1);
+                x = 1;
+                y = y + 1;
             }
             places.push((x, y));
             x += needs + 2;

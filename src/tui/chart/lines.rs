@@ -147,8 +147,8 @@ impl Layers {
             legend.add("x:", FAINT, &plot.x);
             legend
         };
-        let (largest, unit) =
-            (self.largest_volume(), data.unit(plot.volume.as_deref().unwrap_or("")));
+        let largest = self.largest_volume();
+        let unit = data.unit(plot.volume.as_deref().unwrap_or(""));
         let full = legend(&format!(
             ", up to {}",
             Scale { low: 0.0, high: largest, unit }.label(largest, largest / 10.0)
@@ -191,15 +191,16 @@ pub fn draw(
 
     let mut frame = Frame { across, up, surface: surface.part(left, 0, columns, lines) };
     layers.bands.iter().for_each(|band| frame.band(band));
-    // Where points are dense they would hide the lines; where they are few the lines would hide them.
+    // Where points are dense they would hide the lines; where they are few the lines would hide
+    // them.
     let are_few = layers.points.iter().all(|series| series.known().count() <= columns / 2);
     layers.points.iter().filter(|_| !are_few).for_each(|series| frame.points(series));
     layers.lines.iter().rev().for_each(|series| frame.line(series, look.glyphs));
     layers.points.iter().filter(|_| are_few).for_each(|series| frame.points(series));
 
     if let Some(volume) = &layers.volume {
-        let (mut strip, largest) =
-            (surface.part(left, lines, columns, strip), layers.largest_volume());
+        let mut strip = surface.part(left, lines, columns, strip);
+        let largest = layers.largest_volume();
         for column in 0..columns {
             let share = sampled(volume, across, column, columns).unwrap_or(0.0) / largest;
             draw_column(column, share, volume.style, &mut strip);
@@ -219,8 +220,8 @@ pub fn draw(
 fn sampled(series: &Series, across: Scale, column: usize, columns: usize) -> Option<f64> {
     let x = across.low + (across.high - across.low) * column as f64 / (columns - 1) as f64;
     let after = series.points.partition_point(|point| point.0 < x);
-    let (before, after) =
-        (after.checked_sub(1).and_then(|place| series.points.get(place)), series.points.get(after));
+    let before = after.checked_sub(1).and_then(|place| series.points.get(place));
+    let after = series.points.get(after);
     match (before, after) {
         (Some(&(x0, Some(y0))), Some(&(x1, Some(y1)))) => {
             Some(y0 + (y1 - y0) * (x - x0) / (x1 - x0))
@@ -273,7 +274,8 @@ impl Frame<'_> {
     }
 
     fn line(&mut self, series: &Series, glyphs: Glyphs) {
-        let (mut canvas, mut previous) = (Canvas::new(glyphs, &self.surface), None);
+        let mut canvas = Canvas::new(glyphs, &self.surface);
+        let mut previous = None;
         for &(x, y) in &series.points {
             let point = y.map(|y| (self.across.share(x), self.up.share(y)));
             if let Some(point) = point {

@@ -2,10 +2,10 @@
 
 mod bars;
 mod canvas;
-pub mod data;
+mod data;
 mod heat;
 mod histogram;
-pub mod legend;
+mod legend;
 mod lines;
 pub mod picture;
 mod scale;

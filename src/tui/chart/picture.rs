@@ -23,7 +23,9 @@ pub struct Picture<'a> {
 
 impl<'a> Picture<'a> {
     pub fn of(sheet: &'a Sheet) -> Option<Picture<'a>> {
-        let (owner, charts, row) = (&sheet.table, sheet.table.charts(), sheet.row()?);
+        let owner = &sheet.table;
+        let charts = sheet.table.charts();
+        let row = sheet.row()?;
         let chart = charts.get(sheet.chart % charts.len().max(1))?;
         if chart.data.as_ref().unwrap_or(owner).len() > MOST_ROWS {
             return None;
@@ -66,7 +68,8 @@ impl<'a> Picture<'a> {
     }
 
     pub fn draw(&self, look: Look, surface: &mut Surface) {
-        let (data, selected) = (&self.data, self.selected);
+        let data = &self.data;
+        let selected = self.selected;
         let drawn = match self.plot {
             _ if surface.width() < 16 || surface.height() < 4.min(self.lines_wanted()) => return,
             Plot::Lines(plot) => {

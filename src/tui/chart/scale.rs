@@ -112,7 +112,8 @@ impl Scale {
     }
 }
 
-/// Draws the vertical axis over the first `lines` lines, and gives the column where the plot starts.
+/// Draws the vertical axis over the first `lines` lines, and gives the column where the plot
+/// starts.
 pub fn draw_vertical(ticks: &[(usize, String)], lines: usize, surface: &mut Surface) -> usize {
     let labels = ticks.iter().map(|(_, label)| width(label)).max().unwrap_or(0);
     (0..lines).for_each(|y| surface.put_char(labels, y, '│', FAINT));

@@ -1,4 +1,5 @@
-//! What takes the keys for a while: a line to type, a list to pick from, a question, a page, the editor, the mapping.
+//! What takes the keys for a while: a line to type, a list to pick from, a question, a page, the
+//! editor, the mapping.
 
 mod editor;
 pub mod item;

@@ -125,7 +125,9 @@ impl Picker {
     }
 
     fn narrowed(&mut self) {
-        (self.place, self.has_moved, self.error) = (0, true, None);
+        self.place = 0;
+        self.has_moved = true;
+        self.error = None;
     }
 
     fn toggle(&mut self) {
@@ -139,7 +141,9 @@ impl Picker {
             None => ticked.push(item.text.clone()),
         }
         self.offer_columns(std::slice::from_ref(&item.text));
-        (self.input, self.has_ticked, self.error) = (Input::new(""), true, None);
+        self.input = Input::new("");
+        self.has_ticked = true;
+        self.error = None;
         self.place = self.items.iter().position(|other| other.text == item.text).unwrap_or(0);
     }
 }

@@ -135,7 +135,8 @@ impl Prompt {
     }
 
     fn changed(&mut self) {
-        (self.suggestions, self.highlighted, self.error) =
-            ((self.suggest)(self.input.text()), None, None);
+        self.suggestions = (self.suggest)(self.input.text());
+        self.highlighted = None;
+        self.error = None;
     }
 }

@@ -101,9 +101,9 @@ impl App {
             let baseline = (sheet.comparison.as_ref()).and_then(|comparison| {
                 Some(comparison.baseline.drill(comparison.baseline_row(row)?, progress))
             });
-            let behind = Sheet::compared(sheet.table.drill(row, progress)?, baseline, progress)?;
+            let drilled = Sheet::compared(sheet.table.drill(row, progress)?, baseline, progress)?;
             let title = Some(sheet.row_name(row)).filter(|name| !name.is_empty());
-            Ok(Sheet { title: title.unwrap_or(behind.title.clone()), ..behind }.into())
+            Ok(Sheet { title: title.unwrap_or(drilled.title.clone()), ..drilled }.into())
         })
     }
 

@@ -18,7 +18,8 @@ const NO_COLUMN: &str = "(none)";
 impl App {
     /// The form's rows, and the place of the selected one, or of the nearest group around it.
     pub fn form(&self) -> (Vec<Row>, usize) {
-        let (rows, key) = (form::rows(self.topic, self.study()), &self.pane().setting);
+        let rows = form::rows(self.topic, self.study());
+        let key = &self.pane().setting;
         let holds = |row: &Row| {
             key.strip_prefix(&row.key).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
         };
@@ -46,7 +47,9 @@ impl App {
 
     /// Selects the setting, in whichever pane has it, and starts to edit it.
     pub(super) fn go_to_setting(&mut self, key: &str) -> Result<()> {
-        (self.topic, self.focus, self.zoom) = (section_with(key)?.topic, Focus::Settings, None);
+        self.topic = section_with(key)?.topic;
+        self.focus = Focus::Settings;
+        self.zoom = None;
         self.pane_mut().setting = key.to_owned();
         match self.selected_setting().filter(|row| row.key == key && !row.holds_settings()) {
             Some(row) => self.edit(row),
@@ -54,7 +57,8 @@ impl App {
         }
     }
 
-    /// Edits the setting that the pane's error blames or asks for. The table keeps the keys, so that Enter leads
+    /// Edits the setting that the pane's error blames or asks for. The table keeps the keys, so
+    /// that Enter leads
     /// from each need to the next.
     pub(super) fn edit_setting_at_fault(&mut self) -> Result<()> {
         let Some(key) = self.pane().error.as_ref().and_then(form::setting_named_by) else {
@@ -152,7 +156,8 @@ impl App {
     }
 
     fn role_picker(&self, row: &Row) -> Dialog {
-        let (key, current) = (row.key.clone(), row.value.as_ref().and_then(Value::as_str));
+        let key = row.key.clone();
+        let current = row.value.as_ref().and_then(Value::as_str);
         let items = current
             .map(|name| Item::new(name, "now"))
             .into_iter()
@@ -196,9 +201,10 @@ impl App {
         let Some(settings) = sheet.row().and_then(|row| sheet.table.adoption(row)) else {
             bail!("This row has no settings to adopt; those of lapse.methods have.");
         };
-        let told: Vec<_> = settings.iter().map(|(key, value)| format!("{key} = {value}")).collect();
+        let listed: Vec<_> =
+            settings.iter().map(|(key, value)| format!("{key} = {value}")).collect();
         self.set(settings.into_iter().map(|(key, value)| (key, Some(value))).collect())?;
-        self.say(format!("Adopted {}; u undoes.", told.join(", ")));
+        self.say(format!("Adopted {}; u undoes.", listed.join(", ")));
         Ok(())
     }
 
@@ -259,7 +265,8 @@ fn list_picker(row: &Row, items: Vec<Item>) -> Picker {
 }
 
 fn choice_picker(row: &Row, words: &[&str]) -> Dialog {
-    let (key, default) = (row.key.clone(), row.default.as_ref().and_then(Value::as_str));
+    let key = row.key.clone();
+    let default = row.default.as_ref().and_then(Value::as_str);
     let items = words
         .iter()
         .map(|&word| Item::new(word, if default == Some(word) { "the default" } else { "" }));
@@ -282,7 +289,8 @@ fn override_picker(row: &Row, fields: Vec<Field>) -> Dialog {
 }
 
 fn entry_prompt(row: &Row, kind: &Kind) -> Dialog {
-    let (map, kind) = (row.clone(), kind.clone());
+    let map = row.clone();
+    let kind = kind.clone();
     let add = move |name: &str| match map.value.as_ref().and_then(|entries| entries.get(name)) {
         Some(_) => Action::GoToSetting(map.entry(name, kind.clone()).key),
         None => Action::Edit(map.entry(name, kind.clone())),
@@ -291,8 +299,8 @@ fn entry_prompt(row: &Row, kind: &Kind) -> Dialog {
 }
 
 fn value_prompt(row: &Row, study: &Study) -> Dialog {
-    let (edited, current) =
-        (row.clone(), row.value.as_ref().map(form::typed_form).unwrap_or_default());
+    let edited = row.clone();
+    let current = row.value.as_ref().map(form::typed_form).unwrap_or_default();
     let set = move |typed: &str| {
         Action::set(&edited.key, (!typed.is_empty()).then(|| edited.to_toml(typed)))
     };

@@ -21,7 +21,8 @@ impl App {
         self.jobs.start(Lane::Query(self.topic), move |progress| {
             Ok(Sheet::new(work(&study, progress)?).into())
         });
-        (self.focus, self.zoom) = (Focus::Table, None);
+        self.focus = Focus::Table;
+        self.zoom = None;
     }
 
     fn pinned(&self) -> Result<Study> {

@@ -139,8 +139,8 @@ impl App {
 
     pub(super) fn ask_export(&mut self) -> Result<()> {
         let sheet = self.settled_sheet()?;
-        let (title, name) =
-            (format!("Export {}", extent(sheet)), format!("{}.csv", sheet.table.name()));
+        let title = format!("Export {}", extent(sheet));
+        let name = format!("{}.csv", sheet.table.name());
         let help = "End the name with .csv, .json, .txt or .xlsx.";
         let prompt =
             Prompt::new(title, help, |typed| Action::Write(Output::Table, typed_path(typed)))
@@ -242,7 +242,9 @@ fn receipt_message(Receipt { message, warnings }: Receipt) -> Product {
 }
 
 fn extent(sheet: &Sheet) -> String {
-    let (name, rows, all) = (sheet.table.name(), sheet.rows.len() as f64, sheet.table.len() as f64);
+    let name = sheet.table.name();
+    let rows = sheet.rows.len() as f64;
+    let all = sheet.table.len() as f64;
     if rows == all {
         name.to_owned()
     } else {

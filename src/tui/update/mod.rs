@@ -90,8 +90,8 @@ impl App {
                 (self.topic, self.zoom, self.focus) = (topic, None, Focus::Table)
             }
             Intent::SwitchFocus => {
-                (self.focus, self.zoom) =
-                    (if in_settings { Focus::Table } else { Focus::Settings }, None);
+                self.focus = if in_settings { Focus::Table } else { Focus::Settings };
+                self.zoom = None;
             }
             Intent::Move(motion) if in_settings => self.move_in_form(motion),
             Intent::Move(motion) => {
@@ -124,7 +124,10 @@ impl App {
             Intent::Redo => self.redo(),
             Intent::Pin => {
                 self.session.set_baseline(Some(self.study().clone()));
-                self.say("Baseline pinned: change a setting, and every table shows its change. B drops it.");
+                self.say(
+                    "Baseline pinned: change a setting, and every table shows its change. B \
+                     drops it.",
+                );
             }
             Intent::Unpin => self.session.set_baseline(None),
             Intent::Export => self.ask_export()?,

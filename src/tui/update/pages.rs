@@ -64,7 +64,8 @@ pub fn details(app: &App) -> Dialog {
         "This row"
     });
     for column in sheet.table.columns().iter().filter(|column| column.is_exported()) {
-        let (shown, cell) = (sheet.shown(row, column), column.values.cell(row));
+        let shown = sheet.shown(row, column);
+        let cell = column.values.cell(row);
         let is_rounded = matches!(cell, Cell::Number(_)) && cell.plain() != shown.replace(',', "");
         page.add(
             &column.name,

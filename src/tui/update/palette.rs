@@ -150,7 +150,8 @@ impl App {
         }
         self.session.change(upgraded(self.study())?);
         self.say(format!(
-            "Now in format {newest}, with the old defaults written out. x on one takes the new default; :w saves."
+            "Now in format {newest}, with the old defaults written out. x on one takes the new \
+             default; :w saves."
         ));
         Ok(())
     }

@@ -39,7 +39,8 @@ fn indent(row: &Row) -> usize {
 fn draw_row(row: &Row, values_at: usize, is_blamed: bool, line: &mut Surface) {
     let value = shown_value(row);
     let name = if is_blamed { format!("! {}", row.name) } else { row.name.clone() };
-    // A long name and a long value share the line; a cut number would mislead, so it is the name that gives way.
+    // A long name and a long value share the line; a cut number would mislead, so it is the name
+    // that gives way.
     let is_number = row
         .value
         .as_ref()

@@ -29,7 +29,8 @@ pub fn caption(surface: &mut Surface, y: usize, taken: usize, text: &str, style:
 
 /// The inside of a frame.
 pub fn inside<'a>(surface: &'a mut Surface) -> Surface<'a> {
-    let (width, height) = (surface.width().saturating_sub(2), surface.height().saturating_sub(2));
+    let width = surface.width().saturating_sub(2);
+    let height = surface.height().saturating_sub(2);
     surface.part(1, 1, width, height)
 }
 

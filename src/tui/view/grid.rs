@@ -1,4 +1,5 @@
-//! A table's rows. Key columns stay in place while the others scroll, and a number is shown whole or not at all.
+//! A table's rows. Key columns stay in place while the others scroll, and a number is shown whole
+//! or not at all.
 
 use ratatui::style::Modifier;
 
@@ -29,7 +30,8 @@ struct Layout<'a> {
 
 /// Draws the grid, and says which way its columns go on.
 pub fn draw(sheet: &Sheet, has_focus: bool, look: Look, surface: &mut Surface) -> String {
-    let (count, page) = (sheet.rows.len(), surface.height().saturating_sub(1));
+    let count = sheet.rows.len();
+    let page = surface.height().saturating_sub(1);
     let top = scrolled(sheet.top.get(), sheet.place, count, page);
     sheet.top.set(top);
     sheet.page.set(page);
@@ -41,9 +43,11 @@ pub fn draw(sheet: &Sheet, has_focus: bool, look: Look, surface: &mut Surface) -
     let gap =
         if slots.iter().map(|slot| slot.width + 2).sum::<usize>() <= room + 2 { 2 } else { 1 };
 
-    let (columns, mut x) = (sheet.table.columns(), 1);
+    let columns = sheet.table.columns();
+    let mut x = 1;
     for slot in &slots {
-        let (column, is_selected) = (&columns[slot.column], slot.column == sheet.column);
+        let column = &columns[slot.column];
+        let is_selected = slot.column == sheet.column;
         let align = if matches!(column.values, Values::Numbers(_)) { right } else { left };
         let style = if is_selected { STRONG.add_modifier(Modifier::UNDERLINED) } else { STRONG };
         surface.put(x, 0, &align(&heading(sheet, column), slot.width), style);
@@ -152,7 +156,8 @@ impl Layout<'_> {
 
     /// The columns in view, and how many of them are frozen.
     fn slots(&self) -> (Vec<Slot>, usize) {
-        let (sheet, columns) = (self.sheet, self.sheet.table.columns());
+        let sheet = self.sheet;
+        let columns = self.sheet.table.columns();
         let mut slots: Vec<_> = (0..columns.len())
             .take_while(|&place| columns[place].is_key)
             .map(|place| self.slot(place))
@@ -160,7 +165,8 @@ impl Layout<'_> {
         while self.span(&slots) > self.room * 3 / 5 {
             slots.pop();
         }
-        let (frozen, room) = (slots.len(), self.room + 1 - self.span(&slots));
+        let frozen = slots.len();
+        let room = self.room + 1 - self.span(&slots);
         let cursor = sheet.column.max(frozen);
         let mut first = sheet.left.get().clamp(frozen, cursor).max(cursor.saturating_sub(room));
         let up_to_cursor: Vec<_> =
@@ -170,7 +176,8 @@ impl Layout<'_> {
             .unwrap_or(cursor - first);
         sheet.left.set(first);
         for place in first..columns.len() {
-            let (slot, free) = (self.slot(place), self.room.saturating_sub(self.span(&slots)));
+            let slot = self.slot(place);
+            let free = self.room.saturating_sub(self.span(&slots));
             if slot.width > free {
                 if place == cursor || self.can_squeeze(place) && free >= NARROWEST {
                     slots.push(Slot { width: free, ..slot });

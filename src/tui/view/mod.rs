@@ -2,7 +2,7 @@
 
 mod dialogs;
 mod form;
-pub mod frame;
+mod frame;
 mod grid;
 mod record;
 mod results;
@@ -62,7 +62,8 @@ fn draw_tabs(app: &App, line: &mut Surface) {
 }
 
 fn draw_pane(app: &App, pane: &mut Surface) {
-    let (all, in_settings) = (pane.width(), app.focus == Focus::Settings);
+    let all = pane.width();
+    let in_settings = app.focus == Focus::Settings;
     let settings = match all {
         _ if app.zoom.is_some() => 0,
         ..WIDTH_FOR_BOTH => {

@@ -35,13 +35,14 @@ impl List<'_> {
             let change = change.map(|change| {
                 if is_number { format!(" ({change})") } else { format!(" (was {change})") }
             });
-            let (name, value) = (&columns[column].name, sheet.shown(0, &columns[column]));
+            let name = &columns[column].name;
+            let value = sheet.shown(0, &columns[column]);
             Entry { column, name, value, is_number, change: change.unwrap_or_default() }
         };
         let entries: Vec<_> = sheet.own_columns().into_iter().map(entry).collect();
         let widest = |part: fn(&Entry) -> usize| entries.iter().map(part).max().unwrap_or(0);
-        let (names, changes) =
-            (widest(|entry| width(entry.name)), widest(|entry| width(&entry.change)).min(room / 3));
+        let names = widest(|entry| width(entry.name));
+        let changes = widest(|entry| width(&entry.change)).min(room / 3);
         let numbers = widest(|entry| if entry.is_number { width(&entry.value) } else { 0 });
         let names = names.min(room.saturating_sub(numbers + changes + 2));
         let values =

@@ -26,8 +26,8 @@ pub fn draw(app: &App, surface: &mut Surface) {
     let is_stale = sheet.is_some() && !pane.is_current && pane.stack.is_empty();
     draw_title(app, is_stale, surface);
     let Some(sheet) = sheet else {
-        let (width, height) =
-            (surface.width().saturating_sub(4), surface.height().saturating_sub(3));
+        let width = surface.width().saturating_sub(4);
+        let height = surface.height().saturating_sub(3);
         return draw_absence(app, &mut surface.part(2, 2, width, height));
     };
     draw_sheet(app, sheet, surface);
@@ -126,7 +126,8 @@ fn sentence(error: &Error) -> String {
 }
 
 fn draw_sheet(app: &App, sheet: &Sheet, surface: &mut Surface) {
-    let (columns, lines) = (surface.width().saturating_sub(2), surface.height().saturating_sub(2));
+    let columns = surface.width().saturating_sub(2);
+    let lines = surface.height().saturating_sub(2);
     let shows_chart =
         app.zoom == Some(Zoom::Chart) || app.zoom.is_none() && lines >= LINES_FOR_BOTH;
     let picture = shows_chart.then(|| Picture::of(sheet)).flatten();
@@ -138,8 +139,8 @@ fn draw_sheet(app: &App, sheet: &Sheet, surface: &mut Surface) {
     let is_chart_alone = app.zoom == Some(Zoom::Chart) && picture.is_some();
     let chart_wanted =
         picture.as_ref().map_or(0, |picture| picture.lines_wanted().saturating_add(1));
-    let (chart_least, chart_share) =
-        (chart_wanted.min(CHART_LINES), chart_wanted.min((lines * 11 / 20).max(CHART_LINES + 1)));
+    let chart_least = chart_wanted.min(CHART_LINES);
+    let chart_share = chart_wanted.min((lines * 11 / 20).max(CHART_LINES + 1));
     let spare = lines.saturating_sub(wanted + chart_wanted.min(lines * 2 / 3 + 1));
     let notes = notes(
         sheet,
@@ -183,7 +184,8 @@ fn draw_sheet(app: &App, sheet: &Sheet, surface: &mut Surface) {
     picture.draw(app.look, &mut surface.part(1, y + 1, columns, lines.saturating_sub(y)));
 }
 
-/// Warnings, then remarks and notes. Each gets a line before any gets a second, and only notes go without.
+/// Warnings, then remarks and notes. Each gets a line before any gets a second, and only notes go
+/// without.
 fn notes(sheet: &Sheet, columns: usize, room: usize) -> Vec<(String, Style)> {
     let warnings = sheet.table.warnings();
     let paragraphs: Vec<_> = (warnings.iter().map(|warning| (format!("! {warning}"), ALERT)))
@@ -191,8 +193,9 @@ fn notes(sheet: &Sheet, columns: usize, room: usize) -> Vec<(String, Style)> {
         .chain(sheet.notes().map(|note| (note.clone(), FAINT)))
         .collect();
     let room = room.max((warnings.len() + sheet.remarks.len()).min(2));
-    let (mut lines, mut spare, mut is_cut) =
-        (Vec::new(), room.saturating_sub(paragraphs.len()), paragraphs.len() > room);
+    let mut lines = Vec::new();
+    let mut spare = room.saturating_sub(paragraphs.len());
+    let mut is_cut = paragraphs.len() > room;
     for (text, style) in paragraphs.iter().take(room) {
         let mut wrapped = wrap(text, columns);
         if wrapped.len() > spare + 1 {
@@ -215,7 +218,8 @@ fn notes(sheet: &Sheet, columns: usize, room: usize) -> Vec<(String, Style)> {
 }
 
 fn draw_footer(sheet: &Sheet, extent: &str, surface: &mut Surface) {
-    let (y, count) = (surface.height().saturating_sub(1), |count: usize| grouped(count as f64, 0));
+    let y = surface.height().saturating_sub(1);
+    let count = |count: usize| grouped(count as f64, 0);
     let mut position = format!(
         "row {}/{}",
         count(sheet.row().map_or(0, |_| sheet.place + 1)),

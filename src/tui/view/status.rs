@@ -1,4 +1,5 @@
-//! The two last lines: what the selection means or what just happened; and progress, the ratio and the keys.
+//! The two last lines: what the selection means or what just happened; and progress, the ratio and
+//! the keys.
 
 use std::time::Duration;
 
@@ -23,7 +24,8 @@ pub fn advice(app: &App, columns: usize, lines: usize) -> Vec<(String, Style)> {
     match &app.message {
         Some(message) => {
             let style = if message.is_error { ALERT } else { STRONG };
-            let (mut wrapped, most) = (wrap(&message.text, room), (lines / 6).max(1));
+            let mut wrapped = wrap(&message.text, room);
+            let most = (lines / 6).max(1);
             if wrapped.len() > most {
                 let rest = wrapped.split_off(most - 1).join(" ");
                 wrapped.push(cut(&format!("{rest} …"), room));
@@ -121,8 +123,10 @@ pub fn bar(fraction: f64, cells: usize) -> String {
 
 /// The keys of most use here, the most useful first.
 fn hints(app: &App) -> Vec<(&'static str, &'static str)> {
-    let (pane, sheet) = (app.pane(), app.pane().sheet());
-    let (in_settings, in_table) = (app.focus == Focus::Settings, app.focus == Focus::Table);
+    let pane = app.pane();
+    let sheet = app.pane().sheet();
+    let in_settings = app.focus == Focus::Settings;
+    let in_table = app.focus == Focus::Table;
     let adopts = sheet
         .is_some_and(|sheet| sheet.row().is_some_and(|row| sheet.table.adoption(row).is_some()));
     let is_arranged = sheet.is_some_and(|sheet| sheet.arrangement != Default::default());

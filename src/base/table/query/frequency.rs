@@ -1,4 +1,5 @@
-//! How often each value of a column occurs. Numbers and dates with many values are counted in ranges.
+//! How often each value of a column occurs. Numbers and dates with many values are counted in
+//! ranges.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -19,7 +20,8 @@ const RANGES: f64 = 40.0;
 const MOST_LISTED_WORDS: usize = 10_000;
 const EMPTY: &str = "(empty)";
 
-/// One row for each value or range of `column` among `rows`. Each leads back to the rows that it counts.
+/// One row for each value or range of `column` among `rows`. Each leads back to the rows that it
+/// counts.
 pub fn frequency(
     table: &Table,
     column: &Column,
@@ -70,7 +72,8 @@ fn word_groups(values: &Values, rows: &Rows, progress: &Progress) -> Result<Vec<
         progress.begin("counting", rows.len() as u64);
         let mut groups = vec![Group { example: 0, count: 0 }; labels.names.len()];
         for place in 0..rows.len() {
-            let (row, group) = (rows.at(place), labels.codes[rows.at(place)] as usize);
+            let row = rows.at(place);
+            let group = labels.codes[rows.at(place)] as usize;
             groups[group] = Group { example: row, count: groups[group].count + 1 };
             report(place, progress)?;
         }
@@ -144,11 +147,14 @@ fn number_at(values: &Values, row: usize) -> Option<f64> {
 }
 
 fn choose_classes(values: &Values, rows: &Rows, progress: &Progress) -> Result<Classes> {
-    let (mut distinct, mut low, mut high) = (Vec::<f64>::new(), f64::INFINITY, f64::NEG_INFINITY);
+    let mut distinct = Vec::<f64>::new();
+    let mut low = f64::INFINITY;
+    let mut high = f64::NEG_INFINITY;
     for place in 0..rows.len() {
         report(place, progress)?;
         let Some(number) = number_at(values, rows.at(place)) else { continue };
-        (low, high) = (low.min(number), high.max(number));
+        low = low.min(number);
+        high = high.max(number);
         if distinct.len() <= MOST_LISTED_NUMBERS {
             let rank = distinct.partition_point(|&known| known < number);
             if distinct.get(rank) != Some(&number) {
@@ -177,7 +183,8 @@ fn by_number(table: &Table, column: &Column, rows: &Rows, progress: &Progress) -
     progress.begin("counting", 2 * rows.len() as u64);
     let classes = choose_classes(&column.values, rows, progress)?;
     let class_of = {
-        let (values, classes) = (column.values.clone(), classes.clone());
+        let values = column.values.clone();
+        let classes = classes.clone();
         move |row: usize| number_at(&values, row).map(|number| classes.of(number))
     };
     let count = |rows: &mut dyn Iterator<Item = usize>| {
@@ -297,7 +304,8 @@ fn leading_back(
     rows: &Rows,
     belongs: impl Fn(usize, usize) -> bool + Send + Sync + 'static,
 ) -> Table {
-    let (table, rows) = (table.clone(), rows.clone());
+    let table = table.clone();
+    let rows = rows.clone();
     counted.with_drill(move |line, progress| {
         progress.begin("finding the rows", rows.len() as u64);
         Ok(table.select(&rows.keep(|row| belongs(line, row), progress)?))

@@ -48,7 +48,8 @@ impl<'a> Search<'a> {
         })
     }
 
-    /// The place and column of the first match at or after `start` (or before it), going round the end.
+    /// The place and column of the first match at or after `start` (or before it), going round the
+    /// end.
     pub fn next(
         &self,
         rows: &Rows,

@@ -1,4 +1,5 @@
-//! Ordering rows by one column. Equal cells keep the table's order, and empty cells come last either way.
+//! Ordering rows by one column. Equal cells keep the table's order, and empty cells come last
+//! either way.
 
 use std::cmp::Ordering;
 

@@ -30,7 +30,8 @@ fn sorting_keeps_ties_in_order_and_empty_cells_last() {
 
 #[test]
 fn cancelled_work_stops() {
-    let (table, progress) = (book(&[("a", 1, 0.1)]), Progress::default());
+    let table = book(&[("a", 1, 0.1)]);
+    let progress = Progress::default();
     progress.cancel();
     for column in table.columns() {
         assert!(sorted(&column.values, &Rows::All(1), Direction::Ascending, &progress).is_err());
