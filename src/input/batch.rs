@@ -27,9 +27,11 @@ impl Batch {
         if let Some((row, reason)) =
             self.layout.malformed.first().filter(|_| self.layout.malformed.len() > most)
         {
-            let (most, line) = (grouped(most as f64, 0), self.layout.line(*row as usize));
+            let most = grouped(most as f64, 0);
+            let line = self.layout.line(*row as usize);
             bail!(
-                "more than {most} rows do not fit the header, which is the limit; the first is line {line}: {reason}"
+                "more than {most} rows do not fit the header, which is the limit; the first is \
+                 line {line}: {reason}"
             );
         }
         self.collectors

@@ -17,6 +17,7 @@ pub enum ColumnType {
 #[derive(Clone, Debug)]
 pub struct ReadColumn {
     pub values: Values,
-    /// The cells that hold something other than the column's type, in order of row. They are empty in `values`.
+    /// The cells that hold something other than the column's type, in order of row. They are empty
+    /// in `values`.
     pub unreadable: Vec<(u32, String)>,
 }

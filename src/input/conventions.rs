@@ -1,19 +1,22 @@
-//! Deciding what a cell alone leaves open: the decimal mark, the order of day and month, the origin of day numbers.
+//! Deciding what a cell alone leaves open: the decimal mark, the order of day and month, the origin
+//! of day numbers.
 //!
-//! A column's own cells speak first, then the rest of the file. If nothing decides, reading stops.
+//! A column's own cells are used first, then the rest of the file. If nothing decides, reading
+//! stops.
 
 use super::ColumnType;
 use super::batch::Layout;
 use super::cells::{
-    Collector, Convention, Epoch, Evidence, Order, Rules, Survey, Verdict, Vote, Witness,
+    Collector, Convention, DateOrder, Epoch, Evidence, Rules, Survey, Verdict, Vote, Witness,
 };
 use super::format::Outline;
-use super::options::{Decimal, Section};
+use super::options::{Decimal, OptionsKey};
 use crate::base::error::{Error, Result};
 
-const ORDERS: [Order; 2] = [Order::DayFirst, Order::MonthFirst];
+const ORDERS: [DateOrder; 2] = [DateOrder::DayFirst, DateOrder::MonthFirst];
 
-/// The convention to try first, from the evidence of the first rows. It affects speed, never the result.
+/// The convention to try first, from the evidence of the first rows. It affects speed, never the
+/// result.
 pub fn guess(rules: &Rules, outline: &Outline, sample: &Evidence) -> Convention {
     let mut convention = rules.convention();
     if let (None, Verdict::For(side)) = (rules.decimal, sample.decimal.verdict()) {
@@ -38,13 +41,13 @@ fn short_year_pattern(date: &str) -> String {
     format!("%d{mark}{month}{mark}%y")
 }
 
-/// Rules on the columns of one pass.
-pub struct Judge<'a> {
+/// Finds the convention of each column of one pass.
+pub struct Resolver<'a> {
     pub file_name: &'a str,
     pub place_prefix: String,
     pub outline: &'a Outline,
     pub rules: &'a Rules,
-    pub section: &'a Section,
+    pub section: &'a OptionsKey,
     /// Looks at every row of every column, which takes a pass over the file.
     pub survey_all: &'a dyn Fn() -> Result<&'a Surveys>,
     pub layout: &'a Layout,
@@ -52,11 +55,14 @@ pub struct Judge<'a> {
     pub collectors: &'a [Collector],
 }
 
-impl Judge<'_> {
-    /// The convention of the column at `place` in the pass, and what the user should be told about it.
-    pub fn rule(&self, place: usize) -> Result<(Convention, Vec<String>)> {
+impl Resolver<'_> {
+    /// The convention of the column at `place` in the pass, and what the user should be told about
+    /// it.
+    pub fn resolve(&self, place: usize) -> Result<(Convention, Vec<String>)> {
         let Collector { convention, evidence, .. } = &self.collectors[place];
-        let (mut convention, mut warnings, rules) = (*convention, Vec::new(), self.rules);
+        let mut convention = *convention;
+        let mut warnings = Vec::new();
+        let rules = self.rules;
         if rules.decimal.is_none() && evidence.decimal.matters() {
             convention.decimal = self.decimal(place)?;
         }
@@ -92,8 +98,9 @@ impl Judge<'_> {
             ));
         }
         if self.collectors[place].is_half_converted() {
-            let remark = "the dates with a day up to 12 are written differently from the others, as when a spreadsheet \
-                          has swapped their day and month; check them against the source";
+            let remark = "the dates with a day up to 12 are written differently from the others, \
+                          as when a spreadsheet has swapped their day and month; check them \
+                          against the source";
             warnings.push(self.remark(place, remark));
         }
         if evidence.has_utc_times {
@@ -133,20 +140,24 @@ impl Judge<'_> {
             }
             _ => {
                 let problem = format!(
-                    "may have decimals or grouped thousands, and nothing in the file says which; {advice}"
+                    "may have decimals or grouped thousands, and nothing in the file says which; \
+                     {advice}"
                 );
                 Err(self.doubt(place, &vote.open, &problem))
             }
         }
     }
 
-    fn order(&self, place: usize) -> Result<Order> {
+    fn order(&self, place: usize) -> Result<DateOrder> {
         let vote_of = |place: usize| &self.collectors[place].evidence.order;
         let advice =
             self.advice("date_format", r#""%d/%m/%Y" or "%m/%d/%Y""#, "write dates as 2012-12-31");
         let contradiction = |side: usize, other: usize| {
-            let (first, opposite) =
-                (["day", "month"][side], self.mention(other, &vote_of(other).only[1 - side]));
+            let first = match ORDERS[side] {
+                DateOrder::DayFirst => "day",
+                DateOrder::MonthFirst => "month",
+            };
+            let opposite = self.mention(other, &vote_of(other).only[1 - side]);
             self.doubt(
                 place,
                 &vote_of(place).only[side],
@@ -165,7 +176,8 @@ impl Judge<'_> {
                     Verdict::For(side) => Ok(ORDERS[side]),
                     _ => {
                         let problem = format!(
-                            "may have the day or the month first, and the file does not settle it; {advice}"
+                            "may have the day or the month first, and the file does not settle \
+                             it; {advice}"
                         );
                         Err(self.doubt(place, &vote_of(place).open, &problem))
                     }
@@ -174,7 +186,7 @@ impl Judge<'_> {
         }
     }
 
-    /// Only the columns asked for as dates are heard: in any other, a number may be an amount.
+    /// Only the columns asked for as dates count: in any other, a number may be an amount.
     fn epoch(&self, place: usize) -> Result<(Epoch, &'static str)> {
         let serials = || self.collectors.iter().map(|collector| &collector.evidence.serials);
         match (
@@ -234,8 +246,9 @@ impl Judge<'_> {
     }
 
     fn doubt(&self, place: usize, cell: &Witness, problem: &str) -> Error {
-        let (prefix, line, column) =
-            (&self.place_prefix, self.layout.line(cell.row), self.column(place));
+        let prefix = &self.place_prefix;
+        let line = self.layout.line(cell.row);
+        let column = self.column(place);
         Error::new(format!("{prefix} {line}, column \"{column}\": \"{}\" {problem}", cell.text))
     }
 }

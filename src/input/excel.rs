@@ -10,7 +10,7 @@ use super::cells::{Epoch, trim};
 use super::contain::{self, contained};
 use super::format::{Extent, Format, Outline};
 use super::header::{self, TOP_ROWS, TopRow};
-use super::options::{EmptyRows, FileOptions, Section};
+use super::options::{EmptyRows, FileOptions, OptionsKey};
 use super::signature::Signature;
 use super::source::{Bytes, Cursor};
 use super::{Source, limits};
@@ -90,20 +90,21 @@ impl Workbook {
     }
 
     fn read(&mut self, name: &str, progress: &Progress) -> Result<Sheet> {
-        let (epoch, mut allowance) = (self.epoch(), limits::TextAllowance::new(self.size));
+        let epoch = self.epoch();
+        let mut allowance = limits::TextAllowance::new(self.size);
         progress.begin(format!("reading the sheet {name}"), self.size);
         let sheet = contained(FORMAT, || {
-            let (mut cells, mut sheet) =
-                (self.xlsx.worksheet_cells_reader(name).map_err(corrupt)?, Sheet::default());
+            let mut cells = self.xlsx.worksheet_cells_reader(name).map_err(corrupt)?;
+            let mut sheet = Sheet::default();
             while let Some(cell) = cells.next_cell().map_err(corrupt)? {
                 let (row, column) = cell.get_position();
                 let Some(value) = sheet.keep(cell.get_value(), epoch, &mut allowance)? else {
                     continue;
                 };
                 limits::reserve(&mut sheet.entries, 1)?;
-                sheet.entries.push(Entry { row, column, value });
+                sheet.entries.push(FilledCell { row, column, value });
             }
-            sheet.entries.sort_unstable_by_key(Entry::position);
+            sheet.entries.sort_unstable_by_key(FilledCell::position);
             match sheet.entries.windows(2).find(|pair| pair[0].position() == pair[1].position()) {
                 Some(pair) => {
                     Err(corrupt(format_args!("row {} has two cells in one place", pair[0].line())))
@@ -120,7 +121,8 @@ fn check_archive(bytes: &Bytes, progress: &Progress) -> Result<()> {
     progress.begin("checking the workbook", bytes.size);
     let mut archive =
         zip::ZipArchive::new(BufReader::new(bytes.cursor().watched(progress))).map_err(corrupt)?;
-    let (mut allowance, mut has_workbook) = (limits::expanded_bytes(bytes.size), false);
+    let mut allowance = limits::expanded_bytes(bytes.size);
+    let mut has_workbook = false;
     for place in 0..archive.len() {
         let part = archive.by_index(place).map_err(corrupt)?;
         has_workbook |= part.name_raw().eq_ignore_ascii_case(b"[Content_Types].xml");
@@ -138,24 +140,24 @@ fn check_archive(bytes: &Bytes, progress: &Progress) -> Result<()> {
 /// The cells of a worksheet that hold something, row by row.
 #[derive(Default)]
 pub struct Sheet {
-    entries: Vec<Entry>,
+    entries: Vec<FilledCell>,
     texts: Texts,
 }
 
-struct Entry {
+struct FilledCell {
     row: u32,
     column: u32,
-    value: Value,
+    value: CellContent,
 }
 
 #[derive(Clone, Copy)]
-enum Value {
+enum CellContent {
     Number(f64),
     Date(Date),
     Text(usize),
 }
 
-impl Entry {
+impl FilledCell {
     fn position(&self) -> (u32, u32) {
         (self.row, self.column)
     }
@@ -176,17 +178,17 @@ impl Sheet {
         self.among(&self.entries, (row, column))
     }
 
-    fn among(&self, entries: &[Entry], position: (u32, u32)) -> Cell<'_> {
+    fn among(&self, entries: &[FilledCell], position: (u32, u32)) -> Cell<'_> {
         entries
-            .binary_search_by_key(&position, Entry::position)
+            .binary_search_by_key(&position, FilledCell::position)
             .map_or(Cell::Empty, |place| self.content(&entries[place]))
     }
 
-    fn content(&self, entry: &Entry) -> Cell<'_> {
+    fn content(&self, entry: &FilledCell) -> Cell<'_> {
         match entry.value {
-            Value::Number(number) => Cell::Number(number),
-            Value::Date(date) => Cell::Date(date),
-            Value::Text(place) => Cell::Text(self.texts.get(place)),
+            CellContent::Number(number) => Cell::Number(number),
+            CellContent::Date(date) => Cell::Date(date),
+            CellContent::Text(place) => Cell::Text(self.texts.get(place)),
         }
     }
 
@@ -195,21 +197,21 @@ impl Sheet {
         data: &DataRef,
         epoch: Epoch,
         allowance: &mut limits::TextAllowance,
-    ) -> Result<Option<Value>> {
+    ) -> Result<Option<CellContent>> {
         let mut text = |text: &str| {
             allowance.spend(text.len())?;
             Ok(Some(trim(text)).filter(|text| !text.is_empty()).map(|text| {
                 self.texts.push(text);
-                Value::Text(self.texts.len() - 1)
+                CellContent::Text(self.texts.len() - 1)
             }))
         };
         match data {
             DataRef::Empty => Ok(None),
-            DataRef::Int(number) => Ok(Some(Value::Number(*number as f64))),
-            DataRef::Float(number) => Ok(Some(Value::Number(*number))),
+            DataRef::Int(number) => Ok(Some(CellContent::Number(*number as f64))),
+            DataRef::Float(number) => Ok(Some(CellContent::Number(*number))),
             DataRef::DateTime(moment) => {
                 let date = epoch.date(moment.as_f64()).filter(|_| moment.is_datetime());
-                Ok(Some(date.map_or(Value::Number(moment.as_f64()), Value::Date)))
+                Ok(Some(date.map_or(CellContent::Number(moment.as_f64()), CellContent::Date)))
             }
             DataRef::SharedString(string) => text(string),
             DataRef::String(string)
@@ -221,7 +223,7 @@ impl Sheet {
     }
 }
 
-fn rows(entries: &[Entry]) -> impl Iterator<Item = &[Entry]> {
+fn rows(entries: &[FilledCell]) -> impl Iterator<Item = &[FilledCell]> {
     entries.chunk_by(|a, b| a.row == b.row)
 }
 
@@ -239,7 +241,7 @@ impl Excel {
     pub fn open(
         bytes: &Bytes,
         options: &FileOptions,
-        section: &Section,
+        section: &OptionsKey,
         progress: &Progress,
     ) -> Result<(Excel, Outline)> {
         let mut workbook = Workbook::of(bytes, progress)?;
@@ -274,7 +276,7 @@ impl Excel {
     }
 }
 
-fn used_columns<'a>(entries: impl Iterator<Item = &'a Entry>) -> Result<Vec<u32>> {
+fn used_columns<'a>(entries: impl Iterator<Item = &'a FilledCell>) -> Result<Vec<u32>> {
     let columns: foldhash::HashSet<u32> = entries.map(|entry| entry.column).collect();
     limits::check_columns(columns.len())?;
     let mut columns = Vec::from_iter(columns);
@@ -285,7 +287,7 @@ fn used_columns<'a>(entries: impl Iterator<Item = &'a Entry>) -> Result<Vec<u32>
 fn top_rows(sheet: &Sheet) -> Result<Vec<TopRow>> {
     let top = || rows(&sheet.entries).take(TOP_ROWS);
     let columns = used_columns(top().flatten())?;
-    let cells = |row: &[Entry]| {
+    let cells = |row: &[FilledCell]| {
         columns.iter().map(|&column| sheet.among(row, (row[0].row, column)).plain()).collect()
     };
     Ok(top().map(|row| TopRow { line: row[0].line(), cells: cells(row) }).collect())

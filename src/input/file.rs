@@ -4,9 +4,9 @@ use std::sync::{Arc, OnceLock};
 
 use super::batch::{Batch, Layout};
 use super::cells::{Collector, Convention, Rules};
-use super::conventions::{self, Judge, Surveys};
+use super::conventions::{self, Resolver, Surveys};
 use super::format::{Extent, Format, Outline};
-use super::options::{FileOptions, Section};
+use super::options::{FileOptions, OptionsKey};
 use super::source::Bytes;
 use super::{ColumnType, Source, header, opening};
 use crate::base::error::{Result, bail};
@@ -20,7 +20,7 @@ pub struct OpenFile {
     /// The columns whose name the file gives to another column too.
     pub repeated: Vec<usize>,
     pub rules: Arc<Rules>,
-    pub section: Section,
+    pub section: OptionsKey,
     bytes: Bytes,
     format: Box<dyn Format>,
     sample: OnceLock<Surveys>,
@@ -37,10 +37,11 @@ impl OpenFile {
     pub fn open(
         source: &Source,
         options: &FileOptions,
-        section: &Section,
+        section: &OptionsKey,
         progress: &Progress,
     ) -> Result<OpenFile> {
-        let (name, rules) = (source.name(), Arc::new(Rules::new(options, section)?));
+        let name = source.name();
+        let rules = Arc::new(Rules::new(options, section)?);
         let open = || {
             let bytes = source.open(progress)?;
             if bytes.size == 0 {
@@ -92,7 +93,8 @@ impl OpenFile {
             .map(|warning| format!("{}: {warning}", self.name))
     }
 
-    /// Reads columns as their first rows suggest, and once more those for which the whole file says otherwise.
+    /// Reads columns as their first rows suggest, and once more those for which the whole file says
+    /// otherwise.
     pub fn read(&self, wanted: &[(usize, ColumnType)], progress: &Progress) -> Result<Pass> {
         let sample = self.survey(Extent::Sample, progress)?;
         let guess = |&(column, kind): &(usize, _)| {
@@ -101,7 +103,7 @@ impl OpenFile {
         let Batch { mut collectors, layout } =
             self.scan(wanted.iter().map(guess), Extent::Whole, progress)?;
 
-        let judge = Judge {
+        let resolver = Resolver {
             file_name: &self.name,
             place_prefix: self.place_prefix(),
             outline: &self.outline,
@@ -112,7 +114,7 @@ impl OpenFile {
             wanted,
             collectors: &collectors,
         };
-        let rulings: Vec<_> = (0..wanted.len()).map(|place| judge.rule(place)).collect();
+        let rulings: Vec<_> = (0..wanted.len()).map(|place| resolver.resolve(place)).collect();
         progress.check()?;
         let revised = |(place, ruling): (usize, &Result<(Convention, _)>)| {
             let (convention, _) = ruling.as_ref().ok()?;

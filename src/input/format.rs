@@ -35,7 +35,8 @@ pub struct Outline {
 }
 
 pub trait Format: Send + Sync {
-    /// Pours the cells of `columns` into the collectors of `batch`, which is empty, and notes where each row is.
+    /// Pours the cells of `columns` into the collectors of `batch`, which is empty, and notes where
+    /// each row is.
     /// Progress is counted in bytes of the file, unless the format begins a count of its own.
     fn scan(
         &self,

@@ -62,7 +62,9 @@ pub fn find(rows: &[TopRow]) -> usize {
 }
 
 fn is_better(rows: &[TopRow], place: usize, best: usize) -> bool {
-    let (row, above, next) = (&rows[place], &rows[best], rows.get(place + 1));
+    let row = &rows[place];
+    let above = &rows[best];
+    let next = rows.get(place + 1);
     let is_wider =
         row.reach() > above.reach() && next.is_none_or(|next| next.cells.len() >= row.reach());
     let figures_follow = next.is_some_and(|next| next.line == row.line + 1 && next.has_figures());
@@ -89,7 +91,8 @@ pub fn skipped_figures(rows: &[TopRow], header: usize) -> Option<String> {
 /// Distinct names on one line each, and the places of those that the file gives to several columns.
 pub fn distinct_names(written: &[String]) -> (Vec<String>, Vec<usize>) {
     let mut place_of = foldhash::HashMap::default();
-    let (mut names, mut repeated) = (Vec::new(), Vec::new());
+    let mut names = Vec::new();
+    let mut repeated = Vec::new();
     for (place, name) in written.iter().enumerate() {
         let mut name = tidy(name.trim()).replace("\r\n", " ").replace(['\r', '\n'], " ");
         if name.is_empty() {
@@ -105,7 +108,8 @@ pub fn distinct_names(written: &[String]) -> (Vec<String>, Vec<usize>) {
     (names, repeated)
 }
 
-/// A name without the differences that people and their programs bring in: `Issue Age` is `issue_age`.
+/// A name without the differences that people and their programs bring in: `Issue Age` is
+/// `issue_age`.
 pub fn loose_name(name: &str) -> String {
     folded(name)
         .replace('’', "'")

@@ -9,7 +9,8 @@ use crate::base::error::Result;
 use crate::base::progress::{Progress, lock};
 use crate::base::table::{Cell, Column, Table, Unit, Values};
 
-/// A column of dates may have one bad cell in this many. One word among numbers makes them text, as codes are.
+/// A column of dates may have one bad cell in this many. One word among numbers makes them text, as
+/// codes are.
 const DATES_PER_BAD_CELL: usize = 10;
 
 /// A column whose type is being looked for.
@@ -23,11 +24,14 @@ struct Search {
 }
 
 impl Reader {
-    /// Every column, each with the type that fits it. What cannot be shown as it is becomes a warning.
+    /// Every column, each with the type that fits it. What cannot be shown as it is becomes a
+    /// warning.
     pub fn table(&self, name: &str, progress: &Progress) -> Result<Table> {
         let requests: Vec<_> =
             (0..self.names().len()).map(|column| (column, ColumnType::Auto)).collect();
-        let (mut names, mut kept, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
+        let mut names = Vec::new();
+        let mut kept = Vec::new();
+        let mut warnings = Vec::new();
         for (name, outcome) in self.names().iter().zip(self.resolve(&requests, progress)?) {
             match outcome {
                 Ok(column) => {
@@ -59,7 +63,8 @@ impl Reader {
             .with_warnings(warnings))
     }
 
-    /// Reads and keeps the columns. `Auto` tries the types that the first rows allow, until one fits all rows.
+    /// Reads and keeps the columns. `Auto` tries the types that the first rows allow, until one
+    /// fits all rows.
     pub(super) fn resolve(
         &self,
         requests: &[Request],
@@ -138,7 +143,8 @@ impl Reader {
 }
 
 fn fits(kept: &Kept) -> bool {
-    let (values, bad) = (&kept.column.values, kept.column.unreadable.len());
+    let values = &kept.column.values;
+    let bad = kept.column.unreadable.len();
     let tolerated = matches!(values, Values::Dates(_)) || bad == 0;
     let needed = (bad * (DATES_PER_BAD_CELL - 1)).max(1);
     let mut filled = (0..values.len()).filter(|&row| values.cell(row) != Cell::Empty);

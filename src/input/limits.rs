@@ -27,7 +27,8 @@ pub fn expanded_bytes(size: u64) -> u64 {
 
 pub fn expansion_error() -> Error {
     Error::new(format!(
-        "it expands to more than {EXPANSION} times its size, which is the limit for a compressed file; \
+        "it expands to more than {EXPANSION} times its size, which is the limit for a compressed \
+         file; \
          if it is sound, save it as plain CSV"
     ))
 }

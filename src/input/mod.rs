@@ -1,11 +1,12 @@
 //! Bytes to typed columns: encodings, dialects, dates and formats.
 //!
-//! A [`Reader`] joins one or more files. Each file's `Format` finds its cells and pours them into a `Batch`, whose
-//! collectors type them. Where a spelling is ambiguous, `conventions` decides from the whole file, or stops.
+//! A [`Reader`] joins one or more files. Each file's `Format` finds its cells and pours them into a
+//! `Batch`, whose collectors type them. Where a spelling is ambiguous, `conventions` decides from
+//! the whole file, or stops.
 
 mod batch;
 mod cells;
-pub mod column;
+mod column;
 mod contain;
 mod conventions;
 mod delimited;
@@ -17,14 +18,14 @@ mod frame;
 mod header;
 mod infer;
 mod limits;
-pub mod opening;
+mod opening;
 mod options;
 mod parquet;
 mod profile;
 mod reader;
 mod records;
 mod sas;
-pub mod signature;
+mod signature;
 mod source;
 #[cfg(test)]
 mod tests;

@@ -5,7 +5,7 @@ use std::io::Read;
 use super::delimited::Delimited;
 use super::excel::Excel;
 use super::format::{Format, Outline};
-use super::options::{FileOptions, Section};
+use super::options::{FileOptions, OptionsKey};
 use super::parquet::Parquet;
 use super::sas::Sas;
 use super::signature::Signature;
@@ -29,7 +29,7 @@ pub fn unwrapped(bytes: Bytes, progress: &Progress) -> Result<Bytes> {
 pub fn open(
     bytes: &Bytes,
     options: &FileOptions,
-    section: &Section,
+    section: &OptionsKey,
     progress: &Progress,
 ) -> Result<(Box<dyn Format>, Outline)> {
     fn boxed((format, outline): (impl Format + 'static, Outline)) -> (Box<dyn Format>, Outline) {
@@ -42,7 +42,8 @@ pub fn open(
         Signature::Sas => Sas::open(bytes, options, section).map(boxed),
         Signature::Unsupported(what) => {
             bail!(
-                "it is {what}; the formats that can be read are delimited text, .gz, .xlsx, .parquet and .sas7bdat"
+                "it is {what}; the formats that can be read are delimited text, .gz, .xlsx, \
+                 .parquet and .sas7bdat"
             )
         }
     }

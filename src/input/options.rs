@@ -18,13 +18,16 @@ settings! {
         empty_rows: EmptyRows = EmptyRows::Skip,
         /// The decimal mark; detected if not set.
         decimal: Option<Decimal> = None,
-        /// The mark between groups of digits, such as " " or ",", or "" for none; detected if not set.
+        /// The mark between groups of digits, such as " " or ",", or "" for none; detected if not
+        /// set.
         grouping: Option<String> = None,
         /// Whether 5% is read as the fraction 0.05 or as the number 5.
         percent: Percent = Percent::Fraction,
-        /// The spellings of a missing value, in place of the usual ones (NA, NULL, #N/A and others).
+        /// The spellings of a missing value, in place of the usual ones (NA, NULL, #N/A and
+        /// others).
         missing: Option<Vec<String>> = None,
-        /// A pattern such as "%d/%m/%Y", or "excel", "excel-1904" or "sas" for day numbers; detected if not set.
+        /// A pattern such as "%d/%m/%Y", or "excel", "excel-1904" or "sas" for day numbers;
+        /// detected if not set.
         date_format: Option<String> = None,
         /// The latest year that a two-digit year (%y) can stand for; 2039 if not set.
         latest_year: Option<i32> = None => 1900.0..=2200.0,
@@ -49,16 +52,18 @@ choices! {
     pub enum Percent { Fraction = "fraction", Number = "number" }
 }
 
-/// The section of the study that holds a file's options, so that messages can name them. Empty if there is none.
+/// The section of the study that holds a file's options, so that messages can name them. Empty if
+/// there is none.
 #[derive(Clone, Debug)]
-pub struct Section(pub String);
+pub struct OptionsKey(pub String);
 
-impl Section {
+impl OptionsKey {
     pub fn error(&self, option: &str, message: impl std::fmt::Display) -> Error {
         Error::setting(format!("{}.{option}", self.0), message)
     }
 
-    /// Tells the user to set `option` to one of `values`, or to do `otherwise` if the file has no options.
+    /// Tells the user to set `option` to one of `values`, or to do `otherwise` if the file has no
+    /// options.
     pub fn advice(&self, option: &str, values: &str, otherwise: &str) -> String {
         if self.0.is_empty() {
             otherwise.to_owned()
@@ -69,7 +74,7 @@ impl Section {
 }
 
 impl FileOptions {
-    pub(super) fn separator_byte(&self, section: &Section) -> Result<Option<u8>> {
+    pub(super) fn separator_byte(&self, section: &OptionsKey) -> Result<Option<u8>> {
         let Some(separator) = &self.separator else { return Ok(None) };
         match separator.as_bytes() {
             b"tab" | b"\\t" => Ok(Some(b'\t')),
@@ -87,15 +92,16 @@ impl FileOptions {
 
     pub(super) fn text_encoding(
         &self,
-        section: &Section,
+        section: &OptionsKey,
     ) -> Result<Option<&'static encoding_rs::Encoding>> {
+        const EXAMPLES: &str = r#""utf-8", "utf-16le" or "windows-1252""#;
         let Some(label) = &self.encoding else { return Ok(None) };
         let known = |label: &str| encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
         let found = known(label).or_else(|| known(&label.replace(['-', '_'], "")));
         found.map(Some).ok_or_else(|| {
             section.error(
                 "encoding",
-                format_args!("found \"{label}\", expected a name such as \"utf-8\", \"utf-16le\" or \"windows-1252\""),
+                format_args!("found \"{label}\", expected a name such as {EXAMPLES}"),
             )
         })
     }

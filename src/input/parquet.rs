@@ -43,8 +43,8 @@ impl Parquet {
     pub fn open(bytes: &Bytes) -> Result<(Parquet, Outline)> {
         contained(FORMAT, || {
             let file = SerializedFileReader::new(bytes.clone()).map_err(corrupt)?;
-            let (metadata, groups) =
-                (file.metadata().file_metadata(), file.metadata().row_groups());
+            let metadata = file.metadata().file_metadata();
+            let groups = file.metadata().row_groups();
             let columns = metadata.schema_descr().columns();
             limits::check_columns(columns.len())?;
             let rows = groups
@@ -76,7 +76,7 @@ impl Parquet {
     ) -> Result<()> {
         let descriptor = self.file.metadata().file_metadata().schema_descr().column(leaf);
         let mut sink = Sink {
-            meaning: Meaning::of(&descriptor),
+            meaning: ParquetType::of(&descriptor),
             filled_level: descriptor.max_def_level(),
             allowance: TextAllowance::new(self.size),
             progress,
@@ -114,7 +114,8 @@ impl Format for Parquet {
         let read = |(collector, &column): (&mut Collector, &usize)| {
             contained(FORMAT, || self.read_column(self.leaves[column], rows, collector, progress))
         };
-        // Collected first, so that the error is that of the first bad column on any number of threads.
+        // Collected first, so that the error is that of the first bad column on any number of
+        // threads.
         batch
             .collectors
             .par_iter_mut()
@@ -128,7 +129,7 @@ impl Format for Parquet {
 
 /// What the stored integers or bytes of a column stand for.
 #[derive(Clone, Copy, PartialEq)]
-enum Meaning {
+enum ParquetType {
     Itself,
     Unsigned,
     Decimal { scale: i32 },
@@ -138,9 +139,9 @@ enum Meaning {
     Uuid,
 }
 
-impl Meaning {
-    fn of(column: &ColumnDescriptor) -> Meaning {
-        let timestamp = |ticks: i64, is_utc| Meaning::Timestamp {
+impl ParquetType {
+    fn of(column: &ColumnDescriptor) -> ParquetType {
+        let timestamp = |ticks: i64, is_utc| ParquetType::Timestamp {
             ticks_in_a_day: ticks * MILLISECONDS_IN_A_DAY,
             is_utc,
         };
@@ -150,30 +151,30 @@ impl Meaning {
                 TimeUnit::MICROS => timestamp(1000, kind.is_adjusted_to_u_t_c),
                 TimeUnit::NANOS => timestamp(1_000_000, kind.is_adjusted_to_u_t_c),
             },
-            (Some(LogicalType::Float16), _) => Meaning::HalfFloat,
-            (Some(LogicalType::Uuid), _) => Meaning::Uuid,
+            (Some(LogicalType::Float16), _) => ParquetType::HalfFloat,
+            (Some(LogicalType::Uuid), _) => ParquetType::Uuid,
             (_, ConvertedType::TIMESTAMP_MILLIS) => timestamp(1, true),
             (_, ConvertedType::TIMESTAMP_MICROS) => timestamp(1000, true),
-            (_, ConvertedType::DATE) => Meaning::Days,
-            (_, ConvertedType::DECIMAL) => Meaning::Decimal { scale: column.type_scale() },
-            (_, ConvertedType::UINT_32 | ConvertedType::UINT_64) => Meaning::Unsigned,
-            _ => Meaning::Itself,
+            (_, ConvertedType::DATE) => ParquetType::Days,
+            (_, ConvertedType::DECIMAL) => ParquetType::Decimal { scale: column.type_scale() },
+            (_, ConvertedType::UINT_32 | ConvertedType::UINT_64) => ParquetType::Unsigned,
+            _ => ParquetType::Itself,
         }
     }
 
     fn push_integer(self, stored: i128, collector: &mut Collector) {
         const EXACT: u128 = 1_000_000_000_000_000;
         match self {
-            Meaning::Days => collector.push_day(stored as f64),
-            Meaning::Timestamp { ticks_in_a_day, is_utc } => {
+            ParquetType::Days => collector.push_day(stored as f64),
+            ParquetType::Timestamp { ticks_in_a_day, is_utc } => {
                 collector.evidence.has_utc_times |= is_utc && stored as i64 % ticks_in_a_day != 0;
                 collector.push_day((stored as i64).div_euclid(ticks_in_a_day) as f64);
             }
-            Meaning::Decimal { scale: scale @ 1..=15 } if stored.unsigned_abs() < EXACT => {
+            ParquetType::Decimal { scale: scale @ 1..=15 } if stored.unsigned_abs() < EXACT => {
                 collector
                     .push(Cell::Number(stored as i64 as f64 / 10_i64.pow(scale as u32) as f64));
             }
-            Meaning::Decimal { scale } if scale != 0 => {
+            ParquetType::Decimal { scale } if scale != 0 => {
                 let text = format!("{stored}e{}", -i64::from(scale));
                 collector.push(text.parse().map_or(Cell::Text(&text), Cell::Number));
             }
@@ -187,15 +188,15 @@ impl Meaning {
 
     fn push_bytes(self, stored: &[u8], collector: &mut Collector) {
         match self {
-            Meaning::Decimal { .. } if (1..=16).contains(&stored.len()) => {
+            ParquetType::Decimal { .. } if (1..=16).contains(&stored.len()) => {
                 let sign = i128::from(stored[0] as i8) >> 7;
                 self.push_integer(
                     stored.iter().fold(sign, |sum, &byte| sum << 8 | i128::from(byte)),
                     collector,
                 );
             }
-            Meaning::Uuid => collector.push(Cell::Text(&hexadecimal(stored))),
-            Meaning::Decimal { .. } | Meaning::HalfFloat => {
+            ParquetType::Uuid => collector.push(Cell::Text(&hexadecimal(stored))),
+            ParquetType::Decimal { .. } | ParquetType::HalfFloat => {
                 collector.push(Cell::Text(&format!("0x{}", hexadecimal(stored))));
             }
             _ => collector.push(Cell::Text(&plain_text(stored))),
@@ -209,7 +210,7 @@ fn hexadecimal(bytes: &[u8]) -> String {
 
 /// Where the values of one column go.
 struct Sink<'a> {
-    meaning: Meaning,
+    meaning: ParquetType,
     /// The definition level of a value that is not null.
     filled_level: i16,
     allowance: TextAllowance,
@@ -219,7 +220,7 @@ struct Sink<'a> {
 
 impl Sink<'_> {
     fn pour(&mut self, reader: ColumnReader, rows: usize) -> Result<()> {
-        let (meaning, is_unsigned) = (self.meaning, self.meaning == Meaning::Unsigned);
+        let (meaning, is_unsigned) = (self.meaning, self.meaning == ParquetType::Unsigned);
         match reader {
             ColumnReader::BoolColumnReader(reader) => {
                 self.drain(reader, rows, |&truth, collector| {
@@ -244,8 +245,10 @@ impl Sink<'_> {
             }
             ColumnReader::Int96ColumnReader(reader) => {
                 self.drain(reader, rows, |stored, collector| {
-                    let meaning =
-                        Meaning::Timestamp { ticks_in_a_day: MILLISECONDS_IN_A_DAY, is_utc: true };
+                    let meaning = ParquetType::Timestamp {
+                        ticks_in_a_day: MILLISECONDS_IN_A_DAY,
+                        is_utc: true,
+                    };
                     meaning.push_integer(stored.to_millis().into(), collector);
                 })
             }
@@ -277,7 +280,8 @@ impl Sink<'_> {
         mut left: usize,
         push: impl Fn(&T::T, &mut Collector),
     ) -> Result<()> {
-        let (mut levels, mut values) = (Vec::new(), Vec::new());
+        let mut levels = Vec::new();
+        let mut values = Vec::new();
         while left > 0 {
             levels.clear();
             values.clear();
@@ -286,12 +290,14 @@ impl Sink<'_> {
             let (rows @ 1.., ..) = read.map_err(corrupt)? else {
                 return Err(corrupt("a column ends early"));
             };
-            // A dictionary can repeat a long text for nothing, and only `Text` stores each repetition.
+            // A dictionary can repeat a long text for nothing, and only `Text` stores each
+            // repetition.
             if self.whole.kind() == ColumnType::Text {
                 values.iter().try_for_each(|value| self.allowance.spend(value.as_bytes().len()))?;
             }
             levels.resize(rows, self.filled_level);
-            let (mut part, mut filled) = (self.whole.blank(), values.iter());
+            let mut part = self.whole.blank();
+            let mut filled = values.iter();
             for &level in &levels {
                 match level.cmp(&self.filled_level) {
                     Ordering::Less if level >= 0 => part.push(Cell::Empty),

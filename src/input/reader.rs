@@ -9,7 +9,7 @@ use super::column::{ColumnType, ReadColumn};
 use super::file::OpenFile;
 use super::frame::{FileStart, Frame, Places};
 use super::header::loose_name;
-use super::options::{FileOptions, Section};
+use super::options::{FileOptions, OptionsKey};
 use super::{Source, limits};
 use crate::base::error::{Error, Result, bail};
 use crate::base::progress::{Progress, lock};
@@ -24,7 +24,8 @@ pub struct Reader {
     names: Vec<String>,
     pub(super) files: Vec<OpenFile>,
     places: OnceLock<Arc<Places>>,
-    /// Never locked during a pass: a thread that waits for parallel work may take up other work, and come back here.
+    /// Never locked during a pass: a thread that waits for parallel work may take up other work,
+    /// and come back here.
     pub(super) kept: Mutex<HashMap<Request, Arc<Kept>>>,
 }
 
@@ -32,7 +33,8 @@ pub struct Reader {
 pub struct Kept {
     pub column: ReadColumn,
     pub warnings: Vec<String>,
-    /// Whether the cells give no sign of being something else: codes among numbers, or numbers among dates.
+    /// Whether the cells give no sign of being something else: codes among numbers, or numbers
+    /// among dates.
     pub is_natural: bool,
 }
 
@@ -44,7 +46,7 @@ impl Reader {
         section: &str,
         progress: &Progress,
     ) -> Result<Reader> {
-        let section = Section(section.to_owned());
+        let section = OptionsKey(section.to_owned());
         let mut files = Vec::new();
         for (place, source) in sources.iter().enumerate() {
             if sources[..place].contains(source) {

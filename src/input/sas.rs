@@ -13,7 +13,7 @@ use super::cells::{Collector, Epoch, plain_text};
 use super::contain::{self, contained};
 use super::format::{Extent, Format, Outline};
 use super::limits;
-use super::options::{FileOptions, Section};
+use super::options::{FileOptions, OptionsKey};
 use super::source::Bytes;
 use crate::base::error::{Error, Result, bail};
 use crate::base::progress::Progress;
@@ -30,14 +30,14 @@ fn corrupt(detail: impl Display) -> Error {
 
 pub struct Sas {
     dataset: Dataset,
-    columns: Vec<(Range<usize>, Meaning)>,
+    columns: Vec<(Range<usize>, SasType)>,
     /// With none, text is UTF-8 or else Windows-1252.
     encoding: Option<&'static Encoding>,
     size: u64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Meaning {
+enum SasType {
     Text,
     Number,
     Days,
@@ -45,7 +45,11 @@ enum Meaning {
 }
 
 impl Sas {
-    pub fn open(bytes: &Bytes, options: &FileOptions, section: &Section) -> Result<(Sas, Outline)> {
+    pub fn open(
+        bytes: &Bytes,
+        options: &FileOptions,
+        section: &OptionsKey,
+    ) -> Result<(Sas, Outline)> {
         let dataset = contained(FORMAT, || {
             let buffered = OpenOptions::builder().io_backend(IoBackendPreference::Buffered).build();
             let dataset = match bytes.path() {
@@ -88,7 +92,7 @@ impl Sas {
             column.offset as usize..column.offset as usize + column.physical_width as usize
         };
         let meaning = |column: &ColumnMeta| {
-            Meaning::of(column.logical_type, column.format.as_deref().unwrap_or(""))
+            SasType::of(column.logical_type, column.format.as_deref().unwrap_or(""))
         };
         let columns =
             dataset.columns().iter().map(|column| (place(column), meaning(column))).collect();
@@ -108,10 +112,10 @@ impl Sas {
         Ok(())
     }
 
-    fn push_cell(&self, stored: &[u8], meaning: Meaning, collector: &mut Collector) {
+    fn push_cell(&self, stored: &[u8], meaning: SasType, collector: &mut Collector) {
         let number = || number(stored, self.dataset.metadata().endianness);
         match meaning {
-            Meaning::Text => {
+            SasType::Text => {
                 let stored =
                     stored[..memchr::memchr(0, stored).unwrap_or(stored.len())].trim_ascii_end();
                 let decode =
@@ -119,9 +123,9 @@ impl Sas {
                 collector
                     .push(Cell::Text(&self.encoding.map_or_else(|| plain_text(stored), decode)));
             }
-            Meaning::Number => collector.push(Cell::Number(number())),
-            Meaning::Days => collector.push_day(number().floor() - DAYS_FROM_1960_TO_1970),
-            Meaning::Seconds => {
+            SasType::Number => collector.push(Cell::Number(number())),
+            SasType::Days => collector.push_day(number().floor() - DAYS_FROM_1960_TO_1970),
+            SasType::Seconds => {
                 collector.push_day((number() / SECONDS_IN_A_DAY).floor() - DAYS_FROM_1960_TO_1970)
             }
         }
@@ -141,7 +145,8 @@ impl Format for Sas {
         limits::check_cells(declared, columns.len(), self.size)?;
         let expected = declared.min(extent.most_rows());
         progress.begin(progress.status().label, expected as u64);
-        let (mut part, mut outcome) = (batch.blank(), Ok(()));
+        let mut part = batch.blank();
+        let mut outcome = Ok(());
         let mut take = |row: &[u8]| {
             self.push_row(row, columns, &mut part)?;
             if part.layout.rows == ROWS_AT_A_TIME
@@ -191,9 +196,10 @@ fn number(stored: &[u8], endianness: Endianness) -> f64 {
     f64::from_be_bytes(leading)
 }
 
-impl Meaning {
-    /// The crate knows the English formats; the national ones, such as `FRADFDD` and `NLDATE`, are added here.
-    fn of(known: LogicalType, format: &str) -> Meaning {
+impl SasType {
+    /// The crate knows the English formats; the national ones, such as `FRADFDD` and `NLDATE`, are
+    /// added here.
+    fn of(known: LogicalType, format: &str) -> SasType {
         const NATIONAL_DAYS: &[&str] =
             &["DFDD", "DFDE", "DFDN", "DFDWN", "DFMN", "DFMY", "DFWDX", "DFWKX"];
         const OTHER_DAYS: &[&str] = &["NLDATE", "YYWEEK", "HDATE", "HEBDATE", "JDATE", "JNENGO"];
@@ -206,14 +212,14 @@ impl Meaning {
         let after_language = format.get(3..).unwrap_or_default();
         let starts_with_any = |names: &[&str]| names.iter().any(|name| format.starts_with(name));
         match known {
-            LogicalType::String | LogicalType::Bytes => Meaning::Text,
-            LogicalType::Date => Meaning::Days,
-            LogicalType::DateTime => Meaning::Seconds,
-            _ if after_language == "DFDT" || starts_with_any(OTHER_SECONDS) => Meaning::Seconds,
+            LogicalType::String | LogicalType::Bytes => SasType::Text,
+            LogicalType::Date => SasType::Days,
+            LogicalType::DateTime => SasType::Seconds,
+            _ if after_language == "DFDT" || starts_with_any(OTHER_SECONDS) => SasType::Seconds,
             _ if NATIONAL_DAYS.contains(&after_language) || starts_with_any(OTHER_DAYS) => {
-                Meaning::Days
+                SasType::Days
             }
-            _ => Meaning::Number,
+            _ => SasType::Number,
         }
     }
 }
@@ -233,8 +239,8 @@ mod tests {
     #[test]
     fn national_date_formats_are_dates() {
         let meanings = ["FRADFDD", "eurdfde9.", "NLDATEW", "FRADFDT", "NLDATM", "BEST", "EURO"];
-        let meanings = meanings.map(|format| Meaning::of(LogicalType::Float, format));
-        use Meaning::{Days, Number, Seconds};
+        let meanings = meanings.map(|format| SasType::of(LogicalType::Float, format));
+        use SasType::{Days, Number, Seconds};
         assert_eq!(meanings, [Days, Days, Days, Seconds, Seconds, Number, Number]);
     }
 }

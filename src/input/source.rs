@@ -67,7 +67,9 @@ pub fn spool(mut pipe: impl Read, progress: &Progress) -> Result<Bytes> {
         Error::new(format!("cannot keep a copy in the temporary folder (TMPDIR): {error}"))
     };
     let mut file = tempfile::tempfile().map_err(no_room)?;
-    let (mut chunk, mut is_text, mut without_line_end) = (Vec::new(), None, 0);
+    let mut chunk = Vec::new();
+    let mut is_text = None;
+    let mut without_line_end = 0;
     // An endless line is cut short here, and refused when it is parsed.
     while without_line_end <= 4 * limits::LINE_BYTES {
         progress.check()?;

@@ -9,7 +9,8 @@ use crate::base::text::{folded, quoted_list, unguard_formula};
 use crate::input::Records;
 use crate::law::{Axis, Curve, Law, MOST_YEARS, Rates};
 
-/// What exported laws and crude rates carry beside the rate. Every other column is a segment variable.
+/// What exported laws and crude rates carry beside the rate. Every other column is a segment
+/// variable.
 const NOT_SEGMENTS: [&str; 9] = [
     "rate",
     "step",
@@ -22,7 +23,8 @@ const NOT_SEGMENTS: [&str; 9] = [
     "upper",
 ];
 
-/// With both axes among the columns, the one not `expected` is a segment variable, such as an age at issue or a term.
+/// With both axes among the columns, the one not `expected` is a segment variable, such as an age
+/// at issue or a term.
 pub fn read_law(records: &Records, expected: Axis) -> Result<Law> {
     let Some(axis) =
         [expected, Axis::Duration, Axis::Age].into_iter().find(|axis| records.has(axis.word()))
@@ -38,8 +40,9 @@ pub fn read_law(records: &Records, expected: Axis) -> Result<Law> {
     };
     let columns: Vec<&String> = records.names().iter().filter(is_segment).collect();
     let labels = columns.iter().map(|name| records.labels(name)).collect::<Result<Vec<_>>>()?;
-    let (positions, rates, step) =
-        (records.filled_numbers(axis.word())?, records.numbers("rate")?, step_of(records)?);
+    let positions = records.filled_numbers(axis.word())?;
+    let rates = records.numbers("rate")?;
+    let step = step_of(records)?;
 
     let last = (MOST_YEARS * step.per_year()) as f64;
     let mut rows_by_segment = BTreeMap::<Vec<String>, BTreeMap<usize, usize>>::new();
@@ -47,7 +50,8 @@ pub fn read_law(records: &Records, expected: Axis) -> Result<Law> {
         let (position, rate) = (positions[row], rates[row]);
         if position.fract() != 0.0 || !(0.0..=last).contains(&position) {
             let message = format!(
-                "{} {position} is not a whole number from 0 to {last}; a monthly law has a column step that says month",
+                "{} {position} is not a whole number from 0 to {last}; a monthly law has a \
+                 column step that says month",
                 axis.word()
             );
             return Err(records.error(row, message));

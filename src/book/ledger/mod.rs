@@ -250,11 +250,14 @@ impl Ledger {
     fn negative_amounts(&self) -> impl Iterator<Item = String> {
         self.amounts.iter().zip(Part::AMOUNTS).filter_map(|(column, part)| {
             let values = &column.as_ref()?.values;
-            let is_negative = |&row: &usize| self.is_kept[row] && values.cell(row).number().is_some_and(|x| x < 0.0);
+            let is_negative = |&row: &usize| {
+                self.is_kept[row] && values.cell(row).number().is_some_and(|x| x < 0.0)
+            };
             let mut rows = (0..self.len()).filter(is_negative);
             let first = self.place(rows.next()?);
             Some(format!(
-                "{first}: {part} is negative, and lowers the totals (rows like it: {}); amounts paid out are written positive",
+                "{first}: {part} is negative, and lowers the totals (rows like it: {}); amounts \
+                 paid out are written positive",
                 grouped(1.0 + rows.count() as f64, 0)
             ))
         })

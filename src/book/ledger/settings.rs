@@ -6,7 +6,8 @@ use crate::input::{ColumnType, FileOptions, Reader};
 
 settings! {
     pub struct LedgerFile {
-        /// The file, with one row for each contract or segment and year. A list of files is read as one.
+        /// The file, with one row for each contract or segment and year. A list of files is read as
+        /// one.
         path: Vec<FilePath> = Vec::new(),
         /// The file's names for the columns, where they differ from these.
         columns: Columns = Columns::default(),
@@ -65,17 +66,16 @@ impl Part {
 impl Columns {
     /// The column that plays a part: the one mapped, or else the one with the part's own name.
     pub fn find(&self, part: Part, reader: &Reader) -> Result<Option<usize>> {
-        let names = [
-            &self.year,
-            &self.opening_reserve,
-            &self.surrendered,
-            &self.partial,
-            &self.death,
-            &self.id,
-            &self.issue_date,
-        ];
-        match names[part as usize].as_deref().or((part <= Part::Surrendered).then_some(part.word()))
-        {
+        let mapped = match part {
+            Part::Year => &self.year,
+            Part::OpeningReserve => &self.opening_reserve,
+            Part::Surrendered => &self.surrendered,
+            Part::Partial => &self.partial,
+            Part::Death => &self.death,
+            Part::Id => &self.id,
+            Part::IssueDate => &self.issue_date,
+        };
+        match mapped.as_deref().or((part <= Part::Surrendered).then_some(part.word())) {
             Some(name) => reader
                 .require(name)
                 .map(Some)

@@ -85,8 +85,9 @@ impl Collector {
             .saturating_sub(self.evidence.serials.all.count + self.evidence.short_years.count)
     }
 
-    /// Whether the dates with a day up to 12 are all written one way and the others another. A spreadsheet leaves
-    /// that behind when it takes the first kind in the wrong order, and cannot take the second.
+    /// Whether the dates with a day up to 12 are all written one way and the others another. A
+    /// spreadsheet leaves that behind when it takes the first kind in the wrong order, and cannot
+    /// take the second.
     pub fn is_half_converted(&self) -> bool {
         const FEWEST: u64 = 10;
         let (Store::Dates(dates), vote) = (&self.store, &self.evidence.order) else { return false };
@@ -101,11 +102,13 @@ impl Collector {
             && count(|&(_, month, day)| day <= 12 && day != month) >= FEWEST
     }
 
-    /// Adds the raw `fields` of a block of delimited text. Each type has its own loop, which takes the common spellings itself.
+    /// Adds the raw `fields` of a block of delimited text. Each type has its own loop, which takes
+    /// the common spellings itself.
     pub fn extend(&mut self, block: &[u8], fields: impl ExactSizeIterator<Item = Range<usize>>) {
         match &mut self.store {
             Store::Labels(coder) => {
-                let (mut seen, mut codes) = (Seen::new(), std::mem::take(&mut coder.codes));
+                let mut seen = Seen::new();
+                let mut codes = std::mem::take(&mut coder.codes);
                 let mut assign =
                     |field: &[u8]| coder.code(&self.rules.kept_text(&field_text(field)));
                 codes.extend(
@@ -285,7 +288,8 @@ impl Collector {
     pub fn append(&mut self, later: Collector) -> Result<()> {
         let shift = self.rows();
         self.evidence.absorb(&later.evidence, shift);
-        // Past the limit only the rows are kept: nobody reads that far, and the texts would fill the memory.
+        // Past the limit only the rows are kept: nobody reads that far, and the texts would fill
+        // the memory.
         let keeps_text = self.unreadable.len() < limits::FAULTY_ROWS;
         let shifted =
             |(row, text)| (row + shift as u32, if keeps_text { text } else { String::new() });

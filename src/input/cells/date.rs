@@ -9,7 +9,7 @@ const FIRST_YEAR: u32 = 1800;
 const TABULATED_YEARS: u32 = 400;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Order {
+pub enum DateOrder {
     DayFirst,
     MonthFirst,
 }
@@ -55,7 +55,8 @@ pub fn within_calendar(days: f64) -> Option<Date> {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Spelling {
-    /// The date if the day comes first, and if the month does. They are the same if the spelling leaves no doubt.
+    /// The date if the day comes first, and if the month does. They are the same if the spelling
+    /// leaves no doubt.
     Readings([Option<Date>; 2]),
     /// A date whose year has two digits.
     ShortYear,
@@ -76,7 +77,8 @@ pub static MONTHS: LazyLock<Months> = LazyLock::new(|| {
 impl Months {
     #[inline]
     fn date(&self, year: u32, month: u32, day: u32) -> Option<Date> {
-        let (month, day) = (month.wrapping_sub(1), day.wrapping_sub(1));
+        let month = month.wrapping_sub(1);
+        let day = day.wrapping_sub(1);
         if month >= 12 {
             return None;
         }
@@ -124,7 +126,8 @@ pub fn from_parts(year: u32, month: u32, day: u32) -> Option<Date> {
     MONTHS.date(year, month, day)
 }
 
-/// 20121231. Far years are more likely amounts or identifiers, but for the 9999 that stands for "never".
+/// 20121231. Far years are more likely amounts or identifiers, but for the 9999 that stands for
+/// "never".
 pub fn from_compact(number: u32) -> Option<Date> {
     let year = number / 10_000;
     from_parts(year, number / 100 % 100, number % 100).filter(|_| year < 2200 || year % 1000 == 999)

@@ -2,7 +2,8 @@
 
 use super::words::excerpt;
 
-/// A spelling wins over another if it is this many times as common; the rest are then typing mistakes.
+/// A spelling wins over another if it is this many times as common; the rest are then typing
+/// mistakes.
 const OVERWHELMING: u64 = 100;
 /// From 2000 to 2029 for Excel, which for SAS would be from 2060 to 2089.
 const RECENT_IN_EXCEL: std::ops::Range<f64> = 36_526.0..47_484.0;
@@ -19,7 +20,8 @@ pub struct Evidence {
     pub short_years: Witness,
     /// Whether some numbers look like identifiers, as 007 does.
     pub has_codes: bool,
-    /// Whether some dates come from instants in UTC other than midnight, whose local day may be another.
+    /// Whether some dates come from instants in UTC other than midnight, whose local day may be
+    /// another.
     pub has_utc_times: bool,
 }
 
@@ -31,7 +33,8 @@ pub struct Witness {
     pub text: String,
 }
 
-/// The cells that fit only the first of two conventions, only the second, and both with different values.
+/// The cells that fit only the first of two conventions, only the second, and both with different
+/// values.
 #[derive(Clone, Debug, Default)]
 pub struct Vote {
     pub only: [Witness; 2],
@@ -51,7 +54,8 @@ pub enum Verdict {
 pub struct Serials {
     pub all: Witness,
     recent_in_excel: u64,
-    /// The first of those, and whether another differs: a single far date may just stand for "never".
+    /// The first of those, and whether another differs: a single far date may just stand for
+    /// "never".
     first_recent: f64,
     recent_vary: bool,
     early_in_sas: u64,

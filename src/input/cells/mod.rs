@@ -13,13 +13,13 @@ use std::borrow::Cow;
 
 pub use collector::Collector;
 use date::Spelling;
-pub use date::{Epoch, Order};
+pub use date::{DateOrder, Epoch};
 pub use evidence::{Evidence, Verdict, Vote, Witness};
 use pattern::Pattern;
 pub use survey::Survey;
 pub use words::{excerpt, field_text, is_missing_word, is_never_a_code, plain_text, trim};
 
-use super::options::{Decimal, FileOptions, Percent, Section};
+use super::options::{Decimal, FileOptions, OptionsKey, Percent};
 use crate::base::error::Result;
 use crate::base::text::tidy;
 
@@ -37,13 +37,13 @@ pub struct Rules {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Convention {
     pub decimal: Decimal,
-    pub order: Order,
+    pub order: DateOrder,
     /// With none, a day number is read only if it can be nothing but Excel's.
     pub epoch: Option<Epoch>,
 }
 
 impl Rules {
-    pub fn new(options: &FileOptions, section: &Section) -> Result<Rules> {
+    pub fn new(options: &FileOptions, section: &OptionsKey) -> Result<Rules> {
         let implied = match options.grouping.as_deref() {
             Some(",") => Some(Decimal::Point),
             Some(".") => Some(Decimal::Comma),
@@ -77,7 +77,7 @@ impl Rules {
     pub fn convention(&self) -> Convention {
         Convention {
             decimal: self.decimal.unwrap_or(Decimal::Point),
-            order: self.pattern.as_ref().map_or(Order::DayFirst, Pattern::order),
+            order: self.pattern.as_ref().map_or(DateOrder::DayFirst, Pattern::order),
             epoch: self.epoch,
         }
     }
@@ -98,7 +98,7 @@ impl Rules {
         tidy(if is_missing { "" } else { text })
     }
 
-    /// The pattern has the first word; a cell of another shape may still be a date.
+    /// The pattern is tried first; a cell of another shape may still be a date.
     fn spelling(&self, text: &str) -> Spelling {
         match self.pattern.as_ref().and_then(|pattern| pattern.read(text)) {
             Some(date) if date.is_some() || date::read(text) != Spelling::NoDate => {

@@ -43,7 +43,8 @@ pub fn read_plain(bytes: &[u8], mark: u8) -> Option<(f64, bool)> {
     (!is_doubtful).then(|| (digits as f64 / POWERS_OF_TEN[decimals], true))
 }
 
-/// Whether a number would lose something that identifies: a leading zero, or digits beyond an `f64`.
+/// Whether a number would lose something that identifies: a leading zero, or digits beyond an
+/// `f64`.
 pub fn is_code(text: &str) -> bool {
     let has_leading_zero = text.len() > 1 && text.starts_with('0');
     (has_leading_zero || text.len() > EXACT_DIGITS)
@@ -100,7 +101,8 @@ impl Parts<'_> {
             return None;
         }
         plain.push_str(fraction);
-        // Moving the exponent, where a division would round twice, makes 3.5% the very same number as 0.035.
+        // Moving the exponent, where a division would round twice, makes 3.5% the very same number
+        // as 0.035.
         let exponent = self.exponent
             - fraction.len() as i32
             - if style.scales_percent { self.scale } else { 0 };

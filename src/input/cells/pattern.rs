@@ -1,6 +1,6 @@
 //! Dates spelled as `date_format` says.
 
-use super::date::{self, Order, take_while};
+use super::date::{self, DateOrder, take_while};
 use crate::base::calendar::Date;
 use crate::base::error::{Result, bail};
 
@@ -30,7 +30,8 @@ impl Pattern {
     pub fn new(pattern: &str, latest_year: Option<i32>) -> Result<Pattern> {
         let spelled_out =
             pattern.trim().replace("%F", "%Y-%m-%d").replace("%T", "%H:%M:%S").replace("%-", "%");
-        let (mut characters, mut items) = (spelled_out.chars(), Vec::new());
+        let mut characters = spelled_out.chars();
+        let mut items = Vec::new();
         while let Some(character) = characters.next() {
             items.push(match (character == '%').then(|| characters.next()) {
                 None => Item::Literal(character),
@@ -57,21 +58,23 @@ impl Pattern {
         Ok(Pattern { items, latest_year })
     }
 
-    pub fn order(&self) -> Order {
+    pub fn order(&self) -> DateOrder {
         let first = self
             .items
             .iter()
             .find(|item| matches!(item, Item::Day | Item::Month | Item::MonthName));
-        if first == Some(&Item::Day) { Order::DayFirst } else { Order::MonthFirst }
+        if first == Some(&Item::Day) { DateOrder::DayFirst } else { DateOrder::MonthFirst }
     }
 
-    /// The latest year of the century that two-digit years are put in, if the user did not choose it.
+    /// The latest year of the century that two-digit years are put in, if the user did not choose
+    /// it.
     pub fn assumed_latest_year(&self) -> Option<i32> {
         (self.items.contains(&Item::ShortYear) && self.latest_year.is_none())
             .then_some(DEFAULT_LATEST_YEAR)
     }
 
-    /// `None` if the text has another shape; `Some(None)` if it has this shape, but no such day exists.
+    /// `None` if the text has another shape; `Some(None)` if it has this shape, but no such day
+    /// exists.
     pub fn read(&self, text: &str) -> Option<Option<Date>> {
         let (mut rest, mut year, mut month, mut day) = (text, 0, 0, 1);
         for (place, item) in self.items.iter().enumerate() {

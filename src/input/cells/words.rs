@@ -33,8 +33,8 @@ pub fn trim(text: &str) -> &str {
     text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\0' | '\u{feff}' | '\u{200b}'))
 }
 
-/// What is not UTF-8 is Windows-1252. Deciding that cell by cell needs no pass over the file, and also reads
-/// files that were pasted together from both.
+/// What is not UTF-8 is Windows-1252. Deciding that cell by cell needs no pass over the file, and
+/// also reads files that were pasted together from both.
 pub fn plain_text(bytes: &[u8]) -> Cow<'_, str> {
     let legacy = |bytes| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0;
     match str::from_utf8(bytes) {

@@ -1,6 +1,7 @@
 //! Cutting a stream into blocks of whole rows, which can then be parsed in any order.
 //!
-//! Whether a line end is inside quotes depends on all that precedes it, so this one step is sequential.
+//! Whether a line end is inside quotes depends on all that precedes it, so this one step is
+//! sequential.
 
 use std::io::{ErrorKind, Read};
 use std::ops::Range;
@@ -95,7 +96,8 @@ impl<R: Read> Blocks<R> {
         Blocks { stream, syntax, size, carried: Vec::new(), has_ended: false, is_done: false }
     }
 
-    /// Refills `block`. `None` after the last block, or after a fault. The rows before a fault come first.
+    /// Refills `block`. `None` after the last block, or after a fault. The rows before a fault come
+    /// first.
     pub fn next(&mut self, block: &mut Block) -> Option<Result<(), Fault>> {
         (!self.is_done).then(|| self.cut(block).inspect_err(|_| self.is_done = true))
     }
@@ -219,7 +221,8 @@ fn find_quotes(block: &mut Block, length: usize, syntax: Syntax) -> Option<OpenQ
                 Some(_) if place == escaped => {}
                 Some(_) if text.get(place + 1) == Some(&b'"') => escaped = place + 1,
                 Some(start) => {
-                    // A stray quote would swallow the rows up to the next quote, which then has text after it.
+                    // A stray quote would swallow the rows up to the next quote, which then has
+                    // text after it.
                     if !is_edge(text[place + 1..].iter().find(is_solid))
                         && syntax.count_lines(&text[start..place]) > 0
                     {

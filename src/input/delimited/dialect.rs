@@ -7,7 +7,7 @@ use crate::base::order::Order;
 use crate::input::cells::field_text;
 use crate::input::header::{self, TOP_ROWS, TopRow};
 use crate::input::limits;
-use crate::input::options::{FileOptions, LineEnd, Section};
+use crate::input::options::{FileOptions, LineEnd, OptionsKey};
 
 /// Enough to see that the first line is too long.
 pub const HEAD_BYTES: usize = limits::LINE_BYTES + (1 << 17);
@@ -19,7 +19,8 @@ const SEPARATORS: [u8; 4] = [b'\t', b';', b'|', b','];
 pub struct Dialect {
     pub syntax: Syntax,
     pub names: Vec<String>,
-    /// The fields that a row may have: those beyond the names come from trailing separators, and must be empty.
+    /// The fields that a row may have: those beyond the names come from trailing separators, and
+    /// must be empty.
     pub most_fields: usize,
     pub header_line: u64,
     pub header_bytes: Vec<u8>,
@@ -49,7 +50,7 @@ enum Likeness {
 
 impl Dialect {
     /// `head` is the start of the text, up to [`HEAD_BYTES`].
-    pub fn detect(head: &[u8], options: &FileOptions, section: &Section) -> Result<Dialect> {
+    pub fn detect(head: &[u8], options: &FileOptions, section: &OptionsKey) -> Result<Dialect> {
         let line_ends = match options.line_end {
             None => *b"\r\n",
             Some(LineEnd::Lf | LineEnd::CrLf) => *b"\n\n",
@@ -96,7 +97,8 @@ fn declared_separator(head: &[u8]) -> Option<(u8, usize)> {
 impl Top {
     fn read(head: &[u8], start: usize, first_line: u64, syntax: Syntax) -> Top {
         let mut top = Top { syntax, rows: Vec::new(), extents: Vec::new(), fault: None };
-        let (mut block, mut marks) = (Block::default(), Marks::default());
+        let mut block = Block::default();
+        let mut marks = Marks::default();
         let mut blocks = Blocks::new(&head[start..], syntax, 1 << 12);
         let (mut offset, mut line) = (start, 1);
         while let Some(outcome) = blocks.next(&mut block).filter(|_| top.rows.len() < TOP_ROWS) {

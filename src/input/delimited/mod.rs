@@ -20,7 +20,7 @@ pub use stream::unmarked_utf16;
 use super::batch::Batch;
 use super::cells::{excerpt, field_text};
 use super::limits;
-use super::options::{EmptyRows, FileOptions, Section};
+use super::options::{EmptyRows, FileOptions, OptionsKey};
 use super::source::Bytes;
 use crate::base::error::{Result, bail};
 use crate::base::progress::{Progress, lock};
@@ -51,7 +51,7 @@ impl Delimited {
     pub fn open(
         bytes: &Bytes,
         options: &FileOptions,
-        section: &Section,
+        section: &OptionsKey,
     ) -> Result<(Delimited, Outline)> {
         let text = Text::open(bytes, options.text_encoding(section)?)?;
         let head = text.start(HEAD_BYTES)?;
@@ -96,7 +96,8 @@ impl Delimited {
         most_rows: usize,
     ) -> Parsed {
         let Workspace { block, marks, first_fields } = space;
-        let (syntax, width) = (self.dialect.syntax, self.dialect.names.len());
+        let syntax = self.dialect.syntax;
+        let width = self.dialect.names.len();
         marks.find(block, syntax);
         first_fields.clear();
         batch.layout.is_unterminated = block.is_unterminated;
@@ -130,7 +131,8 @@ impl Delimited {
             line += row.lines;
         }
         if batch.layout.malformed.len() > limits::most_malformed_rows(columns.len()) {
-            // It will be refused when it is joined, and its cells could fill the memory before that.
+            // It will be refused when it is joined, and its cells could fill the memory before
+            // that.
             return Ok((batch, line));
         }
         for (collector, &column) in batch.collectors.iter_mut().zip(columns) {
@@ -151,8 +153,9 @@ impl Delimited {
     /// What is wrong with a row that is not plainly right, if anything is.
     #[cold]
     fn flaw(&self, row: &Row, is_empty: bool, block: &Block, marks: &Marks) -> Option<String> {
-        let (bytes, count, width) =
-            (&block.buffer[row.bytes.clone()], row.fields.len(), self.dialect.names.len());
+        let bytes = &block.buffer[row.bytes.clone()];
+        let count = row.fields.len();
+        let width = self.dialect.names.len();
         if is_empty {
             return Some("the row is empty".to_owned());
         }
@@ -187,7 +190,8 @@ impl Format for Delimited {
             Extent::Sample => (1, 1),
             Extent::Whole => (rayon::current_num_threads(), usize::MAX),
         };
-        let (model, supply) = (batch.blank(), Mutex::new((blocks, 0..most_blocks)));
+        let model = batch.blank();
+        let supply = Mutex::new((blocks, 0..most_blocks));
         let assembly = Assembly::new(batch, first_line);
         let take = |block: &mut Block| {
             let (blocks, numbers) = &mut *lock(&supply);

@@ -4,13 +4,16 @@ use std::ops::Range;
 
 use super::blocks::{Block, LANES, Syntax, bits, chunks, first_bits, matching};
 
-/// This many marks of a group of bytes are written whether they exist or not, which is faster than asking.
+/// This many marks of a group of bytes are written whether they exist or not, which is faster than
+/// asking.
 const UNROLLED: usize = 12;
 
-/// The separators and line ends of a block that are outside quotes. Its buffers serve for block after block.
+/// The separators and line ends of a block that are outside quotes. Its buffers serve for block
+/// after block.
 #[derive(Debug, Default)]
 pub struct Marks {
-    /// The place after each mark, with 0 first: field `n` runs from `starts[n]` to the byte before `starts[n + 1]`.
+    /// The place after each mark, with 0 first: field `n` runs from `starts[n]` to the byte before
+    /// `starts[n + 1]`.
     starts: Vec<u32>,
     /// For each line end, the number of fields up to it.
     row_ends: Vec<u32>,
@@ -33,7 +36,8 @@ impl Marks {
     pub fn find(&mut self, block: &Block, syntax: Syntax) {
         self.row_ends.clear();
         self.has_quoted_line_ends = false;
-        let (mut count, mut quoted) = (1, block.quoted.as_slice());
+        let mut count = 1;
+        let mut quoted = block.quoted.as_slice();
         for (base, lanes) in chunks(&block.buffer, 0..block.length) {
             let within = first_bits(block.length - base);
             let inside = quoted_bits(&mut quoted, base);
@@ -59,7 +63,8 @@ impl Marks {
 
     #[inline]
     pub fn rows<'a>(&'a self, block: &'a Block, syntax: Syntax) -> impl Iterator<Item = Row> + 'a {
-        let (mut ends, mut first) = (self.row_ends.iter(), 0);
+        let mut ends = self.row_ends.iter();
+        let mut first = 0;
         let pairs_line_ends = syntax.line_ends[0] != syntax.line_ends[1];
         std::iter::from_fn(move || {
             let fields = first..*ends.next()? as usize;

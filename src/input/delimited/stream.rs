@@ -81,7 +81,8 @@ fn skip(stream: &mut Stream, count: usize) -> Result<()> {
     io::copy(&mut stream.take(count as u64), &mut io::sink()).map(drop).map_err(unreadable)
 }
 
-/// The code page that `head` seems to be in, if it is so far from Windows-1252 that its words would be garbled.
+/// The code page that `head` seems to be in, if it is so far from Windows-1252 that its words would
+/// be garbled.
 pub fn foreign_encoding(head: &[u8]) -> Option<&'static Encoding> {
     let is_garbled = |line: &&[u8]| {
         line.windows(4).any(|run| run.iter().filter(|byte| !byte.is_ascii()).count() >= 3)
@@ -134,7 +135,8 @@ impl Read for Decoded {
             self.raw.consume(read);
             self.line_feeds += memchr::memchr_iter(b'\n', &buffer[..written]).count();
             if let DecoderResult::Malformed(..) = result {
-                let (line, encoding) = (self.line_feeds + 1, decoder.encoding().name());
+                let line = self.line_feeds + 1;
+                let encoding = decoder.encoding().name();
                 let message = format!(
                     "line {line} is not valid {encoding}: the file is cut, or has another encoding"
                 );

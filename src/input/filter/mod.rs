@@ -1,4 +1,5 @@
-//! The language of `where` and of the workbench's filter: `product != 'CAPI' and issue_date >= 1990-01-01`.
+//! The language of `where` and of the workbench's filter: `product != 'CAPI' and issue_date >=
+//! 1990-01-01`.
 
 mod parse;
 mod scan;

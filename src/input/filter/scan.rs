@@ -44,7 +44,8 @@ fn quoted(mut rest: &str, quote: char) -> Result<(Token, &str)> {
     loop {
         let Some((part, after)) = rest.split_once(quote) else {
             bail!(
-                "the quote {quote} is not closed; a name with spaces or an apostrophe goes in backticks, as `Date d'effet`"
+                "the quote {quote} is not closed; a name with spaces or an apostrophe goes in \
+                 backticks, as `Date d'effet`"
             );
         };
         text.push_str(part);

@@ -39,7 +39,8 @@ pub fn workbook() -> Vec<u8> {
     workbook.save_to_buffer().unwrap()
 }
 
-/// The same archive with `from` replaced by `to` in its parts, which are stored without compression.
+/// The same archive with `from` replaced by `to` in its parts, which are stored without
+/// compression.
 pub fn edited_archive(archive: &[u8], from: &str, to: &str) -> Vec<u8> {
     let mut archive = zip::ZipArchive::new(std::io::Cursor::new(archive)).unwrap();
     let mut edited = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
@@ -89,7 +90,8 @@ pub fn parquet() -> Vec<u8> {
     bytes
 }
 
-/// A 32-bit data set in Windows-1252, with columns cause, issue (FRADFDD), exit (DATETIME) and birth (no format).
+/// A 32-bit data set in Windows-1252, with columns cause, issue (FRADFDD), exit (DATETIME) and
+/// birth (no format).
 pub fn sas() -> Vec<u8> {
     const PAGE: usize = 2048;
     const ROW: u32 = 32;

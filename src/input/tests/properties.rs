@@ -1,4 +1,5 @@
-//! Seeded properties: any way of saving a table gives it back, and no damage to a file causes a panic.
+//! Seeded properties: any way of saving a table gives it back, and no damage to a file causes a
+//! panic.
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -116,7 +117,8 @@ fn damage() -> impl Strategy<Value = Vec<(Index, u8, u8)>> {
     prop::collection::vec((any::<Index>(), byte, 0..4_u8), 1..5)
 }
 
-/// Whatever is read from a damaged file has the same rows in every column; anything else is an error that names it.
+/// Whatever is read from a damaged file has the same rows in every column; anything else is an
+/// error that names it.
 fn check_damaged(mut file: Vec<u8>, damage: &[(Index, u8, u8)], keeps_length: bool) {
     for &(place, byte, kind) in damage {
         let place = place.index(file.len());

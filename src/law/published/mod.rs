@@ -1,4 +1,5 @@
-//! Published mortality tables: the French regulatory ones, built in, and any other from an XTbML file.
+//! Published mortality tables: the French regulatory ones, built in, and any other from an XTbML
+//! file.
 
 mod xtbml;
 

@@ -55,18 +55,21 @@ pub fn read_xtbml(xml: &str) -> Result<(Axis, Curve)> {
             Ok((Axis::Age, generations(&by_year, second)?))
         }
         _ => bail!(
-            "its axes are {axes:?}; only tables by age, by duration, or by age and year of birth can be read"
+            "its axes are {axes:?}; only tables by age, by duration, or by age and year of birth \
+             can be read"
         ),
     }
 }
 
 fn generations(by_year: &BTreeMap<i32, BTreeMap<i32, f64>>, axis: &str) -> Result<Curve> {
-    // Survivors can only follow a generation, but rates under a bare "year" may be by calendar year.
+    // Survivors can only follow a generation, but rates under a bare "year" may be by calendar
+    // year.
     if !by_year.values().all(are_survivors)
         && !["birth", "generation", "cohort"].iter().any(|word| axis.contains(word))
     {
         bail!(
-            "its axis \"{axis}\" may be the calendar year or the year of birth; if it is the latter, name it \"Birth year\""
+            "its axis \"{axis}\" may be the calendar year or the year of birth; if it is the \
+             latter, name it \"Birth year\""
         );
     }
     let first_birth_year = by_year.keys().next().copied().unwrap_or_default();
@@ -243,7 +246,8 @@ mod tests {
 
     #[test]
     fn mutated_files_give_rates_or_an_error() {
-        let (sound, mut random) = (by_generation(), crate::base::math::random::stream(1, 0));
+        let sound = by_generation();
+        let mut random = crate::base::math::random::stream(1, 0);
         let pieces = [
             "<",
             ">",

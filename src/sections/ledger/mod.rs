@@ -50,7 +50,8 @@ pub fn ledger(cx: &Context) -> Result<Arc<Ledger>> {
     Ok(ledger)
 }
 
-/// Each ledger row's row in the extract; `None` if either was left out, or the extract lacks the id.
+/// Each ledger row's row in the extract; `None` if either was left out, or the extract lacks the
+/// id.
 pub fn contract_rows(cx: &Context) -> Result<Arc<Vec<Option<u32>>>> {
     cx.large_stage("ledger contracts", (), |cx, ()| {
         let ledger = ledger(cx)?;
@@ -69,7 +70,8 @@ pub fn contract_rows(cx: &Context) -> Result<Arc<Vec<Option<u32>>>> {
                 .filter_map(|&row| ledger.get(row))
                 .map(|entry| entry.opening_reserve)
                 .sum();
-            let (count, first) = (grouped(left_out.len() as f64, 0), *left_out.first()?);
+            let count = grouped(left_out.len() as f64, 0);
+            let first = *left_out.first()?;
             Some(format!(
                 "{count} ledger rows {why} (opening reserves {}; the first is id \"{}\" at {})",
                 grouped(reserves, 0),
@@ -106,9 +108,13 @@ pub fn segments(cx: &Context, by: &[String]) -> Result<Arc<Segments>> {
         // A filter on the contracts also holds for their rows in the ledger.
         let is_filtered = cx.read(|extract: &Extract| extract.condition().is_some());
         if is_filtered && !ledger.has_ids() {
-            cx.warn(format!("extract.where does not apply to {}, which has no id column", ledger.file_name()));
+            cx.warn(format!(
+                "extract.where does not apply to {}, which has no id column",
+                ledger.file_name()
+            ));
         }
-        let mut joined = (is_filtered && ledger.has_ids()).then(|| contract_rows(cx)).transpose()?;
+        let mut joined =
+            (is_filtered && ledger.has_ids()).then(|| contract_rows(cx)).transpose()?;
         let mut labels = Vec::new();
         for name in by {
             labels.push(match ledger.labels(name, cx.progress())? {
@@ -116,17 +122,26 @@ pub fn segments(cx: &Context, by: &[String]) -> Result<Arc<Segments>> {
                 None if ledger.has_ids() && cx.has::<Extract>() => {
                     let of_contracts = extract::labels(cx, name)?;
                     let rows = joined.insert(contract_rows(cx)?);
-                    let codes = rows.iter().map(|row| row.map_or(0, |row| of_contracts.codes[row as usize])).collect();
-                    Arc::new(Labels { names: of_contracts.names.clone(), codes, ordered: of_contracts.ordered })
+                    let codes = rows
+                        .iter()
+                        .map(|row| row.map_or(0, |row| of_contracts.codes[row as usize]))
+                        .collect();
+                    Arc::new(Labels {
+                        names: of_contracts.names.clone(),
+                        codes,
+                        ordered: of_contracts.ordered,
+                    })
                 }
                 None => bail!(
-                    "{} has no column \"{name}\" among {}; a ledger with an id column can take it from an [extract]",
+                    "{} has no column \"{name}\" among {}; a ledger with an id column can take \
+                     it from an [extract]",
                     ledger.file_name(),
                     quoted_list(ledger.column_names())
                 ),
             });
         }
-        let columns: Vec<_> = by.iter().zip(&labels).map(|(name, labels)| (name.as_str(), &**labels)).collect();
+        let columns: Vec<_> =
+            by.iter().zip(&labels).map(|(name, labels)| (name.as_str(), &**labels)).collect();
         let segments = Segments::group(&columns, ledger.len(), |row| {
             ledger.get(row).is_some() && joined.as_ref().is_none_or(|rows| rows[row].is_some())
         })?;
@@ -135,13 +150,15 @@ pub fn segments(cx: &Context, by: &[String]) -> Result<Arc<Segments>> {
     })
 }
 
-/// Each ledger row's issue date: its own, or its contract's. It is missing for a row that is left out.
+/// Each ledger row's issue date: its own, or its contract's. It is missing for a row that is left
+/// out.
 pub fn issue_dates(cx: &Context) -> Result<Arc<Vec<Date>>> {
     cx.large_stage("ledger issue dates", (), |cx, ()| {
         if let Some(own) = ledger(cx)?.issue_dates() {
             return Ok(own);
         }
-        let (rows, contracts) = (contract_rows(cx)?, extract::contracts(cx)?);
+        let rows = contract_rows(cx)?;
+        let contracts = extract::contracts(cx)?;
         Ok(rows
             .iter()
             .map(|row| {
