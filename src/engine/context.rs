@@ -1,4 +1,5 @@
-//! A stage's only way to settings, files and other stages. Whatever it reads becomes part of its cache key.
+//! A stage's only way to settings, files and other stages. Whatever it reads becomes part of its
+//! cache key.
 
 use std::cell::RefCell;
 use std::sync::Arc;
@@ -8,14 +9,15 @@ use super::snapshot::{Named, Snapshot};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::settings::{Fields, FilePath};
-use crate::input::Source;
+use crate::input::TableFile;
 
 /// Enough for a baseline, a few undos and the steps of a waterfall.
 const KEPT_RESULTS: usize = 24;
 /// The current study and its baseline.
 const KEPT_LARGE_RESULTS: usize = 2;
 
-/// Not `Sync`, on purpose: a stage that waited for another inside a parallel loop could wait for itself.
+/// Not `Sync`, on purpose: a stage that waited for another inside a parallel loop could wait for
+/// itself.
 pub struct Context<'a> {
     snapshot: &'a Snapshot,
     cache: &'a Cache,
@@ -70,13 +72,14 @@ impl<'a> Context<'a> {
     }
 
     /// A file that the study names. The stage runs again if it changes, and the manifest lists it.
-    pub fn file(&self, name: &FilePath) -> Source {
+    pub fn file(&self, path: &FilePath) -> TableFile {
+        let name = FilePath::named(&path.name);
         let watched = name.clone();
         let stamp = self.observe(move |snapshot| snapshot.files.stamp(&watched));
         self.cache.watch(&stamp);
         let read = Trace { inputs: vec![name.clone()], stamps: vec![stamp], ..Trace::default() };
         self.trace.borrow_mut().absorb(&read);
-        self.snapshot.files.source(name)
+        TableFile::new(self.snapshot.files.source(&name), path)
     }
 
     /// Reaches the user with every table that rests on this stage.
@@ -86,8 +89,10 @@ impl<'a> Context<'a> {
             .absorb(&Trace { warnings: vec![warning.into()], ..Trace::default() });
     }
 
-    /// Runs a stage, unless it ran before with these arguments and nothing that it read has changed.
-    /// `compute` is a plain function so that it cannot capture anything that the cache does not see.
+    /// Runs a stage, unless it ran before with these arguments and nothing that it read has
+    /// changed.
+    /// `compute` is a plain function so that it cannot capture anything that the cache does not
+    /// see.
     pub fn stage<A, T>(
         &self,
         name: &'static str,

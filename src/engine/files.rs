@@ -23,7 +23,7 @@ impl Files {
         Files { folder, embedded: Arc::default() }
     }
 
-    pub fn source(&self, FilePath(name): &FilePath) -> Source {
+    pub fn source(&self, FilePath { name, .. }: &FilePath) -> Source {
         match self.embedded.get(name) {
             Some(bytes) => Source::Memory { name: name.clone(), bytes: bytes.clone() },
             None if name == "-" => Source::Stdin,

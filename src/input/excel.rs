@@ -245,7 +245,7 @@ impl Excel {
         progress: &Progress,
     ) -> Result<(Excel, Outline)> {
         let mut workbook = Workbook::of(bytes, progress)?;
-        let name = workbook.choose(options.sheet.as_deref());
+        let name = workbook.choose(options.sheet.iter().flatten().next().map(String::as_str));
         let name = name.map_err(|error| {
             if options.sheet.is_some() { section.error("sheet", error) } else { error }
         })?;

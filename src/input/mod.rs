@@ -27,6 +27,7 @@ mod records;
 mod sas;
 mod signature;
 mod source;
+mod table_file;
 #[cfg(test)]
 mod tests;
 
@@ -40,6 +41,7 @@ pub use profile::profile;
 pub use reader::Reader;
 pub use records::Records;
 pub use source::Source;
+pub use table_file::TableFile;
 
 /// A small text file, such as a study, in whichever encoding an editor saved it.
 pub fn decode_text(bytes: &[u8]) -> String {

@@ -10,7 +10,7 @@ use super::file::OpenFile;
 use super::frame::{FileStart, Frame, Places};
 use super::header::loose_name;
 use super::options::{FileOptions, OptionsKey};
-use super::{Source, limits};
+use super::{TableFile, limits};
 use crate::base::error::{Error, Result, bail};
 use crate::base::progress::{Progress, lock};
 use crate::base::text::{nearest, quoted_list, same_name};
@@ -41,23 +41,37 @@ pub struct Kept {
 impl Reader {
     /// Reads the headers. `section` is where the study holds `options`, for messages.
     pub fn open(
-        sources: Vec<Source>,
+        sources: Vec<impl Into<TableFile>>,
         options: &FileOptions,
         section: &str,
         progress: &Progress,
     ) -> Result<Reader> {
-        let section = OptionsKey(section.to_owned());
+        let sources: Vec<TableFile> = sources.into_iter().map(Into::into).collect();
+        Reader::of_files(&sources, options, section, progress)
+    }
+
+    fn of_files(
+        sources: &[TableFile],
+        shared: &FileOptions,
+        section: &str,
+        progress: &Progress,
+    ) -> Result<Reader> {
         let mut files = Vec::new();
         for (place, source) in sources.iter().enumerate() {
-            if sources[..place].contains(source) {
+            let (options, section) = source.options(shared, section)?;
+            let is_same = |earlier: &TableFile| {
+                **earlier == **source
+                    && earlier.options(shared, "").is_ok_and(|(own, _)| own.sheet == options.sheet)
+            };
+            if sources[..place].iter().any(is_same) {
                 return Err(
                     section.error("path", format_args!("{} is listed twice", source.name()))
                 );
             }
-            files.push(OpenFile::open(source, options, &section, progress)?);
+            files.push(OpenFile::open(source, &options, &section, progress)?);
         }
         let Some((first, others)) = files.split_first() else {
-            return Err(section.error("path", "no file is named"));
+            return Err(OptionsKey::section(section).error("path", "no file is named"));
         };
         let name = joint_name(&files, |file| &file.name);
         let mut names = first.outline.names.clone();

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{ColumnType, FileOptions, Frame, Reader, Source};
+use super::{ColumnType, FileOptions, Frame, Reader, TableFile};
 use crate::base::error::{Error, Result, bail};
 use crate::base::order::Order;
 use crate::base::progress::{Progress, lock};
@@ -19,8 +19,8 @@ pub struct Records {
 
 impl Records {
     /// Fails if the file has no rows, or one that does not fit its header.
-    pub fn open(source: Source, progress: &Progress) -> Result<Records> {
-        let reader = Reader::open(vec![source], &FileOptions::default(), "", progress)?;
+    pub fn open(file: impl Into<TableFile>, progress: &Progress) -> Result<Records> {
+        let reader = Reader::open(vec![file.into()], &FileOptions::default(), "", progress)?;
         let first_column =
             Vec::from_iter((!reader.names().is_empty()).then_some((0, ColumnType::Text)));
         let records = Records {

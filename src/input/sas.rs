@@ -79,12 +79,16 @@ impl Sas {
         };
         let outline = Outline {
             names: dataset.columns().iter().map(|column| column.name.clone()).collect(),
-            summary: format!("SAS data set, {}{compression}", encoding.map_or(declared, |encoding| encoding.name())),
-            warnings: Vec::from_iter(
-                (own.is_none() && encoding.is_none()).then(|| {
-                    format!("its encoding, {declared}, is read as Windows-1252, so that accents may be wrong")
-                }),
+            summary: format!(
+                "SAS data set, {}{compression}",
+                encoding.map_or(declared, |encoding| encoding.name())
             ),
+            warnings: Vec::from_iter((own.is_none() && encoding.is_none()).then(|| {
+                format!(
+                    "its encoding, {declared}, is read as Windows-1252, so that accents \
+                         may be wrong"
+                )
+            })),
             epoch: Some(Epoch::Sas),
             ..Outline::default()
         };

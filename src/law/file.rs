@@ -1,12 +1,15 @@
 //! A law from a table of `duration` or `age`, `rate`, and any segment columns.
 
 use std::collections::BTreeMap;
+use std::io::Read;
 
 use crate::base::calendar::Step;
-use crate::base::error::{Result, bail};
+use crate::base::error::{Error, Result, bail};
+use crate::base::progress::Progress;
 use crate::base::segments::MOST_SEGMENTS;
 use crate::base::text::{folded, quoted_list, unguard_formula};
-use crate::input::Records;
+use crate::input::{Records, TableFile, decode_text};
+use crate::law::published::read_xtbml;
 use crate::law::{Axis, Curve, Law, MOST_YEARS, Rates};
 
 /// What exported laws and crude rates carry beside the rate. Every other column is a segment
@@ -22,6 +25,35 @@ const NOT_SEGMENTS: [&str; 9] = [
     "lower",
     "upper",
 ];
+
+/// Far above any real table; a longer file is taken as cut.
+const LARGEST_XML: u64 = 64 << 20;
+
+impl Law {
+    /// A yearly law that is the same for every segment.
+    pub fn unsegmented(axis: Axis, curve: Curve) -> Law {
+        Law { curves: vec![(Vec::new(), curve)], ..Law::yearly("", axis, &[]) }
+    }
+}
+
+/// The law in a table or an XTbML file, and what the user should know about how it was read.
+pub fn read_law_file(
+    file: TableFile,
+    expected: Axis,
+    progress: &Progress,
+) -> Result<(Law, Vec<String>)> {
+    let name = file.name();
+    if [".xml", ".xtbml"].iter().any(|extension| name.to_lowercase().ends_with(extension)) {
+        let mut bytes = Vec::new();
+        let read = file.stream(progress)?.take(LARGEST_XML).read_to_end(&mut bytes);
+        read.map_err(|cause| Error::new(format!("cannot read {name}: {cause}")))?;
+        let (axis, curve) = read_xtbml(&decode_text(&bytes)).map_err(|error| error.within(name))?;
+        return Ok((Law::unsegmented(axis, curve), Vec::new()));
+    }
+    let records = Records::open(file, progress)?;
+    let law = read_law(&records, expected)?;
+    Ok((law, records.warnings()))
+}
 
 /// With both axes among the columns, the one not `expected` is a segment variable, such as an age
 /// at issue or a term.

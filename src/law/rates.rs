@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::base::calendar::Step;
 use crate::base::error::{Error, Result};
 use crate::base::segments::segment_name;
-use crate::base::settings::{Key, Kind, Setting, Value};
+use crate::base::settings::{FilePath, Key, Kind, Setting, Value};
 use crate::base::text::{folded, quoted_list, unguard_formula};
 
 /// The longest duration, age or projection.
@@ -19,7 +19,7 @@ pub enum LawSource {
     /// The study's own law.
     Fitted,
     /// A built-in table, or else a file.
-    Named(String),
+    Named(FilePath),
 }
 
 impl LawSource {
@@ -34,12 +34,11 @@ impl Setting for LawSource {
     }
 
     fn read(value: &Value, key: &Key) -> Result<Self> {
-        if let Some(name) = value.as_str() {
-            return Ok(if folded(name) == "fitted" {
-                LawSource::Fitted
-            } else {
-                LawSource::Named(name.to_owned())
-            });
+        if value.as_str().is_some_and(|name| folded(name) == "fitted") {
+            return Ok(LawSource::Fitted);
+        }
+        if value.is_str() || value.is_table() {
+            return FilePath::read(value, key).map(LawSource::Named);
         }
         let rates = Vec::<f64>::read(value, key)
             .ok()
@@ -151,7 +150,8 @@ impl Law {
     /// The rates of the segment with these labels, given in the order of `columns`.
     pub fn rates(&self, labels: &[String], birth_year: Option<i32>) -> Result<&Rates> {
         let exact = self.curves.iter().find(|(own, _)| own == labels);
-        // Reading a law's file takes the apostrophe off a label such as '+65, even if it was the extract's own.
+        // Reading a law's file takes the apostrophe off a label such as '+65, even if it was the
+        // extract's own.
         let bare = |label: &String| folded(unguard_formula(label));
         let alike = |own: &[String]| own.iter().map(bare).eq(labels.iter().map(bare));
         let Some((_, curve)) = exact.or_else(|| self.curves.iter().find(|(own, _)| alike(own)))
@@ -187,7 +187,8 @@ impl Law {
             format!(" for the segment \"{}\"", segment_name(labels))
         };
         self.error(format!(
-            "no rate at {} {step}{segment}; fit a wider range, name a reference table, or give a law that covers it",
+            "no rate at {} {step}{segment}; fit a wider range, name a reference table, or give a \
+             law that covers it",
             self.axis.word()
         ))
     }

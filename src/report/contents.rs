@@ -65,8 +65,8 @@ impl ReportContents {
             study_text: study.text().to_owned(),
             entries,
             assumptions: assumptions(study),
-            spellings: (inputs.iter().filter(|(name, _)| name.0 != "-"))
-                .map(|(name, _)| (study.files().source(name).name(), name.0.clone()))
+            spellings: (inputs.iter().filter(|(name, _)| name.name != "-"))
+                .map(|(name, _)| (study.files().source(name).name(), name.name.clone()))
                 .collect(),
             inputs,
             absent: SECTIONS
@@ -137,7 +137,8 @@ impl ReportContents {
         self.absent.iter().map(absent).chain(lacking).collect()
     }
 
-    /// The text with files named as the study names them, so that a report is the same from any working directory.
+    /// The text with files named as the study names them, so that a report is the same from any
+    /// working directory.
     pub fn portable(&self, text: &str) -> String {
         self.spellings.iter().fold(text.to_owned(), |text, (path, name)| text.replace(path, name))
     }

@@ -89,8 +89,8 @@ fn record(
 ) -> InputRecord {
     let is_in_memory = matches!(study.files().source(&name), Source::Memory { .. });
     InputRecord {
-        copy: is_in_memory.then(|| format!("input.{}", name.0)),
-        name: name.0,
+        copy: is_in_memory.then(|| format!("input.{}", name.name)),
+        name: name.name,
         bytes,
         sha256,
     }

@@ -96,7 +96,7 @@ pub fn verify(folder: &Path, study_folder: Option<&Path>, progress: &Progress) -
 
 fn check_inputs(manifest: &Manifest, study: &Study, progress: &Progress) -> Result<Vec<Check>> {
     let check = |input: &manifest::InputRecord| {
-        let source = study.files().source(&FilePath(input.name.clone()));
+        let source = study.files().source(&FilePath::named(input.name.clone()));
         if source == Source::Stdin && io::stdin().is_terminal() {
             bail!("the run read standard input; give it the same: lapselab verify DIR < FILE");
         }
@@ -130,8 +130,9 @@ fn replay(
     let outcome = study
         .compute(&record.name, progress)
         .map_err(|error| error.within("it cannot be computed"))?;
-    let is_recorded = |name: &&FilePath| manifest.inputs.iter().any(|input| input.name == name.0);
-    if let Some(FilePath(name)) = outcome.inputs.iter().find(|name| !is_recorded(name)) {
+    let is_recorded =
+        |name: &&FilePath| manifest.inputs.iter().any(|input| input.name == name.name);
+    if let Some(FilePath { name, .. }) = outcome.inputs.iter().find(|name| !is_recorded(name)) {
         bail!("it rests on {name}, which the manifest does not list");
     }
     let found = hashed(&outcome.table, format, &mut io::sink())
@@ -181,7 +182,8 @@ fn verdict(
             )
         });
         format!(
-            "Verified: {} unchanged, {by_bytes} computed again to the same bytes{}, and the saved files intact.",
+            "Verified: {} unchanged, {by_bytes} computed again to the same bytes{}, and the saved \
+             files intact.",
             counted(manifest.inputs.len(), "input"),
             others.unwrap_or_default()
         )

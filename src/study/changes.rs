@@ -20,7 +20,8 @@ pub struct Change {
     pub remark: &'static str,
 }
 
-/// In the order of the chain. Defaults count, and so does the content of a file that both name alike.
+/// In the order of the chain. Defaults count, and so does the content of a file that both name
+/// alike.
 pub fn changes(baseline: &Study, current: &Study, progress: &Progress) -> Result<Vec<Change>> {
     let sides = [Side::of(baseline), Side::of(current)];
     let mut found = Vec::new();
@@ -98,7 +99,7 @@ impl<'a> Side<'a> {
     fn of(study: &'a Study) -> Self {
         let mut files = Vec::new();
         with_file_names(study, &mut |name| {
-            files.push(FilePath(name.to_owned()));
+            files.push(FilePath::named(name));
             None
         });
         Side { study, settings: assumptions(study), files }
@@ -111,7 +112,7 @@ impl<'a> Side<'a> {
     fn sources(&self, setting: &Assumption) -> Vec<Source> {
         let names = setting
             .texts()
-            .map(|name| FilePath(name.to_owned()))
+            .map(|name| FilePath::named(name))
             .filter(|name| self.files.contains(name));
         names.map(|name| self.study.files().source(&name)).collect()
     }

@@ -1,8 +1,10 @@
-//! The study file as text: edits that keep the user's comments and layout, and the line of a setting.
+//! The study file as text: edits that keep the user's comments and layout, and the line of a
+//! setting.
 
 use toml_edit::{DocumentMut, InlineTable, Item, Key, Table, TableLike, Value};
 
 use crate::base::error::{Error, Result, bail};
+use crate::base::settings::FilePath;
 
 /// The text with one setting changed. `value` is TOML, or else a plain string.
 pub fn with_setting(text: &str, key: &str, value: &str) -> Result<String> {
@@ -15,6 +17,10 @@ pub fn with_setting(text: &str, key: &str, value: &str) -> Result<String> {
     let mut inline = false;
     for parent in &parents {
         let item = table.entry(parent).or_insert(Item::None);
+        // A reading setting joins the name of its file.
+        if let Some(file) = item.as_str().filter(|_| FilePath::is_reading_setting(&name)) {
+            *item = Item::Value(InlineTable::from_iter([("path", file)]).into());
+        }
         if !item.is_table_like() {
             *item = if inline || item.is_value() {
                 Item::Value(InlineTable::new().into())
@@ -136,7 +142,8 @@ fn split_key(key: &str) -> Result<(Vec<String>, String)> {
 mod tests {
     use super::*;
 
-    const STUDY: &str = "format = 1\n\n# The window\n[lapse]\nfrom = 2007-01-01  # audited\nsmooth = { method = \"none\" }\n";
+    const STUDY: &str = "format = 1\n\n# The window\n[lapse]\nfrom = 2007-01-01  # audited\nsmooth \
+         = { method = \"none\" }\n";
 
     #[test]
     fn an_edit_keeps_comments() {

@@ -18,7 +18,7 @@ pub fn is_input(study: &Study, path: &Path) -> bool {
     let Ok(path) = fs::canonicalize(path) else { return false };
     let mut found = false;
     with_file_names(study, &mut |name| {
-        if let Source::File(file) = study.files().source(&FilePath(name.to_owned())) {
+        if let Source::File(file) = study.files().source(&FilePath::named(name)) {
             found |= fs::canonicalize(file).is_ok_and(|file| file == path);
         }
         None
@@ -39,8 +39,8 @@ pub(super) fn with_file_names(study: &Study, rename: &mut Rename) -> String {
         visit_item(item, &(section.kind)(), &mut |value, kind| {
             let Value::String(name) = value else { return };
             // A law or a curve is a file only if there is one of that name.
-            let exists = match study.files().source(&FilePath(name.value().clone())) {
-                Source::File(file) => file.is_file(),
+            let exists = match study.files().source(&FilePath::named(name.value().clone())) {
+                Source::File(file) => file.exists() && !name.value().is_empty(),
                 _ => true,
             };
             let is_file = match kind {
@@ -97,6 +97,7 @@ pub fn inner(kind: &Kind, name: &str) -> Kind {
             .map_or(Kind::Text, |field| field.kind),
         Kind::Map(entry) => Kind::clone(entry),
         Kind::List(item) => inner(item, name),
+        Kind::Path | Kind::Other(_) if FilePath::is_reading_setting(name) => Kind::Text,
         other => other.clone(),
     }
 }

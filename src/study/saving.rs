@@ -27,8 +27,8 @@ impl Study {
     }
 }
 
-/// Writes the study to `path` so that it gives the same results from there: relative paths follow, and files that
-/// only exist in memory are written beside it.
+/// Writes the study to `path` so that it gives the same results from there: relative paths follow,
+/// and files that only exist in memory are written beside it.
 pub fn save(study: &Study, path: &Path) -> Result<()> {
     let folder = path.parent().unwrap_or(Path::new(""));
     fs::create_dir_all(folder).map_err(|cause| {
@@ -37,19 +37,17 @@ pub fn save(study: &Study, path: &Path) -> Result<()> {
     let folder = real_folder(folder)?;
     let way_back = relative(&folder, &real_folder(&study.files().folder)?);
     let mut embedded = Vec::new();
-    let text = with_file_names(study, &mut |name| match study
-        .files()
-        .source(&FilePath(name.to_owned()))
-    {
-        Source::Memory { name, bytes } => {
-            embedded.push((folder.join(name), bytes));
-            None
-        }
-        Source::File(_) if way_back != Path::new("") => {
-            Some(joined(&way_back, name).to_string_lossy().into_owned())
-        }
-        _ => None,
-    });
+    let text =
+        with_file_names(study, &mut |name| match study.files().source(&FilePath::named(name)) {
+            Source::Memory { name, bytes } => {
+                embedded.push((folder.join(name), bytes));
+                None
+            }
+            Source::File(_) if way_back != Path::new("") => {
+                Some(joined(&way_back, name).to_string_lossy().into_owned())
+            }
+            _ => None,
+        });
     if is_input(study, path)
         || embedded
             .iter()
@@ -103,8 +101,9 @@ mod tests {
     use super::*;
     use crate::study::Files;
 
-    const STUDY: &str = "format = 1\n\n# The book\n[extract]\npath = \"book.csv\"  # June\n\n\
-        # By network\n[lapse]\nby = [\n\"network\",\n]\n\n[backtest]\nlaw = \"old.csv\"\n\n[runoff]\npoints = \"extract\"\n";
+    const STUDY: &str = "format = 1\n\n# The book\n[extract]\npath = \"book.csv\"  # June\n\n# By \
+         network\n[lapse]\nby = [\n\"network\",\n]\n\n[backtest]\nlaw = \
+         \"old.csv\"\n\n[runoff]\npoints = \"extract\"\n";
 
     fn study(files: Files) -> Study {
         Study::from_text(STUDY, files).unwrap()

@@ -31,7 +31,8 @@ struct Ends {
     after: f64,
 }
 
-/// Each step adopts one more section of `current`, in the order of the chain, so the steps sum to the change.
+/// Each step adopts one more section of `current`, in the order of the chain, so the steps sum to
+/// the change.
 pub fn waterfall(baseline: &Study, current: &Study, progress: &Progress) -> Result<Table> {
     explain(baseline, current, &changes(baseline, current, progress)?, progress)
 }
@@ -72,7 +73,10 @@ pub(super) fn explain(
             }
             Err(error) => {
                 let section = sections[adopted - 1][0].section;
-                notes.push(format!("[{section}] shares a step with the next, since it cannot run without it: {error}"));
+                notes.push(format!(
+                    "[{section}] shares a step with the next, since it cannot run \
+                     without it: {error}"
+                ));
             }
         }
     }
@@ -119,7 +123,8 @@ fn laid_out(steps: &[Step], Ends { headline, unit, .. }: &Ends) -> Result<Table>
         .text("settings", "What changes in the step.", |step| &step.settings)
         .done()?;
     Ok(table.with_chart(Chart::new(headline.title, plot).data(bars)).with_note(format!(
-        "{}{}. Sections are adopted in the order of the chain, so a joint effect falls to the later one.",
+        "{}{}. Sections are adopted in the order of the chain, so a joint effect falls to the \
+         later one.",
         headline.title,
         if *unit == Unit::Rate { ", with changes in points" } else { "" }
     )))
@@ -169,11 +174,11 @@ impl Mixed {
     fn of(baseline: &Study, current: &Study) -> Result<Mixed> {
         let mut embedded = (*current.files().embedded).clone();
         let text = with_file_names(baseline, &mut |name| {
-            let name = FilePath(name.to_owned());
+            let name = FilePath::named(name);
             match baseline.files().source(&name) {
                 same if same == current.files().source(&name) => None,
                 // A word such as "extract" may stand where a file's name does.
-                Source::File(path) if !path.is_file() => None,
+                Source::File(path) if !path.exists() => None,
                 Source::File(path) => {
                     Some(std::path::absolute(&path).unwrap_or(path).to_string_lossy().into_owned())
                 }

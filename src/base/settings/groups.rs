@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 use std::ops::{Deref, RangeInclusive};
 
-use super::{Fields, Key, Kind, Setting, Value};
+use super::{Fields, FilePath, Key, Kind, Setting, Value};
 use crate::base::error::Result;
 
 /// One declared setting.
@@ -77,7 +77,7 @@ fn check_range(value: &Value, range: &RangeInclusive<f64>, key: &Key) -> Result<
         Value::Array(items) => {
             return items.iter().try_for_each(|item| check_range(item, range, key));
         }
-        Value::Table(entries) => {
+        Value::Table(entries) if !FilePath::is_table(value) => {
             return entries
                 .iter()
                 .try_for_each(|(name, entry)| check_range(entry, range, &key.child(name)));
@@ -129,7 +129,9 @@ fn merged(base: Value, changes: &Value) -> Value {
         return changes.clone();
     };
     for (name, change) in changes {
-        let value = base.remove(name).map_or_else(|| change.clone(), |value| merged(value, change));
+        // Another file does not inherit the reading settings of the one that it replaces.
+        let earlier = base.remove(name).filter(|_| !FilePath::is_table(change));
+        let value = earlier.map_or_else(|| change.clone(), |value| merged(value, change));
         base.insert(name.clone(), value);
     }
     base.into()

@@ -1,8 +1,10 @@
-//! Declaring a setting once, with its default, range and help. Validation, forms and the reference follow from that.
+//! Declaring a setting once, with its default, range and help. Validation, forms and the reference
+//! follow from that.
 
 mod declare;
 mod groups;
 mod plain;
+pub mod reading;
 #[cfg(test)]
 mod tests;
 
@@ -10,7 +12,7 @@ use std::fmt;
 
 pub(crate) use declare::{choices, settings};
 pub use groups::{Field, Flat, Overrides, read_field, read_group, write_field};
-pub use plain::FilePath;
+pub use reading::FilePath;
 pub use toml::{Table as Fields, Value};
 
 use crate::base::error::{Error, Result};

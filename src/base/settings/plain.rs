@@ -33,20 +33,10 @@ macro_rules! whole {
     )*};
 }
 
-/// A file's name as the study spells it, relative to the study file.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct FilePath(pub String);
-
 whole!(i32, u32, u64, usize);
 plain!(bool, Kind::Switch, Value::as_bool, |&switch| Some(switch.into()));
 plain!(f64, Kind::Number, finite_number, |&number| Some(number.into()));
 plain!(String, Kind::Text, text, |text| Some(text.as_str().into()));
-plain!(
-    FilePath,
-    Kind::Path,
-    |value| text(value).filter(|name| !name.is_empty()).map(FilePath),
-    |path| path.0.write()
-);
 plain!(Date, Kind::Date, date, |date| date.to_string().parse().ok().map(Value::Datetime));
 plain!(Step, Kind::Choice(&["year", "month"]), step, |&step| Some(
     if step == Step::Year { "year" } else { "month" }.into()

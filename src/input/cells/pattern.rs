@@ -43,7 +43,10 @@ impl Pattern {
                 Some(Some('H' | 'I' | 'M' | 'S')) => Item::Clock(2),
                 Some(Some('f')) => Item::Clock(9),
                 Some(Some('a' | 'A' | 'p' | 'Z')) => Item::Word,
-                Some(_) => bail!("\"{pattern}\" has a code other than %Y %y %m %b %B %d %H %I %M %S %f %p %a %A %Z"),
+                Some(_) => bail!(
+                    "\"{pattern}\" has a code other than %Y %y %m %b %B %d %H %I %M \
+                     %S %f %p %a %A %Z"
+                ),
             });
         }
         let count = |kinds: &[Item]| items.iter().filter(|item| kinds.contains(item)).count();

@@ -16,7 +16,7 @@ fn scan(text: &str, block_bytes: usize) -> Result<Vec<(u64, Vec<String>)>> {
         header_line: Some(1),
         ..FileOptions::default()
     };
-    let (section, progress) = (OptionsKey(String::new()), Progress::default());
+    let (section, progress) = (OptionsKey::default(), Progress::default());
     let bytes =
         Source::Memory { name: String::new(), bytes: text.as_bytes().into() }.open(&progress)?;
     let format = Delimited { block_bytes, ..Delimited::open(&bytes, &options, &section)?.0 };

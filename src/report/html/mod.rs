@@ -29,7 +29,8 @@ pub fn page(report: &ReportContents) -> String {
     let chapters = chapters(report);
     let section = |(number, Chapter { title, body, .. }): (usize, &Chapter)| {
         format!(
-            "<section id=\"chapter-{number}\"><h2><span>{number}</span> {title}</h2>\n{body}</section>\n"
+            "<section id=\"chapter-{number}\"><h2><span>{number}</span> \
+             {title}</h2>\n{body}</section>\n"
         )
     };
     let sections: String = (1..).zip(&chapters).map(section).collect();
@@ -42,12 +43,12 @@ pub fn page(report: &ReportContents) -> String {
         counted(report.inputs.len(), "input file")
     );
     format!(
-        "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n\
-         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">\n\
-         <title>{title}: actuarial report</title>\n<style>\n{STYLE}</style></head>\n<body>\n\
-         <header><h1>Actuarial report</h1>{subject}<p>{title} · {extent} · lapselab {VERSION}</p></header>\n\
-         {summary}{contents}{sections}</body></html>\n"
+        "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n<meta \
+         name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<meta \
+         http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">\n<title>{title}: actuarial \
+         report</title>\n<style>\n{STYLE}</style></head>\n<body>\n<header><h1>Actuarial \
+         report</h1>{subject}<p>{title} · {extent} · lapselab \
+         {VERSION}</p></header>\n{summary}{contents}{sections}</body></html>\n"
     )
 }
 
@@ -216,7 +217,7 @@ fn assumptions(report: &ReportContents) -> String {
 fn inputs(report: &ReportContents) -> String {
     let mut lines = String::new();
     for (name, hash) in &report.inputs {
-        let (name, bytes) = (escaped(&name.0), grouped(hash.bytes as f64, 0));
+        let (name, bytes) = (escaped(&name.name), grouped(hash.bytes as f64, 0));
         let hash = element("code", &hash.sha256);
         lines += &format!(
             "<tr><td class=\"long\">{name}</td><td class=\"n\">{bytes}</td><td>{hash}</td></tr>\n"

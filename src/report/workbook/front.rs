@@ -50,7 +50,7 @@ fn overview(report: &ReportContents, contents: &[(String, &Entry)]) -> Written<W
         page.text(&[&what, "", &why])
     })?;
     page.part(&["Input", "Bytes", "SHA-256"], &report.inputs, |page, (name, hash)| {
-        page.text(&[&name.0, "", &hash.sha256])?;
+        page.text(&[&name.name, "", &hash.sha256])?;
         page.sheet.write_number(page.row - 1, 1, hash.bytes as f64).map(drop)
     })?;
     Ok(page.sheet)

@@ -77,7 +77,7 @@ fn products(cx: &Context) -> Result<Vec<Product>> {
             .child(unknown)
             .error(format_args!("there is no such product; the liabilities have {known}")));
     }
-    let source = file.map_or("the run-off".to_owned(), |file| file.0);
+    let source = file.map_or("the run-off".to_owned(), |file| file.name);
     let product = |(name, own_flows): &(String, Flows)| {
         let mut terms = terms.0.clone();
         for (given, changes) in overrides.iter().filter(|(given, _)| same_name(given, name)) {
@@ -100,12 +100,13 @@ fn products(cx: &Context) -> Result<Vec<Product>> {
 fn warn_of_leakage(cx: &Context, valuation: &Valuation) -> Result<()> {
     if scenarios::is_real_world(cx)? {
         cx.warn(
-            "the scenarios are real-world: present values are not market values, and leakage holds the risk premiums",
+            "the scenarios are real-world: present values are not market values, and leakage holds \
+             the risk premiums",
         );
     } else if valuation.leaks() {
         cx.warn(format!(
-            "value is not conserved: the leakage is {}, more than Monte Carlo error explains. Look at \
-             scenarios.martingale, and try more scenarios",
+            "value is not conserved: the leakage is {}, more than Monte Carlo error explains. Look \
+             at scenarios.martingale, and try more scenarios",
             leakage(valuation)
         ));
     }

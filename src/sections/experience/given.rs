@@ -1,21 +1,16 @@
 //! A law that the study gives: as numbers, as a file, or by the name of a built-in table.
 
-use std::io::Read;
 use std::sync::Arc;
 
-use crate::base::calendar::Step;
 use crate::base::error::{Error, Result};
 use crate::base::settings::FilePath;
 use crate::engine::Context;
-use crate::input::{Records, decode_text};
-use crate::law::file::read_law;
-use crate::law::published::{NAMES, built_in, read_xtbml};
+use crate::law::file::read_law_file;
+use crate::law::published::{NAMES, built_in};
 use crate::law::{Axis, Law, LawSource};
 
-/// Far above any real table; a longer file is taken as cut.
-const LARGEST_XML: u64 = 64 << 20;
-
-/// `key` is the setting that names the law. Numbers are read along `axis`; a file or a table has an axis of its own.
+/// `key` is the setting that names the law. Numbers are read along `axis`; a file or a table has an
+/// axis of its own.
 pub fn given(cx: &Context, key: &str, source: &LawSource, axis: Axis) -> Result<Arc<Law>> {
     match source {
         LawSource::Rates(rates) => Ok(Arc::new(Law::yearly(key, axis, rates))),
@@ -25,39 +20,27 @@ pub fn given(cx: &Context, key: &str, source: &LawSource, axis: Axis) -> Result<
         )),
         LawSource::Named(name) => {
             cx.stage("given law", (key.to_owned(), name.clone(), axis), |cx, (key, name, axis)| {
-                let law = named(cx, name, *axis).map_err(|error| error.within(key))?;
+                let path = FilePath { key: key.clone(), ..name.clone() };
+                let law = named(cx, &path, *axis).map_err(|error| error.within(key))?;
                 Ok(Law { name: format!("{key} ({name})"), ..law })
             })
         }
     }
 }
 
-fn named(cx: &Context, name: &str, expected: Axis) -> Result<Law> {
-    let unsegmented = |axis, curve| Law {
-        name: String::new(),
-        axis,
-        step: Step::Year,
-        columns: Vec::new(),
-        curves: vec![(Vec::new(), curve)],
-    };
-    if let Some(curve) = built_in(name) {
-        return Ok(unsegmented(Axis::Age, curve));
+fn named(cx: &Context, path: &FilePath, expected: Axis) -> Result<Law> {
+    if let Some(curve) = built_in(&path.name) {
+        return Ok(Law::unsegmented(Axis::Age, curve));
     }
-    let source = cx.file(&FilePath(name.to_owned()));
-    if [".xml", ".xtbml"].iter().any(|extension| name.to_lowercase().ends_with(extension)) {
-        let mut bytes = Vec::new();
-        let read = source.stream(cx.progress())?.take(LARGEST_XML).read_to_end(&mut bytes);
-        read.map_err(|cause| Error::new(format!("cannot read {name}: {cause}")))?;
-        let xml = decode_text(&bytes);
-        let (axis, curve) = read_xtbml(&xml).map_err(|error| error.within(name))?;
-        return Ok(unsegmented(axis, curve));
-    }
-    let records =
-        Records::open(source, cx.progress()).map_err(|error| match name.contains('.') {
-            true => error,
-            false => Error::new(format!("{error}; the built-in tables are {}", NAMES.join(", "))),
+    let (law, warnings) =
+        read_law_file(cx.file(path), expected, cx.progress()).map_err(|error| {
+            match path.name.contains('.') {
+                true => error,
+                false => {
+                    Error::new(format!("{error}; the built-in tables are {}", NAMES.join(", ")))
+                }
+            }
         })?;
-    let law = read_law(&records, expected)?;
-    records.warnings().into_iter().for_each(|warning| cx.warn(warning));
+    warnings.into_iter().for_each(|warning| cx.warn(warning));
     Ok(law)
 }

@@ -90,8 +90,9 @@ impl Setting for Source {
     }
 
     fn read(value: &Value, key: &Key) -> Result<Self> {
-        let path = FilePath::read(value, key).map_err(|_| key.expected::<Self>(value))?;
-        Ok(if same_name(&path.0, "extract") { Source::Extract } else { Source::File(path) })
+        let path = FilePath::read(value, key)
+            .map_err(|error| if value.is_table() { error } else { key.expected::<Self>(value) })?;
+        Ok(if same_name(&path.name, "extract") { Source::Extract } else { Source::File(path) })
     }
 
     fn write(&self) -> Option<Value> {
@@ -108,9 +109,11 @@ settings! {
         lapse: LawSource = LawSource::zero(),
         /// The share of the reserve that is withdrawn each year, by duration.
         partial: LawSource = LawSource::zero(),
-        /// The mortality expected, by age; by default 0 for savings, and the annuity table for pensions.
+        /// The mortality expected, by age; by default 0 for savings, and the annuity table for
+        /// pensions.
         mortality: Option<LawSource> = None,
-        /// The table on which annuities are priced and reserved, such as "TGF05"; by default the mortality expected.
+        /// The table on which annuities are priced and reserved, such as "TGF05"; by default the
+        /// mortality expected.
         annuity_table: Option<LawSource> = None,
         /// The rate at which savings convert to an annuity; by default their technical rate.
         annuity_rate: Option<f64> = None => -0.05..=0.2,

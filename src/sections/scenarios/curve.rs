@@ -6,7 +6,7 @@ use super::settings::{CurveSettings, CurveSource, Scenarios};
 use crate::base::error::{Error, Result};
 use crate::book::curve_file::{eiopa_rates, table_rates};
 use crate::engine::Context;
-use crate::input::{Source, Workbook};
+use crate::input::{TableFile, Workbook};
 use crate::models::scenarios::{Curve, extrapolate};
 use crate::sections::records::from_records;
 
@@ -86,7 +86,7 @@ fn warn_if_adjusted(cx: &Context, settings: &CurveSettings) {
     }
 }
 
-fn from_file(cx: &Context, source: Source, settings: &CurveSettings) -> Result<OpeningCurve> {
+fn from_file(cx: &Context, source: TableFile, settings: &CurveSettings) -> Result<OpeningCurve> {
     let sheet =
         if settings.volatility_adjustment { EIOPA_SHEET_WITH_ADJUSTMENT } else { EIOPA_SHEET };
     let (rates, description) =

@@ -62,7 +62,7 @@ pub fn basis(cx: &Context) -> Result<String> {
     let pairs = if sampling.antithetic { " in antithetic pairs" } else { "" };
     Ok(match file {
         _ if sampling.count == 0 => "The deterministic run".to_owned(),
-        Some(file) => format!("{count} {noun}{pairs} from {}", file.0),
+        Some(file) => format!("{count} {noun}{pairs} from {}", file.name),
         None => format!("{count} {measure} {noun}{pairs}, seed {}", sampling.seed),
     })
 }

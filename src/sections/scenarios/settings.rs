@@ -13,7 +13,8 @@ pub enum CurveSource {
 
 settings! {
     pub struct CurveSettings {
-        /// A flat annual rate, a file of `maturity, rate`, or EIOPA's workbook; by default the rate model's own.
+        /// A flat annual rate, a file of `maturity, rate`, or EIOPA's workbook; by default the rate
+        /// model's own.
         curve: Option<CurveSource> = None => RATE_LIMITS,
         /// The curve to take from EIOPA's workbook, as its second row names it, such as "Euro".
         curve_name: Option<String> = None,
@@ -30,6 +31,9 @@ impl Setting for CurveSource {
     }
 
     fn read(value: &Value, key: &Key) -> Result<Self> {
+        if value.is_table() {
+            return FilePath::read(value, key).map(Self::File);
+        }
         let source = if value.is_str() {
             FilePath::read(value, key).map(Self::File)
         } else {
