@@ -4,4 +4,7 @@ pub mod assets;
 pub mod curve_file;
 pub mod extract;
 pub mod ledger;
+pub mod points;
+pub mod policies;
 pub mod rejection;
+pub mod rows;

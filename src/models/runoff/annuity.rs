@@ -1,4 +1,5 @@
-//! The price of a life annuity, on the run-off's conventions: payments at mid-year, simple interest within a year.
+//! The price of a life annuity, on the run-off's conventions: payments at mid-year, simple interest
+//! within a year.
 
 use crate::law::Rates;
 

@@ -36,7 +36,8 @@ impl Book {
         results.reduce(|total, result| total + result)
     }
 
-    /// One point's flows. A mass lapse at time 0 shows as the surrenders of year 0, whose reserve is what it leaves.
+    /// One point's flows. A mass lapse at time 0 shows as the surrenders of year 0, whose reserve
+    /// is what it leaves.
     pub fn flows(&self, point: &Point, stress: &Stress) -> Flows {
         let mut flows = self.no_flows();
         project(point, &self.basis, stress, |year, own| flows[year] = *own);

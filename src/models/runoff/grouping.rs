@@ -22,7 +22,8 @@ settings! {
         age_band: usize = 5 => 1..=150,
         /// The years of duration that share a model point.
         duration_band: usize = 1 => 1..=150,
-        /// The width of the technical rates, and of the margins, that share a model point; 0 keeps each apart.
+        /// The width of the technical rates, and of the margins, that share a model point; 0 keeps
+        /// each apart.
         rate_band: f64 = 0.0025 => 0.0..=0.2,
     }
 }
@@ -41,7 +42,8 @@ pub struct Cell {
 }
 
 impl Bands {
-    /// Only contracts that differ in nothing but size share a point, which is then exactly their sum.
+    /// Only contracts that differ in nothing but size share a point, which is then exactly their
+    /// sum.
     pub const EXACT: Bands = Bands { age_band: 1, duration_band: 1, rate_band: 0.0 };
 
     fn cell(&self, segment: usize, holding: &Holding) -> Cell {

@@ -4,22 +4,11 @@ use std::sync::Arc;
 
 use super::Annuity;
 use crate::base::settings::{choices, settings};
+use crate::book::points::PointKind;
 use crate::models::value::{Ahead, YearlyRate};
 
 choices! {
     pub enum Decrements { Independent = "independent", Dependent = "dependent" }
-}
-
-choices! {
-    pub enum PointKind {
-        Savings = "savings",
-        /// Savings that buy a life annuity at retirement.
-        Rpd = "rpd",
-        /// A deferred annuity: each premium buys its part at once, and death before retirement pays nothing.
-        Rvd = "rvd",
-        /// An annuity in payment.
-        Annuity = "annuity",
-    }
 }
 
 settings! {
@@ -27,7 +16,8 @@ settings! {
     pub struct Basis {
         /// The number of years projected.
         years: usize = 30 => 1..=150,
-        /// Whether death and surrender rates are each measured as if alone ("independent"), or stand as given.
+        /// Whether death and surrender rates are each measured as if alone ("independent"), or
+        /// stand as given.
         decrements: Decrements = Decrements::Independent,
         /// Yearly expenses, as a share of the opening reserve.
         expense_rate: f64 = 0.0 => 0..=1,

@@ -158,7 +158,8 @@ fn annuity_year(opening_reserve: f64, exits: Exits, annuity: &Annuity, year: usi
     with_reserve(flows, rights * exits.stay * annuity.factor(year))
 }
 
-/// Sets the reserve to what the survivors' annuities need, and returns the insurer's gain on mortality beside it.
+/// Sets the reserve to what the survivors' annuities need, and returns the insurer's gain on
+/// mortality beside it.
 /// The insurer credits a shortfall as it does interest, so the flows still roll forward.
 fn with_reserve(flows: Year, needed: f64) -> (Year, f64) {
     let mortality_result = flows.reserve - needed;

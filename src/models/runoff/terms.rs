@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::{Holding, PointKind};
 use crate::base::error::{Result, bail};
 use crate::base::settings::{Key, Kind, Setting, Value, settings};
+use crate::book::points::Position;
 
 /// Narrow enough to refuse 0.25 typed for 0.25%.
 const TECHNICAL_RATES: RangeInclusive<f64> = -0.05..=0.2;
@@ -42,30 +43,23 @@ impl Setting for Input {
 
 settings! {
     pub struct Terms {
-        /// The guaranteed rate, or its column. A points file's own technical_rate comes before a number here.
+        /// The guaranteed rate, or its column. A points file's own technical_rate comes before a
+        /// number here.
         technical_rate: Option<Input> = None => TECHNICAL_RATES,
-        /// The insurer's yearly margin on the reserve, or its column. A points file's own comes before a number here.
+        /// The insurer's yearly margin on the reserve, or its column. A points file's own comes
+        /// before a number here.
         margin: Input = Input::Number(0.0) => MARGINS,
-        /// One contract's yearly premium, or the column with each row's. A points file's own comes before a number here.
+        /// One contract's yearly premium, or the column with each row's. A points file's own comes
+        /// before a number here.
         premium: Input = Input::Number(0.0) => AMOUNTS,
         /// The years left to maturity, or to retirement for a pension; or their column.
         term: Option<Input> = None => YEARS,
-        /// Savings, savings that buy an annuity (rpd), a deferred annuity (rvd), or an annuity in payment.
+        /// Savings, savings that buy an annuity (rpd), a deferred annuity (rvd), or an annuity in
+        /// payment.
         kind: PointKind = PointKind::Savings,
         /// The age at which a pension with no term starts, or its column.
         retirement_age: Input = Input::Number(65.0) => YEARS,
     }
-}
-
-/// What a row says of itself, its terms aside.
-#[derive(Clone, Copy, Debug)]
-pub struct Position {
-    pub reserve: f64,
-    pub count: f64,
-    pub duration: f64,
-    pub age: f64,
-    pub birth_year: Option<i32>,
-    pub kind: Option<PointKind>,
 }
 
 type Column = Arc<Vec<f64>>;
@@ -98,7 +92,8 @@ pub struct Feeds {
 }
 
 impl Feeds {
-    /// `named` reads a column that a setting names; `own` reads the column of a term's own name, if there is one.
+    /// `named` reads a column that a setting names; `own` reads the column of a term's own name, if
+    /// there is one.
     pub fn new(
         terms: &Terms,
         named: impl Fn(&str) -> Result<Column>,
@@ -128,7 +123,8 @@ impl Feeds {
     pub fn holding(&self, row: usize, position: Position) -> Result<Holding> {
         let Some(technical_rate) = self.technical_rate.at(row) else {
             bail!(
-                "there is no technical_rate: fill its column, or set runoff.technical_rate to a number"
+                "there is no technical_rate: fill its column, or set runoff.technical_rate to a \
+                 number"
             );
         };
         let premium = self
@@ -160,7 +156,8 @@ impl Feeds {
             (PointKind::Annuity, _) => Ok(Some(0)),
             (PointKind::Savings, Some(0)) => {
                 bail!(
-                    "term is 0, so the contract has matured; term is the years left, and is empty if there is none"
+                    "term is 0, so the contract has matured; term is the years left, and is empty \
+                     if there is none"
                 )
             }
             (PointKind::Savings, _) | (_, Some(_)) => Ok(term),

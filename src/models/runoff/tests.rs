@@ -58,7 +58,8 @@ fn assert_close(found: f64, expected: f64) {
 
 #[test]
 fn a_year_worked_by_hand() {
-    // q′ = 0.1 × 0.9 = 0.09 and s′ = 0.2 × 0.95 = 0.19, so 72% of the contracts stay and 67% of the reserve.
+    // q′ = 0.1 × 0.9 = 0.09 and s′ = 0.2 × 0.95 = 0.19, so 72% of the contracts stay and 67% of the
+    // reserve.
     let mut point = savings(0.2, 0.05, 0.1);
     point.holding = Holding { premium: 100.0, margin: 0.01, ..point.holding };
     let discount = YearlyRate::flat(0.25);

@@ -24,7 +24,8 @@ pub struct Calibration {
 }
 
 impl Calibration {
-    /// Simulates only what the shocks rest on: the bootstrap if it is the law, and the large lapses.
+    /// Simulates only what the shocks rest on: the bootstrap if it is the law, and the large
+    /// lapses.
     pub fn of(series: &Series, method: &Method, progress: &Progress) -> Result<Calibration> {
         let choice = choose(series, method)?;
         let ordinary = choice.law.shocks(&series.ordinary_rates(), method, progress)?;
@@ -37,7 +38,8 @@ impl Calibration {
             Sides::each(|side| model.added_to(ordinary.on(side), &paths, series.best_estimate()));
         if shocks.up.model_mean == 0.0 {
             bail!(
-                "all its surrenders are large lapses, and none can happen after {}: change shocks.large or shocks.severity",
+                "all its surrenders are large lapses, and none can happen after {}: change \
+                 shocks.large or shocks.severity",
                 series.last().year
             );
         }

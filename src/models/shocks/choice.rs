@@ -70,7 +70,8 @@ pub fn choose(series: &Series, method: &Method) -> Result<Choice> {
         (LawSetting::Normal, _) => set(Family::Normal),
         (LawSetting::Lognormal, None) => set(Family::Lognormal(method.lognormal)),
         (LawSetting::Lognormal, Some(year)) => bail!(
-            "the rate of {year} is zero, which rules out the lognormal: set its law to \"auto\", \"normal\" or \"bootstrap\""
+            "the rate of {year} is zero, which rules out the lognormal: set its law to \"auto\", \
+             \"normal\" or \"bootstrap\""
         ),
         (LawSetting::Bootstrap, _) => Choice {
             law: RateLaw::Bootstrap,

@@ -1,4 +1,5 @@
-//! How often a quantile calibrated on a few years is really exceeded, if the fitted law is the true one.
+//! How often a quantile calibrated on a few years is really exceeded, if the fitted law is the true
+//! one.
 
 use rand::RngExt;
 use rand_distr::StandardNormal;

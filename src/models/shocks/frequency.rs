@@ -10,7 +10,8 @@ use crate::base::math::sample::{deviation, mean};
 const FEWEST_CLASSES: usize = 4;
 const YEARS_PER_CLASS: usize = 5;
 
-/// The yearly counts of large lapses, as if each year had had the last one's number of large contracts.
+/// The yearly counts of large lapses, as if each year had had the last one's number of large
+/// contracts.
 #[derive(Clone, Debug)]
 pub struct Counts {
     restated: Vec<f64>,
@@ -58,7 +59,8 @@ impl Counts {
         mean(&[&self.restated[..], &[self.quantile(probability) as f64]].concat())
     }
 
-    /// The Poisson law, the binomial with one trial for each large contract, and the negative binomial by moments.
+    /// The Poisson law, the binomial with one trial for each large contract, and the negative
+    /// binomial by moments.
     pub fn fits(&self) -> [CountFit; 3] {
         let (frequency, variance) = (self.frequency(), self.variance());
         let chance = frequency / self.pool as f64;
@@ -116,7 +118,8 @@ impl Counts {
         }
     }
 
-    /// The highest count of each class but the last. Classes are as equally likely under the Poisson law as can be.
+    /// The highest count of each class but the last. Classes are as equally likely under the
+    /// Poisson law as can be.
     fn class_tops(&self) -> Vec<u64> {
         let classes = FEWEST_CLASSES.max(self.restated.len() / YEARS_PER_CLASS);
         let mut tops: Vec<u64> =

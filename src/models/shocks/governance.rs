@@ -40,7 +40,8 @@ impl Bands {
         }
     }
 
-    /// Whether the year's ordinary rate is in its band. Nothing can be said of a flawed or partial year.
+    /// Whether the year's ordinary rate is in its band. Nothing can be said of a flawed or partial
+    /// year.
     pub fn hold_rate(&self, year: &Year) -> Option<bool> {
         can_be_judged(year).then(|| self.annual.hold(year.ordinary_rate()))
     }

@@ -1,12 +1,19 @@
 //! A segment's years, and the checked run of them that a calibration rests on.
 
+use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use super::method::Method;
+use crate::base::calendar::Date;
 use crate::base::error::{Result, bail};
 use crate::base::math::sample::mean;
+use crate::base::progress::Progress;
+use crate::base::segments::Segments;
+use crate::book::ledger::Ledger;
 
 pub const FEWEST_YEARS: usize = 5;
+const ROWS_PER_STEP: usize = 1 << 16;
 
 /// One segment's totals for one year, in amounts or in numbers of contracts.
 #[derive(Clone, Debug, Default)]
@@ -32,7 +39,8 @@ pub struct LargeLapse {
 }
 
 impl LargeLapse {
-    /// The share of the reserve that left, at most all of it: the year's interest can take the amount past that.
+    /// The share of the reserve that left, at most all of it: the year's interest can take the
+    /// amount past that.
     pub fn severity(&self) -> f64 {
         self.amount / self.opening_reserve.max(self.amount)
     }
@@ -113,13 +121,49 @@ impl Year {
     }
 }
 
+/// Each segment's years in order, given its threshold of large lapses.
+pub fn from_ledger(
+    ledger: &Ledger,
+    segments: &Segments,
+    thresholds: &[Option<f64>],
+    progress: &Progress,
+) -> Result<Vec<Arc<[Year]>>> {
+    let mut histories = vec![BTreeMap::new(); segments.len()];
+    progress.begin("Totalling the ledger", ledger.len() as u64);
+    for row in 0..ledger.len() {
+        if let Some((segment, entry)) = segments.of(row).zip(ledger.get(row)) {
+            let year = histories[segment]
+                .entry(entry.year)
+                .or_insert_with(|| Year { year: entry.year, ..Year::default() });
+            year.record(entry.opening_reserve, entry.surrendered, thresholds[segment], || {
+                ledger.place(row)
+            });
+        }
+        if row % ROWS_PER_STEP == 0 {
+            progress.advance(ROWS_PER_STEP as u64)?;
+        }
+    }
+    Ok(histories.into_iter().map(|years| years.into_values().collect()).collect())
+}
+
+/// The method with the whole years between two dates for its default years.
+pub fn narrowed(method: Method, from: Option<Date>, to: Option<Date>, history: &[Year]) -> Method {
+    // An end of the window that lies beyond the data restricts nothing.
+    let cuts = |outside: &dyn Fn(i32) -> bool| history.iter().any(|year| outside(year.year));
+    let first =
+        from.map(|from| from.plus_days(-1).year() + 1).filter(|&first| cuts(&|year| year < first));
+    let last = to.map(|to| to.plus_days(1).year() - 1).filter(|&last| cuts(&|year| year > last));
+    Method { from: method.from.or(first), to: method.to.or(last), ..method }
+}
+
 /// The gaps between the whole years of `history`.
 pub fn missing_years(history: &[Year]) -> impl Iterator<Item = i32> {
     let whole = history.iter().filter(|year| !year.is_partial).map(|year| year.year);
     whole.clone().zip(whole.skip(1)).flat_map(|(earlier, later)| earlier + 1..later)
 }
 
-/// At least [`FEWEST_YEARS`] whole years in a row, each with a rate, and not all without surrenders.
+/// At least [`FEWEST_YEARS`] whole years in a row, each with a rate, and not all without
+/// surrenders.
 #[derive(Clone, Debug)]
 pub struct Series(Vec<Year>);
 
@@ -146,12 +190,14 @@ impl Series {
         };
         if years.len() < FEWEST_YEARS {
             bail!(
-                "a calibration needs at least {FEWEST_YEARS} whole years, and this one has {found}: widen shocks.from and shocks.to, or merge segments with shocks.by"
+                "a calibration needs at least {FEWEST_YEARS} whole years, and this one has \
+                 {found}: widen shocks.from and shocks.to, or merge segments with shocks.by"
             );
         }
         if years.iter().all(|year| year.rate() == 0.0) {
             bail!(
-                "none of its years ({found}) has a surrender, so a relative shock has no meaning: merge segments with shocks.by"
+                "none of its years ({found}) has a surrender, so a relative shock has no meaning: \
+                 merge segments with shocks.by"
             );
         }
         Ok(Series(years))
@@ -188,7 +234,8 @@ impl Series {
         self.0.iter().find(|year| year.ordinary_rate() == 0.0).map(|year| year.year)
     }
 
-    /// What a reader should know of the series, given the years that the study as a whole calibrates on.
+    /// What a reader should know of the series, given the years that the study as a whole
+    /// calibrates on.
     pub fn caveats(&self, expected: &RangeInclusive<i32>) -> Vec<String> {
         let (first, last) = self.span().into_inner();
         let mut caveats = Vec::new();

@@ -20,7 +20,8 @@ const MOST_PICKS: f64 = 2e9;
 #[derive(Clone, Debug)]
 pub struct LargeModel {
     pub counts: Counts,
-    /// The last year's large reserves, sorted so that the order of the ledger does not change the draws.
+    /// The last year's large reserves, sorted so that the order of the ledger does not change the
+    /// draws.
     pool: Vec<f64>,
     /// The shares of its reserve that a lapse can take, all equally likely.
     severities: Vec<f64>,
@@ -53,7 +54,8 @@ impl LargeModel {
         self.mean_at(self.counts.frequency())
     }
 
-    /// A Poisson number of draws among N contracts hits each a Poisson number of times, so the mean needs no simulation.
+    /// A Poisson number of draws among N contracts hits each a Poisson number of times, so the mean
+    /// needs no simulation.
     fn mean_at(&self, frequency: f64) -> f64 {
         if self.pool.is_empty() || frequency == 0.0 {
             return 0.0;
@@ -70,7 +72,8 @@ impl LargeModel {
     pub fn simulate(&self, progress: &Progress) -> Result<Distribution> {
         if self.picks_per_path() * self.method.draws as f64 > MOST_PICKS {
             bail!(
-                "{} large lapses a year would pass the limit of {} simulated lapses: raise shocks.large, or lower shocks.draws",
+                "{} large lapses a year would pass the limit of {} simulated lapses: raise \
+                 shocks.large, or lower shocks.draws",
                 grouped(self.counts.frequency(), 0),
                 grouped(MOST_PICKS, 0)
             );

@@ -117,14 +117,16 @@ impl Reach {
             }
             Quantile::Student => {
                 let of_mean = student_quantile(level, n - 1.0);
-                // A new year differs from the estimated mean by its own noise and by that of the mean.
+                // A new year differs from the estimated mean by its own noise and by that of the
+                // mean.
                 Reach { of_mean, annual: of_mean * (1.0 + 1.0 / n).sqrt() }
             }
         }
     }
 }
 
-/// A mean and a standard deviation: of the logarithms for the geometric lognormal, else of the rates.
+/// A mean and a standard deviation: of the logarithms for the geometric lognormal, else of the
+/// rates.
 #[derive(Clone, Copy, Debug)]
 pub struct Fitted {
     family: Family,

@@ -26,17 +26,20 @@ settings! {
         from: Option<i32> = None => 1800..=2200,
         /// The last year of the calibration. Later years are only monitored.
         to: Option<i32> = None => 1800..=2200,
-        /// The law of the yearly rate; "auto" takes the more prudent of those that Shapiro-Wilk keeps.
+        /// The law of the yearly rate; "auto" takes the more prudent of those that Shapiro-Wilk
+        /// keeps.
         law: LawSetting = LawSetting::Auto,
         /// The probability that a shock is not exceeded.
         level: f64 = 0.995 => 0.5..=0.9999,
-        /// Whether the lognormal is fitted to the logarithms, or to the mean and variance of the rates.
+        /// Whether the lognormal is fitted to the logarithms, or to the mean and variance of the
+        /// rates.
         lognormal: Centring = Centring::Geometric,
         /// "student" widens the shocks to allow for a variance estimated from few years.
         quantile: Quantile = Quantile::Normal,
         /// The amount from which one contract's surrender is a large lapse, modelled apart.
         large: Option<f64> = None => 1.0..=1e15,
-        /// The share of its reserve that a large lapse takes, or "observed" to draw it from past ones.
+        /// The share of its reserve that a large lapse takes, or "observed" to draw it from past
+        /// ones.
         severity: Severity = Severity::Constant(1.0) => 0..=1,
         /// Whether a large contract lapses at most once, or is replaced and can lapse again.
         portfolio: Portfolio = Portfolio::Closed,

@@ -10,7 +10,8 @@ pub struct Shock {
     /// What the estimation error is relative to.
     pub best_estimate: f64,
     pub mean_quantile: Estimate,
-    /// What the process error is relative to. It differs from the best estimate when large lapses are modelled.
+    /// What the process error is relative to. It differs from the best estimate when large lapses
+    /// are modelled.
     pub model_mean: f64,
     /// The ordinary rate of the extreme year that is added.
     pub annual_quantile: f64,
@@ -70,7 +71,8 @@ impl Shock {
         self.centred().combined().abs() - self.combined().abs() >= 0.01
     }
 
-    /// Whether the quantile of the mean is not beyond the best estimate, so that the estimation error counts as 0.
+    /// Whether the quantile of the mean is not beyond the best estimate, so that the estimation
+    /// error counts as 0.
     pub fn is_on_wrong_side(&self) -> bool {
         self.side.sign() * self.estimation() < -1e-9
     }

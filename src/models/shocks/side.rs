@@ -1,6 +1,7 @@
 //! The two sides of a shock: up and down.
 
-/// The relative change in lapse rates, either way, in Article 142 of Delegated Regulation (EU) 2015/35.
+/// The relative change in lapse rates, either way, in Article 142 of Delegated Regulation (EU)
+/// 2015/35.
 const STANDARD_SHOCK: f64 = 0.5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

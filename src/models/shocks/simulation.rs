@@ -23,7 +23,8 @@ pub enum Purpose {
     Coverage,
 }
 
-/// Makes `method.draws` draws. Each block gets its own sampler, which may keep a buffer between draws.
+/// Makes `method.draws` draws. Each block gets its own sampler, which may keep a buffer between
+/// draws.
 pub fn simulate<T: Send, Sampler: FnMut(&mut Stream) -> T>(
     purpose: Purpose,
     method: &Method,
@@ -71,7 +72,8 @@ impl Estimate {
         Estimate { value, error: (value * (1.0 - value) / draws as f64).sqrt() }
     }
 
-    /// The rank of a quantile is binomial, so its error is read between the order statistics two deviations each side.
+    /// The rank of a quantile is binomial, so its error is read between the order statistics two
+    /// deviations each side.
     fn quantile(sorted: &[f64], probability: f64) -> Estimate {
         let reach = 2.0 * (probability * (1.0 - probability) / sorted.len() as f64).sqrt();
         let (low, high) = ((probability - reach).max(0.0), (probability + reach).min(1.0));
@@ -101,7 +103,7 @@ impl Distribution {
         for batch in draws.chunks(draws.len().div_ceil(CHECKPOINTS).max(1)) {
             so_far.extend(sorted(batch));
             // The stable sort finds the two runs and only merges them.
-            so_far.sort_unstable_by(f64::total_cmp);
+            so_far.sort_by(f64::total_cmp);
             convergence.push((so_far.len(), quantiles(&so_far)));
         }
         Distribution {
@@ -139,7 +141,8 @@ mod tests {
         let uniform = || |stream: &mut Stream| stream.random::<f64>();
         let draws = simulate(Purpose::Bootstrap, &method, &Progress::default(), uniform).unwrap();
         let found = Distribution::of(&draws, 0.9);
-        // The density is 1, so the 90% quantile's error is √(0.9 × 0.1 ÷ 10,000); the mean's is √(1 ÷ 12 ÷ 10,000).
+        // The density is 1, so the 90% quantile's error is √(0.9 × 0.1 ÷ 10,000); the mean's is √(1
+        // ÷ 12 ÷ 10,000).
         assert!((found.quantiles.up.error / 0.003 - 1.0).abs() < 0.25, "{:?}", found.quantiles);
         assert!((found.quantiles.down.value - 0.1).abs() < 0.01);
         assert!((found.mean.error / 0.002_887 - 1.0).abs() < 0.02);

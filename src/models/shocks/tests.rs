@@ -44,7 +44,8 @@ fn a_normal_series_worked_by_hand() {
 
 #[test]
 fn a_series_that_fits_no_law_is_bootstrapped() {
-    // A resampled mean is 1% + k × 1%, with k binomial(8, 1/8): P(k ≤ 3) = 98.9% and P(k ≤ 4) = 99.9%.
+    // A resampled mean is 1% + k × 1%, with k binomial(8, 1/8): P(k ≤ 3) = 98.9% and P(k ≤ 4) =
+    // 99.9%.
     let found = calibrate(&[0.01, 0.01, 0.01, 0.09, 0.01, 0.01, 0.01, 0.01], &Method::default());
     assert_eq!(found.choice.law, RateLaw::Bootstrap);
     assert!((found.shocks.up.estimation() - 1.5).abs() < 1e-9);
@@ -77,7 +78,8 @@ fn coverage_follows_students_law() {
 
 #[test]
 fn simulated_large_lapses_have_the_mean_of_theory() {
-    // One lapse a year, of a quarter or three quarters, among ten contracts that hold half of the reserve.
+    // One lapse a year, of a quarter or three quarters, among ten contracts that hold half of the
+    // reserve.
     let year =
         |amount| [vec![(400.0, amount)], vec![(400.0, 0.0); 9], vec![(80.0, 1.0); 50]].concat();
     let years = [100.0, 300.0, 100.0, 300.0, 100.0, 300.0].map(year);

@@ -1,4 +1,5 @@
-//! From a product's movements down to its profit and its value. Floors and caps apply to the product as a whole.
+//! From a product's movements down to its profit and its value. Floors and caps apply to the
+//! product as a whole.
 
 use super::{Assumptions, Funds, Movements, YearlyRate};
 

@@ -48,7 +48,8 @@ settings! {
         zillmer: f64 = 0.0 => 0..=1,
         /// The surrender penalty at issue, which falls to 0 over ten years.
         penalty: f64 = 0.0 => 0..=1,
-        /// An endowment's survival benefits, as pairs of a fraction of the term and a share of the sum assured.
+        /// An endowment's survival benefits, as pairs of a fraction of the term and a share of the
+        /// sum assured.
         stages: Option<Vec<[f64; 2]>> = None => 0..=1,
         /// Whether a pure endowment returns the premiums on death.
         return_premiums: bool = false,
@@ -73,7 +74,8 @@ settings! {
         expenses: f64 = 0.0 => 0..=1,
         /// The return on assets, or one for each projection year; by default the technical rate.
         investment_return: Option<YearlyRate> = None => -0.5..=0.5,
-        /// The rate at which profits are discounted, or one for each projection year; by default the return.
+        /// The rate at which profits are discounted, or one for each projection year; by default
+        /// the return.
         discount: Option<YearlyRate> = None => -0.5..=0.5,
         /// The capital held, as a share of the opening reserve.
         solvency_margin: f64 = 0.0 => 0..=1,
@@ -83,9 +85,11 @@ settings! {
         technical_share: f64 = 0.9 => 0..=1,
         /// The policyholders' least share of investment income.
         financial_share: f64 = 0.85 => 0..=1,
-        /// What interest is earned on: the funds held through the year, or the mean of opening and closing reserves.
+        /// What interest is earned on: the funds held through the year, or the mean of opening and
+        /// closing reserves.
         funds: Funds = Funds::Exact,
-        /// The booked reserve: zillmerised for ten years, the same run off smoothly, or 95% of the unzillmerised one.
+        /// The booked reserve: zillmerised for ten years, the same run off smoothly, or 95% of the
+        /// unzillmerised one.
         reserve_rule: ReserveRule = ReserveRule::Zillmer,
         /// An earlier surrender law, whose value is set beside the current one's.
         old_lapse: Option<LawSource> = None,
@@ -95,7 +99,8 @@ settings! {
 }
 
 impl Assumptions {
-    /// With defaults in place of all that only enters the accounts, so that changing those projects nothing again.
+    /// With defaults in place of all that only enters the accounts, so that changing those projects
+    /// nothing again.
     pub fn for_projection(&self) -> Assumptions {
         let Assumptions {
             years,

@@ -37,7 +37,8 @@ impl Ahead {
         Ahead { rates, first }
     }
 
-    /// The rate once `elapsed` years have passed; `NaN` beyond the years that [`LawOf::ahead`] checked, if there is none.
+    /// The rate once `elapsed` years have passed; `NaN` beyond the years that [`LawOf::ahead`]
+    /// checked, if there is none.
     #[inline]
     pub fn after(&self, elapsed: usize) -> f64 {
         self.rates.at(self.first + elapsed).unwrap_or(f64::NAN)
@@ -112,7 +113,8 @@ impl<'a> LawOf<'a> {
         self.rates.len().saturating_sub(1)
     }
 
-    /// Refuses an age that the table says nobody reaches. The last rate of any other law carries on.
+    /// Refuses an age that the table says nobody reaches. The last rate of any other law carries
+    /// on.
     pub fn require_alive_at(&self, age: usize) -> Result<()> {
         let is_closed = self.law.axis == Axis::Age
             && self.last_age() > 0

@@ -1,33 +1,16 @@
 //! The rows of a policies file, and their grouping into contracts that differ only in size.
 
-use std::sync::Arc;
-
 use rayon::prelude::*;
 
 use crate::base::error::{Error, Result, bail};
 use crate::base::parallel;
 use crate::base::progress::Progress;
 use crate::base::segments::Segments;
+use crate::book::policies::{Column, Policies};
 
 const MOST_YEARS: u8 = 150;
 /// No profile has this key.
 const BAD_ROW: u64 = u64::MAX;
-
-/// One number for each row, `NaN` where the cell is empty.
-type Column = Arc<Vec<f64>>;
-
-#[derive(Clone, Debug)]
-pub struct Policies {
-    pub issue_age: Column,
-    pub duration: Column,
-    pub sum_assured: Column,
-    pub term: Option<Column>,
-    pub count: Option<Column>,
-    pub premium_term: Option<Column>,
-    /// The gross premium of one contract, in place of the tariff's.
-    pub premium: Option<Column>,
-    pub birth_year: Option<Column>,
-}
 
 /// All that decides how a contract is projected, its size aside.
 #[derive(Clone, Copy, Debug, PartialEq)]

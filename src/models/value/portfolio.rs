@@ -8,10 +8,11 @@ use super::policies::{Group, Profile, Size};
 use super::product::Product;
 use super::projection::Cohort;
 use super::tariff::Tariff;
-use super::{Groups, LawOf, Movements, Now, Policies, ProductKind, Scaling};
+use super::{Groups, LawOf, Movements, Now, ProductKind, Scaling};
 use crate::base::error::{Error, Result, bail};
 use crate::base::parallel;
 use crate::base::progress::Progress;
+use crate::book::policies::Policies;
 use crate::law::{Law, LawSource, Rates};
 
 /// Fixed, so that sums do not depend on the number of threads.
@@ -41,7 +42,8 @@ pub struct Laws<'a> {
     mortality: LawOf<'a>,
 }
 
-/// By the address of the table's rates, which are one product's own; then age at issue, term and number of premiums.
+/// By the address of the table's rates, which are one product's own; then age at issue, term and
+/// number of premiums.
 pub type Tariffs = HashMap<(*const Rates, [usize; 3]), Arc<Tariff>>;
 
 impl Product {
@@ -73,7 +75,8 @@ impl Product {
         };
         if duration >= term {
             bail!(
-                "duration {duration} is at or past the term of {term} years, so the contract is not in force"
+                "duration {duration} is at or past the term of {term} years, so the contract is \
+                 not in force"
             );
         }
         // Rates typed in the study carry on; a table ends where it ends.
@@ -185,7 +188,8 @@ impl Portfolio {
             .min()
     }
 
-    /// The first row of a whole-life product that the projection keeps alive to the end of its cover.
+    /// The first row of a whole-life product that the projection keeps alive to the end of its
+    /// cover.
     pub fn outliving_its_table(&self) -> Option<usize> {
         let is_for_life =
             |cohort: &Cohort| self.products[cohort.product].kind == ProductKind::WholeLife;

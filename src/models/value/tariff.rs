@@ -23,7 +23,8 @@ pub struct Tariff {
 pub struct PolicyYear {
     pub opening_reserve: f64,
     pub closing_reserve: f64,
-    /// What earns interest from the start of the year: the reserve, and the premium net of loadings.
+    /// What earns interest from the start of the year: the reserve, and the premium net of
+    /// loadings.
     pub funds: f64,
     pub surrender_value: f64,
     /// Paid at mid-year, beside the premiums returned.
@@ -35,13 +36,14 @@ pub struct PolicyYear {
 }
 
 /// A tariff's death rates, one for each year of cover, and its discount factor.
-struct Basis<'a> {
+struct Discounting<'a> {
     deaths: &'a [f64],
     discount: f64,
 }
 
-impl Basis<'_> {
-    /// The value, at each anniversary to the term, of what is paid on death in a policy year and on survival to its end.
+impl Discounting<'_> {
+    /// The value, at each anniversary to the term, of what is paid on death in a policy year and on
+    /// survival to its end.
     fn benefits(
         &self,
         on_death: impl Fn(usize) -> f64,
@@ -55,7 +57,8 @@ impl Basis<'_> {
         values
     }
 
-    /// The value, at each anniversary to the term, of 1 due at the start of each of the first `payments` years.
+    /// The value, at each anniversary to the term, of 1 due at the start of each of the first
+    /// `payments` years.
     fn annuity(&self, payments: usize) -> Vec<f64> {
         let mut values = vec![0.0; self.deaths.len() + 1];
         for (k, q) in self.deaths[..payments].iter().enumerate().rev() {
@@ -66,32 +69,35 @@ impl Basis<'_> {
 }
 
 impl Tariff {
-    /// `deaths` has the table's rate for each year of cover, and `premium_term` is from 1 to their number.
+    /// `deaths` has the table's rate for each year of cover, and `premium_term` is from 1 to their
+    /// number.
     pub fn new(product: &Product, deaths: &[f64], premium_term: usize) -> Result<Tariff> {
         let (design, term) = (&product.design, deaths.len());
-        let basis = Basis { deaths, discount: 1.0 / (1.0 + product.technical_rate) };
-        let on_death = death_benefits(product.kind, term, basis.discount);
+        let discounting = Discounting { deaths, discount: 1.0 / (1.0 + product.technical_rate) };
+        let on_death = death_benefits(product.kind, term, discounting.discount);
         let on_survival = survival_benefits(product, term);
         let returned =
             |k: usize| if design.return_premiums { premium_term.min(k + 1) as f64 } else { 0.0 };
 
         let (assured, refunds) = (
-            basis.benefits(|k| on_death[k], |k| on_survival[k]),
-            basis.benefits(returned, |_| 0.0),
+            discounting.benefits(|k| on_death[k], |k| on_survival[k]),
+            discounting.benefits(returned, |_| 0.0),
         );
-        let (premiums, cover) = (basis.annuity(premium_term), basis.annuity(term));
-        // The refunds are gross premiums, so that premium stands on both sides of the equation of value.
+        let (premiums, cover) = (discounting.annuity(premium_term), discounting.annuity(term));
+        // The refunds are gross premiums, so that premium stands on both sides of the equation of
+        // value.
         let left_of_premiums = (1.0 - design.acquisition_loading) * premiums[0] - refunds[0];
         if left_of_premiums <= 0.0 {
             bail!(
-                "no premium can pay for its own return on death at this age and term, with this acquisition_loading"
+                "no premium can pay for its own return on death at this age and term, with this \
+                 acquisition_loading"
             );
         }
         let gross = (assured[0] + design.management_loading * cover[0]) / left_of_premiums;
         let inventory = gross * (1.0 - design.acquisition_loading);
         let pure = (assured[0] + gross * refunds[0]) / premiums[0];
 
-        let early = basis.annuity(premium_term.min(EARLY_YEARS));
+        let early = discounting.annuity(premium_term.min(EARLY_YEARS));
         let booked = |k: usize| {
             let owed = assured[k] + gross * refunds[k] + design.management_loading * cover[k];
             let reserve = if k == 0 { 0.0 } else { owed - inventory * premiums[k] };

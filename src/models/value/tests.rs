@@ -45,7 +45,8 @@ fn assert_close(found: f64, expected: f64) {
 
 #[test]
 fn a_two_year_endowment_worked_by_hand() {
-    // At 21%, √v = 1/1.1. With q = 0.1 then 0.2: Π₁ = 0.2/1.1 + 0.8/1.21, Π₀ = 0.1/1.1 + 0.9 Π₁/1.21, ä₀ = 1 + 0.9/1.21.
+    // At 21%, √v = 1/1.1. With q = 0.1 then 0.2: Π₁ = 0.2/1.1 + 0.8/1.21, Π₀ = 0.1/1.1 + 0.9
+    // Π₁/1.21, ä₀ = 1 + 0.9/1.21.
     let design = Design {
         management_loading: 0.01,
         acquisition_loading: 0.2,

@@ -44,12 +44,18 @@ pub(super) fn resolve_all(cx: &Context, vintage: Vintage) -> Result<Arc<ByProduc
 /// A study that fits a law most likely means to project with it, and not with the default of 0.
 fn warn_of_unused_laws(cx: &Context, assumed: &ByProduct<Assumed>) {
     if assumed.all().all(|own| own.lapse == LawSource::zero()) && cx.has::<Lapse>() {
-        cx.warn("the run-off has no surrenders: set runoff.lapse = \"fitted\" to use the law of [lapse]");
+        cx.warn(
+            "the run-off has no surrenders: set runoff.lapse = \"fitted\" to use the law of \
+             [lapse]",
+        );
     }
     if assumed.all().all(|own| own.mortality.is_none() && own.annuity_table.is_none())
         && cx.has::<Mortality>()
     {
-        cx.warn("the run-off has no deaths: set runoff.mortality = \"fitted\" to use the law of [mortality]");
+        cx.warn(
+            "the run-off has no deaths: set runoff.mortality = \"fitted\" to use the law of \
+             [mortality]",
+        );
     }
 }
 

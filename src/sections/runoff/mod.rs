@@ -37,10 +37,10 @@ fn book_under(cx: &Context, vintage: Vintage) -> Result<Book> {
     let laws = laws::resolve_all(cx, vintage)?;
     let columns = points::columns(cx, &source, vintage)?;
     match source {
-        settings::Source::File(path) => {
+        settings::PointSource::File(path) => {
             laws::apply(cx, &*points::from_file(cx, path, columns)?, &laws)
         }
-        settings::Source::Extract => {
+        settings::PointSource::Extract => {
             laws::apply(cx, &points::grouped(cx, columns)?.holdings, &laws)
         }
     }

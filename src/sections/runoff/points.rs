@@ -3,42 +3,45 @@
 use std::sync::Arc;
 
 use super::laws;
-use super::settings::{Runoff, Source, Vintage};
+use super::settings::{PointSource, Runoff, Vintage};
 use crate::base::error::{Error, Result, bail};
 use crate::base::segments::{Segments, segment_name};
 use crate::base::settings::FilePath;
 use crate::base::text::{grouped as digits, quoted_list, same_name};
 use crate::book::extract::Part;
+use crate::book::points::positions;
+use crate::book::rows;
 use crate::engine::Context;
 use crate::input::Records;
 use crate::law::{Curve, Law};
 use crate::models::runoff::{
-    self, Bands, Census, Feeds, Grouping, Holdings, InForce, Input, PointKind, Position, Row, Terms,
+    self, Bands, Census, Feeds, Grouping, Holdings, InForce, Input, Row, Terms,
 };
 use crate::models::value::columns_of;
+use crate::sections::extract;
 use crate::sections::shocks::settings::Shocks;
-use crate::sections::{extract, value};
 
-pub fn source(cx: &Context) -> Result<Source> {
+pub fn source(cx: &Context) -> Result<PointSource> {
     let source = cx.read(|runoff: &Runoff| runoff.points.clone());
     source.ok_or_else(|| Error::missing("runoff.points", "a file of model points, or \"extract\""))
 }
 
 /// The segment columns that the points keep. The product's, if there is one, comes first.
-pub fn columns(cx: &Context, source: &Source, vintage: Vintage) -> Result<Vec<String>> {
+pub fn columns(cx: &Context, source: &PointSource, vintage: Vintage) -> Result<Vec<String>> {
     let (product, by) = cx.read(|runoff: &Runoff| (runoff.product.clone(), runoff.by.clone()));
-    // The old laws see the current points, split further if they need it, so that grouping stays out of the comparison.
+    // The old laws see the current points, split further if they need it, so that grouping stays
+    // out of the comparison.
     let laws = [laws::resolve_all(cx, Vintage::Current)?, laws::resolve_all(cx, vintage)?];
     let laws = || laws.iter().flat_map(|laws| laws.all()).flat_map(|product| product.all());
     let mut shocked = cx.read(|shocks: &Shocks| shocks.by.clone());
     match source {
-        Source::File(path) => {
+        PointSource::File(path) => {
             let open = |cx: &Context, path: &FilePath| Records::open(cx.file(path), cx.progress());
             let records = cx.data_stage("runoff.header", path.clone(), open)?;
-            value::require_law_columns(&records, laws())?;
+            rows::require_law_columns(&records, laws())?;
             shocked.retain(|column| records.has(column));
         }
-        Source::Extract => {
+        PointSource::Extract => {
             let contracts = extract::contracts(cx)?;
             shocked.retain(|column| contracts.has_variable(column));
             let ageless = !contracts.has(Part::BirthDate) && !contracts.has(Part::IssueAge);
@@ -91,12 +94,13 @@ fn products(cx: &Context, segments: &Segments) -> Result<(Vec<String>, Vec<Terms
 pub fn from_file(cx: &Context, path: FilePath, columns: Vec<String>) -> Result<Arc<Holdings>> {
     cx.data_stage("runoff.holdings", (path, columns), |cx, (path, columns)| {
         let records = Records::open(cx.file(path), cx.progress())?;
-        let segments = value::segments_of(columns, records.len(), |column| records.labels(column))?;
+        let segments = rows::segments_of(columns, records.len(), |column| records.labels(column))?;
         let (products, terms, product_of) = products(cx, &segments)?;
-        let own = |name: &str| value::optional_numbers(&records, name);
+        let own = |name: &str| rows::optional_numbers(&records, name);
         let feeds = terms.iter().map(|terms| Feeds::new(terms, |name| records.numbers(name), own));
         let feeds = feeds.collect::<Result<Vec<_>>>()?;
-        let ids = value::checked_ids(cx, &records)?;
+        let ids = records.texts("id")?;
+        rows::repeated_id(&records, &ids).into_iter().for_each(|warning| cx.warn(warning));
         let row = |(row, position)| {
             let segment = segments.of(row).unwrap_or(0);
             let holding = feeds[product_of[segment]]
@@ -104,8 +108,12 @@ pub fn from_file(cx: &Context, path: FilePath, columns: Vec<String>) -> Result<A
                 .map_err(|why| records.error(row, why))?;
             Ok(Row { id: ids.get(row).to_owned(), segment, product: product_of[segment], holding })
         };
-        let rows =
-            positions(cx, &records)?.into_iter().enumerate().map(row).collect::<Result<_>>()?;
+        let valuation_date = cx.read(|runoff: &Runoff| runoff.valuation_date);
+        let rows = positions(&records, valuation_date)?
+            .into_iter()
+            .enumerate()
+            .map(row)
+            .collect::<Result<_>>()?;
         records.warnings().into_iter().for_each(|warning| cx.warn(warning));
         Ok(Holdings {
             columns: columns.clone(),
@@ -115,37 +123,6 @@ pub fn from_file(cx: &Context, path: FilePath, columns: Vec<String>) -> Result<A
             ages_are_given: true,
         })
     })
-}
-
-fn positions(cx: &Context, records: &Records) -> Result<Vec<Position>> {
-    let (reserves, counts) = (records.filled_numbers("reserve")?, records.filled_numbers("count")?);
-    let (durations, ages) = (records.filled_numbers("duration")?, records.filled_numbers("age")?);
-    let birth_years = value::optional_numbers(records, "birth_year")?;
-    let kinds = records.has("kind").then(|| records.labels("kind")).transpose()?;
-    let valuation_date = cx.read(|runoff: &Runoff| runoff.valuation_date);
-    let position = |row: usize| {
-        let word = kinds.as_ref().map(|kinds| kinds.get(row)).filter(|word| !word.is_empty());
-        let unknown = |word| {
-            records.error(
-                row,
-                format!("kind is \"{word}\"; expected one of {}", quoted_list(PointKind::WORDS)),
-            )
-        };
-        let given = birth_years.as_ref().map(|years| years[row]).filter(|year| !year.is_nan());
-        Ok(Position {
-            reserve: reserves[row],
-            count: counts[row],
-            duration: durations[row],
-            age: ages[row],
-            birth_year: given
-                .or(valuation_date.map(|date| f64::from(date.year()) - ages[row].floor()))
-                .map(|year| i32::from(year as i16)),
-            kind: word
-                .map(|word| PointKind::from_word(word).ok_or_else(|| unknown(word)))
-                .transpose()?,
-        })
-    };
-    (0..records.len()).map(position).collect()
 }
 
 pub fn in_force(cx: &Context, columns: &[String]) -> Result<InForce> {
@@ -190,7 +167,8 @@ fn warn_of_census(cx: &Context, census: &Census, contracts: &InForce) -> Result<
     let date = contracts.date;
     if census.in_force.count == census.without_reserve.count {
         bail!(
-            "no contract of the extract is in force with a reserve on {date}; see runoff.valuation_date"
+            "no contract of the extract is in force with a reserve on {date}; see \
+             runoff.valuation_date"
         );
     }
     let warnings = [

@@ -23,7 +23,7 @@ settings! {
 settings! {
     pub struct Runoff {
         /// The file of model points, or "extract" to group the contracts in force.
-        points: Option<Source> = None,
+        points: Option<PointSource> = None,
         /// The horizon, expenses and discount.
         basis: Flat<Basis> = Flat::default(),
         /// The laws and terms of any product that has none of its own.
@@ -78,12 +78,12 @@ impl Runoff {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Source {
+pub enum PointSource {
     File(FilePath),
     Extract,
 }
 
-impl Setting for Source {
+impl Setting for PointSource {
     // Not a path: saving the study in another folder must leave the word "extract" as it is.
     fn kind() -> Kind {
         Kind::Other("a file name, or \"extract\"")
@@ -92,13 +92,13 @@ impl Setting for Source {
     fn read(value: &Value, key: &Key) -> Result<Self> {
         let path = FilePath::read(value, key)
             .map_err(|error| if value.is_table() { error } else { key.expected::<Self>(value) })?;
-        Ok(if same_name(&path.name, "extract") { Source::Extract } else { Source::File(path) })
+        Ok(if same_name(&path.name, "extract") { PointSource::Extract } else { PointSource::File(path) })
     }
 
     fn write(&self) -> Option<Value> {
         match self {
-            Source::File(path) => path.write(),
-            Source::Extract => Some("extract".into()),
+            PointSource::File(path) => path.write(),
+            PointSource::Extract => Some("extract".into()),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::settings::{Source, Vintage};
+use super::settings::{PointSource, Vintage};
 use super::{book, book_under, flows_by_product, laws, points};
 use crate::base::error::{Error, Result};
 use crate::base::table::{Builder, Chart, Lines, Table, Unit};
@@ -30,7 +30,8 @@ const POINT_COLUMNS: [&str; 12] = [
     "value",
 ];
 
-/// Adds the columns that follow `year` in `runoff.flows`, and in any file that `alm.liabilities` names.
+/// Adds the columns that follow `year` in `runoff.flows`, and in any file that `alm.liabilities`
+/// names.
 pub fn flow_columns<'a, R>(
     table: Builder<'a, R>,
     year: impl Fn(&'a R) -> &'a Year,
@@ -197,7 +198,7 @@ pub fn points(cx: &Context) -> Result<Table> {
     .text("kind", "Savings, or a kind of pension.", |point| point.holding.kind.word())
     .column("birth_year", Unit::Index, "The generation.", |point| point.holding.birth_year)
     .done()?;
-    let source @ Source::Extract = points::source(cx)? else {
+    let source @ PointSource::Extract = points::source(cx)? else {
         return Ok(table.with_drill(move |row, _| point_flows(&book, row)));
     };
     let columns = points::columns(cx, &source, Vintage::Current)?;
@@ -225,7 +226,7 @@ pub fn laws(cx: &Context) -> Result<Table> {
 /// The columns of the points, if they are made from the extract.
 fn grouped_columns(cx: &Context) -> Result<Vec<String>> {
     match points::source(cx)? {
-        Source::File(_) => Err(Error::missing(
+        PointSource::File(_) => Err(Error::missing(
             "runoff.points = \"extract\"",
             "points from a file are not grouped here",
         )),

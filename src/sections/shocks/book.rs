@@ -5,7 +5,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use super::settings::Shocks;
-use super::sources::{self, Source};
+use super::sources::{self, SeriesSource};
 use crate::base::calendar::Date;
 use crate::base::error::{Error, Result};
 use crate::base::segments::{names_segment, segment_name};
@@ -21,9 +21,9 @@ use crate::sections::lapse::settings::Lapse;
 
 const MOST_WARNINGS: usize = 20;
 
-pub struct Book {
+pub struct Segmented {
     pub columns: Vec<String>,
-    pub source: Source,
+    pub source: SeriesSource,
     pub segments: Vec<Arc<Segment>>,
     /// The last whole year of any segment.
     latest_year: i32,
@@ -62,7 +62,7 @@ impl Segment {
     }
 }
 
-impl Book {
+impl Segmented {
     /// The rows that `items` makes of each segment.
     pub fn rows<I: IntoIterator>(&self, items: impl Fn(&Segment) -> I) -> Vec<Row<I::Item>> {
         self.segments.iter().flat_map(|segment| rows_of(segment, items(segment))).collect()
@@ -130,9 +130,9 @@ pub fn expand<'a, T, I: IntoIterator>(
     rows.iter().flat_map(|row| rows_of(&row.segment, items(row))).collect()
 }
 
-pub fn book(cx: &Context) -> Result<Arc<Book>> {
+pub fn book(cx: &Context) -> Result<Arc<Segmented>> {
     cx.stage("shock series", (), |cx, ()| {
-        let source = Source::of(cx)?;
+        let source = SeriesSource::of(cx)?;
         let split = sources::segments(cx, source)?;
         let methods = methods(cx, &split.labels)?;
         let histories = sources::histories(
@@ -160,10 +160,11 @@ pub fn book(cx: &Context) -> Result<Arc<Book>> {
                 "there are no years to calibrate the shocks on: the data have no row left",
             ));
         };
-        let book = Book { columns: split.columns.clone(), source, segments, latest_year: last };
+        let book =
+            Segmented { columns: split.columns.clone(), source, segments, latest_year: last };
         let expected = |method: &Method| method.from.unwrap_or(first)..=method.to.unwrap_or(last);
         warn(cx, &book.rows(|segment| segment.series.caveats(&expected(&segment.method))));
-        if source == Source::Extract {
+        if source == SeriesSource::Extract {
             warn(
                 cx,
                 &book.rows(|segment| named_part_years(&histories[segment.number], &segment.method)),
@@ -207,12 +208,15 @@ pub fn calibrations(cx: &Context) -> Result<Arc<Vec<Row<Calibration>>>> {
     })
 }
 
-pub fn warn_if_stale(cx: &Context, book: &Book) {
+pub fn warn_if_stale(cx: &Context, book: &Segmented) {
     let as_of = book.as_of(cx);
     let stale = |Segment { series, .. }: &Segment| {
         let last = series.last().year;
         is_stale(series, as_of).then(|| {
-            format!("its calibration ends in {last}, so is more than {YEARS_OF_VALIDITY} years old in {as_of}")
+            format!(
+                "its calibration ends in {last}, so is more than {YEARS_OF_VALIDITY} years old \
+                 in {as_of}"
+            )
         })
     };
     warn(cx, &book.rows(stale));
@@ -251,7 +255,8 @@ fn methods(cx: &Context, segments: &[Vec<String>]) -> Result<Vec<(Key, Method)>>
     Ok(methods)
 }
 
-/// The segment that each group of overrides names. One that names none, or another's, would be ignored in silence.
+/// The segment that each group of overrides names. One that names none, or another's, would be
+/// ignored in silence.
 fn overridden<'a>(
     root: &Key,
     overrides: &'a BTreeMap<String, Overrides<Method>>,
@@ -285,8 +290,9 @@ fn check_window(method: &Method, key: &Key) -> Result<()> {
     }
 }
 
-/// An extract often lacks the exits from before some date, and those years would pass for years without surrenders.
-pub fn warn_of_unobserved_years(cx: &Context, book: &Book) {
+/// An extract often lacks the exits from before some date, and those years would pass for years
+/// without surrenders.
+pub fn warn_of_unobserved_years(cx: &Context, book: &Segmented) {
     let (from, to) = cx.read(|lapse: &Lapse| (lapse.from, lapse.to));
     let doubt = |Segment { series, method, .. }: &Segment| {
         let (first, last) = series.span().into_inner();
@@ -295,7 +301,8 @@ pub fn warn_of_unobserved_years(cx: &Context, book: &Book) {
         let is_late = method.to.is_none() && to.is_some_and(|to| to < Date::last_of(last));
         if is_early || is_late {
             Some(format!(
-                "{first} to {last} is wider than the window of [lapse]: set shocks.window = \"lapse\", or from and to"
+                "{first} to {last} is wider than the window of [lapse]: set shocks.window = \
+                 \"lapse\", or from and to"
             ))
         } else {
             (method.from.is_none() && series.zero_year() == Some(first)).then(|| {

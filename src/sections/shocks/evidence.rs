@@ -1,6 +1,6 @@
 //! The tables that justify the law: trend, fit, the other laws, the bootstrap and coverage.
 
-use super::book::{Book, Row, Segment, book, expand};
+use super::book::{Row, Segment, Segmented, book, expand};
 use super::governance::{series_chart, watched};
 use super::results::error_columns;
 use crate::base::error::Result;
@@ -78,7 +78,7 @@ fn word(family: Family) -> &'static str {
     RateLaw::Parametric(family).word()
 }
 
-fn quantile_chart(book: &Book, by_law: &[Row<(Family, Vec<f64>)>]) -> Result<Chart> {
+fn quantile_chart(book: &Segmented, by_law: &[Row<(Family, Vec<f64>)>]) -> Result<Chart> {
     let rows =
         expand(by_law, |row| quantile_pairs(row.0, &row.1).into_iter().map(|pair| (row.0, pair)));
     let data = book
@@ -189,7 +189,7 @@ pub fn bootstrap(cx: &Context) -> Result<Table> {
 
 /// Adds the histogram of each segment's draws, and the convergence of their quantiles.
 pub fn with_simulation_charts(
-    book: &Book,
+    book: &Segmented,
     table: Table,
     what: &str,
     rows: &[Row<&Distribution>],
@@ -225,16 +225,32 @@ pub fn coverage(cx: &Context) -> Result<Table> {
         .label("quantile", "The setting `quantile`; the bootstrap has the series' own.", |row| {
             row.quantile.map_or("empirical", Quantile::word)
         })
-        .label("target", "What the quantile should bound: the true mean, or a new year.", |row| target(row.target))
-        .rate("nominal", "How often each quantile should be passed: 1 − level.", |row| 1.0 - row.segment.method.level)
-        .rate("above", "How often the target is above the upper quantile.", |row| row.exceeded.up.value)
-        .rate("below", "How often the target is below the lower quantile.", |row| row.exceeded.down.value)
-        .rate("above_error", "The Monte Carlo standard error of above.", |row| row.exceeded.up.error)
-        .rate("below_error", "The Monte Carlo standard error of below.", |row| row.exceeded.down.error)
+        .label("target", "What the quantile should bound: the true mean, or a new year.", |row| {
+            target(row.target)
+        })
+        .rate("nominal", "How often each quantile should be passed: 1 − level.", |row| {
+            1.0 - row.segment.method.level
+        })
+        .rate("above", "How often the target is above the upper quantile.", |row| {
+            row.exceeded.up.value
+        })
+        .rate("below", "How often the target is below the lower quantile.", |row| {
+            row.exceeded.down.value
+        })
+        .rate("above_error", "The Monte Carlo standard error of above.", |row| {
+            row.exceeded.up.error
+        })
+        .rate("below_error", "The Monte Carlo standard error of below.", |row| {
+            row.exceeded.down.error
+        })
         .done()?
-        .with_note("Histories as long as the real one are drawn from the fitted law, and each is calibrated anew.")
         .with_note(
-            "quantile = \"student\" corrects for the short history, but not for a lognormal's geometric centre.",
+            "Histories as long as the real one are drawn from the fitted law, and each is \
+             calibrated anew.",
+        )
+        .with_note(
+            "quantile = \"student\" corrects for the short history, but not for a lognormal's \
+             geometric centre.",
         );
     let names = |names: &[&str]| names.iter().map(|&name| name.to_owned()).collect();
     let bars =

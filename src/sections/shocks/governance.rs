@@ -1,6 +1,6 @@
 //! The bands, and each year against them.
 
-use super::book::{Book, Row, Segment, book, expand, warn, warn_if_stale};
+use super::book::{Row, Segment, Segmented, book, expand, warn, warn_if_stale};
 use crate::base::error::Result;
 use crate::base::table::{Builder, Chart, Lines, Table};
 use crate::engine::Context;
@@ -12,7 +12,7 @@ const CALIBRATION: &str =
     "\"stale\" once the calibration's last year is more than five years old, else \"current\".";
 
 /// Each segment's bands.
-pub fn watched(cx: &Context, book: &Book) -> Result<Vec<Row<Bands>>> {
+pub fn watched(cx: &Context, book: &Segmented) -> Result<Vec<Row<Bands>>> {
     let bands = |Segment { series, method, .. }: &Segment| {
         Ok([Bands::of(series, choose(series, method)?.law)])
     };
@@ -55,15 +55,20 @@ pub fn monitor(cx: &Context) -> Result<Table> {
         });
     }
     let table = annual_columns(table, |row| row.1)
-        .text("period", "Where the year stands to those calibrated on.", |row| period(&row.segment, row.0))
+        .text("period", "Where the year stands to those calibrated on.", |row| {
+            period(&row.segment, row.0)
+        })
         .text("calibration", CALIBRATION, |row| validity(&row.segment, as_of))
         .alert(|row| row.1.are_broken_by(row.0))
         .done()?
-        .with_note("The band runs from 5% to 95%, so one year in ten is outside it even if the law is right.");
+        .with_note(
+            "The band runs from 5% to 95%, so one year in ten is outside it even if the law \
+             is right.",
+        );
     Ok(book.on_ordinary_rates(table).with_chart(series_chart(&book, &bands)?))
 }
 
-pub fn series_chart(book: &Book, bands: &[Row<Bands>]) -> Result<Chart> {
+pub fn series_chart(book: &Segmented, bands: &[Row<Bands>]) -> Result<Chart> {
     let rows = years(bands);
     let data =
         rate_columns(book, "shocks.series", &rows)
@@ -110,7 +115,7 @@ fn years(bands: &[Row<Bands>]) -> Vec<WatchedYear<'_>> {
 }
 
 fn rate_columns<'a, 'b>(
-    book: &Book,
+    book: &Segmented,
     name: &'a str,
     rows: &'a [WatchedYear<'b>],
 ) -> Builder<'a, WatchedYear<'b>> {

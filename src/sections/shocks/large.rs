@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::book::{Book, Row, Segment, book, calibrations, expand, rows_of};
+use super::book::{Row, Segment, Segmented, book, calibrations, expand, rows_of};
 use super::evidence::{verdict, with_simulation_charts};
 use super::settings::Shocks;
 use super::{rates, sources};
@@ -21,7 +21,7 @@ const MULTIPLES: [f64; 5] = [0.2, 0.5, 1.0, 2.0, 5.0];
 const MOST_THRESHOLDS: usize = 20;
 const FREQUENCY: &str = "The mean of the restated yearly counts.";
 
-fn large_book(cx: &Context) -> Result<Arc<Book>> {
+fn large_book(cx: &Context) -> Result<Arc<Segmented>> {
     let book = book(cx)?;
     if book.has_large() { Ok(book) } else { Err(no_threshold()) }
 }
@@ -31,7 +31,10 @@ fn no_threshold() -> Error {
 }
 
 /// The rows that `items` makes of the series of each segment that has a threshold.
-fn large_rows<I: IntoIterator>(book: &Book, items: impl Fn(&Series) -> I) -> Vec<Row<I::Item>> {
+fn large_rows<I: IntoIterator>(
+    book: &Segmented,
+    items: impl Fn(&Series) -> I,
+) -> Vec<Row<I::Item>> {
     book.rows(|segment| segment.method.large.map(|_| items(&segment.series)).into_iter().flatten())
 }
 
@@ -45,18 +48,39 @@ pub fn simulated(cx: &Context) -> Result<Table> {
         .number("frequency", FREQUENCY, |row| row.0.counts.frequency())
         .rate("mean", "The expected yearly rate of large lapses.", |row| row.0.mean())
         .rate("upper", "The upper quantile of the simulated rate.", |row| row.1.quantiles.up.value)
-        .rate("lower", "The lower quantile of the simulated rate.", |row| row.1.quantiles.down.value)
-        .count("pool", "The large contracts of the last year.", |row| row.segment.series.last().large_reserves.len())
-        .rate("severity", "The mean share of its reserve that a large lapse takes.", |row| row.0.mean_severity())
+        .rate("lower", "The lower quantile of the simulated rate.", |row| {
+            row.1.quantiles.down.value
+        })
+        .count("pool", "The large contracts of the last year.", |row| {
+            row.segment.series.last().large_reserves.len()
+        })
+        .rate("severity", "The mean share of its reserve that a large lapse takes.", |row| {
+            row.0.mean_severity()
+        })
         .rate("bias", "The model's own mean ÷ the best estimate − 1.", |row| row.2.up.bias())
-        .rate("centred_up", "The up shock around the model's own mean.", |row| row.2.up.centred().combined())
-        .rate("centred_down", "The down shock around the model's own mean.", |row| row.2.down.centred().combined())
-        .rate("simulated_mean", "The mean of the paths, which should be close to mean.", |row| row.1.mean.value)
-        .rate("mean_error", "The Monte Carlo standard error of simulated_mean.", |row| row.1.mean.error)
-        .rate("upper_error", "The Monte Carlo standard error of upper.", |row| row.1.quantiles.up.error)
-        .rate("lower_error", "The Monte Carlo standard error of lower.", |row| row.1.quantiles.down.error)
+        .rate("centred_up", "The up shock around the model's own mean.", |row| {
+            row.2.up.centred().combined()
+        })
+        .rate("centred_down", "The down shock around the model's own mean.", |row| {
+            row.2.down.centred().combined()
+        })
+        .rate("simulated_mean", "The mean of the paths, which should be close to mean.", |row| {
+            row.1.mean.value
+        })
+        .rate("mean_error", "The Monte Carlo standard error of simulated_mean.", |row| {
+            row.1.mean.error
+        })
+        .rate("upper_error", "The Monte Carlo standard error of upper.", |row| {
+            row.1.quantiles.up.error
+        })
+        .rate("lower_error", "The Monte Carlo standard error of lower.", |row| {
+            row.1.quantiles.down.error
+        })
         .done()?
-        .with_note("A positive bias widens the up shock and lessens the down shock; a negative one does the reverse.");
+        .with_note(
+            "A positive bias widens the up shock and lessens the down shock; a negative one \
+             does the reverse.",
+        );
     with_simulation_charts(
         &book,
         table,
@@ -199,7 +223,7 @@ pub fn thresholds(cx: &Context) -> Result<Table> {
 }
 
 /// Each segment's calibration at each threshold.
-fn trials(cx: &Context, book: &Book) -> Result<Vec<Row<Trial>>> {
+fn trials(cx: &Context, book: &Segmented) -> Result<Vec<Row<Trial>>> {
     let mut by_segment: Vec<Vec<Trial>> = book.segments.iter().map(|_| Vec::new()).collect();
     for thresholds in candidate_thresholds(cx, book)? {
         let histories = sources::histories(cx, book.source, thresholds.clone())?;
@@ -223,7 +247,7 @@ fn trials(cx: &Context, book: &Book) -> Result<Vec<Row<Trial>>> {
 }
 
 /// For each trial, each segment's threshold.
-fn candidate_thresholds(cx: &Context, book: &Book) -> Result<Vec<Vec<Option<f64>>>> {
+fn candidate_thresholds(cx: &Context, book: &Segmented) -> Result<Vec<Vec<Option<f64>>>> {
     let mut given =
         crate::base::math::sample::sorted(&cx.read(|shocks: &Shocks| shocks.thresholds.clone()));
     given.dedup();

@@ -4,7 +4,7 @@ mod book;
 mod evidence;
 mod governance;
 mod large;
-pub mod rates;
+mod rates;
 mod results;
 pub mod section;
 pub mod settings;

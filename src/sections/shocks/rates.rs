@@ -1,8 +1,8 @@
 //! The table of each segment's yearly rates.
 
-use super::book::{Book, Row, book, expand, warn};
+use super::book::{Row, Segmented, book, expand, warn};
 use super::governance::{period, unjudged};
-use super::sources::{Source, segments};
+use super::sources::{SeriesSource, segments};
 use crate::base::error::Result;
 use crate::base::table::{Builder, Lines, Table};
 use crate::engine::Context;
@@ -23,10 +23,10 @@ pub fn rates(cx: &Context) -> Result<Table> {
         (table, lines) = (split_columns(table), lines.line("ordinary_rate"));
     }
     table = match book.source {
-        Source::Ledger => table
+        SeriesSource::Ledger => table
             .amount("surrendered", "Paid on surrenders.", |row| row.surrendered())
             .amount("opening_reserve", "The reserves on 1 January.", |row| row.base),
-        Source::Extract => table
+        SeriesSource::Extract => table
             .count("events", "The contracts surrendered.", |row| row.surrendered())
             .count("exposure", "The contract-years observed.", |row| row.base),
     };
@@ -50,15 +50,16 @@ pub fn split_columns<'a, 'b>(table: Builder<'a, Row<&'b Year>>) -> Builder<'a, R
         })
 }
 
-/// Leads from each row to the ledger's lines for its segment. `wanted` gives their year and their least surrender.
+/// Leads from each row to the ledger's lines for its segment. `wanted` gives their year and their
+/// least surrender.
 pub fn with_ledger_drill<T>(
     cx: &Context,
-    book: &Book,
+    book: &Segmented,
     table: Table,
     rows: &[Row<T>],
     wanted: impl Fn(&Row<T>) -> (i32, Option<f64>),
 ) -> Result<Table> {
-    if book.source == Source::Extract {
+    if book.source == SeriesSource::Extract {
         return Ok(table);
     }
     let (ledger, segments) = (ledger::ledger(cx)?, segments(cx, book.source)?);

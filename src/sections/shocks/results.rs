@@ -1,6 +1,6 @@
 //! The shocks themselves: in brief, in full, and step by step.
 
-use super::book::{Book, Row, Segment, book, calibrations, expand};
+use super::book::{Row, Segment, Segmented, book, calibrations, expand};
 use super::governance::{series_chart, watched};
 use crate::base::error::Result;
 use crate::base::math::hypothesis::mann_kendall;
@@ -117,7 +117,7 @@ fn rounded_columns(table: Builder<Row<Calibration>>) -> Builder<Row<Calibration>
 }
 
 /// Adds the basis, and leads from each segment's row to its steps.
-fn explained(cx: &Context, book: &Book, table: Table) -> Result<Table> {
+fn explained(cx: &Context, book: &Segmented, table: Table) -> Result<Table> {
     let steps = steps(cx)?;
     let steps_of = move |row: u32| steps.select(&[2 * row, 2 * row + 1]);
     Ok(table.with_note(book.source.basis()).with_drill(move |row, _| Ok(steps_of(row as u32))))
@@ -147,7 +147,7 @@ fn review(row: &Row<Calibration>, as_of: i32) -> Vec<String> {
         .collect()
 }
 
-fn standard_chart(book: &Book, calibrations: &[Row<Calibration>]) -> Result<Chart> {
+fn standard_chart(book: &Segmented, calibrations: &[Row<Calibration>]) -> Result<Chart> {
     let rows = expand(calibrations, |row| [row.shocks.up, row.shocks.down]);
     let data = book
         .table("shocks.standard", &rows)

@@ -14,13 +14,16 @@ settings! {
     pub struct Shocks {
         /// The columns or bands that make the segments.
         by: Vec<String> = Vec::new(),
-        /// "lapse" calibrates on the whole years of the lapse law's window, unless from and to say otherwise.
+        /// "lapse" calibrates on the whole years of the lapse law's window, unless from and to say
+        /// otherwise.
         window: Window = Window::All,
         /// How every segment is calibrated.
         method: Flat<Method> = Flat::default(),
-        /// The amounts that shocks.thresholds compares; by default, from a fifth of `large` to five times it.
+        /// The amounts that shocks.thresholds compares; by default, from a fifth of `large` to five
+        /// times it.
         thresholds: Vec<f64> = Vec::new() => 1.0..=1e15,
-        /// The year at which the age of the calibration is judged; by default, the latest with data.
+        /// The year at which the age of the calibration is judged; by default, the latest with
+        /// data.
         as_of: Option<i32> = None => 1800..=2200,
         /// Settings that differ for one segment, named by its labels joined with commas.
         segments: BTreeMap<String, Overrides<Method>> = BTreeMap::new(),

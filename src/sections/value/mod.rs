@@ -1,6 +1,5 @@
 //! The embedded value of traditional business.
 
-mod files;
 mod listings;
 mod portfolio;
 pub mod section;
@@ -9,5 +8,4 @@ mod tables;
 #[cfg(test)]
 mod tests;
 
-pub(super) use files::{checked_ids, optional_numbers, require_law_columns, segments_of};
 pub(super) use tables::old_beside_current;

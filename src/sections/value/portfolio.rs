@@ -2,41 +2,20 @@
 
 use std::sync::Arc;
 
-use super::files;
 use super::settings::Value;
 use crate::base::error::{Error, Result};
 use crate::base::order::Order;
 use crate::base::settings::{FilePath, Key};
-use crate::base::table::{Labels, Texts};
-use crate::base::text::{natural_order, quoted_list, same_name};
+use crate::base::text::{natural_order, same_name};
+use crate::book::policies::{Policies, PoliciesFile};
+use crate::book::rows;
 use crate::engine::Context;
-use crate::input::{ColumnType, Records};
+use crate::input::Records;
 use crate::law::{Law, LawSource};
 use crate::models::value::{
-    Assumptions, Design, Economics, Groups, Policies, Portfolio, Product, Scaling, Valuation,
-    columns_of,
+    Assumptions, Design, Economics, Groups, Portfolio, Product, Scaling, Valuation, columns_of,
 };
 use crate::sections::experience::{LawKind, resolve};
-
-const NUMBERS: [&str; 8] = [
-    "issue_age",
-    "duration",
-    "sum_assured",
-    "term",
-    "count",
-    "premium_term",
-    "premium",
-    "birth_year",
-];
-
-pub struct PoliciesFile {
-    path: FilePath,
-    /// For names and lines only: it could not read more once the request that opened it is cancelled.
-    pub records: Records,
-    pub ids: Arc<Texts>,
-    pub products: Arc<Labels>,
-    pub policies: Policies,
-}
 
 /// The portfolio, and what each of its products is worth.
 #[derive(Clone)]
@@ -51,59 +30,17 @@ pub struct Valued {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct OldLaws(pub bool);
 
-pub fn file(cx: &Context) -> Result<Arc<PoliciesFile>> {
+fn path(cx: &Context) -> Result<FilePath> {
     let path = cx.read(|value: &Value| value.policies.clone());
-    let path =
-        path.ok_or_else(|| Error::missing("value.policies", "the file of contracts to value"))?;
-    cx.data_stage("value.file", path, |cx, path| {
-        let records = Records::open(cx.file(path), cx.progress())?;
-        let numbers = NUMBERS.into_iter().map(|name| (name, ColumnType::Number));
-        let texts = [("id", ColumnType::Text), ("product", ColumnType::Label)];
-        records.prefetch(&texts.into_iter().chain(numbers).collect::<Vec<_>>())?;
-        let optional = |name| files::optional_numbers(&records, name);
-        let policies = Policies {
-            issue_age: records.filled_numbers("issue_age")?,
-            duration: records.filled_numbers("duration")?,
-            sum_assured: records.filled_numbers("sum_assured")?,
-            term: optional("term")?,
-            count: optional("count")?,
-            premium_term: optional("premium_term")?,
-            premium: optional("premium")?,
-            birth_year: optional("birth_year")?,
-        };
-        let (ids, products) = (files::checked_ids(cx, &records)?, records.labels("product")?);
-        records.warnings().into_iter().for_each(|warning| cx.warn(warning));
-        Ok(PoliciesFile { path: path.clone(), records, ids, products, policies })
-    })
+    path.ok_or_else(|| Error::missing("value.policies", "the file of contracts to value"))
 }
 
-impl PoliciesFile {
-    fn error(&self, row: usize, error: Error) -> Error {
-        error.within(format_args!("{} (\"{}\")", self.records.place(row), self.ids.get(row)))
-    }
-
-    /// The declared products that the file uses, in order.
-    fn used(&self, declared: &[String]) -> Result<Vec<String>> {
-        let mut used = Vec::new();
-        for (code, label) in self.products.names.iter().enumerate() {
-            let name = declared.iter().find(|name| *name == label);
-            if let Some(name) = name.or_else(|| declared.iter().find(|name| same_name(name, label)))
-            {
-                used.push(name.clone());
-            } else if let Some(row) =
-                self.products.codes.iter().position(|&own| own as usize == code)
-            {
-                let (key, known) = (product_key(label), quoted_list(declared));
-                let message = format!(
-                    "the product \"{label}\" is unknown: add [{key}], or use one of: {known}"
-                );
-                return Err(self.error(row, Error::new(message)));
-            }
-        }
-        used.order_by(|a, b| natural_order(a, b));
-        used.dedup();
-        Ok(used)
-    }
+pub fn file(cx: &Context) -> Result<Arc<PoliciesFile>> {
+    cx.data_stage("value.file", path(cx)?, |cx, path| {
+        let file = PoliciesFile::read(Records::open(cx.file(path), cx.progress())?)?;
+        file.warnings().into_iter().for_each(|warning| cx.warn(warning));
+        Ok(file)
+    })
 }
 
 fn product_key(name: &str) -> Key {
@@ -188,7 +125,7 @@ pub fn portfolio(cx: &Context, old: OldLaws) -> Result<Arc<Portfolio>> {
             declared.into_iter().map(|own| product(cx, own, *old)).collect::<Result<Vec<_>>>()?;
 
         let laws = || products.iter().flat_map(Product::laws);
-        files::require_law_columns(&file.records, laws())?;
+        rows::require_law_columns(&file.records, laws())?;
         let split = (columns_of(["product".to_owned()], laws()), laws().any(Law::is_generational));
         let groups = cx.large_stage("value.groups", split, groups)?;
         let place = |labels: &Vec<String>| {
@@ -196,9 +133,9 @@ pub fn portfolio(cx: &Context, old: OldLaws) -> Result<Arc<Portfolio>> {
             exact.or_else(|| used.iter().position(|name| same_name(name, &labels[0]))).unwrap_or(0)
         };
         let product_of: Vec<usize> = groups.segments.iter().map(place).collect();
-        let rows = (file.policies.clone(), groups);
+        let grouped = (file.policies.clone(), groups);
         let portfolio =
-            Portfolio::new(products, &product_of, rows, |row, error| file.error(row, error))?;
+            Portfolio::new(products, &product_of, grouped, |row, error| file.error(row, error))?;
         warn_of_whole_life(cx, &portfolio, &file);
         Ok(portfolio)
     })
@@ -207,13 +144,13 @@ pub fn portfolio(cx: &Context, old: OldLaws) -> Result<Arc<Portfolio>> {
 fn groups(cx: &Context, (columns, by_generation): &(Vec<String>, bool)) -> Result<Groups> {
     let file = file(cx)?;
     let more = (columns.len() > 1)
-        .then(|| Records::open(cx.file(&file.path), cx.progress()))
+        .then(|| Records::open(cx.file(&path(cx)?), cx.progress()))
         .transpose()?;
     let labels = |column: &str| match &more {
         Some(records) if column != "product" => records.labels(column),
         _ => Ok(file.products.clone()),
     };
-    let segments = files::segments_of(columns, file.policies.len(), labels)?;
+    let segments = rows::segments_of(columns, file.policies.len(), labels)?;
     let birth_year = file.policies.birth_year.clone().filter(|_| *by_generation);
     Policies { birth_year, ..file.policies.clone() }.group(
         &segments,
@@ -231,7 +168,10 @@ fn warn_of_whole_life(cx: &Context, portfolio: &Portfolio, file: &PoliciesFile) 
     }
     if let Some(row) = portfolio.outliving_its_table() {
         let place = file.records.place(row);
-        cx.warn(format!("{place}: some outlive the table of this whole-life product, and their cover ends unpaid"));
+        cx.warn(format!(
+            "{place}: some outlive the table of this whole-life product, and their \
+             cover ends unpaid"
+        ));
     }
 }
 

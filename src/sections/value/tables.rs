@@ -20,7 +20,8 @@ fn basis(valued: &Valued) -> String {
     let last_years = valued.valuations.iter().filter_map(|valuation| valuation.accounts.last());
     let left = grouped(last_years.map(|year| year.movements.reserve).sum(), 0);
     format!(
-        "Discounted from each year's end. A reserve of {left} is left at the horizon and adds no value."
+        "Discounted from each year's end. A reserve of {left} is left at the horizon and adds no \
+         value."
     )
 }
 
@@ -88,10 +89,15 @@ fn flows_table(valued: &Arc<Valued>, only: Option<usize>) -> Result<Table> {
         .line("surrenders")
         .line("maturities");
     Ok(table
-        .with_note("Profit sharing is worked out on each product's accounts for the year, not contract by contract.")
+        .with_note(
+            "Profit sharing is worked out on each product's accounts for the year, not \
+             contract by contract.",
+        )
         .with_chart(profit_chart())
         .with_chart(Chart::new("Reserve and flows", movements).by(&["product".into()]))
-        .with_drill(move |row, progress| listings::contracts(&valued, rows[row].0, rows[row].1.year, progress)))
+        .with_drill(move |row, progress| {
+            listings::contracts(&valued, rows[row].0, rows[row].1.year, progress)
+        }))
 }
 
 pub fn total(cx: &Context) -> Result<Table> {
@@ -145,7 +151,10 @@ pub fn sensitivity(cx: &Context) -> Result<Table> {
     let tornado =
         Plot::Tornado { label: "assumption".into(), low: "down".into(), high: "up".into() };
     Ok(table
-        .with_note("Tariffs stay as they are. Commissions, expenses and the margin are not lowered below 0.")
+        .with_note(
+            "Tariffs stay as they are. Commissions, expenses and the margin are not lowered \
+             below 0.",
+        )
         .with_chart(Chart::new("Change in value", tornado)))
 }
 

@@ -1,4 +1,5 @@
-//! What only the workbench can reach of `[value]` and `[runoff]`: drill-downs, and what a change recomputes.
+//! What only the workbench can reach of `[value]` and `[runoff]`: drill-downs, and what a change
+//! recomputes.
 
 use std::fmt::Write;
 use std::sync::Arc;

@@ -10,7 +10,6 @@ use crate::base::error::{Result, bail};
 use crate::base::parallel;
 use crate::base::segments::Segments;
 use crate::base::table::{Labels, Texts};
-use crate::engine::Context;
 use crate::input::Records;
 use crate::law::Law;
 
@@ -45,25 +44,22 @@ pub fn segments_of(
     Segments::group(&columns, rows, |_| true)
 }
 
-/// The rows' identifiers, with a warning if one occurs twice.
-pub fn checked_ids(cx: &Context, records: &Records) -> Result<Arc<Texts>> {
-    let ids = records.texts("id")?;
-    if let Some(row) = first_repeat(&ids) {
-        cx.warn(format!(
-            "{}: the id \"{}\" is also an earlier row's; both count",
-            records.place(row),
-            ids.get(row)
-        ));
-    }
-    Ok(ids)
+/// A warning, if one of the rows' identifiers occurs twice.
+pub fn repeated_id(records: &Records, ids: &Texts) -> Option<String> {
+    let row = first_repeat(ids)?;
+    let (place, id) = (records.place(row), ids.get(row));
+    Some(format!("{place}: the id \"{id}\" is also an earlier row's; both count"))
 }
 
 fn first_repeat(ids: &Texts) -> Option<usize> {
-    // Sorting hashes is much faster than a set of texts, which is then only built when there is something to find.
-    let mut hashes =
-        parallel::column(ids.len(), |row| (FixedState::default().hash_one(ids.get(row)), 0_u32));
+    // Sorting hashes is much faster than a set of texts, which is then only built when there is
+    // something to find.
+    let mut hashes = parallel::column(ids.len(), |row| {
+        (FixedState::default().hash_one(ids.get(row)), row as u32)
+    });
+    // Paired with a row, they share one compiled sort with the other large keys.
     hashes.par_sort_unstable();
     let mut seen = foldhash::HashSet::default();
-    let has_repeat = hashes.windows(2).any(|pair| pair[0] == pair[1]);
+    let has_repeat = hashes.windows(2).any(|pair| pair[0].0 == pair[1].0);
     has_repeat.then(|| (0..ids.len()).find(|&row| !seen.insert(ids.get(row)))).flatten()
 }

@@ -1,0 +1,101 @@
+//! The file of traditional contracts.
+
+use std::sync::Arc;
+
+use super::rows;
+use crate::base::error::{Error, Result};
+use crate::base::order::Order;
+use crate::base::settings::Key;
+use crate::base::table::{Labels, Texts};
+use crate::base::text::{natural_order, quoted_list, same_name};
+use crate::input::{ColumnType, Records};
+
+const NUMBERS: [&str; 8] = [
+    "issue_age",
+    "duration",
+    "sum_assured",
+    "term",
+    "count",
+    "premium_term",
+    "premium",
+    "birth_year",
+];
+
+/// One number for each row, `NaN` where the cell is empty.
+pub type Column = Arc<Vec<f64>>;
+
+#[derive(Clone, Debug)]
+pub struct Policies {
+    pub issue_age: Column,
+    pub duration: Column,
+    pub sum_assured: Column,
+    pub term: Option<Column>,
+    pub count: Option<Column>,
+    pub premium_term: Option<Column>,
+    /// The gross premium of one contract, in place of the tariff's.
+    pub premium: Option<Column>,
+    pub birth_year: Option<Column>,
+}
+
+pub struct PoliciesFile {
+    /// For names and lines only: it cannot read more once the request that opened it is cancelled.
+    pub records: Records,
+    pub ids: Arc<Texts>,
+    pub products: Arc<Labels>,
+    pub policies: Policies,
+}
+
+impl PoliciesFile {
+    pub fn read(records: Records) -> Result<PoliciesFile> {
+        let numbers = NUMBERS.into_iter().map(|name| (name, ColumnType::Number));
+        let texts = [("id", ColumnType::Text), ("product", ColumnType::Label)];
+        records.prefetch(&texts.into_iter().chain(numbers).collect::<Vec<_>>())?;
+        let optional = |name| rows::optional_numbers(&records, name);
+        let policies = Policies {
+            issue_age: records.filled_numbers("issue_age")?,
+            duration: records.filled_numbers("duration")?,
+            sum_assured: records.filled_numbers("sum_assured")?,
+            term: optional("term")?,
+            count: optional("count")?,
+            premium_term: optional("premium_term")?,
+            premium: optional("premium")?,
+            birth_year: optional("birth_year")?,
+        };
+        let ids = records.texts("id")?;
+        let products = records.labels("product")?;
+        Ok(PoliciesFile { records, ids, products, policies })
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        let repeat = rows::repeated_id(&self.records, &self.ids);
+        repeat.into_iter().chain(self.records.warnings()).collect()
+    }
+
+    pub fn error(&self, row: usize, error: Error) -> Error {
+        error.within(format_args!("{} (\"{}\")", self.records.place(row), self.ids.get(row)))
+    }
+
+    /// The declared products that the file uses, in order.
+    pub fn used(&self, declared: &[String]) -> Result<Vec<String>> {
+        let mut used = Vec::new();
+        for (code, label) in self.products.names.iter().enumerate() {
+            let name = declared.iter().find(|name| *name == label);
+            if let Some(name) = name.or_else(|| declared.iter().find(|name| same_name(name, label)))
+            {
+                used.push(name.clone());
+            } else if let Some(row) =
+                self.products.codes.iter().position(|&own| own as usize == code)
+            {
+                let key = Key::new("value.products").child(label);
+                let known = quoted_list(declared);
+                let message = format!(
+                    "the product \"{label}\" is unknown: add [{key}], or use one of: {known}"
+                );
+                return Err(self.error(row, Error::new(message)));
+            }
+        }
+        used.order_by(|a, b| natural_order(a, b));
+        used.dedup();
+        Ok(used)
+    }
+}
