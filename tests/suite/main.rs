@@ -7,6 +7,7 @@ mod commands;
 mod evidence;
 mod experience;
 mod input;
+mod layers;
 mod released;
 mod shocks;
 mod support;
