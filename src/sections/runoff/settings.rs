@@ -92,7 +92,11 @@ impl Setting for PointSource {
     fn read(value: &Value, key: &Key) -> Result<Self> {
         let path = FilePath::read(value, key)
             .map_err(|error| if value.is_table() { error } else { key.expected::<Self>(value) })?;
-        Ok(if same_name(&path.name, "extract") { PointSource::Extract } else { PointSource::File(path) })
+        Ok(if same_name(&path.name, "extract") {
+            PointSource::Extract
+        } else {
+            PointSource::File(path)
+        })
     }
 
     fn write(&self) -> Option<Value> {
