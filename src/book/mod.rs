@@ -8,3 +8,4 @@ pub mod points;
 pub mod policies;
 pub mod rejection;
 pub mod rows;
+pub mod scenario_file;

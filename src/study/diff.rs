@@ -9,8 +9,8 @@ use crate::base::table::query::compare;
 use crate::base::table::{Table, Unit};
 
 pub struct Diff {
-    /// `diff.settings`, `diff.waterfall` if there is a figure to explain, `diff.results`, then the rows that changed
-    /// in each main table.
+    /// `diff.settings`, `diff.waterfall` if there is a figure to explain, `diff.results`, then the
+    /// rows that changed in each main table.
     pub tables: Vec<Table>,
     /// Why a study could not give one of its main tables.
     pub failures: Vec<Error>,

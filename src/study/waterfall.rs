@@ -45,7 +45,7 @@ pub(super) fn explain(
 ) -> Result<Table> {
     let ends = ends(baseline, current, progress)?;
     // In one format, so that a section takes its defaults with it.
-    let mixed = Mixed::of(&upgraded(baseline)?, &upgraded(current)?)?;
+    let mixed = MixedStudies::of(&upgraded(baseline)?, &upgraded(current)?)?;
     let sections: Vec<_> = changes.chunk_by(|a, b| a.section == b.section).collect();
     let end = |name: &str, level| Step {
         name: name.to_owned(),
@@ -74,8 +74,8 @@ pub(super) fn explain(
             Err(error) => {
                 let section = sections[adopted - 1][0].section;
                 notes.push(format!(
-                    "[{section}] shares a step with the next, since it cannot run \
-                     without it: {error}"
+                    "[{section}] shares a step with the next, since it \
+                     cannot run without it: {error}"
                 ));
             }
         }
@@ -163,15 +163,15 @@ fn figure(study: &Study, headline: Headline, progress: &Progress) -> Result<(f64
 }
 
 /// Makes studies that have some sections of each of two.
-struct Mixed {
+struct MixedStudies {
     /// The current study, with the baseline's files within reach.
     host: Study,
     before: Fields,
     after: Fields,
 }
 
-impl Mixed {
-    fn of(baseline: &Study, current: &Study) -> Result<Mixed> {
+impl MixedStudies {
+    fn of(baseline: &Study, current: &Study) -> Result<MixedStudies> {
         let mut embedded = (*current.files().embedded).clone();
         let text = with_file_names(baseline, &mut |name| {
             let name = FilePath::named(name);
@@ -200,7 +200,7 @@ impl Mixed {
                 Files { embedded: Arc::new(embedded), ..current.files().clone() },
             )?
         };
-        Ok(Mixed { host, before: parsed(&text)?, after: parsed(current.text())? })
+        Ok(MixedStudies { host, before: parsed(&text)?, after: parsed(current.text())? })
     }
 
     /// The figure of the current study with these sections as the baseline has them.

@@ -4,7 +4,8 @@ use std::ops::AddAssign;
 
 use crate::models::runoff::Year;
 
-/// Declares a struct of a year's flows and other figures, which can be summed over scenarios and averaged.
+/// Declares a struct of a year's flows and other figures, which can be summed over scenarios and
+/// averaged.
 macro_rules! figures {
     ($(#[$meta:meta])* $name:ident { $( $(#[$field_meta:meta])* $field:ident ),+ $(,)? }) => {
         $(#[$meta])*

@@ -5,7 +5,8 @@ use super::holding::Holding;
 use crate::base::math::distributions::normal_cdf;
 use crate::models::scenarios::{MAX_YEARS, Moment};
 
-/// The opening lines of one class and maturity, or one year's purchase. Its holding's units are the nominal.
+/// The opening lines of one class and maturity, or one year's purchase. Its holding's units are the
+/// nominal.
 #[derive(Clone, Copy, Debug)]
 pub struct Bond {
     pub holding: Holding,
@@ -18,7 +19,8 @@ pub struct Bond {
 /// How the book value follows the purchase yield.
 #[derive(Clone, Copy, Debug)]
 pub enum Accrual {
-    /// Bought at par: the nominal just after each coupon, and this multiple of it at each year's end.
+    /// Bought at par: the nominal just after each coupon, and this multiple of it at each year's
+    /// end.
     Par(f64),
     /// By the schedule at this place in the opening position.
     Scheduled(usize),
@@ -109,7 +111,8 @@ impl Bond {
         values_at(self.half_year_discount(book_value))
     }
 
-    /// Newton's method on the log of the value, which is convex in the log of the discount and so converges.
+    /// Newton's method on the log of the value, which is convex in the log of the discount and so
+    /// converges.
     fn half_year_discount(&self, value: f64) -> f64 {
         let mut log_discount = 0.0;
         for _ in 0..100 {
@@ -178,7 +181,8 @@ mod tests {
 
     #[test]
     fn the_book_value_follows_the_purchase_yield() {
-        // 5 at half a year and 105 at a year and a half, bought to yield 21%, which is 10% a half-year.
+        // 5 at half a year and 105 at a year and a half, bought to yield 21%, which is 10% a
+        // half-year.
         let line =
             Line { nominal: 1.0, coupon: 0.05, maturity: 2, ..Line::plain(Class::Bond, 1.0, 1.0) };
         let wanted = [0.05 / 1.1 + 1.05 / 1.331, 1.05 / 1.21, 1.05 / 1.1, 0.0];

@@ -13,8 +13,8 @@ pub struct Cover {
     pub liability_duration: f64,
 }
 
-/// To the last flow of either side. Linkers follow expected inflation. In the liabilities' duration, a reserve left
-/// at the horizon counts as paid then.
+/// To the last flow of either side. Linkers follow expected inflation. In the liabilities'
+/// duration, a reserve left at the horizon counts as paid then.
 pub fn coverage(model: &Model) -> Vec<Cover> {
     let (portfolio, _) = opening_portfolio(model, |economy| &economy.certain);
     let now = model.economy.certain.opening();

@@ -1,4 +1,5 @@
-//! The whole picture of a run: mean accounts, quantiles by year, every scenario's value, and any one's accounts.
+//! The whole picture of a run: mean accounts, quantiles by year, every scenario's value, and any
+//! one's accounts.
 
 use std::ops::AddAssign;
 
@@ -8,7 +9,7 @@ use super::model::Model;
 use super::opening::Opening;
 use super::outcome::Outcome;
 use super::projection::{Policy, Projection, Revaluation, Settlement};
-use super::valuation::{Run, Valuation};
+use super::valuation::{ScenarioRun, Valuation};
 use crate::base::error::Result;
 use crate::base::math::sample::{quantile, sorted};
 use crate::base::order::Order;
@@ -16,7 +17,8 @@ use crate::base::parallel;
 use crate::base::progress::Progress;
 use crate::models::scenarios::{Path, Quotes, Scenarios, quotes};
 
-/// Quantiles by year come from this many scenarios at most, so that memory does not grow with the run.
+/// Quantiles by year come from this many scenarios at most, so that memory does not grow with the
+/// run.
 const FAN_SCENARIOS: usize = 4000;
 const FAN_LEVELS: [f64; 5] = [0.05, 0.25, 0.5, 0.75, 0.95];
 
@@ -69,7 +71,7 @@ pub struct ReplayedYear {
 
 /// Sums and samples over some scenarios.
 #[derive(Clone)]
-struct Tally {
+struct Sampled {
     valuation: Valuation,
     years: Vec<Accounts>,
     products: Vec<ProductYear>,
@@ -84,7 +86,7 @@ pub fn distribution(
     progress: &Progress,
 ) -> Result<Distribution> {
     let opening = Opening::new(model, scenarios);
-    let empty = Tally {
+    let empty = Sampled {
         valuation: Valuation::new(&opening, scenarios),
         years: vec![Accounts::default(); opening.years],
         products: vec![ProductYear::default(); opening.years * model.products.len()],
@@ -116,9 +118,10 @@ pub fn distribution(
     })
 }
 
-impl Tally {
+impl Sampled {
     fn add(&mut self, opening: &Opening, projection: &mut Projection, path: &Path, sampled: bool) {
-        let run = Run { opening, path, policy: Policy::Managed, marking: Revaluation::Yearly };
+        let run =
+            ScenarioRun { opening, path, policy: Policy::Managed, marking: Revaluation::Yearly };
         let (outcome, _) =
             self.valuation.add(run, projection, |year, accounts, Projection { books, .. }| {
                 self.years[year - 1] += accounts;
@@ -131,7 +134,7 @@ impl Tally {
         self.indicators.push(outcome.indicator);
     }
 
-    fn merge(&mut self, next: Tally) {
+    fn merge(&mut self, next: Sampled) {
         fn add_up<T: for<'a> AddAssign<&'a T>>(sums: &mut [T], parts: &[T]) {
             sums.iter_mut().zip(parts).for_each(|(sum, part)| *sum += part);
         }
@@ -162,8 +165,8 @@ impl Distribution {
         numbers
     }
 
-    /// The middles of equal bins of the indicator, and their counts. The end bins also take the half per cent of
-    /// scenarios beyond them, so that a few extremes do not flatten the picture.
+    /// The middles of equal bins of the indicator, and their counts. The end bins also take the
+    /// half per cent of scenarios beyond them, so that a few extremes do not flatten the picture.
     pub fn histogram(&self) -> Vec<(f64, usize)> {
         let values = sorted(&self.indicators);
         let (low, high) = (quantile(&values, 0.005), quantile(&values, 0.995));
@@ -183,8 +186,12 @@ pub fn replay(model: &Model, scenarios: &Scenarios, number: usize) -> Replay {
     let (opening, mut room, mut years) =
         (Opening::new(model, scenarios), Path::default(), Vec::new());
     let path = scenarios.path(number, &mut room);
-    let run =
-        Run { opening: &opening, path, policy: Policy::Managed, marking: Revaluation::Yearly };
+    let run = ScenarioRun {
+        opening: &opening,
+        path,
+        policy: Policy::Managed,
+        marking: Revaluation::Yearly,
+    };
     let mut valuation = Valuation::new(&opening, scenarios);
     let (outcome, settlement) =
         valuation.add(run, &mut Projection::default(), |year, accounts, projection| {

@@ -14,7 +14,8 @@ pub struct Pattern {
     interest_on_exits: f64,
     /// The share of the opening reserve that stays all year.
     staying: f64,
-    /// The lowest dynamic rate: it cannot cancel more surrenders than there are, nor more than double what stays.
+    /// The lowest dynamic rate: it cannot cancel more surrenders than there are, nor more than
+    /// double what stays.
     lowest_lapse: f64,
     /// The interest on each unit of reserve that leaves.
     exit_rate: f64,

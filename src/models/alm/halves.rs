@@ -1,7 +1,8 @@
 //! Present values over balanced halves of the scenarios.
 //!
-//! A figure worked out on half of the scenarios strays from the one on all of them as far as that strays from the
-//! truth. This gives a standard error to figures that are not means, even those that jump when a choice flips.
+//! A figure worked out on half of the scenarios strays from the one on all of them as far as that
+//! strays from the truth. This gives a standard error to figures that are not means, even those
+//! that jump when a choice flips.
 
 use super::outcome::Outcome;
 use crate::models::scenarios::Scenarios;
@@ -9,7 +10,8 @@ use crate::models::scenarios::Scenarios;
 /// With this many, a standard error is itself known to about a tenth.
 const MAX_BATCHES: usize = 64;
 
-/// The scenarios, dealt in pairs so that antithetic ones stay together, into a power of two of batches.
+/// The scenarios, dealt in pairs so that antithetic ones stay together, into a power of two of
+/// batches.
 #[derive(Clone, Debug)]
 pub struct Batches {
     sums: Vec<Sums>,
@@ -60,7 +62,8 @@ impl Batches {
         self.sums.iter_mut().zip(&next.sums).for_each(|(own, other)| *own = own.plus(other));
     }
 
-    /// One half for each row of a Hadamard matrix but the first, so none if there is only one batch.
+    /// One half for each row of a Hadamard matrix but the first, so none if there is only one
+    /// batch.
     /// The deterministic run has no sampling error, and is its own half.
     pub fn halves(&self) -> Vec<Half> {
         let half = |row: usize| {

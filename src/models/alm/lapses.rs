@@ -6,7 +6,7 @@ use crate::base::error::Result;
 use crate::base::settings::Key;
 
 /// What policyholders saw at a year's end, as rates on the base.
-pub struct Experience {
+pub struct RatesSeen {
     /// The target less what was paid.
     pub shortfall: f64,
     pub served: f64,
@@ -23,7 +23,7 @@ pub struct Mood {
 }
 
 impl Mood {
-    pub fn after(self, seen: &Experience, terms: &Terms) -> Mood {
+    pub fn after(self, seen: &RatesSeen, terms: &Terms) -> Mood {
         let signal = (self.signal + if seen.shortfall > DUST { seen.shortfall } else { 0.0 }) / 2.0;
         let by_ramp = terms.dynamic_lapse.as_ref().map_or(0.0, |ramp| ramp.rate(signal));
         let by_corridor = terms.corridor.as_ref().map_or(0.0, |corridor| corridor.rate(seen));
@@ -38,7 +38,7 @@ impl Ramp {
 }
 
 impl Corridor {
-    fn rate(&self, seen: &Experience) -> f64 {
+    fn rate(&self, seen: &RatesSeen) -> f64 {
         let expected = match self.expected {
             Expectation::Target => seen.target,
             Expectation::Reference => seen.reference,
@@ -63,15 +63,24 @@ impl Terms {
     /// `key` is where the study gives these terms.
     pub fn check(&self, key: &Key) -> Result<()> {
         match (&self.dynamic_lapse, &self.corridor) {
-            (Some(Ramp { start, end, .. }), _) if end < start => {
-                Err(key.child("dynamic_lapse").error(format_args!("end, {end}, must be at least start, {start}")))
+            (Some(Ramp { start, end, .. }), _) if end < start => Err(key
+                .child("dynamic_lapse")
+                .error(format_args!("end, {end}, must be at least start, {start}"))),
+            (_, Some(corridor))
+                if ![corridor.alpha, corridor.beta, corridor.gamma, corridor.delta].is_sorted() =>
+            {
+                Err(key
+                    .child("corridor")
+                    .error("alpha, beta, gamma and delta must come in rising order"))
             }
-            (_, Some(corridor)) if ![corridor.alpha, corridor.beta, corridor.gamma, corridor.delta].is_sorted() => {
-                Err(key.child("corridor").error("alpha, beta, gamma and delta must come in rising order"))
+            (Some(ramp), Some(corridor))
+                if ramp.maximum > 0.0 && corridor.maximum > corridor.minimum =>
+            {
+                Err(key.child("corridor").error(
+                    "there are two laws of dynamic lapses: remove one, or set \
+                     dynamic_lapse.maximum to 0",
+                ))
             }
-            (Some(ramp), Some(corridor)) if ramp.maximum > 0.0 && corridor.maximum > corridor.minimum => Err(key
-                .child("corridor")
-                .error("there are two laws of dynamic lapses: remove one, or set dynamic_lapse.maximum to 0")),
             _ => Ok(()),
         }
     }
@@ -81,8 +90,8 @@ impl Terms {
 mod tests {
     use super::*;
 
-    fn seen(served: f64) -> Experience {
-        Experience { shortfall: 0.03 - served, served, target: 0.03, reference: 0.0, ten_year: 0.0 }
+    fn seen(served: f64) -> RatesSeen {
+        RatesSeen { shortfall: 0.03 - served, served, target: 0.03, reference: 0.0, ten_year: 0.0 }
     }
 
     #[test]

@@ -9,10 +9,12 @@ use crate::models::runoff::{Book, Flows, Stress};
 #[derive(Clone, Debug)]
 pub struct Product {
     pub name: String,
-    /// They roll forward exactly. The surrenders of year 0 are paid at once, before its reserve is struck.
+    /// They roll forward exactly. The surrenders of year 0 are paid at once, before its reserve is
+    /// struck.
     pub flows: Flows,
     pub terms: Terms,
-    /// From year 1, the opening reserve of the annuities in payment as a share of the whole. Empty if there are none.
+    /// From year 1, the opening reserve of the annuities in payment as a share of the whole. Empty
+    /// if there are none.
     pub annuitised: Vec<f64>,
 }
 
@@ -34,8 +36,8 @@ impl Product {
                 (flows[year].rolled_from(flows[year - 1].reserve), flows[year].reserve);
             if (rolled - stated).abs() > ROUNDING * size {
                 bail!(
-                    "year {year} does not roll forward: the opening reserve, plus premiums and interest, less \
-                     benefits, is {}, but the closing reserve is {}, a gap of {}",
+                    "year {year} does not roll forward: the opening reserve, plus premiums and \
+                     interest, less benefits, is {}, but the closing reserve is {}, a gap of {}",
                     grouped(rolled, 2),
                     grouped(stated, 2),
                     grouped(rolled - stated, 2)
@@ -63,8 +65,8 @@ impl Product {
     }
 }
 
-/// Marks the annuities in payment, which cannot lapse. `products` are those of `book`, in its order, and their
-/// flows are those with each point under the stress for its place.
+/// Marks the annuities in payment, which cannot lapse. `products` are those of `book`, in its
+/// order, and their flows are those with each point under the stress for its place.
 pub fn lock_annuities(products: &mut [Product], book: &Book, stress_of: impl Fn(usize) -> Stress) {
     products.iter_mut().for_each(|product| product.annuitised.clear());
     for (place, point) in

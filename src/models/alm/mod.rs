@@ -1,20 +1,20 @@
 //! A fund's assets and liabilities, projected together through economic scenarios.
 
 mod accounts;
-pub mod assembly;
+mod assembly;
 mod assets;
 mod bonds;
-mod book;
+mod contracts;
 mod coverage;
 mod distribution;
 mod flexing;
 mod halves;
-pub mod holding;
+mod holding;
 mod lapses;
 mod liabilities;
 mod model;
 mod opening;
-pub mod outcome;
+mod outcome;
 mod portfolio;
 mod projection;
 mod sensitivity;
@@ -34,7 +34,7 @@ pub use liabilities::{Product, lock_annuities};
 pub use model::Model;
 pub use opening::opening_assets;
 pub use sensitivity::{sensitivities, standard_stresses, stress};
-pub use settings::{Provisions, Rules, Stress, Terms};
+pub use settings::{Provisions, Rules, StressPath, Terms};
 pub use valuation::{Bonuses, Valuation, Variant, compare, value};
 
 /// Gaps up to this share of the opening reserve come from rounding in the files.

@@ -54,7 +54,8 @@ impl Portfolio {
         self.pools.clone_from(&other.pools);
     }
 
-    /// Lives through a half-year. The market values of bonds are left for [`Portfolio::mark_bonds`].
+    /// Lives through a half-year. The market values of bonds are left for
+    /// [`Portfolio::mark_bonds`].
     pub fn advance(
         &mut self,
         before: &Moment,
@@ -77,7 +78,8 @@ impl Portfolio {
             };
             if mid_year {
                 if funds_pay_out && pool.holding.class == Class::BondFund {
-                    // Each year the fund renews one part in `maturity` of its bonds, at the rate of the day.
+                    // Each year the fund renews one part in `maturity` of its bonds, at the rate of
+                    // the day.
                     pool.payout += (now.rate(pool.maturity) - pool.payout) / pool.maturity as f64;
                 }
                 let paid = pool.holding.market * pool.payout.clamp(0.0, 1.0);
@@ -145,7 +147,8 @@ impl Portfolio {
         gains
     }
 
-    /// Sells and buys back non-bond assets, each in proportion to its gain. `amount` is at most what is realisable.
+    /// Sells and buys back non-bond assets, each in proportion to its gain. `amount` is at most
+    /// what is realisable.
     pub fn realise(&mut self, amount: f64) {
         if amount > 0.0 {
             let gain = |pool: &Pool| {

@@ -2,11 +2,11 @@
 
 use super::accounts::Accounts;
 use super::bonds::Prices;
-use super::book::Book;
+use super::contracts::Contracts;
 use super::opening::Opening;
 use super::portfolio::Portfolio;
 use super::trading::Realised;
-use super::year_end::{Decision, Payment, Position, ProfitFund};
+use super::year_end::{Decision, Payment, ProfitFund, YearEnd};
 use super::{during, quotient};
 use crate::models::runoff::Year;
 use crate::models::scenarios::{Moment, Path};
@@ -15,11 +15,12 @@ use crate::models::scenarios::{Moment, Path};
 const CATCH_UP_RISING: f64 = 1.0 / 5.0;
 const CATCH_UP_FALLING: f64 = 1.0 / 2.0;
 
-/// The state of the fund. It is reused from one scenario to the next, so that the loop allocates nothing.
+/// The state of the fund. It is reused from one scenario to the next, so that the loop allocates
+/// nothing.
 #[derive(Default)]
 pub struct Projection {
     pub portfolio: Portfolio,
-    pub books: Vec<Book>,
+    pub books: Vec<Contracts>,
     prices: Prices,
     fund: ProfitFund,
     capitalisation_reserve: f64,
@@ -60,7 +61,8 @@ pub struct Settlement {
 }
 
 impl Projection {
-    /// Shows each year's accounts to `watch`. Their market value is `NaN` in the years that are not marked.
+    /// Shows each year's accounts to `watch`. Their market value is `NaN` in the years that are not
+    /// marked.
     pub fn run(
         &mut self,
         opening: &Opening,
@@ -99,7 +101,7 @@ impl Projection {
         let model = opening.model;
         self.portfolio.reset(&opening.portfolio);
         self.books.clear();
-        self.books.extend(model.products.iter().map(Book::new));
+        self.books.extend(model.products.iter().map(Contracts::new));
         self.fund.reset(model.provisions.fund, model.rules.fund_years);
         self.capitalisation_reserve = model.provisions.capitalisation_reserve;
         self.liquidity_provision = model.provisions.liquidity_provision;
@@ -153,7 +155,8 @@ impl Projection {
         earned.book_income + self.book_gains(realised)
     }
 
-    /// Passes the gains on bonds through the capitalisation reserve. Returns what reaches the income.
+    /// Passes the gains on bonds through the capitalisation reserve. Returns what reaches the
+    /// income.
     fn book_gains(&mut self, realised: Realised) -> f64 {
         let absorbed = realised.on_bonds.max(-self.capitalisation_reserve);
         self.capitalisation_reserve += absorbed;
@@ -180,7 +183,7 @@ impl Projection {
 
         let (first, imposed) =
             ((year - 1) * self.books.len(), during(&model.rules.imposed.bonus_rate, year));
-        let fixed = |(place, book): (usize, &Book)| match policy {
+        let fixed = |(place, book): (usize, &Contracts)| match policy {
             Policy::Managed => imposed.map(|rate| rate * book.year.base + book.charge),
             Policy::SameRates(conduct) => {
                 Some(conduct[first + place].bonus_rate * book.year.base + book.charge)
@@ -207,10 +210,10 @@ impl Projection {
         self.accounts(flows, &position, &decision)
     }
 
-    fn position(&self, flows: &Year, income: f64) -> Position {
+    fn position(&self, flows: &Year, income: f64) -> YearEnd {
         let unrealised = self.portfolio.unrealised();
         let loss = (-unrealised.all).max(0.0);
-        Position {
+        YearEnd {
             opening_reserve: self.sum(|book| book.opening_reserve),
             premiums: flows.premiums,
             benefits: flows.benefits(),
@@ -231,7 +234,7 @@ impl Projection {
         }
     }
 
-    fn accounts(&self, flows: Year, position: &Position, decision: &Decision) -> Accounts {
+    fn accounts(&self, flows: Year, position: &YearEnd, decision: &Decision) -> Accounts {
         let lapsed = self.sum(|book| book.year.dynamic_lapse * book.opening_reserve);
         Accounts {
             flows: Year { reserve: self.sum(|book| book.year.flows.reserve), ..flows },
@@ -269,7 +272,7 @@ impl Projection {
         }
     }
 
-    fn sum(&self, amount: impl Fn(&Book) -> f64) -> f64 {
+    fn sum(&self, amount: impl Fn(&Contracts) -> f64) -> f64 {
         self.books.iter().map(amount).sum()
     }
 }

@@ -6,14 +6,15 @@ use super::distribution::{Replay, replay};
 use super::liabilities::Product;
 use super::model::{Model, opening_reserve};
 use super::projection::Revaluation;
-use super::settings::{Imposed, Ramp, Rules, Stress, Terms};
+use super::settings::{Imposed, Ramp, Rules, StressPath, Terms};
 use super::valuation::{Bonuses, Variant, compare_marking};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::base::settings::Flat;
 use crate::models::scenarios::{Estimate, MarketMoves, Scenarios, stressed_path};
 
-/// The profit-sharing fund as a share of reserves, and unrealised gains as a share of book value, in the thesis.
+/// The profit-sharing fund as a share of reserves, and unrealised gains as a share of book value,
+/// in the thesis.
 const WEALTH: [(&str, f64, f64); 2] = [("rich", 0.07, 0.15), ("poor", 0.01, 0.01)];
 
 /// Each law, with the factors on the thresholds and on the maximum of the standard ramp.
@@ -35,7 +36,8 @@ pub struct Sensitivity {
     pub best_estimate: f64,
 }
 
-/// Every lapse law on the study's own wealth, then on a rich and a poor fund, all on the same draws.
+/// Every lapse law on the study's own wealth, then on a rich and a poor fund, all on the same
+/// draws.
 pub fn sensitivities(
     model: &Model,
     scenarios: &Scenarios,
@@ -76,7 +78,8 @@ pub fn sensitivities(
     Ok(rows.collect())
 }
 
-/// The standard law is each product's own ramp, or the default one if it has none. It replaces any other law.
+/// The standard law is each product's own ramp, or the default one if it has none. It replaces any
+/// other law.
 fn with_ramp(model: &Model, thresholds: f64, maximum: f64) -> Model {
     let changed = |product: &Product| {
         let standard =
@@ -96,7 +99,7 @@ fn with_ramp(model: &Model, thresholds: f64, maximum: f64) -> Model {
 }
 
 /// What a study gets unless it names its own.
-pub fn standard_stresses() -> Vec<(String, Stress)> {
+pub fn standard_stresses() -> Vec<(String, StressPath)> {
     let stress =
         |name: &str, rates: &[f64], equity: &[f64], property: &[f64], surrenders: &[f64]| {
             let market = MarketMoves {
@@ -104,7 +107,7 @@ pub fn standard_stresses() -> Vec<(String, Stress)> {
                 equity: equity.to_vec(),
                 property: property.to_vec(),
             };
-            (name.to_owned(), Stress { market: Flat(market), surrenders: surrenders.to_vec() })
+            (name.to_owned(), StressPath { market: Flat(market), surrenders: surrenders.to_vec() })
         };
     vec![
         stress("rates +2", &[0.02], &[], &[], &[]),
@@ -116,7 +119,7 @@ pub fn standard_stresses() -> Vec<(String, Stress)> {
 }
 
 /// The deterministic run along a stress path.
-pub fn stress(model: &Model, stress: &Stress, years: usize) -> Replay {
+pub fn stress(model: &Model, stress: &StressPath, years: usize) -> Replay {
     let scenario = Scenarios::single(stressed_path(&model.economy, &stress.market, years));
     replay(
         &Model { extra_lapses: stress.surrenders.as_slice().into(), ..model.clone() },

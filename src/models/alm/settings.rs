@@ -78,9 +78,11 @@ settings! {
         allocation: BTreeMap<String, f64> = BTreeMap::new() => 0..=1,
         /// The maturity of new bonds, in years.
         reinvestment: usize = 5 => 1..=50,
-        /// How a deficit is met: by trading to the allocation, or by selling first what has the least gain or loss.
+        /// How a deficit is met: by trading to the allocation, or by selling first what has the
+        /// least gain or loss.
         sales: Sales = Sales::Proportional,
-        /// Gains to realise on non-bond assets at mid-year, as amounts from year 1. The last carries on.
+        /// Gains to realise on non-bond assets at mid-year, as amounts from year 1. The last
+        /// carries on.
         gains_budget: Vec<f64> = Vec::new() => 0.0..=1e15,
         /// Whether bond funds pay out a coupon instead of accumulating.
         bond_funds_pay_out: bool = false,
@@ -110,7 +112,7 @@ settings! {
 }
 
 settings! {
-    pub struct Stress {
+    pub struct StressPath {
         /// What the markets do.
         market: Flat<MarketMoves> = Flat::default(),
         /// Surrender rates added to the dynamic lapses in years 1, 2, …, and in no later year.

@@ -10,7 +10,8 @@ use crate::base::progress::Progress;
 use crate::models::runoff::{Flows, Year};
 use crate::models::scenarios::{Curve, Dynamics, Economy, Sampling, Scenarios};
 
-/// One model point: yearly rates of surrender and partial surrender, a technical rate, a premium and a term.
+/// One model point: yearly rates of surrender and partial surrender, a technical rate, a premium
+/// and a term.
 #[derive(Clone, Copy, Debug)]
 struct Point {
     reserve: f64,
@@ -323,7 +324,8 @@ fn a_shortfall_is_shared_by_what_each_product_hoped_for_above_its_guarantee() {
     );
     let shared =
         distribution(&model, &scenarios(&model, 0), &Progress::default()).unwrap().product_means;
-    // The targets are 60 and 30, of which 20 is guaranteed. The cash earns 60, less expenses of 4 and their interest.
+    // The targets are 60 and 30, of which 20 is guaranteed. The cash earns 60, less expenses of 4
+    // and their interest.
     let above_guarantees = 60.0 - 4.0 * 1.03f64.sqrt() - 20.0;
     assert_close(shared[0].bonus, 20.0 + above_guarantees * 40.0 / 70.0);
     assert_close(shared[1].bonus, above_guarantees * 30.0 / 70.0);
@@ -331,7 +333,8 @@ fn a_shortfall_is_shared_by_what_each_product_hoped_for_above_its_guarantee() {
 
 #[test]
 fn the_liquidity_provision_takes_three_years_to_cover_a_loss() {
-    // Never sold, and growing at 3%, the holding is 400 short of its book value, then 382, 363.46 and 344.36.
+    // Never sold, and growing at 3%, the holding is 400 short of its book value, then 382, 363.46
+    // and 344.36.
     let lines = [Line::plain(Class::StrategicEquity, 1000.0, 600.0)];
     let years = central(&model(&[(PLAIN, Terms::default())], 4, &lines, &Rules::default()));
     let loss = |year: i32| 1000.0 - 600.0 * 1.03f64.powi(year);
@@ -350,7 +353,8 @@ fn gains_on_bonds_fill_the_capitalisation_reserve_and_losses_beyond_it_are_incom
         let accounts = central(&model(&[(PLAIN, Terms::default())], 2, &[zero], &Rules::default()))
             [0]
         .accounts;
-        // The bond's one flow gives its purchase yield. At mid-year 52.25 is raised to pay benefits and expenses.
+        // The bond's one flow gives its purchase yield. At mid-year 52.25 is raised to pay benefits
+        // and expenses.
         let half_year = (market_value * 1.03f64.powf(5.5) / 1000.0).powf(1.0 / 11.0);
         let (book, sold) = (1000.0 * half_year, 52.25 / (market_value * 1.03f64.sqrt()));
         let accrued = book - 1000.0 + (1.0 - sold) * book * (half_year - 1.0);

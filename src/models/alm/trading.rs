@@ -40,7 +40,8 @@ impl Strategy {
         self.weights[class] > 0.0
     }
 
-    /// Takes in the year's net flow, at mid-year. Bonds are marked, and `prices` reach the maturity of new ones.
+    /// Takes in the year's net flow, at mid-year. Bonds are marked, and `prices` reach the maturity
+    /// of new ones.
     pub fn trade(
         &self,
         portfolio: &mut Portfolio,
@@ -73,7 +74,8 @@ impl Strategy {
         realised
     }
 
-    /// Pays `amount` at time 0, when no bond can be bought: the mix of what can be sold stays as it is.
+    /// Pays `amount` at time 0, when no bond can be bought: the mix of what can be sold stays as it
+    /// is.
     pub fn pay_at_once(&self, portfolio: &mut Portfolio, amount: f64) -> Realised {
         if self.sales == Sales::LeastGain {
             return sell_least_gain(portfolio, amount);
@@ -137,7 +139,8 @@ fn sell(portfolio: &mut Portfolio, shares: &ByClass) -> Realised {
     realised
 }
 
-/// Spends the cash, then sells just enough, starting with the smallest gain or loss for the money raised.
+/// Spends the cash, then sells just enough, starting with the smallest gain or loss for the money
+/// raised.
 fn sell_least_gain(portfolio: &mut Portfolio, amount: f64) -> Realised {
     let mut realised = Realised::default();
     portfolio.cash -= amount;
@@ -163,7 +166,8 @@ mod tests {
     use super::super::portfolio::Pool;
     use super::*;
 
-    /// Trades equity (book 20, market 40), property (book 45, market 50), strategic equity (30) and cash (10).
+    /// Trades equity (book 20, market 40), property (book 45, market 50), strategic equity (30) and
+    /// cash (10).
     /// Returns their market values and the gain.
     fn traded(net_flow: f64, sales: Sales) -> [f64; 5] {
         let held = [

@@ -34,7 +34,8 @@ pub struct Valuation {
     prices: Vec<f64>,
 }
 
-/// A model to run beside a reference. It has the same products, and an economy that differs at most by its curve.
+/// A model to run beside a reference. It has the same products, and an economy that differs at most
+/// by its curve.
 #[derive(Clone, Debug)]
 pub struct Variant {
     pub model: Model,
@@ -47,7 +48,8 @@ pub enum Bonuses {
     Managed,
     /// Each product gets the rates that it got in the same scenario of the reference.
     Kept,
-    /// Only the guaranteed rate is served, and policyholders take only their reserve at the horizon.
+    /// Only the guaranteed rate is served, and policyholders take only their reserve at the
+    /// horizon.
     /// Dynamic lapses are those of the reference.
     Guaranteed,
 }
@@ -70,13 +72,15 @@ impl Valuation {
         }
     }
 
-    /// The best estimate still to be paid at times 0, 1, … up to the start of the last year, in money of that time.
+    /// The best estimate still to be paid at times 0, 1, … up to the start of the last year, in
+    /// money of that time.
     pub fn outstanding(&self) -> Vec<f64> {
         let later = |year: usize| self.outgo[year..].iter().sum::<f64>() / self.scenarios as f64;
         self.prices.iter().enumerate().map(|(year, price)| later(year) / price).collect()
     }
 
-    /// The means over balanced halves of the scenarios, the same halves for every run on those scenarios.
+    /// The means over balanced halves of the scenarios, the same halves for every run on those
+    /// scenarios.
     pub fn halves(&self) -> Vec<Half> {
         self.batches.halves()
     }
@@ -90,11 +94,11 @@ impl Valuation {
     /// Projects one more scenario and counts it in. `watch` sees each year's accounts.
     pub(super) fn add(
         &mut self,
-        run: Run,
+        run: ScenarioRun,
         projection: &mut Projection,
         mut watch: impl FnMut(usize, &Accounts, &Projection),
     ) -> (Outcome, Settlement) {
-        let Run { opening, path, policy, marking } = run;
+        let ScenarioRun { opening, path, policy, marking } = run;
         let deflator = |step| opening.market.at(path, step).deflator();
         let mut outcome = Outcome { best_estimate: opening.paid_at_once, ..Outcome::default() };
         let mut own_discount = OwnDiscount::new(opening);
@@ -159,7 +163,8 @@ impl Valuation {
     pub(super) fn check(&self) -> Result<()> {
         if !self.leakage.mean().is_finite() {
             bail!(
-                "the projection overflows in some scenarios: lower the volatilities, or shorten scenarios.years"
+                "the projection overflows in some scenarios: lower the volatilities, or shorten \
+                 scenarios.years"
             );
         }
         Ok(())
@@ -167,14 +172,15 @@ impl Valuation {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Run<'a> {
+pub(super) struct ScenarioRun<'a> {
     pub opening: &'a Opening<'a>,
     pub path: &'a Path,
     pub policy: Policy<'a>,
     pub marking: Revaluation,
 }
 
-/// Discounting at the assets' return: book income and the change in unrealised gains, over the opening market value.
+/// Discounting at the assets' return: book income and the change in unrealised gains, over the
+/// opening market value.
 struct OwnDiscount {
     factor: f64,
     market_value: f64,
@@ -196,7 +202,8 @@ impl OwnDiscount {
     fn advance(&mut self, accounts: &Accounts, net_outgo: f64, cash: f64, cash_growth: f64) {
         let growth = (accounts.market_value + accounts.tax + accounts.profit + net_outgo)
             / self.market_value;
-        // A fund that is empty, or owes more than it is worth, has no meaningful return: cash stands in.
+        // A fund that is empty, or owes more than it is worth, has no meaningful return: cash
+        // stands in.
         let meaningful = self.market_value > self.dust.max(-self.cash) && growth > 0.1;
         self.factor /= if meaningful { growth } else { cash_growth };
         (self.market_value, self.cash) = (accounts.market_value, cash);
@@ -207,8 +214,8 @@ pub fn value(model: &Model, scenarios: &Scenarios, progress: &Progress) -> Resul
     Ok(compare(model, &[], scenarios, "ALM", progress)?.0)
 }
 
-/// The valuations of the reference and of each variant. Each scenario is drawn once and serves them all, so memory
-/// does not grow with the scenarios. `label` names the task in the progress bar.
+/// The valuations of the reference and of each variant. Each scenario is drawn once and serves them
+/// all, so memory does not grow with the scenarios. `label` names the task in the progress bar.
 pub fn compare(
     reference: &Model,
     variants: &[Variant],
@@ -246,7 +253,7 @@ pub(super) fn compare_marking(
         || (empty.clone(), Box::<Projection>::default(), Vec::<Conduct>::new()),
         |((own, others), projection, conduct), number, path| {
             conduct.clear();
-            let run = Run { opening: &opening, path, policy: Policy::Managed, marking };
+            let run = ScenarioRun { opening: &opening, path, policy: Policy::Managed, marking };
             let (reference, _) = own.add(run, projection, |_, _, year| {
                 if replays {
                     conduct.extend(year.conduct());
@@ -260,7 +267,7 @@ pub(super) fn compare_marking(
                     Bonuses::Guaranteed => Policy::Guarantees(conduct),
                 };
                 let (outcome, _) =
-                    valuation.add(Run { opening, policy, ..run }, projection, |_, _, _| ());
+                    valuation.add(ScenarioRun { opening, policy, ..run }, projection, |_, _, _| ());
                 valuation.pvfp_change.push(outcome.pvfp - reference.pvfp);
                 valuation.batches.push(number, &outcome);
             }

@@ -1,14 +1,16 @@
-//! The year-end rule: what goes into the profit-sharing fund, what comes out of it, and what shareholders keep.
+//! The year-end rule: what goes into the profit-sharing fund, what comes out of it, and what
+//! shareholders keep.
 
 use super::settings::Rules;
 
-/// The legal minimum: policyholders get these shares of a technical profit and of the financial result.
+/// The legal minimum: policyholders get these shares of a technical profit and of the financial
+/// result.
 const LEGAL_TECHNICAL_SHARE: f64 = 0.9;
 const LEGAL_FINANCIAL_SHARE: f64 = 0.85;
 
 /// The fund's position before the decision, summed over its products.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Position {
+pub struct YearEnd {
     pub opening_reserve: f64,
     pub premiums: f64,
     pub benefits: f64,
@@ -40,7 +42,8 @@ pub enum Payment {
     ByRule,
     /// Set by the study. It overrides the legal minimum.
     Imposed(f64),
-    /// Taken from another run. The allocation keeps its legal minimum, so that on the same model nothing changes.
+    /// Taken from another run. The allocation keeps its legal minimum, so that on the same model
+    /// nothing changes.
     Replayed(f64),
 }
 
@@ -53,9 +56,9 @@ pub struct Decision {
     pub profit: f64,
 }
 
-impl Position {
+impl YearEnd {
     pub fn decide(&self, rules: &Rules, payment: Payment) -> Decision {
-        let Position { income, charge, expenses, interest, target, gains, fund, .. } = *self;
+        let YearEnd { income, charge, expenses, interest, target, gains, fund, .. } = *self;
         let gross = income + charge - expenses - interest - self.provisioned;
         let contractual = (rules.contractual_share * income - interest).max(0.0);
         let margin = rules.margin * (self.base + fund + self.capitalisation_reserve);
@@ -106,7 +109,8 @@ impl Position {
     }
 }
 
-/// The profit-sharing fund. Payments leave it oldest first, so its total and its latest allocations tell its age.
+/// The profit-sharing fund. Payments leave it oldest first, so its total and its latest allocations
+/// tell its age.
 #[derive(Clone, Debug, Default)]
 pub struct ProfitFund {
     pub total: f64,
@@ -141,9 +145,10 @@ impl ProfitFund {
 mod tests {
     use super::*;
 
-    /// Income of 20 on 1,000 with no technical interest: the legal minimum, about 17, does not bind.
+    /// Income of 20 on 1,000 with no technical interest: the legal minimum, about 17, does not
+    /// bind.
     fn decide(target: f64, guaranteed: f64) -> [f64; 4] {
-        let position = Position {
+        let position = YearEnd {
             opening_reserve: 970.0,
             base: 970.0,
             income: 20.0,
@@ -153,7 +158,7 @@ mod tests {
             book_value: 1020.0,
             target,
             guaranteed,
-            ..Position::default()
+            ..YearEnd::default()
         };
         let decision =
             position.decide(&Rules { margin: 0.001, ..Rules::default() }, Payment::ByRule);

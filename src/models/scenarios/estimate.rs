@@ -1,9 +1,10 @@
 //! A Monte Carlo mean and its standard error.
 
-/// Takes one value for each scenario, in order. Mirrored scenarios are not independent, so a pair counts as one draw.
+/// Takes one value for each scenario, in order. Mirrored scenarios are not independent, so a pair
+/// counts as one draw.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Estimate {
-    design: Design,
+    design: SampleDesign,
     first_of_pair: Option<f64>,
     draws: f64,
     mean: f64,
@@ -11,7 +12,7 @@ pub struct Estimate {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) enum Design {
+pub(super) enum SampleDesign {
     /// The deterministic run, which has no sampling error.
     #[default]
     Exact,
@@ -20,14 +21,14 @@ pub(super) enum Design {
 }
 
 impl Estimate {
-    pub(super) fn new(design: Design) -> Estimate {
+    pub(super) fn new(design: SampleDesign) -> Estimate {
         Estimate { design, ..Estimate::default() }
     }
 
     pub fn push(&mut self, value: f64) {
         let mean = match self.first_of_pair.take() {
             Some(first) => (first + value) / 2.0,
-            None if self.design == Design::Paired => return self.first_of_pair = Some(value),
+            None if self.design == SampleDesign::Paired => return self.first_of_pair = Some(value),
             None => value,
         };
         self.merge(&Estimate { draws: 1.0, mean, ..Estimate::default() });
@@ -48,15 +49,16 @@ impl Estimate {
 
     /// The standard error of the mean: `NaN` after a single random draw.
     pub fn error(&self) -> f64 {
-        if self.design == Design::Exact {
+        if self.design == SampleDesign::Exact {
             0.0
         } else {
             (self.squares / (self.draws - 1.0) / self.draws).sqrt()
         }
     }
 
-    /// Whether the mean is further from `expected` than chance and `rounding` explain. Four standard errors are
-    /// passed about once in 16,000 sound runs; small samples get more room, as Student's law asks.
+    /// Whether the mean is further from `expected` than chance and `rounding` explain. Four
+    /// standard errors are passed about once in 16,000 sound runs; small samples get more room, as
+    /// Student's law asks.
     pub fn departs_from(&self, expected: f64, rounding: f64) -> bool {
         let errors = 4.0 * (1.0 + 8.0 / (self.draws - 1.0).max(1.0));
         (self.mean - expected).abs() > errors * self.error() + rounding
@@ -67,7 +69,7 @@ impl Estimate {
 mod tests {
     use super::*;
 
-    fn estimate(design: Design, values: &[f64]) -> Estimate {
+    fn estimate(design: SampleDesign, values: &[f64]) -> Estimate {
         let mut estimate = Estimate::new(design);
         values.iter().for_each(|&value| estimate.push(value));
         estimate
@@ -77,11 +79,11 @@ mod tests {
     fn errors_are_taken_over_pairs() {
         // Alone, the squares about 5 are 16 + 0 + 1 + 9 = 26. The pairs have means 3 and 7.
         let values = [1.0, 5.0, 6.0, 8.0];
-        let mut halves = estimate(Design::Independent, &values[..2]);
-        halves.merge(&estimate(Design::Independent, &values[2..]));
+        let mut halves = estimate(SampleDesign::Independent, &values[..2]);
+        halves.merge(&estimate(SampleDesign::Independent, &values[2..]));
         assert_eq!((halves.mean(), halves.error()), (5.0, (26.0f64 / 3.0 / 4.0).sqrt()));
-        let paired = estimate(Design::Paired, &values);
+        let paired = estimate(SampleDesign::Paired, &values);
         assert_eq!((paired.mean(), paired.error()), (5.0, 2.0));
-        assert!(estimate(Design::Independent, &[1.0]).error().is_nan());
+        assert!(estimate(SampleDesign::Independent, &[1.0]).error().is_nan());
     }
 }

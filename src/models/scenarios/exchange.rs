@@ -4,18 +4,7 @@ use super::market::State;
 use super::{Curve, Economy, Market, Moment, Path, Scenarios, years_of};
 use crate::base::error::Result;
 use crate::base::order::Order;
-
-/// The market at one date of one scenario.
-#[derive(Clone, Copy, Debug)]
-pub struct Quotes {
-    pub deflator: f64,
-    pub short_rate: f64,
-    pub rate_1y: f64,
-    pub rate_10y: f64,
-    pub equity: f64,
-    pub property: f64,
-    pub inflation: f64,
-}
+use crate::book::scenario_file::{Excerpt, Observation, Quotes};
 
 pub fn quotes(now: &Moment) -> Quotes {
     Quotes {
@@ -29,36 +18,21 @@ pub fn quotes(now: &Moment) -> Quotes {
     }
 }
 
-pub struct Observation {
-    pub quotes: Quotes,
-    /// The annual zero rates at the set's other maturities.
-    pub other_rates: Vec<f64>,
-}
-
-/// A complete set made elsewhere.
-pub trait Observed {
-    fn count(&self) -> usize;
-    fn years(&self) -> usize;
-    /// The maturities quoted besides 1 and 10 years, in years.
-    fn other_maturities(&self) -> &[usize];
-    /// Every year's end has an observation. Time 0 and the middles of years may have none.
-    fn at(&self, scenario: usize, step: usize) -> Option<Observation>;
-}
-
 /// The curve through the set's rates at time 0, if it has them.
-pub fn opening_curve(set: &impl Observed) -> Option<Curve> {
+pub fn opening_curve(set: &Excerpt) -> Option<Curve> {
     let rates = set.at(0, 0)?.rates(set.other_maturities());
     Some(Curve::from_rates(rates.into_iter().map(|(years, rate)| (years as f64, rate))))
 }
 
-/// Every quote is kept exactly. Between the quoted maturities, curves take the shape of the economy's rate model.
-pub fn import(set: &impl Observed, economy: &Economy, antithetic: bool) -> Result<Scenarios> {
+/// Every quote is kept exactly. Between the quoted maturities, curves take the shape of the
+/// economy's rate model.
+pub fn import(set: &Excerpt, economy: &Economy, antithetic: bool) -> Result<Scenarios> {
     let market = if set.count() == 1 { &economy.certain } else { &economy.uncertain };
     let paths = (0..set.count()).map(|scenario| imported_path(set, scenario, market)).collect();
     Scenarios::given(paths, set.years(), antithetic)
 }
 
-fn imported_path(set: &impl Observed, scenario: usize, market: &Market) -> Path {
+fn imported_path(set: &Excerpt, scenario: usize, market: &Market) -> Path {
     let others = set.other_maturities();
     let mut bent_at: Vec<usize> = others.iter().map(|years| 2 * years).collect();
     if !bent_at.is_empty() {
@@ -81,8 +55,8 @@ fn imported_path(set: &impl Observed, scenario: usize, market: &Market) -> Path 
     path
 }
 
-/// A half-year in which everything earns forward rates. Unlike an interpolation, it does not look ahead, so it
-/// leaves a risk-neutral set risk-neutral.
+/// A half-year in which everything earns forward rates. Unlike an interpolation, it does not look
+/// ahead, so it leaves a risk-neutral set risk-neutral.
 fn rolled_forward(before: &Moment, others: &[usize]) -> Observation {
     let growth = 1.0 / before.price(1);
     let rate = |years: usize| {

@@ -9,7 +9,8 @@ use super::settings::Index;
 use super::{Dynamics, STEP, Sampling};
 use crate::base::math::random::stream;
 
-/// The shocks of one step: to the short rate, the long factor and ∫r, then the equity and property Brownian motions.
+/// The shocks of one step: to the short rate, the long factor and ∫r, then the equity and property
+/// Brownian motions.
 const SHOCKS: usize = 5;
 type Matrix = [[f64; SHOCKS]; SHOCKS];
 
@@ -35,7 +36,8 @@ struct Regimes {
     /// A step is turbulent when a uniform 32-bit draw is below this.
     threshold: u64,
     /// Each regime's volatility, and the drift that goes with it.
-    laws: [(f64, f64); 2],
+    calm: (f64, f64),
+    turbulent: (f64, f64),
 }
 
 impl Generator {
@@ -55,7 +57,8 @@ impl Generator {
         }
     }
 
-    /// Fills `path` with the scenario of this number, from 0. A longer horizon extends the same path.
+    /// Fills `path` with the scenario of this number, from 0. A longer horizon extends the same
+    /// path.
     pub fn draw(&self, number: usize, path: &mut Path) {
         let mirrored = self.antithetic && number % 2 == 1;
         let sign = if mirrored { -1.0 } else { 1.0 };
@@ -108,12 +111,13 @@ impl Regimes {
             index.turbulent.as_ref().map_or((0.0, 0.0), |t| (t.probability, t.volatility));
         Regimes {
             threshold: (probability * 2f64.powi(32)) as u64,
-            laws: [law(index.volatility), law(turbulent)],
+            calm: law(index.volatility),
+            turbulent: law(turbulent),
         }
     }
 
     fn log_return(&self, uniform: u64, motion: f64) -> f64 {
-        let (volatility, drift) = self.laws[usize::from(uniform < self.threshold)];
+        let (volatility, drift) = if uniform < self.threshold { self.turbulent } else { self.calm };
         drift + volatility * motion
     }
 }
@@ -151,8 +155,8 @@ fn covariance(dynamics: &Dynamics) -> Matrix {
     matrix
 }
 
-/// Cholesky's factor, from the lower triangle. A shock that the earlier ones determine, as when a volatility is 0,
-/// gets no draw of its own.
+/// Cholesky's factor, from the lower triangle. A shock that the earlier ones determine, as when a
+/// volatility is 0, gets no draw of its own.
 fn lower_root(covariance: &Matrix) -> Matrix {
     let mut root = [[0.0; SHOCKS]; SHOCKS];
     for column in 0..SHOCKS {

@@ -1,10 +1,12 @@
-//! Inflation holds for a half-year at a time and reverts to its mean, independently of the other risks.
+//! Inflation holds for a half-year at a time and reverts to its mean, independently of the other
+//! risks.
 
 use super::rates::annuity;
 use super::settings::Inflation;
 use super::{LAST_STEP, STEP};
 
-/// The log of the price index is its trend, plus the sum of the gaps between inflation and the trend's own rate.
+/// The log of the price index is its trend, plus the sum of the gaps between inflation and the
+/// trend's own rate.
 #[derive(Debug)]
 pub struct Outlook {
     /// The share of a gap that is left after one step.

@@ -30,7 +30,8 @@ pub struct Market {
     drifts: Vec<f64>,
 }
 
-/// Where a scenario stands, measured from the opening curve so that the same draws serve on any curve.
+/// Where a scenario stands, measured from the opening curve so that the same draws serve on any
+/// curve.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct State {
     /// The short rate and the long factor, less their means.
@@ -50,7 +51,8 @@ pub(super) struct State {
 #[derive(Clone, Debug, Default)]
 pub struct Path {
     pub(super) states: Vec<State>,
-    /// Maturities in steps at which the curve departs from the model's shape. Drawn paths have none.
+    /// Maturities in steps at which the curve departs from the model's shape. Drawn paths have
+    /// none.
     pub(super) bent_at: Vec<usize>,
     /// What is added to the log price at each of those maturities, step after step.
     pub(super) bends: Vec<f64>,
@@ -232,7 +234,8 @@ impl Moment<'_> {
         self.state.price_index
     }
 
-    /// The price index expected `ahead` steps from now. Times the nominal price, it gives the real one.
+    /// The price index expected `ahead` steps from now. Times the nominal price, it gives the real
+    /// one.
     pub fn forward_index(&self, ahead: usize) -> f64 {
         let outlook = &self.market.inflation;
         let trend = outlook.trend(self.step + ahead) - outlook.trend(self.step);

@@ -6,7 +6,7 @@ use crate::base::error::Result;
 use crate::base::progress::Progress;
 
 /// The deflated value of one asset at one year's end, over the scenarios.
-pub struct Test {
+pub struct MartingaleTest {
     pub asset: &'static str,
     pub year: usize,
     pub found: Estimate,
@@ -50,7 +50,7 @@ const ASSETS: [Asset; 5] = [
     },
 ];
 
-impl Test {
+impl MartingaleTest {
     pub fn fails(&self) -> bool {
         self.found.departs_from(self.expected, 1e-9 * self.expected)
     }
@@ -61,7 +61,7 @@ pub fn martingale_tests(
     economy: &Economy,
     scenarios: &Scenarios,
     progress: &Progress,
-) -> Result<Vec<Test>> {
+) -> Result<Vec<MartingaleTest>> {
     let market = scenarios.market(economy);
     let cases: Vec<_> = ASSETS
         .iter()
@@ -81,7 +81,7 @@ pub fn martingale_tests(
         },
         |block| totals.iter_mut().zip(&block).for_each(|(total, part)| total.merge(part)),
     )?;
-    let test = |(&(asset, year), found): (&(&Asset, usize), _)| Test {
+    let test = |(&(asset, year), found): (&(&Asset, usize), _)| MartingaleTest {
         asset: asset.name,
         year,
         found,

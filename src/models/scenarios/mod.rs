@@ -17,7 +17,7 @@ mod tests;
 
 pub use curve::{Curve, RATE_LIMITS};
 pub use estimate::Estimate;
-pub use exchange::{Observation, Observed, Quotes, import, opening_curve, quotes};
+pub use exchange::{import, opening_curve, quotes};
 pub use market::{Economy, Market, Moment, Path};
 pub use martingale::martingale_tests;
 pub use set::Scenarios;
@@ -25,11 +25,10 @@ pub use settings::{Dynamics, Extrapolation, Measure, Sampling};
 pub use smith_wilson::extrapolate;
 pub use stress::{MarketMoves, stressed_path};
 
-/// The longest projection, and the longest maturity.
-pub const MAX_YEARS: usize = 150;
-pub const MAX_SCENARIOS: usize = 1_000_000;
+pub use crate::book::scenario_file::{MAX_SCENARIOS, MAX_YEARS, Quotes};
 
-/// The length of a step in years. Year `n` has its middle at step `2n − 1` and its end at step `2n`.
+/// The length of a step in years. Year `n` has its middle at step `2n − 1` and its end at step
+/// `2n`.
 const STEP: f64 = 0.5;
 /// The longest maturity, seen from the end of the longest projection.
 const LAST_STEP: usize = 4 * MAX_YEARS;

@@ -92,8 +92,8 @@ fn running_integral(f: impl Fn(f64) -> f64) -> Vec<f64> {
     [0.0].into_iter().chain(sums).collect()
 }
 
-/// The integral over one step, by eight-point Gauss-Legendre. The closed forms divide by α₁ − α₂; this is as exact
-/// for sums of such slow exponentials, and does not.
+/// The integral over one step, by eight-point Gauss-Legendre. The closed forms divide by α₁ − α₂;
+/// this is as exact for sums of such slow exponentials, and does not.
 pub fn over_step(f: impl Fn(f64) -> f64) -> f64 {
     const NODES: [(f64, f64); 4] = [
         (0.183_434_642_495_649_8, 0.362_683_783_378_362),

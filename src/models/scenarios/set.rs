@@ -2,27 +2,29 @@
 
 use std::sync::Arc;
 
-use super::estimate::{Design, Estimate};
+use super::estimate::{Estimate, SampleDesign};
 use super::generator::{Generator, forward_path};
 use super::{Economy, Market, Path, Sampling};
 use crate::base::error::{Error, Result};
 use crate::base::parallel;
 use crate::base::progress::Progress;
 
-/// Even, so that no antithetic pair is split. Results depend on it in their last digits, and not on the threads.
+/// Even, so that no antithetic pair is split. Results depend on it in their last digits, and not on
+/// the threads.
 const BLOCK: usize = 16;
-/// How many blocks run before they are gathered: enough to keep the threads busy, and few enough to bound memory.
+/// How many blocks run before they are gathered: enough to keep the threads busy, and few enough to
+/// bound memory.
 const BLOCKS_PER_THREAD: usize = 32;
 const MAX_BLOCKS: usize = 256;
 
-/// Drawn scenarios are replayed from their seeds, not kept, so a set takes no room. Paths do not depend on the
-/// opening curve: the same set serves an [`Economy::with_curve`]. Cheap to clone.
+/// Drawn scenarios are replayed from their seeds, not kept, so a set takes no room. Paths do not
+/// depend on the opening curve: the same set serves an [`Economy::with_curve`]. Cheap to clone.
 #[derive(Clone, Debug)]
 pub struct Scenarios {
     origin: Origin,
     count: usize,
     years: usize,
-    design: Design,
+    design: SampleDesign,
 }
 
 #[derive(Clone, Debug)]
@@ -53,12 +55,17 @@ impl Scenarios {
     /// A path that is known in advance.
     pub fn single(path: Path) -> Scenarios {
         let years = path.states.len() / 2;
-        Scenarios { origin: Origin::Given([path].into()), count: 1, years, design: Design::Exact }
+        Scenarios {
+            origin: Origin::Given([path].into()),
+            count: 1,
+            years,
+            design: SampleDesign::Exact,
+        }
     }
 
     pub(super) fn given(paths: Vec<Path>, years: usize, antithetic: bool) -> Result<Scenarios> {
         let count = paths.len();
-        let design = if count == 1 { Design::Exact } else { design(count, antithetic)? };
+        let design = if count == 1 { SampleDesign::Exact } else { design(count, antithetic)? };
         Ok(Scenarios { origin: Origin::Given(paths.into()), count, years, design })
     }
 
@@ -71,7 +78,7 @@ impl Scenarios {
     }
 
     pub fn is_deterministic(&self) -> bool {
-        self.design == Design::Exact
+        self.design == SampleDesign::Exact
     }
 
     /// The prices that go with these scenarios.
@@ -95,8 +102,8 @@ impl Scenarios {
         }
     }
 
-    /// Shows every scenario to `visit`, with the state that `start` made for its block, and hands those states to
-    /// `gather` in the order of the scenarios. Only a few blocks exist at any time.
+    /// Shows every scenario to `visit`, with the state that `start` made for its block, and hands
+    /// those states to `gather` in the order of the scenarios. Only a few blocks exist at any time.
     pub fn sweep<B: Send>(
         &self,
         label: &str,
@@ -127,10 +134,10 @@ impl Scenarios {
     }
 }
 
-fn design(count: usize, antithetic: bool) -> Result<Design> {
+fn design(count: usize, antithetic: bool) -> Result<SampleDesign> {
     match antithetic {
-        false => Ok(Design::Independent),
-        true if count.is_multiple_of(2) => Ok(Design::Paired),
+        false => Ok(SampleDesign::Independent),
+        true if count.is_multiple_of(2) => Ok(SampleDesign::Paired),
         true => Err(Error::setting(
             "scenarios.antithetic",
             format_args!(

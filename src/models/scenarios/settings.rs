@@ -10,7 +10,8 @@ choices! {
 
 settings! {
     pub struct Sampling {
-        /// How many scenarios to draw; 0 is the deterministic run. A `file` gives all of its own unless this is 0.
+        /// How many scenarios to draw; 0 is the deterministic run. A `file` gives all of its own
+        /// unless this is 0.
         count: usize = 1000 => 0..=MAX_SCENARIOS as u32,
         /// The same seed gives the same scenarios.
         seed: u64 = 1,
@@ -92,7 +93,8 @@ settings! {
         index: Flat<Index> = Flat(Index { volatility: 0.1, premium: 0.02, ..Index::default() }),
         /// The share of its market value that property pays out each year.
         rent: f64 = 0.035 => 0.0..=0.3,
-        /// The correlation with equity, between the parts of their shocks that rates do not explain.
+        /// The correlation with equity, between the parts of their shocks that rates do not
+        /// explain.
         correlation_equity: f64 = 0.0 => -1..=1,
     }
 }
@@ -129,8 +131,8 @@ impl Dynamics {
             if index.explained() > 1.0 + 1e-12 {
                 return Err(Error::setting(
                     format!("scenarios.{name}.correlation_long"),
-                    "the rate factors are independent, so the squares of correlation_short and correlation_long \
-                     must add up to at most 1",
+                    "the rate factors are independent, so the squares of correlation_short and \
+                     correlation_long must add up to at most 1",
                 ));
             }
         }

@@ -176,7 +176,8 @@ fn a_stress_moves_the_whole_curve_and_lasts() {
 
 #[test]
 fn smith_wilson_gives_the_published_euro_curve() {
-    // EIOPA, 31 December 2025, without the volatility adjustment. From unrounded rates it finds alpha = 0.073632.
+    // EIOPA, 31 December 2025, without the volatility adjustment. From unrounded rates it finds
+    // alpha = 0.073632.
     let liquid = [
         0.02076, 0.02163, 0.02283, 0.02386, 0.02479, 0.02565, 0.02651, 0.02724, 0.02793, 0.02863,
         0.02921, 0.02975, 0.03033, 0.03076, 0.03107, 0.03133, 0.03156, 0.03176, 0.03194, 0.03209,

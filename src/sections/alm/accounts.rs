@@ -27,7 +27,8 @@ pub fn flows(cx: &Context) -> Result<Table> {
     let limit = model(cx)?.rules().fund_years;
     if limit > 0 {
         table = table.with_note(format!(
-            "The fund is paid out within {limit} years: in a closed book this gives very high bonus rates late on."
+            "The fund is paid out within {limit} years: in a closed book this gives very high \
+             bonus rates late on."
         ));
     }
     table = table.with_note("Means over the scenarios. The horizon's settlement is in no column.");
@@ -75,7 +76,10 @@ pub fn products(cx: &Context) -> Result<Table> {
         .amount("reserve", "At the year's end, bonus included.", |row| row.2.flows.reserve)
         .done()?;
     Ok(with_basis(cx, table, &distribution.valuation)?
-        .with_note("Guarantees are met first; a shortfall takes the same share of each target above its guarantee.")
+        .with_note(
+            "Guarantees are met first; a shortfall takes the same share of each \
+             target above its guarantee.",
+        )
         .with_chart(rates_chart().by(&["product".into()])))
 }
 
@@ -127,7 +131,8 @@ pub fn of_scenario(run: &Replay, name: &str) -> Result<Table> {
         Lines::against("year").line("market_value").line("book_value").line("reserve");
     Ok(table
         .with_note(format!(
-            "{name}: pvfp {pvfp}. At the horizon policyholders take {policyholders} and shareholders {shareholders}."
+            "{name}: pvfp {pvfp}. At the horizon policyholders take {policyholders} and \
+             shareholders {shareholders}."
         ))
         .with_chart(Chart::new("Balance sheet", balance_sheet))
         .with_chart(Chart::new("Profit", Lines::against("year").line("profit")))

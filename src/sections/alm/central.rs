@@ -10,7 +10,8 @@ use crate::models::runoff::Flows;
 use crate::sections::runoff::settings::Runoff;
 use crate::sections::{records, runoff};
 
-/// Whether the liabilities are the study's own run-off, whose points can be shocked, rather than a file of flows.
+/// Whether the liabilities are the study's own run-off, whose points can be shocked, rather than a
+/// file of flows.
 pub fn follows_runoff(cx: &Context) -> bool {
     cx.read(|alm: &Alm| alm.liabilities.is_none())
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::base::settings::{FilePath, Flat, Overrides, settings};
 use crate::engine::Named;
-use crate::models::alm::{Provisions, Rules, Stress, Terms};
+use crate::models::alm::{Provisions, Rules, StressPath, Terms};
 use crate::models::scenarios::MAX_SCENARIOS;
 
 settings! {
@@ -15,16 +15,18 @@ settings! {
         rules: Flat<Rules> = Flat::default(),
         /// The opening provisions.
         provisions: Flat<Provisions> = Flat::default(),
-        /// A file of `class, book_value, market_value, nominal, coupon, maturity`, and `equity_type` if needed.
+        /// A file of `class, book_value, market_value, nominal, coupon, maturity`, and
+        /// `equity_type` if needed.
         assets: Option<FilePath> = None,
         /// Whether to scale all the amounts of `assets` so that the balance sheet balances.
         scale_assets: bool = false,
-        /// A file with the columns of `runoff.flows`, and `product` if needed; by default the study's run-off.
+        /// A file with the columns of `runoff.flows`, and `product` if needed; by default the
+        /// study's run-off.
         liabilities: Option<FilePath> = None,
         /// The terms of the products that differ from the rest, under their names.
         products: BTreeMap<String, Overrides<Terms>> = BTreeMap::new(),
         /// The paths of `alm.stress`, under names of your choice; by default five standard ones.
-        stresses: BTreeMap<String, Stress> = BTreeMap::new(),
+        stresses: BTreeMap<String, StressPath> = BTreeMap::new(),
         /// The scenario whose accounts `alm.accounts` shows.
         scenario: usize = 1 => 1..=MAX_SCENARIOS as u32,
         /// How many scenarios `alm.worst` lists.

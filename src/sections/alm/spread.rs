@@ -31,7 +31,10 @@ pub fn indicator(cx: &Context) -> Result<Table> {
         });
     }
     Ok(with_basis(cx, table.done()?, &distribution.valuation)?
-        .with_note("The indicator compares scenarios, and is not a market value. Open it for the worst of them.")
+        .with_note(
+            "The indicator compares scenarios, and is not a market value. Open \
+             it for the worst of them.",
+        )
         .with_chart(histogram(&distribution)?)
         .with_drill(move |_, _| Ok(worst.clone())))
 }

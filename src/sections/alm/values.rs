@@ -5,7 +5,7 @@ use super::{accounts, model, scenarios, valuation, with_basis};
 use crate::base::error::Result;
 use crate::base::table::{Chart, Lines, Plot, Table};
 use crate::engine::Context;
-use crate::models::alm::{self, Stress, Valuation};
+use crate::models::alm::{self, StressPath, Valuation};
 use crate::models::scenarios::Scenarios;
 
 pub fn value(cx: &Context) -> Result<Table> {
@@ -73,10 +73,14 @@ pub fn sensitivity(cx: &Context) -> Result<Table> {
     let bars = Plot::Bars { labels: vec!["law".into()], values: vec!["pvfp".into()] };
     Ok(with_basis(cx, table, &*valuation(cx)?)?
         .with_note(
-            "Standard is the study's ramp, or the default one. Soft doubles its thresholds and halves its maximum; \
-             hard halves them and adds half to it; step reaches it at any shortfall.",
+            "Standard is the study's ramp, or the default one. Soft doubles its thresholds and \
+             halves its maximum; hard halves them and adds half to it; step reaches it at any \
+             shortfall.",
         )
-        .with_note("Rich: a fund of 7% of reserves, and non-bond gains of 15% of book value. Poor: 1% and 1%.")
+        .with_note(
+            "Rich: a fund of 7% of reserves, and non-bond gains of 15% of book \
+             value. Poor: 1% and 1%.",
+        )
         .with_chart(Chart::new("pvfp by lapse law", bars).by(&["wealth".into()])))
 }
 
@@ -85,9 +89,9 @@ pub fn stress(cx: &Context) -> Result<Table> {
     let named = cx.read(|alm: &Alm| alm.stresses.clone());
     let stresses =
         if named.is_empty() { alm::standard_stresses() } else { named.into_iter().collect() };
-    let run = |(name, stress): (String, Stress)| (name, alm::stress(&model, &stress, years));
+    let run = |(name, stress): (String, StressPath)| (name, alm::stress(&model, &stress, years));
     let rows: Vec<_> =
-        [("none".to_owned(), Stress::default())].into_iter().chain(stresses).map(run).collect();
+        [("none".to_owned(), StressPath::default())].into_iter().chain(stresses).map(run).collect();
     let table = Table::of("alm.stress", &rows)
         .label("stress", "The path.", |(name, _)| name)
         .amount("pvfp", "The shareholders' profits, discounted along the path.", |(_, run)| {

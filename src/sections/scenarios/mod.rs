@@ -25,7 +25,7 @@ pub fn economy(cx: &Context) -> Result<Arc<Economy>> {
         let dynamics = cx.read(|section: &Scenarios| section.dynamics.clone());
         let given = curve::given(cx)?.as_ref().as_ref().map(|given| given.curve.clone());
         match file::imported(cx)? {
-            Some(file) => file.economy(cx, &dynamics, given),
+            Some(file) => file::economy(cx, &file, &dynamics, given),
             None => Economy::new(&dynamics, given),
         }
     })

@@ -1,10 +1,10 @@
 //! The tables of `[scenarios]`.
 
-use super::file::MID_YEAR;
 use super::{basis, curve, economy, is_real_world, set};
 use crate::base::error::{Error, Result};
 use crate::base::table::{Builder, Chart, Lines, Table};
 use crate::base::text::grouped;
+use crate::book::scenario_file::MID_YEAR;
 use crate::engine::{Context, Role, TableSpec};
 use crate::models::scenarios::{MAX_YEARS, Quotes, martingale_tests, quotes};
 
@@ -90,7 +90,8 @@ fn martingale(cx: &Context) -> Result<Table> {
     let premiums =
         if is_real_world(cx)? { " The expected values include the risk premiums." } else { "" };
     Ok(table.with_note(format!(
-        "{}: {failed} of {} means are further from their expected value than chance explains.{premiums}",
+        "{}: {failed} of {} means are further from their expected value than chance \
+         explains.{premiums}",
         basis(cx)?,
         tests.len()
     )))

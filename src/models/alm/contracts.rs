@@ -2,14 +2,14 @@
 
 use super::accounts::ProductYear;
 use super::flexing::{Flexed, Pattern};
-use super::lapses::{Experience, Mood};
+use super::lapses::{Mood, RatesSeen};
 use super::liabilities::Product;
 use super::quotient;
 use super::settings::Terms;
-use super::year_end::Position;
+use super::year_end::YearEnd;
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Book {
+pub struct Contracts {
     pub opening_reserve: f64,
     /// The current year. Its reserve is the closing one once the bonus is credited.
     pub year: Flexed,
@@ -22,11 +22,11 @@ pub struct Book {
     target_rate: f64,
 }
 
-impl Book {
-    pub fn new(product: &Product) -> Book {
-        Book {
+impl Contracts {
+    pub fn new(product: &Product) -> Contracts {
+        Contracts {
             year: Flexed { flows: product.flows[0], count_ratio: 1.0, ..Flexed::default() },
-            ..Book::default()
+            ..Contracts::default()
         }
     }
 
@@ -46,9 +46,10 @@ impl Book {
             (charge, need(self.target_rate), need(terms.guaranteed_rate));
     }
 
-    /// This product's part of `paid`. Every guarantee is met first. A shortfall takes the same share of what each
-    /// product hoped for above its guarantee, and an excess adds the same rate to all.
-    pub fn share_of(&self, paid: f64, all: &Position) -> f64 {
+    /// This product's part of `paid`. Every guarantee is met first. A shortfall takes the same
+    /// share of what each product hoped for above its guarantee, and an excess adds the same rate
+    /// to all.
+    pub fn share_of(&self, paid: f64, all: &YearEnd) -> f64 {
         let weight = if paid >= all.target {
             quotient(self.year.base, all.base)
         } else {
@@ -63,7 +64,7 @@ impl Book {
         let Flexed { base, flows, .. } = self.year;
         let served = quotient(flows.interest_on_stock + self.bonus, base);
         let shortfall = quotient(self.target - paid, base);
-        let seen = Experience { shortfall, served, target: self.target_rate, reference, ten_year };
+        let seen = RatesSeen { shortfall, served, target: self.target_rate, reference, ten_year };
         self.mood = self.mood.after(&seen, terms);
     }
 
