@@ -1,9 +1,10 @@
 //! One cell as people read it.
 
-use crate::base::table::{Cell, Unit};
+use crate::base::table::{Cell, Sampled, Unit};
 use crate::base::text::{grouped, printable};
 
-/// Rounded, in its unit, and safe for a terminal. A trend gives nothing: draw it with [`sparkline`].
+/// Rounded, in its unit, and safe for a terminal. A trend gives nothing: draw it with
+/// [`sparkline`].
 pub fn format_cell(cell: Cell, unit: Unit) -> String {
     match cell {
         Cell::Number(number) => format_number(number, unit),
@@ -24,6 +25,14 @@ pub fn format_change(change: f64, unit: Unit) -> String {
         ..0.0 => format!("-{size}"),
         _ => format!("+{size}"),
     }
+}
+
+/// A change with its standard error, if it was simulated: `+1.02 ±0.05`, or `+0.31 ±1.10 noise`.
+pub fn format_sampled_change(change: &Sampled, unit: Unit) -> String {
+    let size = format_change(change.value, unit);
+    let Some(error) = change.error().filter(|&error| error > 0.0) else { return size };
+    let noise = if change.is_noise() { " noise" } else { "" };
+    format!("{size} ±{}{noise}", format_change(error, unit).trim_start_matches('+'))
 }
 
 fn format_number(number: f64, unit: Unit) -> String {
@@ -56,7 +65,8 @@ fn decimals_for(size: f64, significant: i32) -> usize {
     (significant - 1 - size.log10().floor() as i32).clamp(0, 12) as usize
 }
 
-/// At most `width` characters, rising from zero or from the lowest value if that is negative. Gaps are spaces.
+/// At most `width` characters, rising from zero or from the lowest value if that is negative. Gaps
+/// are spaces.
 pub fn sparkline(values: &[f64], width: usize, ascii: bool) -> String {
     let levels = if ascii {
         ['_', '.', ',', '-', '=', '+', '*', '#']

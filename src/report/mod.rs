@@ -16,7 +16,7 @@ mod text;
 mod verify;
 mod workbook;
 
-pub use cells::{format_cell, format_change, sparkline};
+pub use cells::{format_cell, format_change, format_sampled_change, sparkline};
 pub use files::{Receipt, export, write_report};
 pub use reference::reference;
 pub use results::write_results;

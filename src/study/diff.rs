@@ -74,7 +74,7 @@ fn results_table(effects: &[Effect]) -> Result<Table> {
     let table = Table::of("diff.results", effects)
         .label("table", "The main table of a section.", |effect| effect.table)
         .text("effect", "What became of it.", |effect| &effect.verdict)
-        .alert(|effect| effect.failure.is_some())
+        .flag(|effect| effect.failure.as_ref().map(Error::to_string))
         .done()?;
     Ok(table.with_warnings(effects.iter().flat_map(|effect| effect.warnings.clone()).collect()))
 }
@@ -152,8 +152,13 @@ fn changed_rows(
         .columns()
         .iter()
         .any(|column| column.unit == Unit::Rate && comparison.is_change(column));
+    let noise = comparison.noise(&table).join(", ");
+    let noise =
+        (!noise.is_empty()).then(|| format!("Noise, being within two standard errors: {noise}."));
+    let table = comparison.with_errors(table);
     let notes = remark
         .into_iter()
-        .chain(has_points.then(|| "The change of a rate is in points.".to_owned()));
+        .chain(has_points.then(|| "The change of a rate is in points.".to_owned()))
+        .chain(noise);
     Ok((verdict, (!rows.is_empty()).then(|| notes.fold(table.select(&rows), Table::with_note))))
 }

@@ -23,7 +23,24 @@ pub const OLD_DEFAULTS: &[OldDefault] = &[
 
     // [backtest]
 
-    // [scenarios], [alm] and [capital]
+    // [scenarios] and [alm]
+    OldDefault {
+        key: "scenarios.draws",
+        value: "\"random\"",
+        instead: "scenarios come from Sobol points, which give steadier figures",
+    },
+    OldDefault {
+        key: "alm.rebalance",
+        value: "\"on-deficit\"",
+        instead: "the fund trades to its allocation every year, so a small change has a \
+             small effect",
+    },
+    OldDefault {
+        key: "alm.accounting",
+        value: "\"thesis\"",
+        instead: "the legal minimum and the capitalisation reserve follow the Code des assurances",
+    },
+    // [capital]
     OldDefault {
         key: "capital.partials",
         value: "false",
@@ -43,7 +60,8 @@ impl StudyFormat {
             Some(other) => Err(Error::setting(
                 "format",
                 format_args!(
-                    "this release reads formats 1 to {newest}, not {other}; a later format needs a later release"
+                    "this release reads formats 1 to {newest}, not {other}; a later format needs a \
+                     later release"
                 ),
             )),
             None => bail!("a study starts with the line `format = {newest}`"),

@@ -1,6 +1,6 @@
 //! The few figures that sum a study up.
 
-use crate::base::table::{Table, Unit};
+use crate::base::table::{Sampled, Table, Unit};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Headline {
@@ -35,6 +35,13 @@ pub const REPORTED: [Headline; 8] = [
 ];
 
 impl Headline {
+    /// The figure with its sampling error. Only tables of one row are simulated.
+    pub fn sampled(&self, table: &Table) -> Option<(Sampled, Unit)> {
+        let (total, unit) = self.read(table)?;
+        let sampled = table.sampled(0, self.column).filter(|_| table.len() == 1);
+        Some((sampled.unwrap_or(Sampled::exact(total)), unit))
+    }
+
     /// The figure in its table, unless a cell of it is undefined.
     pub fn read(&self, table: &Table) -> Option<(f64, Unit)> {
         let unit = table.column(self.column).filter(|_| !table.is_empty())?.unit;

@@ -10,7 +10,8 @@ use super::{Files, Study};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::progress::Progress;
 use crate::base::settings::{Fields, FilePath};
-use crate::base::table::{Chart, Plot, Table, Unit};
+use crate::base::table::{Chart, Plot, Sampled, Table, Unit};
+use crate::base::text::grouped;
 use crate::input::Source;
 
 const MOST_NAMED_SETTINGS: usize = 4;
@@ -18,8 +19,8 @@ const MOST_NAMED_SETTINGS: usize = 4;
 struct Step {
     name: String,
     /// The first and last rows are levels, and have none.
-    change: Option<f64>,
-    level: f64,
+    change: Option<Sampled>,
+    level: Sampled,
     settings: String,
 }
 
@@ -27,8 +28,8 @@ struct Step {
 struct Ends {
     headline: Headline,
     unit: Unit,
-    before: f64,
-    after: f64,
+    before: Sampled,
+    after: Sampled,
 }
 
 /// Each step adopts one more section of `current`, in the order of the chain, so the steps sum to
@@ -47,18 +48,19 @@ pub(super) fn explain(
     // In one format, so that a section takes its defaults with it.
     let mixed = MixedStudies::of(&upgraded(baseline)?, &upgraded(current)?)?;
     let sections: Vec<_> = changes.chunk_by(|a, b| a.section == b.section).collect();
-    let end = |name: &str, level| Step {
+    let end = |name: &str, level: &Sampled| Step {
         name: name.to_owned(),
         change: None,
-        level,
+        level: level.clone(),
         settings: String::new(),
     };
-    let (mut steps, mut notes) = (vec![end("baseline", ends.before)], Vec::new());
-    let (mut first_pending, mut level) = (0, ends.before);
+    let mut steps = vec![end("baseline", &ends.before)];
+    let mut notes = Vec::new();
+    let (mut first_pending, mut level) = (0, ends.before.clone());
     for adopted in 1..=sections.len() {
         let pending = &sections[first_pending..adopted];
         let reached = match &sections[adopted..] {
-            [] => Ok(ends.after),
+            [] => Ok(ends.after.clone()),
             later => mixed.figure(
                 later.iter().map(|changes| changes[0].section),
                 ends.headline,
@@ -68,7 +70,7 @@ pub(super) fn explain(
         progress.check()?;
         match reached {
             Ok(reached) => {
-                steps.push(step(pending, level, reached));
+                steps.push(step(pending, &level, &reached));
                 (first_pending, level) = (adopted, reached);
             }
             Err(error) => {
@@ -80,19 +82,23 @@ pub(super) fn explain(
             }
         }
     }
-    if level != ends.after {
+    if level.value != ends.after.value {
         // With no setting changed, only a file that is being rewritten can do this.
-        steps.push(Step { change: Some(ends.after - level), ..end("unexplained", ends.after) });
+        steps.push(Step {
+            change: Some(ends.after.since(&level)),
+            ..end("unexplained", &ends.after)
+        });
     }
-    steps.push(end("current", ends.after));
+    steps.push(end("current", &ends.after));
     // The figure's caveats go wherever it is shown.
     let summary = current.compute(ends.headline.table, progress)?.table;
     notes.extend(summary.notes().iter().map(|note| format!("{}: {note}", summary.name())));
     let table = notes.into_iter().fold(laid_out(&steps, &ends)?, Table::with_note);
+    let table = summary.provisional().into_iter().fold(table, Table::with_provisional);
     Ok(table.with_warnings(summary.warnings().to_vec()))
 }
 
-fn step(sections: &[&[Change]], from: f64, to: f64) -> Step {
+fn step(sections: &[&[Change]], from: &Sampled, to: &Sampled) -> Step {
     let names: Vec<_> = sections.iter().map(|changes| changes[0].section).collect();
     let keys: Vec<_> =
         sections.iter().flat_map(|changes| *changes).map(|change| change.key.as_str()).collect();
@@ -102,32 +108,67 @@ fn step(sections: &[&[Change]], from: f64, to: f64) -> Step {
         }
         _ => keys.join(", "),
     };
-    Step { name: names.join(" + "), change: Some(to - from), level: to, settings }
+    Step { name: names.join(" + "), change: Some(to.since(from)), level: to.clone(), settings }
 }
 
-fn laid_out(steps: &[Step], Ends { headline, unit, .. }: &Ends) -> Result<Table> {
+fn laid_out(steps: &[Step], Ends { headline, unit, before, after }: &Ends) -> Result<Table> {
     let named = || {
         Table::of("diff.waterfall", steps)
             .label("step", "The section that is adopted.", |step| &step.name)
     };
     let bars = named()
-        .column(headline.column, *unit, headline.title, |step| step.change.unwrap_or(step.level))
+        .column(headline.column, *unit, headline.title, |step| {
+            step.change.as_ref().unwrap_or(&step.level).value
+        })
         .done()?;
     let plot = Plot::Waterfall { label: "step".into(), value: headline.column.into() };
     let table = named()
-        .column("change", *unit, "What the step adds to the figure.", |step| step.change)
-        .column("level", *unit, "The figure after the step.", |step| step.level)
+        .column("change", *unit, "What the step adds to the figure.", |step| {
+            step.change.as_ref().map(|change| change.value)
+        })
+        .main()
+        .column("level", *unit, "The figure after the step.", |step| step.level.value)
         .text("figure", "The table and the column that are explained.", |_| {
             format!("{}.{}", headline.table, headline.column)
         })
         .text("settings", "What changes in the step.", |step| &step.settings)
-        .done()?;
+        .column(
+            "error",
+            *unit,
+            "The standard error of the change, or of the level at either end.",
+            |step| step.change.as_ref().unwrap_or(&step.level).error(),
+        )
+        .main()
+        .flag(|step| {
+            step.change.as_ref()?.is_noise().then_some("noise: within two standard errors")
+        })
+        .done()?
+        .with_lead(lead(headline, *unit, &after.since(before)));
     Ok(table.with_chart(Chart::new(headline.title, plot).data(bars)).with_note(format!(
         "{}{}. Sections are adopted in the order of the chain, so a joint effect falls to the \
          later one.",
         headline.title,
         if *unit == Unit::Rate { ", with changes in points" } else { "" }
     )))
+}
+
+fn lead(headline: &Headline, unit: Unit, change: &Sampled) -> String {
+    let (scale, decimals, noun) =
+        if unit == Unit::Rate { (100.0, 2, " points") } else { (1.0, 0, "") };
+    let shown = |amount: f64| grouped(scale * amount.abs(), decimals);
+    let verb = match change.value {
+        0.0 => return format!("{} does not change.", headline.title),
+        ..0.0 => "falls",
+        _ => "rises",
+    };
+    let error = change.error().filter(|&error| error > 0.0);
+    format!(
+        "{} {verb} by {}{}{noun}{}.",
+        headline.title,
+        shown(change.value),
+        error.map(|error| format!(" ± {}", shown(error))).unwrap_or_default(),
+        if change.is_noise() { ", which is noise" } else { "" }
+    )
 }
 
 fn ends(baseline: &Study, current: &Study, progress: &Progress) -> Result<Ends> {
@@ -155,11 +196,11 @@ fn ends(baseline: &Study, current: &Study, progress: &Progress) -> Result<Ends> 
     ))
 }
 
-fn figure(study: &Study, headline: Headline, progress: &Progress) -> Result<(f64, Unit)> {
+fn figure(study: &Study, headline: Headline, progress: &Progress) -> Result<(Sampled, Unit)> {
     let table = study.compute(headline.table, progress)?.table;
     let undefined =
         || Error::missing(&format!("{} in {}", headline.column, headline.table), "it is undefined");
-    headline.read(&table).ok_or_else(undefined)
+    headline.sampled(&table).ok_or_else(undefined)
 }
 
 /// Makes studies that have some sections of each of two.
@@ -209,7 +250,7 @@ impl MixedStudies {
         kept: impl Iterator<Item = &'a str>,
         headline: Headline,
         progress: &Progress,
-    ) -> Result<f64> {
+    ) -> Result<Sampled> {
         let mut fields = self.after.clone();
         for section in kept {
             fields.remove(section);

@@ -1,10 +1,13 @@
 //! Curves, scenarios and the asset-liability model, through studies.
 
+mod steady;
+
 use lapselab::{Study, Table};
 
 use crate::support::{Scratch, assert_close, assert_refused, numbers, sample, texts, with};
 
-const FLOWS_HEADER: &str = "year,reserve,count,premiums,surrenders,partials,deaths,maturities,interest_on_exits,interest_on_stock,expenses";
+const FLOWS_HEADER: &str = "year,reserve,count,premiums,surrenders,partials,deaths,maturities,\
+    interest_on_exits,interest_on_stock,expenses";
 
 fn fund(wealth: &str, count: usize) -> Study {
     with(&sample(&format!("funds/{wealth}.toml")), &[&format!("scenarios.count={count}")])
@@ -40,8 +43,8 @@ fn cash_fund(scratch: &Scratch, runoff: &str, alm: &str) -> Study {
     );
     scratch.write("cash.csv", "class,book_value,market_value\ncash,1,1\n");
     scratch.study(&format!(
-        "[runoff]\npoints = 'points.csv'\ndecrements = 'dependent'\n{runoff}\n[scenarios]\ncurve = 0.05\ncount = 0\n\
-         [alm]\nassets = 'cash.csv'\nscale_assets = true\n{alm}"
+        "[runoff]\npoints = 'points.csv'\ndecrements = 'dependent'\n{runoff}\n[scenarios]\ncurve = \
+         0.05\ncount = 0\n[alm]\nassets = 'cash.csv'\nscale_assets = true\n{alm}"
     ))
 }
 
@@ -53,8 +56,8 @@ fn the_published_example_of_flexing() {
         &scratch,
         "years = 10\nlapse = 0.02\npartial = 0.04\n\
          mortality = [0.034, 0.036, 0.038, 0.040, 0.042, 0.044, 0.046, 0.048, 0.050, 0.052]",
-        "imposed.bonus_rate = [0.01, 0.008, 0.007, 0.009, 0.006, 0.009, 0.03, 0.025, 0.031, 0.025]\n\
-         imposed.dynamic_lapse = [0.2, 0.2, 0.2, 0.2, 0.2, 0.2, 0]",
+        "imposed.bonus_rate = [0.01, 0.008, 0.007, 0.009, 0.006, 0.009, 0.03, 0.025, 0.031, \
+         0.025]\nimposed.dynamic_lapse = [0.2, 0.2, 0.2, 0.2, 0.2, 0.2, 0]",
     );
     let published =
         [737.77, 541.72, 396.26, 289.59, 210.42, 152.90, 145.57, 137.64, 130.59, 122.92];
@@ -68,8 +71,10 @@ fn the_published_example_of_flexing() {
 
 #[test]
 fn a_year_worked_by_hand() {
-    // Income is 50 and technical interest 35. The charge is 10, so gross is 25; the margin of 20 leaves 5.
-    // The legal minimum is 90% × 10 − 35 + 85% × (100/2050) × (1000 + 35/2), with the charge alone provisionally paid.
+    // Income is 50 and technical interest 35. The charge is 10, so gross is 25; the margin of 20
+    // leaves 5.
+    // The legal minimum is 90% × 10 − 35 + 85% × (100/2050) × (1000 + 35/2), with the charge alone
+    // provisionally paid.
     let scratch = Scratch::new();
     let study = cash_fund(
         &scratch,
@@ -304,7 +309,8 @@ fn faulty_funds_are_refused_with_the_amounts_or_the_line() {
         assert_refused(&faulty, "alm.value", &["line 3", word]);
     }
     let flows = format!(
-        "{FLOWS_HEADER}\n0,1000,1,0,0,0,0,0,0,0,0\n1,900,1,0,100,0,0,0,0,0,0\n2,800,1,0,90,0,0,0,0,0,0"
+        "{FLOWS_HEADER}\n0,1000,1,0,0,0,0,0,0,0,0\n1,900,1,0,100,0,0,0,0,0,0\n2,800,1,0,90,0,0,0,0 \
+         ,0,0"
     );
     let leaky = with_file(&study, &scratch, "alm.liabilities", &flows);
     assert_refused(&leaky, "alm.value", &["year 2", "810.00", "800.00"]);

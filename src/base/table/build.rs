@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Column, Labels, Table, Unit, Values};
+use super::{Column, Labels, Sampled, Table, Unit, Values};
 use crate::base::calendar::Date;
 use crate::base::error::Result;
 
@@ -124,6 +124,18 @@ impl<'a, R> Builder<'a, R> {
     pub fn main(mut self) -> Self {
         if let Some(column) = self.columns.last_mut() {
             column.is_main = true;
+        }
+        self
+    }
+
+    /// Gives the simulated column just added its values on each balanced half of the scenarios,
+    /// from which a change in it gets its standard error.
+    pub fn sampled(mut self, halves: impl Fn(&'a R) -> Vec<f64>) -> Self {
+        if let Some(column) = self.columns.last_mut() {
+            let sampled = |(place, row)| {
+                Sampled::new(column.values.cell(place).number().to_f64(), &halves(row))
+            };
+            column.samples = Some(self.rows.iter().enumerate().map(sampled).collect());
         }
         self
     }

@@ -5,6 +5,7 @@ mod chart;
 mod convert;
 mod emphasis;
 pub(crate) mod query;
+mod sampled;
 mod spread;
 mod values;
 
@@ -16,6 +17,7 @@ pub(crate) use chart::{Chart, Lines, Plot};
 use emphasis::Emphasis;
 #[allow(unused_imports)]
 pub(crate) use emphasis::{Switch, SwitchKind};
+pub(crate) use sampled::Sampled;
 pub(crate) use spread::spread;
 pub(crate) use values::{Cell, Labels, Texts, Values};
 
@@ -46,6 +48,8 @@ pub(crate) struct Column {
     /// A main figure stays in view however narrow the screen.
     pub is_main: bool,
     pub values: Values,
+    /// The same numbers with their sampling errors, if they were simulated.
+    pub samples: Option<Arc<[Sampled]>>,
 }
 
 /// How people read a column. Scripts always get full precision.
@@ -88,6 +92,7 @@ impl Column {
             is_key: false,
             is_main: false,
             values,
+            samples: None,
         }
     }
 
@@ -201,8 +206,12 @@ impl Table {
     /// The given rows, in the given order, without what hangs on row numbers (drills, adoptions)
     /// or speaks of all the rows (the lead, the total, the tree).
     pub(crate) fn select(&self, rows: &[u32]) -> Table {
-        let select =
-            |column: &Column| Column { values: column.values.select(rows), ..column.clone() };
+        let select = |column: &Column| Column {
+            values: column.values.select(rows),
+            samples: (column.samples.as_ref())
+                .map(|all| rows.iter().map(|&row| all[row as usize].clone()).collect()),
+            ..column.clone()
+        };
         Table {
             columns: self.columns.iter().map(select).collect(),
             emphasis: self.emphasis.select(rows),

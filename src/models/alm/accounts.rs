@@ -50,6 +50,8 @@ figures! {
         profit,
         book_value,
         market_value,
+        /// What the legal profit-sharing account carries forward.
+        debit,
         /// The interest on stock and bonus that would meet every product's target.
         targeted,
     }

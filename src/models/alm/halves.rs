@@ -7,11 +7,7 @@
 use super::outcome::Outcome;
 use crate::models::scenarios::Scenarios;
 
-/// With this many, a standard error is itself known to about a tenth.
-const MAX_BATCHES: usize = 64;
-
-/// The scenarios, dealt in pairs so that antithetic ones stay together, into a power of two of
-/// batches.
+/// Sums over each of the independent batches of the scenarios.
 #[derive(Clone, Debug)]
 pub struct Batches {
     sums: Vec<Sums>,
@@ -47,14 +43,14 @@ impl Sums {
 
 impl Batches {
     pub fn new(scenarios: &Scenarios) -> Batches {
-        let batches = 1 << (scenarios.count() / 2).clamp(1, MAX_BATCHES).ilog2();
-        Batches { sums: vec![Sums::default(); batches], is_exact: scenarios.is_deterministic() }
+        Batches {
+            sums: vec![Sums::default(); scenarios.batches()],
+            is_exact: scenarios.is_deterministic(),
+        }
     }
 
-    /// Counts in the scenario of this number, from 0.
-    pub fn push(&mut self, number: usize, outcome: &Outcome) {
-        let (place, Outcome { best_estimate, tax, pvfp, .. }) =
-            (number / 2 % self.sums.len(), *outcome);
+    pub fn push(&mut self, place: usize, outcome: &Outcome) {
+        let Outcome { best_estimate, tax, pvfp, .. } = *outcome;
         self.sums[place] = self.sums[place].plus(&Sums { count: 1.0, best_estimate, tax, pvfp });
     }
 

@@ -17,6 +17,7 @@ mod opening;
 mod outcome;
 mod portfolio;
 mod projection;
+mod reinvestment;
 mod sensitivity;
 mod settings;
 #[cfg(test)]
@@ -34,7 +35,7 @@ pub use liabilities::{Product, lock_annuities};
 pub use model::Model;
 pub use opening::opening_assets;
 pub use sensitivity::{sensitivities, standard_stresses, stress};
-pub use settings::{Provisions, Rules, StressPath, Terms};
+pub use settings::{Provisions, Rules, Sales, StressPath, Terms};
 pub use valuation::{Bonuses, Valuation, Variant, compare, value};
 
 /// Gaps up to this share of the opening reserve come from rounding in the files.

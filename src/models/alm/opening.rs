@@ -39,13 +39,17 @@ impl<'a> Opening<'a> {
         let (mut portfolio, schedules) =
             opening_portfolio(model, |economy| scenarios.market(economy));
         let market = scenarios.market(&model.economy);
-        let strategy =
-            Strategy::new(&model.allocation, model.rules.sales, model.rules.reinvestment);
+        let strategy = Strategy::new(&model.allocation, &model.rules);
         for &class in Class::ALL.iter().filter(|&&class| strategy.buys(class) && !class.is_bond()) {
             if class != Class::Cash
                 && portfolio.pools.iter().all(|pool| pool.holding.class != class)
             {
-                portfolio.pools.push(empty_pool(class, model.rules.reinvestment, model, market));
+                portfolio.pools.push(empty_pool(
+                    class,
+                    model.rules.reinvestment.mean_maturity(),
+                    model,
+                    market,
+                ));
             }
         }
         share_purchases(&mut portfolio.pools);

@@ -5,8 +5,9 @@ use super::bonds::Prices;
 use super::contracts::Contracts;
 use super::opening::Opening;
 use super::portfolio::Portfolio;
+use super::settings::{Accounting, Rules};
 use super::trading::Realised;
-use super::year_end::{Decision, Payment, ProfitFund, YearEnd};
+use super::year_end::{Decision, Payment, ProfitFund, YearEnd, capitalise};
 use super::{during, quotient};
 use crate::models::runoff::Year;
 use crate::models::scenarios::{Moment, Path};
@@ -26,6 +27,10 @@ pub struct Projection {
     capitalisation_reserve: f64,
     liquidity_provision: f64,
     reference_rate: f64,
+    /// The debit of the profit-sharing account.
+    debit: f64,
+    /// This year's gains on bonds that are taxed in the capitalisation reserve.
+    capitalised: f64,
     /// After the last settlement.
     book_value: f64,
 }
@@ -76,7 +81,11 @@ impl Projection {
             let [start, middle, end] =
                 [2, 1, 0].map(|back| opening.market.at(path, 2 * year - back));
             let flows = self.flex(opening, year, policy);
-            let mut income = if year == 1 { self.book_gains(opening.realised) } else { 0.0 };
+            let mut income = if year == 1 {
+                self.book_gains(opening.realised, &opening.model.rules)
+            } else {
+                0.0
+            };
             income += self.first_half(opening, year, &flows, &start, &middle);
             income += self.portfolio.advance(&middle, &end, &opening.schedules, false).book_income;
             let mut accounts = self.close(opening, year, flows, income, end.rate(10), policy);
@@ -106,6 +115,7 @@ impl Projection {
         self.capitalisation_reserve = model.provisions.capitalisation_reserve;
         self.liquidity_provision = model.provisions.liquidity_provision;
         self.reference_rate = model.reference_rate;
+        (self.debit, self.capitalised) = (0.0, 0.0);
         self.book_value = self.portfolio.total(|holding| holding.book);
     }
 
@@ -142,7 +152,7 @@ impl Projection {
         let (rules, strategy) = (&opening.model.rules, &opening.strategy);
         let earned =
             self.portfolio.advance(start, middle, &opening.schedules, rules.bond_funds_pay_out);
-        self.portfolio.mark_bonds(middle, &mut self.prices, strategy.reinvestment);
+        self.portfolio.mark_bonds(middle, &mut self.prices, strategy.longest_purchase());
         let net_flow = earned.received + flows.premiums - flows.benefits() - flows.expenses;
         let mut realised = strategy.trade(&mut self.portfolio, net_flow, middle.step, &self.prices);
         if let Some(budget) = during(&rules.gains_budget, year).filter(|&budget| budget > 0.0) {
@@ -152,14 +162,16 @@ impl Projection {
             self.portfolio.realise(more);
             realised.on_others += more;
         }
-        earned.book_income + self.book_gains(realised)
+        earned.book_income + self.book_gains(realised, rules)
     }
 
     /// Passes the gains on bonds through the capitalisation reserve. Returns what reaches the
     /// income.
-    fn book_gains(&mut self, realised: Realised) -> f64 {
-        let absorbed = realised.on_bonds.max(-self.capitalisation_reserve);
-        self.capitalisation_reserve += absorbed;
+    fn book_gains(&mut self, realised: Realised, rules: &Rules) -> f64 {
+        let absorbed = capitalise(&mut self.capitalisation_reserve, realised.on_bonds, rules);
+        if rules.accounting == Accounting::French {
+            self.capitalised += absorbed;
+        }
         realised.on_others + (realised.on_bonds - absorbed)
     }
 
@@ -204,6 +216,7 @@ impl Projection {
         }
         self.liquidity_provision += position.provisioned;
         self.fund.apply(&decision);
+        (self.debit, self.capitalised) = (decision.debit, 0.0);
         self.portfolio.realise(decision.realised);
         self.portfolio.cash -= decision.tax + decision.profit;
         self.book_value = self.portfolio.total(|holding| holding.book);
@@ -230,6 +243,8 @@ impl Projection {
             overdue: self.fund.overdue(),
             capitalisation_reserve: self.capitalisation_reserve,
             opening_book_value: self.book_value,
+            debit: self.debit,
+            capitalised: self.capitalised,
             book_value: self.portfolio.total(|holding| holding.book),
         }
     }
@@ -252,6 +267,7 @@ impl Projection {
             profit: decision.profit,
             book_value: self.book_value,
             market_value: f64::NAN,
+            debit: decision.debit,
             targeted: flows.interest_on_stock + position.target - position.charge,
         }
     }

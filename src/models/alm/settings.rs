@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::reinvestment::Reinvestment;
 use crate::base::settings::{Flat, choices, settings};
 use crate::models::scenarios::MarketMoves;
 
@@ -60,6 +61,14 @@ choices! {
     pub enum Sales { Proportional = "proportional", LeastGain = "least-gain" }
 }
 
+choices! {
+    pub enum Rebalance { Always = "always", OnDeficit = "on-deficit" }
+}
+
+choices! {
+    pub enum Accounting { French = "french", Thesis = "thesis" }
+}
+
 settings! {
     pub struct Rules {
         /// The yearly margin that the insurer aims to keep, on reserves and provisions.
@@ -76,8 +85,16 @@ settings! {
         terminal_share: f64 = 0.25 => 0..=1,
         /// The target weight of each class by market value; by default the opening mix.
         allocation: BTreeMap<String, f64> = BTreeMap::new() => 0..=1,
-        /// The maturity of new bonds, in years.
-        reinvestment: usize = 5 => 1..=50,
+        /// When the fund trades to the allocation: at each mid-year, or only to meet a deficit.
+        rebalance: Rebalance = Rebalance::Always,
+        /// How far a weight may stray before it is traded back, and then only that far: 0.02 is 2
+        /// points either side.
+        allocation_band: f64 = 0.0 => 0..=1,
+        /// The maturity of new bonds in years, or the share bought at each maturity.
+        reinvestment: Reinvestment = Reinvestment::at(5),
+        /// The legal minimum and the capitalisation reserve: as in the Code des assurances, or as
+        /// in the thesis.
+        accounting: Accounting = Accounting::French,
         /// How a deficit is met: by trading to the allocation, or by selling first what has the
         /// least gain or loss.
         sales: Sales = Sales::Proportional,

@@ -5,13 +5,15 @@ use super::bonds::{Bond, Prices};
 use super::holding::Holding;
 use super::portfolio::Portfolio;
 use super::quotient;
-use super::settings::Sales;
+use super::settings::{Rebalance, Rules, Sales};
 
 #[derive(Clone, Debug)]
 pub struct Strategy {
     sales: Sales,
-    /// The maturity of new bonds, in years.
-    pub reinvestment: usize,
+    rebalances_surplus: bool,
+    band: f64,
+    /// The maturities of new bonds in years, the shortest first, and their shares.
+    ladder: Vec<(usize, f64)>,
     /// Among the classes that can be sold.
     linker_weight: f64,
     /// Among the classes that can be bought, which share what is not in linkers.
@@ -26,14 +28,22 @@ pub struct Realised {
 }
 
 impl Strategy {
-    pub fn new(allocation: &ByClass, sales: Sales, reinvestment: usize) -> Strategy {
+    pub fn new(allocation: &ByClass, rules: &Rules) -> Strategy {
         let linker_weight = allocation.rescaled_over(Class::can_be_sold)[Class::Linker];
         Strategy {
-            sales,
-            reinvestment,
+            sales: rules.sales,
+            rebalances_surplus: rules.rebalance == Rebalance::Always
+                && rules.sales == Sales::Proportional,
+            band: rules.allocation_band,
+            ladder: rules.reinvestment.shares(),
             linker_weight,
             weights: allocation.rescaled_over(Class::can_be_bought),
         }
+    }
+
+    /// In years.
+    pub fn longest_purchase(&self) -> usize {
+        self.ladder.last().map_or(0, |&(years, _)| years)
     }
 
     pub fn buys(&self, class: Class) -> bool {
@@ -54,8 +64,7 @@ impl Strategy {
         }
         let orders = self.orders(&portfolio.by_class(|holding| holding.market), net_flow);
         portfolio.cash += net_flow;
-        let realised =
-            if net_flow < 0.0 { sell(portfolio, &orders.shares_sold) } else { Realised::default() };
+        let realised = sell(portfolio, &orders.shares_sold);
         for pool in &mut portfolio.pools {
             let amount = orders.bought[pool.holding.class] * pool.share;
             pool.holding.book += amount;
@@ -63,12 +72,14 @@ impl Strategy {
             portfolio.cash -= amount;
         }
         if orders.bought[Class::Bond] > 0.0 {
-            portfolio.bonds.push(Bond::at_par(
-                orders.bought[Class::Bond],
-                self.reinvestment,
-                step,
-                prices,
-            ));
+            for &(years, share) in &self.ladder {
+                portfolio.bonds.push(Bond::at_par(
+                    share * orders.bought[Class::Bond],
+                    years,
+                    step,
+                    prices,
+                ));
+            }
             portfolio.cash -= orders.bought[Class::Bond];
         }
         realised
@@ -97,17 +108,25 @@ impl Strategy {
         targets[Class::Linker] = linkers;
         // When the assets run out, the rest is borrowed.
         targets[Class::Cash] += total - invested;
-        let short = ByClass::of(|class| (targets[class] - saleable[class]).max(0.0));
-        if net_flow < 0.0 {
-            let excess =
-                |class| quotient((saleable[class] - targets[class]).max(0.0), saleable[class]);
-            Orders { bought: short, shares_sold: ByClass::of(excess) }
-        } else {
-            let filled = quotient(net_flow, short.total());
-            Orders {
-                bought: ByClass::of(|class| short[class] * filled),
-                shares_sold: ByClass::default(),
-            }
+
+        // Each class first comes back to the edge of its band. What that frees or lacks, with the
+        // net flow, then moves the classes towards their targets, in proportion to their gaps.
+        let rebalances = net_flow < 0.0 || self.rebalances_surplus;
+        let band = if rebalances { self.band * invested } else { f64::INFINITY };
+        let gaps = ByClass::of(|class| targets[class] - saleable[class]);
+        let left = ByClass::of(|class| gaps[class].min(band).max(-band));
+        let spare = net_flow - ByClass::of(|class| gaps[class] - left[class]).total();
+        let open =
+            ByClass::of(
+                |class| if spare < 0.0 { left[class].min(0.0) } else { left[class].max(0.0) },
+            );
+        let filled = quotient(spare, open.total());
+        let trades = ByClass::of(|class| gaps[class] - left[class] + open[class] * filled);
+        Orders {
+            bought: ByClass::of(|class| trades[class].max(0.0)),
+            shares_sold: ByClass::of(|class| {
+                quotient((-trades[class]).max(0.0), saleable[class]).min(1.0)
+            }),
         }
     }
 }
@@ -170,6 +189,10 @@ mod tests {
     /// cash (10).
     /// Returns their market values and the gain.
     fn traded(net_flow: f64, sales: Sales) -> [f64; 5] {
+        traded_by(net_flow, &Rules { sales, rebalance: Rebalance::OnDeficit, ..Rules::default() })
+    }
+
+    fn traded_by(net_flow: f64, rules: &Rules) -> [f64; 5] {
         let held = [
             (Class::Equity, 20.0, 40.0),
             (Class::Property, 45.0, 50.0),
@@ -189,7 +212,7 @@ mod tests {
         let allocation =
             ByClass::named(&weights.map(|(class, weight)| (class.to_owned(), weight)).into())
                 .unwrap();
-        let realised = Strategy::new(&allocation, sales, 5).trade(
+        let realised = Strategy::new(&allocation, rules).trade(
             &mut portfolio,
             net_flow,
             1,
@@ -210,6 +233,25 @@ mod tests {
     fn a_deficit_trades_to_the_target_then_borrows() {
         assert_eq!(traded(-40.0, Sales::Proportional), [30.0, 15.0, 30.0, 15.0, 5.0 + 3.5]);
         assert_eq!(traded(-120.0, Sales::Proportional), [0.0, 0.0, 30.0, -20.0, 25.0]);
+    }
+
+    #[test]
+    fn always_rebalancing_reaches_the_target_on_a_surplus_too() {
+        // Of 120, property is 20 above its 30, and 0.1 of each sale of it is a gain.
+        assert_eq!(traded_by(20.0, &Rules::default()), [60.0, 30.0, 30.0, 30.0, 2.0]);
+    }
+
+    #[test]
+    fn a_band_stops_the_trades_at_its_edge() {
+        // Property comes down to 35 and cash up to 15. The 10 left go to equity and cash, which
+        // both then lack 10 of their targets, 50 and 25.
+        let banded = |allocation_band| Rules { allocation_band, ..Rules::default() };
+        assert_eq!(traded_by(0.0, &banded(0.1)), [45.0, 35.0, 30.0, 20.0, 1.5]);
+        assert_eq!(traded_by(0.0, &banded(0.3)), [40.0, 50.0, 30.0, 10.0, 0.0]);
+        for band in [0.0, 0.1, 0.3] {
+            let [below, above] = [-1e-7, 1e-7].map(|flow| traded_by(flow, &banded(band)));
+            assert!(below.iter().zip(above).all(|(a, b)| (a - b).abs() < 1e-6), "{band}");
+        }
     }
 
     #[test]

@@ -259,7 +259,7 @@ pub(super) fn compare_marking(
                     conduct.extend(year.conduct());
                 }
             });
-            own.batches.push(number, &reference);
+            own.batches.push(scenarios.batch_of(number), &reference);
             for ((variant, opening), valuation) in variants.iter().zip(&openings).zip(others) {
                 let policy = match variant.bonuses {
                     Bonuses::Managed => Policy::Managed,
@@ -269,7 +269,7 @@ pub(super) fn compare_marking(
                 let (outcome, _) =
                     valuation.add(ScenarioRun { opening, policy, ..run }, projection, |_, _, _| ());
                 valuation.pvfp_change.push(outcome.pvfp - reference.pvfp);
-                valuation.batches.push(number, &outcome);
+                valuation.batches.push(scenarios.batch_of(number), &outcome);
             }
         },
         |((own, others), ..)| {

@@ -1,10 +1,11 @@
 //! The year-end rule: what goes into the profit-sharing fund, what comes out of it, and what
 //! shareholders keep.
 
-use super::settings::Rules;
+use super::DUST;
+use super::settings::{Accounting, Rules};
 
 /// The legal minimum: policyholders get these shares of a technical profit and of the financial
-/// result.
+/// result (Code des assurances, art. A132-11 and A132-13).
 const LEGAL_TECHNICAL_SHARE: f64 = 0.9;
 const LEGAL_FINANCIAL_SHARE: f64 = 0.85;
 
@@ -34,6 +35,10 @@ pub struct YearEnd {
     pub capitalisation_reserve: f64,
     pub opening_book_value: f64,
     pub book_value: f64,
+    /// What last year's profit-sharing account lacked, to be set against this year's.
+    pub debit: f64,
+    /// The gains on bonds that went to the capitalisation reserve and are taxed there.
+    pub capitalised: f64,
 }
 
 /// Who decides what is paid. The amounts include the charge.
@@ -47,13 +52,14 @@ pub enum Payment {
     Replayed(f64),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Decision {
     pub allocation: f64,
     pub paid: f64,
     pub realised: f64,
     pub tax: f64,
     pub profit: f64,
+    pub debit: f64,
 }
 
 impl YearEnd {
@@ -76,8 +82,9 @@ impl YearEnd {
             allocation = paid - fund;
         }
 
+        let (legal, debit) = self.legal_minimum(rules.accounting, realised, paid);
         if !matches!(payment, Payment::Imposed(_)) {
-            let lacking = (self.legal_minimum(realised, paid) - allocation).max(0.0);
+            let lacking = (legal - allocation).max(0.0);
             allocation += lacking;
             paid += lacking;
         }
@@ -89,24 +96,49 @@ impl YearEnd {
         allocation = allocation.max(paid - fund);
 
         let result = gross + realised - allocation;
-        let tax = (rules.tax * result).max(0.0);
-        Decision { allocation, paid, realised, tax, profit: result - tax }
+        let tax = (rules.tax * (result + self.capitalised)).max(0.0);
+        let profit = result + rules.tax * self.capitalised - tax;
+        Decision { allocation, paid, realised, tax, profit, debit }
     }
 
-    fn legal_minimum(&self, realised: f64, paid: f64) -> f64 {
+    /// The least allocation, and the debit to carry forward.
+    fn legal_minimum(&self, accounting: Accounting, realised: f64, paid: f64) -> (f64, f64) {
         let technical = self.charge - self.expenses - self.provisioned;
         let technical_share = if technical > 0.0 { LEGAL_TECHNICAL_SHARE } else { 1.0 };
         let growth = self.premiums - self.benefits + self.interest + paid - self.charge;
-        let provisions =
-            self.opening_reserve + growth / 2.0 + self.fund + self.capitalisation_reserve;
+        let provisions = self.opening_reserve + growth / 2.0 + self.fund;
         let book_values = self.opening_book_value + (self.book_value + realised).max(0.0);
         // An empty fund has a book value of 0 only to rounding, and no yield.
         let has_assets = book_values > 1e-9 * (self.income + realised).abs();
         let book_yield =
             if has_assets { 2.0 * (self.income + realised) / book_values } else { 0.0 };
-        technical * technical_share - self.interest
-            + LEGAL_FINANCIAL_SHARE * book_yield * provisions
+        let account = |provisions: f64| {
+            technical * technical_share + LEGAL_FINANCIAL_SHARE * book_yield * provisions
+        };
+        match accounting {
+            Accounting::Thesis => {
+                (account(provisions + self.capitalisation_reserve) - self.interest, 0.0)
+            }
+            // The capitalisation reserve is not in the base (art. A132-14), and a debit is carried
+            // forward (art. A132-11).
+            Accounting::French => {
+                let balance = account(provisions) - self.debit;
+                (balance - self.interest, (-balance).max(0.0))
+            }
+        }
     }
+}
+
+/// Passes gains on bonds through the capitalisation reserve, which a loss can at most empty.
+/// Returns what it takes before tax. It moves net of tax (art. A343-3-1), unlike the thesis's.
+pub fn capitalise(reserve: &mut f64, gains: f64, rules: &Rules) -> f64 {
+    let kept = match rules.accounting {
+        Accounting::French => (1.0 - rules.tax).max(DUST),
+        Accounting::Thesis => 1.0,
+    };
+    let taken = gains.max(-*reserve / kept);
+    *reserve = (*reserve + kept * taken).max(0.0);
+    taken
 }
 
 /// The profit-sharing fund. Payments leave it oldest first, so its total and its latest allocations
@@ -175,13 +207,34 @@ mod tests {
     }
 
     #[test]
+    fn a_debit_is_set_against_the_next_legal_minimum() {
+        // With no income, a technical loss of 30 is a debit. Then 90% of a profit of 50 is 45.
+        let rules = Rules { margin: 0.1, ..Rules::default() };
+        let still = YearEnd { base: 1000.0, opening_book_value: 1000.0, ..YearEnd::default() };
+        let loss = YearEnd { expenses: 30.0, ..still }.decide(&rules, Payment::ByRule);
+        let next =
+            YearEnd { charge: 50.0, debit: loss.debit, ..still }.decide(&rules, Payment::ByRule);
+        assert_eq!([loss.debit, next.allocation, next.debit], [30.0, 15.0, 0.0]);
+    }
+
+    #[test]
+    fn the_capitalisation_reserve_moves_net_of_tax() {
+        let (rules, mut reserve) = (Rules { tax: 0.25, ..Rules::default() }, 0.0);
+        assert_eq!((capitalise(&mut reserve, 100.0, &rules), reserve), (100.0, 75.0));
+        let year =
+            YearEnd { capitalised: 100.0, ..YearEnd::default() }.decide(&rules, Payment::ByRule);
+        assert_eq!([year.tax, year.profit], [25.0, 0.0]);
+        assert_eq!((capitalise(&mut reserve, -160.0, &rules), reserve), (-100.0, 0.0));
+    }
+
+    #[test]
     fn money_leaves_the_fund_oldest_first() {
         let mut fund = ProfitFund::default();
         fund.reset(90.0, 3);
         let overdue = [(5.0, 40.0), (7.0, 20.0), (0.0, 30.0), (0.0, 5.0), (0.0, 7.0)].map(
             |(allocation, paid)| {
                 let overdue = fund.overdue();
-                fund.apply(&Decision { allocation, paid, realised: 0.0, tax: 0.0, profit: 0.0 });
+                fund.apply(&Decision { allocation, paid, ..Decision::default() });
                 overdue
             },
         );

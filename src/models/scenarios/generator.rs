@@ -6,7 +6,8 @@ use rand_distr::StandardNormal;
 use super::market::{Market, Path, State};
 use super::rates::{Pair, dot, over_step};
 use super::settings::Index;
-use super::{Dynamics, STEP, Sampling};
+use super::sobol::{MOTIONS, Sobol};
+use super::{Draws, Dynamics, STEP, Sampling};
 use crate::base::math::random::stream;
 
 /// The shocks of one step: to the short rate, the long factor and ∫r, then the equity and property
@@ -18,6 +19,7 @@ type Matrix = [[f64; SHOCKS]; SHOCKS];
 pub struct Generator {
     seed: u64,
     antithetic: bool,
+    sobol: Option<Sobol>,
     /// How the factors bear on the next short rate, long factor and ∫r.
     transition: [Pair; 3],
     /// The lower triangular root of the shocks' covariance.
@@ -46,7 +48,8 @@ impl Generator {
         let trend = |step| (market.loadings.convexity[step], market.inflation.trend(step));
         Generator {
             seed: sampling.seed,
-            antithetic: sampling.antithetic,
+            antithetic: sampling.antithetic && sampling.draws == Draws::Random,
+            sobol: (sampling.draws == Draws::Sobol).then(|| Sobol::new(sampling.seed, 2 * years)),
             transition: [rates.on_short(STEP), rates.on_long(STEP), rates.on_integral(STEP)],
             root: lower_root(&covariance(dynamics)),
             equity: Regimes::new(dynamics, &dynamics.equity.index),
@@ -57,28 +60,36 @@ impl Generator {
         }
     }
 
-    /// Fills `path` with the scenario of this number, from 0. A longer horizon extends the same
-    /// path.
+    /// Fills `path` with the scenario of this number, from 0.
     pub fn draw(&self, number: usize, path: &mut Path) {
         let mirrored = self.antithetic && number % 2 == 1;
         let sign = if mirrored { -1.0 } else { 1.0 };
         let mut random = stream(self.seed, (number - usize::from(mirrored)) as u64);
+        let (mut normals, regimes): (Vec<[f64; MOTIONS]>, Vec<u64>) = (self.trends.iter())
+            .map(|_| {
+                let normals =
+                    std::array::from_fn(|_| sign * random.sample::<f64, _>(StandardNormal));
+                (normals, random.random::<u64>())
+            })
+            .unzip();
+        if let Some(sobol) = &self.sobol {
+            sobol.steer(number, &mut normals);
+        }
         let (mut factors, mut inflation_gap) = ([0.0; 2], 0.0);
         let (mut rate_integral, mut log_equity, mut log_property, mut inflation_integral) =
             (0.0, 0.0, 0.0, 0.0);
         path.states.clear();
         path.states.push(State::OPENING);
-        for &(convexity, inflation_trend) in &self.trends {
-            let mut normal = || sign * random.sample::<f64, _>(StandardNormal);
-            let [short, long, integral, equity, property] =
-                self.correlated(std::array::from_fn(|_| normal()));
+        for (step, &(convexity, inflation_trend)) in self.trends.iter().enumerate() {
+            let [market @ .., inflation] = normals[step];
+            let [short, long, integral, equity, property] = self.correlated(market);
             inflation_gap =
-                self.inflation_persistence * inflation_gap + self.inflation_shock * normal();
+                self.inflation_persistence * inflation_gap + self.inflation_shock * inflation;
             inflation_integral += inflation_gap * STEP;
             rate_integral += dot(self.transition[2], factors) + integral;
             factors =
                 [dot(self.transition[0], factors) + short, dot(self.transition[1], factors) + long];
-            let regimes: u64 = random.random();
+            let regimes = regimes[step];
             log_equity += self.equity.log_return(regimes >> 32, equity);
             log_property += self.property.log_return(regimes & 0xFFFF_FFFF, property);
             path.states.push(State {

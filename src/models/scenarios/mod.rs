@@ -11,6 +11,7 @@ mod rates;
 mod set;
 mod settings;
 mod smith_wilson;
+mod sobol;
 mod stress;
 #[cfg(test)]
 mod tests;
@@ -21,7 +22,7 @@ pub use exchange::{import, opening_curve, quotes};
 pub use market::{Economy, Market, Moment, Path};
 pub use martingale::martingale_tests;
 pub use set::Scenarios;
-pub use settings::{Dynamics, Extrapolation, Measure, Sampling};
+pub use settings::{Draws, Dynamics, Extrapolation, Measure, Sampling};
 pub use smith_wilson::extrapolate;
 pub use stress::{MarketMoves, stressed_path};
 

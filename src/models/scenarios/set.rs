@@ -4,14 +4,17 @@ use std::sync::Arc;
 
 use super::estimate::{Estimate, SampleDesign};
 use super::generator::{Generator, forward_path};
-use super::{Economy, Market, Path, Sampling};
+use super::sobol::SCRAMBLINGS;
+use super::{Draws, Economy, Market, Path, Sampling};
 use crate::base::error::{Error, Result};
 use crate::base::parallel;
 use crate::base::progress::Progress;
 
-/// Even, so that no antithetic pair is split. Results depend on it in their last digits, and not on
-/// the threads.
-const BLOCK: usize = 16;
+/// A multiple of the scramblings and of a pair. Results depend on it in their last digits, and not
+/// on the threads.
+const BLOCK: usize = 2 * SCRAMBLINGS;
+/// With this many batches, a standard error is itself known to about a tenth.
+const MAX_BATCHES: usize = 64;
 /// How many blocks run before they are gathered: enough to keep the threads busy, and few enough to
 /// bound memory.
 const BLOCKS_PER_THREAD: usize = 32;
@@ -43,7 +46,10 @@ impl Scenarios {
             origin,
             count: sampling.count,
             years,
-            design: design(sampling.count, sampling.antithetic)?,
+            design: match sampling.draws {
+                Draws::Sobol => SampleDesign::Scrambled,
+                Draws::Random => design(sampling.count, sampling.antithetic)?,
+            },
         })
     }
 
@@ -81,12 +87,31 @@ impl Scenarios {
         self.design == SampleDesign::Exact
     }
 
+    pub fn is_imported(&self) -> bool {
+        matches!(self.origin, Origin::Given(_)) && !self.is_deterministic()
+    }
+
+    /// How many independent batches the scenarios are dealt into: a power of two.
+    pub fn batches(&self) -> usize {
+        let most = match self.design {
+            SampleDesign::Scrambled => self.count.min(SCRAMBLINGS),
+            _ => (self.count / 2).clamp(1, MAX_BATCHES),
+        };
+        1 << most.ilog2()
+    }
+
+    /// The batch of the scenario of this number, from 0. A pair or a scrambling stays together.
+    pub fn batch_of(&self, number: usize) -> usize {
+        let dealt = if self.design == SampleDesign::Scrambled { number } else { number / 2 };
+        dealt % self.batches()
+    }
+
     /// The prices that go with these scenarios.
     pub fn market<'a>(&self, economy: &'a Economy) -> &'a Market {
         if self.is_deterministic() { &economy.certain } else { &economy.uncertain }
     }
 
-    /// An empty estimate that knows whether the scenarios come in pairs.
+    /// An empty estimate that knows which scenarios depend on one another.
     pub fn estimate(&self) -> Estimate {
         Estimate::new(self.design)
     }

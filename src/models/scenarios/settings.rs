@@ -8,6 +8,10 @@ choices! {
     pub enum Measure { RiskNeutral = "risk-neutral", RealWorld = "real-world" }
 }
 
+choices! {
+    pub enum Draws { Sobol = "sobol", Random = "random" }
+}
+
 settings! {
     pub struct Sampling {
         /// How many scenarios to draw; 0 is the deterministic run. A `file` gives all of its own
@@ -15,7 +19,9 @@ settings! {
         count: usize = 1000 => 0..=MAX_SCENARIOS as u32,
         /// The same seed gives the same scenarios.
         seed: u64 = 1,
-        /// Whether each even scenario mirrors the draws of the one before it.
+        /// "sobol" spreads the scenarios evenly, and is steadiest when count is a power of 2.
+        draws: Draws = Draws::Sobol,
+        /// Whether each even scenario mirrors the one before it. Ignored with Sobol draws.
         antithetic: bool = false,
     }
 }

@@ -135,7 +135,7 @@ fn inflation_has_the_law_that_linkers_are_priced_with() {
 #[test]
 fn antithetic_scenarios_mirror_each_other() {
     let economy = Economy::new(&Dynamics::default(), None).unwrap();
-    let sampling = Sampling { count: 4, antithetic: true, seed: 3 };
+    let sampling = Sampling { count: 4, antithetic: true, seed: 3, draws: Draws::Random };
     let set = (economy.clone(), Scenarios::new(&economy, &sampling, 3).unwrap());
     let rates = sample(&set, 6, |now| now.short_rate());
     assert!((rates[0] + rates[1] - rates[2] - rates[3]).abs() < 1e-15 && rates[0] != rates[2]);

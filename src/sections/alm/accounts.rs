@@ -122,7 +122,15 @@ pub fn of_scenario(run: &Replay, name: &str) -> Result<Table> {
             .number("deflator", "The value at time 0 of 1 paid at the year's end.", |row| {
                 row.market.deflator
             })
-            .alert(|row| row.accounts.profit < -1e-9 * row.accounts.book_value.abs().max(1.0))
+            .amount(
+                "legal_debit",
+                "The loss that next year's legal minimum is reduced by.",
+                |row| row.accounts.debit,
+            )
+            .flag(|row| {
+                let rounding = 1e-9 * row.accounts.book_value.abs().max(1.0);
+                (row.accounts.profit < -rounding).then_some("shareholders put money in")
+            })
             .done()?;
     let [pvfp, policyholders, shareholders] =
         [run.outcome.pvfp, run.settlement.policyholders, run.settlement.shareholders]

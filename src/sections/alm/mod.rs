@@ -19,7 +19,7 @@ use crate::base::settings::Key;
 use crate::base::table::Table;
 use crate::base::text::{grouped, quoted_list, same_name};
 use crate::engine::Context;
-use crate::models::alm::{self, Distribution, Model, Product, Valuation};
+use crate::models::alm::{self, Distribution, Model, Product, Sales, Valuation};
 use crate::models::runoff::Flows;
 use crate::sections::runoff;
 
@@ -35,6 +35,9 @@ pub fn model(cx: &Context) -> Result<Arc<Model>> {
                 "the weights of alm.allocation add up to {}, and are rescaled to 1",
                 grouped(weights, 4)
             ));
+        }
+        if rules.allocation_band > 0.0 && rules.sales == Sales::LeastGain {
+            cx.warn("alm.allocation_band has no effect, since least-gain sales never rebalance");
         }
         Model::new(
             products(cx)?,

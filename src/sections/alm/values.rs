@@ -4,24 +4,30 @@ use super::settings::Alm;
 use super::{accounts, model, scenarios, valuation, with_basis};
 use crate::base::error::Result;
 use crate::base::table::{Chart, Lines, Plot, Table};
+use crate::base::text::grouped;
 use crate::engine::Context;
-use crate::models::alm::{self, StressPath, Valuation};
+use crate::models::alm::{self, Half, StressPath, Valuation};
 use crate::models::scenarios::Scenarios;
 
 pub fn value(cx: &Context) -> Result<Table> {
     let (model, found) = (model(cx)?, valuation(cx)?);
     let deterministic = Scenarios::deterministic(model.economy(), scenarios::set(cx)?.years());
     let certain = alm::value(&model, &deterministic, cx.progress())?.pvfp.mean();
+    let halves = found.halves();
+    let on_halves = |figure: &dyn Fn(&Half) -> f64| halves.iter().map(figure).collect();
     let table = Table::of("alm.value", &[&*found])
         .amount("pvfp", "The present value of the shareholders' profits, after tax.", |v| {
             v.pvfp.mean()
         })
+        .main()
+        .sampled(|_| on_halves(&|half| half.pvfp))
         .amount("pvfp_error", "Its standard error.", |v| v.pvfp.error())
         .amount(
             "leakage",
             "Assets less best estimate, tax and pvfp: 0 if value is conserved.",
             |v| v.leakage.mean(),
         )
+        .sampled(|v| on_halves(&|half| v.assets - half.best_estimate - half.tax - half.pvfp))
         .amount("leakage_error", "Its standard error.", |v| v.leakage.error())
         .amount("assets", "The opening market value.", |v| v.assets)
         .amount(
@@ -29,14 +35,33 @@ pub fn value(cx: &Context) -> Result<Table> {
             "The present value of benefits and expenses, less premiums.",
             |v| v.best_estimate.mean(),
         )
+        .sampled(|_| on_halves(&|half| half.best_estimate))
         .amount("tax", "The present value of tax.", |v| v.tax.mean())
+        .sampled(|_| on_halves(&|half| half.tax))
         .amount("certainty_equivalent", "The pvfp of the deterministic run.", |_| certain)
         .amount("time_value", "What options and guarantees cost: that, less pvfp.", |v| {
             certain - v.pvfp.mean()
         })
-        .alert(|v| v.leaks())
+        .sampled(|_| on_halves(&|half| certain - half.pvfp))
+        .flag(|v| v.leaks().then_some("the leakage is more than sampling explains"))
         .done()?;
-    Ok(with_basis(cx, table, &found)?.with_chart(shares_of_value(&found)?))
+    Ok(with_basis(cx, table, &found)?
+        .with_lead(lead(&found, certain))
+        .with_chart(shares_of_value(&found)?))
+}
+
+fn lead(valuation: &Valuation, certain: f64) -> String {
+    let (pvfp, error) = (valuation.pvfp.mean(), valuation.pvfp.error());
+    let worth = format!("Future profits are worth {}", grouped(pvfp, 0));
+    if error > 0.0 {
+        format!(
+            "{worth} ± {}, after {} for options and guarantees.",
+            grouped(error, 0),
+            grouped(certain - pvfp, 0)
+        )
+    } else {
+        format!("{worth}.")
+    }
 }
 
 fn shares_of_value(valuation: &Valuation) -> Result<Chart> {

@@ -13,7 +13,7 @@ use settings::Scenarios;
 use crate::base::error::Result;
 use crate::base::text::grouped;
 use crate::engine::Context;
-use crate::models::scenarios::{self, Economy, Measure};
+use crate::models::scenarios::{self, Draws, Economy, Measure};
 
 /// The horizon of a study that has neither liabilities nor a file of scenarios.
 const DEFAULT_YEARS: usize = 50;
@@ -63,6 +63,10 @@ pub fn basis(cx: &Context) -> Result<String> {
     Ok(match file {
         _ if sampling.count == 0 => "The deterministic run".to_owned(),
         Some(file) => format!("{count} {noun}{pairs} from {}", file.name),
+        None if sampling.draws == Draws::Sobol => {
+            let ignored = if sampling.antithetic { " (antithetic is ignored)" } else { "" };
+            format!("{count} {measure} {noun} from Sobol points{ignored}, seed {}", sampling.seed)
+        }
         None => format!("{count} {measure} {noun}{pairs}, seed {}", sampling.seed),
     })
 }

@@ -79,7 +79,7 @@ fn martingale(cx: &Context) -> Result<Table> {
     let lines = Lines::against("year").line("mean").line("expected").band("lower", "upper");
     let table = keyed()
         .number("standard_error", "The standard error of the mean.", |test| test.found.error())
-        .alert(|test| test.fails())
+        .flag(|test| test.fails().then_some("further from expected than chance explains"))
         .done()?
         .with_chart(
             Chart::new("Deflated value, within two standard errors", lines)

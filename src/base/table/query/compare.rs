@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use super::BATCH;
 use crate::base::error::Result;
 use crate::base::progress::Progress;
-use crate::base::table::{Cell, Column, Labels, Table, Unit, Values};
+use crate::base::table::{Cell, Column, Labels, Sampled, Table, Unit, Values};
 
 /// Longer tables are only compared when their rows are the same, in the same order.
 const MOST_MATCHED_ROWS: usize = 1_000_000;
@@ -49,6 +49,29 @@ impl Comparison {
         let columns =
             table.columns().iter().filter(|column| !self.is_change(column)).cloned().collect();
         Table { columns, ..table.clone() }
+    }
+
+    /// The compared table with a last column for the standard error of each simulated change.
+    pub fn with_errors(&self, mut table: Table) -> Table {
+        let errors = |change: &Column| {
+            let errors = change.samples.as_ref()?.iter().map(|it| it.error().unwrap_or(f64::NAN));
+            let help = format!("The standard error of {}.", change.name);
+            let values = Values::Numbers(Arc::new(errors.collect()));
+            Some(Column::new(&format!("{}_error", change.name), change.unit, &help, values))
+        };
+        let changes = table.columns.iter().filter(|column| self.is_change(column));
+        let added: Vec<_> = changes.filter_map(errors).collect();
+        table.columns.extend(added);
+        table
+    }
+
+    /// The names of the changes that are within their sampling noise, in any row.
+    pub fn noise<'a>(&self, table: &'a Table) -> Vec<&'a str> {
+        let is_noise = |column: &&Column| {
+            let mut samples = column.samples.iter().flat_map(|samples| samples.iter());
+            self.is_change(column) && samples.any(Sampled::is_noise)
+        };
+        table.columns.iter().filter(is_noise).map(|column| column.name.as_str()).collect()
     }
 
     /// What the columns of changes cannot say.
@@ -150,7 +173,8 @@ fn differ(now: Cell, before: Cell) -> bool {
 }
 
 fn change_of(column: &Column, comparison: &Comparison) -> Option<Column> {
-    let earlier = &comparison.baseline.column(&column.name)?.values;
+    let earlier_column = comparison.baseline.column(&column.name)?;
+    let earlier = &earlier_column.values;
     let (name, rows) = (&column.name, 0..column.values.len());
     let cells = |row| Some((column.values.cell(row), earlier.cell(comparison.baseline_row(row)?)));
     let untouched =
@@ -168,11 +192,23 @@ fn change_of(column: &Column, comparison: &Comparison) -> Option<Column> {
             let difference = now.number()? - before.number()?;
             Some(if differ(now, before) { difference } else { 0.0 })
         };
-        let changes =
-            Values::Numbers(Arc::new(rows.map(|row| change(row).unwrap_or(f64::NAN)).collect()));
+        let changes = Values::Numbers(Arc::new(
+            rows.clone().map(|row| change(row).unwrap_or(f64::NAN)).collect(),
+        ));
         let points = if column.unit == Unit::Rate { ", in points" } else { "" };
         let help = format!("The change of {name} from the baseline{points}.");
-        return Some(Column::new(&format!("{name}_change"), column.unit, &help, changes));
+        let sampled = |row| {
+            let before = earlier_column.sampled(comparison.baseline_row(row)?)?;
+            Some(column.sampled(row)?.since(&before))
+        };
+        let samples = column
+            .samples
+            .is_some()
+            .then(|| rows.map(|row| sampled(row).unwrap_or(Sampled::exact(f64::NAN))).collect());
+        return Some(Column {
+            samples,
+            ..Column::new(&format!("{name}_change"), column.unit, &help, changes)
+        });
     }
     let before = |row| {
         cells(row).filter(|&(now, before)| differ(now, before)).map(|(_, before)| before.plain())
@@ -182,8 +218,8 @@ fn change_of(column: &Column, comparison: &Comparison) -> Option<Column> {
     Some(Column::new(&format!("{name}_was"), Unit::Text, &help, Values::Labels(Arc::new(words))))
 }
 
-/// The place among `candidates`, rows of `table`, of the first that agrees with `row` of `other` on the keys that they
-/// share. `None` if they share none.
+/// The place among `candidates`, rows of `table`, of the first that agrees with `row` of `other` on
+/// the keys that they share. `None` if they share none.
 pub fn row_like(
     table: &Table,
     mut candidates: impl Iterator<Item = usize>,

@@ -1,10 +1,9 @@
-//! Identities that hold for any fund, and shocks worked by hand.
+//! Small funds, and shocks worked by hand.
 
-use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
+mod properties;
 
 use super::distribution::ReplayedYear;
-use super::settings::{Corridor, Imposed, Ramp, Sales};
+use super::settings::Ramp;
 use super::*;
 use crate::base::progress::Progress;
 use crate::models::runoff::{Flows, Year};
@@ -89,8 +88,12 @@ fn mixed_fund() -> Model {
 }
 
 fn scenarios(model: &Model, count: usize) -> Scenarios {
-    Scenarios::new(model.economy(), &Sampling { count, seed: 5, antithetic: true }, model.years())
-        .unwrap()
+    Scenarios::new(
+        model.economy(),
+        &Sampling { count, seed: 5, ..Sampling::default() },
+        model.years(),
+    )
+    .unwrap()
 }
 
 fn valued(model: &Model, count: usize) -> Valuation {
@@ -104,158 +107,6 @@ fn central(model: &Model) -> Vec<ReplayedYear> {
 #[track_caller]
 fn assert_close(found: f64, expected: f64) {
     assert!((found - expected).abs() < 1e-8, "found {found}, expected {expected}");
-}
-
-prop_compose! {
-    fn any_point()(
-        reserve in 100.0..2000.0, lapse in prop_oneof![Just(0.0), 0.0..0.6], partial in 0.0..0.3,
-        rate in 0.0..0.045, premium in prop_oneof![Just(0.0), 0.0..300.0], term in 1..25usize,
-    ) -> Point {
-        Point { reserve, lapse, partial, rate, premium, term }
-    }
-}
-
-prop_compose! {
-    fn any_terms()(target_share in 0.0..2.0, guaranteed_rate in 0.0..0.03, loading in 0.0..0.01, law in 0..4) -> Terms {
-        let ramps = [None, Some(Ramp::default()), Some(Ramp { start: 0.0, end: 0.0, maximum: 1.0 }), None];
-        let corridor = (law == 3).then(Corridor::default);
-        Terms { target_share, guaranteed_rate, loading, dynamic_lapse: ramps[law as usize].clone(), corridor }
-    }
-}
-
-prop_compose! {
-    fn any_line()(
-        class in proptest::sample::select(Class::ALL), book in 10.0..500.0f64, markup in 0.6..1.6,
-        coupon in 0.0..0.06, maturity in 1..30usize, priced in any::<bool>(),
-    ) -> Line {
-        match class {
-            Class::Cash => Line::plain(class, book, book),
-            Class::Bond | Class::Linker => {
-                Line { market_value: priced.then_some(book * markup), ..bond(class, book, coupon, maturity) }
-            }
-            Class::BondFund => Line { maturity, ..Line::plain(class, book, book * markup) },
-            _ => Line::plain(class, book, book * markup),
-        }
-    }
-}
-
-prop_compose! {
-    fn any_rules()(
-        margin in 0.0..0.02, tax in 0.0..0.4, contractual_share in 0.0..1.0, fund_years in 0..10usize,
-        reinvestment in 1..12usize, switches in any::<[bool; 4]>(), budget in 0.0..30.0,
-    ) -> Rules {
-        let weights = [("bond", 0.5), ("linker", 0.1), ("property", 0.2), ("bond_fund", 0.2)];
-        let allocation = weights.into_iter().filter(|_| switches[0]).map(|(class, weight)| (class.to_owned(), weight));
-        Rules {
-            margin, tax, contractual_share, fund_years, reinvestment,
-            allocation: allocation.collect(),
-            sales: if switches[1] { Sales::LeastGain } else { Sales::Proportional },
-            bond_funds_pay_out: switches[2],
-            gains_budget: if switches[3] { vec![budget] } else { Vec::new() },
-            ..Rules::default()
-        }
-    }
-}
-
-prop_compose! {
-    fn any_fund()(
-        points in proptest::collection::vec((any_point(), any_terms()), 1..4),
-        lines in proptest::collection::vec(any_line(), 1..9), rules in any_rules(), years in 1..20usize,
-        provisions in [0.0..100.0, 0.0..20.0, 0.0..20.0], rates in [-0.01..0.06, -0.005..0.06],
-        mass in prop_oneof![Just(0.0), 0.0..1.0, Just(1.0)],
-    ) -> Model {
-        let product = |(point, terms): &(Point, Terms)| Product::new("p", project(*point, years, 0.0, 0.0), terms.clone());
-        let products = points.iter().map(product).collect::<Result<_, _>>().unwrap();
-        let [fund, capitalisation_reserve, liquidity_provision] = provisions;
-        let provisions = Provisions { fund, capitalisation_reserve, liquidity_provision };
-        let model = Model::new(products, &lines, true, &provisions, &rules, &economy(rates[0], rates[1])).unwrap();
-        model.with_flows(points.iter().map(|(point, _)| after_mass_lapse(*point, years, mass))).unwrap()
-    }
-}
-
-fn after_mass_lapse(point: Point, years: usize, mass: f64) -> Flows {
-    let mut flows = project(
-        Point {
-            reserve: point.reserve * (1.0 - mass),
-            premium: point.premium * (1.0 - mass),
-            ..point
-        },
-        years,
-        0.0,
-        0.0,
-    );
-    flows[0].surrenders = point.reserve * mass;
-    flows
-}
-
-fn cases(cases: u32) -> ProptestConfig {
-    ProptestConfig {
-        cases,
-        rng_seed: RngSeed::Fixed(6),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    }
-}
-
-proptest! {
-    #![proptest_config(cases(150))]
-
-    #[test]
-    fn the_deterministic_run_conserves_value(model in any_fund(), rate in -0.01..0.08) {
-        for model in [model.with_curve(&Curve::from_rates([(1.0, rate)])).with_market_values(|_| 0.8), model] {
-            let value = valued(&model, 0);
-            prop_assert!(value.leakage.mean().abs() < 1e-10 * value.assets, "{:?}", value.leakage);
-        }
-    }
-
-    #[test]
-    fn the_books_balance_in_every_scenario_and_year(model in any_fund()) {
-        let scenarios = scenarios(&model, 4);
-        for number in 0..4 {
-            let run = replay(&model, &scenarios, number);
-            let mut reserve: f64 = model.products().iter().map(|product| product.flows[0].reserve).sum();
-            for ReplayedYear { accounts, .. } in &run.years {
-                prop_assert!((accounts.book_value - accounts.liabilities()).abs() < 1e-7, "{accounts:?}");
-                prop_assert!((accounts.flows.rolled_from(reserve) + accounts.bonus - accounts.flows.reserve).abs() < 1e-7);
-                reserve = accounts.flows.reserve;
-                let never_negative = [reserve, accounts.bonus, accounts.fund, accounts.capitalisation_reserve,
-                    accounts.liquidity_provision, accounts.flows.surrenders, accounts.flows.count];
-                prop_assert!(never_negative.iter().all(|&amount| amount > -1e-9), "{accounts:?}");
-            }
-            let last = run.years[run.years.len() - 1].accounts;
-            prop_assert!((run.settlement.policyholders + run.settlement.shareholders - last.market_value).abs() < 1e-7);
-            prop_assert!(run.outcome.indicator.abs() < 1e6 && run.outcome.pvfp.abs() < 1e6, "{:?}", run.outcome);
-        }
-    }
-
-    #[test]
-    fn flexing_one_point_is_a_direct_projection(point in any_point(), dynamic in 0.0..0.9, bonus in 0.0..0.05) {
-        let imposed = Imposed { bonus_rate: vec![bonus], dynamic_lapse: vec![dynamic] };
-        let cash = [Line::plain(Class::Cash, 1.0, 1.0)];
-        let flexed = central(&model(&[(point, Terms::default())], 8, &cash, &Rules { imposed, ..Rules::default() }));
-        for (found, direct) in flexed.iter().zip(&project(point, 8, dynamic, bonus)[1..]) {
-            let figures = |y: &Year| [y.premiums, y.surrenders, y.partials, y.maturities, y.interest(), y.reserve];
-            let gaps = figures(&found.accounts.flows).into_iter().zip(figures(direct)).map(|(a, b)| (a - b).abs());
-            prop_assert!(gaps.fold(0.0, f64::max) < 1e-8, "{:?} is not {direct:?}", found.accounts.flows);
-        }
-    }
-
-    #[test]
-    fn keeping_the_bonus_rates_changes_nothing_by_itself(model in any_fund()) {
-        let kept = [Variant { model: model.clone(), bonuses: Bonuses::Kept }];
-        let (own, kept) = compare(&model, &kept, &scenarios(&model, 2), "", &Progress::default()).unwrap();
-        prop_assert!((own.best_estimate.mean() - kept[0].best_estimate.mean()).abs() < 1e-7);
-    }
-}
-
-proptest! {
-    #![proptest_config(cases(16))]
-
-    #[test]
-    fn risk_neutral_runs_conserve_value_within_their_error(model in any_fund()) {
-        let value = valued(&model, 400);
-        prop_assert!(!value.leaks() && value.leakage.error() < 0.05 * value.assets, "{:?}", value.leakage);
-    }
 }
 
 #[test]
