@@ -11,7 +11,8 @@ fn pensions(settings: &[&str]) -> Study {
     with(&with(&sample("pensions/study.toml"), &["shocks.draws=2000"]), settings)
 }
 
-/// Asserts that the three segments without large lapses have these figures, which the thesis gives in per cent.
+/// Asserts that the three segments without large lapses have these figures, which the thesis gives
+/// in per cent.
 #[track_caller]
 fn assert_published(study: &Study, table: &str, column: &str, published: [f64; 3], tolerance: f64) {
     for (found, published) in numbers(&study.run(table).unwrap(), column)[1..].iter().zip(published)
@@ -27,7 +28,8 @@ fn aggregated(scratch: &Scratch, lines: &str) -> Study {
     scratch.study(LEDGER)
 }
 
-/// Synthetic. Each year has a reserve of 10,000, with five contracts of 1,000 at first and ten of 500 later.
+/// Synthetic. Each year has a reserve of 10,000, with five contracts of 1,000 at first and ten of
+/// 500 later.
 /// One of them surrenders 250 in the odd years, and a hundred small ones surrender 1% on average.
 fn by_contract(scratch: &Scratch) -> Study {
     let mut ledger = String::from("product,id,year,opening_reserve,surrendered\n");
@@ -81,7 +83,8 @@ fn every_law_is_shown_and_one_is_chosen() {
         ["normal", "lognormal", "lognormal-moments", "bootstrap"]
     );
     assert_eq!(texts(&laws, "chosen")[8..12], ["", "yes", "", ""]);
-    // Contract X has a coefficient of variation of 0.9487: v = ln(1 + 0.9487² ÷ 8), and exp(z√v − v/2) − 1 = 120%.
+    // Contract X has a coefficient of variation of 0.9487: v = ln(1 + 0.9487² ÷ 8), and exp(z√v −
+    // v/2) − 1 = 120%.
     assert_close(numbers(&laws, "estimation_up")[10], 1.20, 0.005);
 }
 
@@ -201,7 +204,8 @@ fn large_lapses_worked_by_hand() {
         [2.0, 0.0, 1.0, 0.0, 1.0, 0.0]
     );
 
-    // Each lapse is 5% of the reserve. Over 20 years their number is Poisson(13.3), from 5 to 24 at 99%.
+    // Each lapse is 5% of the reserve. Over 20 years their number is Poisson(13.3), from 5 to 24 at
+    // 99%.
     let large = study.run("shocks.large").unwrap();
     let figure = |column| large.number(0, column).unwrap();
     assert_close(figure("frequency"), 2.0 / 3.0, 1e-12);
@@ -209,7 +213,8 @@ fn large_lapses_worked_by_hand() {
     assert_close(figure("upper"), 24.0 * 0.05 / 20.0, 0.003);
     assert_close(figure("lower"), 5.0 * 0.05 / 20.0, 0.003);
 
-    // The ordinary rates have a mean of 1% and a variance of 2e-6; the large ones add 2.5% every other year.
+    // The ordinary rates have a mean of 1% and a variance of 2e-6; the large ones add 2.5% every
+    // other year.
     let (reach, result) =
         (2.575_829_3 * 0.0002f64.sqrt() / 10.0, study.run("shocks.result").unwrap());
     assert_close(numbers(&result, "best_estimate")[0], 0.0225, 1e-12);
@@ -264,8 +269,8 @@ fn without_a_ledger_the_rates_are_in_number_over_whole_years() {
     }
     scratch.write("extract.csv", extract + "2000-07-01,2006-03-01,lapse\n");
     let study = scratch.study(
-        "[extract]\npath = 'extract.csv'\ncolumns = { issue_date = 'issue', exit_date = 'exit', cause = 'cause' }\n\
-         causes = { surrender = 'lapse', in_force = 'active' }\n[shocks]",
+        "[extract]\npath = 'extract.csv'\ncolumns = { issue_date = 'issue', exit_date = 'exit', cause = 'cause' }\ncauses \
+         = { surrender = 'lapse', in_force = 'active' }\n[shocks]",
     );
     let periods = texts(&study.run("shocks.rates").unwrap(), "period");
     assert_eq!(
@@ -297,4 +302,37 @@ fn the_shocks_can_follow_the_window_of_the_lapse_law() {
         ])
     );
     assert_ne!(following, best_estimate(&["shocks.draws=200"]));
+}
+
+#[test]
+fn distinct_contracts_lapse_until_the_pool_is_empty() {
+    let scratch = Scratch::new();
+    let large =
+        |settings: &[&str]| with(&by_contract(&scratch), settings).run("shocks.large").unwrap();
+    let distinct = large(&["shocks.portfolio=distinct"]);
+    let figure = |name| numbers(&distinct, name)[0];
+    assert_close(figure("simulated_mean"), figure("mean"), 4.0 * figure("mean_error"));
+    assert!(numbers(&large(&[]), "mean")[0] < figure("mean"));
+    assert!(figure("mean") < numbers(&large(&["shocks.portfolio=open"]), "mean")[0]);
+    // In 150 years all ten contracts of 500 leave, out of 10,000.
+    let emptied = large(&["shocks.portfolio=distinct", "shocks.years=150"]);
+    assert_close(numbers(&emptied, "mean")[0], 0.5 / 150.0, 1e-12);
+}
+
+#[test]
+fn a_short_segment_is_named_and_stops_no_other() {
+    let scratch = Scratch::new();
+    let lines = "A,2004,100,1\nA,2005,100,2\nB,2001,100,2\nB,2002,100,3\nB,2003,100,2\nB,2004,100,1\nB,2005,100,9\n";
+    scratch.write("ledger.csv", format!("product,year,opening_reserve,surrendered\n{lines}"));
+    let study = with(&scratch.study(LEDGER), &["shocks.law=normal", "shocks.level=0.9"]);
+    let summary = study.run("shocks.summary").unwrap();
+    assert_eq!(texts(&summary, "product"), ["B", "A"]);
+    assert_eq!(summary.number(1, "rounded_up"), None);
+    assert!(
+        summary.warnings()[0].contains("\"A\"") && summary.warnings()[0].contains("the ledger's")
+    );
+    // The mean is 3.4% and the deviation √10.3%, so one year in ten is above 7.51%.
+    assert_close(numbers(&summary, "one_year_rate")[0], 0.0751, 1e-4);
+    assert_eq!(texts(&summary, "years_above_one_year")[0], "2005");
+    assert_refused(&with(&study, &["shocks.source=extract"]), "shocks.result", &["[extract]"]);
 }

@@ -229,6 +229,12 @@ impl Series {
         mean(&self.each(Year::rate))
     }
 
+    /// The years whose rate, as `rate` gives it, is above `limit`.
+    pub fn years_above(&self, limit: f64, rate: fn(&Year) -> f64) -> Vec<i32> {
+        let is_above = |year: &&Year| rate(year) > limit * (1.0 + 1e-12);
+        self.0.iter().filter(is_above).map(|year| year.year).collect()
+    }
+
     /// The first year whose ordinary rate has no logarithm.
     pub fn zero_year(&self) -> Option<i32> {
         self.0.iter().find(|year| year.ordinary_rate() == 0.0).map(|year| year.year)

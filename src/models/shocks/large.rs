@@ -2,6 +2,7 @@
 
 use rand::RngExt;
 use rand_distr::Poisson;
+use statrs::distribution::DiscreteCDF;
 
 use super::frequency::Counts;
 use super::history::{LargeLapse, Series};
@@ -63,6 +64,10 @@ impl LargeModel {
         let hits = frequency * self.horizon() / self.pool.len() as f64;
         let lapses = match self.method.portfolio {
             Portfolio::Closed => -(-hits).exp_m1(),
+            Portfolio::Distinct => {
+                mean_capped(frequency * self.horizon(), self.pool.len() as u64)
+                    / self.pool.len() as f64
+            }
             Portfolio::Open => hits,
         };
         self.yearly_rate(lapses * self.mean_severity() * self.pool.iter().sum::<f64>())
@@ -89,20 +94,34 @@ impl LargeModel {
 
     /// The years of a path are alike, so their counts are drawn as one sum.
     fn path_sampler(&self, picks: Poisson<f64>) -> impl FnMut(&mut Stream) -> f64 {
-        let is_open = self.method.portfolio == Portfolio::Open;
-        let (mut path, mut last_path_of) = (0u32, vec![0u32; self.pool.len()]);
+        let portfolio = self.method.portfolio;
+        let mut pool = self.pool.clone();
+        let mut last_path_of = vec![0u32; pool.len()];
+        let mut path = 0u32;
         move |stream| {
             path += 1;
+            let mut lapses = stream.sample(picks) as usize;
+            if portfolio == Portfolio::Distinct {
+                lapses = lapses.min(pool.len());
+            }
             let mut total = 0.0;
-            for _ in 0..stream.sample(picks) as u64 {
-                let contract = stream.random_range(0..self.pool.len());
-                let is_first_time = std::mem::replace(&mut last_path_of[contract], path) != path;
+            for drawn in 0..lapses {
+                let reserve = if portfolio == Portfolio::Distinct {
+                    // Those already drawn are kept at the front, out of reach.
+                    let contract = stream.random_range(drawn..pool.len());
+                    pool.swap(drawn, contract);
+                    pool[drawn]
+                } else {
+                    let contract = stream.random_range(0..pool.len());
+                    let is_repeat = std::mem::replace(&mut last_path_of[contract], path) == path;
+                    if is_repeat && portfolio == Portfolio::Closed { 0.0 } else { pool[contract] }
+                };
                 let severity = if let [constant] = self.severities[..] {
                     constant
                 } else {
                     pick(&self.severities, stream)
                 };
-                total += f64::from(is_first_time | is_open) * severity * self.pool[contract];
+                total += severity * reserve;
             }
             self.yearly_rate(total)
         }
@@ -132,6 +151,14 @@ impl LargeModel {
     fn yearly_rate(&self, total: f64) -> f64 {
         total / self.horizon() / self.last_reserve
     }
+}
+
+/// The mean of min(K, cap), where K is Poisson: Σ k·P(K = k) below the cap is mean × P(K ≤ cap −
+/// 2).
+fn mean_capped(mean: f64, cap: u64) -> f64 {
+    let Ok(law) = statrs::distribution::Poisson::new(mean) else { return 0.0 };
+    let below = cap.checked_sub(2).map_or(0.0, |most| mean * law.cdf(most));
+    below + cap as f64 * law.sf(cap - 1)
 }
 
 fn observed_severities(series: &Series) -> Vec<f64> {

@@ -17,7 +17,15 @@ choices! {
 }
 
 choices! {
-    pub enum Portfolio { Closed = "closed", Open = "open" }
+    /// What happens when a path draws a contract that has already lapsed.
+    pub enum Portfolio {
+        /// Nothing lapses.
+        Closed = "closed",
+        /// Another is drawn, until none is left.
+        Distinct = "distinct",
+        /// It has been replaced, and lapses again.
+        Open = "open",
+    }
 }
 
 settings! {
@@ -41,7 +49,8 @@ settings! {
         /// The share of its reserve that a large lapse takes, or "observed" to draw it from past
         /// ones.
         severity: Severity = Severity::Constant(1.0) => 0..=1,
-        /// Whether a large contract lapses at most once, or is replaced and can lapse again.
+        /// A large contract drawn twice counts once ("closed"), gives way to another ("distinct"),
+        /// or counts again ("open").
         portfolio: Portfolio = Portfolio::Closed,
         /// The years over which large lapses are simulated.
         years: u32 = 20 => 1..=150,

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::ops::Deref;
 use std::sync::Arc;
 
-use super::settings::Shocks;
-use super::sources::{self, SeriesSource};
+use super::settings::{SeriesSource, Shocks};
+use super::sources;
 use crate::base::calendar::Date;
 use crate::base::error::{Error, Result};
 use crate::base::segments::{names_segment, segment_name};
@@ -25,8 +25,15 @@ pub struct Segmented {
     pub columns: Vec<String>,
     pub source: SeriesSource,
     pub segments: Vec<Arc<Segment>>,
+    pub left_out: Vec<LeftOut>,
     /// The last whole year of any segment.
     latest_year: i32,
+}
+
+/// A segment whose history is too short or too empty to calibrate on.
+pub struct LeftOut {
+    pub labels: Vec<String>,
+    pub reason: String,
 }
 
 pub struct Segment {
@@ -141,16 +148,47 @@ pub fn book(cx: &Context) -> Result<Arc<Segmented>> {
             methods.iter().map(|(_, method)| method.large).collect(),
         )?;
         let mut segments = Vec::new();
+        let mut left_out = Vec::new();
+        let mut first_failure = None;
         for (number, (key, method)) in methods.into_iter().enumerate() {
             let (labels, history) =
                 (split.labels[number].clone(), with_named_years(&histories[number], &method));
             let narrowed = sources::within_window(cx, method.clone(), &history);
             let basis = if narrowed == method { "" } else { ", in the window of [lapse]" };
             let method = narrowed;
-            let series = Series::select(&history, &method)
-                .map_err(|error| error.within(place(&labels) + basis))?;
-            segments.push(Arc::new(Segment { number, labels, method, history, series, key }));
+            match Series::select(&history, &method) {
+                Ok(series) => {
+                    segments.push(Arc::new(Segment {
+                        number,
+                        labels,
+                        method,
+                        history,
+                        series,
+                        key,
+                    }));
+                }
+                Err(fault) => {
+                    let reason = source.explain(cx, &fault);
+                    let error = Error::new(reason.clone()).within(place(&labels) + basis);
+                    // A negative amount is a fault of the file, not a thin segment.
+                    if history.iter().any(|year| year.fault.is_some() && method.covers(year.year)) {
+                        return Err(error);
+                    }
+                    first_failure.get_or_insert(error);
+                    left_out.push(LeftOut { labels, reason });
+                }
+            }
         }
+        if let Some(error) = first_failure.filter(|_| segments.is_empty()) {
+            return Err(error);
+        }
+        warn_of_places(
+            cx,
+            left_out
+                .iter()
+                .map(|it| (&it.labels[..], format!("it has no shocks: {}", it.reason)))
+                .collect(),
+        );
         let years =
             || histories.iter().flat_map(|years| years.iter()).filter(|year| !year.is_partial);
         let Some((first, last)) =
@@ -160,8 +198,13 @@ pub fn book(cx: &Context) -> Result<Arc<Segmented>> {
                 "there are no years to calibrate the shocks on: the data have no row left",
             ));
         };
-        let book =
-            Segmented { columns: split.columns.clone(), source, segments, latest_year: last };
+        let book = Segmented {
+            columns: split.columns.clone(),
+            source,
+            segments,
+            left_out,
+            latest_year: last,
+        };
         let expected = |method: &Method| method.from.unwrap_or(first)..=method.to.unwrap_or(last);
         warn(cx, &book.rows(|segment| segment.series.caveats(&expected(&segment.method))));
         if source == SeriesSource::Extract {
@@ -223,8 +266,15 @@ pub fn warn_if_stale(cx: &Context, book: &Segmented) {
 }
 
 pub fn warn(cx: &Context, caveats: &[Row<String>]) {
-    for caveat in caveats.iter().take(MOST_WARNINGS) {
-        cx.warn(format!("{}: {}", place(&caveat.segment.labels), caveat.item));
+    warn_of_places(
+        cx,
+        caveats.iter().map(|row| (&row.segment.labels[..], row.item.clone())).collect(),
+    );
+}
+
+fn warn_of_places(cx: &Context, caveats: Vec<(&[String], String)>) {
+    for (labels, caveat) in caveats.iter().take(MOST_WARNINGS) {
+        cx.warn(format!("{}: {caveat}", place(labels)));
     }
     if caveats.len() > MOST_WARNINGS {
         cx.warn(format!("shocks: {} more warnings about segments", caveats.len() - MOST_WARNINGS));

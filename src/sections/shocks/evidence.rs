@@ -41,7 +41,7 @@ pub fn trend(cx: &Context) -> Result<Table> {
         )
         .text("verdict", "The conclusion at 5%.", |row| direction(row))
         .trend("by_year", "The rates that are tested.", |row| row.segment.series.ordinary_rates())
-        .alert(|row| row.p_value < SIGNIFICANCE)
+        .flag(|row| (row.p_value < SIGNIFICANCE).then_some("the rates have a trend"))
         .done()?
         .with_note("The shocks assume that there is no trend.");
     Ok(book.on_ordinary_rates(table).with_chart(series_chart(&book, &watched(cx, &book)?)?))
@@ -66,7 +66,7 @@ pub fn tests(cx: &Context) -> Result<Table> {
         .number("statistic", "W, D, or A² × (1 + 0.75/n + 2.25/n²).", |row| row.2.statistic)
         .number("p_value", "The chance of so poor a fit if the law is right.", |row| row.2.p_value)
         .text("verdict", "The conclusion at 5%.", |row| verdict(&row.2, "kept", "rejected"))
-        .alert(|row| row.2.p_value < SIGNIFICANCE)
+        .flag(|row| (row.2.p_value < SIGNIFICANCE).then_some("the test rejects this law"))
         .done()?
         .with_note(
             "A test is empty if the rates do not vary, or if a zero rate rules out the lognormal.",

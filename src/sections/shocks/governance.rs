@@ -29,7 +29,7 @@ pub fn bands(cx: &Context) -> Result<Table> {
                 age(&row.segment.series, as_of)
             })
             .text("calibration", CALIBRATION, |row| validity(&row.segment, as_of))
-            .alert(|row| is_stale(&row.segment.series, as_of))
+            .flag(|row| is_stale(&row.segment.series, as_of).then_some("the calibration is stale"))
             .done()?
             .with_note(format!("Ages are judged in {as_of}."));
     Ok(book.on_ordinary_rates(table).with_chart(series_chart(&book, &rows)?))
@@ -59,7 +59,7 @@ pub fn monitor(cx: &Context) -> Result<Table> {
             period(&row.segment, row.0)
         })
         .text("calibration", CALIBRATION, |row| validity(&row.segment, as_of))
-        .alert(|row| row.1.are_broken_by(row.0))
+        .flag(|row| row.1.are_broken_by(row.0).then_some("the year is outside its band"))
         .done()?
         .with_note(
             "The band runs from 5% to 95%, so one year in ten is outside it even if the law \

@@ -137,7 +137,7 @@ pub fn frequency(cx: &Context) -> Result<Table> {
         .number("frequency", FREQUENCY, |row| row.1.frequency())
         .number("variance", "The law's variance.", |row| row.0.variance)
         .number("observed_variance", "The variance of the restated counts.", |row| row.1.variance())
-        .alert(|row| row.0.outcome.p_value < SIGNIFICANCE)
+        .flag(|row| (row.0.outcome.p_value < SIGNIFICANCE).then_some("the counts reject this law"))
         .done()?
         .with_note("The negative binomial only exists if the counts' variance is above their mean.")
         .with_note("With few years to a class, the p-values are only a guide.");
@@ -163,7 +163,9 @@ pub fn independence(cx: &Context) -> Result<Table> {
             |row| row.p_value,
         )
         .text("verdict", "The conclusion at 5%.", |row| verdict(row, "independent", "dependent"))
-        .alert(|row| row.p_value < SIGNIFICANCE)
+        .flag(|row| {
+            (row.p_value < SIGNIFICANCE).then_some("large and ordinary rates move together")
+        })
         .done()?;
     let years = expand(&rows, |row| row.segment.series.years());
     let data = rates::split_columns(book.table("shocks.pairs", &years)).done()?;
@@ -226,12 +228,18 @@ pub fn thresholds(cx: &Context) -> Result<Table> {
 fn trials(cx: &Context, book: &Segmented) -> Result<Vec<Row<Trial>>> {
     let mut by_segment: Vec<Vec<Trial>> = book.segments.iter().map(|_| Vec::new()).collect();
     for thresholds in candidate_thresholds(cx, book)? {
-        let histories = sources::histories(cx, book.source, thresholds.clone())?;
+        let mut by_number = vec![None; book.segments.len() + book.left_out.len()];
+        for (segment, threshold) in book.segments.iter().zip(&thresholds) {
+            by_number[segment.number] = *threshold;
+        }
+        let histories = sources::histories(cx, book.source, by_number)?;
         cx.progress().begin("Trying thresholds", book.segments.len() as u64);
-        for (place, Segment { method, .. }) in book.segments.iter().map(Arc::as_ref).enumerate() {
+        for (place, Segment { method, number, .. }) in
+            book.segments.iter().map(Arc::as_ref).enumerate()
+        {
             if let Some(threshold) = thresholds[place] {
                 let method = Method { large: Some(threshold), ..method.clone() };
-                let series = Series::select(&histories[place], &method)?;
+                let series = Series::select(&histories[*number], &method)?;
                 let calibration = Calibration::of(&series, &method, cx.progress());
                 by_segment[place].push(Trial { threshold, series, calibration });
             }

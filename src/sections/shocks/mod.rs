@@ -15,7 +15,10 @@ use std::sync::Arc;
 use settings::Shocks;
 
 use crate::base::error::Result;
+use crate::base::segments::segment_name;
+use crate::base::text::quoted_list;
 use crate::engine::Context;
+use crate::models::shocks::side::Side;
 
 /// The shocks that the capital charge applies.
 pub struct Calibrated {
@@ -40,5 +43,15 @@ pub fn calibrated(cx: &Context) -> Result<Arc<Calibrated>> {
         rounded_up: row.shocks.up.rounded(),
         rounded_down: row.shocks.down.rounded(),
     });
-    Ok(Arc::new(Calibrated { columns: book.columns.clone(), segments: segments.collect() }))
+    let standard = book.left_out.iter().map(|segment| SegmentShocks {
+        labels: segment.labels.clone(),
+        rounded_up: Side::Up.standard_shock(),
+        rounded_down: Side::Down.standard_shock(),
+    });
+    if !book.left_out.is_empty() {
+        let names = quoted_list(book.left_out.iter().map(|segment| segment_name(&segment.labels)));
+        cx.warn(format!("with no calibrated shocks, {names} take the standard formula's ±50%"));
+    }
+    let segments = segments.chain(standard).collect();
+    Ok(Arc::new(Calibrated { columns: book.columns.clone(), segments }))
 }

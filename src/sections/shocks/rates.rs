@@ -2,7 +2,8 @@
 
 use super::book::{Row, Segmented, book, expand, warn};
 use super::governance::{period, unjudged};
-use super::sources::{SeriesSource, segments};
+use super::settings::SeriesSource;
+use super::sources::segments;
 use crate::base::error::Result;
 use crate::base::table::{Builder, Lines, Table};
 use crate::engine::Context;

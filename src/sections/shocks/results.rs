@@ -2,7 +2,7 @@
 
 use super::book::{Row, Segment, Segmented, book, calibrations, expand};
 use super::governance::{series_chart, watched};
-use crate::base::error::Result;
+use crate::base::error::{Result, bail};
 use crate::base::math::hypothesis::mann_kendall;
 use crate::base::table::{Builder, Chart, Plot, Table};
 use crate::engine::Context;
@@ -17,21 +17,70 @@ const BEST_ESTIMATE: &str = "The mean of the yearly rates, large lapses included
 const LAW: &str = "The law of the ordinary yearly rate.";
 const REASON: &str = "Why this law was taken.";
 
+/// A segment's calibration, or why it has none.
+struct Outcome<'a> {
+    labels: &'a [String],
+    calibrated: Option<&'a Row<Calibration>>,
+    reason: &'a str,
+    review: String,
+}
+
+impl Outcome<'_> {
+    fn shock(&self, side: Side) -> Option<&Shock> {
+        self.calibrated.map(|row| row.shocks.on(side))
+    }
+
+    /// The years of the calibration whose rate passed a limit of the up shock.
+    fn years_above(&self, limit: fn(&Shock) -> f64, rate: fn(&Year) -> f64) -> String {
+        let Some(row) = self.calibrated else { return String::new() };
+        let years = row.segment.series.years_above(limit(&row.shocks.up), rate);
+        years.iter().map(i32::to_string).collect::<Vec<_>>().join(", ")
+    }
+}
+
 pub fn summary(cx: &Context) -> Result<Table> {
-    let (book, calibrations) = (book(cx)?, calibrations(cx)?);
+    let book = book(cx)?;
+    let calibrations = calibrations(cx)?;
     let as_of = book.as_of(cx);
-    let table = rounded_columns(book.table("shocks.summary", &calibrations))
-        .text("law", LAW, |row| row.choice.law.word())
-        .rate("best_estimate", BEST_ESTIMATE, |row| row.shocks.up.best_estimate)
+    let calibrated = calibrations.iter().map(|row| Outcome {
+        labels: &row.segment.labels,
+        calibrated: Some(row),
+        reason: &row.choice.reason,
+        review: review(row, as_of).join("; "),
+    });
+    let left_out = book.left_out.iter().map(|segment| Outcome {
+        labels: &segment.labels,
+        calibrated: None,
+        reason: &segment.reason,
+        review: "not calibrated".to_owned(),
+    });
+    let rows: Vec<_> = calibrated.chain(left_out).collect();
+    let table = Table::of("shocks.summary", &rows).segments(&book.columns, |row| row.labels);
+    let table = rounded_columns(table, |row, side| row.shock(side).copied())
+        .text("law", LAW, |row| row.calibrated.map_or("", |row| row.choice.law.word()))
+        .rate("best_estimate", BEST_ESTIMATE, |row| row.shock(Side::Up).map(|up| up.best_estimate))
         .trend("by_year", "The rates of the calibration's years.", |row| {
-            row.segment.series.each(Year::rate)
+            row.calibrated.map(|row| row.segment.series.each(Year::rate)).unwrap_or_default()
         })
-        .text("review", "What calls for a new look at the calibration.", |row| {
-            review(row, as_of).join("; ")
+        .text("review", "What calls for a new look at the calibration.", |row| &row.review)
+        .text("reason", "Why this law was taken, or none.", |row| row.reason)
+        .rate("shocked_rate", "The long-run mean rate under the up shock.", |row| {
+            row.shock(Side::Up).map(Shock::shocked_rate)
         })
-        .text("reason", REASON, |row| &row.choice.reason)
-        .alert(|row| !review(row, as_of).is_empty())
-        .done()?;
+        .text("years_above_shock", "The years whose rate passed shocked_rate.", |row| {
+            row.years_above(Shock::shocked_rate, Year::rate)
+        })
+        .rate("one_year_rate", "The same quantile of one year's rate, large lapses aside.", |row| {
+            row.shock(Side::Up).map(|up| up.annual_quantile)
+        })
+        .text("years_above_one_year", "The years whose rate passed one_year_rate.", |row| {
+            row.years_above(|up| up.annual_quantile, Year::ordinary_rate)
+        })
+        .flag(|row| Some(row.review.clone()).filter(|review| !review.is_empty()))
+        .done()?
+        .with_lead(
+            "Each shock is a quantile of the long-run mean rate: a single year can pass it.",
+        );
     let table = table.with_chart(series_chart(&book, &watched(cx, &book)?)?);
     explained(cx, &book, table.with_chart(standard_chart(&book, &calibrations)?))
 }
@@ -42,7 +91,7 @@ pub fn result(cx: &Context) -> Result<Table> {
         book.table("shocks.result", &calibrations).text("law", LAW, |row| row.choice.law.word());
     let table = table.rate("best_estimate", BEST_ESTIMATE, |row| row.shocks.up.best_estimate);
     let table = error_columns(table, |row, side| Some(*row.shocks.on(side)));
-    let table = rounded_columns(table)
+    let table = rounded_columns(table, |row, side| Some(*row.shocks.on(side)))
         .rate("up_error", "The Monte Carlo standard error of up.", |row| row.shocks.up.noise())
         .rate("down_error", "The Monte Carlo standard error of down.", |row| {
             row.shocks.down.noise()
@@ -79,6 +128,7 @@ pub fn steps(cx: &Context) -> Result<Table> {
         .rate("rounded", "Away from zero to a whole per cent, and not below −100%.", |row| {
             row.rounded()
         })
+        .main()
         .rate("shocked_rate", "best_estimate × (1 + rounded).", |row| row.shocked_rate())
         .done()?;
     Ok(table.with_note(book.source.basis()))
@@ -106,21 +156,31 @@ pub fn error_columns<'a, R>(
     add(table, "", "The shock: √(estimation² + process²), signed.", Shock::combined)
 }
 
-fn rounded_columns(table: Builder<Row<Calibration>>) -> Builder<Row<Calibration>> {
+fn rounded_columns<'a, R>(
+    table: Builder<'a, R>,
+    shock: fn(&R, Side) -> Option<Shock>,
+) -> Builder<'a, R> {
+    let rounded = |row: &R, side| shock(row, side).as_ref().map(Shock::rounded);
     table
         .rate("rounded_up", "The relative rise in lapse rates to apply.", |row| {
-            row.shocks.up.rounded()
+            rounded(row, Side::Up)
         })
+        .main()
         .rate("rounded_down", "The relative fall in lapse rates to apply.", |row| {
-            row.shocks.down.rounded()
+            rounded(row, Side::Down)
         })
+        .main()
 }
 
 /// Adds the basis, and leads from each segment's row to its steps.
 fn explained(cx: &Context, book: &Segmented, table: Table) -> Result<Table> {
     let steps = steps(cx)?;
-    let steps_of = move |row: u32| steps.select(&[2 * row, 2 * row + 1]);
-    Ok(table.with_note(book.source.basis()).with_drill(move |row, _| Ok(steps_of(row as u32))))
+    Ok(table.with_note(book.source.basis()).with_drill(move |row, _| {
+        if 2 * row >= steps.len() {
+            bail!("this segment is not calibrated, so it has no steps");
+        }
+        Ok(steps.select(&[2 * row as u32, 2 * row as u32 + 1]))
+    }))
 }
 
 fn review(row: &Row<Calibration>, as_of: i32) -> Vec<String> {

@@ -10,8 +10,15 @@ choices! {
     pub enum Window { All = "all", Lapse = "lapse" }
 }
 
+choices! {
+    pub enum SeriesSource { Ledger = "ledger", Extract = "extract" }
+}
+
 settings! {
     pub struct Shocks {
+        /// The series: amounts from the "ledger", the default if there is one, or numbers from the
+        /// "extract".
+        source: Option<SeriesSource> = None,
         /// The columns or bands that make the segments.
         by: Vec<String> = Vec::new(),
         /// "lapse" calibrates on the whole years of the lapse law's window, unless from and to say

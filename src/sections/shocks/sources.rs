@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::settings::{Shocks, Window};
+use super::settings::{SeriesSource, Shocks, Window};
 use crate::base::error::{Error, Result};
 use crate::base::segments::Segments;
 use crate::book::extract::Extract;
@@ -13,15 +13,16 @@ use crate::models::shocks::method::Method;
 use crate::sections::lapse::settings::Lapse;
 use crate::sections::{lapse, ledger};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum SeriesSource {
-    Ledger,
-    Extract,
-}
-
 impl SeriesSource {
     pub fn of(cx: &Context) -> Result<SeriesSource> {
-        if cx.has::<LedgerFile>() {
+        if let Some(chosen) = cx.read(|shocks: &Shocks| shocks.source) {
+            let purpose = "shocks.source takes the yearly rates from it";
+            match chosen {
+                SeriesSource::Ledger => cx.require::<LedgerFile>(purpose)?,
+                SeriesSource::Extract => cx.require::<Extract>(purpose)?,
+            }
+            Ok(chosen)
+        } else if cx.has::<LedgerFile>() {
             Ok(SeriesSource::Ledger)
         } else if cx.has::<Extract>() {
             Ok(SeriesSource::Extract)
@@ -31,6 +32,16 @@ impl SeriesSource {
                 "the shocks are calibrated on yearly surrender rates",
             ))
         }
+    }
+
+    /// Says which series failed, and offers the other if the study has it.
+    pub fn explain(self, cx: &Context, fault: &Error) -> String {
+        let other = match self {
+            SeriesSource::Ledger => cx.has::<Extract>().then_some(SeriesSource::Extract),
+            SeriesSource::Extract => cx.has::<LedgerFile>().then_some(SeriesSource::Ledger),
+        };
+        let offer = other.map(|other| format!("; shocks.source = \"{other}\" takes the other"));
+        format!("{fault} (the series is the {self}'s{})", offer.unwrap_or_default())
     }
 
     pub fn basis(self) -> &'static str {
