@@ -7,10 +7,10 @@ use crate::base::error::{Error, Result};
 use crate::base::order::Order;
 use crate::base::settings::Key;
 use crate::base::table::{Labels, Texts};
-use crate::base::text::{natural_order, quoted_list, same_name};
+use crate::base::text::{natural_order, quoted_list, same_name, unaccented};
 use crate::input::{ColumnType, Records};
 
-const NUMBERS: [&str; 8] = [
+const NUMBERS: [&str; 9] = [
     "issue_age",
     "duration",
     "sum_assured",
@@ -19,7 +19,14 @@ const NUMBERS: [&str; 8] = [
     "premium_term",
     "premium",
     "birth_year",
+    "reduced_sum_assured",
 ];
+
+/// What `status` may say, without case, accents or anything but letters.
+const PAID_UP: [&str; 6] =
+    ["paidup", "reduced", "reduit", "reduite", "reduction", "misenreduction"];
+const PAYING: [&str; 8] =
+    ["", "paying", "premiumpaying", "inforce", "active", "actif", "encours", "envigueur"];
 
 /// One number for each row, `NaN` where the cell is empty.
 pub type Column = Arc<Vec<f64>>;
@@ -35,6 +42,10 @@ pub struct Policies {
     /// The gross premium of one contract, in place of the tariff's.
     pub premium: Option<Column>,
     pub birth_year: Option<Column>,
+    /// If the file has a `status`.
+    pub paid_up: Option<Arc<Vec<bool>>>,
+    /// Of a paid-up contract, in place of `sum_assured`.
+    pub reduced_sum_assured: Option<Column>,
 }
 
 pub struct PoliciesFile {
@@ -43,6 +54,7 @@ pub struct PoliciesFile {
     pub ids: Arc<Texts>,
     pub products: Arc<Labels>,
     pub policies: Policies,
+    unknown_statuses: Vec<String>,
 }
 
 impl PoliciesFile {
@@ -51,6 +63,7 @@ impl PoliciesFile {
         let texts = [("id", ColumnType::Text), ("product", ColumnType::Label)];
         records.prefetch(&texts.into_iter().chain(numbers).collect::<Vec<_>>())?;
         let optional = |name| rows::optional_numbers(&records, name);
+        let statuses = records.has("status").then(|| records.labels("status")).transpose()?;
         let policies = Policies {
             issue_age: records.filled_numbers("issue_age")?,
             duration: records.filled_numbers("duration")?,
@@ -60,15 +73,28 @@ impl PoliciesFile {
             premium_term: optional("premium_term")?,
             premium: optional("premium")?,
             birth_year: optional("birth_year")?,
+            paid_up: statuses.as_deref().map(paid_up_rows),
+            reduced_sum_assured: optional("reduced_sum_assured")?,
         };
         let ids = records.texts("id")?;
         let products = records.labels("product")?;
-        Ok(PoliciesFile { records, ids, products, policies })
+        let names = statuses.iter().flat_map(|statuses| &statuses.names);
+        let unknown_statuses =
+            names.filter(|name| !says(name, &PAID_UP) && !says(name, &PAYING)).cloned().collect();
+        Ok(PoliciesFile { records, ids, products, policies, unknown_statuses })
     }
 
     pub fn warnings(&self) -> Vec<String> {
         let repeat = rows::repeated_id(&self.records, &self.ids);
-        repeat.into_iter().chain(self.records.warnings()).collect()
+        let unknown = (!self.unknown_statuses.is_empty()).then(|| {
+            format!(
+                "{}: the status {} is \
+             not known, so those contracts pay their premiums; write \"paid-up\" or \"paying\"",
+                self.records.name(),
+                quoted_list(&self.unknown_statuses)
+            )
+        });
+        repeat.into_iter().chain(unknown).chain(self.records.warnings()).collect()
     }
 
     pub fn error(&self, row: usize, error: Error) -> Error {
@@ -98,4 +124,15 @@ impl PoliciesFile {
         used.dedup();
         Ok(used)
     }
+}
+
+fn says(status: &str, words: &[&str]) -> bool {
+    let mut letters = unaccented(status).to_lowercase();
+    letters.retain(char::is_alphanumeric);
+    words.contains(&letters.as_str())
+}
+
+fn paid_up_rows(statuses: &Labels) -> Arc<Vec<bool>> {
+    let of_code: Vec<bool> = statuses.names.iter().map(|name| says(name, &PAID_UP)).collect();
+    Arc::new(statuses.codes.iter().map(|&code| of_code[code as usize]).collect())
 }

@@ -1,6 +1,7 @@
 //! Embedded value and the savings run-off, through a study.
 
 mod runoff;
+mod traditional;
 
 use std::fmt::Write;
 
@@ -46,8 +47,10 @@ fn in_force(study: &Study, settings: &[&str]) -> f64 {
 
 #[test]
 fn a_last_year_worked_by_hand() {
-    // Nobody dies and the technical rate is 0, so P = 500, P″ = 625 and the reserve is 500. A tenth surrender for 1,000.
-    // Underwriting = 625 − 100 − 900 + 500 = 125, technical = 125 − 13% × 625 = 43.75, income = 4% × 900 = 36.
+    // Nobody dies and the technical rate is 0, so P = 500, P″ = 625 and the reserve is 500. A tenth
+    // surrender for 1,000.
+    // Underwriting = 625 − 100 − 900 + 500 = 125, technical = 125 − 13% × 625 = 43.75, income = 4%
+    // × 900 = 36.
     let (_scratch, study) = study_of(&format!("{HEADER}a,saver,30,2,1,1000,1\n"));
     let product = "value.products.saver={ kind = 'endowment', table = 0, technical_rate = 0, acquisition_loading = 0.2 }";
     let total = with(&study, &[product, "value.lapse=0.1", "value.net_assets=100"])

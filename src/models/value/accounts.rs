@@ -1,7 +1,7 @@
 //! From a product's movements down to its profit and its value. Floors and caps apply to the
 //! product as a whole.
 
-use super::{Assumptions, Funds, Movements, YearlyRate};
+use super::{Assumptions, FinancialRule, Funds, Movements, YearlyRate};
 
 /// The assumptions that turn one product's movements into accounts.
 #[derive(Clone, Debug)]
@@ -12,12 +12,26 @@ pub struct Economics {
     pub assumptions: Assumptions,
 }
 
+/// What the rest of the company brings to a product's year.
+#[derive(Clone, Copy, Debug)]
+pub struct Pooling {
+    /// The product's part of the reinsurance result.
+    pub reinsurance: f64,
+    /// The share of a positive technical result that other products' losses leave to be shared.
+    pub left_to_share: f64,
+}
+
+impl Pooling {
+    pub const NONE: Pooling = Pooling { reinsurance: 0.0, left_to_share: 1.0 };
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Accounts {
     pub year: usize,
     pub movements: Movements,
     pub interest: f64,
     pub underwriting: f64,
+    pub reinsurance: f64,
     pub technical: f64,
     pub shared: f64,
     pub financial: f64,
@@ -25,9 +39,11 @@ pub struct Accounts {
     pub capital_cost: f64,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Valuation {
     pub accounts: Vec<Accounts>,
+    /// The present value of premiums, each from the start of its year.
+    pub premiums: f64,
     pub pvfp: f64,
     pub cost_of_capital: f64,
 }
@@ -38,6 +54,7 @@ impl Valuation {
         let sum = |of: fn(&Valuation) -> f64| parts.iter().map(of).sum();
         Valuation {
             accounts: Vec::new(),
+            premiums: sum(|it| it.premiums),
             pvfp: sum(|it| it.pvfp),
             cost_of_capital: sum(|it| it.cost_of_capital),
         }
@@ -56,9 +73,10 @@ impl Economics {
         Economics { technical_rate, investment_return, discount, assumptions }
     }
 
-    pub fn accounts(&self, year: usize, movements: Movements) -> Accounts {
+    pub fn accounts(&self, year: usize, movements: Movements, pooling: Pooling) -> Accounts {
         let Movements {
             premiums,
+            commissions,
             surrenders,
             deaths,
             maturities,
@@ -68,15 +86,10 @@ impl Economics {
             ..
         } = movements;
         let Assumptions {
-            commissions,
-            expenses,
-            technical_share,
-            financial_share,
-            solvency_margin,
-            tax,
-            ..
+            expenses, technical_share, financial_share, solvency_margin, tax, ..
         } = self.assumptions;
-        let (rate, earned) = (self.technical_rate, self.investment_return.during(year));
+        let rate = self.technical_rate;
+        let earned = self.investment_return.during(year);
         let mean_reserve = (opening_reserve + reserve) / 2.0;
         let (interest, income) = match self.assumptions.funds {
             Funds::Exact => (
@@ -87,9 +100,13 @@ impl Economics {
         };
         let underwriting =
             premiums - (surrenders + deaths + maturities) - (reserve - opening_reserve) + interest;
-        let technical = underwriting - (commissions + expenses) * premiums;
-        let shared = technical_share * technical.max(0.0);
-        let financial = ((1.0 - financial_share) * income).min(income - interest);
+        let technical = underwriting + pooling.reinsurance - commissions - expenses * premiums;
+        let shared = technical_share * technical.max(0.0) * pooling.left_to_share;
+        let own_share = (1.0 - financial_share) * income;
+        let financial = match self.assumptions.financial_rule {
+            FinancialRule::Capped => own_share.min(income - interest),
+            FinancialRule::Share => own_share,
+        };
         let profit = (technical - shared + financial) * (1.0 - tax);
         let capital_cost =
             solvency_margin * opening_reserve * (self.discount.during(year) - earned * (1.0 - tax));
@@ -98,6 +115,7 @@ impl Economics {
             movements,
             interest,
             underwriting,
+            reinsurance: pooling.reinsurance,
             technical,
             shared,
             financial,
@@ -106,16 +124,22 @@ impl Economics {
         }
     }
 
-    /// The accounts of these years, from year 1, each discounted from its end.
-    pub fn value(&self, years: &[Movements]) -> Valuation {
-        let accounts: Vec<_> =
-            (1..).zip(years).map(|(year, &movements)| self.accounts(year, movements)).collect();
-        let (mut discount_factor, mut pvfp, mut cost_of_capital) = (1.0, 0.0, 0.0);
+    /// The accounts of these years, from year 1, with no reinsurance and no other product.
+    pub fn alone(&self, years: &[Movements]) -> Vec<Accounts> {
+        let accounts = |(year, &movements)| self.accounts(year, movements, Pooling::NONE);
+        (1..).zip(years).map(accounts).collect()
+    }
+
+    /// Discounts each year from its end.
+    pub fn value(&self, accounts: Vec<Accounts>) -> Valuation {
+        let mut valuation = Valuation::default();
+        let mut discount_factor = 1.0;
         for year in &accounts {
+            valuation.premiums += discount_factor * year.movements.premiums;
             discount_factor /= 1.0 + self.discount.during(year.year);
-            pvfp += discount_factor * year.profit;
-            cost_of_capital += discount_factor * year.capital_cost;
+            valuation.pvfp += discount_factor * year.profit;
+            valuation.cost_of_capital += discount_factor * year.capital_cost;
         }
-        Valuation { accounts, pvfp, cost_of_capital }
+        Valuation { accounts, ..valuation }
     }
 }

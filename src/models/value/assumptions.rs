@@ -1,6 +1,6 @@
 //! What a traditional product promises, and the assumptions under which it is valued.
 
-use super::YearlyRate;
+use super::{PolicyYearRate, YearlyRate};
 use crate::base::error::Result;
 use crate::base::settings::{Key, choices, settings};
 use crate::law::LawSource;
@@ -32,6 +32,16 @@ choices! {
     pub enum Funds { Exact = "exact", Average = "average" }
 }
 
+choices! {
+    /// The insurer's part of investment income.
+    pub enum FinancialRule {
+        /// Its share, but no more than the technical interest leaves.
+        Capped = "capped",
+        /// Its share, even when that leaves the technical interest uncovered.
+        Share = "share",
+    }
+}
+
 settings! {
     pub struct Design {
         /// The benefits that the product pays.
@@ -48,6 +58,8 @@ settings! {
         zillmer: f64 = 0.0 => 0..=1,
         /// The surrender penalty at issue, which falls to 0 over ten years.
         penalty: f64 = 0.0 => 0..=1,
+        /// Whether a surrender pays anything. If not, those who lapse forfeit their reserve.
+        surrender_value: bool = true,
         /// An endowment's survival benefits, as pairs of a fraction of the term and a share of the
         /// sum assured.
         stages: Option<Vec<[f64; 2]>> = None => 0..=1,
@@ -64,12 +76,16 @@ settings! {
         years: usize = 25 => 1..=150,
         /// The surrender law, by duration.
         lapse: LawSource = LawSource::zero(),
+        /// The share of contracts that stop paying and keep a reduced cover, by duration.
+        paid_up: Option<LawSource> = None,
         /// The mortality expected, by age; by default each product's own table.
         mortality: Option<LawSource> = None,
         /// Multiplies the mortality expected. A rate of 1 stays 1.
         mortality_factor: f64 = 1.0 => 0..=10,
-        /// Commissions, as a share of premiums.
-        commissions: f64 = 0.0 => 0..=1,
+        /// Commissions, as a share of premiums; or one share for each policy year.
+        commissions: PolicyYearRate = PolicyYearRate::flat(0.0) => 0..=1,
+        /// The share of the first commission taken back when premiums stop, by policy year.
+        clawback: Vec<f64> = Vec::new() => 0..=1,
         /// Other expenses, as a share of premiums.
         expenses: f64 = 0.0 => 0..=1,
         /// The return on assets, or one for each projection year; by default the technical rate.
@@ -85,6 +101,8 @@ settings! {
         technical_share: f64 = 0.9 => 0..=1,
         /// The policyholders' least share of investment income.
         financial_share: f64 = 0.85 => 0..=1,
+        /// "share" leaves the insurer its part of income even if the guarantee is then uncovered.
+        financial_rule: FinancialRule = FinancialRule::Capped,
         /// What interest is earned on: the funds held through the year, or the mean of opening and
         /// closing reserves.
         funds: Funds = Funds::Exact,
@@ -102,25 +120,18 @@ impl Assumptions {
     /// With defaults in place of all that only enters the accounts, so that changing those projects
     /// nothing again.
     pub fn for_projection(&self) -> Assumptions {
-        let Assumptions {
-            years,
-            lapse,
-            mortality,
-            mortality_factor,
-            reserve_rule,
-            old_lapse,
-            old_mortality,
-            ..
-        } = self.clone();
+        let default = Assumptions::default();
         Assumptions {
-            years,
-            lapse,
-            mortality,
-            mortality_factor,
-            reserve_rule,
-            old_lapse,
-            old_mortality,
-            ..Assumptions::default()
+            expenses: default.expenses,
+            investment_return: default.investment_return,
+            discount: default.discount,
+            solvency_margin: default.solvency_margin,
+            tax: default.tax,
+            technical_share: default.technical_share,
+            financial_share: default.financial_share,
+            financial_rule: default.financial_rule,
+            funds: default.funds,
+            ..self.clone()
         }
     }
 }

@@ -19,8 +19,16 @@ pub struct Profile {
     pub birth_year: Option<i16>,
     pub issue_age: u8,
     pub term: Option<u8>,
-    pub premium_term: Option<u8>,
+    pub premiums: Premiums,
     pub duration: u8,
+}
+
+/// How many premiums a contract pays.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Premiums {
+    AsItsProduct,
+    Given(u8),
+    PaidUp,
 }
 
 impl Profile {
@@ -29,16 +37,12 @@ impl Profile {
         let ([a, b], [c, d]) =
             (self.segment.to_be_bytes(), self.birth_year.unwrap_or(i16::MIN).to_be_bytes());
         let given = |years: Option<u8>| years.unwrap_or(u8::MAX);
-        u64::from_be_bytes([
-            a,
-            b,
-            c,
-            d,
-            self.issue_age,
-            given(self.term),
-            given(self.premium_term),
-            self.duration,
-        ])
+        let premiums = match self.premiums {
+            Premiums::Given(years) => years,
+            Premiums::PaidUp => u8::MAX - 1,
+            Premiums::AsItsProduct => u8::MAX,
+        };
+        u64::from_be_bytes([a, b, c, d, self.issue_age, given(self.term), premiums, self.duration])
     }
 }
 
@@ -90,10 +94,20 @@ impl Policies {
         self.issue_age.len()
     }
 
+    fn is_paid_up(&self, row: usize) -> bool {
+        self.paid_up.as_ref().is_some_and(|paid_up| paid_up[row])
+    }
+
+    pub fn has_zero_premium(&self, row: usize) -> bool {
+        cell(&self.premium, row) == Some(0.0) && self.sum_assured[row] > 0.0
+    }
+
     pub fn size(&self, row: usize) -> Size {
         let count = cell(&self.count, row).unwrap_or(1.0);
-        let sum_assured = count * self.sum_assured[row];
-        match cell(&self.premium, row) {
+        let reduced = cell(&self.reduced_sum_assured, row).filter(|_| self.is_paid_up(row));
+        let sum_assured = count * reduced.unwrap_or(self.sum_assured[row]);
+        // Back offices write 0 for a premium that they do not hold.
+        match cell(&self.premium, row).filter(|&premium| premium != 0.0) {
             Some(premium) => {
                 Size { count, sum_assured, at_tariff: 0.0, given_premiums: count * premium }
             }
@@ -104,6 +118,7 @@ impl Policies {
     fn profile(&self, row: usize, segment: usize) -> Result<Profile> {
         let amounts = [
             ("sum_assured", Some(self.sum_assured[row])),
+            ("reduced_sum_assured", cell(&self.reduced_sum_assured, row)),
             ("count", cell(&self.count, row)),
             ("premium", cell(&self.premium, row)),
         ];
@@ -119,7 +134,12 @@ impl Policies {
             birth_year: cell(&self.birth_year, row).map(|year| year as i16),
             issue_age: whole_years("issue_age", self.issue_age[row])?,
             term: years("term", &self.term)?,
-            premium_term: years("premium_term", &self.premium_term)?,
+            premiums: if self.is_paid_up(row) {
+                Premiums::PaidUp
+            } else {
+                years("premium_term", &self.premium_term)?
+                    .map_or(Premiums::AsItsProduct, Premiums::Given)
+            },
             duration: whole_years("duration", self.duration[row])?,
         })
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::policies::{Group, Profile, Size};
+use super::policies::{Group, Premiums, Profile, Size};
 use super::product::Product;
 use super::projection::Cohort;
 use super::tariff::Tariff;
@@ -26,6 +26,14 @@ pub struct Portfolio {
     cohorts: Vec<Cohort>,
 }
 
+/// A part of the book, by when it was written.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Written {
+    Ever,
+    ThisYear,
+    Earlier,
+}
+
 /// A row's premiums for a sum assured of 1, and its opening reserve.
 #[derive(Clone, Copy, Debug)]
 pub struct Pricing {
@@ -39,6 +47,7 @@ pub struct Pricing {
 pub struct Laws<'a> {
     table: LawOf<'a>,
     lapse: LawOf<'a>,
+    paid_up: Option<LawOf<'a>>,
     mortality: LawOf<'a>,
 }
 
@@ -47,8 +56,8 @@ pub struct Laws<'a> {
 pub type Tariffs = HashMap<(*const Rates, [usize; 3]), Arc<Tariff>>;
 
 impl Product {
-    pub fn laws(&self) -> [&Law; 3] {
-        [&self.table, &self.lapse, &self.mortality]
+    pub fn laws(&self) -> impl Iterator<Item = &Law> {
+        [&self.table, &self.lapse, &self.mortality].into_iter().chain(&self.paid_up)
     }
 
     fn laws_of(&self, groups: &Groups, profile: Profile) -> Result<Laws<'_>> {
@@ -57,6 +66,7 @@ impl Product {
         Ok(Laws {
             table: of(&self.table)?.by_age()?,
             lapse: of(&self.lapse)?,
+            paid_up: self.paid_up.as_ref().map(of).transpose()?,
             mortality: of(&self.mortality)?,
         })
     }
@@ -91,12 +101,14 @@ impl Product {
     }
 
     fn premium_term(&self, profile: Profile, term: usize) -> Result<usize> {
-        match profile.premium_term.map(usize::from) {
-            Some(given) if (1..=term).contains(&given) => Ok(given),
-            Some(given) => bail!(
+        match profile.premiums {
+            Premiums::Given(given) if (1..=term).contains(&given.into()) => Ok(given.into()),
+            Premiums::Given(given) => bail!(
                 "premium_term is {given}; expected from 1, a single premium, to the term of {term}"
             ),
-            None => Ok(self.design.premium_term.map_or(term, |most| most.min(term))),
+            Premiums::AsItsProduct | Premiums::PaidUp => {
+                Ok(self.design.premium_term.map_or(term, |most| most.min(term)))
+            }
         }
     }
 
@@ -134,9 +146,12 @@ impl Product {
             issue_age,
             duration,
             years,
+            is_paid_up: profile.premiums == Premiums::PaidUp,
             lapse,
+            paid_up: laws.paid_up.as_ref().map(|law| law.ahead(now, years)).transpose()?,
             mortality,
             mortality_factor,
+            commissions: self.commissions.clone(),
         })
     }
 }
@@ -199,17 +214,37 @@ impl Portfolio {
             .min()
     }
 
+    /// The rows whose premium is 0 although one is still due, or returned on death.
+    pub fn zero_premiums(&self) -> Vec<u32> {
+        parallel::rows_where(self.len(), |row| {
+            let cohort = self.row(row).0;
+            let matters = cohort.duration < cohort.tariff.premium_term
+                || self.products[cohort.product].design.return_premiums;
+            self.policies.has_zero_premium(row) && matters && !cohort.is_paid_up
+        })
+    }
+
+    /// The products in which some contracts lapse and forfeit a reserve of savings.
+    pub fn forfeiting(&self) -> impl Iterator<Item = &Product> {
+        let lapses = |cohort: &Cohort| (0..cohort.years).any(|year| cohort.lapse.after(year) > 0.0);
+        let products = self.products.iter().enumerate().filter(move |(place, product)| {
+            !product.design.surrender_value
+                && product.kind != ProductKind::Term
+                && self.cohorts.iter().any(|cohort| cohort.product == *place && lapses(cohort))
+        });
+        products.map(|(_, product)| product)
+    }
+
     pub fn pricing(&self, row: usize) -> Pricing {
-        let (Cohort { tariff, duration, .. }, size) = self.row(row);
-        Pricing {
-            pure: tariff.pure,
-            inventory: tariff.inventory,
-            gross: if size.at_tariff == size.sum_assured {
-                tariff.gross
-            } else {
-                size.given_premiums / size.sum_assured
-            },
-            reserve: size.sum_assured * tariff.years[*duration].opening_reserve,
+        let (cohort, size) = self.row(row);
+        let Tariff { pure, inventory, gross, .. } = *cohort.tariff;
+        let reserve = size.sum_assured * cohort.opening_reserve();
+        if cohort.is_paid_up {
+            Pricing { pure: 0.0, inventory: 0.0, gross: 0.0, reserve }
+        } else if size.at_tariff == size.sum_assured {
+            Pricing { pure, inventory, gross, reserve }
+        } else {
+            Pricing { pure, inventory, gross: size.given_premiums / size.sum_assured, reserve }
         }
     }
 
@@ -228,10 +263,24 @@ impl Portfolio {
 
     /// Each product's movements, from year 1 for as long as it has contracts in force.
     pub fn project(&self, scaling: Scaling, progress: &Progress) -> Result<Vec<Vec<Movements>>> {
+        self.project_part(Written::Ever, scaling, progress)
+    }
+
+    pub fn project_part(
+        &self,
+        written: Written,
+        scaling: Scaling,
+        progress: &Progress,
+    ) -> Result<Vec<Vec<Movements>>> {
+        let counts = |cohort: &Cohort| match written {
+            Written::Ever => true,
+            Written::ThisYear => cohort.duration == 0,
+            Written::Earlier => cohort.duration > 0,
+        };
         progress.begin("Projecting policies", self.cohorts.len() as u64);
         let task = |(cohorts, groups): (&[Cohort], &[Group])| {
             let mut products = vec![Vec::new(); self.products.len()];
-            for (cohort, group) in cohorts.iter().zip(groups) {
+            for (cohort, group) in cohorts.iter().zip(groups).filter(|(cohort, _)| counts(cohort)) {
                 cohort.add_to(&mut products[cohort.product], group.size, scaling);
             }
             progress.advance(cohorts.len() as u64).map(|()| products)

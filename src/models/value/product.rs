@@ -1,6 +1,8 @@
 //! A product's terms and laws.
 
-use super::{Design, ProductKind, ReserveRule};
+use std::sync::Arc;
+
+use super::{Commissions, Design, ProductKind, ReserveRule};
 use crate::law::Law;
 
 /// A product's settings once checked, with its laws in years.
@@ -14,6 +16,8 @@ pub struct Product {
     pub years: usize,
     pub table: Law,
     pub lapse: Law,
+    pub paid_up: Option<Law>,
     pub mortality: Law,
     pub mortality_factor: f64,
+    pub commissions: Arc<Commissions>,
 }

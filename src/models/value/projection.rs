@@ -3,14 +3,16 @@
 use std::ops::AddAssign;
 use std::sync::Arc;
 
-use super::Ahead;
 use super::policies::Size;
-use super::tariff::Tariff;
+use super::tariff::{PolicyYear, Tariff};
+use super::{Ahead, PolicyYearRate};
 
 /// One year's amounts that add up over contracts.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Movements {
     pub premiums: f64,
+    /// Net of what is clawed back.
+    pub commissions: f64,
     pub surrenders: f64,
     pub deaths: f64,
     pub maturities: f64,
@@ -20,17 +22,55 @@ pub struct Movements {
     pub funds: f64,
     /// The contracts left at the year's end.
     pub count: f64,
+    /// Those of them that are paid up.
+    pub paid_up: f64,
 }
 
-/// Factors on the surrender and death rates.
+/// Factors on the surrender and death rates, and an addition to the commission rates.
 #[derive(Clone, Copy, Debug)]
 pub struct Scaling {
     pub lapse: f64,
     pub mortality: f64,
+    pub commissions: f64,
 }
 
 impl Scaling {
-    pub const NONE: Scaling = Scaling { lapse: 1.0, mortality: 1.0 };
+    pub const NONE: Scaling = Scaling { lapse: 1.0, mortality: 1.0, commissions: 0.0 };
+}
+
+#[derive(Clone, Debug)]
+pub struct Commissions {
+    pub rates: PolicyYearRate,
+    /// The share of the first commission that is taken back, by policy year. None after the last.
+    pub clawback: Vec<f64>,
+}
+
+/// What one year does to contracts that start it in force.
+#[derive(Clone, Copy)]
+struct Exits {
+    lapse: f64,
+    death: f64,
+}
+
+impl Exits {
+    fn survival(self) -> f64 {
+        (1.0 - self.lapse) * (1.0 - self.death)
+    }
+
+    /// The benefits and reserves of these sums assured, whose yearly premiums are `premiums`.
+    #[inline]
+    fn movements(self, unit: &PolicyYear, sum_assured: f64, premiums: f64) -> Movements {
+        let staying = 1.0 - self.lapse;
+        let on_death = sum_assured * unit.death_benefit + premiums * unit.premiums_returned;
+        Movements {
+            surrenders: self.lapse * sum_assured * unit.surrender_value,
+            deaths: staying * self.death * on_death,
+            maturities: self.survival() * sum_assured * unit.survival_benefit,
+            reserve: self.survival() * sum_assured * unit.closing_reserve,
+            funds: staying * sum_assured * unit.funds,
+            ..Movements::default()
+        }
+    }
 }
 
 pub struct Cohort {
@@ -40,41 +80,79 @@ pub struct Cohort {
     pub duration: usize,
     /// The years to project. The tariff and both laws cover them.
     pub years: usize,
+    pub is_paid_up: bool,
     pub lapse: Ahead,
+    pub paid_up: Option<Ahead>,
     pub mortality: Ahead,
     pub mortality_factor: f64,
+    pub commissions: Arc<Commissions>,
 }
 
 impl Cohort {
     /// Adds the movements of contracts of this size to `years`, which grows as needed.
     pub fn add_to(&self, years: &mut Vec<Movements>, size: Size, scaling: Scaling) {
         years.resize(years.len().max(self.years), Movements::default());
-        let (tariff, sum_assured) = (&*self.tariff, size.sum_assured);
-        let (premiums, mortality_factor) =
-            (size.premiums(tariff.gross), self.mortality_factor * scaling.mortality);
-        let mut in_force = 1.0;
+        let tariff = &*self.tariff;
+        let premiums = size.premiums(tariff.gross);
+        let commission = |k| (self.commissions.rates.at(k) + scaling.commissions).max(0.0);
+        // As shares of the cohort: those on the tariff, those paid up, and the latter's sums
+        // assured.
+        let mut paid_up = f64::from(self.is_paid_up);
+        let mut paying = 1.0 - paid_up;
+        let mut reduced_sums = paid_up;
         for (k, total) in (self.duration..).zip(&mut years[..self.years]) {
-            let unit = &tariff.years[k];
-            let lapsing =
-                in_force * (self.lapse.after(k - self.duration) * scaling.lapse).clamp(0.0, 1.0);
-            let staying = in_force - lapsing;
-            let rate = self.mortality.after(k - self.duration);
-            let dying =
-                staying * if rate == 1.0 { 1.0 } else { (rate * mortality_factor).clamp(0.0, 1.0) };
-            let surviving = staying - dying;
-            *total += &Movements {
-                premiums: if k < tariff.premium_term { in_force * premiums } else { 0.0 },
-                surrenders: lapsing * sum_assured * unit.surrender_value,
-                deaths: dying
-                    * (sum_assured * unit.death_benefit + premiums * unit.premiums_returned),
-                maturities: surviving * sum_assured * unit.survival_benefit,
-                opening_reserve: in_force * sum_assured * unit.opening_reserve,
-                reserve: surviving * sum_assured * unit.closing_reserve,
-                funds: staying * sum_assured * unit.funds,
-                count: if k + 1 < tariff.years.len() { surviving * size.count } else { 0.0 },
-            };
-            in_force = surviving;
+            let exits = self.exits(k - self.duration, scaling);
+            total.opening_reserve += size.sum_assured
+                * (paying * tariff.years[k].opening_reserve
+                    + reduced_sums * tariff.paid_up[k].opening_reserve);
+
+            // The first premium is always paid.
+            let law = self.paid_up.as_ref().filter(|_| (1..tariff.premium_term).contains(&k));
+            let stopping = paying * law.map_or(0.0, |law| law.after(k - self.duration));
+            paying -= stopping;
+            if tariff.reduced_sums[k] > 0.0 {
+                paid_up += stopping;
+                reduced_sums += stopping * tariff.reduced_sums[k];
+            }
+            if k < tariff.premium_term {
+                total.premiums += paying * premiums;
+                total.commissions += paying * premiums * commission(k);
+            }
+            if let Some(share) = self.commissions.clawback.get(k) {
+                total.commissions -=
+                    (stopping + paying * exits.lapse) * premiums * commission(0) * share;
+            }
+
+            *total +=
+                &exits.movements(&tariff.years[k], paying * size.sum_assured, paying * premiums);
+            if reduced_sums > 0.0 {
+                *total +=
+                    &exits.movements(&tariff.paid_up[k], reduced_sums * size.sum_assured, 0.0);
+            }
+            paying *= exits.survival();
+            paid_up *= exits.survival();
+            reduced_sums *= exits.survival();
+            if k + 1 < tariff.years.len() {
+                total.count += (paying + paid_up) * size.count;
+                total.paid_up += paid_up * size.count;
+            }
         }
+    }
+
+    #[inline]
+    fn exits(&self, elapsed: usize, scaling: Scaling) -> Exits {
+        let death = self.mortality.after(elapsed);
+        let scaled = death * self.mortality_factor * scaling.mortality;
+        Exits {
+            lapse: (self.lapse.after(elapsed) * scaling.lapse).clamp(0.0, 1.0),
+            death: if death == 1.0 { 1.0 } else { scaled.clamp(0.0, 1.0) },
+        }
+    }
+
+    /// For a sum assured of 1.
+    pub fn opening_reserve(&self) -> f64 {
+        let years = if self.is_paid_up { &self.tariff.paid_up } else { &self.tariff.years };
+        years[self.duration].opening_reserve
     }
 
     /// Whether the projection reaches the end of the cover with someone still alive.
@@ -88,6 +166,8 @@ impl AddAssign<&Movements> for Movements {
     #[inline]
     fn add_assign(&mut self, other: &Movements) {
         self.count += other.count;
+        self.paid_up += other.paid_up;
+        self.commissions += other.commissions;
         self.funds += other.funds;
         self.premiums += other.premiums;
         self.surrenders += other.surrenders;

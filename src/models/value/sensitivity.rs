@@ -1,6 +1,6 @@
 //! The value in force with one assumption moved at a time.
 
-use super::{Economics, Movements, Portfolio, Scaling};
+use super::{Company, Economics, Movements, Portfolio, Scaling};
 use crate::base::error::Result;
 use crate::base::order::Order;
 use crate::base::progress::Progress;
@@ -22,6 +22,8 @@ settings! {
         lapse: f64 = 0.1 => 0.0..=0.99,
         /// The relative change in death rates.
         mortality: f64 = 0.1 => 0.0..=0.99,
+        /// The multiples of each step at which value.grid gives the value.
+        grid: Vec<f64> = vec![-2.0, -1.5, -1.0, -0.5, 0.0, 0.5, 1.0, 1.5, 2.0] => -2..=2,
     }
 }
 
@@ -36,66 +38,129 @@ pub struct Sensitivity {
     pub up: f64,
 }
 
-/// Moves an assumption that only enters the accounts.
-type Shift = fn(&mut Economics, f64);
-
-fn shift_share(share: &mut f64, step: f64) {
-    *share = (*share + step).max(0.0);
+#[derive(Clone, Copy, Debug)]
+pub struct GridPoint {
+    pub assumption: &'static str,
+    pub steps: f64,
+    pub shift: f64,
+    pub in_force: f64,
+    /// From the value with nothing moved.
+    pub change: f64,
 }
 
-/// The widest swing first. `economics` has one entry for each product.
+enum Move {
+    /// Only the accounts change, so nothing is projected again.
+    Accounts(fn(&mut Economics, f64)),
+    Projection(fn(f64) -> Scaling),
+}
+
+fn shift_share(share: &mut f64, shift: f64) {
+    *share = (*share + shift).max(0.0);
+}
+
+/// Each assumption's name and step, and how it moves.
+fn moves(steps: &Steps) -> [(&'static str, f64, Move); 7] {
+    use Move::{Accounts, Projection};
+    [
+        ("discount", steps.discount, Accounts(|it, by| it.discount = it.discount.shifted(by))),
+        (
+            "investment_return",
+            steps.investment_return,
+            Accounts(|it, by| it.investment_return = it.investment_return.shifted(by)),
+        ),
+        (
+            "commissions",
+            steps.commissions,
+            Projection(|by| Scaling { commissions: by, ..Scaling::NONE }),
+        ),
+        (
+            "expenses",
+            steps.expenses,
+            Accounts(|it, by| shift_share(&mut it.assumptions.expenses, by)),
+        ),
+        (
+            "solvency_margin",
+            steps.solvency_margin,
+            Accounts(|it, by| shift_share(&mut it.assumptions.solvency_margin, by)),
+        ),
+        ("lapse", steps.lapse, Projection(|by| Scaling { lapse: 1.0 + by, ..Scaling::NONE })),
+        (
+            "mortality",
+            steps.mortality,
+            Projection(|by| Scaling { mortality: 1.0 + by, ..Scaling::NONE }),
+        ),
+    ]
+}
+
+struct Trials<'a> {
+    portfolio: &'a Portfolio,
+    company: &'a Company,
+    central: Vec<Vec<Movements>>,
+    base: f64,
+    progress: &'a Progress,
+}
+
+impl<'a> Trials<'a> {
+    fn new(portfolio: &'a Portfolio, company: &'a Company, progress: &'a Progress) -> Result<Self> {
+        let central = portfolio.project(Scaling::NONE, progress)?;
+        Ok(Trials { portfolio, company, base: company.in_force(&central), central, progress })
+    }
+
+    fn change(&self, how: &Move, shift: f64) -> Result<f64> {
+        let in_force = match how {
+            Move::Accounts(apply) => {
+                let mut company = self.company.clone();
+                company.economics.iter_mut().for_each(|own| apply(own, shift));
+                company.in_force(&self.central)
+            }
+            Move::Projection(scaling) => {
+                self.company.in_force(&self.portfolio.project(scaling(shift), self.progress)?)
+            }
+        };
+        Ok(in_force - self.base)
+    }
+}
+
+/// The widest swing first.
 pub fn sensitivities(
     portfolio: &Portfolio,
-    economics: &[Economics],
+    company: &Company,
     steps: &Steps,
     progress: &Progress,
 ) -> Result<Vec<Sensitivity>> {
-    let in_force = |movements: &[Vec<Movements>], shift: Shift, step: f64| {
-        let of_product = |(economics, years): (&Economics, &Vec<Movements>)| {
-            let mut moved = economics.clone();
-            shift(&mut moved, step);
-            moved.value(years).in_force()
-        };
-        economics.iter().zip(movements).map(of_product).sum::<f64>()
-    };
-    let projected = |scaling| Ok(in_force(&portfolio.project(scaling, progress)?, |_, _| {}, 0.0));
-    let central = portfolio.project(Scaling::NONE, progress)?;
-    let base = in_force(&central, |_, _| {}, 0.0);
-    let row = |assumption, step: f64, value: &dyn Fn(f64) -> Result<f64>| {
-        Ok(Sensitivity {
-            assumption,
-            step,
-            base,
-            down: value(-step)? - base,
-            up: value(step)? - base,
-        })
-    };
-    let shifted = |assumption, step, shift: Shift| {
-        row(assumption, step, &|step| Ok(in_force(&central, shift, step)))
-    };
-    let rows = [
-        shifted("discount", steps.discount, |it, step| it.discount = it.discount.shifted(step)),
-        shifted("investment_return", steps.investment_return, |it, step| {
-            it.investment_return = it.investment_return.shifted(step);
-        }),
-        shifted("commissions", steps.commissions, |it, step| {
-            shift_share(&mut it.assumptions.commissions, step)
-        }),
-        shifted("expenses", steps.expenses, |it, step| {
-            shift_share(&mut it.assumptions.expenses, step)
-        }),
-        shifted("solvency_margin", steps.solvency_margin, |it, step| {
-            shift_share(&mut it.assumptions.solvency_margin, step);
-        }),
-        row("lapse", steps.lapse, &|step| {
-            projected(Scaling { lapse: 1.0 + step, ..Scaling::NONE })
-        }),
-        row("mortality", steps.mortality, &|step| {
-            projected(Scaling { mortality: 1.0 + step, ..Scaling::NONE })
-        }),
-    ];
-    let mut rows = rows.into_iter().collect::<Result<Vec<_>>>()?;
+    let trials = Trials::new(portfolio, company, progress)?;
+    let mut rows = Vec::new();
+    for (assumption, step, how) in moves(steps) {
+        let down = trials.change(&how, -step)?;
+        let up = trials.change(&how, step)?;
+        rows.push(Sensitivity { assumption, step, base: trials.base, down, up });
+    }
     let swing = |row: &Sensitivity| row.down.abs().max(row.up.abs());
     rows.order_by(|a, b| swing(b).total_cmp(&swing(a)));
     Ok(rows)
+}
+
+/// The value at each multiple of each assumption's step.
+pub fn grid(
+    portfolio: &Portfolio,
+    company: &Company,
+    steps: &Steps,
+    progress: &Progress,
+) -> Result<Vec<GridPoint>> {
+    let trials = Trials::new(portfolio, company, progress)?;
+    let mut points = Vec::new();
+    for (assumption, step, how) in moves(steps) {
+        for &steps in &steps.grid {
+            let shift = steps * step;
+            let change = trials.change(&how, shift)?;
+            points.push(GridPoint {
+                assumption,
+                steps,
+                shift,
+                in_force: trials.base + change,
+                change,
+            });
+        }
+    }
+    Ok(points)
 }

@@ -17,6 +17,10 @@ pub struct Tariff {
     pub premium_term: usize,
     /// One for each year of cover.
     pub years: Vec<PolicyYear>,
+    /// The same for a reduced sum assured of 1, once premiums have stopped.
+    pub paid_up: Vec<PolicyYear>,
+    /// The reduced sum assured of a contract that does not pay the premium of each year.
+    pub reduced_sums: Vec<f64>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -118,14 +122,54 @@ impl Tariff {
                 opening_reserve: booked(k),
                 closing_reserve: booked(k + 1),
                 funds: after_premium - design.management_loading,
-                surrender_value: after_premium * surrender_share(product, k, premium_term),
+                surrender_value: after_premium
+                    * surrender_share(product, k, is_vested(k + 1, premium_term)),
                 death_benefit: on_death[k],
                 premiums_returned: returned(k),
                 survival_benefit: on_survival[k],
             }
         };
-        Ok(Tariff { pure, inventory, gross, premium_term, years: (0..term).map(year).collect() })
+        let paid_up = paid_up_years(product, &discounting, &on_death, &cover);
+        let reduced_sum = |k: usize| {
+            let cost = paid_up[k].opening_reserve;
+            let keeps_cover = product.kind != ProductKind::Term && is_vested(k, premium_term);
+            if keeps_cover && cost > 0.0 {
+                booked(k) * after_penalty(product, k) / cost
+            } else {
+                0.0
+            }
+        };
+        let reduced_sums = (0..term).map(reduced_sum).collect();
+        let years = (0..term).map(year).collect();
+        Ok(Tariff { pure, inventory, gross, premium_term, years, paid_up, reduced_sums })
     }
+}
+
+/// A paid-up contract has no premium to return and no more stages: its sum is paid on death or at
+/// the term.
+fn paid_up_years(
+    product: &Product,
+    discounting: &Discounting,
+    on_death: &[f64],
+    cover: &[f64],
+) -> Vec<PolicyYear> {
+    let term = on_death.len();
+    let matures = !matches!(product.kind, ProductKind::Term | ProductKind::WholeLife);
+    let on_survival = |k: usize| f64::from(matures && k + 1 == term);
+    let assured = discounting.benefits(|k| on_death[k], on_survival);
+    let loading = product.design.management_loading;
+    let booked_share = if product.reserve_rule == ReserveRule::Abated { ABATED_SHARE } else { 1.0 };
+    let reserve = |k: usize| booked_share * (assured[k] + loading * cover[k]);
+    let year = |k: usize| PolicyYear {
+        opening_reserve: reserve(k),
+        closing_reserve: reserve(k + 1),
+        funds: reserve(k) - loading,
+        surrender_value: reserve(k) * surrender_share(product, k, true),
+        death_benefit: on_death[k],
+        premiums_returned: 0.0,
+        survival_benefit: on_survival(k),
+    };
+    (0..term).map(year).collect()
 }
 
 fn death_benefits(kind: ProductKind, term: usize, discount: f64) -> Vec<f64> {
@@ -152,11 +196,19 @@ fn survival_benefits(product: &Product, term: usize) -> Vec<f64> {
     benefits
 }
 
+/// Whether a contract has a value once `due` premiums have fallen due: two are paid, or 15% of
+/// them.
+fn is_vested(due: usize, premium_term: usize) -> bool {
+    let paid = premium_term.min(due);
+    paid >= 2 || 100 * paid >= 15 * premium_term
+}
+
 /// The share of reserve and premium that a surrender in policy year `k` receives.
-fn surrender_share(product: &Product, k: usize, premium_term: usize) -> f64 {
-    let paid = premium_term.min(k + 1);
-    if product.kind == ProductKind::Term || (paid < 2 && 100 * paid < 15 * premium_term) {
-        return 0.0;
-    }
+fn surrender_share(product: &Product, k: usize, is_vested: bool) -> f64 {
+    let has_value = product.kind != ProductKind::Term && product.design.surrender_value;
+    if has_value && is_vested { after_penalty(product, k) } else { 0.0 }
+}
+
+fn after_penalty(product: &Product, k: usize) -> f64 {
     1.0 - product.design.penalty * (1.0 - k as f64 / EARLY_YEARS as f64).max(0.0)
 }

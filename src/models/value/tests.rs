@@ -23,9 +23,15 @@ fn product(kind: ProductKind, technical_rate: f64, design: Design) -> Product {
         years: 150,
         table: law.clone(),
         lapse: law.clone(),
+        paid_up: None,
         mortality: law,
         mortality_factor: 1.0,
+        commissions: no_commissions(),
     }
+}
+
+fn no_commissions() -> std::sync::Arc<Commissions> {
+    Commissions { rates: PolicyYearRate::flat(0.0), clawback: Vec::new() }.into()
 }
 
 fn endowment(
@@ -130,9 +136,35 @@ fn the_published_financial_result_and_cost_of_capital() {
         reserve: 18_560_226.87,
         ..Movements::default()
     };
-    let accounts = Economics::new(0.0325, assumptions).accounts(1, movements);
+    let accounts = Economics::new(0.0325, assumptions).accounts(1, movements, Pooling::NONE);
     assert_eq!(accounts.financial.round(), 132_668.0);
     assert_eq!((accounts.capital_cost / 0.017215).round(), 840_898.0);
+}
+
+/// The first year of the thesis's annex 2, with its products in two groups, one of them at a loss.
+#[test]
+fn the_published_sharing_of_the_company_s_result_net_of_reinsurance() {
+    let assumptions = Assumptions { expenses: 0.2, ..Assumptions::default() };
+    let year = |premiums: f64, underwriting: f64| {
+        let surrenders = premiums - underwriting;
+        vec![Movements {
+            premiums,
+            surrenders,
+            commissions: 0.1 * premiums,
+            ..Movements::default()
+        }]
+    };
+    let company = Company {
+        economics: vec![Economics::new(0.0, assumptions); 2],
+        reinsurance: vec![-524_587.0],
+        sharing: Sharing::Company,
+    };
+    let products = [year(20_000_000.0, 8_500_000.0), year(1_218_058.0, 61_311.0)];
+    let shared = |company: &Company| -> f64 {
+        company.value(&products).iter().map(|value| value.accounts[0].shared).sum()
+    };
+    assert!((shared(&company) - 1_504_178.0).abs() < 3.0);
+    assert!(shared(&Company { sharing: Sharing::Product, ..company }) > 1_800_000.0);
 }
 
 proptest! {
@@ -142,6 +174,7 @@ proptest! {
     fn the_pricing_basis_leaves_no_underwriting_result(
         (kind, rate, term) in (0..5usize, 0.0..0.06, 1..40usize),
         (premiums, duration, returns) in (0..40usize, 0..40usize, any::<bool>()),
+        (is_paid_up, stopping) in (any::<bool>(), 0.0..0.5),
     ) {
         let kind = ProductKind::ALL[kind];
         let design = Design { return_premiums: returns && kind == ProductKind::PureEndowment, ..Design::default() };
@@ -152,13 +185,18 @@ proptest! {
             issue_age: 0,
             duration: duration % term,
             years: term - duration % term,
+            is_paid_up,
+            commissions: no_commissions(),
             lapse: Ahead::new(Rates::new([Some(0.0)]), 0),
+            // Before the third premium, a contract that stops may keep nothing.
+            paid_up: (kind != ProductKind::Term && duration % term >= 2)
+                .then(|| Ahead::new(Rates::new([Some(stopping)]), 0)),
             mortality: Ahead::new(Rates::new(deaths(term).into_iter().map(Some)), duration % term),
             mortality_factor: 1.0,
         };
         let mut years = Vec::new();
         cohort.add_to(&mut years, Size { count: 1.0, sum_assured: 1.0, at_tariff: 1.0, given_premiums: 0.0 }, Scaling::NONE);
-        let accounts = Economics::new(rate, Assumptions::default()).value(&years).accounts;
+        let accounts = Economics::new(rate, Assumptions::default()).alone(&years);
         prop_assert!(accounts.iter().all(|year| year.underwriting.abs() < 1e-12));
         prop_assert!(years.windows(2).all(|pair| (pair[0].reserve - pair[1].opening_reserve).abs() < 1e-15));
     }

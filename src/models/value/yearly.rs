@@ -13,6 +13,7 @@ impl YearlyRate {
     }
 
     /// The rate of projection year `year`, from 1.
+    #[inline]
     pub fn during(&self, year: usize) -> f64 {
         self.0[year.clamp(1, self.0.len()) - 1]
     }
@@ -37,5 +38,35 @@ impl Setting for YearlyRate {
             [rate] => rate.write(),
             _ => self.0.write(),
         }
+    }
+}
+
+/// The same by policy year, from the year of issue.
+#[derive(Clone, Debug, PartialEq)]
+pub struct PolicyYearRate(YearlyRate);
+
+impl PolicyYearRate {
+    pub fn flat(rate: f64) -> PolicyYearRate {
+        PolicyYearRate(YearlyRate::flat(rate))
+    }
+
+    /// The rate once `duration` years are completed.
+    #[inline]
+    pub fn at(&self, duration: usize) -> f64 {
+        self.0.during(duration + 1)
+    }
+}
+
+impl Setting for PolicyYearRate {
+    fn kind() -> Kind {
+        Kind::Other("a rate, or a list with the rate of each policy year")
+    }
+
+    fn read(value: &Value, key: &Key) -> Result<Self> {
+        YearlyRate::read(value, key).map(PolicyYearRate).map_err(|_| key.expected::<Self>(value))
+    }
+
+    fn write(&self) -> Option<Value> {
+        self.0.write()
     }
 }

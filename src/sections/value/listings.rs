@@ -9,7 +9,7 @@ use crate::base::parallel;
 use crate::base::progress::Progress;
 use crate::base::table::{Builder, Chart, Lines, Table, Unit};
 use crate::engine::Context;
-use crate::models::value::Accounts;
+use crate::models::value::{Accounts, Pooling};
 
 /// The accounts down to the technical result: those that add up over contracts.
 pub fn account_columns<'a, R>(
@@ -34,9 +34,11 @@ pub fn account_columns<'a, R>(
             "Premiums and interest, less benefits and the change in reserve.",
             |row| of(row).underwriting,
         )
-        .amount("technical", "The underwriting result, less commissions and expenses.", |row| {
-            of(row).technical
-        })
+        .amount(
+            "technical",
+            "Underwriting and any reinsurance, less commissions and expenses.",
+            |row| of(row).technical,
+        )
 }
 
 pub fn pricing(cx: &Context) -> Result<Table> {
@@ -67,11 +69,11 @@ pub fn contracts(
     year: usize,
     progress: &Progress,
 ) -> Result<Table> {
-    let Valued { file, portfolio, economics, .. } = &**valued;
+    let Valued { file, portfolio, company, .. } = &**valued;
     let in_year = |row: usize| {
         let is_wanted = portfolio.product_of(row) == product && progress.check().is_ok();
         let movements = *is_wanted.then(|| portfolio.project_row(row))?.get(year - 1)?;
-        Some((row, economics[product].accounts(year, movements)))
+        Some((row, company.economics[product].accounts(year, movements, Pooling::NONE)))
     };
     let rows: Vec<_> = parallel::filter_map(portfolio.len(), in_year);
     progress.check()?;
@@ -101,9 +103,9 @@ pub fn contract(cx: &Context) -> Result<Table> {
 }
 
 fn projection(valued: &Valued, row: usize) -> Result<Table> {
-    let Valued { file, portfolio, economics, .. } = valued;
+    let Valued { file, portfolio, company, .. } = valued;
     let (product, (age, duration)) = (portfolio.product_of(row), portfolio.age_and_duration(row));
-    let years = economics[product].value(&portfolio.project_row(row)).accounts;
+    let years = company.economics[product].alone(&portfolio.project_row(row));
     let keys = Table::of("value.contract", &years)
         .index("year", "The projection year.", |accounts| accounts.year)
         .column("duration", Unit::Index, "Completed policy years at its start.", |it| {

@@ -7,5 +7,6 @@ pub mod settings;
 mod tables;
 #[cfg(test)]
 mod tests;
+mod trials;
 
 pub(super) use tables::old_beside_current;

@@ -6,14 +6,15 @@ use super::settings::Value;
 use crate::base::error::{Error, Result};
 use crate::base::order::Order;
 use crate::base::settings::{FilePath, Key};
-use crate::base::text::{natural_order, same_name};
+use crate::base::text::{counted, natural_order, same_name};
 use crate::book::policies::{Policies, PoliciesFile};
 use crate::book::rows;
 use crate::engine::Context;
 use crate::input::Records;
 use crate::law::{Law, LawSource};
 use crate::models::value::{
-    Assumptions, Design, Economics, Groups, Portfolio, Product, Scaling, Valuation, columns_of,
+    Assumptions, Commissions, Company, Design, Economics, Groups, Portfolio, Product, Scaling,
+    Valuation, columns_of,
 };
 use crate::sections::experience::{LawKind, resolve};
 
@@ -22,7 +23,7 @@ use crate::sections::experience::{LawKind, resolve};
 pub struct Valued {
     pub file: Arc<PoliciesFile>,
     pub portfolio: Arc<Portfolio>,
-    pub economics: Vec<Economics>,
+    pub company: Company,
     pub valuations: Vec<Valuation>,
 }
 
@@ -102,6 +103,11 @@ fn product(
     let table = yearly(key.child("table").to_string(), table, LawKind::Mortality)?;
     Ok(Product {
         lapse: lapse.ok_or_else(|| needed("lapse", "the surrender law"))??,
+        paid_up: law("paid_up", LawKind::Lapse, |it| it.paid_up.as_ref()).transpose()?,
+        commissions: Arc::new(Commissions {
+            rates: assumptions.commissions.clone(),
+            clawback: assumptions.clawback.clone(),
+        }),
         mortality: mortality.transpose()?.unwrap_or_else(|| table.clone()),
         reserve_rule: assumptions.reserve_rule,
         years: assumptions.years,
@@ -137,6 +143,7 @@ pub fn portfolio(cx: &Context, old: OldLaws) -> Result<Arc<Portfolio>> {
         let portfolio =
             Portfolio::new(products, &product_of, grouped, |row, error| file.error(row, error))?;
         warn_of_whole_life(cx, &portfolio, &file);
+        warn_of_premiums_and_forfeits(cx, &portfolio, &file);
         Ok(portfolio)
     })
 }
@@ -175,8 +182,26 @@ fn warn_of_whole_life(cx: &Context, portfolio: &Portfolio, file: &PoliciesFile) 
     }
 }
 
-/// Each product's economics, in the order of the portfolio.
-pub fn economics(cx: &Context, portfolio: &Portfolio) -> Result<Vec<Economics>> {
+fn warn_of_premiums_and_forfeits(cx: &Context, portfolio: &Portfolio, file: &PoliciesFile) {
+    if let rows @ [first, ..] = &portfolio.zero_premiums()[..] {
+        cx.warn(format!(
+            "{}: the premium is 0 on a contract that should pay one, so the tariff's is used ({} \
+             in all); if it has stopped paying, give it the status \"paid-up\"",
+            file.records.place(*first as usize),
+            counted(rows.len(), "row")
+        ));
+    }
+    for product in portfolio.forfeiting() {
+        cx.warn(format!(
+            "{}: with no surrender value, those who lapse forfeit their reserve; if they keep a \
+             reduced cover, give the law as paid_up and set lapse to 0",
+            product_key(&product.name)
+        ));
+    }
+}
+
+/// The assumptions of the accounts, with the products in the order of the portfolio.
+pub fn company(cx: &Context, portfolio: &Portfolio) -> Result<Company> {
     let (common, declared) =
         cx.read(|value: &Value| (value.assumptions.0.clone(), value.products.clone()));
     let of = |product: &Product| {
@@ -193,7 +218,11 @@ pub fn economics(cx: &Context, portfolio: &Portfolio) -> Result<Vec<Economics>> 
         }
         Ok(Economics::new(product.technical_rate, own))
     };
-    portfolio.products.iter().map(of).collect()
+    Ok(Company {
+        economics: portfolio.products.iter().map(of).collect::<Result<_>>()?,
+        reinsurance: cx.read(|value: &Value| value.reinsurance.clone()),
+        sharing: cx.read(|value: &Value| value.sharing),
+    })
 }
 
 pub fn valued(cx: &Context, old: OldLaws) -> Result<Arc<Valued>> {
@@ -201,8 +230,12 @@ pub fn valued(cx: &Context, old: OldLaws) -> Result<Arc<Valued>> {
         portfolio(cx, *old)?.project(Scaling::NONE, cx.progress())
     })?;
     let portfolio = portfolio(cx, old)?;
-    let economics = economics(cx, &portfolio)?;
-    let valuations =
-        economics.iter().zip(movements.iter()).map(|(own, years)| own.value(years)).collect();
-    Ok(Arc::new(Valued { file: file(cx)?, portfolio, economics, valuations }))
+    let company = company(cx, &portfolio)?;
+    if let Some(year) = company.unborne_reinsurance(&movements) {
+        cx.warn(format!(
+            "value.reinsurance is not counted from year {year}, when no contract is projected"
+        ));
+    }
+    let valuations = company.value(&movements);
+    Ok(Arc::new(Valued { file: file(cx)?, portfolio, company, valuations }))
 }

@@ -1,7 +1,7 @@
 //! The `[value]` section and its tables.
 
 use super::settings::Value;
-use super::{listings, tables};
+use super::{listings, tables, trials};
 use crate::engine::{Role, Section, SectionSpec, TableSpec, Topic};
 
 pub const SECTION: SectionSpec = SectionSpec::of::<Value>();
@@ -32,7 +32,19 @@ impl Section for Value {
             name: "value.sensitivity",
             help: "The change in value when one assumption moves.",
             role: Role::Result,
-            build: tables::sensitivity,
+            build: trials::sensitivity,
+        },
+        TableSpec {
+            name: "value.grid",
+            help: "The value in force at several points of each assumption.",
+            role: Role::Extra,
+            build: trials::grid,
+        },
+        TableSpec {
+            name: "value.new_business",
+            help: "The value of the contracts at duration 0: one year's new business.",
+            role: Role::Extra,
+            build: trials::new_business,
         },
         TableSpec {
             name: "value.laws",

@@ -10,7 +10,7 @@ use crate::base::order::Order;
 use crate::base::table::{Chart, Lines, Plot, Table};
 use crate::base::text::{grouped, natural_order};
 use crate::engine::Context;
-use crate::models::value::{Accounts, Assumptions, Size, Valuation, sensitivities};
+use crate::models::value::{Accounts, Assumptions, Sharing, Size, Valuation};
 
 const PVFP: &str = "The present value of future profits, after tax.";
 const COST_OF_CAPITAL: &str = "The present value of the cost of holding the solvency margin.";
@@ -33,13 +33,24 @@ pub fn summary(cx: &Context) -> Result<Table> {
         .amount("pvfp", PVFP, |(_, value)| value.pvfp)
         .amount("cost_of_capital", COST_OF_CAPITAL, |(_, value)| value.cost_of_capital)
         .amount("in_force", IN_FORCE, |(_, value)| value.in_force())
+        .main()
         .trend("profits", "Profit by year.", |(_, value)| {
             value.accounts.iter().map(|year| year.profit).collect()
         })
-        .alert(|(_, value)| value.in_force() < 0.0)
+        .flag(|(_, value)| (value.in_force() < 0.0).then_some("its value is negative"))
         .done()?;
     let chart = profit_chart().data(flows_table(&valued, None)?);
+    let total = [Valuation::total(&valued.valuations)];
+    let lead =
+        format!("The traditional business is worth {} in force.", grouped(total[0].in_force(), 0));
+    let total = Table::of("value.summary", &total)
+        .amount("pvfp", PVFP, |total| total.pvfp)
+        .amount("cost_of_capital", COST_OF_CAPITAL, |total| total.cost_of_capital)
+        .amount("in_force", IN_FORCE, Valuation::in_force)
+        .done()?;
     Ok(table
+        .with_lead(lead)
+        .with_total(total)
         .with_note(basis(&valued))
         .with_chart(chart)
         .with_drill(move |row, _| flows_table(&valued, Some(row))))
@@ -77,11 +88,31 @@ fn flows_table(valued: &Arc<Valued>, only: Option<usize>) -> Result<Table> {
             |(_, it)| it.financial,
         )
         .amount("profit", "Technical less shared, plus financial, after tax.", |(_, it)| it.profit)
+        .main()
         .amount("capital_cost", "The year's cost of holding the solvency margin.", |(_, it)| {
             it.capital_cost
         })
         .count("count", "Contracts in force at the year's end.", |(_, it)| it.movements.count)
+        .count(
+            "paid_up",
+            "Those of them that no longer pay, and have a reduced cover.",
+            |(_, it)| it.movements.paid_up,
+        )
+        .amount("commissions", "Commissions, net of what is clawed back.", |(_, it)| {
+            it.movements.commissions
+        })
+        .amount(
+            "reinsurance",
+            "The product's part of the reinsurance result, by its premiums.",
+            |(_, it)| it.reinsurance,
+        )
         .done()?;
+    let sharing = match valued.company.sharing {
+        Sharing::Product => "Profit sharing is worked out on each product's accounts for the year.",
+        Sharing::Company => {
+            "Profit sharing is worked out on all products together, and borne by those that gain."
+        }
+    };
     let valued = valued.clone();
     let movements = Lines::against("year")
         .line("reserve")
@@ -89,10 +120,7 @@ fn flows_table(valued: &Arc<Valued>, only: Option<usize>) -> Result<Table> {
         .line("surrenders")
         .line("maturities");
     Ok(table
-        .with_note(
-            "Profit sharing is worked out on each product's accounts for the year, not \
-             contract by contract.",
-        )
+        .with_note(sharing)
         .with_chart(profit_chart())
         .with_chart(Chart::new("Reserve and flows", movements).by(&["product".into()]))
         .with_drill(move |row, progress| {
@@ -127,41 +155,15 @@ pub fn total(cx: &Context) -> Result<Table> {
             net_assets
         })
         .amount("embedded_value", "Net assets plus the value in force.", |_| embedded_value)
+        .main()
         .done()?;
     Ok(table.with_note(basis(&valued)).with_chart(chart.data(steps)))
-}
-
-pub fn sensitivity(cx: &Context) -> Result<Table> {
-    let portfolio = portfolio::portfolio(cx, OldLaws(false))?;
-    let steps = cx.read(|value: &Value| value.sensitivity.clone());
-    let rows =
-        sensitivities(&portfolio, &portfolio::economics(cx, &portfolio)?, &steps, cx.progress())?;
-    let table = Table::of("value.sensitivity", &rows)
-        .label("assumption", "What moves, for every product at once.", |row| row.assumption)
-        .rate("step", "How far: relative for lapse and mortality, in points for the rest.", |row| {
-            row.step
-        })
-        .amount("down", "The change in value when the assumption is lowered.", |row| row.down)
-        .amount("up", "The change in value when it is raised.", |row| row.up)
-        .amount("in_force_down", "The value in force with the assumption lowered.", |row| {
-            row.base + row.down
-        })
-        .amount("in_force_up", "The value in force with it raised.", |row| row.base + row.up)
-        .done()?;
-    let tornado =
-        Plot::Tornado { label: "assumption".into(), low: "down".into(), high: "up".into() };
-    Ok(table
-        .with_note(
-            "Tariffs stay as they are. Commissions, expenses and the margin are not lowered \
-             below 0.",
-        )
-        .with_chart(Chart::new("Change in value", tornado)))
 }
 
 pub fn laws(cx: &Context) -> Result<Table> {
     let current = valued(cx, OldLaws(false))?;
     let has_old = |own: &Assumptions| own.old_lapse.is_some() || own.old_mortality.is_some();
-    if !current.economics.iter().any(|economics| has_old(&economics.assumptions)) {
+    if !current.company.economics.iter().any(|economics| has_old(&economics.assumptions)) {
         return Err(Error::missing("value.old_lapse or old_mortality", "the laws to compare with"));
     }
     let in_force =
@@ -189,6 +191,7 @@ pub fn old_beside_current(
         .amount("old", "The value under the old laws, where the study names them.", |&row| old[row])
         .amount("current", "The value under the study's laws.", |&row| current[row])
         .amount("change", "Current less old.", |&row| current[row] - old[row])
+        .main()
         .done()?;
     let total = |values: &[f64]| grouped(values.iter().sum(), 0);
     let bars =
