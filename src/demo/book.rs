@@ -71,7 +71,8 @@ pub fn write_ledger(contracts: u32, out: &mut dyn Write) -> io::Result<()> {
                         0.0
                     }
                 };
-                let (surrendered, death) = (paid_on(Exit::Surrender), paid_on(Exit::Death));
+                let surrendered = paid_on(Exit::Surrender);
+                let death = paid_on(Exit::Death);
                 writeln!(
                     out,
                     "{},{year},{opening_reserve:.0},{surrendered:.0},{partial:.0},{death:.0}",
@@ -82,7 +83,8 @@ pub fn write_ledger(contracts: u32, out: &mut dyn Write) -> io::Result<()> {
     })
 }
 
-/// Draws in parallel and writes in order, a part at a time, so that a book of any size needs little memory.
+/// Draws in parallel and writes in order, a part at a time, so that a book of any size needs little
+/// memory.
 fn write_each(
     contracts: u32,
     out: &mut dyn Write,
@@ -157,10 +159,8 @@ fn draw(number: u32, mortality: &[(&'static str, Rates); 2]) -> Saver {
 /// The day that holds an exact age or duration.
 fn day_at(origin: Date, years: f64) -> Date {
     let years = years.min(200.0);
-    let (start, end) = (
-        origin.anniversary(years as i32, Step::Year),
-        origin.anniversary(years as i32 + 1, Step::Year),
-    );
+    let start = origin.anniversary(years as i32, Step::Year);
+    let end = origin.anniversary(years as i32 + 1, Step::Year);
     start.plus_days((years.fract() * f64::from(end.0 - start.0)) as i32)
 }
 

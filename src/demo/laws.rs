@@ -52,7 +52,8 @@ fn hazard_to(years: f64) -> f64 {
     }
 }
 
-/// The duration at which that hazard is reached. The jump is spread over the month after the anniversary.
+/// The duration at which that hazard is reached. The jump is spread over the month after the
+/// anniversary.
 pub fn years_to_surrender(hazard: f64) -> f64 {
     match hazard - BEFORE_JUMP.hazard_to(JUMP) {
         ..=0.0 => BEFORE_JUMP.years_to(hazard),

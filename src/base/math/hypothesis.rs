@@ -1,4 +1,5 @@
-//! Tests of normality, trend and independence. A sample that is too small or does not vary gives `NaN`.
+//! Tests of normality, trend and independence. A sample that is too small or does not vary gives
+//! `NaN`.
 
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
@@ -86,7 +87,8 @@ pub fn lilliefors(values: &[f64]) -> Outcome {
     Outcome { statistic, p_value: lilliefors_tail(statistic, n) }
 }
 
-/// Dallal and Wilkinson's formula up to 10%, where it holds, and above that polynomials in Stephens's modified statistic.
+/// Dallal and Wilkinson's formula up to 10%, where it holds, and above that polynomials in
+/// Stephens's modified statistic.
 fn lilliefors_tail(distance: f64, n: f64) -> f64 {
     let size = n.min(100.0);
     let scaled = distance * (n / size).powf(0.49) * (size + 2.78019).sqrt();
@@ -124,7 +126,8 @@ pub fn anderson_darling(values: &[f64]) -> Outcome {
     Outcome { statistic, p_value }
 }
 
-/// S ÷ √var S, allowing for ties and with no continuity correction. Positive when the series rises; two-sided.
+/// S ÷ √var S, allowing for ties and with no continuity correction. Positive when the series rises;
+/// two-sided.
 pub fn mann_kendall(series: &[f64]) -> Outcome {
     if !varies(series) {
         return Outcome::UNDEFINED;
@@ -139,13 +142,15 @@ pub fn mann_kendall(series: &[f64]) -> Outcome {
     Outcome { statistic, p_value: 2.0 * normal_cdf(-statistic.abs()) }
 }
 
-/// The correlation of ranks, ties sharing their mean rank, with a two-sided p-value from Student's law.
+/// The correlation of ranks, ties sharing their mean rank, with a two-sided p-value from Student's
+/// law.
 pub fn spearman(first: &[f64], second: &[f64]) -> Outcome {
     let degrees = first.len() as f64 - 2.0;
     let Some(law) = student(degrees).filter(|_| varies(first) && varies(second)) else {
         return Outcome::UNDEFINED;
     };
-    let (first, second) = (centred_ranks(first), centred_ranks(second));
+    let first = centred_ranks(first);
+    let second = centred_ranks(second);
     let product = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
     let statistic =
         product(&first, &second) / (product(&first, &first) * product(&second, &second)).sqrt();
@@ -184,7 +189,8 @@ fn student(degrees: f64) -> Option<StudentsT> {
 
 /// The values in order, in standard deviations from their mean.
 fn standardised(values: &[f64]) -> Option<Vec<f64>> {
-    let (centre, spread) = (mean(values), deviation(values));
+    let centre = mean(values);
+    let spread = deviation(values);
     (values.len() >= SMALLEST_SAMPLE && varies(values))
         .then(|| sorted(values).iter().map(|value| (value - centre) / spread).collect())
 }

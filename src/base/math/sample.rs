@@ -1,4 +1,5 @@
-//! Moments and quantiles of a sample. Too few values give `NaN`, which a table shows as an empty cell.
+//! Moments and quantiles of a sample. Too few values give `NaN`, which a table shows as an empty
+//! cell.
 
 pub fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64

@@ -13,7 +13,8 @@ const LONGEST_STEP: usize = 366;
 static YEARLY: LazyLock<Clock> = LazyLock::new(|| Clock::new(Step::Year, &[365, 366]));
 static MONTHLY: LazyLock<Clock> = LazyLock::new(|| Clock::new(Step::Month, &[28, 29, 30, 31]));
 
-/// Divides a step into ticks, so that every day of any step starts on a tick and sums of time are exact.
+/// Divides a step into ticks, so that every day of any step starts on a tick and sums of time are
+/// exact.
 pub struct Clock {
     step: Step,
     pub ticks_per_step: i64,

@@ -1,4 +1,5 @@
-//! The ages that a portfolio says little about: the young from a reference table, the old by Coale and Kisker's rule.
+//! The ages that a portfolio says little about: the young from a reference table, the old by Coale
+//! and Kisker's rule.
 
 use super::smooth::Fit;
 use crate::base::calendar::Step;
@@ -11,8 +12,8 @@ choices! {
     pub enum Closing { None = "none", CoaleKisker = "coale-kisker" }
 }
 
-/// Gives the ages below the range the yearly rates of a reference. A table by generation is read for the
-/// calendar year `year`, from the nearest generation that has a rate at that age.
+/// Gives the ages below the range the yearly rates of a reference. A table by generation is read
+/// for the calendar year `year`, from the nearest generation that has a rate at that age.
 pub fn open_with(fit: &mut Fit, reference: &Curve, step: Step, year: i32) {
     let first = fit.range.map_or(0, |[first, _]| first);
     for (place, rate) in fit.rates[..first].iter_mut().enumerate() {
@@ -35,7 +36,8 @@ pub fn open_with(fit: &mut Fit, reference: &Curve, step: Step, year: i32) {
     }
 }
 
-/// Continues the law after its range, to a rate of 1 at 110. If it cannot, those ages are left empty.
+/// Continues the law after its range, to a rate of 1 at 110. If it cannot, those ages are left
+/// empty.
 /// Gives what a reader should doubt.
 pub fn close_coale_kisker(fit: &mut Fit, step: Step) -> Option<&'static str> {
     let [first, last] = fit.range.filter(|_| fit.outcome.is_ok())?;
@@ -60,7 +62,8 @@ pub fn close_coale_kisker(fit: &mut Fit, step: Step) -> Option<&'static str> {
     else {
         fit.rates[last + 1..].fill(None);
         return Some(
-            "not closed: Coale-Kisker needs rates, neither 0 nor 1, at 65, 79, 80 and the end of the range",
+            "not closed: Coale-Kisker needs rates, neither 0 nor 1, at 65, 79, 80 and the end of \
+             the range",
         );
     };
     let growth = (at_80 / at_65).ln() / 15.0;

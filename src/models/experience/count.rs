@@ -1,4 +1,5 @@
-//! Entries, exits and events at their exact ages, counted in one pass, and what they add up to in each step.
+//! Entries, exits and events at their exact ages, counted in one pass, and what they add up to in
+//! each step.
 
 use super::clock::Clock;
 use super::lives::{Life, Lives, Window};
@@ -34,8 +35,9 @@ impl Basis {
         if steps >= MOST_YEARS * self.step.per_year() {
             let origin = if self.axis == Axis::Age { "birth" } else { "issue" };
             bail!(
-                "a contract is observed {} years after its {origin} date, beyond the limit of {MOST_YEARS} years: \
-                 correct that date, or leave the contract out with extract.where",
+                "a contract is observed {} years after its {origin} date, beyond the limit of \
+                 {MOST_YEARS} years: correct that date, or leave the contract out with \
+                 extract.where",
                 steps / self.step.per_year()
             );
         }
@@ -61,7 +63,8 @@ pub struct StepCount {
     pub events: f64,
     pub exposure: f64,
     pub central_exposure: f64,
-    /// At risk at the start, plus half of those who enter and less half of those censored within the step.
+    /// At risk at the start, plus half of those who enter and less half of those censored within
+    /// the step.
     pub actuarial_exposure: f64,
     /// Π(1 − d/n) over the event times.
     pub product_limit: f64,
@@ -106,8 +109,8 @@ fn tally(
     let mark_ends = |segment: usize, life: Life, marks: &mut Vec<(usize, [u32; 2])>| {
         let Some(life) = basis.observed(life) else { return };
         let origin = life.origin(basis.axis);
-        let (start, stop) =
-            (clock.at_start(origin, life.first_day), clock.at_end(origin, life.last_day));
+        let start = clock.at_start(origin, life.first_day);
+        let stop = clock.at_end(origin, life.last_day);
         marks.push((
             segment,
             [mark(start, ENTRY), mark(stop, if life.event { EVENT } else { CENSORING })],
@@ -132,8 +135,8 @@ fn movements(tally: Tally, clock: &Clock) -> Vec<Movement> {
     let moments = clock.moments.len() as u32;
     let mut movements: Vec<Movement> = Vec::new();
     for (mark, count) in tally.into_counts() {
-        let (step, ticks) =
-            (mark / KINDS / moments, clock.moments[(mark / KINDS % moments) as usize] as u32);
+        let step = mark / KINDS / moments;
+        let ticks = clock.moments[(mark / KINDS % moments) as usize] as u32;
         let same_age = movements.pop_if(|last| (last.step, last.ticks) == (step, ticks));
         let mut movement = same_age.unwrap_or(Movement { step, ticks, ..Movement::default() });
         match mark % KINDS {
@@ -148,7 +151,8 @@ fn movements(tally: Tally, clock: &Clock) -> Vec<Movement> {
 
 fn steps(movements: &[Movement], clock: &Clock) -> Vec<StepCount> {
     let mut counts = Vec::new();
-    let (mut at_risk, mut next_step) = (0, 0);
+    let mut at_risk = 0;
+    let mut next_step = 0;
     for own in movements.chunk_by(|a, b| a.step == b.step) {
         let step = own[0].step as usize;
         if at_risk > 0 {
@@ -168,12 +172,15 @@ fn one_step(step: usize, movements: &[Movement], at_risk: &mut i64, clock: &Cloc
         product_limit: 1.0,
         ..StepCount::default()
     };
-    let (mut exposure, mut after_events) = (*at_risk * whole, 0);
+    let mut exposure = *at_risk * whole;
+    let mut after_events = 0;
     for movement in movements {
-        let (left, events) = (whole - i64::from(movement.ticks), i64::from(movement.events));
+        let left = whole - i64::from(movement.ticks);
+        let events = i64::from(movement.events);
         let net_entries = i64::from(movement.entries) - i64::from(movement.censored);
         if events > 0 {
-            let (d, n) = (events as f64, *at_risk as f64);
+            let d = events as f64;
+            let n = *at_risk as f64;
             count.events += d;
             count.product_limit *= 1.0 - d / n;
             count.greenwood += d / (n * (n - d));

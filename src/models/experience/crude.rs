@@ -25,7 +25,8 @@ pub struct CrudeRate {
 }
 
 pub fn crude_rates(counts: &[StepCount], estimator: Estimator) -> Vec<CrudeRate> {
-    let (mut survival, mut greenwood) = (1.0, 0.0);
+    let mut survival = 1.0;
+    let mut greenwood = 0.0;
     let crude = |count: &StepCount| {
         let (rate, trials) = estimate(count, estimator);
         survival *= 1.0 - rate;
@@ -55,7 +56,8 @@ fn estimate(count: &StepCount, estimator: Estimator) -> (f64, f64) {
         _ if count.events == 0.0 => (0.0, count.exposure),
         Estimator::Hoem => proportion(count.exposure),
         Estimator::Actuarial => proportion(count.actuarial_exposure),
-        // The last at risk left, so Greenwood's variance says nothing: only those who left bear the rate out.
+        // The last at risk left, so Greenwood's variance says nothing: only those who left bear the
+        // rate out.
         Estimator::KaplanMeier if count.product_limit == 0.0 => {
             (1.0, count.events.min(count.exposure))
         }

@@ -95,7 +95,8 @@ pub fn residual(point: &CrudeRate, rate: f64) -> f64 {
     (point.rate - rate) * (point.exposure / (rate * (1.0 - rate))).sqrt()
 }
 
-/// The binomial deviance of events among exposure. It is infinite if the rate rules out what happened.
+/// The binomial deviance of events among exposure. It is infinite if the rate rules out what
+/// happened.
 pub fn deviance(events: f64, exposure: f64, rate: f64) -> f64 {
     let trials = exposure.max(events);
     let term = |seen: f64, chance: f64| {

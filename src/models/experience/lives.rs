@@ -12,7 +12,8 @@ use crate::book::extract::{Cause, Contracts};
 use crate::law::Axis;
 
 const ROWS_PER_TASK: usize = 1 << 15;
-/// A write whose address takes long to work out stalls the reads behind it, so marks are added in batches.
+/// A write whose address takes long to work out stalls the reads behind it, so marks are added in
+/// batches.
 const MARKS_PER_BATCH: usize = 1024;
 const STILL_IN_FORCE: Date = Date(i32::MAX - 1);
 
@@ -73,7 +74,8 @@ impl Life {
 
     #[inline]
     pub fn within(self, window: Window) -> Option<Life> {
-        let (first_day, last_day) = (self.first_day.max(window.from), self.last_day.min(window.to));
+        let first_day = self.first_day.max(window.from);
+        let last_day = self.last_day.min(window.to);
         (first_day <= last_day).then_some(Life {
             first_day,
             last_day,
@@ -129,7 +131,8 @@ impl Lives {
         Lives::Listed(parallel::column(issue_ages.len(), |row| born((row, &issue_ages[row]))))
     }
 
-    /// Turns each life and its segment into marks, and adds those to one of a few accumulators, one for each thread.
+    /// Turns each life and its segment into marks, and adds those to one of a few accumulators, one
+    /// for each thread.
     /// How the lives are shared out depends on the threads, so accumulate whole numbers only.
     pub fn accumulate<A: Send, M>(
         &self,
@@ -143,7 +146,8 @@ impl Lives {
         let threads = rayon::current_num_threads().min(rows.div_ceil(ROWS_PER_TASK)).max(1);
         progress.begin("Counting contracts", rows as u64);
         let share = |thread: usize| {
-            let (mut accumulator, mut marks) = (empty(), Vec::new());
+            let mut accumulator = empty();
+            let mut marks = Vec::new();
             for first in (thread * ROWS_PER_TASK..rows).step_by(threads * ROWS_PER_TASK) {
                 let task = first..rows.min(first + ROWS_PER_TASK);
                 for row in task.clone() {

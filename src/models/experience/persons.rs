@@ -13,8 +13,8 @@ pub struct Persons {
     pub in_conflict: usize,
 }
 
-/// Gives each day of a person's life to the oldest of their contracts in force on that day, and ends it at the
-/// earliest death recorded. A contract with no person stands alone.
+/// Gives each day of a person's life to the oldest of their contracts in force on that day, and
+/// ends it at the earliest death recorded. A contract with no person stands alone.
 pub fn by_person(contracts: &Lives, person: &Labels) -> Persons {
     let mut lives: Vec<Option<Life>> = parallel::column(contracts.rows(), |row| contracts.get(row));
     let held = |(row, life): (usize, &Option<Life>)| {

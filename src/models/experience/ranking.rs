@@ -53,7 +53,8 @@ fn candidate(samples: Samples, smoothing: Smoothing, step: Step) -> Candidate {
         .ok()
         .map(|count| fitted_points(&whole, samples.whole).map(misfit).sum::<f64>() + 2.0 * count);
 
-    // Only on steps that the earlier years have too, so that every method has a rate for each of them.
+    // Only on steps that the earlier years have too, so that every method has a rate for each of
+    // them.
     let trained = fit(samples.earlier, &smoothing, step, 0);
     let was_seen =
         |step: usize| samples.earlier.binary_search_by_key(&step, |point| point.step).is_ok();

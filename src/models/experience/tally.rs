@@ -1,6 +1,7 @@
 //! How many times each small integer occurs.
 
-/// An array where the marks are many and a list where they are few, so that memory follows the smaller of the two.
+/// An array where the marks are many and a list where they are few, so that memory follows the
+/// smaller of the two.
 #[derive(Clone, Default)]
 pub struct Tally {
     counts: Vec<u32>,
@@ -67,7 +68,8 @@ mod tests {
             marks.iter().for_each(|&mark| tally.add(mark));
             tally
         };
-        let (dense, sparse) = (tally(&[3, 1, 3, 900]), tally(&[5000, 3, 70]));
+        let dense = tally(&[3, 1, 3, 900]);
+        let sparse = tally(&[5000, 3, 70]);
         assert!(dense.counts.len() == 4 && sparse.counts.is_empty());
         let counts: Vec<_> = sparse.merged(dense).into_counts().collect();
         assert_eq!(counts, [(1, 1), (3, 3), (70, 1), (900, 1), (5000, 1)]);

@@ -1,4 +1,5 @@
-//! The tables that help to choose a method: the tests of the current fit, and all the methods ranked.
+//! The tables that help to choose a method: the tests of the current fit, and all the methods
+//! ranked.
 
 use super::fitted::{SegmentLaw, fitted, smoothings};
 use super::observation::{Risk, crude, pick};
@@ -108,8 +109,9 @@ fn parameter_columns<'a>(table: Builder<'a, FitRow<'a>>) -> Builder<'a, FitRow<'
 }
 
 pub fn methods(cx: &Context, risk: Risk) -> Result<Table> {
-    let (basis, segments, smoothings) =
-        (risk.basis(cx)?, risk.segments(cx)?, smoothings(cx, risk)?);
+    let basis = risk.basis(cx)?;
+    let segments = risk.segments(cx)?;
+    let smoothings = smoothings(cx, risk)?;
     let on = |window| crude(cx, risk, Basis { window, ..basis });
     let whole = on(basis.window)?;
     let split = basis.window.split_last_year();
@@ -195,10 +197,11 @@ fn status(candidate: &Candidate, is_current: bool) -> String {
         .join("; ")
 }
 
-/// Where each segment's own smoothing is written: under the name that the study already has for it, if any.
+/// Where each segment's own smoothing is written: under the name that the study already has for it,
+/// if any.
 fn smoothing_keys(cx: &Context, risk: Risk, segments: &Segments) -> Result<Vec<Key>> {
-    let (common, overrides) =
-        (Key::new(&risk.key("smooth")), pick!(cx, risk, |section| section.smooth.segments.clone()));
+    let common = Key::new(&risk.key("smooth"));
+    let overrides = pick!(cx, risk, |section| section.smooth.segments.clone());
     let by_name = common.child("segments");
     let written = by_segment(&overrides, &segments.labels, &by_name)?.into_iter().enumerate();
     let fresh = |segment| {

@@ -18,7 +18,8 @@ use crate::sections::mortality::settings::Mortality;
 
 fn drivers(cx: &Context, risk: Risk) -> Result<Arc<Drivers>> {
     cx.stage("drivers", risk, |cx, &risk| {
-        let (key, mut variables) = (risk.key("drivers"), pick!(cx, risk, |section| section.drivers.clone()));
+        let key = risk.key("drivers");
+        let mut variables = pick!(cx, risk, |section| section.drivers.clone());
         if variables.is_empty() {
             return Err(Error::missing(&key, "the columns or bands whose effect is to be tested"));
         }
@@ -27,13 +28,18 @@ fn drivers(cx: &Context, risk: Risk) -> Result<Arc<Drivers>> {
         let groups = extract::segments(cx, &variables)?;
         let drivers = match risk {
             Risk::Lapse => {
-                let basis =
-                    Basis { window: risk.period(cx).window(cx, risk.section())?, axis: risk.axis(), step: Step::Year };
-                let movements = count_movements(&*lives(cx, risk, false)?, &groups, basis, cx.progress())?;
+                let basis = Basis {
+                    window: risk.period(cx).window(cx, risk.section())?,
+                    axis: risk.axis(),
+                    step: Step::Year,
+                };
+                let movements =
+                    count_movements(&*lives(cx, risk, false)?, &groups, basis, cx.progress())?;
                 duration_drivers(&groups, &movements, cx.progress())
             }
             Risk::Mortality => {
-                let (basis, range) = (risk.basis(cx)?, cx.read(|mortality: &Mortality| mortality.smooth.common.range));
+                let basis = risk.basis(cx)?;
+                let range = cx.read(|mortality: &Mortality| mortality.smooth.common.range);
                 logistic_drivers(
                     &groups,
                     &counts(cx, risk, &variables, basis)?,
@@ -45,11 +51,17 @@ fn drivers(cx: &Context, risk: Risk) -> Result<Arc<Drivers>> {
         let drivers = drivers.map_err(|error| error.within(&key))?;
         if !drivers.without_events.is_empty() {
             let levels = quoted_list(&drivers.without_events);
-            cx.warn(format!("{key}: there is no event with {levels}, so the regressions leave those contracts out"));
+            cx.warn(format!(
+                "{key}: there is no event with {levels}, so the regressions leave \
+                 those contracts out"
+            ));
         }
         for test in &drivers.tests {
             if let Err(reason) = test.outcome {
-                cx.warn(format!("{key}: no {} test of \"{}\": {reason}", test.model, test.variable));
+                cx.warn(format!(
+                    "{key}: no {} test of \"{}\": {reason}",
+                    test.model, test.variable
+                ));
             }
         }
         Ok(drivers)

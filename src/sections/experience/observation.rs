@@ -86,29 +86,38 @@ pub fn lives(cx: &Context, risk: Risk, needs_birth: bool) -> Result<Arc<Lives>> 
     if !lacks_birth && !is_by_person {
         return Ok(Arc::new(contract_lives(contracts, risk)));
     }
-    cx.large_stage("lives", (risk, lacks_birth, is_by_person), |cx, &(risk, lacks_birth, is_by_person)| {
-        let contracts = extract::contracts(cx)?;
-        let mut lives = contract_lives(contracts.clone(), risk);
-        if lacks_birth {
-            lives = lives.born_by_issue_age(&issue_ages(cx, &contracts)?);
-        }
-        if is_by_person {
-            let persons = by_person(&lives, &*contracts.labels(Part::Person.word(), cx.progress())?);
-            if persons.in_conflict > 0 {
-                cx.warn(format!(
-                    "{} persons have contracts that disagree on their birth or death: the oldest contract gives the \
-                     birth, and the earliest death ends them all",
+    cx.large_stage(
+        "lives",
+        (risk, lacks_birth, is_by_person),
+        |cx, &(risk, lacks_birth, is_by_person)| {
+            let contracts = extract::contracts(cx)?;
+            let mut lives = contract_lives(contracts.clone(), risk);
+            if lacks_birth {
+                lives = lives.born_by_issue_age(&issue_ages(cx, &contracts)?);
+            }
+            if is_by_person {
+                let persons =
+                    by_person(&lives, &*contracts.labels(Part::Person.word(), cx.progress())?);
+                if persons.in_conflict > 0 {
+                    cx.warn(format!(
+                    "{} persons have contracts that disagree on their birth or death: the oldest \
+                     contract gives the birth, and the earliest death ends them all",
                     grouped(persons.in_conflict as f64, 0)
                 ));
+                }
+                lives = persons.lives;
             }
-            lives = persons.lives;
-        }
-        Ok(lives)
-    })
+            Ok(lives)
+        },
+    )
 }
 
 fn contract_lives(contracts: Arc<Contracts>, risk: Risk) -> Lives {
-    Lives::Contracts { contracts, studied: [Cause::Surrender, Cause::Death][risk as usize] }
+    let studied = match risk {
+        Risk::Lapse => Cause::Surrender,
+        Risk::Mortality => Cause::Death,
+    };
+    Lives::Contracts { contracts, studied }
 }
 
 fn issue_ages(cx: &Context, contracts: &Contracts) -> Result<Arc<Vec<f64>>> {
@@ -124,12 +133,14 @@ fn issue_ages(cx: &Context, contracts: &Contracts) -> Result<Arc<Vec<f64>>> {
     };
     if let Some(row) = (0..contracts.len()).find(is_wrong) {
         bail!(
-            "{}: the issue age is missing or impossible; correct it, or leave the row out with extract.where",
+            "{}: the issue age is missing or impossible; correct it, or leave the row out with \
+             extract.where",
             contracts.place(row)
         );
     }
     cx.warn(
-        "with no extract.columns.birth_date, everyone is taken to be exactly of their issue age on the day of issue",
+        "with no extract.columns.birth_date, everyone is taken to be exactly of their issue age on \
+         the day of issue",
     );
     Ok(ages)
 }
@@ -196,7 +207,8 @@ impl DrillDown {
         })
     }
 
-    /// The contracts of these segments that have exposure in these cells, with that exposure and their events.
+    /// The contracts of these segments that have exposure in these cells, with that exposure and
+    /// their events.
     pub fn follow(
         &self,
         has_segment: impl Fn(usize) -> bool + Sync,

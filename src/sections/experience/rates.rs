@@ -16,7 +16,8 @@ use crate::models::experience::count::Basis;
 use crate::models::experience::crude::CrudeRate;
 use crate::models::experience::goodness::residual;
 
-/// A thin step's interval may reach 100%. The chart cuts it at this multiple of the highest rate drawn.
+/// A thin step's interval may reach 100%. The chart cuts it at this multiple of the highest rate
+/// drawn.
 const BAND_CEILING: f64 = 1.25;
 pub const EVENTS_HELP: &str = "The exits by the cause studied.";
 pub const EXPOSURE_HELP: &str = "The time observed, with each event run on to the end of its step.";
@@ -27,8 +28,8 @@ pub fn summary(cx: &Context, risk: Risk) -> Result<Table> {
     let total = |law: &SegmentLaw, of: fn(&CrudeRate) -> f64| {
         law.crude.iter().fold(0.0, |sum, point| sum + of(point))
     };
-    let (exposure, events) =
-        (|law| total(law, |point| point.exposure), |law| total(law, |point| point.events));
+    let exposure = |law| total(law, |point| point.exposure);
+    let events = |law| total(law, |point| point.events);
     let shape = |law: &SegmentLaw| {
         let steps = law.fit.range.into_iter().flat_map(|[first, last]| first..=last);
         steps.map(|step| law.fit.rate(step).unwrap_or(f64::NAN)).collect()
@@ -54,7 +55,8 @@ pub fn summary(cx: &Context, risk: Risk) -> Result<Table> {
 }
 
 pub fn crude(cx: &Context, risk: Risk) -> Result<Table> {
-    let (basis, segments) = (risk.basis(cx)?, risk.segments(cx)?);
+    let basis = risk.basis(cx)?;
+    let segments = risk.segments(cx)?;
     let crude = observation::crude(cx, risk, basis)?;
     let rows: Vec<(usize, &CrudeRate)> = crude
         .iter()
@@ -93,7 +95,8 @@ pub fn crude(cx: &Context, risk: Risk) -> Result<Table> {
 
 pub fn law(cx: &Context, risk: Risk) -> Result<Table> {
     let fitted = fitted(cx, risk)?;
-    let (basis, horizon) = (fitted.basis, fitted.horizon());
+    let basis = fitted.basis;
+    let horizon = fitted.horizon();
     let rows: Vec<(usize, usize)> = (0..fitted.laws.len())
         .flat_map(|segment| (0..horizon).map(move |step| (segment, step)))
         .collect();
@@ -123,7 +126,8 @@ pub fn law(cx: &Context, risk: Risk) -> Result<Table> {
 }
 
 pub fn compare(cx: &Context, risk: Risk) -> Result<Table> {
-    let (name, period) = (risk.key("compare"), pick!(cx, risk, |section| section.compare.clone()));
+    let name = risk.key("compare");
+    let period = pick!(cx, risk, |section| section.compare.clone());
     if period == Period::default() {
         return Err(Error::missing(
             &name,
@@ -265,6 +269,7 @@ pub fn with_contracts(
 }
 
 pub fn basis_note(cx: &Context, risk: Risk, basis: Basis) -> String {
-    let (estimator, step) = (pick!(cx, risk, |section| section.estimator), step_word(basis.step));
+    let estimator = pick!(cx, risk, |section| section.estimator);
+    let step = step_word(basis.step);
     format!("{}; {estimator} rates for one {step}, exposure in {step}s.", basis.window)
 }

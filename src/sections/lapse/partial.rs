@@ -19,20 +19,20 @@ use crate::sections::experience::period::Period;
 use crate::sections::ledger;
 
 struct Partials {
-    source: Source,
+    source: LedgerRows,
     /// By segment and duration.
     rows: Vec<((usize, usize), Amounts)>,
     years: BTreeSet<i32>,
 }
 
-struct Source {
+struct LedgerRows {
     ledger: Arc<Ledger>,
     segments: Arc<Segments>,
     issue_dates: Arc<Vec<Date>>,
     period: Period,
 }
 
-impl Source {
+impl LedgerRows {
     /// A row's segment, its duration unless it was issued during the year, and its entry.
     fn place(&self, row: usize) -> Option<(usize, Option<usize>, Entry)> {
         let entry = self.ledger.get(row).filter(|entry| self.period.touches(entry.year))?;
@@ -43,18 +43,22 @@ impl Source {
 
 fn partials(cx: &Context) -> Result<Arc<Partials>> {
     cx.stage("partial surrenders", (), |cx, ()| {
-        let (ledger, period) = (ledger::ledger(cx)?, Risk::Lapse.period(cx));
+        let ledger = ledger::ledger(cx)?;
+        let period = Risk::Lapse.period(cx);
         if !ledger.has_partial() {
-            return Err(Error::missing("ledger.columns.partial", "the ledger's column of partial surrenders"));
+            return Err(Error::missing(
+                "ledger.columns.partial",
+                "the ledger's column of partial surrenders",
+            ));
         }
         period.check_order("lapse")?;
         let issue_dates = ledger::issue_dates(cx)?;
         let segments = ledger::segments(cx, &cx.read(|lapse: &Lapse| lapse.by.clone()))?;
-        let source = Source { ledger, segments, issue_dates, period };
+        let source = LedgerRows { ledger, segments, issue_dates, period };
         let sums = sum_by(source.ledger.len(), cx.progress(), |row| {
-            Ok(source
-                .place(row)
-                .map(|(segment, duration, entry)| ((segment, duration, entry.year), Amounts::from(entry))))
+            Ok(source.place(row).map(|(segment, duration, entry)| {
+                ((segment, duration, entry.year), Amounts::from(entry))
+            }))
         })?;
         let years: BTreeSet<i32> = sums.keys().map(|key| key.2).collect();
         if years.is_empty() {
@@ -65,17 +69,23 @@ fn partials(cx: &Context) -> Result<Arc<Partials>> {
         }
         source.period.warn_of_cut_years(cx, "lapse", |year| years.contains(&year));
 
-        let (mut rows, mut of_new_contracts) = (Vec::new(), 0.0);
+        let mut rows = Vec::new();
+        let mut of_new_contracts = 0.0;
         for ((segment, duration, _), amounts) in sums {
             match (duration, rows.last_mut()) {
                 (None, _) => of_new_contracts += amounts.partial,
-                (Some(duration), Some((last, sum))) if *last == (segment, duration) => *sum += amounts,
+                (Some(duration), Some((last, sum))) if *last == (segment, duration) => {
+                    *sum += amounts
+                }
                 (Some(duration), _) => rows.push(((segment, duration), amounts)),
             }
         }
         if of_new_contracts != 0.0 {
             let amount = grouped(of_new_contracts, 0);
-            cx.warn(format!("lapse.partial leaves out {amount} withdrawn from contracts not yet issued on 1 January"));
+            cx.warn(format!(
+                "lapse.partial leaves out {amount} withdrawn from contracts not yet \
+                 issued on 1 January"
+            ));
         }
         Ok(Partials { source, rows, years })
     })
@@ -89,7 +99,10 @@ pub fn partial_law(cx: &Context) -> Result<Law> {
     for &((segment, duration), amounts) in &partials.rows {
         let Some(rate) = amounts.partial_rate() else { continue };
         if !(0.0..=1.0).contains(&rate) {
-            cx.warn("lapse.partial has rates outside 0 to 1, which its law brings back to the nearer bound");
+            cx.warn(
+                "lapse.partial has rates outside 0 to 1, which its law brings back to the \
+                 nearer bound",
+            );
         }
         rates[segment].resize(duration, None);
         rates[segment].push(Some(rate.clamp(0.0, 1.0)));

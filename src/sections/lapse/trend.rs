@@ -22,7 +22,8 @@ use crate::sections::experience::period::Period;
 use crate::sections::experience::rates::{EVENTS_HELP, EXPOSURE_HELP};
 use crate::sections::{extract, ledger};
 
-/// The first issue and the last movement of an extract of whole years may be this far from their ends.
+/// The first issue and the last movement of an extract of whole years may be this far from their
+/// ends.
 const IDLE_DAYS: i32 = 30;
 
 pub struct YearlyCounts {
@@ -95,7 +96,8 @@ impl Row {
 }
 
 pub fn table(cx: &Context) -> Result<Table> {
-    let (by, period) = (cx.read(|lapse: &Lapse| lapse.by.clone()), Risk::Lapse.period(cx));
+    let by = cx.read(|lapse: &Lapse| lapse.by.clone());
+    let period = Risk::Lapse.period(cx);
     let window = period.window(cx, "lapse")?;
     let YearlyCounts { segments, years } = count_years(cx, &by, window)?;
     let (amounts, has_partial) =
@@ -119,7 +121,10 @@ pub fn table(cx: &Context) -> Result<Table> {
     if rows.iter().filter(|row| row.amounts.is_some()).count()
         < amounts.keys().filter(|key| window.overlap(Window::year(key.1)).is_some()).count()
     {
-        cx.warn("lapse.trend leaves out ledger segments or years in which the extract has no contract in force");
+        cx.warn(
+            "lapse.trend leaves out ledger segments or years in which the extract has no \
+             contract in force",
+        );
     }
     let table = Table::of("lapse.trend", &rows)
         .segments(&by, |row| &segments.labels[row.segment])

@@ -19,7 +19,8 @@ pub fn against_reference(cx: &Context, name: &str, by_age: bool) -> Result<Table
     let curves = references(cx)?.ok_or_else(|| {
         Error::missing("mortality.reference", "a table to compare with, such as \"TH00-02\"")
     })?;
-    let (segments, own_basis) = (RISK.segments(cx)?, RISK.basis(cx)?);
+    let segments = RISK.segments(cx)?;
+    let own_basis = RISK.basis(cx)?;
     let curves =
         curves.into_iter().map(|curve| curve.unwrap_or_else(|| Curve::Period(Rates::new([]))));
     let law = Law {
@@ -29,8 +30,8 @@ pub fn against_reference(cx: &Context, name: &str, by_age: bool) -> Result<Table
     };
     let breakdown = Breakdown::of_columns(&segments.columns);
     let breakdown = if by_age { breakdown.with("age") } else { breakdown };
-    let (grid, rows) =
-        (breakdown.grid(Basis { step: Step::Year, ..own_basis }, &law), breakdown.rows(&segments));
+    let grid = breakdown.grid(Basis { step: Step::Year, ..own_basis }, &law);
+    let rows = breakdown.rows(&segments);
     let ages = |range: Option<[usize; 2]>| {
         range.unwrap_or([0, usize::MAX]).map(|step| step / own_basis.step.per_year())
     };

@@ -1,4 +1,5 @@
-//! Systems (W + λD′D)x = b, where W is diagonal and D takes differences. They are banded, so the work is linear.
+//! Systems (W + λD′D)x = b, where W is diagonal and D takes differences. They are banded, so the
+//! work is linear.
 
 /// The roughness ‖Dx‖² of a series.
 pub struct Penalty {
@@ -103,10 +104,11 @@ impl Factors {
         -(0..self.len()).map(|row| self.lower(row, row).ln()).sum::<f64>()
     }
 
-    /// The trace of (W + λD′D)⁻¹W: how many parameters the smoothing is worth. Takahashi's recurrence gives the
-    /// band of the inverse without the rest.
+    /// The trace of (W + λD′D)⁻¹W: how many parameters the smoothing is worth. Takahashi's
+    /// recurrence gives the band of the inverse without the rest.
     pub fn effective_parameters(&self, weights: &[f64]) -> f64 {
-        let (len, width) = (self.len(), self.order + 1);
+        let len = self.len();
+        let width = self.order + 1;
         let place = |a: usize, b: usize| a.min(b) * width + a.abs_diff(b);
         let mut inverse = vec![0.0; len * width];
         for row in (0..len).rev() {

@@ -10,7 +10,8 @@ const MOST_HALVINGS: usize = 40;
 const SHORT_STEP: f64 = 1e-7;
 /// A sum of many terms may seem to fall by this share through rounding alone.
 const ROUNDING: f64 = 1e-11;
-/// A parameter with less than this share of its information to itself is not determined by the data.
+/// A parameter with less than this share of its information to itself is not determined by the
+/// data.
 const LEAST_OWN_INFORMATION: f64 = 1e-11;
 
 /// A function near a point.
@@ -68,7 +69,8 @@ impl Peak {
 
     /// Wald's χ² for the hypothesis that these parameters are all zero.
     pub fn wald(&self, parameters: Range<usize>) -> Option<f64> {
-        let (first, len) = (parameters.start, Some(parameters.len()).filter(|&len| len > 0)?);
+        let first = parameters.start;
+        let len = Some(parameters.len()).filter(|&len| len > 0)?;
         let values = DVector::from_row_slice(&self.at[parameters]);
         let covariance = self.covariance.view((first, first), (len, len)).into_owned();
         Some(covariance.cholesky()?.solve(&values).dot(&values))
@@ -132,7 +134,8 @@ mod tests {
     #[test]
     fn follows_rosenbrocks_valley() {
         let upturned = |at: &[f64]| {
-            let (x, y) = (at[0], at[1]);
+            let x = at[0];
+            let y = at[1];
             Local {
                 value: -(1.0 - x).powi(2) - 100.0 * (y - x * x).powi(2),
                 gradient: DVector::from_vec(vec![

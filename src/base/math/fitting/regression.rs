@@ -11,7 +11,8 @@ pub enum Family {
 }
 
 pub struct Observation {
-    /// The regressors that are not zero, each with the place of its coefficient. Place 0 is the intercept.
+    /// The regressors that are not zero, each with the place of its coefficient. Place 0 is the
+    /// intercept.
     pub terms: Vec<(usize, f64)>,
     pub events: f64,
     pub exposure: f64,

@@ -9,8 +9,9 @@ struct Point {
     height: f64,
 }
 
-/// Scans `intervals` equal intervals from `from` to `to`, then refines every peak to within `tolerance`. A bound is a
-/// valid answer. `height` gives `None` where it cannot be computed, and so does the search if that is everywhere.
+/// Scans `intervals` equal intervals from `from` to `to`, then refines every peak to within
+/// `tolerance`. A bound is a valid answer. `height` gives `None` where it cannot be computed, and
+/// so does the search if that is everywhere.
 pub fn highest_point(
     [from, to]: [f64; 2],
     intervals: usize,
@@ -44,12 +45,14 @@ fn refined(
 ) -> Point {
     let mut earlier_widths = [f64::INFINITY; 2];
     for _ in 0..MOST_REFINEMENTS {
-        let (to_a, to_b) = (a.x - best.x, b.x - best.x);
+        let to_a = a.x - best.x;
+        let to_b = b.x - best.x;
         let wider = if to_a.abs() > to_b.abs() { to_a } else { to_b };
         if wider.abs() <= tolerance {
             break;
         }
-        let (fall_a, fall_b) = (best.height - a.height, best.height - b.height);
+        let fall_a = best.height - a.height;
+        let fall_b = best.height - b.height;
         let vertex =
             0.5 * (to_a * to_a * fall_b - to_b * to_b * fall_a) / (to_a * fall_b - to_b * fall_a);
         let width = (b.x - a.x).abs();

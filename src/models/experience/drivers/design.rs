@@ -21,7 +21,8 @@ pub struct Design {
 }
 
 impl Design {
-    /// `has_events` is `None` for a group with no exposure. Also names the levels that have no event.
+    /// `has_events` is `None` for a group with no exposure. Also names the levels that have no
+    /// event.
     pub fn new(groups: &Segments, has_events: &[Option<bool>]) -> Result<(Design, Vec<String>)> {
         let exposed = || (0..groups.len()).filter(|&group| has_events[group].is_some());
         let mut design = Design {
@@ -35,7 +36,8 @@ impl Design {
             let all = levels(&groups.labels, place);
             if all.len() > MOST_LEVELS {
                 bail!(
-                    "\"{name}\" has {} values, and the limit for a driver is {MOST_LEVELS}: group them into bands",
+                    "\"{name}\" has {} values, and the limit for a driver is {MOST_LEVELS}: group \
+                     them into bands",
                     all.len()
                 );
             }

@@ -1,7 +1,7 @@
 //! Accelerated-failure-time models, log T = xβ + σW, with censoring and left truncation.
 //!
-//! A life adds log f or log S at its exit and takes away log S at its entry. The two ends need not be paired, so the
-//! counts at each exact duration carry the whole likelihood.
+//! A life adds log f or log S at its exit and takes away log S at its entry. The two ends need not
+//! be paired, so the counts at each exact duration carry the whole likelihood.
 
 use std::f64::consts::TAU;
 
@@ -36,7 +36,8 @@ pub struct Durations<'a> {
     points: Vec<Vec<Point>>,
 }
 
-/// A group's log-likelihood, and sums of its derivatives in z = (log t − xβ)/σ, each times 1, z and z².
+/// A group's log-likelihood, and sums of its derivatives in z = (log t − xβ)/σ, each times 1, z and
+/// z².
 #[derive(Default)]
 struct Sums {
     value: f64,
@@ -60,7 +61,8 @@ impl Distribution {
             let lost = leaving * z.exp();
             return [events * z - lost, events - lost, -lost];
         }
-        let (survival, censored) = (normal_cdf(-z), leaving - events);
+        let survival = normal_cdf(-z);
+        let censored = leaving - events;
         let hazard = (-0.5 * z * z).exp() / TAU.sqrt() / survival;
         [
             censored * survival.ln() - 0.5 * events * z * z,

@@ -26,8 +26,9 @@ pub fn test(
     timeline.par_sort_by_key(age);
 
     let count = level_of.len();
-    let (mut at_risk, mut excess, mut covariance) =
-        (DVector::zeros(count), DVector::zeros(count), DMatrix::zeros(count, count));
+    let mut at_risk = DVector::zeros(count);
+    let mut excess = DVector::zeros(count);
+    let mut covariance = DMatrix::zeros(count, count);
     for same_age in timeline.chunk_by(|a, b| age(a) == age(b)) {
         let (d, n): (f64, f64) =
             (same_age.iter().map(|(_, movement)| f64::from(movement.events)).sum(), at_risk.sum());
@@ -47,7 +48,8 @@ pub fn test(
     if timeline.iter().all(|(_, movement)| movement.events == 0) {
         return Err("no events");
     }
-    // The excesses add up to zero, and levels may never be at risk together, so the covariance is singular.
+    // The excesses add up to zero, and levels may never be at risk together, so the covariance is
+    // singular.
     let eigen = covariance.symmetric_eigen();
     let floor = NEGLIGIBLE * eigen.eigenvalues.amax().max(1.0);
     let directions = eigen

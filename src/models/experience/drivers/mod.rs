@@ -1,4 +1,5 @@
-//! Which variables drive the rates: regressions and tests on counts grouped by all the variables at once.
+//! Which variables drive the rates: regressions and tests on counts grouped by all the variables at
+//! once.
 
 pub mod design;
 mod duration;
@@ -26,7 +27,8 @@ const INTERCEPT: &str = "(intercept)";
 pub struct Drivers {
     pub tests: Vec<Test>,
     pub coefficients: Vec<Coefficient>,
-    /// Levels with exposure and no event, whose effect would be infinite: the models leave their contracts out.
+    /// Levels with exposure and no event, whose effect would be infinite: the models leave their
+    /// contracts out.
     pub without_events: Vec<String>,
 }
 

@@ -19,7 +19,8 @@ use crate::base::calendar::Step;
 #[derive(Clone, Debug)]
 pub struct Fit {
     pub method: Method,
-    /// The first and last steps fitted. There are none if nothing was observed and no range was given.
+    /// The first and last steps fitted. There are none if nothing was observed and no range was
+    /// given.
     pub range: Option<[usize; 2]>,
     /// From step 0 to the horizon, or to the end of the range if that is later.
     pub rates: Vec<Option<f64>>,
@@ -142,7 +143,8 @@ impl Fit {
     /// What a reader should doubt in the way that the method itself goes on.
     pub fn remark_above_range(&self) -> Option<String> {
         let last = self.range?[1];
-        let (at_last, mut above) = (self.rate(last)?, self.rates[last + 1..].iter().flatten());
+        let at_last = self.rate(last)?;
+        let mut above = self.rates[last + 1..].iter().flatten();
         if self.method == Method::Poisson {
             let runs_away = above.any(|&rate| rate == 1.0 || rate < at_last / 10.0);
             return runs_away.then(|| "the polynomial runs away above the range".into());

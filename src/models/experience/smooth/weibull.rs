@@ -29,7 +29,8 @@ pub fn plain(series: Series, criterion: Criterion) -> Result<Graduation, Failure
     Ok(Graduation { rates: weibull.rates(series, 0).collect(), parameters })
 }
 
-/// With ρ free, the two sides of the jump have no parameter in common, and are fitted one after the other.
+/// With ρ free, the two sides of the jump have no parameter in common, and are fitted one after the
+/// other.
 pub fn with_jump(series: Series, jump: usize, criterion: Criterion) -> Result<Graduation, Failure> {
     let (before, after) = series.split_at(jump);
     let (mut law, survival) = match before {
@@ -128,8 +129,8 @@ impl Piece<'_> {
         if free.is_ok_and(|(_, rho)| rho <= 1.0) {
             return free;
         }
-        // Rates that fall fast after the jump send a free ρ to infinity, and the best law has no drop. It is the best
-        // only if adding a drop would not improve it.
+        // Rates that fall fast after the jump send a free ρ to infinity, and the best law has no
+        // drop. It is the best only if adding a drop would not improve it.
         let at = self.peak(criterion)?;
         if free.is_err() && self.slope_in_drop(criterion, &at) > 0.0 {
             free
@@ -173,7 +174,8 @@ impl Piece<'_> {
         self.series.exposed().map(slope).sum()
     }
 
-    /// Time is measured in units of the mean time of the events, which makes level and shape nearly independent.
+    /// Time is measured in units of the mean time of the events, which makes level and shape nearly
+    /// independent.
     fn unit(&self) -> f64 {
         let time = |point: &CrudeRate| point.events * ((point.step - self.origin) as f64 + 0.5);
         self.series.points.iter().map(time).sum::<f64>() / self.total(|point| point.events)
@@ -204,7 +206,8 @@ impl Piece<'_> {
     fn climb(&self, criterion: Criterion, start: Vec<f64>) -> Result<Vec<f64>, Failure> {
         let unit = self.unit();
         let local = |at: &[f64]| {
-            // The cumulative hazard at the start of a step, and its two derivatives in the log of the shape.
+            // The cumulative hazard at the start of a step, and its two derivatives in the log of
+            // the shape.
             let cumulative = |step: usize| {
                 if step <= self.origin {
                     return [0.0; 3];
@@ -217,7 +220,8 @@ impl Piece<'_> {
             for point in self.series.exposed() {
                 let since =
                     if criterion == Criterion::Likelihood { point.step } else { self.anchor.0 };
-                let (from, to) = (cumulative(since), cumulative(point.step + 1));
+                let from = cumulative(since);
+                let to = cumulative(point.step + 1);
                 let [hazard, by_shape, by_shape_twice] =
                     [0, 1, 2].map(|order| to[order] - from[order]);
                 let [value, slope, information] = match criterion {

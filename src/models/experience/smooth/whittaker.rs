@@ -1,17 +1,20 @@
-//! Whittaker-Henderson smoothing, of the rates by least squares or of the log hazard by penalised likelihood.
+//! Whittaker-Henderson smoothing, of the rates by least squares or of the log hazard by penalised
+//! likelihood.
 
 use super::series::{Failure, Graduation, Parameters, Series, observed_rate};
 use super::settings::{Lambda, Smoothing, Weights};
 use crate::base::math::fitting::{Factors, Penalty, highest_point};
 use crate::models::experience::crude::CrudeRate;
 
-/// The powers of ten within which λ is sought. The stiff end comes first, as each fit starts from the one before.
+/// The powers of ten within which λ is sought. The stiff end comes first, as each fit starts from
+/// the one before.
 const LAMBDA_POWERS: [f64; 2] = [8.0, -2.0];
 const LAMBDA_INTERVALS: usize = 20;
 const LAMBDA_TOLERANCE: f64 = 1e-3;
 const MOST_STEPS: usize = 100;
 const MOST_HALVINGS: usize = 30;
-/// Newton's error is about the square of its last step. Comparing values of λ needs less than the law itself.
+/// Newton's error is about the square of its last step. Comparing values of λ needs less than the
+/// law itself.
 const SHORT_STEP_IN_SEARCH: f64 = 1e-4;
 const SHORT_STEP: f64 = 1e-7;
 
