@@ -15,13 +15,16 @@ pub const MOST_SEGMENTS: usize = 10_000;
 const LEFT_OUT: u16 = u16::MAX;
 const ROWS_PER_TASK: usize = 1 << 16;
 
-/// The segments that occur, in the order of their labels. With no columns there is one, which holds every row.
+/// The segments that occur, in the order of their labels. With no columns there is one, which holds
+/// every row.
 #[derive(Clone, Debug)]
 pub struct Segments {
     /// The names of the segment variables.
     pub columns: Vec<String>,
     /// For each segment, its label in each column.
     pub labels: Vec<Vec<String>>,
+    /// For each column, the labels that occur, in order.
+    pub levels: Vec<Vec<String>>,
     of_row: Vec<u16>,
 }
 
@@ -36,20 +39,26 @@ impl Segments {
         let mut of_row: Vec<u16> =
             parallel::column(rows, |row| if counts(row) { 0 } else { LEFT_OUT });
         let mut labels = vec![Vec::new()];
+        let mut levels = Vec::new();
         for (_, column) in columns {
             let Some(pairs) = split(&mut of_row, labels.len(), column) else {
                 bail!(
-                    "{} would make more than the limit of {} segments: use fewer variables, or group their values into bands",
+                    "{} would make more than the limit of {} segments: use fewer variables, or \
+                     group their values into bands",
                     quoted_list(&names),
                     grouped(MOST_SEGMENTS as f64, 0)
                 );
             };
+            let mut codes: Vec<u32> = pairs.iter().map(|pair| pair.1).collect();
+            codes.order_by(|&a, &b| label_order(column, a, b).then(a.cmp(&b)));
+            codes.dedup();
+            levels.push(codes.iter().map(|&code| column.names[code as usize].clone()).collect());
             let extended = |(segment, code): (u16, u32)| {
                 [&labels[segment as usize][..], &[column.names[code as usize].clone()]].concat()
             };
             labels = pairs.into_iter().map(extended).collect();
         }
-        Ok(Segments { columns: names, labels, of_row })
+        Ok(Segments { columns: names, labels, levels, of_row })
     }
 
     pub fn len(&self) -> usize {
@@ -63,17 +72,36 @@ impl Segments {
         (segment != LEFT_OUT).then_some(segment as usize)
     }
 
-    /// A warning for each variable with labels that differ only by case, accents, spaces or a last point.
+    /// A warning for each variable with labels that differ only by case, accents, spaces or a last
+    /// point.
     pub fn lookalikes(&self) -> impl Iterator<Item = String> {
         let bare = |label: &str| unaccented(label.trim_end_matches('.')).replace(' ', "");
         self.columns.iter().enumerate().filter_map(move |(place, column)| {
             let mut spellings = HashMap::default();
             let mut labels = self.labels.iter().map(|labels| &labels[place]);
             let (first, second) = labels.find_map(|label| {
-                Some((*spellings.entry(bare(label)).or_insert(label), label)).filter(|(a, b)| a != b)
+                Some((*spellings.entry(bare(label)).or_insert(label), label))
+                    .filter(|(a, b)| a != b)
             })?;
-            Some(format!("{column}: \"{first}\" and \"{second}\" are spelt almost alike, and are two segments"))
+            Some(format!(
+                "{column}: \"{first}\" and \"{second}\" are spelt almost alike, and are \
+                 two segments"
+            ))
         })
+    }
+
+    /// For each segment, the one of `wider` that holds it. There is none if a column of that is
+    /// lacking.
+    pub fn within(&self, wider: &Segments) -> Vec<Option<usize>> {
+        let place = |name: &String| self.columns.iter().position(|own| same_name(own, name));
+        let places: Option<Vec<usize>> = wider.columns.iter().map(place).collect();
+        let numbers: HashMap<&Vec<String>, usize> = wider.labels.iter().zip(0..).collect();
+        let holder = |labels: &Vec<String>| {
+            let labels: Vec<String> =
+                places.as_ref()?.iter().map(|&at| labels[at].clone()).collect();
+            numbers.get(&labels).copied()
+        };
+        self.labels.iter().map(holder).collect()
     }
 
     pub fn name(&self, segment: usize) -> String {
@@ -93,7 +121,8 @@ pub fn names_segment(name: &str, labels: &[String]) -> bool {
     same_name(&tight(name), &tight(&segment_name(labels)))
 }
 
-/// Refines the segments by one more column. Returns each new segment's old one and code, or `None` past the limit.
+/// Refines the segments by one more column. Returns each new segment's old one and code, or `None`
+/// past the limit.
 fn split(of_row: &mut [u16], segments: usize, column: &Labels) -> Option<Vec<(u16, u32)>> {
     let blank = PairIndex::new(segments, column.names.len());
     let seen = |(segments, codes): (&[u16], &[u32])| {
@@ -139,7 +168,8 @@ fn label_order(column: &Labels, a: u32, b: u32) -> Ordering {
     }
 }
 
-/// A number for each pair of a segment and a label: an array when the pairs are few, as they nearly always are.
+/// A number for each pair of a segment and a label: an array when the pairs are few, as they nearly
+/// always are.
 #[derive(Clone)]
 enum PairIndex {
     Dense { width: usize, cells: Vec<u16> },

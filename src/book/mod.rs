@@ -1,6 +1,7 @@
 //! From columns to contracts, ledgers and model points, and what is wrong with them.
 
 pub mod assets;
+pub mod counts;
 pub mod curve_file;
 pub mod extract;
 pub mod ledger;

@@ -5,7 +5,9 @@ use std::io::{self, Write};
 use rand::RngExt;
 use rand_distr::{Exp1, StandardNormal};
 
-use super::laws::{self, MORTALITY_SHARE, NETWORKS, PARTIAL_CHANCE, PARTIAL_SHARE};
+use super::laws::{
+    self, DRIFT_YEAR, MORTALITY_SHARE, NETWORKS, PARTIAL_CHANCE, PARTIAL_SHARE, REGIONS,
+};
 use crate::base::calendar::{Date, Step};
 use crate::base::math::random::{Stream, stream};
 use crate::base::parallel;
@@ -24,6 +26,7 @@ const TASKS_PER_WRITE: u32 = 64;
 struct Saver {
     id: String,
     network: &'static str,
+    region: &'static str,
     sex: &'static str,
     birth: Date,
     issue: Date,
@@ -46,15 +49,18 @@ struct AccountYear {
 }
 
 pub fn write_contracts(contracts: u32, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, "id,network,sex,birth_date,issue_date,exit_date,cause,reserve")?;
+    writeln!(out, "id,network,sex,birth_date,issue_date,exit_date,cause,reserve,region")?;
     write_each(contracts, out, |saver, out| {
-        let Saver { id, network, sex, birth, issue, exit, last_reserve, .. } = saver;
+        let Saver { id, network, region, sex, birth, issue, exit, last_reserve, .. } = saver;
         let (exit, cause) = match *exit {
             Some((date, Exit::Surrender)) => (date, "surrender"),
             Some((date, Exit::Death)) => (date, "death"),
             None => (Date::MISSING, "in force"),
         };
-        writeln!(out, "{id},{network},{sex},{birth},{issue},{exit},{cause},{last_reserve:.0}")
+        writeln!(
+            out,
+            "{id},{network},{sex},{birth},{issue},{exit},{cause},{last_reserve:.0},{region}"
+        )
     })
 }
 
@@ -123,8 +129,21 @@ fn draw(number: u32, mortality: &[(&'static str, Rates); 2]) -> Saver {
     let birth = issue.plus_days(-(365.25 * age.unwrap_or_default()) as i32);
     let age = birth.age_on(issue, Step::Year);
 
-    let hazard = random.sample::<f64, _>(Exp1) / (network_effect * laws::age_band(age.steps).1);
-    let surrender = (day_at(issue, laws::years_to_surrender(hazard)), Exit::Surrender);
+    // Each reason to surrender has its own day, and the first one counts.
+    let effect = network_effect * laws::age_band(age.steps).1;
+    let after =
+        |hazard: f64, more: f64| day_at(issue, laws::years_to_surrender(hazard + more / effect));
+    let usual = after(0.0, random.sample(Exp1));
+    let others = &mut stream(SEED + 1, number.into());
+    let region = REGIONS[others.random_range(0..REGIONS.len())];
+    let drift = (region == REGIONS[0]).then(|| {
+        let start = Date::first_of(DRIFT_YEAR).max(issue);
+        let years = issue.age_on(start, Step::Year).exact();
+        after(laws::hazard_to(years), others.sample(Exp1)).max(start)
+    });
+    let dynamic = day_of_dynamic_surrender(issue, others);
+    let first = drift.into_iter().chain(dynamic).fold(usual, Date::min);
+    let surrender = (first, Exit::Surrender);
     let death =
         (day_at(birth, age_at_death(age.exact(), death_rates, random)).max(issue), Exit::Death);
     let exit = Some(if surrender.0 <= death.0 { surrender } else { death })
@@ -147,6 +166,7 @@ fn draw(number: u32, mortality: &[(&'static str, Rates); 2]) -> Saver {
     Saver {
         id: format!("{:06}", number + 1),
         network,
+        region,
         sex,
         birth,
         issue,
@@ -154,6 +174,18 @@ fn draw(number: u32, mortality: &[(&'static str, Rates); 2]) -> Saver {
         years,
         last_reserve: reserve,
     }
+}
+
+fn day_of_dynamic_surrender(issue: Date, random: &mut Stream) -> Option<Date> {
+    let mut left: f64 = random.sample(Exp1);
+    (issue.year()..=LAST_YEAR).find_map(|year| {
+        let start = issue.max(Date::first_of(year));
+        let days = f64::from(Date::first_of(year + 1).0 - start.0);
+        let daily = laws::dynamic_hazard(year) / 365.25;
+        let day = (left < daily * days).then(|| start.plus_days((left / daily) as i32));
+        left -= daily * days;
+        day
+    })
 }
 
 /// The day that holds an exact age or duration.

@@ -1,4 +1,5 @@
-//! The demo: a synthetic French savings book drawn from known laws, and a study that runs the whole chain on it.
+//! The demo: a synthetic French savings book drawn from known laws, and a study that runs the whole
+//! chain on it.
 
 mod book;
 mod holdings;
@@ -27,12 +28,13 @@ const SCALED: [(&str, &str); 4] = [
 
 type Writer = fn(u32, &mut dyn Write) -> io::Result<()>;
 
-const DATA: [(&str, Writer); 6] = [
+const DATA: [(&str, Writer); 7] = [
     ("policies.csv", holdings::write_policies),
     ("assets.csv", |_, out| out.write_all(holdings::ASSETS.as_bytes())),
     ("curve.csv", |_, out| out.write_all(holdings::CURVE.as_bytes())),
     ("contracts.csv", book::write_contracts),
     ("ledger.csv", book::write_ledger),
+    ("rate-history.csv", |_, out| laws::write_rates(out)),
     ("old-law.csv", |_, out| laws::write_old_law(out)),
 ];
 

@@ -5,62 +5,10 @@ use std::sync::Arc;
 use crate::base::calendar::Step;
 use crate::base::error::{Error, Result};
 use crate::base::segments::segment_name;
-use crate::base::settings::{FilePath, Key, Kind, Setting, Value};
 use crate::base::text::{folded, quoted_list, unguard_formula};
 
 /// The longest duration, age or projection.
 pub const MOST_YEARS: usize = 150;
-
-/// What a study writes where a setting takes a law.
-#[derive(Clone, Debug, PartialEq)]
-pub enum LawSource {
-    /// From duration or age 0. A single number is a list of one.
-    Rates(Vec<f64>),
-    /// The study's own law.
-    Fitted,
-    /// A built-in table, or else a file.
-    Named(FilePath),
-}
-
-impl LawSource {
-    pub fn zero() -> LawSource {
-        LawSource::Rates(vec![0.0])
-    }
-}
-
-impl Setting for LawSource {
-    fn kind() -> Kind {
-        Kind::Other("a law: a rate, a list of rates, a file, a built-in table or \"fitted\"")
-    }
-
-    fn read(value: &Value, key: &Key) -> Result<Self> {
-        if value.as_str().is_some_and(|name| folded(name) == "fitted") {
-            return Ok(LawSource::Fitted);
-        }
-        if value.is_str() || value.is_table() {
-            return FilePath::read(value, key).map(LawSource::Named);
-        }
-        let rates = Vec::<f64>::read(value, key)
-            .ok()
-            .filter(|rates| !rates.is_empty())
-            .ok_or_else(|| key.expected::<Self>(value))?;
-        match rates.iter().find(|rate| !(0.0..=1.0).contains(*rate)) {
-            Some(rate) => Err(key.error(format_args!(
-                "the rate {rate} is outside 0 to 1; rates are fractions, so 15% is 0.15"
-            ))),
-            None => Ok(LawSource::Rates(rates)),
-        }
-    }
-
-    fn write(&self) -> Option<Value> {
-        match self {
-            LawSource::Rates(rates) if rates.len() == 1 => rates[0].write(),
-            LawSource::Rates(rates) => rates.write(),
-            LawSource::Fitted => Some("fitted".into()),
-            LawSource::Named(name) => name.write(),
-        }
-    }
-}
 
 /// What a law is read at.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -116,6 +64,19 @@ impl Rates {
 pub enum Curve {
     Period(Rates),
     Generational { first_birth_year: i32, generations: Vec<Rates> },
+}
+
+impl Curve {
+    /// The same curve, with each of its series changed.
+    pub fn map(&self, change: &dyn Fn(&Rates) -> Rates) -> Curve {
+        match self {
+            Curve::Period(rates) => Curve::Period(change(rates)),
+            Curve::Generational { first_birth_year, generations } => Curve::Generational {
+                first_birth_year: *first_birth_year,
+                generations: generations.iter().map(change).collect(),
+            },
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -198,13 +159,7 @@ impl Law {
         if self.step == Step::Year {
             return self.clone();
         }
-        let compounded = |curve: &Curve| match curve {
-            Curve::Period(rates) => Curve::Period(rates.compounded()),
-            Curve::Generational { first_birth_year, generations } => Curve::Generational {
-                first_birth_year: *first_birth_year,
-                generations: generations.iter().map(Rates::compounded).collect(),
-            },
-        };
+        let compounded = |curve: &Curve| curve.map(&Rates::compounded);
         let curves =
             self.curves.iter().map(|(labels, curve)| (labels.clone(), compounded(curve))).collect();
         Law {

@@ -16,7 +16,8 @@ const TOLERANCE: f64 = 1e-9;
 /// A column of differences between large amounts holds only rounding, which is no figure.
 const AMOUNT_ROUNDING: f64 = 1e-6;
 /// Columns that a release may word otherwise. Ranks move when a list gains a row.
-const FREE_COLUMNS: [&str; 6] = ["verdict", "status", "review", "source", "reason", "rank"];
+const FREE_COLUMNS: [&str; 7] =
+    ["verdict", "status", "review", "source", "reason", "rank", "aic_rank"];
 
 /// Fails, saying where, unless the table still gives every saved row.
 pub fn compare(table: &Table, saved: &[u8], format: Format) -> Result<()> {

@@ -20,7 +20,21 @@ pub struct OldDefault {
 /// In the order of the chain.
 pub const OLD_DEFAULTS: &[OldDefault] = &[
     // [lapse] and [mortality]
-
+    OldDefault {
+        key: "lapse.smooth.method",
+        value: "\"whittaker-likelihood\"",
+        instead: "thin segments borrow strength from the others, by credibility",
+    },
+    OldDefault {
+        key: "lapse.smooth.exposure",
+        value: "\"central\"",
+        instead: "surrenders that bunch after anniversaries no longer lift the law",
+    },
+    OldDefault {
+        key: "lapse.smooth.tail",
+        value: "\"last\"",
+        instead: "the tail is the mean of the last steps that hold enough surrenders",
+    },
     // [backtest]
 
     // [scenarios] and [alm]

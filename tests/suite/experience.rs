@@ -31,7 +31,8 @@ fn tiny(scratch: &Scratch) -> Study {
     scratch.write("ledger.csv", LEDGER);
     let window = "from = 2002-01-01\nto = 2002-12-31";
     let sections = format!(
-        "[ledger]\npath = 'ledger.csv'\n[lapse]\n{window}\n[mortality]\n{window}\n[backtest]\n{window}"
+        "[ledger]\npath = \
+         'ledger.csv'\n[lapse]\n{window}\n[mortality]\n{window}\n[backtest]\n{window}"
     );
     scratch.study(&format!("{EXTRACT}{sections}\nlaw = [0.1, 0.3]"))
 }
@@ -72,7 +73,8 @@ fn a_back_test_in_number_worked_by_hand() {
     let by = |by: &str| {
         with(&tiny(&scratch), &[&format!("backtest.by={by}")]).run("backtest.summary").unwrap()
     };
-    // Duration 0: a fifth of c and three fifths of d. Duration 1: a, b run on to its end, and two fifths of c.
+    // Duration 0: a fifth of c and three fifths of d. Duration 1: a, b run on to its end, and two
+    // fifths of c.
     let durations = by("['duration']");
     assert_column(&durations, "exposure", &[0.8, 2.4]);
     assert_column(&durations, "actual", &[0.0, 1.0]);
@@ -199,7 +201,7 @@ fn a_segment_that_fails_says_why_and_the_others_go_on() {
         &["lapse.by=['network']", "lapse.smooth.segments.Agency.method=none"],
     );
     let summary = study.run("lapse.summary").unwrap();
-    assert_eq!(texts(&summary, "status"), ["fitted", "no events"]);
+    assert_eq!(texts(&summary, "status"), ["few events: the band is wider than ±50%", "no events"]);
     assert!(warns(&summary, "\"web\": no events"));
     let rates = numbers(&study.run("lapse.law").unwrap(), "rate");
     assert!(
@@ -238,7 +240,8 @@ fn a_mortality_law_by_term_reads_back_by_age() {
         "contracts.csv",
         CONTRACTS.replace("network", "duration").replace("agency", "'+8").replace("web", "12"),
     );
-    let arguments = "run study.toml mortality.law --format csv --set mortality.by=['duration'] --set mortality.smooth.method=none";
+    let arguments = "run study.toml mortality.law --format csv --set mortality.by=['duration'] \
+         --set mortality.smooth.method=none";
     scratch.write("law.csv", scratch.lapselab(&arguments.split(' ').collect::<Vec<_>>()).stdout);
     let expected =
         |law| numbers(&with(&study, &[law]).run("backtest.summary").unwrap(), "expected");
@@ -341,7 +344,8 @@ fn a_second_window_is_fitted_like_the_first() {
 #[test]
 fn the_demos_lapse_laws_are_recovered() {
     let study = demo(&[
-        "lapse={step='month', by=['network'], drivers=['network', 'age_band', 'sex']}",
+        "lapse={from=2015-01-01, to=2022-12-31, step='month', by=['network']}",
+        "lapse.drivers=['network', 'age_band', 'sex']",
         "lapse.smooth={method='weibull-jump', jump=8}",
     ]);
     let fit = study.run("lapse.fit").unwrap();
@@ -371,7 +375,7 @@ fn the_demos_lapse_laws_are_recovered() {
 #[test]
 fn the_demos_old_law_partials_and_mortality_are_recovered() {
     let study = demo(&[
-        "backtest={law='old-law.csv', by=[]}",
+        "backtest={from=2015-01-01, to=2022-12-31, law='old-law.csv', by=[]}",
         "mortality={by=['sex'], references={M='TH00-02', F='TF00-02'}}",
     ]);
     let old = study.run("backtest.summary").unwrap();
@@ -398,7 +402,8 @@ fn a_reference_opens_the_law_and_a_generation_reads_its_own_rates() {
             && rates[1..50].iter().all(|&rate| rate < 0.003)
     );
 
-    // Later generations live longer, so at one age the table expects fewer deaths as the years go by.
+    // Later generations live longer, so at one age the table expects fewer deaths as the years go
+    // by.
     let by_year = with(&study, &["backtest={decrement='death', law='TGF05', by=['age', 'year']}"])
         .run("backtest.summary")
         .unwrap();

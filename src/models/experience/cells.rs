@@ -1,4 +1,5 @@
-//! Exposure and events by step and, at will, by calendar year, by the other axis and by year of birth.
+//! Exposure and events by step and, at will, by calendar year, by the other axis and by year of
+//! birth.
 
 use foldhash::HashMap;
 use rayon::prelude::*;
@@ -36,6 +37,7 @@ pub struct Cell {
     pub place: Place,
     pub step: usize,
     pub exposure: f64,
+    pub central_exposure: f64,
     pub events: f64,
 }
 
@@ -45,6 +47,8 @@ struct Change {
     lives: i32,
     events: u32,
     ticks: i64,
+    /// Those of the ticks that come after an event.
+    run_on: i64,
 }
 
 type Changes = Vec<((Place, u32), Change)>;
@@ -89,7 +93,8 @@ impl Grid {
         self.cells(&changes)
     }
 
-    /// Cuts a life at each new year and each anniversary of the other axis, and notes both ends of each piece.
+    /// Cuts a life at each new year and each anniversary of the other axis, and notes both ends of
+    /// each piece.
     #[inline]
     fn split(&self, segment: usize, life: Life, changes: &mut Changes) {
         let life = if self.needs_birth() { life.since_birth() } else { Some(life) };
@@ -109,11 +114,16 @@ impl Grid {
             let ticks = if event { clock.ticks_per_step } else { clock.ticks(stop) };
             changes.push((
                 (place, start.steps as u32),
-                Change { lives: 1, events: 0, ticks: -clock.ticks(start) },
+                Change { lives: 1, events: 0, ticks: -clock.ticks(start), run_on: 0 },
             ));
             changes.push((
                 (place, stop.steps as u32),
-                Change { lives: -1, events: event.into(), ticks },
+                Change {
+                    lives: -1,
+                    events: event.into(),
+                    ticks,
+                    run_on: ticks - clock.ticks(stop),
+                },
             ));
         }
     }
@@ -147,14 +157,23 @@ impl Grid {
                     place,
                     step,
                     exposure: lives as f64,
+                    central_exposure: lives as f64,
                     events: 0.0,
                 }));
             }
             let mut change = Change::default();
             same.iter().for_each(|(_, more)| change.add(*more));
             lives += i64::from(change.lives);
-            let exposure = clock.in_steps(lives * clock.ticks_per_step + change.ticks);
-            cells.push(Cell { place, step, exposure, events: change.events.into() });
+            let ticks = lives * clock.ticks_per_step + change.ticks;
+            let exposure = clock.in_steps(ticks);
+            let central_exposure = clock.in_steps(ticks - change.run_on);
+            cells.push(Cell {
+                place,
+                step,
+                exposure,
+                central_exposure,
+                events: change.events.into(),
+            });
             next_step = step + 1;
         }
         cells
@@ -167,5 +186,6 @@ impl Change {
         self.lives += other.lives;
         self.events += other.events;
         self.ticks += other.ticks;
+        self.run_on += other.run_on;
     }
 }

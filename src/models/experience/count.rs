@@ -79,8 +79,19 @@ pub fn count_steps(
     basis: Basis,
     progress: &Progress,
 ) -> Result<Vec<Vec<StepCount>>> {
+    count_steps_in(lives, segments, basis, &[basis.window], progress)
+}
+
+/// The same within some parts of the window.
+pub fn count_steps_in(
+    lives: &Lives,
+    segments: &Segments,
+    basis: Basis,
+    windows: &[Window],
+    progress: &Progress,
+) -> Result<Vec<Vec<StepCount>>> {
     let clock = Clock::of(basis.step);
-    let tallies = tally(lives, segments, basis, progress)?;
+    let tallies = tally(lives, segments, basis, windows, progress)?;
     Ok(parallel::map_owned(tallies, |tally| steps(&movements(tally, clock), clock)))
 }
 
@@ -89,9 +100,10 @@ pub fn count_movements(
     lives: &Lives,
     segments: &Segments,
     basis: Basis,
+    windows: &[Window],
     progress: &Progress,
 ) -> Result<Vec<Vec<Movement>>> {
-    let tallies = tally(lives, segments, basis, progress)?;
+    let tallies = tally(lives, segments, basis, windows, progress)?;
     Ok(parallel::map_owned(tallies, |tally| movements(tally, Clock::of(basis.step))))
 }
 
@@ -99,6 +111,7 @@ fn tally(
     lives: &Lives,
     segments: &Segments,
     basis: Basis,
+    windows: &[Window],
     progress: &Progress,
 ) -> Result<Vec<Tally>> {
     let clock = Clock::of(basis.step);
@@ -107,14 +120,13 @@ fn tally(
         (age.steps as u32 * moments + clock.moment(age) as u32) * KINDS + kind
     };
     let mark_ends = |segment: usize, life: Life, marks: &mut Vec<(usize, [u32; 2])>| {
-        let Some(life) = basis.observed(life) else { return };
-        let origin = life.origin(basis.axis);
-        let start = clock.at_start(origin, life.first_day);
-        let stop = clock.at_end(origin, life.last_day);
-        marks.push((
-            segment,
-            [mark(start, ENTRY), mark(stop, if life.event { EVENT } else { CENSORING })],
-        ));
+        for &window in windows {
+            let Some(life) = (Basis { window, ..basis }).observed(life) else { continue };
+            let origin = life.origin(basis.axis);
+            let start = mark(clock.at_start(origin, life.first_day), ENTRY);
+            let kind = if life.event { EVENT } else { CENSORING };
+            marks.push((segment, [start, mark(clock.at_end(origin, life.last_day), kind)]));
+        }
     };
     let empty = || vec![Tally::default(); segments.len()];
     let shares =

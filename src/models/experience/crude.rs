@@ -22,6 +22,16 @@ pub struct CrudeRate {
     pub survival_se: f64,
     pub lower: f64,
     pub upper: f64,
+    /// For a rate in amount, what one contract weighs. Events and exposure are then those of the
+    /// equal contracts that would give the same variance.
+    pub weight: Option<f64>,
+}
+
+impl CrudeRate {
+    /// Its events or exposure, as an amount if the rate is in amount.
+    pub fn shown(&self, count: f64) -> f64 {
+        count * self.weight.unwrap_or(1.0)
+    }
 }
 
 pub fn crude_rates(counts: &[StepCount], estimator: Estimator) -> Vec<CrudeRate> {
@@ -44,6 +54,7 @@ pub fn crude_rates(counts: &[StepCount], estimator: Estimator) -> Vec<CrudeRate>
             survival_se,
             lower,
             upper,
+            weight: None,
         }
     };
     counts.iter().map(crude).collect()

@@ -1,11 +1,18 @@
 //! How well a law follows the crude rates.
 
 use super::crude::CrudeRate;
-use super::smooth::Fit;
+use super::smooth::band::hazard_of;
+use super::smooth::{Exposure, Fit};
 use crate::base::math::distributions::{chi_square_tail, normal_cdf};
 
 /// The level of the tests that give a verdict.
 pub const SIGNIFICANCE: f64 = 0.05;
+/// The chance that any of a section's laws is rejected though all are right.
+const FALSE_REJECTION: f64 = 0.01;
+/// A law that is off by less than this share is good enough, however sure the test.
+const MARGIN_THAT_MATTERS: f64 = 0.05;
+/// The χ² law holds where about this many events are expected.
+const LEAST_EXPECTED: f64 = 5.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Goodness {
@@ -77,6 +84,32 @@ impl Goodness {
             "nothing left to test"
         })
     }
+}
+
+/// How far the law is from the data beyond noise, as a root mean square share of it, if that is
+/// both sure and enough to matter. `laws` is the number of laws tested with it.
+pub fn rejection(fit: &Fit, crude: &[CrudeRate], laws: usize) -> Option<f64> {
+    let parameters = fit.outcome.as_ref().ok()?.count;
+    // Actual and expected events, of runs of steps that are long enough to be tested.
+    let mut runs: Vec<[f64; 2]> = Vec::new();
+    let mut open = [0.0; 2];
+    let mut steps = 0.0;
+    for (point, rate) in fitted_points(fit, crude) {
+        let expected = hazard_of(rate) * Exposure::Estimator.of(point);
+        open[0] += point.events;
+        open[1] += expected.min(point.exposure.max(point.events));
+        steps += 1.0;
+        if open[1] >= LEAST_EXPECTED {
+            runs.push(std::mem::take(&mut open));
+        }
+    }
+    let last = runs.last_mut()?;
+    *last = [last[0] + open[0], last[1] + open[1]];
+    let chi_square: f64 = runs.iter().map(|[seen, due]| (seen - due).powi(2) / due).sum();
+    let degrees = (runs.len() as f64 * (1.0 - parameters / steps)).max(1.0);
+    let margin = ((chi_square - degrees) / runs.iter().map(|run| run[1]).sum::<f64>()).sqrt();
+    let is_sure = chi_square_tail(chi_square, degrees) < FALSE_REJECTION / laws as f64;
+    (is_sure && margin > MARGIN_THAT_MATTERS).then_some(margin)
 }
 
 /// The observed steps of the range, each with the law's rate.

@@ -25,6 +25,22 @@ pub struct Window {
 }
 
 impl Window {
+    /// Stands for the time of counts that have no years.
+    pub const UNDATED: Window = Window { from: Date(-700_000), to: Date(-700_000) };
+
+    /// The parts that none of `excluded` covers, in order.
+    pub fn without(self, excluded: &[Window]) -> Vec<Window> {
+        excluded.iter().fold(vec![self], |parts, gap| {
+            let before = Window { from: self.from, to: gap.from.plus_days(-1) };
+            let after = Window { from: gap.to.plus_days(1), to: self.to };
+            parts
+                .iter()
+                .flat_map(|part| [part.overlap(before), part.overlap(after)])
+                .flatten()
+                .collect()
+        })
+    }
+
     pub fn year(year: i32) -> Window {
         Window { from: Date::first_of(year), to: Date::last_of(year) }
     }
@@ -48,7 +64,10 @@ impl Window {
 
 impl fmt::Display for Window {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} to {}", self.from, self.to)
+        match *self {
+            Window::UNDATED => f.write_str("the whole file"),
+            _ => write!(f, "{} to {}", self.from, self.to),
+        }
     }
 }
 

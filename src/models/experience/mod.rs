@@ -5,6 +5,7 @@ pub mod cells;
 pub mod clock;
 pub mod completion;
 pub mod count;
+pub mod counted;
 pub mod crude;
 pub mod drivers;
 pub mod goodness;
@@ -15,3 +16,4 @@ pub mod smooth;
 mod tally;
 #[cfg(test)]
 mod tests;
+pub mod weighted;

@@ -91,7 +91,12 @@ impl Product {
         }
         // Rates typed in the study carry on; a table ends where it ends.
         let last_age = issue_age + term - 1;
-        if last_age > table.last_age() && !matches!(self.design.table, Some(LawSource::Rates(_))) {
+        if last_age > table.last_age()
+            && !matches!(
+                self.design.table.as_ref().map(LawSource::unadjusted),
+                Some(LawSource::Rates(_))
+            )
+        {
             let cover = format_args!("the cover runs from age {issue_age} to {last_age}");
             return Err(table
                 .past_the_table(last_age.min(issue_age.max(table.last_age() + 1)))

@@ -1,20 +1,23 @@
 //! The tables that help to choose a method: the tests of the current fit, and all the methods
 //! ranked.
 
-use super::fitted::{SegmentLaw, fitted, smoothings};
-use super::observation::{Risk, crude, pick};
-use super::rates::{basis_note, fit_charts, with_contracts};
+use std::sync::Arc;
+
+use super::crude::{basis_note, crude};
+use super::fitted::{Recipe, SegmentLaw, fitted};
+use super::layout::{fit_charts, with_contracts};
+use super::risk::{Risk, pick};
 use crate::base::error::Result;
-use crate::base::parallel;
 use crate::base::segments::Segments;
 use crate::base::settings::{Key, Value};
 use crate::base::table::{Builder, Chart, Plot, Table};
 use crate::engine::Context;
 use crate::models::experience::count::Basis;
 use crate::models::experience::goodness::Goodness;
-use crate::models::experience::ranking::{Candidate, Samples, rank_methods};
+use crate::models::experience::lives::Window;
+use crate::models::experience::ranking::{Candidate, Split, rank_methods};
 use crate::models::experience::smooth::series::Parameters;
-use crate::models::experience::smooth::{Lambda, by_segment};
+use crate::models::experience::smooth::{Lambda, Method, by_segment};
 
 const PARAMETERS_HELP: &str =
     "The number of parameters; for a Whittaker law, their effective number.";
@@ -30,20 +33,19 @@ impl FitRow<'_> {
         self.law.fit.outcome.as_ref().ok()
     }
 
-    fn verdict(&self) -> &str {
-        self.goodness
-            .map(|goodness| goodness.verdict())
-            .or(self.law.remark.as_deref())
-            .unwrap_or_default()
+    fn verdict(&self) -> String {
+        match &self.law.fit.outcome {
+            Ok(_) => self.law.verdict(),
+            Err(failure) => failure.to_string(),
+        }
     }
 }
 
 pub fn fit(cx: &Context, risk: Risk) -> Result<Table> {
     let fitted = fitted(cx, risk)?;
     let laws = fitted.laws.iter().enumerate();
-    let rows: Vec<FitRow> = laws
-        .map(|(segment, law)| FitRow { segment, law, goodness: Goodness::of(&law.fit, &law.crude) })
-        .collect();
+    let rows: Vec<FitRow> =
+        laws.map(|(segment, law)| FitRow { segment, law, goodness: law.goodness }).collect();
     let name = risk.key("fit");
     let table = Table::of(&name, &rows)
         .segments(&fitted.segments.columns, |row| &fitted.segments.labels[row.segment])
@@ -52,6 +54,7 @@ pub fn fit(cx: &Context, risk: Risk) -> Result<Table> {
             "What the χ² and sign tests say at 5%, or why there is no law.",
             FitRow::verdict,
         )
+        .main()
         .number("chi_square", "Σ exposure × (crude − law)² ÷ law.", |row| {
             Some(row.goodness?.chi_square)
         })
@@ -71,9 +74,12 @@ pub fn fit(cx: &Context, risk: Risk) -> Result<Table> {
         .number("regularity", "Σ (Δ law)²: smaller is smoother.", |row| {
             Some(row.goodness?.regularity)
         })
-        .alert(|row| row.goodness.is_none_or(|goodness| goodness.objection().is_some()));
+        .flag(|row| {
+            let stands_out = row.goodness.is_none_or(|goodness| goodness.objection().is_some());
+            (stands_out || row.law.rejected_by.is_some()).then(|| row.verdict())
+        });
     let [rates, residuals] = fit_charts(&fitted)?;
-    let table = parameter_columns(table).done()?.with_note(basis_note(cx, risk, fitted.basis));
+    let table = parameter_columns(table).done()?.with_note(basis_note(cx, risk, fitted.basis)?);
     with_contracts(
         cx,
         table.with_chart(residuals).with_chart(rates),
@@ -110,26 +116,26 @@ fn parameter_columns<'a>(table: Builder<'a, FitRow<'a>>) -> Builder<'a, FitRow<'
 
 pub fn methods(cx: &Context, risk: Risk) -> Result<Table> {
     let basis = risk.basis(cx)?;
-    let segments = risk.segments(cx)?;
-    let smoothings = smoothings(cx, risk)?;
-    let on = |window| crude(cx, risk, Basis { window, ..basis });
+    let recipe = Recipe::new(cx, risk, basis.window, &risk.by(cx))?;
+    let Recipe { segments, smoothings, .. } = &recipe;
+    let on = |window| crude(cx, risk, &segments.columns, Basis { window, ..basis });
     let whole = on(basis.window)?;
-    let split = basis.window.split_last_year();
-    let parts = split
-        .map(|(earlier, held_out)| on(earlier).and_then(|earlier| Ok([earlier, on(held_out)?])))
-        .transpose()?;
-    let progress = cx.progress();
-    progress.begin("Trying every method", segments.len() as u64);
-    let rank = |segment: usize| {
-        let part = |part: usize| parts.as_ref().map_or(&[][..], |parts| &parts[part][segment]);
-        let samples = Samples { whole: &whole[segment], earlier: part(0), held_out: part(1) };
-        let ranked = rank_methods(samples, &smoothings[segment], basis.step);
-        progress
-            .advance(1)
-            .map(|()| ranked.into_iter().map(|candidate| (segment, candidate)).collect::<Vec<_>>())
+    // The year held out is the last one that is observed.
+    let observed = risk
+        .kept(cx, basis.window)?
+        .last()
+        .map_or(basis.window, |last| Window { to: last.to, ..basis.window });
+    let split = observed.split_last_year();
+    let [earlier, held_out] = match split {
+        Some((earlier, held_out)) => [on(earlier)?, on(held_out)?],
+        None => [(); 2].map(|()| Arc::new(vec![Arc::default(); segments.len()])),
     };
-    let rows =
-        parallel::tasks(segments.len(), rank).into_iter().collect::<Result<Vec<_>>>()?.concat();
+    let parts = Split { earlier: &earlier, held_out: &held_out };
+    let ranked = rank_methods(recipe.observed(&whole), parts, smoothings, cx.progress())?;
+    let mut rows = Vec::new();
+    for (segment, candidates) in ranked.into_iter().enumerate() {
+        rows.extend(candidates.into_iter().map(|candidate| (segment, candidate)));
+    }
 
     let is_current = |row: &(usize, Candidate)| row.1.smoothing.method == smoothings[row.0].method;
     let table = Table::of(&risk.key("methods"), &rows)
@@ -138,6 +144,7 @@ pub fn methods(cx: &Context, risk: Risk) -> Result<Table> {
             row.1.smoothing.method.word()
         })
         .count("rank", "By deviance on the held-out year; 1 is best.", |row| row.1.rank)
+        .main()
         .number("deviance", "Of the last year, under the law of the years before.", |row| {
             row.1.held_out_deviance.ok()
         })
@@ -159,7 +166,7 @@ pub fn methods(cx: &Context, risk: Risk) -> Result<Table> {
         }
     };
     let bars = Plot::Bars { labels: vec!["method".into()], values: vec!["deviance".into()] };
-    let keys = smoothing_keys(cx, risk, &segments)?;
+    let keys = smoothing_keys(cx, risk, segments)?;
     let adoption = |row: usize| {
         let (segment, candidate) = &rows[row];
         let set = |name: &str, word: &str| {
@@ -174,9 +181,28 @@ pub fn methods(cx: &Context, risk: Risk) -> Result<Table> {
         settings.into_iter().flatten().filter(|_| candidate.parameters.is_ok()).collect()
     };
     Ok(table
+        .with_lead(best_overall(&rows, smoothings.len()))
         .with_note(note)
         .with_chart(Chart::new("Deviance on the held-out year", bars).by(&segments.columns))
         .with_adoption(adoption))
+}
+
+/// The method with the least deviance in all, among those that have one in every segment.
+fn best_overall(rows: &[(usize, Candidate)], segments: usize) -> String {
+    let total = |&method: &Method| {
+        let own = rows.iter().filter(|row| row.1.smoothing.method == method);
+        let own: Vec<&Candidate> = own.map(|row| &row.1).filter(|it| it.rank.is_some()).collect();
+        let deviance: f64 = own.iter().filter_map(|it| it.held_out_deviance.ok()).sum();
+        let may_lead = method != Method::None || own.iter().all(|it| it.rank == Some(1));
+        (own.len() == segments && deviance.is_finite() && may_lead).then_some((method, deviance))
+    };
+    match Method::ALL.iter().filter_map(total).min_by(|a, b| a.1.total_cmp(&b.1)) {
+        Some((method, _)) if segments == 1 => format!("On the held-out year, {method} does best."),
+        Some((method, _)) => {
+            format!("Over all the segments, {method} does best on the held-out year.")
+        }
+        None => "No method could be tested on a held-out year in every segment.".to_owned(),
+    }
 }
 
 fn status(candidate: &Candidate, is_current: bool) -> String {

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::observation::{Risk, counts, lives, pick};
+use super::observation::{counts, counts_file, lives_by, segments};
+use super::risk::{Risk, pick};
 use crate::base::calendar::Step;
 use crate::base::error::{Error, Result};
 use crate::base::table::{Chart, Plot, Table};
@@ -13,7 +14,6 @@ use crate::models::experience::drivers::{
     Coefficient, Drivers, Test, duration_drivers, logistic_drivers,
 };
 use crate::models::experience::goodness::SIGNIFICANCE;
-use crate::sections::extract;
 use crate::sections::mortality::settings::Mortality;
 
 fn drivers(cx: &Context, risk: Risk) -> Result<Arc<Drivers>> {
@@ -25,16 +25,18 @@ fn drivers(cx: &Context, risk: Risk) -> Result<Arc<Drivers>> {
         }
         // The logistic model always has the age.
         variables.retain(|name| risk == Risk::Lapse || !same_name(name, "age"));
-        let groups = extract::segments(cx, &variables)?;
+        let groups = segments(cx, risk, &variables)?;
         let drivers = match risk {
             Risk::Lapse => {
-                let basis = Basis {
-                    window: risk.period(cx).window(cx, risk.section())?,
-                    axis: risk.axis(),
-                    step: Step::Year,
-                };
-                let movements =
-                    count_movements(&*lives(cx, risk, false)?, &groups, basis, cx.progress())?;
+                if counts_file(cx, risk)?.is_some() {
+                    let purpose = "these models need exact dates; for counts, see lapse.factors";
+                    return Err(Error::missing("an extract", purpose));
+                }
+                let basis = Basis { step: Step::Year, ..risk.basis(cx)? };
+                let lives = lives_by(cx, risk, &variables, false)?;
+                let windows = risk.kept(cx, basis.window)?;
+
+                let movements = count_movements(&lives, &groups, basis, &windows, cx.progress())?;
                 duration_drivers(&groups, &movements, cx.progress())
             }
             Risk::Mortality => {
@@ -52,7 +54,8 @@ fn drivers(cx: &Context, risk: Risk) -> Result<Arc<Drivers>> {
         if !drivers.without_events.is_empty() {
             let levels = quoted_list(&drivers.without_events);
             cx.warn(format!(
-                "{key}: there is no event with {levels}, so the regressions leave \
+                "{key}: there is no event with {levels}, so the regressions \
+                 leave \
                  those contracts out"
             ));
         }
@@ -90,7 +93,8 @@ pub fn tests(cx: &Context, risk: Risk) -> Result<Table> {
             Test::p_value,
         )
         .text("verdict", "At 5%, or why there is no test.", verdict)
-        .alert(|test| test.outcome.is_err())
+        .main()
+        .flag(|test| test.outcome.err())
         .done()?;
     let bars = Plot::Bars { labels: vec!["variable".into()], values: vec!["wald".into()] };
     Ok(table.with_chart(Chart::new("Weight of each variable", bars).by(&["model".into()])))

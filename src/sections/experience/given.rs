@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use crate::base::error::{Error, Result};
+use crate::base::segments::Segments;
 use crate::base::settings::FilePath;
+use crate::base::text::same_name;
 use crate::engine::Context;
 use crate::law::file::read_law_file;
 use crate::law::published::{NAMES, built_in};
-use crate::law::{Axis, Law, LawSource};
+use crate::law::{Axis, Curve, Law, LawSource};
 
 /// `key` is the setting that names the law. Numbers are read along `axis`; a file or a table has an
 /// axis of its own.
@@ -18,6 +20,9 @@ pub fn given(cx: &Context, key: &str, source: &LawSource, axis: Axis) -> Result<
             key,
             "\"fitted\" cannot be used here; give rates, a file or a built-in table",
         )),
+        LawSource::Adjusted(law, change) => {
+            Ok(Arc::new(change.apply(&*given(cx, key, law, axis)?)))
+        }
         LawSource::Named(name) => {
             cx.stage("given law", (key.to_owned(), name.clone(), axis), |cx, (key, name, axis)| {
                 let path = FilePath { key: key.clone(), ..name.clone() };
@@ -43,4 +48,31 @@ fn named(cx: &Context, path: &FilePath, expected: Axis) -> Result<Law> {
         })?;
     warnings.into_iter().for_each(|warning| cx.warn(warning));
     Ok(law)
+}
+
+/// The curve of a law along `axis` that applies to one of these segments.
+pub fn curve_of(law: &Law, axis: Axis, segments: &Segments, segment: usize) -> Result<Curve> {
+    let fault = |message: String| Error::new(message).within(&law.name);
+    if law.axis != axis {
+        return Err(fault(format!(
+            "a law by {} is needed, and this one is by {}",
+            axis.word(),
+            law.axis.word()
+        )));
+    }
+    let label = |name: &String| {
+        let place = segments.columns.iter().position(|column| same_name(column, name));
+        let section = if axis == Axis::Age { "mortality" } else { "lapse" };
+        let place = place.ok_or_else(|| {
+            fault(format!("this table is by \"{name}\": add that to {section}.by"))
+        })?;
+        Ok(segments.labels[segment][place].clone())
+    };
+    if let [(labels, curve)] = &law.curves[..]
+        && labels.is_empty()
+    {
+        return Ok(curve.clone());
+    }
+    let labels = law.columns.iter().map(label).collect::<Result<Vec<_>>>()?;
+    law.rates(&labels, None).cloned().map(Curve::Period)
 }

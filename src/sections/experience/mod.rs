@@ -1,13 +1,18 @@
 //! What the `[lapse]`, `[mortality]` and `[backtest]` sections share, and the way to any law.
 
 pub mod choosing;
+pub mod crude;
 pub mod drivers;
 pub mod fitted;
 pub mod given;
+pub mod layout;
+mod lives;
 pub mod observation;
 pub mod outcomes;
 pub mod period;
 pub mod rates;
+pub mod risk;
+pub mod summary;
 #[cfg(test)]
 mod tests;
 
@@ -29,6 +34,9 @@ pub enum LawKind {
 
 /// The law that the setting `key` names: a given one, or the study's own.
 pub fn resolve(cx: &Context, key: &str, source: &LawSource, kind: LawKind) -> Result<Arc<Law>> {
+    if let LawSource::Adjusted(law, adjustment) = source {
+        return Ok(Arc::new(adjustment.apply(&*resolve(cx, key, law, kind)?)));
+    }
     if *source != LawSource::Fitted {
         return given(
             cx,

@@ -1,166 +1,154 @@
-//! The stages that see every contract. Nothing here reads how rates are smoothed.
+//! The stages that count events and exposure. Nothing here reads how rates are smoothed.
+//!
+//! They count the rows of an extract; or of the ledger, if a segment is by size and so changes with
+//! the years; or they add up a file of counts.
 
 use std::sync::Arc;
 
+use super::lives::ledger_lives;
+pub use super::lives::lives;
 use super::period::Period;
-use crate::base::calendar::Step;
+pub use super::risk::Risk;
+use super::risk::pick;
+use crate::base::calendar::{Date, Step};
 use crate::base::error::{Error, Result, bail};
 use crate::base::parallel;
 use crate::base::progress::Progress;
 use crate::base::segments::Segments;
 use crate::base::table::Table;
-use crate::base::text::grouped;
-use crate::book::extract::{Cause, Contracts, Part};
+use crate::book::counts::CountsFile;
+use crate::book::extract::Contracts;
 use crate::engine::Context;
-use crate::law::{Axis, MOST_YEARS};
+use crate::input::Records;
 use crate::models::experience::cells::{Cell, Grid};
-use crate::models::experience::count::{Basis, StepCount, count_steps};
+use crate::models::experience::count::{Basis, StepCount, count_steps_in};
+use crate::models::experience::counted;
 use crate::models::experience::crude::{CrudeRate, crude_rates};
-use crate::models::experience::lives::Lives;
-use crate::models::experience::persons::by_person;
-use crate::sections::extract;
+use crate::models::experience::lives::{Lives, Window};
+use crate::sections::{extract, ledger};
 
 /// Both sections count several windows, and a baseline may count them again.
-const KEPT: usize = 16;
+pub const KEPT: usize = 16;
 const ROWS_PER_TASK: usize = 1 << 15;
 
-/// The cause studied, and the section that says how.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Risk {
-    Lapse,
-    Mortality,
-}
-
-/// Reads settings that `[lapse]` and `[mortality]` both have, from the section of the risk.
-macro_rules! pick {
-    ($cx:expr, $risk:expr, |$section:ident| $picked:expr) => {
-        match $risk {
-            Risk::Lapse => $cx.read(|$section: &$crate::sections::lapse::settings::Lapse| $picked),
-            Risk::Mortality => {
-                $cx.read(|$section: &$crate::sections::mortality::settings::Mortality| $picked)
-            }
-        }
-    };
-}
-pub(crate) use pick;
-
 impl Risk {
-    pub fn section(self) -> &'static str {
-        match self {
-            Risk::Lapse => "lapse",
-            Risk::Mortality => "mortality",
-        }
-    }
-
-    /// The name of one of the section's tables or settings.
-    pub fn key(self, name: &str) -> String {
-        format!("{}.{name}", self.section())
-    }
-
-    pub fn axis(self) -> Axis {
-        match self {
-            Risk::Lapse => Axis::Duration,
-            Risk::Mortality => Axis::Age,
-        }
-    }
-
-    pub fn period(self, cx: &Context) -> Period {
-        pick!(cx, self, |section| Period { from: section.from, to: section.to })
-    }
-
     pub fn basis(self, cx: &Context) -> Result<Basis> {
-        let window = self.period(cx).window(cx, self.section())?;
-        Ok(Basis { window, axis: self.axis(), step: pick!(cx, self, |section| section.step) })
+        let window = window(cx, self, &self.period(cx), self.section())?;
+        Ok(Basis { window, axis: self.axis(), step: self.step(cx) })
     }
 
     pub fn segments(self, cx: &Context) -> Result<Arc<Segments>> {
-        extract::segments(cx, &pick!(cx, self, |section| section.by.clone()))
+        segments(cx, self, &self.by(cx))
+    }
+
+    /// What is left of a window without the periods excluded.
+    pub fn kept(self, cx: &Context, window: Window) -> Result<Vec<Window>> {
+        let excluded = self.excluded(cx)?;
+        let ends = || {
+            excluded
+                .iter()
+                .map(|own| own.from)
+                .chain(excluded.iter().map(|own| own.to.plus_days(1)))
+        };
+        if let Some(file) = counts_file(cx, self)?
+            && ends().any(|day| file.years().is_none() || day != Date::first_of(day.year()))
+        {
+            let message =
+                format!("only whole years can be left out of {}, by its column year", file.name());
+            return Err(Error::setting(self.key("exclude"), message));
+        }
+        Ok(window.without(&excluded))
     }
 }
 
-/// The lives at risk. Mortality counts each person once, and always needs their birth.
-pub fn lives(cx: &Context, risk: Risk, needs_birth: bool) -> Result<Arc<Lives>> {
-    let contracts = extract::contracts(cx)?;
-    let lacks_birth = (needs_birth || risk == Risk::Mortality) && !contracts.has(Part::BirthDate);
-    let is_by_person = risk == Risk::Mortality && contracts.has(Part::Person);
-    if !lacks_birth && !is_by_person {
-        return Ok(Arc::new(contract_lives(contracts, risk)));
-    }
-    cx.large_stage(
-        "lives",
-        (risk, lacks_birth, is_by_person),
-        |cx, &(risk, lacks_birth, is_by_person)| {
-            let contracts = extract::contracts(cx)?;
-            let mut lives = contract_lives(contracts.clone(), risk);
-            if lacks_birth {
-                lives = lives.born_by_issue_age(&issue_ages(cx, &contracts)?);
-            }
-            if is_by_person {
-                let persons =
-                    by_person(&lives, &*contracts.labels(Part::Person.word(), cx.progress())?);
-                if persons.in_conflict > 0 {
-                    cx.warn(format!(
-                    "{} persons have contracts that disagree on their birth or death: the oldest \
-                     contract gives the birth, and the earliest death ends them all",
-                    grouped(persons.in_conflict as f64, 0)
-                ));
-                }
-                lives = persons.lives;
-            }
-            Ok(lives)
-        },
-    )
+/// The section's file of counts, if it has one in place of the extract.
+pub fn counts_file(cx: &Context, risk: Risk) -> Result<Option<Arc<CountsFile>>> {
+    let Some(path) = pick!(cx, risk, |section| section.counts.clone()) else { return Ok(None) };
+    let file = cx.stage("counts file", (risk, path), |cx, (risk, path)| {
+        let records = Records::open(cx.file(path), cx.progress())?;
+        let file = CountsFile::read(records, risk.axis(), risk.step(cx), risk.section())?;
+        file.warnings().into_iter().for_each(|warning| cx.warn(warning));
+        Ok(file)
+    });
+    file.map(Some)
 }
 
-fn contract_lives(contracts: Arc<Contracts>, risk: Risk) -> Lives {
-    let studied = match risk {
-        Risk::Lapse => Cause::Surrender,
-        Risk::Mortality => Cause::Death,
+/// The first and last days of the data.
+pub fn span(cx: &Context, risk: Risk) -> Result<Window> {
+    let (from, to) = match counts_file(cx, risk)?.map(|file| file.years()) {
+        None => extract::contracts(cx)?.span(),
+        Some(None) => return Ok(Window::UNDATED),
+        Some(Some([first, last])) => (Date::first_of(first), Date::last_of(last)),
     };
-    Lives::Contracts { contracts, studied }
+    Ok(Window { from, to })
 }
 
-fn issue_ages(cx: &Context, contracts: &Contracts) -> Result<Arc<Vec<f64>>> {
-    if !contracts.has(Part::IssueAge) {
-        return Err(Error::missing(
-            "extract.columns.birth_date",
-            "ages are counted from it, or else from issue_age",
+/// The days of a period to observe. `key` is the table that holds its `from` and `to`.
+pub fn window(cx: &Context, risk: Risk, period: &Period, key: &str) -> Result<Window> {
+    let Some(file) = counts_file(cx, risk)? else { return period.window(cx, key) };
+    period.check_order(key)?;
+    let Some([first, last]) = file.years() else {
+        let end = if period.from.is_some() { "from" } else { "to" };
+        let message = format!("{} has no column year to choose a window by", file.name());
+        return match *period == Period::default() {
+            true => Ok(Window::UNDATED),
+            false => Err(Error::setting(format!("{key}.{end}"), message)),
+        };
+    };
+    let from = period.from.map_or(first, |from| from.year().max(first));
+    let to = period.to.map_or(last, |to| to.year().min(last));
+    if from > to {
+        let message =
+            format!("nothing is observed, as {} runs from {first} to {last}", file.name());
+        return Err(Error::setting(
+            format!("{key}.{}", if from > last { "from" } else { "to" }),
+            message,
         ));
     }
-    let ages = contracts.numbers(Part::IssueAge.word(), cx.progress())?;
-    let is_wrong = |&row: &usize| {
-        contracts.get(row).is_some() && !(0.0..MOST_YEARS as f64).contains(&ages[row])
-    };
-    if let Some(row) = (0..contracts.len()).find(is_wrong) {
-        bail!(
-            "{}: the issue age is missing or impossible; correct it, or leave the row out with \
-             extract.where",
-            contracts.place(row)
-        );
-    }
-    cx.warn(
-        "with no extract.columns.birth_date, everyone is taken to be exactly of their issue age on \
-         the day of issue",
-    );
-    Ok(ages)
+    period.warn_of_whole_years(cx, key, "the counts", &|year| (first..=last).contains(&year));
+    Ok(Window { from: Date::first_of(from), to: Date::last_of(to) })
 }
 
-/// For each segment of `by`, the steps with exposure.
+pub fn segments(cx: &Context, risk: Risk, by: &[String]) -> Result<Arc<Segments>> {
+    if counts_file(cx, risk)?.is_none() {
+        return match ledger::is_by_size(cx, by) {
+            true => ledger::segments(cx, by),
+            false => extract::segments(cx, by),
+        };
+    }
+    cx.stage("counted segments", (risk, by.to_vec()), |cx, (risk, by)| {
+        let file =
+            counts_file(cx, *risk)?.ok_or_else(|| Error::missing(&risk.key("counts"), "a file"))?;
+        let segments = file.segments(by).map_err(|error| error.within(risk.key("counts")))?;
+        segments.lookalikes().for_each(|warning| cx.warn(warning));
+        Ok(segments)
+    })
+}
+
+/// One life for each row of the [`segments`] of `by`.
+pub fn lives_by(cx: &Context, risk: Risk, by: &[String], needs_birth: bool) -> Result<Arc<Lives>> {
+    match ledger::is_by_size(cx, by) {
+        true => ledger_lives(cx, risk, needs_birth),
+        false => lives(cx, risk, needs_birth),
+    }
+}
+
+/// For each segment of `by`, the steps with exposure outside the periods excluded.
 pub fn counts(
     cx: &Context,
     risk: Risk,
     by: &[String],
     basis: Basis,
 ) -> Result<Arc<Vec<Vec<StepCount>>>> {
-    cx.stage_keeping(KEPT, "counts", (risk, by.to_vec(), basis), |cx, (risk, by, basis)| {
-        count_steps(&*lives(cx, *risk, false)?, &*extract::segments(cx, by)?, *basis, cx.progress())
-    })
-}
-
-/// The crude rates of the section's segments, by its estimator.
-pub fn crude(cx: &Context, risk: Risk, basis: Basis) -> Result<Arc<Vec<Arc<[CrudeRate]>>>> {
-    cx.stage_keeping(KEPT, "crude rates", (risk, basis), |cx, &(risk, basis)| {
-        Ok(estimate(cx, risk, &counts(cx, risk, &risk.segments(cx)?.columns, basis)?))
+    // Rolling back-tests count one window for each year.
+    cx.stage_keeping(4 * KEPT, "counts", (risk, by.to_vec(), basis), |cx, (risk, by, basis)| {
+        let segments = segments(cx, *risk, by)?;
+        let windows = risk.kept(cx, basis.window)?;
+        if let Some(file) = counts_file(cx, *risk)? {
+            return Ok(counted::steps(&file, &segments, &windows));
+        }
+        let lives = lives_by(cx, *risk, by, false)?;
+        count_steps_in(&lives, &segments, *basis, &windows, cx.progress())
     })
 }
 
@@ -169,14 +157,32 @@ pub fn estimate(cx: &Context, risk: Risk, counts: &[Vec<StepCount>]) -> Vec<Arc<
     parallel::map(counts, |counts| crude_rates(counts, estimator).into())
 }
 
+/// The cells of the grid's whole window.
 pub fn cells(cx: &Context, risk: Risk, by: &[String], grid: Grid) -> Result<Arc<Vec<Cell>>> {
     cx.stage_keeping(KEPT, "cells", (risk, by.to_vec(), grid), |cx, (risk, by, grid)| {
-        grid.count(
-            &*lives(cx, *risk, grid.needs_birth())?,
-            &*extract::segments(cx, by)?,
-            cx.progress(),
-        )
+        let segments = segments(cx, *risk, by)?;
+        match counts_file(cx, *risk)? {
+            Some(file) => counted::cells(&file, &segments, *grid),
+            None => {
+                grid.count(&*lives_by(cx, *risk, by, grid.needs_birth())?, &segments, cx.progress())
+            }
+        }
     })
+}
+
+/// The same without the periods that the section excludes.
+pub fn kept_cells(cx: &Context, risk: Risk, by: &[String], grid: Grid) -> Result<Vec<Cell>> {
+    let mut all = Vec::new();
+    let windows = risk.kept(cx, grid.basis.window)?;
+    for &window in &windows {
+        all.extend_from_slice(&cells(
+            cx,
+            risk,
+            by,
+            Grid { basis: Basis { window, ..grid.basis }, ..grid },
+        )?);
+    }
+    Ok(if windows.len() > 1 { counted::merge_cells(all) } else { all })
 }
 
 pub fn step_word(step: Step) -> &'static str {
@@ -185,10 +191,17 @@ pub fn step_word(step: Step) -> &'static str {
 
 /// The way from a row of a table to the contracts counted in it.
 pub struct DrillDown {
-    contracts: Arc<Contracts>,
-    lives: Arc<Lives>,
+    followed: Option<Followed>,
     segments: Arc<Segments>,
     grid: Grid,
+    windows: Vec<Window>,
+}
+
+struct Followed {
+    contracts: Arc<Contracts>,
+    lives: Arc<Lives>,
+    /// If the lives are the ledger's rows.
+    contract_of_row: Option<Arc<Vec<Option<u32>>>>,
 }
 
 impl DrillDown {
@@ -198,13 +211,34 @@ impl DrillDown {
         segments: &Arc<Segments>,
         grid: Grid,
     ) -> Result<DrillDown> {
-        let lives = lives(cx, risk, grid.needs_birth())?;
+        let by = &segments.columns;
+        let followed = match counts_file(cx, risk)? {
+            Some(_) => None,
+            None => Some(Followed {
+                contracts: extract::contracts(cx)?,
+                lives: lives_by(cx, risk, by, grid.needs_birth())?,
+                contract_of_row: ledger::is_by_size(cx, by)
+                    .then(|| ledger::contract_rows(cx))
+                    .transpose()?,
+            }),
+        };
         Ok(DrillDown {
-            contracts: extract::contracts(cx)?,
-            lives,
+            followed,
             segments: segments.clone(),
             grid,
+            windows: vec![grid.basis.window],
         })
+    }
+
+    /// The same without the periods that the section excludes.
+    pub fn kept(
+        cx: &Context,
+        risk: Risk,
+        segments: &Arc<Segments>,
+        grid: Grid,
+    ) -> Result<DrillDown> {
+        let windows = risk.kept(cx, grid.basis.window)?;
+        Ok(DrillDown { windows, ..DrillDown::new(cx, risk, segments, grid)? })
     }
 
     /// The contracts of these segments that have exposure in these cells, with that exposure and
@@ -215,14 +249,19 @@ impl DrillDown {
         has_cell: impl Fn(&Cell) -> bool + Sync,
         progress: &Progress,
     ) -> Result<Table> {
+        let Some(Followed { contracts, lives, contract_of_row }) = &self.followed else {
+            bail!("no contracts lie behind a file of counts");
+        };
         let share = |row: usize| {
             let segment = self.segments.of(row).filter(|&segment| has_segment(segment))?;
-            let own =
-                self.grid.cells_of(segment, self.lives.get(row)?).into_iter().filter(&has_cell);
-            own.map(|cell| (row as u32, cell.exposure, cell.events))
+            let life = lives.get(row)?;
+            let parts = self.windows.iter().filter_map(|&window| life.within(window));
+            let own = parts.flat_map(|part| self.grid.cells_of(segment, part)).filter(&has_cell);
+            let row = contract_of_row.as_ref().map_or(Some(row as u32), |rows| rows[row])?;
+            own.map(|cell| (row, cell.exposure, cell.events))
                 .reduce(|a, b| (a.0, a.1 + b.1, a.2 + b.2))
         };
-        let rows = self.lives.rows();
+        let rows = lives.rows();
         progress.begin("Finding the contracts", rows as u64);
         let task = |first: usize| {
             let own = first..rows.min(first + ROWS_PER_TASK);
@@ -238,9 +277,8 @@ impl DrillDown {
             })
             .count("cell_event", "1 if its exit is one of the row's events.", |share| share.2)
             .done()?;
-        let listing = self
-            .contracts
-            .listing(&shares.iter().map(|share| share.0).collect::<Vec<_>>(), progress)?;
+        let listing =
+            contracts.listing(&shares.iter().map(|share| share.0).collect::<Vec<_>>(), progress)?;
         let (line, rest) = listing.columns().split_at(1);
         let rest = rest.iter().filter(|column| added.column(&column.name).is_none());
         Table::from_columns(

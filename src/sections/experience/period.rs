@@ -40,7 +40,8 @@ impl Period {
         }
         if window.to > last.plus_days(QUIET_DAYS) {
             cx.warn(format!(
-                "{key}.to is {}, but the last issue or exit is on {last}: the time between counts as exposure with no events",
+                "{key}.to is {}, but the last issue or exit is on {last}: the time between \
+                 counts as exposure with no events",
                 window.to
             ));
         }
@@ -65,6 +66,17 @@ impl Period {
 
     /// Warns if the period cuts one of these years, since a ledger's year cannot be cut.
     pub fn warn_of_cut_years(&self, cx: &Context, key: &str, has_year: impl Fn(i32) -> bool) {
+        self.warn_of_whole_years(cx, key, "the amounts of the ledger", &has_year);
+    }
+
+    /// The same for any `figures` that come by calendar year.
+    pub fn warn_of_whole_years(
+        &self,
+        cx: &Context,
+        key: &str,
+        figures: &str,
+        has_year: &dyn Fn(i32) -> bool,
+    ) {
         let from = self
             .from
             .filter(|from| *from != Date::first_of(from.year()))
@@ -72,7 +84,7 @@ impl Period {
         let to = self.to.filter(|to| *to != Date::last_of(to.year())).map(|to| ("to", to));
         for (end, day) in from.into_iter().chain(to).filter(|(_, day)| has_year(day.year())) {
             cx.warn(format!(
-                "{key}.{end} is {day}, but the amounts of the ledger are those of the whole of {}",
+                "{key}.{end} is {day}, but {figures} are those of the whole of {}",
                 day.year()
             ));
         }

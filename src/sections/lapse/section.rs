@@ -4,7 +4,7 @@ use super::settings::Lapse;
 use super::{partial, trend};
 use crate::engine::{Role, Section, SectionSpec, TableSpec, Topic};
 use crate::sections::experience::observation::Risk;
-use crate::sections::experience::{choosing, drivers, rates};
+use crate::sections::experience::{choosing, drivers, rates, summary};
 
 pub const SECTION: SectionSpec = SectionSpec::of::<Lapse>();
 
@@ -16,7 +16,7 @@ impl Section for Lapse {
             name: "lapse.summary",
             help: "Each segment's mean surrender rate, its law and the state of its fit.",
             role: Role::Result,
-            build: |cx| rates::summary(cx, Risk::Lapse),
+            build: |cx| summary::summary(cx, Risk::Lapse),
         },
         TableSpec {
             name: "lapse.crude",
@@ -35,6 +35,12 @@ impl Section for Lapse {
             help: "The parameters of each lapse law, and tests of its fit.",
             role: Role::Result,
             build: |cx| choosing::fit(cx, Risk::Lapse),
+        },
+        TableSpec {
+            name: "lapse.factors",
+            help: "How much each level of a segment variable multiplies the hazard of surrender.",
+            role: Role::Extra,
+            build: |cx| summary::factors(cx, Risk::Lapse),
         },
         TableSpec {
             name: "lapse.methods",

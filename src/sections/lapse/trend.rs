@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::settings::Lapse;
 use crate::base::calendar::{Date, Step};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::segments::Segments;
 use crate::base::table::{Chart, Lines, Table};
 use crate::base::text::folded;
@@ -17,10 +17,10 @@ use crate::models::experience::cells::Grid;
 use crate::models::experience::count::Basis;
 use crate::models::experience::crude::wilson_interval;
 use crate::models::experience::lives::Window;
-use crate::sections::experience::observation::{DrillDown, Risk, cells};
+use crate::sections::experience::layout::{EVENTS_HELP, EXPOSURE_HELP};
+use crate::sections::experience::observation::{self, DrillDown, Risk, cells};
 use crate::sections::experience::period::Period;
-use crate::sections::experience::rates::{EVENTS_HELP, EXPOSURE_HELP};
-use crate::sections::{extract, ledger};
+use crate::sections::ledger;
 
 /// The first issue and the last movement of an extract of whole years may be this far from their
 /// ends.
@@ -43,7 +43,7 @@ pub struct YearCount {
 
 /// Surrenders and exposure in number, over the whole span of the extract.
 pub fn yearly_counts(cx: &Context, by: &[String]) -> Result<Arc<YearlyCounts>> {
-    let span = Period::default().window(cx, "extract")?;
+    let span = observation::span(cx, Risk::Lapse)?;
     let nearly_whole =
         Window { from: span.from.plus_days(-IDLE_DAYS), to: span.to.plus_days(IDLE_DAYS) };
     // The study may say that the data run on to the end of that last year.
@@ -65,7 +65,10 @@ fn grid(window: Window) -> Grid {
 }
 
 fn count_years(cx: &Context, by: &[String], window: Window) -> Result<YearlyCounts> {
-    let segments = extract::segments(cx, by)?;
+    if window == Window::UNDATED {
+        return Err(Error::missing("a column year in lapse.counts", "it is by calendar year"));
+    }
+    let segments = observation::segments(cx, Risk::Lapse, by)?;
     let mut years = vec![Vec::new(); segments.len()];
     for own in cells(cx, Risk::Lapse, by, grid(window))?.chunk_by(|a, b| a.place == b.place) {
         let year = own[0].place.year.into();
@@ -98,7 +101,7 @@ impl Row {
 pub fn table(cx: &Context) -> Result<Table> {
     let by = cx.read(|lapse: &Lapse| lapse.by.clone());
     let period = Risk::Lapse.period(cx);
-    let window = period.window(cx, "lapse")?;
+    let window = Risk::Lapse.basis(cx)?.window;
     let YearlyCounts { segments, years } = count_years(cx, &by, window)?;
     let (amounts, has_partial) =
         match cx.has::<LedgerFile>().then(|| yearly_amounts(cx, &by, &period)) {

@@ -1,9 +1,12 @@
 //! The ledger, and what it borrows from the extract by `id`.
 
 pub mod section;
+mod size;
 pub mod totals;
 
 use std::sync::Arc;
+
+pub use size::is_by_size;
 
 use super::extract;
 use crate::base::calendar::Date;
@@ -117,6 +120,10 @@ pub fn segments(cx: &Context, by: &[String]) -> Result<Arc<Segments>> {
             (is_filtered && ledger.has_ids()).then(|| contract_rows(cx)).transpose()?;
         let mut labels = Vec::new();
         for name in by {
+            if let Some(sizes) = size::size_labels(cx, &ledger, name)? {
+                labels.push(sizes);
+                continue;
+            }
             labels.push(match ledger.labels(name, cx.progress())? {
                 Some(own) => own,
                 None if ledger.has_ids() && cx.has::<Extract>() => {

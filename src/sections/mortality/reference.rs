@@ -10,16 +10,16 @@ use crate::models::backtest::breakdown::{Breakdown, SegmentRates};
 use crate::models::backtest::outcome::compare;
 use crate::models::experience::cells::Cell;
 use crate::models::experience::count::Basis;
-use crate::sections::experience::fitted::smoothings;
-use crate::sections::experience::observation::cells;
+use crate::sections::experience::fitted::Recipe;
+use crate::sections::experience::observation::kept_cells;
 use crate::sections::experience::outcomes::Comparison;
 
 /// Deaths against the reference's, over the ages of each segment's range.
 pub fn against_reference(cx: &Context, name: &str, by_age: bool) -> Result<Table> {
-    let curves = references(cx)?.ok_or_else(|| {
+    let segments = RISK.segments(cx)?;
+    let curves = references(cx, &segments)?.ok_or_else(|| {
         Error::missing("mortality.reference", "a table to compare with, such as \"TH00-02\"")
     })?;
-    let segments = RISK.segments(cx)?;
     let own_basis = RISK.basis(cx)?;
     let curves =
         curves.into_iter().map(|curve| curve.unwrap_or_else(|| Curve::Period(Rates::new([]))));
@@ -35,13 +35,16 @@ pub fn against_reference(cx: &Context, name: &str, by_age: bool) -> Result<Table
     let ages = |range: Option<[usize; 2]>| {
         range.unwrap_or([0, usize::MAX]).map(|step| step / own_basis.step.per_year())
     };
-    let ranges: Vec<[usize; 2]> =
-        smoothings(cx, RISK)?.iter().map(|smoothing| ages(smoothing.range)).collect();
+    let ranges: Vec<[usize; 2]> = Recipe::new(cx, RISK, own_basis.window, &segments.columns)?
+        .smoothings
+        .iter()
+        .map(|smoothing| ages(smoothing.range))
+        .collect();
     let in_range = move |cell: &Cell| {
         let [first, last] = ranges[usize::from(cell.place.segment)];
         (first..=last).contains(&cell.step)
     };
-    let cells = cells(cx, RISK, &segments.columns, grid)?;
+    let cells = kept_cells(cx, RISK, &segments.columns, grid)?;
     let outcomes = compare(
         cells.iter().filter(|cell| in_range(cell)),
         grid,

@@ -4,7 +4,7 @@ use super::RISK;
 use super::reference::against_reference;
 use super::settings::Mortality;
 use crate::engine::{Role, Section, SectionSpec, TableSpec, Topic};
-use crate::sections::experience::{choosing, drivers, rates};
+use crate::sections::experience::{choosing, drivers, rates, summary};
 
 pub const SECTION: SectionSpec = SectionSpec::of::<Mortality>();
 
@@ -16,7 +16,7 @@ impl Section for Mortality {
             name: "mortality.summary",
             help: "Each segment's mean death rate, its law and the state of its fit.",
             role: Role::Result,
-            build: |cx| rates::summary(cx, RISK),
+            build: |cx| summary::summary(cx, RISK),
         },
         TableSpec {
             name: "mortality.crude",
@@ -35,6 +35,12 @@ impl Section for Mortality {
             help: "The parameters of each mortality law, and tests of its fit.",
             role: Role::Result,
             build: |cx| choosing::fit(cx, RISK),
+        },
+        TableSpec {
+            name: "mortality.factors",
+            help: "How much each level of a segment variable multiplies the hazard of death.",
+            role: Role::Extra,
+            build: |cx| summary::factors(cx, RISK),
         },
         TableSpec {
             name: "mortality.methods",

@@ -1,6 +1,8 @@
 //! Systems (W + λD′D)x = b, where W is diagonal and D takes differences. They are banded, so the
 //! work is linear.
 
+use super::envelope::Envelope;
+
 /// The roughness ‖Dx‖² of a series.
 pub struct Penalty {
     /// The weights of one difference, such as 1, −2, 1.
@@ -44,6 +46,15 @@ impl Penalty {
         for (first, difference) in self.differences(series).enumerate() {
             for (target, weight) in target[first..].iter_mut().zip(&self.stencil) {
                 *target -= lambda * difference * weight;
+            }
+        }
+    }
+
+    /// Adds λD′D to a larger matrix, in which `place` gives the row of each term of the series.
+    pub fn add_to(&self, matrix: &mut Envelope, lambda: f64, place: &dyn Fn(usize) -> usize) {
+        for (row, cells) in self.band.chunks(self.stencil.len()).enumerate() {
+            for (column, cell) in (0..=row).rev().zip(cells.iter().rev()) {
+                matrix.add(place(row), place(column), lambda * cell);
             }
         }
     }
@@ -104,9 +115,13 @@ impl Factors {
         -(0..self.len()).map(|row| self.lower(row, row).ln()).sum::<f64>()
     }
 
-    /// The trace of (W + λD′D)⁻¹W: how many parameters the smoothing is worth. Takahashi's
-    /// recurrence gives the band of the inverse without the rest.
+    /// The trace of (W + λD′D)⁻¹W: how many parameters the smoothing is worth.
     pub fn effective_parameters(&self, weights: &[f64]) -> f64 {
+        weights.iter().zip(self.inverse_diagonal()).map(|(weight, cell)| weight * cell).sum()
+    }
+
+    /// Takahashi's recurrence gives the band of the inverse without the rest.
+    pub fn inverse_diagonal(&self) -> Vec<f64> {
         let len = self.len();
         let width = self.order + 1;
         let place = |a: usize, b: usize| a.min(b) * width + a.abs_diff(b);
@@ -121,7 +136,7 @@ impl Factors {
                     if row == column { self.lower(row, row) - known } else { -known };
             }
         }
-        weights.iter().enumerate().map(|(row, weight)| weight * inverse[place(row, row)]).sum()
+        (0..len).map(|row| inverse[place(row, row)]).collect()
     }
 
     fn len(&self) -> usize {

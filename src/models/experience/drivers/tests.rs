@@ -18,12 +18,13 @@ fn drivers_of(book: &[([&str; 2], Life)]) -> Drivers {
             .unwrap();
     let (lives, progress) =
         (listed(&book.iter().map(|(_, life)| *life).collect::<Vec<_>>()), Progress::default());
-    let movements =
-        count_movements(&lives, &groups, years(2010, 2015, Step::Year), &progress).unwrap();
+    let basis = years(2010, 2015, Step::Year);
+    let movements = count_movements(&lives, &groups, basis, &[basis.window], &progress).unwrap();
     duration_drivers(&groups, &movements, &progress).unwrap()
 }
 
-/// log T = 2 − 0.4 for the web + 0.7 W. Colour has no effect, and most contracts are older than the window.
+/// log T = 2 − 0.4 for the web + 0.7 W. Colour has no effect, and most contracts are older than the
+/// window.
 fn simulated(seed: u64, contracts: usize, noise: fn(f64) -> f64) -> Drivers {
     let mut random = stream(5, seed);
     let contract = |number: usize| {

@@ -1,5 +1,8 @@
 //! Poisson regression of the events on a polynomial of the step.
 
+use nalgebra::DVector;
+
+use super::band::Banded;
 use super::series::{Failure, Graduation, Parameters, Series};
 use super::shapes::Polynomial;
 use crate::base::math::fitting::{Family, Observation, regress};
@@ -21,8 +24,14 @@ pub fn regression(series: Series, degree: usize) -> Result<Graduation, Failure> 
         exposure: point.exposure,
     };
     let observations: Vec<Observation> = series.exposed().map(observation).collect();
-    polynomial.coefficients = regress(Family::Poisson, degree + 1, &observations)?.at;
-    let rates = (series.first_step()..series.end).map(|step| Some(polynomial.rate(step))).collect();
+    let peak = regress(Family::Poisson, degree + 1, &observations)?;
+    polynomial.coefficients = peak.at;
+    let banded = |step: usize| {
+        let powers = DVector::from_vec(polynomial.powers(step).take(degree + 1).collect());
+        let variance = powers.dot(&(&peak.covariance * &powers));
+        Some(Banded::normal(polynomial.log_rate(step), variance, f64::exp))
+    };
+    let rates = (series.first_step()..series.end).map(banded).collect();
     let parameters = Parameters {
         count: (degree + 1) as f64,
         polynomial: Some(polynomial),

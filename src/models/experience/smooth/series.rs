@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::band::Banded;
 use super::shapes::{Polynomial, Weibull};
 use crate::base::calendar::Step;
 use crate::base::math::fitting::NoPeak;
@@ -20,6 +21,12 @@ pub struct Parameters {
     pub polynomial: Option<Polynomial>,
     /// Whether the last rate, which carries on, is the crude rate of the jump.
     pub ends_on_jump: bool,
+    /// Whether a free shape goes beyond the steps observed, within its range.
+    pub is_extrapolated: bool,
+    /// In a pool, the weight of the segment's own data.
+    pub credibility: Option<f64>,
+    /// The mean ratio of hazards to the reference table, if that gives the shape.
+    pub ratio: Option<f64>,
 }
 
 /// Why a segment has no law.
@@ -42,7 +49,7 @@ pub enum Part {
 
 /// The rates from the first step of the range. The last one carries on.
 pub struct Graduation {
-    pub rates: Vec<Option<f64>>,
+    pub rates: Vec<Option<Banded>>,
     pub parameters: Parameters,
 }
 
@@ -57,10 +64,6 @@ pub struct Series<'a> {
     pub step: Step,
     /// The step before which a parametric law stops.
     pub end: usize,
-}
-
-pub fn observed_rate(point: &CrudeRate) -> Option<f64> {
-    (point.exposure > 0.0).then_some(point.rate)
 }
 
 impl<'a> Series<'a> {

@@ -2,11 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use super::band::hazard_of;
 use crate::base::calendar::Step;
 use crate::base::error::Result;
 use crate::base::segments::{names_segment, segment_name};
 use crate::base::settings::{Flat, Key, Kind, Overrides, Setting, Value, choices, settings};
 use crate::base::text::{quoted_list, same_name};
+use crate::law::LawSource;
+use crate::models::experience::crude::CrudeRate;
 
 choices! {
     pub enum Method {
@@ -17,6 +20,8 @@ choices! {
         WeibullJump = "weibull-jump",
         WhittakerWeibull = "whittaker-weibull",
         Poisson = "poisson",
+        Pooled = "pooled",
+        Credibility = "credibility",
     }
 }
 
@@ -26,6 +31,22 @@ choices! {
 
 choices! {
     pub enum Criterion { Likelihood = "likelihood", Survival = "survival" }
+}
+
+choices! {
+    pub enum Exposure { Central = "central", Estimator = "estimator" }
+}
+
+choices! {
+    pub enum Shape { Reference = "reference", Free = "free" }
+}
+
+/// The rates above the range.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Tail {
+    Mean,
+    Last,
+    Given(LawSource),
 }
 
 /// The weight of smoothness against fidelity.
@@ -38,7 +59,7 @@ pub enum Lambda {
 settings! {
     pub struct Smoothing {
         /// How the crude rates become a law.
-        method: Method = Method::WhittakerLikelihood,
+        method: Method = Method::Credibility,
         /// The first and last steps fitted; by default, all that have exposure.
         range: Option<[usize; 2]> = None => 0..=1799,
         /// The duration in years at which surrenders jump, such as 8 for the French tax break.
@@ -47,12 +68,20 @@ settings! {
         lambda: Lambda = Lambda::Auto => 1e-9..=1e12,
         /// The order of the differences that a Whittaker law keeps small.
         order: usize = 2 => 1..=6,
-        /// The weights of "whittaker": exposure with a mean of 1, exposure with a sum of 1, or equal.
+        /// The weights of "whittaker": exposure scaled to a mean of 1 or to a sum of 1, or equal.
         weights: Weights = Weights::Exposure,
         /// The degree of the polynomial of "poisson".
         degree: usize = 5 => 0..=10,
         /// What a Weibull law is fitted on: the likelihood, or least squares on the survival curve.
         fit: Criterion = Criterion::Likelihood,
+        /// What hazards are fitted on: the time observed, or the time that gives the crude rate.
+        exposure: Exposure = Exposure::Estimator,
+        /// The rate above the range: the "mean" of the last steps, the "last" one, or a yearly law.
+        tail: Tail = Tail::Mean,
+        /// The events that the last steps must hold for their mean to be credible.
+        tail_events: f64 = 100.0 => 1.0..=1e9,
+        /// The shape of pooled mortality laws: the reference table if there is one, or always free.
+        shape: Shape = Shape::Reference,
     }
 }
 
@@ -70,13 +99,46 @@ impl Method {
         matches!(self, Method::WeibullJump | Method::WhittakerWeibull)
     }
 
-    /// Whether the law has a formula above its range, and not just its last rate.
-    pub fn goes_on(self) -> bool {
-        !matches!(self, Method::None | Method::Whittaker | Method::WhittakerLikelihood)
+    pub fn is_pooled(self) -> bool {
+        matches!(self, Method::Pooled | Method::Credibility)
+    }
+
+    pub fn is_parametric(self) -> bool {
+        self.needs_jump() || matches!(self, Method::Weibull | Method::Poisson)
+    }
+
+    /// Whether the law follows the data wherever they lead, and so says little where there are
+    /// none.
+    pub fn has_free_shape(self) -> bool {
+        !self.needs_jump() && !matches!(self, Method::None | Method::Weibull)
+    }
+}
+
+impl Exposure {
+    pub fn of(self, point: &CrudeRate) -> f64 {
+        match self {
+            Exposure::Estimator if point.rate > 0.0 && point.rate < 1.0 => {
+                point.events / hazard_of(point.rate)
+            }
+            _ => point.central_exposure,
+        }
     }
 }
 
 impl Smoothing {
+    /// Each segment alone, on the time observed, with its last rate carried on.
+    pub fn separate(method: Method) -> Smoothing {
+        Smoothing { method, exposure: Exposure::Central, tail: Tail::Last, ..Smoothing::default() }
+    }
+
+    /// Whether the two would fit the same pool.
+    pub fn pools_like(&self, other: &Smoothing) -> bool {
+        let of_pool = |own: &Smoothing| {
+            (own.method, own.jump, own.lambda, own.order, own.exposure, own.shape)
+        };
+        of_pool(self) == of_pool(other)
+    }
+
     /// The step that starts at the jump.
     pub fn jump_step(&self, step: Step) -> Option<usize> {
         self.jump.map(|years| (years * step.per_year() as f64).round() as usize)
@@ -107,6 +169,10 @@ impl Smoothing {
 }
 
 impl Smooth {
+    pub fn separate(method: Method) -> Smooth {
+        Smooth { common: Flat(Smoothing::separate(method)), ..Smooth::default() }
+    }
+
     /// The smoothing of each of these segments. `key` is where these settings stand in the study.
     pub fn of_segments(
         &self,
@@ -169,6 +235,28 @@ impl Setting for Lambda {
         match self {
             Lambda::Auto => Some("auto".into()),
             Lambda::Given(lambda) => lambda.write(),
+        }
+    }
+}
+
+impl Setting for Tail {
+    fn kind() -> Kind {
+        Kind::Other("\"mean\", \"last\", or a law: a yearly rate, a list of rates or a file")
+    }
+
+    fn read(value: &Value, key: &Key) -> Result<Self> {
+        match value.as_str() {
+            Some(word) if same_name(word, "mean") => Ok(Tail::Mean),
+            Some(word) if same_name(word, "last") => Ok(Tail::Last),
+            _ => LawSource::read(value, key).map(Tail::Given),
+        }
+    }
+
+    fn write(&self) -> Option<Value> {
+        match self {
+            Tail::Mean => Some("mean".into()),
+            Tail::Last => Some("last".into()),
+            Tail::Given(law) => law.write(),
         }
     }
 }

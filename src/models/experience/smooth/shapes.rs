@@ -23,13 +23,12 @@ impl Polynomial {
         std::iter::successors(Some(1.0), move |power| Some(power * x))
     }
 
-    pub fn rate(&self, step: usize) -> f64 {
+    pub fn log_rate(&self, step: usize) -> f64 {
         self.coefficients
             .iter()
             .zip(self.powers(step))
             .map(|(coefficient, power)| coefficient * power)
-            .sum::<f64>()
-            .exp()
+            .sum()
     }
 }
 

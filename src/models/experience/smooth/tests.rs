@@ -1,9 +1,11 @@
+use super::separate::fit;
 use super::series::{Failure, Part};
 use super::settings::{Criterion, Weights};
 use super::*;
+use crate::base::calendar::Step;
 use crate::models::experience::completion::close_coale_kisker;
 use crate::models::experience::count::StepCount;
-use crate::models::experience::crude::{Estimator, crude_rates};
+use crate::models::experience::crude::{CrudeRate, Estimator, crude_rates};
 use crate::models::experience::goodness::Goodness;
 
 /// Data with no noise: each step has exactly the events that its rate expects.
@@ -26,7 +28,7 @@ fn listed(rates: &[f64]) -> Vec<CrudeRate> {
 }
 
 fn by(method: Method) -> Smoothing {
-    Smoothing { method, ..Smoothing::default() }
+    Smoothing::separate(method)
 }
 
 #[track_caller]
@@ -82,7 +84,7 @@ fn the_likelihood_recovers_gompertz_across_a_gap_and_keeps_the_last_rate() {
     let gompertz = |age: usize| 1.0 - (-2e-5 * (0.1 * age as f64).exp()).exp();
     let crude =
         exact((50..=90).filter(|age| !(70..73).contains(age)).map(|age| (age, gompertz(age))));
-    let law = fit(&crude, &Smoothing::default(), Step::Year, 111);
+    let law = fit(&crude, &by(Method::WhittakerLikelihood), Step::Year, 111);
     assert_follows(&law, 50..111, |age| gompertz(age.min(90)));
     assert_eq!(law.rate(49), None);
     assert!((law.outcome.unwrap().count - 2.0).abs() < 0.01);
@@ -95,10 +97,14 @@ fn smoothing_leaves_the_jump_alone_and_warns_if_it_carries_on() {
         let law = fit(&crude, &Smoothing { jump: Some(4.0), ..by(method) }, Step::Year, 40);
         assert_follows(&law, 0..40, |step| if step == 4 { 0.2 } else { 0.04 });
     }
-    let law =
-        fit(&crude[..5], &Smoothing { jump: Some(4.0), ..Smoothing::default() }, Step::Year, 40);
+    let law = fit(
+        &crude[..5],
+        &Smoothing { jump: Some(4.0), ..by(Method::WhittakerLikelihood) },
+        Step::Year,
+        40,
+    );
     assert_follows(&law, 0..40, |step| if step >= 4 { 0.2 } else { 0.04 });
-    assert!(law.remark_above_range().unwrap().contains("ends on the jump"));
+    assert!(law.remark_above_range(false).unwrap().contains("ends on the jump"));
 }
 
 #[test]
@@ -162,7 +168,7 @@ fn poisson_recovers_a_polynomial_and_crude_rates_stand_below_the_range() {
     assert_follows(&law, 3..40, truth);
     assert_eq!(law.rates[..3], [None, Some(0.5), Some(0.5)]);
     assert_eq!(law.survival()[..3], [None, Some(0.5), Some(0.25)]);
-    assert!(law.remark_above_range().unwrap().contains("runs away"));
+    assert!(law.remark_above_range(false).unwrap().contains("runs away"));
 }
 
 #[test]
@@ -191,7 +197,8 @@ fn a_failed_fit_has_a_reason_and_no_rate() {
 
 #[test]
 fn coale_kisker_from_age_79_reaches_a_hazard_of_one_at_110() {
-    // With μ = exp(−3 + 0.1 (x − 79)): g = 0.1 and s = −0.1/465. Closing after 80 stays on the authors' path.
+    // With μ = exp(−3 + 0.1 (x − 79)): g = 0.1 and s = −0.1/465. Closing after 80 stays on the
+    // authors' path.
     for step in [Step::Year, Step::Month] {
         let per_year = step.per_year();
         let rate = |place: usize| {

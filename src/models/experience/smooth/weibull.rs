@@ -1,10 +1,12 @@
 //! Weibull laws, with or without a jump.
 
+use super::band::Banded;
 use super::series::{Failure, Graduation, Parameters, Series};
 use super::settings::Criterion;
 use super::shapes::Weibull;
+use super::weibull_band::FittedWeibull;
 use crate::base::math::fitting::{Local, maximise};
-use crate::models::experience::crude::CrudeRate;
+use crate::models::experience::crude::{CrudeRate, wilson_interval};
 
 /// In the logarithms of the parameters.
 const LONGEST_STEP: f64 = 1.0;
@@ -23,10 +25,10 @@ struct Piece<'a> {
 }
 
 pub fn plain(series: Series, criterion: Criterion) -> Result<Graduation, Failure> {
-    let weibull =
-        Piece { series, origin: 0, anchor: (series.first_observed(), 1.0) }.fit(criterion)?;
+    let piece = Piece { series, origin: 0, anchor: (series.first_observed(), 1.0) };
+    let weibull = piece.fit(criterion)?;
     let parameters = Parameters { count: 2.0, weibull: Some(weibull), ..Parameters::default() };
-    Ok(Graduation { rates: weibull.rates(series, 0).collect(), parameters })
+    Ok(Graduation { rates: piece.rates(weibull, criterion), parameters })
 }
 
 /// With ρ free, the two sides of the jump have no parameter in common, and are fitted one after the
@@ -47,17 +49,14 @@ pub fn with_jump(series: Series, jump: usize, criterion: Criterion) -> Result<Gr
             crude_survival(series, jump),
         ),
     };
-    let (weibull, rho) = if after.first_step() == jump {
-        let (weibull, rho) = Piece { series: after, origin: jump, anchor: (jump, survival) }
-            .fit_with_drop(criterion)?;
-        (weibull, Some(rho))
+    let (weibull, rates, rho) = if after.first_step() == jump {
+        let piece = Piece { series: after, origin: jump, anchor: (jump, survival) };
+        let (weibull, rho) = piece.fit_with_drop(criterion)?;
+        (weibull, piece.rates_with_drop(weibull, rho, criterion), Some(rho))
     } else {
-        (after_crude_jump(after, jump, criterion)?, None)
+        let (weibull, rates) = after_crude_jump(after, jump, criterion)?;
+        (weibull, rates, None)
     };
-    let mut rates = weibull.rates(after, jump);
-    if let Some(rho) = rho {
-        law.rates.extend(rates.next().map(|rate| rate.map(|rate| 1.0 - rho * (1.0 - rate))));
-    }
     law.rates.extend(rates);
     let count = law.parameters.count + 2.0 + f64::from(rho.is_some());
     Ok(Graduation {
@@ -71,9 +70,11 @@ pub fn after_crude_jump(
     series: Series,
     jump: usize,
     criterion: Criterion,
-) -> Result<Weibull, Failure> {
+) -> Result<(Weibull, Vec<Option<Banded>>), Failure> {
     let first = series.first_step().max(series.first_observed());
-    Piece { series, origin: jump, anchor: (first, crude_survival(series, first)) }.fit(criterion)
+    let piece = Piece { series, origin: jump, anchor: (first, crude_survival(series, first)) };
+    let weibull = piece.fit(criterion)?;
+    Ok((weibull, piece.rates(weibull, criterion)))
 }
 
 /// At the start of a step.
@@ -82,14 +83,6 @@ fn crude_survival(series: Series, step: usize) -> f64 {
 }
 
 impl Weibull {
-    /// The rates from the series' first step to its end, with time counted from the step `origin`.
-    pub(super) fn rates(self, series: Series, origin: usize) -> impl Iterator<Item = Option<f64>> {
-        let rate = move |step: usize| {
-            Some(-(-self.hazard(series, step - origin, step + 1 - origin)).exp_m1())
-        };
-        (series.first_step()..series.end).map(rate)
-    }
-
     /// The cumulative hazard between the starts of two steps.
     pub fn hazard(self, series: Series, from: usize, to: usize) -> f64 {
         let power = |step: usize| (step as f64 / series.step.per_year() as f64).powf(self.gamma);
@@ -98,6 +91,24 @@ impl Weibull {
 }
 
 impl Piece<'_> {
+    /// From the series' first step to its end.
+    fn rates(self, law: Weibull, criterion: Criterion) -> Vec<Option<Banded>> {
+        FittedWeibull { law, series: self.series, origin: self.origin, anchor: self.anchor.0 }
+            .rates(criterion)
+    }
+
+    /// A drop makes the first step a proportion of its own, and leaves the law to the later ones.
+    fn rates_with_drop(self, law: Weibull, rho: f64, criterion: Criterion) -> Vec<Option<Banded>> {
+        if rho == 1.0 {
+            return self.rates(law, criterion);
+        }
+        let rate = 1.0 - rho * (-law.hazard(self.series, 0, 1)).exp();
+        let band = wilson_interval(rate, self.series.points[0].exposure).into();
+        let series = Series { points: &self.series.points[1..], ..self.series };
+        let later = Piece { series, anchor: (self.origin + 1, 1.0), ..self };
+        [vec![Some(Banded { rate, band: Some(band) })], later.rates(law, criterion)].concat()
+    }
+
     fn fit(self, criterion: Criterion) -> Result<Weibull, Failure> {
         self.peak(criterion).map(|at| self.weibull(&at))
     }

@@ -1,9 +1,10 @@
 //! Whittaker-Henderson smoothing, of the rates by least squares or of the log hazard by penalised
 //! likelihood.
 
-use super::series::{Failure, Graduation, Parameters, Series, observed_rate};
+use super::band::Banded;
+use super::series::{Failure, Graduation, Parameters, Series};
 use super::settings::{Lambda, Smoothing, Weights};
-use crate::base::math::fitting::{Factors, Penalty, highest_point};
+use crate::base::math::fitting::{Concave, Factors, Penalty, ascend, highest_point};
 use crate::models::experience::crude::CrudeRate;
 
 /// The powers of ten within which λ is sought. The stiff end comes first, as each fit starts from
@@ -11,12 +12,11 @@ use crate::models::experience::crude::CrudeRate;
 const LAMBDA_POWERS: [f64; 2] = [8.0, -2.0];
 const LAMBDA_INTERVALS: usize = 20;
 const LAMBDA_TOLERANCE: f64 = 1e-3;
-const MOST_STEPS: usize = 100;
-const MOST_HALVINGS: usize = 30;
+
 /// Newton's error is about the square of its last step. Comparing values of λ needs less than the
 /// law itself.
-const SHORT_STEP_IN_SEARCH: f64 = 1e-4;
-const SHORT_STEP: f64 = 1e-7;
+pub const SHORT_STEP_IN_SEARCH: f64 = 1e-4;
+pub const SHORT_STEP: f64 = 1e-7;
 
 type Smoother = fn(Series, &Smoothing) -> Result<Graduation, Failure>;
 
@@ -35,7 +35,7 @@ pub fn around_jump(
     let mut points = series.points.to_vec();
     points[place] = CrudeRate { step: points[place].step, ..CrudeRate::default() };
     let mut law = smoother(Series { points: &points, ..series }, smoothing)?;
-    law.rates[place] = observed_rate(&series.points[place]);
+    law.rates[place] = Banded::crude(&series.points[place]);
     law.parameters.count += 1.0;
     law.parameters.ends_on_jump = place + 1 == points.len();
     Ok(law)
@@ -50,12 +50,12 @@ pub fn least_squares(series: Series, smoothing: &Smoothing) -> Result<Graduation
         let mut rates: Vec<f64> =
             series.points.iter().zip(&weights).map(|(point, weight)| weight * point.rate).collect();
         factors.solve(&mut rates);
-        Some((rates, factors.effective_parameters(&weights)))
+        Some((rates, factors.effective_parameters(&weights), factors))
     };
     let observed = series.exposed().count() as f64;
     let mean_weight = weights.iter().sum::<f64>() / observed;
     let cross_validation = |lambda: f64| {
-        let (rates, parameters) = smooth(lambda * mean_weight)?;
+        let (rates, parameters, _) = smooth(lambda * mean_weight)?;
         let errors =
             series.points.iter().zip(&rates).map(|(point, rate)| (point.rate - rate).powi(2));
         Some(
@@ -67,52 +67,75 @@ pub fn least_squares(series: Series, smoothing: &Smoothing) -> Result<Graduation
         Lambda::Given(lambda) => lambda,
         Lambda::Auto => mean_weight * best_lambda(cross_validation)?,
     };
-    let (rates, count) = smooth(lambda).ok_or(Failure::NoConvergence)?;
-    Ok(graduation(rates, lambda, count))
+    let (rates, count, factors) = smooth(lambda).ok_or(Failure::NoConvergence)?;
+    let variances = variances_of_smoothing(series, &rates, &weights, &factors);
+    let banded = |(&rate, variance)| Some(Banded::normal(rate, variance, |rate| rate));
+    Ok(graduation(rates.iter().zip(variances).map(banded).collect(), lambda, count))
+}
+
+/// The smoothed rates are linear in the crude ones, which are taken as binomial and independent.
+fn variances_of_smoothing(
+    series: Series,
+    rates: &[f64],
+    weights: &[f64],
+    factors: &Factors,
+) -> Vec<f64> {
+    // Half an event in all the exposure, so that a rate smoothed down to 0 keeps some doubt.
+    let least_rate = (0.5 / series.exposed().map(|point| point.exposure).sum::<f64>()).min(0.5);
+    let mut variances = vec![0.0; rates.len()];
+    for (place, point) in series.points.iter().enumerate().filter(|it| it.1.exposure > 0.0) {
+        let mut influence = vec![0.0; rates.len()];
+        influence[place] = weights[place];
+        factors.solve(&mut influence);
+        let rate = rates[place].clamp(least_rate, 1.0 - least_rate);
+        let own = rate * (1.0 - rate) / point.exposure;
+        variances.iter_mut().zip(influence).for_each(|(sum, share)| *sum += own * share * share);
+    }
+    variances
 }
 
 pub fn likelihood(series: Series, smoothing: &Smoothing) -> Result<Graduation, Failure> {
     series.require(smoothing.order + 1)?;
-    let model = Hazards {
-        points: series.points,
-        penalty: Penalty::new(series.points.len(), smoothing.order),
-    };
-    let total = |of: fn(&CrudeRate) -> f64| series.points.iter().map(of).sum::<f64>();
-    let level = (total(|point| point.events) / total(|point| point.central_exposure)).ln();
-    let flat = vec![level; series.points.len()];
+    let events: Vec<f64> = series.points.iter().map(|point| point.events).collect();
+    let exposure: Vec<f64> = series.points.iter().map(|it| smoothing.exposure.of(it)).collect();
+    let penalty = Penalty::new(events.len(), smoothing.order);
+    let level = (events.iter().sum::<f64>() / exposure.iter().sum::<f64>()).ln();
+    let flat = vec![level; events.len()];
 
     let mut tried: Vec<(f64, Vec<f64>)> = Vec::new();
     let mut climb = |lambda: f64, short_step: f64| {
         let distance = |other: f64| (other / lambda).ln().abs();
         let nearest = tried.iter().min_by(|a, b| distance(a.0).total_cmp(&distance(b.0)));
         let start = nearest.map_or(&flat, |(_, log_hazards)| log_hazards).clone();
-        let (peak, factors) = model.climb(start, lambda, short_step)?;
-        tried.push((lambda, peak.log_hazards.clone()));
-        Some((peak, factors))
+        let model = Hazards { events: &events, exposure: &exposure, penalty: &penalty, lambda };
+        let summit = ascend(&model, start, short_step)?;
+        tried.push((lambda, summit.at.clone()));
+        Some(summit)
     };
-    let rank = (series.points.len() - smoothing.order) as f64;
+    let rank = (events.len() - smoothing.order) as f64;
     let lambda = match smoothing.lambda {
         Lambda::Given(lambda) => lambda,
         Lambda::Auto => best_lambda(|lambda| {
-            let (peak, factors) = climb(lambda, SHORT_STEP_IN_SEARCH)?;
-            Some(peak.value - 0.5 * factors.log_determinant() + 0.5 * rank * lambda.ln())
+            let summit = climb(lambda, SHORT_STEP_IN_SEARCH)?;
+            Some(summit.value - 0.5 * summit.curvature.log_determinant() + 0.5 * rank * lambda.ln())
         })?,
     };
-    let (peak, factors) = climb(lambda, SHORT_STEP).ok_or(Failure::NoConvergence)?;
-    let rates = peak.log_hazards.iter().map(|log_hazard| -(-log_hazard.exp()).exp_m1()).collect();
-    Ok(graduation(rates, lambda, factors.effective_parameters(&peak.expected)))
+    let summit = climb(lambda, SHORT_STEP).ok_or(Failure::NoConvergence)?;
+    let banded = |(&log_hazard, variance)| Some(Banded::of_log_hazard(log_hazard, variance));
+    let rates = summit.at.iter().zip(summit.curvature.inverse_diagonal()).map(banded).collect();
+    Ok(graduation(rates, lambda, summit.curvature.effective_parameters(&summit.point)))
 }
 
-fn best_lambda(mut merit: impl FnMut(f64) -> Option<f64>) -> Result<f64, Failure> {
+pub fn best_lambda(mut merit: impl FnMut(f64) -> Option<f64>) -> Result<f64, Failure> {
     let power = highest_point(LAMBDA_POWERS, LAMBDA_INTERVALS, LAMBDA_TOLERANCE, |power| {
         merit(10f64.powf(power))
     });
     power.map(|power| 10f64.powf(power)).ok_or(Failure::NoConvergence)
 }
 
-fn graduation(rates: Vec<f64>, lambda: f64, count: f64) -> Graduation {
+fn graduation(rates: Vec<Option<Banded>>, lambda: f64, count: f64) -> Graduation {
     let parameters = Parameters { count, lambda: Some(lambda), ..Parameters::default() };
-    Graduation { rates: rates.into_iter().map(Some).collect(), parameters }
+    Graduation { rates, parameters }
 }
 
 fn weights(points: &[CrudeRate], kind: Weights) -> Vec<f64> {
@@ -127,67 +150,43 @@ fn weights(points: &[CrudeRate], kind: Weights) -> Vec<f64> {
 
 /// The penalised Poisson likelihood of log hazards.
 struct Hazards<'a> {
-    points: &'a [CrudeRate],
-    penalty: Penalty,
+    events: &'a [f64],
+    exposure: &'a [f64],
+    penalty: &'a Penalty,
+    lambda: f64,
 }
 
-struct Trial {
-    log_hazards: Vec<f64>,
-    /// The events that these hazards expect.
-    expected: Vec<f64>,
-    value: f64,
+impl Concave for Hazards<'_> {
+    /// The events that the hazards expect.
+    type Point = Vec<f64>;
+    type Curvature = Factors;
+
+    fn evaluate(&self, at: &[f64]) -> (f64, Vec<f64>) {
+        let (fidelity, expected) = poisson_likelihood(self.events, self.exposure, at);
+        (fidelity - 0.5 * self.lambda * self.penalty.roughness(at), expected)
+    }
+
+    fn newton_step(&self, at: &[f64], expected: &Vec<f64>) -> Option<(Vec<f64>, Factors)> {
+        let factors = self.penalty.factor(self.lambda, expected)?;
+        let mut step: Vec<f64> =
+            self.events.iter().zip(expected).map(|(seen, due)| seen - due).collect();
+        self.penalty.subtract_pull(self.lambda, at, &mut step);
+        factors.solve(&mut step);
+        Some((step, factors))
+    }
 }
 
-impl Hazards<'_> {
-    fn trial(&self, log_hazards: Vec<f64>, lambda: f64) -> Trial {
-        let pairs = || self.points.iter().zip(&log_hazards);
-        let expect = |(point, log_hazard): (&CrudeRate, &f64)| {
-            if point.exposure > 0.0 { point.central_exposure * log_hazard.exp() } else { 0.0 }
-        };
-        let expected: Vec<f64> = pairs().map(expect).collect();
-        let fidelity: f64 = pairs()
-            .zip(&expected)
-            .map(|((point, log_hazard), expected)| point.events * log_hazard - expected)
-            .sum();
-        let value = fidelity - 0.5 * lambda * self.penalty.roughness(&log_hazards);
-        Trial { log_hazards, expected, value }
+/// Σ(dθ − e·exp θ), and the events that each cell expects.
+pub fn poisson_likelihood(
+    events: &[f64],
+    exposure: &[f64],
+    log_hazards: &[f64],
+) -> (f64, Vec<f64>) {
+    let mut expected = vec![0.0; events.len()];
+    let mut sum = 0.0;
+    for cell in (0..events.len()).filter(|&cell| exposure[cell] > 0.0) {
+        expected[cell] = exposure[cell] * log_hazards[cell].exp();
+        sum += events[cell] * log_hazards[cell] - expected[cell];
     }
-
-    /// Newton's method, which gives the maximum and the factors of the curvature there.
-    fn climb(&self, start: Vec<f64>, lambda: f64, short_step: f64) -> Option<(Trial, Factors)> {
-        let mut here = self.trial(start, lambda);
-        let mut arrived = false;
-        for _ in 0..MOST_STEPS {
-            let factors = self.penalty.factor(lambda, &here.expected)?;
-            if arrived {
-                return Some((here, factors));
-            }
-            let mut step: Vec<f64> = self
-                .points
-                .iter()
-                .zip(&here.expected)
-                .map(|(point, expected)| point.events - expected)
-                .collect();
-            self.penalty.subtract_pull(lambda, &here.log_hazards, &mut step);
-            factors.solve(&mut step);
-            arrived = step
-                .iter()
-                .zip(&here.log_hazards)
-                .all(|(step, at)| step.abs() < short_step * (1.0 + at.abs()));
-            let floor = here.value - 1e-10 * (1.0 + here.value.abs());
-            let mut trials = (0..MOST_HALVINGS).map(|halvings| {
-                let share = 0.5f64.powi(halvings as i32);
-                self.trial(
-                    here.log_hazards
-                        .iter()
-                        .zip(&step)
-                        .map(|(at, step)| at + share * step)
-                        .collect(),
-                    lambda,
-                )
-            });
-            here = trials.find(|there| arrived || there.value >= floor)?;
-        }
-        None
-    }
+    (sum, expected)
 }
