@@ -1,7 +1,8 @@
 //! How long work says where it is, and learns that it should stop.
 
-use std::sync::atomic::AtomicU64;
+use std::any::Any;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use crate::base::error::{Error, Result};
@@ -16,7 +17,12 @@ struct Shared {
     ending: OnceLock<Ending>,
     done: AtomicU64,
     task: Mutex<Task>,
+    wants_early: AtomicBool,
+    early: Mutex<Option<EarlyResult>>,
 }
+
+/// The part of a result that is ready while the rest is being computed.
+type EarlyResult = Box<dyn Any + Send>;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Ending {
@@ -63,6 +69,21 @@ impl Progress {
 
     pub fn set_estimate(&self, estimate: String) {
         lock(&self.0.task).estimate = Some(estimate);
+    }
+
+    /// Says whether early results are of use from now on. At first they are not.
+    pub fn want_early(&self, wanted: bool) {
+        self.0.wants_early.store(wanted, Relaxed);
+    }
+
+    pub fn offer_early(&self, result: EarlyResult) {
+        if self.0.wants_early.load(Relaxed) {
+            *lock(&self.0.early) = Some(result);
+        }
+    }
+
+    pub fn take_early(&self) -> Option<EarlyResult> {
+        lock(&self.0.early).take()
     }
 
     /// Says whether the work will stop: it is too late once it has committed.

@@ -68,10 +68,11 @@ fn decimals_for(size: f64, significant: i32) -> usize {
 /// At most `width` characters, rising from zero or from the lowest value if that is negative. Gaps
 /// are spaces.
 pub fn sparkline(values: &[f64], width: usize, ascii: bool) -> String {
+    // Short of a full block, so that the sparklines of neighbouring rows never touch.
     let levels = if ascii {
-        ['_', '.', ',', '-', '=', '+', '*', '#']
+        ['_', '.', '-', '=', '*', '#']
     } else {
-        ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█']
+        ['▁', '▂', '▃', '▄', '▅', '▆']
     };
     let width = width.min(values.len());
     // The largest of each group, so that a one-month jump survives the squeeze.
@@ -89,9 +90,9 @@ pub fn sparkline(values: &[f64], width: usize, ascii: bool) -> String {
         .flatten()
         .fold((0.0f64, f64::MIN), |(low, high), &peak| (low.min(peak), high.max(peak)));
     let level = |peak: f64| {
-        if high > low { ((peak - low) / (high - low) * 7.0).round() as usize } else { 0 }
+        if high > low { ((peak - low) / (high - low) * 5.0).round() as usize } else { 0 }
     };
-    peaks.iter().map(|peak| peak.map_or(' ', |peak| levels[level(peak).min(7)])).collect()
+    peaks.iter().map(|peak| peak.map_or(' ', |peak| levels[level(peak).min(5)])).collect()
 }
 
 #[cfg(test)]
@@ -128,7 +129,7 @@ mod tests {
     fn a_sparkline_keeps_a_jump_and_a_gap() {
         assert_eq!(
             sparkline(&[1.0, 1.0, 1.0, 7.0, f64::NAN, f64::NAN, 2.0, 0.0], 4, false),
-            "▂█ ▃"
+            "▂▆ ▂"
         );
         assert_eq!(sparkline(&[], 4, true), "");
     }

@@ -5,18 +5,19 @@ use std::sync::mpsc::Sender;
 
 use super::dialog::{Dialog, Mapping};
 use super::event::{Effect, Event};
+use super::guide::Route;
 use super::jobs::Jobs;
 use super::look::Look;
 use super::pane::{self, Pane};
 use super::session::{Session, is_demo};
 use super::sheet::Sheet;
+use super::solvency::SolvencyStatus;
 use super::work::{Finished, Lane, Product};
 use crate::base::error::{Error, Result, bail};
-use crate::base::progress::Progress;
 use crate::base::text::quoted_list;
 use crate::study::format::StudyFormat;
 use crate::study::proposal::Outline;
-use crate::study::{Study, Topic, sections_of};
+use crate::study::{SectionSpec, Study, Topic, sections_of};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Focus {
@@ -73,8 +74,7 @@ pub struct App {
     /// The last one has the keys.
     pub dialogs: Vec<Dialog>,
     pub message: Option<Message>,
-    /// The solvency ratio, and the baseline's.
-    pub ratio: Live<(Option<f64>, Option<f64>)>,
+    pub ratio: Live<Option<SolvencyStatus>>,
     pub outline: Live<Outline>,
     pub search: String,
     /// Where copies go, for terminals that ignore the clipboard.
@@ -140,6 +140,10 @@ impl App {
         &mut self.panes[self.topic as usize]
     }
 
+    pub fn section_in_view(&self) -> Option<&'static SectionSpec> {
+        pane::section_of(self.pane().table(self.topic, self.study())?, self.study())
+    }
+
     pub fn say(&mut self, text: impl Into<String>) {
         self.message = Some(Message { text: text.into(), is_error: false });
     }
@@ -171,11 +175,7 @@ impl App {
             let study = self.study().clone();
             let baseline = self.session.baseline().cloned();
             self.jobs.start(Lane::Solvency, move |progress| {
-                let ratio = solvency_ratio(&study, progress)?;
-                Ok(Product::Ratio(
-                    ratio,
-                    baseline.and_then(|baseline| solvency_ratio(&baseline, progress).ok()?),
-                ))
+                SolvencyStatus::of(&study, baseline.as_ref(), progress).map(Product::Solvency)
             });
         }
     }
@@ -218,9 +218,21 @@ impl App {
         pane.error = None;
         let earlier = pane.result.as_ref().filter(|sheet| sheet.title == name);
         let arrangement = earlier.map(|sheet| sheet.arrangement.clone()).unwrap_or_default();
+        let is_opening_data = topic == Topic::Data && pane.chosen.is_none() && study.has("extract");
+        // A ratio on whatever sections happen to be there would end the way before the ALM model.
+        if let Some(section) = absent.filter(|section| Route::to(section.name, &study).is_some()) {
+            pane.error = Some(Error::missing(&format!("[{}]", section.name), section.help));
+            self.jobs.cancel(|lane| lane == Lane::Query(topic) || lane == Lane::Pane(topic));
+            return;
+        }
         self.jobs.cancel(|lane| lane == Lane::Query(topic));
         self.jobs.start(Lane::Pane(topic), move |progress| {
+            if is_opening_data {
+                return pane::opening_of_data(&study, progress).map(Product::Opening);
+            }
+            progress.want_early(true);
             let table = study.compute(name, progress)?.table;
+            progress.want_early(false);
             let baseline = baseline.map(|baseline| {
                 check_same_step(name, &study, &baseline)?;
                 Ok(baseline.compute(name, progress)?.table)
@@ -232,6 +244,16 @@ impl App {
             );
             Ok(Sheet { title: name.to_owned(), ..sheet }.into())
         });
+    }
+
+    /// Shows the part of the pane's table that is ready, if its slow columns are still to come.
+    pub fn show_early_table(&mut self) {
+        let table = self.jobs.take_early_table(Lane::Pane(self.topic));
+        let pane = self.pane_mut();
+        if let Some(table) = table.filter(|it| pane.asked.is_some_and(|asked| asked.1 == it.name()))
+        {
+            pane.receive(Sheet { is_partial: true, ..Sheet::new(table) });
+        }
     }
 
     /// Stops the sort or search in view if there is one, and otherwise everything.
@@ -279,7 +301,11 @@ impl App {
                     sheet.column = column;
                 }
             }
-            Product::Ratio(ratio, baseline) => self.ratio.answer(Ok((ratio, baseline))),
+            Product::Opening(table) => {
+                pane.chosen.get_or_insert(table);
+                pane.asked = None;
+            }
+            Product::Solvency(status) => self.ratio.answer(Ok(status)),
             Product::Outline(outline) => {
                 self.dialogs.iter_mut().for_each(|dialog| dialog.offer_columns(&outline.columns));
                 self.outline.answer(Ok(outline));
@@ -314,8 +340,4 @@ fn check_same_step(table: &str, study: &Study, baseline: &Study) -> Result<()> {
         }
     }
     Ok(())
-}
-
-fn solvency_ratio(study: &Study, progress: &Progress) -> Result<Option<f64>> {
-    Ok(study.compute("capital.summary", progress)?.table.number(0, "ratio"))
 }

@@ -11,6 +11,7 @@ use super::event::Event;
 use super::work::{Finished, Lane, Product};
 use crate::base::error::{Error, Result};
 use crate::base::progress::{Progress, Status};
+use crate::base::table::Table;
 use crate::study::Topic;
 
 struct Job {
@@ -70,6 +71,11 @@ impl Jobs {
         let stopped =
             self.running.extract_if(.., |&lane, job| chosen(lane) && job.progress.cancel());
         stopped.map(|(lane, _)| lane).collect()
+    }
+
+    /// The table that a lane's job has shown early, once.
+    pub fn take_early_table(&self, lane: Lane) -> Option<Table> {
+        Some(*self.running.get(&lane)?.progress.take_early()?.downcast().ok()?)
     }
 
     pub fn is_busy(&self) -> bool {

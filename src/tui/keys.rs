@@ -16,6 +16,7 @@ pub enum Intent {
     NextTable,
     PreviousTable,
     NextChart,
+    Overlay,
     Zoom,
     Details,
     Search,
@@ -27,6 +28,8 @@ pub enum Intent {
     EditSections,
     Reset,
     Adopt,
+    Regroup,
+    NextLaw,
     Mapping,
     Undo,
     Redo,
@@ -155,6 +158,7 @@ pub const BINDINGS: &[(&str, &[Binding])] = {
                 (Char('.'), NextTable),
             ]),
             bind("c", "Next chart", &[(Char('c'), NextChart)]),
+            bind("o", "Overlay the segments on one chart", &[(Char('o'), Overlay)]),
             bind("z", "Zoom: the table, the chart, then both again", &[(Char('z'), Zoom)]),
             bind("i", "Warnings, notes and the whole row", &[(Char('i'), Details)]),
             bind("/ n N", "Search the table or the settings; next and previous match", &[
@@ -171,9 +175,9 @@ pub const BINDINGS: &[(&str, &[Binding])] = {
             bind("x Del", "Put the setting back to its default", &[
                 (Char('x'), Reset), (Named(Code::Delete), Reset),
             ]),
-            bind("a", "Adopt the row's settings, in a table that ranks choices", &[
-                (Char('a'), Adopt),
-            ]),
+            bind("a", "Adopt the row: its remedy, its law or its method", &[(Char('a'), Adopt)]),
+            bind("R", "Regroup the rows by other columns", &[(Char('R'), Regroup)]),
+            bind("L", "Back-test the next law", &[(Char('L'), NextLaw)]),
             bind("m", "Map the extract's columns and causes", &[(Char('m'), Mapping)]),
             bind("u U", "Undo and redo", &[
                 (Char('u'), Undo), (Char('U'), Redo), (Ctrl('r'), Redo),

@@ -5,12 +5,15 @@ mod chart;
 mod dialog;
 mod event;
 mod form;
+mod guide;
 mod jobs;
 mod keys;
 mod look;
+mod lookup;
 mod pane;
 mod session;
 mod sheet;
+mod solvency;
 mod terminal;
 #[cfg(test)]
 mod tests;
@@ -69,6 +72,7 @@ pub fn run(launch: Launch) -> Result<()> {
 
 fn show(mut app: App, mut screen: Screen, events: &Receiver<Event>) -> io::Result<()> {
     loop {
+        app.show_early_table();
         screen.draw(|frame| view::draw(&app, frame))?;
         let first = next_event(&mut app, events);
         for event in first.into_iter().chain(events.try_iter().take(EVENTS_PER_FRAME)) {

@@ -3,9 +3,14 @@
 use std::cell::Cell;
 use std::collections::BTreeSet;
 
+use super::guide::projects_extract;
 use super::sheet::Sheet;
-use crate::base::error::Error;
-use crate::study::{SECTIONS, SectionSpec, Study, TableSpec, Topic, sections_of};
+use crate::base::error::{Error, Result};
+use crate::base::order::Order;
+use crate::base::progress::Progress;
+use crate::study::{SECTIONS, SectionSpec, Study, TableSpec, Topic, sections_of, table_spec};
+
+const FINDINGS: &str = "data.findings";
 
 /// The section that lists a table: one that the study has, if several do.
 pub fn section_of(table: &TableSpec, study: &Study) -> Option<&'static SectionSpec> {
@@ -17,8 +22,29 @@ pub fn section_of(table: &TableSpec, study: &Study) -> Option<&'static SectionSp
 
 /// The sections that the study has for this pane, or else the first that it could have.
 pub fn sections_in_use(topic: Topic, study: &Study) -> Vec<&'static SectionSpec> {
-    let present: Vec<_> = sections_of(topic).filter(|section| study.has(section.name)).collect();
-    if present.is_empty() { sections_of(topic).take(1).collect() } else { present }
+    let mut sections: Vec<_> = sections_of(topic).collect();
+    // An extract's contracts are savings, which [runoff] values; [value] needs a file of its own.
+    if projects_extract(study) || study.has("extract") && !study.has("value") {
+        sections.order_by_key(|section| section.name != "runoff");
+    }
+    if sections.iter().any(|section| study.has(section.name)) {
+        sections.retain(|section| study.has(section.name));
+    } else {
+        sections.truncate(1);
+    }
+    // A curve alone is a step on the way to the ALM model, and not what its pane is for.
+    if topic == Topic::Alm && !study.has("alm") && study.has("runoff") {
+        return sections_of(topic).collect();
+    }
+    sections
+}
+
+/// The Data pane's answer: the findings if there are some, and otherwise the rows. A study whose
+/// findings fail has a mapping to mend, for which the rows are needed.
+pub fn opening_of_data(study: &Study, progress: &Progress) -> Result<&'static TableSpec> {
+    let has_findings = study.compute(FINDINGS, progress).is_ok_and(|it| !it.table.is_empty());
+    progress.check()?;
+    table_spec(if has_findings { FINDINGS } else { "data.rows" })
 }
 
 pub fn tables(topic: Topic, study: &Study) -> Vec<&'static TableSpec> {

@@ -4,15 +4,18 @@
 use std::cell::Cell as Scroll;
 
 use super::keys::Motion;
+use super::words::width;
 use crate::base::error::Result;
+use crate::base::order::Order;
 use crate::base::progress::Progress;
 use crate::base::table::query::{self, Comparison, Direction, Rows, Search};
-use crate::base::table::{Cell, Column, Table};
+use crate::base::table::{Adoption, Cell, Chart, Column, Table, Values};
 use crate::input::filter::{Filter, matching_rows};
 use crate::report::{format_cell, format_change};
 
 /// The cursor only looks this far for the row that it was on before.
 const MOST_FOLLOWED_ROWS: usize = 200_000;
+const LONGEST_SHORT_TEXT: usize = 24;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Arrangement {
@@ -59,6 +62,11 @@ fn filtered(table: &Table, text: &str, progress: &Progress) -> Result<Vec<u32>> 
     Rows::All(table.len()).keep(|row| search.column_in(row).is_some(), progress)
 }
 
+pub fn adoption_in_words(settings: &Adoption) -> String {
+    let settings: Vec<_> = settings.iter().map(|(key, value)| format!("{key} = {value}")).collect();
+    settings.join(", ")
+}
+
 #[derive(Clone)]
 pub struct Sheet {
     pub title: String,
@@ -73,6 +81,10 @@ pub struct Sheet {
     pub place: usize,
     pub column: usize,
     pub chart: usize,
+    /// Whether the chart shows all segments at once.
+    pub is_overlaid: bool,
+    /// Whether the table was shown early, and some of its figures have yet to come.
+    pub is_partial: bool,
     /// Only the view knows how much fits, so it keeps these.
     pub top: Scroll<usize>,
     pub left: Scroll<usize>,
@@ -84,13 +96,15 @@ impl Sheet {
         Sheet {
             title: table.name().to_owned(),
             rows: Rows::All(table.len()),
+            column: table.columns().iter().position(|column| column.is_main).unwrap_or(0),
             table,
             comparison: None,
             remarks: Vec::new(),
             arrangement: Arrangement::default(),
             place: 0,
-            column: 0,
             chart: 0,
+            is_overlaid: false,
+            is_partial: false,
             top: Scroll::new(0),
             left: Scroll::new(0),
             page: Scroll::new(10),
@@ -150,11 +164,19 @@ impl Sheet {
         }
         self.place = alike.unwrap_or(earlier.place).min(self.rows.len().saturating_sub(1));
         let name = earlier.selected_column().map(|column| &column.name);
-        self.column =
-            self.table.columns().iter().position(|column| Some(&column.name) == name).unwrap_or(0);
+        let column = self.table.columns().iter().position(|column| Some(&column.name) == name);
+        self.column = column.unwrap_or(self.column);
+        self.is_overlaid = earlier.is_overlaid;
         self.chart = earlier.chart;
         self.top = earlier.top.clone();
         self.left = earlier.left.clone();
+    }
+
+    /// The table's warnings, without one that repeats why it is provisional.
+    pub fn warnings(&self) -> Vec<&String> {
+        let reason = self.table.provisional().map(|reason| reason.trim_end_matches('.'));
+        let repeats = |warning: &str| reason.is_some_and(|reason| warning.ends_with(reason));
+        self.table.warnings().iter().filter(|it| !repeats(it.trim_end_matches('.'))).collect()
     }
 
     /// The table's notes, without those that repeat a warning.
@@ -185,10 +207,56 @@ impl Sheet {
         self.comparison.as_ref().is_some_and(|comparison| comparison.is_change(column))
     }
 
-    /// The places of the columns that are not changes of others.
-    pub fn own_columns(&self) -> Vec<usize> {
+    /// The columns of a lone row, in the order of its list: main figures first and long texts
+    /// last. Changes stand beside their columns.
+    pub fn listed_columns(&self) -> Vec<usize> {
         let columns = self.table.columns();
-        (0..columns.len()).filter(|&place| !self.is_change(&columns[place])).collect()
+        let mut places: Vec<_> =
+            (0..columns.len()).filter(|&place| !self.is_change(&columns[place])).collect();
+        places.order_by_key(|&place| {
+            (self.is_long(0, place), !columns[place].is_key, !columns[place].is_main)
+        });
+        places
+    }
+
+    /// Whether a cell is a sentence, which a column of the grid would cut.
+    pub fn is_long(&self, row: usize, column: usize) -> bool {
+        let cell = self.table.columns()[column].values.cell(row);
+        matches!(cell, Cell::Text(text) if width(text) > LONGEST_SHORT_TEXT)
+    }
+
+    pub fn current_chart(&self) -> Option<&Chart> {
+        let charts = self.table.charts();
+        charts.get(self.chart % charts.len().max(1))
+    }
+
+    /// The first column of words, which bears a tree's branches.
+    fn label_column(&self) -> Option<usize> {
+        let is_label = |it: &Column| it.is_key && !matches!(it.values, Values::Numbers(_));
+        self.table.columns().iter().position(is_label)
+    }
+
+    /// A cell, with its branches if the rows form a tree. A filter or a sort takes the tree apart.
+    pub fn shown_in_grid(&self, row: usize, column: usize) -> String {
+        let text = self.shown(row, &self.table.columns()[column]);
+        match self.rows {
+            Rows::All(_) if self.label_column() == Some(column) => self.table.branches(row) + &text,
+            _ => text,
+        }
+    }
+
+    /// A column's cell in the line of the total, which is that of all the rows, filtered or not.
+    pub fn shown_total(&self, place: usize) -> Option<String> {
+        let total = self.table.total()?;
+        let column = &self.table.columns()[place];
+        let shown = total.column(&column.name).map(|column| self.shown(0, column));
+        match shown.filter(|shown| !shown.is_empty()) {
+            _ if place == 0 && column.is_key && self.arrangement.filter.is_some() => {
+                Some("unfiltered".to_owned())
+            }
+            None if place == 0 && column.is_key => Some("total".to_owned()),
+            shown => shown,
+        }
     }
 
     pub fn shown(&self, row: usize, column: &Column) -> String {
@@ -214,8 +282,8 @@ impl Sheet {
 
     pub fn move_cursor(&mut self, motion: Motion) {
         if self.is_record() {
-            let columns = self.own_columns();
-            let place = columns.iter().position(|&column| column >= self.column).unwrap_or(0);
+            let columns = self.listed_columns();
+            let place = columns.iter().position(|&column| column == self.column).unwrap_or(0);
             let place = motion.sideways().unwrap_or(motion).down_list(
                 place,
                 columns.len(),

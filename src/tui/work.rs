@@ -1,10 +1,11 @@
 //! The kinds of background work, and what each gives.
 
 use super::sheet::{Arrangement, Sheet};
+use super::solvency::SolvencyStatus;
 use crate::base::error::Result;
 use crate::base::table::query::Rows;
-use crate::study::Topic;
 use crate::study::proposal::Outline;
+use crate::study::{TableSpec, Topic};
 
 /// In the order in which their progress is worth showing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -23,8 +24,9 @@ pub enum Product {
     Arranged(Arrangement, Rows),
     /// A place among the rows in view, and a column.
     Found(usize, usize),
-    /// The solvency ratio, and the baseline's.
-    Ratio(Option<f64>, Option<f64>),
+    /// The table that a pane should open on.
+    Opening(&'static TableSpec),
+    Solvency(Option<SolvencyStatus>),
     Outline(Outline),
     Message(String),
     Copied {

@@ -38,7 +38,7 @@ pub enum Plot {
         label: String,
         value: String,
     },
-    /// Shades diverge from `centre`.
+    /// Shades diverge from `centre`. With a centre of 0 and no value below it, they show levels.
     HeatMap {
         x: String,
         y: String,
@@ -124,4 +124,12 @@ impl From<Lines> for Plot {
     fn from(lines: Lines) -> Plot {
         Plot::Lines(lines)
     }
+}
+
+/// Where a waterfall's axis starts, if not at zero: small steps between high levels would not show
+/// on whole bars. `levels` are the figures that its steps reach. Such an axis must look cut.
+pub fn waterfall_cut(levels: &[f64]) -> Option<f64> {
+    let low = levels.iter().copied().reduce(f64::min)?;
+    let high = levels.iter().copied().fold(low, f64::max);
+    (low > 0.7 * high && high - low > 1e-9 * high).then(|| low - (high - low) / 2.0)
 }

@@ -5,6 +5,7 @@
 use std::sync::Arc;
 
 use super::{Adoption, Table};
+use crate::base::progress::Progress;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Emphasis {
@@ -69,6 +70,11 @@ impl Table {
         self.emphasis.switches.retain(|other| other.kind != switch.kind);
         self.emphasis.switches.push(switch);
         self
+    }
+
+    /// Lets the workbench show this table while a fuller one of the same name is being computed.
+    pub(crate) fn show_early(&self, progress: &Progress) {
+        progress.offer_early(Box::new(self.clone()));
     }
 
     pub(crate) fn lead(&self) -> Option<&str> {

@@ -13,7 +13,7 @@ use std::fmt;
 use std::sync::Arc;
 
 pub(crate) use build::Builder;
-pub(crate) use chart::{Chart, Lines, Plot};
+pub(crate) use chart::{Chart, Lines, Plot, waterfall_cut};
 use emphasis::Emphasis;
 #[allow(unused_imports)]
 pub(crate) use emphasis::{Switch, SwitchKind};

@@ -4,12 +4,15 @@ use super::data::Data;
 use super::legend::Legend;
 use super::scale::Scale;
 use crate::base::order::Order;
-use crate::base::table::{Cell, Unit};
+use crate::base::table::{Cell, Unit, waterfall_cut};
 use crate::report::{format_cell, format_change};
 use crate::tui::look::{self, FAINT, PLAIN, STRONG};
 use crate::tui::words::{Surface, left, right, scrolled, width};
 
 const FILLS: [char; 3] = ['█', '░', '▒'];
+
+/// Interrupts a bar that does not start at zero.
+const BREAK: &str = "//";
 
 struct Span {
     from: f64,
@@ -29,6 +32,8 @@ pub struct Bars {
     bars: Vec<Bar>,
     legend: Legend,
     has_axis: bool,
+    /// Where the axis starts, if it is cut.
+    cut_at: Option<f64>,
 }
 
 fn legend(names: &[&str]) -> Legend {
@@ -66,6 +71,7 @@ pub fn bars(data: &Data, labels: &[String], values: &[String]) -> Bars {
         bars,
         legend: legend(&values.iter().map(String::as_str).collect::<Vec<_>>()),
         has_axis: false,
+        cut_at: None,
     }
 }
 
@@ -92,6 +98,7 @@ pub fn tornado(data: &Data, label: &str, low: &str, high: &str) -> Bars {
         bars: data.texts(label).into_iter().enumerate().map(bar).collect(),
         legend: legend(&[low, high]),
         has_axis: true,
+        cut_at: None,
     }
 }
 
@@ -103,10 +110,8 @@ pub fn waterfall(data: &Data, label: &str, value: &str) -> Bars {
     for (place, value) in values.iter().map(|value| value.unwrap_or(0.0)).enumerate() {
         levels.push(if is_level(place) { value } else { levels.last().unwrap_or(&0.0) + value });
     }
-    // Small steps between high levels would not show on bars that start at zero.
-    let cut =
-        Scale::over(levels.iter().copied(), unit).filter(|scale| scale.low > scale.high * 0.8);
-    let origin = cut.map_or(0.0, |scale| scale.low - (scale.high - scale.low) / 4.0);
+    let cut_at = waterfall_cut(&levels);
+    let origin = cut_at.unwrap_or(0.0);
     let bar = |(place, label): (usize, String)| {
         let (from, series, figure) = match values[place] {
             Some(step) if !is_level(place) => {
@@ -124,9 +129,12 @@ pub fn waterfall(data: &Data, label: &str, value: &str) -> Bars {
             figure,
         }
     };
-    let level = if cut.is_some() { "level, not from zero" } else { "level" };
     let bars = data.texts(label).into_iter().enumerate().map(bar).collect();
-    Bars { bars, legend: legend(&[level, "fall", "rise"]), has_axis: false }
+    let mut legend = legend(&["level", "fall", "rise"]);
+    if cut_at.is_some() {
+        legend.add(BREAK, PLAIN, "cut: not from zero");
+    }
+    Bars { bars, legend, has_axis: false, cut_at }
 }
 
 impl Bars {
@@ -141,8 +149,11 @@ impl Bars {
         };
         let labels = widest(|bar| &bar.label).min(surface.width() * 9 / 20);
         let figures = widest(|bar| &bar.figure);
-        let columns = surface.width().saturating_sub(labels + figures + 4);
-        let edge = |value: f64| labels + 2 + (scale.share(value) * columns as f64).round() as usize;
+        let stub = self.cut_at.map(|_| format!("{0}{0} {BREAK} ", FILLS[0])).unwrap_or_default();
+        let start = labels + 2 + width(&stub);
+        let columns = surface.width().saturating_sub(start + figures + 2);
+        let last = start + columns - 1;
+        let edge = |value: f64| start + (scale.share(value) * columns as f64).round() as usize;
 
         let room = if self.bars.len() > lines && self.legend.0.is_empty() {
             lines.saturating_sub(1)
@@ -154,16 +165,19 @@ impl Bars {
         for (y, bar) in self.bars.iter().skip(top).take(room).enumerate() {
             let style = if Some(bar.place) == selected { STRONG } else { PLAIN };
             surface.put(1, y, &left(&bar.label, labels), style);
-            surface.put(labels + columns + 3, y, &right(&bar.figure, figures), style);
+            surface.put(last + 2, y, &right(&bar.figure, figures), style);
             if self.has_axis || scale.low < 0.0 {
-                surface.put_char(edge(0.0).min(labels + 1 + columns), y, '│', FAINT);
+                surface.put_char(edge(0.0).min(last), y, '│', FAINT);
+            }
+            if bar.spans.iter().any(|span| Some(span.from) == self.cut_at) {
+                surface.put(labels + 2, y, &stub, look::series(0));
             }
             for span in bar.spans.iter().filter(|span| span.from != span.to) {
                 let start = edge(span.from.min(span.to));
                 let end = edge(span.from.max(span.to));
                 let fill = FILLS[span.series % FILLS.len()].to_string().repeat(end - start);
                 surface.put(
-                    start.min(labels + 1 + columns),
+                    start.min(last),
                     y,
                     if fill.is_empty() { "│" } else { &fill },
                     look::series(span.series),

@@ -3,6 +3,7 @@
 use std::convert::Infallible;
 use std::path::PathBuf;
 
+use crate::base::table::Adoption;
 use crate::study::Study;
 use crate::tui::form::Row;
 
@@ -11,6 +12,8 @@ use crate::tui::form::Row;
 pub enum Action {
     /// Keys and their TOML values; `None` goes back to the default.
     Set(Vec<(String, Option<String>)>),
+    /// The same for settings that a table offers, which are then spelt out.
+    Adopt(Adoption),
     Replace(Study),
     Edit(Row),
     GoToSetting(String),

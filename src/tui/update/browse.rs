@@ -1,11 +1,13 @@
 //! Moving among tables, and asking questions of the one in view.
 
+use super::configure::section_with;
 use crate::base::error::{Error, Result, bail};
 use crate::base::progress::Progress;
 use crate::base::table::query::{self, Direction, Rows, Search};
 use crate::report::format_cell;
 use crate::study::{TableSpec, table_spec};
 use crate::tui::app::{App, Focus, Zoom};
+use crate::tui::chart::picture::overlaid_column;
 use crate::tui::dialog::item::Item;
 use crate::tui::dialog::reply::Action;
 use crate::tui::dialog::{Picker, Prompt};
@@ -24,6 +26,14 @@ impl App {
             }
             Some(_) => bail!("The table is stale; r runs it again."),
             None => bail!("There is no table in view; t picks one."),
+        }
+    }
+
+    /// The same, once it has all its figures.
+    pub(super) fn whole_sheet(&self) -> Result<&Sheet> {
+        match self.settled_sheet()? {
+            sheet if sheet.is_partial => bail!("Some of the table's figures are not computed yet."),
+            sheet => Ok(sheet),
         }
     }
 
@@ -87,11 +97,35 @@ impl App {
         Ok(())
     }
 
+    pub(super) fn toggle_overlay(&mut self) -> Result<()> {
+        self.zoom.take_if(|zoom| *zoom == Zoom::Table);
+        let Some(sheet) = self.pane_mut().sheet_mut() else { return Ok(()) };
+        let charts = sheet.table.charts();
+        let count = charts.len();
+        let mut from_current = (0..count).map(|step| (sheet.chart + step) % count);
+        let Some(chart) = from_current.find(|&it| overlaid_column(&charts[it]).is_some()) else {
+            bail!("This table has no chart by segment to overlay.");
+        };
+        sheet.is_overlaid = !sheet.is_overlaid || chart != sheet.chart % count;
+        sheet.chart = chart;
+        Ok(())
+    }
+
+    /// The setting that the selected row is about, in a table that lists settings.
+    pub fn setting_of_row(&self) -> Option<String> {
+        let sheet = self.pane().sheet().filter(|sheet| !sheet.table.can_drill())?;
+        let key = sheet.table.text(sheet.row()?, "setting")?;
+        section_with(&key).is_ok().then_some(key)
+    }
+
     pub(super) fn open_row(&mut self) -> Result<()> {
         if self.pane().sheet().is_none() && self.pane().error.is_some() {
-            return self.edit_setting_at_fault();
+            return self.take_next_step();
         }
         let sheet = self.settled_sheet()?;
+        if let Some(key) = self.setting_of_row() {
+            return self.edit_in_place(&key);
+        }
         let Some(row) = sheet.row().filter(|_| sheet.table.can_drill()) else {
             self.dialogs.push(super::pages::details(self));
             return Ok(());

@@ -57,38 +57,6 @@ impl App {
         }
     }
 
-    /// Edits the setting that the pane's error blames or asks for. The table keeps the keys, so
-    /// that Enter leads
-    /// from each need to the next.
-    pub(super) fn edit_setting_at_fault(&mut self) -> Result<()> {
-        let Some(key) = self.pane().error.as_ref().and_then(form::setting_named_by) else {
-            self.focus = Focus::Settings;
-            return Ok(());
-        };
-        let section = section_with(&key)?;
-        match form::section_rows(section, self.study()).into_iter().find(|row| row.key == key) {
-            Some(row) if row.depth == 0 && !row.is_given => self.add_section(section),
-            Some(row) if !row.holds_settings() => {
-                if section.topic == self.topic {
-                    self.pane_mut().setting = key;
-                }
-                self.edit(row)
-            }
-            _ => self.go_to_setting(&key),
-        }
-    }
-
-    /// Shows the section's pane, so that its defaults are not taken unseen.
-    fn add_section(&mut self, section: &'static SectionSpec) -> Result<()> {
-        self.set(vec![(section.name.to_owned(), Some("{}".into()))])?;
-        if let Some(table) = section.tables.first().filter(|_| section.topic != self.topic) {
-            self.choose(table);
-        }
-        self.pane_mut().scroll_form_to(section.name.to_owned());
-        self.say(format!("Added [{}]; Tab reaches its settings.", section.name));
-        Ok(())
-    }
-
     pub(super) fn edit_selected_setting(&mut self) -> Result<()> {
         self.selected_setting().map_or(Ok(()), |row| self.edit(row))
     }
@@ -196,18 +164,6 @@ impl App {
         Ok(())
     }
 
-    pub(super) fn adopt_row(&mut self) -> Result<()> {
-        let sheet = self.settled_sheet()?;
-        let Some(settings) = sheet.row().and_then(|row| sheet.table.adoption(row)) else {
-            bail!("This row has no settings to adopt; those of lapse.methods have.");
-        };
-        let listed: Vec<_> =
-            settings.iter().map(|(key, value)| format!("{key} = {value}")).collect();
-        self.set(settings.into_iter().map(|(key, value)| (key, Some(value))).collect())?;
-        self.say(format!("Adopted {}; u undoes.", listed.join(", ")));
-        Ok(())
-    }
-
     pub(super) fn undo(&mut self) {
         let before = self.study().clone();
         let done = self.session.undo();
@@ -229,7 +185,7 @@ impl App {
     }
 }
 
-fn section_with(key: &str) -> Result<&'static SectionSpec> {
+pub(super) fn section_with(key: &str) -> Result<&'static SectionSpec> {
     let section = SECTIONS.iter().find(|section| key.split('.').next() == Some(section.name));
     section.ok_or_else(|| Error::new(format!("No pane has the setting {key}.")))
 }

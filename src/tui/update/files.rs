@@ -138,7 +138,7 @@ impl App {
     }
 
     pub(super) fn ask_export(&mut self) -> Result<()> {
-        let sheet = self.settled_sheet()?;
+        let sheet = self.whole_sheet()?;
         let title = format!("Export {}", extent(sheet));
         let name = format!("{}.csv", sheet.table.name());
         let help = "End the name with .csv, .json, .txt or .xlsx.";
@@ -186,7 +186,7 @@ impl App {
     }
 
     fn export(&mut self, path: PathBuf) -> Result<()> {
-        let sheet = self.settled_sheet()?.clone();
+        let sheet = self.whole_sheet()?.clone();
         self.start_output(move |progress| {
             progress.begin(format!("Writing {}", path.display()), 0);
             // Without the changes, so that an exported law can always be read back.
@@ -208,7 +208,7 @@ impl App {
     }
 
     pub(super) fn copy(&mut self) -> Result<()> {
-        let sheet = self.settled_sheet()?.clone();
+        let sheet = self.whole_sheet()?.clone();
         if sheet.rows.len() > MOST_COPIED_ROWS {
             bail!("Too many rows to copy: filter them with &, or export them with Ctrl-S.");
         }

@@ -4,8 +4,10 @@ mod browse;
 mod configure;
 mod evidence;
 mod files;
+mod guidance;
 mod pages;
 mod palette;
+mod switch;
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
@@ -105,6 +107,7 @@ impl App {
             Intent::NextTable => self.step_table(1),
             Intent::PreviousTable => self.step_table(-1),
             Intent::NextChart => self.next_chart()?,
+            Intent::Overlay => self.toggle_overlay()?,
             Intent::Zoom => self.next_zoom(),
             Intent::Details => self.dialogs.push(pages::details(self)),
             Intent::Search if in_settings => self.pick_setting(),
@@ -119,6 +122,8 @@ impl App {
                 .push(Editor::open(self.study(), self.topic, &self.pane().setting).into()),
             Intent::Reset => self.reset_selected_setting()?,
             Intent::Adopt => self.adopt_row()?,
+            Intent::Regroup => self.regroup()?,
+            Intent::NextLaw => self.next_law()?,
             Intent::Mapping => self.dialogs.push(Dialog::Mapping(Mapping::default())),
             Intent::Undo => self.undo(),
             Intent::Redo => self.redo(),
@@ -150,6 +155,7 @@ impl App {
         };
         match action {
             Action::Set(changes) => self.set(changes)?,
+            Action::Adopt(settings) => self.adopt(settings)?,
             Action::Replace(study) => self.session.change(study),
             Action::Edit(row) => self.edit(row)?,
             Action::GoToSetting(key) => self.go_to_setting(&key)?,
@@ -166,7 +172,9 @@ impl App {
             }
             Action::ConfirmMapping => {
                 self.follow(Intent::Pane(Topic::Laws))?;
-                self.say("Tab reaches the window and the smoothing; m opens the mapping again.");
+                self.say(
+                    "1 checks the extract, m maps it again; Tab sets the window and the smoothing.",
+                );
             }
             Action::Quit => self.effect = Some(Effect::Quit),
         }

@@ -9,6 +9,7 @@ use crate::tui::dialog::Dialog;
 use crate::tui::dialog::page::Page;
 use crate::tui::keys::BINDINGS;
 use crate::tui::look::{ALERT, FAINT, PLAIN, STRONG};
+use crate::tui::sheet::adoption_in_words;
 
 impl Page {
     fn add(&mut self, label: &str, text: impl Into<String>, style: Style) {
@@ -52,17 +53,25 @@ pub fn details(app: &App) -> Dialog {
     } else if let Some(error) = ratio_error.filter(|_| app.study().has("capital")) {
         page.add("", format!("No solvency ratio: {error}"), PLAIN);
     }
+    let status = app.ratio.latest.iter().flatten().flatten().next();
+    let own_reason = app.pane().sheet().and_then(|sheet| sheet.table.provisional());
+    let reason = status.and_then(|status| status.provisional.as_deref());
+    if let Some(reason) = reason.filter(|&reason| Some(reason) != own_reason) {
+        page.add("", format!("The solvency ratio is provisional: {reason}"), PLAIN);
+    }
     let Some(sheet) = app.pane().sheet() else { return Dialog::Page(page) };
     page.heading(sheet.table.name());
     table_spec(sheet.table.name()).iter().for_each(|spec| page.add("", spec.help, PLAIN));
-    sheet.table.warnings().iter().for_each(|warning| page.add("", format!("! {warning}"), ALERT));
+    sheet.table.lead().into_iter().for_each(|lead| page.add("", lead, STRONG));
+    own_reason.into_iter().for_each(|it| page.add("", format!("Provisional: {it}"), ALERT));
+    sheet.warnings().iter().for_each(|warning| page.add("", format!("! {warning}"), ALERT));
     sheet.remarks.iter().chain(sheet.notes()).for_each(|note| page.add("", note, PLAIN));
     let Some(row) = sheet.row() else { return Dialog::Page(page) };
-    page.heading(if sheet.table.is_alert(row) {
-        "This row (! it needs attention)"
-    } else {
-        "This row"
-    });
+    page.heading("This row");
+    sheet.table.flag(row).into_iter().for_each(|it| page.add("", format!("! {it}"), ALERT));
+    if let Some(settings) = sheet.table.adoption(row) {
+        page.add("", format!("a sets {}", adoption_in_words(&settings)), PLAIN);
+    }
     for column in sheet.table.columns().iter().filter(|column| column.is_exported()) {
         let shown = sheet.shown(row, column);
         let cell = column.values.cell(row);

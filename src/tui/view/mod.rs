@@ -1,6 +1,10 @@
 //! Drawing the state. Only what is in view is looked at, however long the table.
 
+mod body;
+mod columns;
+mod commentary;
 mod dialogs;
+mod empty;
 mod form;
 mod frame;
 mod grid;
@@ -18,6 +22,8 @@ use crate::study::Topic;
 
 /// Below this width only the side that has the focus is drawn.
 const WIDTH_FOR_BOTH: usize = 64;
+/// Below this width the settings fold away while the table has the focus.
+const WIDTH_FOR_UNFOLDED: usize = 110;
 
 pub fn draw(app: &App, frame: &mut Frame) {
     let mut screen = Surface::new(frame.buffer_mut());
@@ -62,26 +68,12 @@ fn draw_tabs(app: &App, line: &mut Surface) {
 }
 
 fn draw_pane(app: &App, pane: &mut Surface) {
-    let all = pane.width();
-    let in_settings = app.focus == Focus::Settings;
-    let settings = match all {
+    let settings = match (pane.width(), app.focus) {
         _ if app.zoom.is_some() => 0,
-        ..WIDTH_FOR_BOTH => {
-            if in_settings {
-                all
-            } else {
-                0
-            }
-        }
-        WIDTH_FOR_BOTH..110 => {
-            if in_settings {
-                34
-            } else {
-                24
-            }
-        }
-        _ => (all / 4).clamp(34, 44),
+        (..WIDTH_FOR_UNFOLDED, Focus::Table) => 0,
+        (all @ ..WIDTH_FOR_BOTH, Focus::Settings) => all,
+        (all, _) => (all / 4).clamp(34, 44),
     };
     form::draw(app, &mut pane.part(0, 0, settings, usize::MAX));
-    results::draw(app, &mut pane.part(settings, 0, usize::MAX, usize::MAX));
+    results::draw(app, settings == 0, &mut pane.part(settings, 0, usize::MAX, usize::MAX));
 }

@@ -4,95 +4,112 @@ use super::frame::more;
 use crate::base::table::Values;
 use crate::tui::look::{ALERT, PLAIN, SELECTED, STRONG};
 use crate::tui::sheet::Sheet;
-use crate::tui::words::{Surface, left, right, scrolled, width};
+use crate::tui::words::{Surface, left, right, scrolled, width, wrap};
 
 const GAP: usize = 3;
+/// A shorter list stays in one column.
+const FEWEST_LINES: usize = 3;
 
 struct Entry<'a> {
     column: usize,
     name: &'a str,
-    value: String,
-    is_number: bool,
+    /// The value and its change from the baseline. Only a long text has several lines.
+    value: Vec<String>,
     change: String,
+    x: usize,
+    y: usize,
 }
 
 struct List<'a> {
     entries: Vec<Entry<'a>>,
-    /// Of the names, the values and the changes.
-    widths: [usize; 3],
-    abreast: usize,
+    name_width: usize,
+    lines: usize,
+}
+
+fn entry(sheet: &Sheet, column: usize) -> Entry<'_> {
+    let columns = sheet.table.columns();
+    let change = columns.get(column + 1).filter(|next| sheet.is_change(next));
+    let change = change.map(|change| match change.values {
+        Values::Numbers(_) => format!(" ({})", sheet.shown(0, change)),
+        _ => format!(" (was {})", sheet.shown(0, change)),
+    });
+    Entry {
+        column,
+        name: &columns[column].name,
+        value: vec![sheet.shown(0, &columns[column])],
+        change: change.unwrap_or_default(),
+        x: 1,
+        y: 0,
+    }
 }
 
 impl List<'_> {
+    /// Short values stand abreast. Long texts follow, each across the whole width.
     fn of(sheet: &Sheet, room: usize) -> List<'_> {
-        let columns = sheet.table.columns();
-        let entry = |column: usize| {
-            let change = columns
-                .get(column + 1)
-                .filter(|next| sheet.is_change(next))
-                .map(|next| sheet.shown(0, next));
-            let is_number = matches!(columns[column].values, Values::Numbers(_));
-            let change = change.map(|change| {
-                if is_number { format!(" ({change})") } else { format!(" (was {change})") }
-            });
-            let name = &columns[column].name;
-            let value = sheet.shown(0, &columns[column]);
-            Entry { column, name, value, is_number, change: change.unwrap_or_default() }
+        let mut entries: Vec<_> =
+            sheet.listed_columns().iter().map(|&it| entry(sheet, it)).collect();
+        let short = entries.iter().take_while(|entry| !sheet.is_long(0, entry.column)).count();
+        let widest = |entries: &[Entry], part: fn(&Entry) -> usize| {
+            entries.iter().map(part).max().unwrap_or(0)
         };
-        let entries: Vec<_> = sheet.own_columns().into_iter().map(entry).collect();
-        let widest = |part: fn(&Entry) -> usize| entries.iter().map(part).max().unwrap_or(0);
-        let names = widest(|entry| width(entry.name));
-        let changes = widest(|entry| width(&entry.change)).min(room / 3);
-        let numbers = widest(|entry| if entry.is_number { width(&entry.value) } else { 0 });
-        let names = names.min(room.saturating_sub(numbers + changes + 2));
-        let values =
-            widest(|entry| width(&entry.value)).min(room.saturating_sub(names + changes + 2));
-        let abreast = ((room + GAP).saturating_sub(1) / (names + values + changes + 1 + GAP))
-            .clamp(1, entries.len().div_ceil(4).max(1));
-        List { entries, widths: [names, values, changes], abreast }
-    }
-
-    fn lines(&self) -> usize {
-        self.entries.len().div_ceil(self.abreast).max(1)
+        let values = widest(&entries[..short], |entry| width(&entry.value[0]));
+        let changes = widest(&entries[..short], |entry| width(&entry.change)).min(room / 2);
+        let name_width = widest(&entries, |entry| width(entry.name))
+            .min(room.saturating_sub(values + changes + 2));
+        let pitch = name_width + 1 + values + changes + GAP;
+        let most_abreast = short.div_ceil(FEWEST_LINES).max(1);
+        let abreast = ((room + GAP).saturating_sub(1) / pitch).clamp(1, most_abreast);
+        let mut lines = short.div_ceil(abreast);
+        for (place, entry) in entries[..short].iter_mut().enumerate() {
+            entry.x = 1 + place / lines * pitch;
+            entry.y = place % lines;
+            entry.value[0] = right(&entry.value[0], values);
+        }
+        for entry in &mut entries[short..] {
+            let text = entry.value.concat() + &std::mem::take(&mut entry.change);
+            entry.value = wrap(&text, room.saturating_sub(name_width + 2));
+            entry.y = lines;
+            lines += entry.value.len();
+        }
+        List { entries, name_width, lines: lines.max(1) }
     }
 }
 
 pub fn lines_wanted(sheet: &Sheet, room: usize) -> usize {
-    List::of(sheet, room).lines()
+    List::of(sheet, room).lines
 }
 
 /// Draws the list, and says which way it goes on.
 pub fn draw(sheet: &Sheet, has_focus: bool, surface: &mut Surface) -> String {
     let list = List::of(sheet, surface.width());
-    let (lines, room, [names, values, changes]) = (list.lines(), surface.height(), list.widths);
-    let selected = list.entries.iter().position(|entry| entry.column >= sheet.column).unwrap_or(0);
-    let top = scrolled(sheet.top.get(), selected % lines, lines, room);
+    let room = surface.height();
+    let selected = list.entries.iter().find(|entry| entry.column == sheet.column);
+    let last_line = selected.map_or(0, |entry| entry.y + entry.value.len().min(room.max(1)) - 1);
+    let top = scrolled(sheet.top.get(), selected.map_or(0, |entry| entry.y), list.lines, room);
+    let top = scrolled(top, last_line, list.lines, room);
     sheet.top.set(top);
     sheet.page.set(room);
-    let numbers = list
-        .entries
-        .iter()
-        .filter(|entry| entry.is_number)
-        .map(|entry| width(&entry.value))
-        .max()
-        .unwrap_or(0);
-    let is_alert = sheet.table.is_alert(0);
-    let style = if is_alert { ALERT } else { STRONG };
-    for (place, entry) in list.entries.iter().enumerate() {
-        let Some(y) = (place % lines).checked_sub(top) else { continue };
-        let x = 1 + place / lines * (names + values + changes + 1 + GAP);
-        let x = surface.put(
-            x,
-            y,
-            &left(entry.name, names),
-            if has_focus && place == selected { SELECTED } else { PLAIN },
-        );
-        let value = right(&entry.value, width(&entry.value).max(numbers).min(values));
-        let x = surface.put(x + 1, y, &value, style);
-        surface.put(x, y, &entry.change, PLAIN);
+    let columns = sheet.table.columns();
+    let has_main = columns.iter().any(|column| column.is_main);
+    for entry in &list.entries {
+        let style = match columns[entry.column].is_main || !has_main {
+            true if sheet.table.is_alert(0) => ALERT,
+            true => STRONG,
+            false => PLAIN,
+        };
+        for (number, line) in entry.value.iter().enumerate() {
+            let Some(y) = (entry.y + number).checked_sub(top) else { continue };
+            if number == 0 {
+                let is_cursor = has_focus && entry.column == sheet.column;
+                let name = left(entry.name, list.name_width);
+                surface.put(entry.x, y, &name, if is_cursor { SELECTED } else { PLAIN });
+            }
+            let x = surface.put(entry.x + list.name_width + 1, y, line, style);
+            surface.put(x, y, &entry.change, PLAIN);
+        }
     }
-    if is_alert {
+    if sheet.table.is_alert(0) {
         surface.put_char(0, 0, '!', ALERT);
     }
-    more(top, room, lines).to_owned()
+    more(top, room, list.lines).to_owned()
 }

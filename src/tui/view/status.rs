@@ -5,9 +5,10 @@ use std::time::Duration;
 
 use ratatui::style::Style;
 
-use crate::base::table::{Cell, Unit};
-use crate::report::{format_cell, format_change};
+use crate::base::table::{Cell, SwitchKind};
+use crate::study::Topic;
 use crate::tui::app::{App, Focus};
+use crate::tui::chart::picture::overlaid_column;
 use crate::tui::form::Row;
 use crate::tui::look::{ALERT, FAINT, PLAIN, STRONG};
 use crate::tui::words::{Surface, cut, width, wrap};
@@ -57,7 +58,9 @@ pub fn draw(app: &App, line: &mut Surface) {
     let mut x = 1;
     let progress = progress(app);
     let mut shown = vec![if progress.is_some() { ("^C", "cancel") } else { ("?", "help") }];
-    let baseline = app.session.baseline().map(|_| ("baseline".to_owned(), PLAIN));
+    let shows_change = app.ratio.latest.iter().flatten().flatten().any(|it| it.change.is_some());
+    let baseline =
+        app.session.baseline().filter(|_| !shows_change).map(|_| ("baseline".to_owned(), PLAIN));
     for (text, style) in [solvency(app), progress.or(baseline)].into_iter().flatten() {
         x = line.put(x, 0, &text, style) + 2;
     }
@@ -85,15 +88,11 @@ fn solvency(app: &App) -> Option<(String, Style)> {
     }
     let is_current = app.ratio.is_current(&app.session);
     let ratio = match &app.ratio.latest {
-        Some(Ok((Some(ratio), baseline))) => {
-            let change = baseline
-                .map(|baseline| format!(" ({})", format_change(ratio - baseline, Unit::Rate)));
-            let mark = if is_current { "" } else { " stale" };
-            format!(
-                "{}{}{mark}",
-                format_cell(Cell::Number(*ratio), Unit::Rate),
-                change.unwrap_or_default()
-            )
+        Some(Ok(Some(status))) => {
+            let provisional = if status.provisional.is_some() { " provisional" } else { "" };
+            let change = status.change.as_ref().map(|change| format!(" ({change})"));
+            let stale = if is_current { "" } else { " stale" };
+            format!("{}{provisional}{}{stale}", status.ratio, change.unwrap_or_default())
         }
         Some(_) if is_current => "not computed (i)".to_owned(),
         _ => "…".to_owned(),
@@ -129,6 +128,9 @@ fn hints(app: &App) -> Vec<(&'static str, &'static str)> {
     let in_table = app.focus == Focus::Table;
     let adopts = sheet
         .is_some_and(|sheet| sheet.row().is_some_and(|row| sheet.table.adoption(row).is_some()));
+    let overlays = sheet.is_some_and(|it| {
+        it.rows.len() > 1 && it.current_chart().and_then(overlaid_column).is_some()
+    });
     let is_arranged = sheet.is_some_and(|sheet| sheet.arrangement != Default::default());
     let hints = [
         (in_settings, "Enter", "edit"),
@@ -137,9 +139,22 @@ fn hints(app: &App) -> Vec<(&'static str, &'static str)> {
         (in_settings, "/", "find"),
         (in_table && (!pane.stack.is_empty() || app.zoom.is_some() || is_arranged), "Esc", "back"),
         (in_table && adopts, "a", "adopt"),
-        (in_table, "Tab", "settings"),
+        (in_table && sheet.is_some() && app.can_regroup(), "R", "regroup"),
+        (
+            in_table && app.switch(SwitchKind::Law).is_some_and(|it| it.choices.len() > 1),
+            "L",
+            "law",
+        ),
+        (in_table && app.topic == Topic::Laws && overlays, "o", "overlay"),
+        (in_table && app.setting_of_row().is_some(), "Enter", "edit"),
         (in_table, "t", "tables"),
-        (in_table && sheet.is_some_and(|sheet| sheet.table.can_drill()), "Enter", "open"),
+        (
+            in_table && sheet.is_some_and(|it| it.table.can_drill() && it.row().is_some()),
+            "Enter",
+            "open",
+        ),
+        (in_table && app.topic != Topic::Laws && overlays, "o", "overlay"),
+        (in_table, "Tab", "settings"),
         (in_table && sheet.is_some(), "z", "zoom"),
         (app.session.is_unsaved(), "u", "undo"),
         (app.session.baseline().is_none(), "b", "baseline"),
