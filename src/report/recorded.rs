@@ -7,6 +7,7 @@ use serde_json::Value as Json;
 use super::cells::format_cell;
 use super::delimited::safe;
 use super::tables::Format;
+use super::text::{BRANCHES, FLAG_MARK, LEAD_MARK, RULE};
 use crate::base::error::{Error, Result, bail};
 use crate::base::table::{Cell, Column, Table, Unit, Values};
 use crate::base::text::printable;
@@ -89,12 +90,16 @@ fn compare_cells(table: &Table, saved: SavedCells, written: fn(&str) -> String) 
 
 /// Aligned text is rounded, so its figures are compared as they are shown.
 fn compare_lines(table: &Table, saved: &str) -> Result<()> {
-    let mut lines: Vec<&str> = saved.lines().skip(1).collect();
+    let is_rule =
+        |line: &str| line.split("  ").all(|it| !it.is_empty() && it.replace(RULE, "").is_empty());
+    let lines = saved.lines().skip(1).skip_while(|line| line.starts_with(LEAD_MARK));
+    let mut lines: Vec<&str> = lines.take_while(|line| !is_rule(line)).collect();
     // Cells are two spaces apart, and the notes under them are plain sentences.
     while lines.len() > 1 && lines.last().is_some_and(|line| !line.contains("  ")) {
         lines.pop();
     }
-    let lines: Vec<String> = lines.iter().map(|line| words(line.trim_end_matches("  !"))).collect();
+    let cells = |line: &&str| words(line.rsplit_once(FLAG_MARK).map_or(line, |(cells, _)| cells));
+    let lines: Vec<String> = lines.iter().map(cells).collect();
     let Some((header, lines)) = lines.split_first() else { return Err(unreadable("it is empty")) };
     let header_of = |columns: &[Column]| {
         words(&columns.iter().map(|it| printable(&it.name)).collect::<Vec<_>>().join(" "))
@@ -118,8 +123,14 @@ fn is_free(column: &Column) -> bool {
 }
 
 /// Each word with one space before and after, so that part of a number is never taken for it.
+/// A tree's branches are left out.
 fn words(text: &str) -> String {
-    text.split_whitespace().map(|word| format!(" {word} ")).collect()
+    let is_branch =
+        |word: &str| BRANCHES.iter().any(|it| [it.0.trim(), it.1.trim()].contains(&word));
+    text.split_whitespace()
+        .filter(|word| !is_branch(word))
+        .map(|word| format!(" {word} "))
+        .collect()
 }
 
 /// Whether the line is these pieces with anything between them.
@@ -153,7 +164,11 @@ mod tests {
             .text("verdict", "", |row| row.2)
             .number("figure", "", |row| row.1);
         let built = if has_grown { built.number("added", "", |_| 7.0) } else { built };
-        built.done().unwrap().with_note("A note.")
+        let built = built
+            .flag(|row| (row.1 > 50.0).then_some("large"))
+            .depth(|row| usize::from(row.1 < 50.0));
+        let total = Table::of("made.up", &[0]).number("figure", "", |_| 102.31).done().unwrap();
+        built.done().unwrap().with_lead("An answer.").with_total(total).with_note("A note.")
     }
 
     #[test]

@@ -82,7 +82,7 @@ mod tests {
             .rate("rate", "", |row| row.1)
             .amount("amount", "", |row| row.2)
             .trend("trend", "", |_| vec![0.0, 1.0])
-            .alert(|row| row.0 == "-5");
+            .flag(|row| (row.0 == "-5").then_some("too small"));
         let mut out = Vec::new();
         write_table(&table.done().unwrap().with_note("A note."), format, &mut out).unwrap();
         String::from_utf8(out).unwrap()
@@ -112,13 +112,41 @@ mod tests {
     }
 
     #[test]
+    fn text_has_the_answer_the_tree_and_the_total_and_csv_has_none() {
+        let rows = [("all", 0, 3), ("a", 1, 1), ("a1", 2, 1), ("b", 1, 2)];
+        let table = Table::of("made.up", &rows).label("name", "", |row| row.0);
+        let table = table.count("rows", "", |row| row.2).depth(|row| row.1).done().unwrap();
+        let total = Table::of("made.up", &[7]).count("rows", "", |it| *it).done().unwrap();
+        let table = table.with_total(total).with_lead("Seven.").with_provisional("a guess");
+        let text = |format| {
+            let mut out = Vec::new();
+            write_table(&table, format, &mut out).unwrap();
+            String::from_utf8(out).unwrap()
+        };
+        let expected = [
+            "made.up",
+            "> Seven.",
+            "> Provisional: a guess",
+            "name    rows",
+            "all        3",
+            "├ a        1",
+            "│ └ a1     1",
+            "└ b        2",
+            "------  ----",
+            "total      7",
+        ];
+        assert_eq!(text(Format::Table).lines().collect::<Vec<_>>(), expected);
+        assert_eq!(text(Format::Csv), "name,rows\nall,3\na,1\na1,1\nb,2\n");
+    }
+
+    #[test]
     fn text_aligns_wide_characters_and_marks_alerts() {
         let expected = [
             "made.up",
             "name          rate     amount  trend",
-            "=1+1         5.12%  1,234,568  ▁█",
-            "a?[2J,?日本                 0  ▁█",
-            "-5                       0.00  ▁█     !",
+            "=1+1         5.12%  1,234,568  ▁▆",
+            "a?[2J,?日本                 0  ▁▆",
+            "-5                       0.00  ▁▆     ! too small",
             "A note.",
         ];
         assert_eq!(written(Format::Table).lines().collect::<Vec<_>>(), expected);

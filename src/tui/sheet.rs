@@ -9,13 +9,14 @@ use crate::base::error::Result;
 use crate::base::order::Order;
 use crate::base::progress::Progress;
 use crate::base::table::query::{self, Comparison, Direction, Rows, Search};
-use crate::base::table::{Adoption, Cell, Chart, Column, Table, Values};
+use crate::base::table::{Adoption, Cell, Chart, Column, Table};
 use crate::input::filter::{Filter, matching_rows};
-use crate::report::{format_cell, format_change};
+use crate::report::{format_cell, format_sampled_change};
 
 /// The cursor only looks this far for the row that it was on before.
 const MOST_FOLLOWED_ROWS: usize = 200_000;
-const LONGEST_SHORT_TEXT: usize = 24;
+/// A longer text would push the figures of a list apart.
+const LONGEST_LISTED_TEXT: usize = 14;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Arrangement {
@@ -214,15 +215,22 @@ impl Sheet {
         let mut places: Vec<_> =
             (0..columns.len()).filter(|&place| !self.is_change(&columns[place])).collect();
         places.order_by_key(|&place| {
-            (self.is_long(0, place), !columns[place].is_key, !columns[place].is_main)
+            (self.is_listed_apart(place), !columns[place].is_key, !columns[place].is_main)
         });
         places
     }
 
-    /// Whether a cell is a sentence, which a column of the grid would cut.
-    pub fn is_long(&self, row: usize, column: usize) -> bool {
-        let cell = self.table.columns()[column].values.cell(row);
-        matches!(cell, Cell::Text(text) if width(text) > LONGEST_SHORT_TEXT)
+    /// The width of a cell of words, and 0 for any other.
+    pub fn text_width(&self, row: usize, column: usize) -> usize {
+        match self.table.columns()[column].values.cell(row) {
+            Cell::Text(text) => width(text),
+            _ => 0,
+        }
+    }
+
+    /// Whether a lone row's cell gets a line of its own, after the figures.
+    pub fn is_listed_apart(&self, column: usize) -> bool {
+        self.text_width(0, column) > LONGEST_LISTED_TEXT
     }
 
     pub fn current_chart(&self) -> Option<&Chart> {
@@ -230,48 +238,41 @@ impl Sheet {
         charts.get(self.chart % charts.len().max(1))
     }
 
-    /// The first column of words, which bears a tree's branches.
-    fn label_column(&self) -> Option<usize> {
-        let is_label = |it: &Column| it.is_key && !matches!(it.values, Values::Numbers(_));
-        self.table.columns().iter().position(is_label)
-    }
-
     /// A cell, with its branches if the rows form a tree. A filter or a sort takes the tree apart.
     pub fn shown_in_grid(&self, row: usize, column: usize) -> String {
         let text = self.shown(row, &self.table.columns()[column]);
         match self.rows {
-            Rows::All(_) if self.label_column() == Some(column) => self.table.branches(row) + &text,
+            Rows::All(_) if self.table.tree_column() == Some(column) => {
+                self.table.branches(row) + &text
+            }
             _ => text,
         }
     }
 
     /// A column's cell in the line of the total, which is that of all the rows, filtered or not.
     pub fn shown_total(&self, place: usize) -> Option<String> {
-        let total = self.table.total()?;
         let column = &self.table.columns()[place];
-        let shown = total.column(&column.name).map(|column| self.shown(0, column));
-        match shown.filter(|shown| !shown.is_empty()) {
+        match self.table.total()?.column(&column.name) {
             _ if place == 0 && column.is_key && self.arrangement.filter.is_some() => {
                 Some("unfiltered".to_owned())
             }
-            None if place == 0 && column.is_key => Some("total".to_owned()),
-            shown => shown,
+            Some(change) if self.is_change(change) => Some(self.shown(0, change)),
+            _ => Some(format_cell(self.table.total_cell(place), column.unit)),
         }
     }
 
     pub fn shown(&self, row: usize, column: &Column) -> String {
         match column.values.cell(row) {
             Cell::Number(0.0) if self.is_change(column) => "=".to_owned(),
-            Cell::Number(change) if self.is_change(column) => format_change(change, column.unit),
+            Cell::Number(_) if self.is_change(column) => {
+                let change = column.sampled(row);
+                change.map(|change| format_sampled_change(&change, column.unit)).unwrap_or_default()
+            }
             cell => format_cell(cell, column.unit),
         }
     }
 
-    /// The row's key cells, such as `Agency, year 2009`.
-    pub fn row_name(&self, row: usize) -> String {
-        self.name_by(row, self.table.columns().iter().filter(|column| column.is_key))
-    }
-
+    /// The cells of a row in these columns, such as `Agency, year 2009`.
     pub fn name_by<'a>(&self, row: usize, columns: impl Iterator<Item = &'a Column>) -> String {
         let named = |column: &Column| match column.values.cell(row) {
             Cell::Number(_) => format!("{} {}", column.name, self.shown(row, column)),

@@ -3,7 +3,7 @@
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::base::table::{Cell, Unit};
-use crate::report::{format_cell, format_change};
+use crate::report::{format_cell, format_sampled_change};
 use crate::study::Study;
 
 const TABLE: &str = "capital.summary";
@@ -25,13 +25,14 @@ impl SolvencyStatus {
         progress: &Progress,
     ) -> Result<Option<SolvencyStatus>> {
         let table = study.compute(TABLE, progress)?.table;
-        let Some(ratio) = table.number(0, COLUMN) else { return Ok(None) };
+        let Some(ratio) = table.sampled(0, COLUMN) else { return Ok(None) };
         let earlier = baseline.and_then(|baseline| baseline.compute(TABLE, progress).ok());
-        let earlier = earlier.and_then(|earlier| earlier.table.number(0, COLUMN));
+        let earlier = earlier.and_then(|earlier| earlier.table.sampled(0, COLUMN));
         Ok(Some(SolvencyStatus {
-            ratio: format_cell(Cell::Number(ratio), Unit::Rate),
+            ratio: format_cell(Cell::Number(ratio.value), Unit::Rate),
             provisional: table.provisional().map(str::to_owned),
-            change: earlier.map(|earlier| format_change(ratio - earlier, Unit::Rate)),
+            change: earlier
+                .map(|earlier| format_sampled_change(&ratio.since(&earlier), Unit::Rate)),
         }))
     }
 }

@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use super::{Adoption, Table};
+use super::{Adoption, Cell, Column, Table, Values};
 use crate::base::progress::Progress;
 
 #[derive(Clone, Debug, Default)]
@@ -90,6 +90,15 @@ impl Table {
         self.emphasis.total.as_deref()
     }
 
+    /// The total's cell under the column at `place`. A first key that it leaves empty says `total`.
+    pub(crate) fn total_cell(&self, place: usize) -> Cell<'_> {
+        let column = &self.columns[place];
+        match self.total().map(|total| total.cell(0, &column.name)) {
+            Some(Cell::Empty) if place == 0 && column.is_key => Cell::Text("total"),
+            cell => cell.unwrap_or(Cell::Empty),
+        }
+    }
+
     pub(crate) fn switch(&self, kind: SwitchKind) -> Option<&Switch> {
         let mut switches = self.emphasis.switches.iter();
         switches.find(|switch| switch.kind == kind && !switch.choices.is_empty())
@@ -100,8 +109,40 @@ impl Table {
         self.emphasis.flags.get(row)?.as_deref()
     }
 
+    /// The reasons given for these rows, each once, with the rows that have it.
+    pub(crate) fn flagged_rows(
+        &self,
+        rows: &mut dyn Iterator<Item = usize>,
+    ) -> Vec<(&str, Vec<usize>)> {
+        let mut groups: Vec<(&str, Vec<usize>)> = Vec::new();
+        for row in rows {
+            let Some(reason) = self.flag(row).filter(|reason| !reason.is_empty()) else { continue };
+            match groups.iter_mut().find(|group| group.0 == reason) {
+                Some(group) => group.1.push(row),
+                None => groups.push((reason, vec![row])),
+            }
+        }
+        groups
+    }
+
+    /// The row's key cells, such as `Agency, year 2009`.
+    pub(crate) fn row_name(&self, row: usize) -> String {
+        let named = |column: &Column| match column.values.cell(row) {
+            number @ Cell::Number(_) => format!("{} {}", column.name, number.plain()),
+            cell => cell.plain(),
+        };
+        let keys = self.columns.iter().filter(|column| column.is_key);
+        keys.map(named).filter(|name| !name.is_empty()).collect::<Vec<_>>().join(", ")
+    }
+
     pub(crate) fn is_alert(&self, row: usize) -> bool {
         self.flag(row).is_some()
+    }
+
+    /// The place of the column that bears the branches, if the rows form a tree.
+    pub(crate) fn tree_column(&self) -> Option<usize> {
+        let is_label = |it: &Column| it.is_key && !matches!(it.values, Values::Numbers(_));
+        self.columns.iter().position(is_label).filter(|_| !self.emphasis.depths.is_empty())
     }
 
     /// The branches that lead to `row` in a tree, such as `│ └ `. Nothing for a root or a list.

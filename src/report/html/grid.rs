@@ -13,6 +13,7 @@ use crate::report::{format_cell, svg};
 const MOST_OPEN_ROWS: usize = 45;
 const FIRST_ROWS: usize = 10;
 const MOST_ROWS: usize = 500;
+const MOST_NAMED_ROWS: usize = 8;
 /// A table of more letters across is split, so that it fits a page.
 const MOST_LETTERS: usize = 132;
 const PADDING_LETTERS: usize = 3;
@@ -28,7 +29,9 @@ pub fn grid(table: &Table) -> String {
     let (columns, empty): (Vec<_>, Vec<_>) = table.columns().iter().partition(is_filled);
     let mut body = match rows {
         0 => return note("No rows."),
-        1 if table.columns().len() > MOST_COLUMNS_OF_ONE_ROW => return list(table),
+        1 if table.columns().len() > MOST_COLUMNS_OF_ONE_ROW => {
+            return list(table) + &reasons(table, 0..1);
+        }
         1..=MOST_OPEN_ROWS => parts(table, &columns, 0..rows),
         _ => parts(table, &columns, 0..FIRST_ROWS) + &rest(table, &columns),
     };
@@ -68,11 +71,28 @@ fn parts(table: &Table, columns: &[&Column], rows: Range<usize>) -> String {
     };
     let count =
         across(&others).div_ceil(MOST_LETTERS.saturating_sub(across(&keys)).max(MOST_LETTERS / 3));
+    let reasons = reasons(table, rows.clone());
     if count <= 1 {
-        return part(table, columns, rows);
+        return part(table, columns, rows) + &reasons;
     }
     let groups = others.chunks(others.len().div_ceil(count));
-    groups.map(|group| part(table, &[&keys[..], group].concat(), rows.clone())).collect()
+    let parts = groups.map(|group| part(table, &[&keys[..], group].concat(), rows.clone()));
+    parts.collect::<String>() + &reasons
+}
+
+/// Why rows are marked: each reason once, with the rows that have it.
+fn reasons(table: &Table, rows: Range<usize>) -> String {
+    let line = |(reason, rows): (&str, Vec<usize>)| {
+        let names: Vec<_> =
+            rows.iter().take(MOST_NAMED_ROWS).map(|&row| table.row_name(row)).collect();
+        let names = match rows.len() - names.len() {
+            _ if table.len() == 1 || names[0].is_empty() => String::new(),
+            0 => format!(" ({})", names.join("; ")),
+            others => format!(" ({}; and {others} more)", names.join("; ")),
+        };
+        format!("<p class=\"flag\">! {}</p>\n", escaped(&format!("{reason}{names}")))
+    };
+    table.flagged_rows(&mut rows.into_iter()).into_iter().map(line).collect()
 }
 
 /// About the least width of a column. Its name may break at underscores.
@@ -94,14 +114,36 @@ fn part(table: &Table, columns: &[&Column], rows: Range<usize>) -> String {
             escaped(&column.name).replace('_', "_<wbr>")
         )
     };
+    let place_of = |column: &Column| table.columns().iter().position(|it| it.name == column.name);
+    let tree_column = table.tree_column().map(|place| &table.columns()[place].name);
     let line = |row| {
+        let of_column = |column: &&Column| match column.values.cell(row) {
+            Cell::Text(text) if Some(&column.name) == tree_column => {
+                format!(
+                    "<td><code class=\"tree\">{}</code>{}</td>",
+                    table.branches(row),
+                    escaped(text)
+                )
+            }
+            value => cell(column, value),
+        };
         format!(
             "{}{}</tr>\n",
             row_tag(table, row),
-            columns.iter().map(|it| cell(it, row)).collect::<String>()
+            columns.iter().map(of_column).collect::<String>()
         )
     };
-    framed(&columns.iter().map(head).collect::<String>(), &rows.map(line).collect::<String>())
+    let mut body: String = rows.clone().map(line).collect();
+    if table.total().is_some() && rows.start == 0 {
+        let total = |column: &&Column| {
+            cell(column, place_of(column).map_or(Cell::Empty, |place| table.total_cell(place)))
+        };
+        body += &format!(
+            "<tr class=\"total\">{}</tr>\n",
+            columns.iter().map(total).collect::<String>()
+        );
+    }
+    framed(&columns.iter().map(head).collect::<String>(), &body)
 }
 
 fn list(table: &Table) -> String {
@@ -110,7 +152,7 @@ fn list(table: &Table) -> String {
         format!(
             "{}{name}{}<td class=\"help\">{help}</td></tr>\n",
             row_tag(table, 0),
-            cell(column, 0)
+            cell(column, column.values.cell(0))
         )
     };
     framed(
@@ -123,9 +165,12 @@ fn row_tag(table: &Table, row: usize) -> &'static str {
     if table.is_alert(row) { "<tr class=\"alert\">" } else { "<tr>" }
 }
 
-fn cell(column: &Column, row: usize) -> String {
-    match column.values.cell(row) {
+fn cell(column: &Column, value: Cell) -> String {
+    match value {
         Cell::Trend(trend) => format!("<td>{}</td>", svg::sparkline(trend)),
+        number @ Cell::Number(_) if column.is_main => {
+            format!("<td class=\"n main\">{}</td>", format_cell(number, column.unit))
+        }
         number @ Cell::Number(_) => {
             format!("<td class=\"n\">{}</td>", format_cell(number, column.unit))
         }
@@ -139,6 +184,7 @@ fn cell(column: &Column, row: usize) -> String {
 /// A table from the cells of its header and the rows of its body.
 pub fn framed(head: &str, body: &str) -> String {
     format!(
-        "<div class=\"grid\"><table><thead><tr>{head}</tr></thead><tbody>\n{body}</tbody></table></div>\n"
+        "<div \
+         class=\"grid\"><table><thead><tr>{head}</tr></thead><tbody>\n{body}</tbody></table></div>\n"
     )
 }

@@ -166,7 +166,13 @@ fn article(report: &ReportContents, entry: &Entry, gallery: &mut Gallery) -> Str
         Ok(table) => {
             let notes: String =
                 table.notes().iter().map(|text| note(&report.portable(text))).collect();
-            grid(table) + &notes + &gallery.of(table, is_leading(entry))
+            let lead = table.lead().map(|lead| ("lead", lead.to_owned()));
+            let provisional = table.provisional().map(|it| ("flag", format!("Provisional: {it}")));
+            let paragraph = |(class, text): (&str, String)| {
+                format!("<p class=\"{class}\">{}</p>\n", escaped(&report.portable(&text)))
+            };
+            let opening: String = lead.into_iter().chain(provisional).map(paragraph).collect();
+            opening + &grid(table) + &notes + &gallery.of(table, is_leading(entry))
         }
         Err(error) => notice(
             "failure",

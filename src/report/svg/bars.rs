@@ -4,7 +4,7 @@ use super::axis::Axis;
 use super::canvas::{Anchor, Canvas, INK, LINE, Mark, WIDTH, colour, room_for, shortened};
 use super::data::{Data, Drawing, measure};
 use crate::base::order::Order;
-use crate::base::table::{Cell, Unit};
+use crate::base::table::{Cell, Unit, waterfall_cut};
 use crate::report::{format_cell, format_change};
 
 const MOST_ROWS: usize = 40;
@@ -25,6 +25,8 @@ struct Rows {
     rows: Vec<(String, Vec<Option<Bar>>)>,
     unit: Unit,
     legend: Vec<(Mark, String)>,
+    /// Where the axis starts, if not at zero.
+    cut_at: Option<f64>,
 }
 
 pub fn grouped(data: &Data, labels: &[String], values: &[String]) -> Option<Drawing> {
@@ -64,15 +66,19 @@ pub fn waterfall(data: &Data, label: &str, value: &str) -> Option<Drawing> {
         level = bar.to;
         vec![Some(bar)]
     };
-    let rows = data
-        .labels(label)
-        .into_iter()
-        .zip(data.numbers(value).into_iter().enumerate().map(bar))
-        .collect();
+    let mut bars: Vec<_> = data.numbers(value).into_iter().enumerate().map(bar).collect();
+    let levels: Vec<_> = bars.iter().flatten().flatten().map(|bar| bar.to).collect();
+    // With no first level the steps start from zero, which must then be on the axis.
+    let cut_at = waterfall_cut(&levels).filter(|_| bars[0][0].is_some());
+    for bar in bars.iter_mut().flatten().flatten().filter(|bar| bar.from == 0.0) {
+        bar.from = cut_at.unwrap_or(0.0);
+    }
+    let rows = data.labels(label).into_iter().zip(bars).collect();
     let legend = [(total, "level"), (rise, "rise"), (FALL, "fall")];
     Rows {
         rows,
         unit,
+        cut_at,
         legend: legend.map(|(colour, name)| (Mark::Area(colour, 1.0), name.to_owned())).into(),
     }
     .draw()
@@ -105,7 +111,12 @@ fn side_by_side(
         .enumerate()
         .map(|(series, name)| (Mark::Area(colour(series), 1.0), name.clone()))
         .collect();
-    Some(Rows { rows: (0..data.rows.len()).map(row).collect(), unit: columns.first()?.1, legend })
+    Some(Rows {
+        rows: (0..data.rows.len()).map(row).collect(),
+        unit: columns.first()?.1,
+        legend,
+        cut_at: None,
+    })
 }
 
 impl Rows {
@@ -129,6 +140,9 @@ impl Rows {
         if rows.len() < self.rows.len() {
             title += &format!(" (the first {MOST_ROWS} of {} rows)", self.rows.len());
         }
+        if self.cut_at.is_some() {
+            title += " (the axis is cut: bars do not start at zero)";
+        }
         let end = canvas.level_axis(&across, (TOP, bottom), &title);
         for (place, (label, (_, bars))) in labels.iter().zip(rows).enumerate() {
             let top = TOP + pitch * place as f64;
@@ -146,11 +160,24 @@ impl Rows {
                     1.0,
                     "",
                 );
+                if Some(bar.from) == self.cut_at {
+                    draw_break(&mut canvas, left, (y, y + thickness - 1.0));
+                }
                 canvas.text((right + 5.0, y + thickness / 2.0 - 0.5), Anchor::Start, &bar.figure);
             }
         }
-        canvas.stroke(&[(across.place(0.0), TOP), (across.place(0.0), bottom)], INK, 0.8);
+        if self.cut_at.is_none() {
+            canvas.stroke(&[(across.place(0.0), TOP), (across.place(0.0), bottom)], INK, 0.8);
+        }
         let height = canvas.legend(end, &self.legend);
         Some((canvas, height))
     }
+}
+
+/// A slanted gap through a bar that starts at `left`.
+fn draw_break(canvas: &mut Canvas, left: f64, (top, bottom): (f64, f64)) {
+    let slant = |x: f64| [(left + x, bottom + 2.0), (left + x + 6.0, top - 2.0)];
+    canvas.stroke(&slant(14.0), "#fff", 5.0);
+    canvas.stroke(&slant(11.0), INK, 1.0);
+    canvas.stroke(&slant(17.0), INK, 1.0);
 }

@@ -33,6 +33,8 @@ pub enum Anchor {
 #[derive(Clone, Copy)]
 pub enum Mark {
     Line(&'static str),
+    /// A line that rests on no data.
+    Dashes(&'static str),
     Dot(&'static str),
     /// With its opacity.
     Area(&'static str, f64),
@@ -98,6 +100,13 @@ impl Canvas {
     pub fn plot(&mut self, points: &[Point], mark: Mark) {
         match mark {
             Mark::Line(colour) if points.len() > 1 => self.stroke(points, colour, 1.8),
+            Mark::Dashes(colour) => self.path(
+                points,
+                &format!(
+                    "fill=\"none\" stroke=\"{colour}\" stroke-width=\"1.4\" \
+                     stroke-dasharray=\"4 3\""
+                ),
+            ),
             Mark::Line(colour) | Mark::Dot(colour) => {
                 let size = if points.len() > 60 { 3.0 } else { 5.0 };
                 let dots: String =
@@ -136,7 +145,7 @@ impl Canvas {
                 y = y + LINE;
             }
             match *mark {
-                Mark::Line(_) => self.plot(&[(x, y), (x + 14.0, y)], *mark),
+                Mark::Line(_) | Mark::Dashes(_) => self.plot(&[(x, y), (x + 14.0, y)], *mark),
                 Mark::Dot(_) => self.plot(&[(x + 7.0, y)], *mark),
                 Mark::Area(colour, opacity) => {
                     self.bar((x, y - 5.0), (x + 14.0, y + 5.0), colour, opacity, "")

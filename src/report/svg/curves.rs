@@ -57,6 +57,7 @@ pub fn lines(data: &Data, plot: &Lines) -> Option<Drawing> {
         let shade = Mark::Area(colour(0), 1.0 - 0.84f64.powi(legend.len() as i32 + 1));
         legend.extend((!below.is_empty()).then(|| (shade, format!("{lower} to {upper}"))));
     }
+    let mut no_data = None;
     let dots = plot
         .points
         .iter()
@@ -65,17 +66,39 @@ pub fn lines(data: &Data, plot: &Lines) -> Option<Drawing> {
     for (name, mark) in dots
         .chain(plot.lines.iter().zip(0..).map(|(name, series)| (name, Mark::Line(colour(series)))))
     {
-        let runs = runs(&xs, &data.numbers(name), &across, &up);
+        let mut ys = data.numbers(name);
+        if let (Mark::Line(colour), Some(support)) = (mark, &plot.support) {
+            let unsupported = take_unsupported(&mut ys, &data.numbers(support));
+            let dashed = runs(&xs, &unsupported, &across, &up);
+            dashed.iter().for_each(|run| canvas.plot(run, Mark::Dashes(colour)));
+            no_data = no_data.or((!dashed.is_empty()).then_some(Mark::Dashes(colour)));
+        }
+        let runs = runs(&xs, &ys, &across, &up);
         match mark {
             Mark::Dot(_) => canvas.plot(&runs.concat(), mark),
             _ => runs.iter().for_each(|run| canvas.plot(run, mark)),
         }
         legend.extend((!runs.is_empty()).then(|| (mark, name.clone())));
     }
+    legend.extend(no_data.map(|mark| (mark, "no data".to_owned())));
     legend.extend(volume.and_then(|name| volumes(&mut canvas, data, name, &xs, &across)));
     canvas.text((0.0, 10.0), Anchor::Start, &measured);
     let height = canvas.legend(end, &legend);
     Some((canvas, height))
+}
+
+/// Takes out of a line the values that rest on no data, and gives them with their neighbours.
+fn take_unsupported(ys: &mut [f64], support: &[f64]) -> Vec<f64> {
+    let lacks = |place: usize| support.get(place).is_some_and(|it| it.is_nan() || *it <= 0.0);
+    let split = |(place, y): (usize, &mut f64)| {
+        let is_near_gap = (place.saturating_sub(1)..=place + 1).any(lacks);
+        let taken = if is_near_gap { *y } else { f64::NAN };
+        if lacks(place) {
+            *y = f64::NAN;
+        }
+        taken
+    };
+    ys.iter_mut().enumerate().map(split).collect()
 }
 
 /// The axis of the series, and what it measures.
@@ -89,8 +112,11 @@ fn upright(data: &Data, plot: &Lines) -> Option<(Axis, String)> {
     let (low, high) = values
         .iter()
         .fold((0.0f64, 0.0f64), |(low, high), &value| (low.min(value), high.max(value)));
-    let reach =
-        if high > low && plot.volume.is_some() { BAND_REACH * (high - low) } else { f64::INFINITY };
+    let reach = if high > low && (plot.volume.is_some() || plot.support.is_some()) {
+        BAND_REACH * (high - low)
+    } else {
+        f64::INFINITY
+    };
     values.extend(
         edges()
             .flat_map(|name| data.numbers(name))

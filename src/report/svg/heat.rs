@@ -25,9 +25,10 @@ pub fn map(data: &Data, x: &str, y: &str, value: &str, centre: f64) -> Option<Dr
         values.iter().map(|value| (value - centre).abs()).filter(|gap| gap.is_finite()).collect();
     gaps.sort_unstable_by(f64::total_cmp);
     let reach = gaps.get((UNSATURATED * gaps.len() as f64) as usize)?.max(1e-12);
+    let shows_levels = centre == 0.0 && !values.iter().any(|&value| value < 0.0);
     let shade = |value: f64| {
         (
-            colour(usize::from(value > centre)),
+            colour(usize::from(value > centre && !shows_levels)),
             PALEST + (1.0 - PALEST) * ((value - centre).abs() / reach).min(1.0),
         )
     };

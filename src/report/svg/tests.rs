@@ -61,6 +61,25 @@ fn the_steps_of_a_waterfall_start_where_the_last_ended() {
 }
 
 #[test]
+fn a_waterfall_between_high_levels_is_cut_and_says_so() {
+    let picture = drawn(&plots()[4], &[(200.0, 0.0), (10.0, 0.0), (210.0, 0.0)]).unwrap();
+    assert!(picture.contains("the axis is cut"));
+    assert_eq!(picture.matches("stroke=\"#fff\"").count(), 2, "one break in each level");
+    let widths = of_bars(&picture, "width");
+    assert_eq!((widths[2] / widths[1] * 10.0).round(), 15.0);
+    let whole = drawn(&plots()[4], &[(100.0, 0.0), (110.0, 0.0), (210.0, 0.0)]).unwrap();
+    assert!(!whole.contains("is cut") && !whole.contains("#fff"));
+}
+
+#[test]
+fn a_line_is_dashed_where_it_rests_on_no_data() {
+    let plot = Lines::against("x").line("a").supported("b").into();
+    let picture = drawn(&plot, &[(1.0, 5.0), (2.0, 5.0), (2.0, 0.0), (2.0, f64::NAN)]).unwrap();
+    assert!(picture.contains("stroke-dasharray") && picture.contains("no data"));
+    assert!(!drawn(&plot, &[(1.0, 5.0), (2.0, 5.0)]).unwrap().contains("stroke-dasharray"));
+}
+
+#[test]
 fn a_line_breaks_at_an_undefined_value() {
     assert_eq!(sparkline(&[1.0, 2.0, f64::NAN, 3.0, 4.0]).matches("fill=\"none\"").count(), 2);
 }

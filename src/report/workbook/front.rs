@@ -78,13 +78,18 @@ fn assumptions(report: &ReportContents) -> Written<Worksheet> {
     Ok(page.sheet)
 }
 
+/// The reasons listed for one table. Every marked row is red on its own sheet.
+const MOST_FLAGS: usize = 100;
+
 fn notes(report: &ReportContents) -> Written<Worksheet> {
     let mut page = Page::new(NAMES[2], &[28, 28, 120])?;
     page.part(&["Table", "Column", "Meaning"], report.tables(), |page, (_, table)| {
-        table
-            .notes()
-            .iter()
-            .try_for_each(|note| page.text(&[table.name(), "", &report.portable(note)]))?;
+        let provisional = table.provisional().map(|reason| format!("Provisional: {reason}"));
+        let flag = |row| Some(format!("! {}: {}", table.row_name(row), table.flag(row)?));
+        let opening = table.lead().map(str::to_owned).into_iter().chain(provisional);
+        let flags = (0..table.len()).filter_map(flag).take(MOST_FLAGS);
+        let mut notes = opening.chain(table.notes().iter().cloned()).chain(flags);
+        notes.try_for_each(|note| page.text(&[table.name(), "", &report.portable(&note)]))?;
         let mut columns = table.columns().iter().filter(|column| column.is_exported());
         columns.try_for_each(|column| page.text(&[table.name(), &column.name, &column.help]))
     })?;

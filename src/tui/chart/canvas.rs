@@ -36,7 +36,8 @@ impl Canvas {
     fn dot_at(&self, (x, y): Point) -> Point {
         let (across, down) = self.grain();
         let dot = |share: f64, cells: usize, grain: usize| {
-            (share * (cells as f64 - 1.0) + 0.5) * grain as f64
+            // The nudge keeps rounding from choosing between two dots.
+            (share * (cells as f64 - 1.0) + 0.5) * grain as f64 + 1e-6
         };
         (dot(x, self.columns, across), dot(1.0 - y.clamp(-9.0, 9.0), self.lines, down))
     }

@@ -12,7 +12,7 @@ use crate::tui::look::{self, FAINT, Glyphs, PLAIN, STRONG};
 /// Points on less than this share of the largest volume are too noisy to set the scale.
 const THIN: f64 = 0.02;
 /// How far above the lines and points a band may stretch the scale.
-const BAND_REACH: f64 = 1.3;
+const BAND_REACH: f64 = 1.15;
 const POINT_MARKS: [char; 3] = ['•', 'x', '@'];
 /// For the lines after the first. None looks like a point, a band or the volume, even in ASCII.
 const LINE_MARKS: [char; 5] = ['+', '*', '~', '%', '&'];

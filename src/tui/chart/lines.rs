@@ -95,7 +95,7 @@ impl PlotArea<'_> {
         self.trace_bands(layers, &mut canvas);
         layers.lines.iter().rev().for_each(|series| self.trace(series, &mut canvas));
         canvas.paint(&|dots| line_glyph(Glyphs::Braille, dots), &mut self.surface);
-        let spacing = MARK_SPACING.max(2 * layers.lines.len() + 2);
+        let spacing = MARK_SPACING.max(4 * layers.lines.len());
         for (number, series) in layers.lines.iter().enumerate() {
             let Some(mark) = series.mark else { continue };
             let offset = number * (spacing / layers.lines.len());

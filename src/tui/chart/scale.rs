@@ -48,7 +48,7 @@ impl Scale {
     pub fn fitted_to(self, lines: usize) -> (Scale, Vec<(usize, String)>) {
         let intervals = lines.saturating_sub(1).max(1);
         let fit = |apart: usize| {
-            let mut step = self.step((self.high - self.low) * apart as f64 / intervals as f64);
+            let mut step = self.fine_step((self.high - self.low) * apart as f64 / intervals as f64);
             loop {
                 let low = (self.low / step + 1e-9).floor() * step;
                 let high = low + step * intervals as f64 / apart as f64;
@@ -58,7 +58,7 @@ impl Scale {
                 {
                     return (Scale { low, high: high.max(self.high), ..self }, step, apart);
                 }
-                step = self.step(step * 1.01);
+                step = self.fine_step(step * 1.01);
             }
         };
         let spacings = if intervals < 4 { 1..=1 } else { 2..=(intervals / 2).min(5) };
@@ -79,6 +79,16 @@ impl Scale {
 
     fn step(self, least: f64) -> f64 {
         round_step(if self.unit == Unit::Index { least.max(1.0) } else { least })
+    }
+
+    /// A step of one significant digit. A few lines of text have no room to spare for a rounder
+    /// one.
+    fn fine_step(self, least: f64) -> f64 {
+        let round = self.step(least);
+        let decade = 10f64.powf((round * 0.99).log10().floor());
+        let mut finer = [3.0, 4.0, 6.0, 8.0].into_iter().map(|digit| digit * decade);
+        let is_enough = |step: &f64| *step >= least && (self.unit != Unit::Index || *step >= 1.0);
+        finer.find(is_enough).map_or(round, |step| step.min(round))
     }
 
     /// About `most` round values within the scale.
@@ -145,10 +155,10 @@ mod tests {
     #[test]
     fn labels_are_round_and_true_to_their_line() {
         let (scale, ticks) = Scale { low: 0.0, high: 0.113, unit: Unit::Rate }.fitted_to(7);
-        assert!((scale.high - 0.15).abs() < 1e-12);
+        assert!((scale.high - 0.12).abs() < 1e-12);
         assert_eq!(
             ticks,
-            [(0, "0"), (2, "5%"), (4, "10%"), (6, "15%")]
+            [(0, "0"), (2, "4%"), (4, "8%"), (6, "12%")]
                 .map(|(line, label)| (line, label.to_owned()))
         );
     }

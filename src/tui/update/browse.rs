@@ -136,7 +136,7 @@ impl App {
                 Some(comparison.baseline.drill(comparison.baseline_row(row)?, progress))
             });
             let drilled = Sheet::compared(sheet.table.drill(row, progress)?, baseline, progress)?;
-            let title = Some(sheet.row_name(row)).filter(|name| !name.is_empty());
+            let title = Some(sheet.table.row_name(row)).filter(|name| !name.is_empty());
             Ok(Sheet { title: title.unwrap_or(drilled.title.clone()), ..drilled }.into())
         })
     }

@@ -129,7 +129,9 @@ fn draw_lower(app: &App, sheet: &Sheet, lower: &Lower, surface: &mut Surface) {
         Lower::Texts(texts) => {
             let Some(row) = sheet.row() else { return };
             put_lines(&texts.lines(row), 1, surface);
-            Some(sheet.row_name(row)).filter(|name| !name.is_empty()).unwrap_or("This row".into())
+            Some(sheet.table.row_name(row))
+                .filter(|name| !name.is_empty())
+                .unwrap_or("This row".into())
         }
     };
     let title = cut(&title, columns.saturating_sub(position.len() + 5));

@@ -1,6 +1,8 @@
 //! The words around a table: its answer, the reasons for its `!`, its warnings and notes, and the
 //! long texts of the selected row.
 
+use std::ops::Range;
+
 use ratatui::style::Style;
 
 use crate::base::table::Cell;
@@ -12,6 +14,8 @@ pub type Line = (String, Style);
 
 /// How many rows around the cursor are searched for flags and long texts.
 const NEARBY_ROWS: usize = 200;
+/// A longer text is a sentence, which a column of the grid is likely to cut.
+const LONG_TEXT: usize = 24;
 
 /// The text on at most `most` lines.
 fn wrapped(text: &str, style: Style, columns: usize, most: usize) -> Vec<Line> {
@@ -23,7 +27,7 @@ fn wrapped(text: &str, style: Style, columns: usize, most: usize) -> Vec<Line> {
     lines.into_iter().take(most).map(|line| (line, style)).collect()
 }
 
-fn nearby_places(sheet: &Sheet) -> std::ops::Range<usize> {
+fn nearby_places(sheet: &Sheet) -> Range<usize> {
     let start = sheet.place.saturating_sub(NEARBY_ROWS / 2);
     start..sheet.rows.len().min(start + NEARBY_ROWS)
 }
@@ -46,26 +50,23 @@ pub struct Reasons {
 
 impl Reasons {
     pub fn of(sheet: &Sheet, columns: usize) -> Reasons {
-        let mut groups: Vec<(&str, Vec<String>)> = Vec::new();
-        let mut current = None;
-        for place in nearby_places(sheet) {
-            let row = sheet.rows.at(place);
-            let Some(reason) = sheet.table.flag(row) else { continue };
-            let mut mains = sheet.table.columns().iter().filter(|column| column.is_main);
-            if reason.is_empty() || mains.any(|main| main.values.cell(row) == Cell::Text(reason)) {
-                continue;
-            }
-            let group = groups.iter().position(|group| group.0 == reason).unwrap_or_else(|| {
-                groups.push((reason, Vec::new()));
-                groups.len() - 1
-            });
-            groups[group].1.push(sheet.row_name(row));
-            current = current.or((place >= sheet.place).then_some(group));
-        }
-        let paragraph = |(reason, names): &(&str, Vec<String>)| {
+        let table = &sheet.table;
+        let mains: Vec<_> = table.columns().iter().filter(|column| column.is_main).collect();
+        // A reason that is the row's verdict, word for word, is in view already.
+        let is_in_grid = |row: usize| {
+            mains.iter().any(|main| Some(main.values.cell(row)) == table.flag(row).map(Cell::Text))
+        };
+        let rows = |places: Range<usize>| {
+            places.map(|place| sheet.rows.at(place)).filter(|&row| !is_in_grid(row))
+        };
+        let nearby = nearby_places(sheet);
+        let groups = table.flagged_rows(&mut rows(nearby.clone()));
+        let next_reason = rows(sheet.place..nearby.end).find_map(|row| table.flag(row));
+        let current = groups.iter().position(|group| Some(group.0) == next_reason);
+        let paragraph = |(reason, rows): &(&str, Vec<usize>)| {
             let reason = format!("! {reason}");
-            let names = names.join("; ");
-            if names.is_empty() || sheet.is_record() {
+            let names = rows.iter().map(|&row| table.row_name(row)).collect::<Vec<_>>().join("; ");
+            if names.trim_matches([';', ' ']).is_empty() || sheet.is_record() {
                 return wrapped(&reason, ALERT, columns, 2);
             }
             // The names take what is left of the reason's last line.
@@ -105,7 +106,8 @@ pub struct RowTexts<'a> {
 impl<'a> RowTexts<'a> {
     pub fn of(sheet: &'a Sheet, columns: usize) -> Option<RowTexts<'a>> {
         let is_long = |&column: &usize| {
-            nearby_places(sheet).any(|place| sheet.is_long(sheet.rows.at(place), column))
+            nearby_places(sheet)
+                .any(|place| sheet.text_width(sheet.rows.at(place), column) > LONG_TEXT)
         };
         let long_columns: Vec<_> = (0..sheet.table.columns().len()).filter(is_long).collect();
         (!long_columns.is_empty()).then_some(RowTexts { sheet, long_columns, columns })

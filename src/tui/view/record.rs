@@ -48,7 +48,7 @@ impl List<'_> {
     fn of(sheet: &Sheet, room: usize) -> List<'_> {
         let mut entries: Vec<_> =
             sheet.listed_columns().iter().map(|&it| entry(sheet, it)).collect();
-        let short = entries.iter().take_while(|entry| !sheet.is_long(0, entry.column)).count();
+        let short = entries.iter().take_while(|entry| !sheet.is_listed_apart(entry.column)).count();
         let widest = |entries: &[Entry], part: fn(&Entry) -> usize| {
             entries.iter().map(part).max().unwrap_or(0)
         };
