@@ -1,7 +1,8 @@
 //! The two macros that declare settings.
 
-/// Declares a struct of settings. Each field is `name: Type = default`, then `=> low..=high` if its numbers have a
-/// range, under a doc comment that becomes its help. A setting with no sensible default is an `Option`.
+/// Declares a struct of settings. Each field is `name: Type = default`, then `=> low..=high` if its
+/// numbers have a range, under a doc comment that becomes its help. A setting with no sensible
+/// default is an `Option`.
 macro_rules! settings {
     (
         $(#[$meta:meta])*
@@ -24,18 +25,23 @@ macro_rules! settings {
         impl $crate::base::settings::Setting for $name {
             fn kind() -> $crate::base::settings::Kind {
                 $crate::base::settings::Kind::Group(|| {
+                    use $crate::base::settings::Field;
                     let default = Self::default();
-                    [$(
-                        $crate::base::settings::Field::declare(stringify!($field), concat!($($help),+), &default.$field)
-                            .into_iter()
-                            $( .map(|field| field.within($range)) )?
-                            .collect::<Vec<_>>()
-                    ),*]
-                    .concat()
+                    let mut all = Vec::new();
+                    $(
+                        let (name, help) = (stringify!($field), concat!($($help),+));
+                        let fields = Field::declare(name, help, &default.$field);
+                        $( let fields = Field::within(fields, $range); )?
+                        all.extend(fields);
+                    )*
+                    all
                 })
             }
 
-            fn read(value: &$crate::base::settings::Value, key: &$crate::base::settings::Key) -> $crate::base::error::Result<Self> {
+            fn read(
+                value: &$crate::base::settings::Value,
+                key: &$crate::base::settings::Key,
+            ) -> $crate::base::error::Result<Self> {
                 let given = $crate::base::settings::read_group::<Self>(value, key)?;
                 let mut settings = Self::default();
                 $( $crate::base::settings::read_field(given, stringify!($field), key, &mut settings.$field)?; )*
@@ -86,7 +92,10 @@ macro_rules! choices {
                 $crate::base::settings::Kind::Choice(Self::WORDS)
             }
 
-            fn read(value: &$crate::base::settings::Value, key: &$crate::base::settings::Key) -> $crate::base::error::Result<Self> {
+            fn read(
+                value: &$crate::base::settings::Value,
+                key: &$crate::base::settings::Key,
+            ) -> $crate::base::error::Result<Self> {
                 value.as_str().and_then(Self::from_word).ok_or_else(|| key.expected::<Self>(value))
             }
 

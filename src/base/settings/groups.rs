@@ -1,4 +1,6 @@
 //! Structs of settings: their fields, unknown keys, ranges and overrides.
+//!
+//! There are hundreds of fields, so the generic functions only call others that are compiled once.
 
 use std::marker::PhantomData;
 use std::ops::{Deref, RangeInclusive};
@@ -20,33 +22,51 @@ pub struct Field {
 impl Field {
     /// The field itself, or those of a [`Flat`] one.
     pub fn declare<T: Setting>(name: &'static str, help: &'static str, default: &T) -> Vec<Field> {
-        if T::FLAT {
-            let written = default.write();
-            let default_of = |name| written.as_ref().and_then(|written| written.get(name)).cloned();
-            return fields_of::<T>()
-                .into_iter()
-                .map(|field| Field { default: default_of(field.name), ..field })
-                .collect();
-        }
-        vec![Field {
-            name: unescaped(name),
-            help: help.trim(),
-            kind: T::kind(),
-            default: default.write(),
-            range: None,
-        }]
+        Field::declared(name, help, Shape::of::<T>(), default.write())
     }
 
-    pub fn within<N: Into<f64>>(self, range: RangeInclusive<N>) -> Field {
+    #[inline(never)]
+    fn declared(
+        name: &'static str,
+        help: &'static str,
+        shape: Shape,
+        default: Option<Value>,
+    ) -> Vec<Field> {
+        if shape.is_flat {
+            let default_of = |name| default.as_ref().and_then(|written| written.get(name)).cloned();
+            let with_default = |field: Field| Field { default: default_of(field.name), ..field };
+            return shape.fields().into_iter().map(with_default).collect();
+        }
+        let kind = (shape.kind)();
+        vec![Field { name: unescaped(name), help: help.trim(), kind, default, range: None }]
+    }
+
+    #[inline(never)]
+    pub fn within<N: Into<f64>>(mut fields: Vec<Field>, range: RangeInclusive<N>) -> Vec<Field> {
         let (low, high) = range.into_inner();
-        Field { range: Some(low.into()..=high.into()), ..self }
+        let range = low.into()..=high.into();
+        fields.iter_mut().for_each(|field| field.range = Some(range.clone()));
+        fields
     }
 }
 
-fn fields_of<T: Setting>() -> Vec<Field> {
-    match T::kind() {
-        Kind::Group(fields) | Kind::Overrides(fields) => fields(),
-        _ => Vec::new(),
+/// What is the same for every value of a setting's type.
+#[derive(Clone, Copy)]
+struct Shape {
+    kind: fn() -> Kind,
+    is_flat: bool,
+}
+
+impl Shape {
+    fn of<T: Setting>() -> Shape {
+        Shape { kind: T::kind, is_flat: T::FLAT }
+    }
+
+    fn fields(self) -> Vec<Field> {
+        match (self.kind)() {
+            Kind::Group(fields) | Kind::Overrides(fields) => fields(),
+            _ => Vec::new(),
+        }
     }
 }
 
@@ -57,8 +77,12 @@ fn unescaped(name: &str) -> &str {
 
 /// The table given for a struct, once its keys and ranges are checked.
 pub fn read_group<'a, T: Setting>(value: &'a Value, key: &Key) -> Result<&'a Fields> {
-    let given = value.as_table().ok_or_else(|| key.expected::<T>(value))?;
-    let fields = fields_of::<T>();
+    checked(value.as_table().ok_or_else(|| key.expected::<T>(value))?, key, Shape::of::<T>())
+}
+
+#[inline(never)]
+fn checked<'a>(given: &'a Fields, key: &Key, shape: Shape) -> Result<&'a Fields> {
+    let fields = shape.fields();
     for (name, value) in given {
         let Some(field) = fields.iter().find(|field| field.name == name) else {
             return Err(key.unknown(name, fields.iter().map(|field| field.name)));
@@ -100,25 +124,49 @@ fn check_range(value: &Value, range: &RangeInclusive<f64>, key: &Key) -> Result<
     )))
 }
 
+#[inline(never)]
 pub fn read_field<T: Setting>(given: &Fields, name: &str, key: &Key, field: &mut T) -> Result<()> {
-    let name = unescaped(name);
-    if T::FLAT {
-        let own = |field: Field| Some((field.name.to_owned(), given.get(field.name)?.clone()));
-        *field =
-            T::read(&Value::Table(fields_of::<T>().into_iter().filter_map(own).collect()), key)?;
-    } else if let Some(value) = given.get(name) {
-        // A group that is given in part keeps the rest of the defaults declared where it is used.
-        *field = match (T::kind(), field.write()) {
-            (Kind::Group(_), Some(default)) => T::read(&merged(default, value), &key.child(name))?,
-            _ => T::read(value, &key.child(name))?,
-        };
+    if let Some((value, key)) = given_for(given, name, key, Shape::of::<T>(), &|| field.write()) {
+        *field = T::read(&value, &key)?;
     }
     Ok(())
 }
 
+/// What the study gives for a field, and under which key.
+#[inline(never)]
+fn given_for(
+    given: &Fields,
+    name: &str,
+    key: &Key,
+    shape: Shape,
+    default: &dyn Fn() -> Option<Value>,
+) -> Option<(Value, Key)> {
+    if shape.is_flat {
+        let own = |field: Field| Some((field.name.to_owned(), given.get(field.name)?.clone()));
+        return Some((
+            Value::Table(shape.fields().into_iter().filter_map(own).collect()),
+            key.clone(),
+        ));
+    }
+    let name = unescaped(name);
+    let value = given.get(name)?;
+    // A group that is given in part keeps the rest of the defaults declared where it is used.
+    let value = match ((shape.kind)(), default()) {
+        (Kind::Group(_), Some(default)) => merged(default, value),
+        _ => value.clone(),
+    };
+    Some((value, key.child(name)))
+}
+
+#[inline(never)]
 pub fn write_field<T: Setting>(fields: &mut Fields, name: &str, field: &T) {
-    match field.write() {
-        Some(Value::Table(inner)) if T::FLAT => fields.extend(inner),
+    insert(fields, name, field.write(), T::FLAT);
+}
+
+#[inline(never)]
+fn insert(fields: &mut Fields, name: &str, value: Option<Value>, is_flat: bool) {
+    match value {
+        Some(Value::Table(inner)) if is_flat => fields.extend(inner),
         Some(value) => drop(fields.insert(unescaped(name).to_owned(), value)),
         None => {}
     }
@@ -192,7 +240,7 @@ impl<T: Setting> Overrides<T> {
 
 impl<T: Setting> Setting for Overrides<T> {
     fn kind() -> Kind {
-        Kind::Overrides(fields_of::<T>)
+        Kind::Overrides(|| Shape::of::<T>().fields())
     }
 
     fn read(value: &Value, key: &Key) -> Result<Self> {

@@ -88,7 +88,12 @@ impl Key {
     }
 
     pub fn expected<T: Setting>(&self, found: &Value) -> Error {
-        self.error(format_args!("found {found}, expected {}", T::kind()))
+        self.expected_kind(&T::kind(), found)
+    }
+
+    #[cold]
+    fn expected_kind(&self, kind: &Kind, found: &Value) -> Error {
+        self.error(format_args!("found {found}, expected {}", kind))
     }
 
     /// The error for a key that is not among `known`.

@@ -97,7 +97,11 @@ impl<T: Setting> Setting for Vec<T> {
 
     fn read(value: &Value, key: &Key) -> Result<Self> {
         let items = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
-        items.iter().map(|item| T::read(item, key)).collect()
+        let mut list = Vec::with_capacity(items.len());
+        for item in items {
+            list.push(T::read(item, key)?);
+        }
+        Ok(list)
     }
 
     fn write(&self) -> Option<Value> {
@@ -126,15 +130,20 @@ impl<T: Setting> Setting for BTreeMap<String, T> {
 
     fn read(value: &Value, key: &Key) -> Result<Self> {
         let entries = value.as_table().ok_or_else(|| key.expected::<Self>(value))?;
-        entries
-            .iter()
-            .map(|(name, entry)| Ok((name.clone(), T::read(entry, &key.child(name))?)))
-            .collect()
+        let mut map = BTreeMap::new();
+        for (name, entry) in entries {
+            map.insert(name.clone(), T::read(entry, &key.child(name))?);
+        }
+        Ok(map)
     }
 
     fn write(&self) -> Option<Value> {
-        Some(Value::Table(
-            self.iter().filter_map(|(name, entry)| Some((name.clone(), entry.write()?))).collect(),
-        ))
+        let mut entries = super::Fields::new();
+        for (name, entry) in self {
+            if let Some(value) = entry.write() {
+                entries.insert(name.clone(), value);
+            }
+        }
+        Some(Value::Table(entries))
     }
 }
