@@ -8,7 +8,7 @@ use super::cache::{Cache, Keep, Lookup, Request, Shared, Trace};
 use super::snapshot::{Named, Snapshot};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
-use crate::base::settings::{Fields, FilePath};
+use crate::base::settings::{Fields, FilePath, Value};
 use crate::input::TableFile;
 
 /// Enough for a baseline, a few undos and the steps of a waterfall.
@@ -54,6 +54,43 @@ impl<'a> Context<'a> {
 
     pub fn has<S: Named>(&self) -> bool {
         self.observe(Snapshot::has::<S>)
+    }
+
+    /// A setting or a section by its dotted key, defaults included, if the study has that section.
+    pub fn setting(&self, key: &str) -> Option<Value> {
+        let parts = toml_edit::Key::parse(key).ok()?;
+        let parts: Vec<String> = parts.iter().map(|part| part.get().to_owned()).collect();
+        self.observe(move |snapshot| {
+            let (section, inner) = parts.split_first()?;
+            inner
+                .iter()
+                .try_fold(snapshot.resolved.get(section)?, |value, part| value.get(part))
+                .cloned()
+        })
+    }
+
+    /// Does some work as if the study had other settings. Its stages are cached like any others,
+    /// and its warnings are dropped: they are about a study that the user does not have.
+    pub fn with_settings<T>(
+        &self,
+        settings: &[(String, String)],
+        work: impl FnOnce(&Context) -> Result<T>,
+    ) -> Result<T> {
+        let revised = self.snapshot.revised(settings)?;
+        let inner = Context::new(&revised, self.cache, self.progress);
+        let result = work(&inner);
+        self.depend_on_revised(settings.to_vec(), inner.into_trace());
+        result
+    }
+
+    fn depend_on_revised(&self, settings: Vec<(String, String)>, mut trace: Trace) {
+        let readings = std::mem::take(&mut trace.readings);
+        trace.readings.push(Arc::new(move |snapshot| {
+            let revised = snapshot.revised(&settings);
+            revised.is_ok_and(|revised| readings.iter().all(|same| same(&revised)))
+        }));
+        trace.warnings.clear();
+        self.trace.borrow_mut().absorb(&trace);
     }
 
     /// Fails unless the study has the section, saying what it is needed for.

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::files::Files;
 use crate::base::currency::Currency;
+use crate::base::error::Result;
 use crate::base::settings::{Fields, Setting};
 
 /// Settings that stand under a name of their own in the study file.
@@ -21,9 +22,20 @@ pub struct Snapshot {
     pub resolved: Fields,
     pub currency: Currency,
     pub files: Files,
+    pub revise: Option<Revise>,
 }
 
+/// Gives the same study with some settings changed, each a dotted key and a TOML value.
+pub type Revise = Arc<dyn Fn(&[(String, String)]) -> Result<Snapshot> + Send + Sync>;
+
 impl Snapshot {
+    pub fn revised(&self, settings: &[(String, String)]) -> Result<Snapshot> {
+        match &self.revise {
+            Some(revise) if !settings.is_empty() => revise(settings),
+            _ => Ok(self.clone()),
+        }
+    }
+
     pub fn has<S: Named>(&self) -> bool {
         self.resolved.contains_key(S::NAME)
     }

@@ -36,7 +36,16 @@ pub const OLD_DEFAULTS: &[OldDefault] = &[
         instead: "the tail is the mean of the last steps that hold enough surrenders",
     },
     // [backtest]
-
+    OldDefault {
+        key: "backtest.tolerance",
+        value: "0.0",
+        instead: "a law holds only if its ratio is shown to be within 10% of 100%",
+    },
+    OldDefault {
+        key: "backtest.bands",
+        value: "0",
+        instead: "a column of many numbers in backtest.by is cut into 8 bands",
+    },
     // [scenarios] and [alm]
     OldDefault {
         key: "scenarios.draws",

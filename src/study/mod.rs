@@ -72,7 +72,8 @@ impl Outcome {
 }
 
 impl Study {
-    /// Reads a study file and checks its settings. The files that it names are read when a table needs them.
+    /// Reads a study file and checks its settings. The files that it names are read when a table
+    /// needs them.
     pub fn open(path: impl AsRef<Path>) -> Result<Study> {
         let path = path.as_ref();
         let mut bytes = Vec::new();
@@ -130,8 +131,17 @@ impl Study {
             error.at_study_line(line)
         };
         let format = StudyFormat::of(&given).map_err(located)?;
-        let snapshot = Arc::new(read_sections(&given, format, files).map_err(located)?);
-        Ok(Study { path: None, text: text.into(), format, snapshot, cache })
+        let mut snapshot = read_sections(&given, format, files.clone()).map_err(located)?;
+        let text: Arc<str> = text.into();
+        let original = text.clone();
+        snapshot.revise = Some(Arc::new(move |settings| {
+            let change = |text: String, (key, value): &(String, String)| {
+                document::with_setting(&text, key, value)
+            };
+            let text = settings.iter().try_fold(original.to_string(), change)?;
+            Ok(Snapshot::clone(&Study::from_text(&text, files.clone())?.snapshot))
+        }));
+        Ok(Study { path: None, text, format, snapshot: Arc::new(snapshot), cache })
     }
 
     /// Reads another study file, to be compared with this one. They share their results.
@@ -219,7 +229,8 @@ impl fmt::Debug for Study {
     }
 }
 
-/// A topic's sections as a reader should meet them: first the one that it is named after, then those that feed it.
+/// A topic's sections as a reader should meet them: first the one that it is named after, then
+/// those that feed it.
 pub(crate) fn sections_of(topic: Topic) -> impl Iterator<Item = &'static SectionSpec> {
     let mut sections: Vec<_> = SECTIONS.iter().filter(|section| section.topic == topic).collect();
     sections.order_by_key(|section| !section.name.eq_ignore_ascii_case(topic.title()));
@@ -231,7 +242,8 @@ pub(crate) fn table_spec(name: &str) -> Result<&'static TableSpec> {
     all().find(|spec| spec.name == name).ok_or_else(|| {
         let nearest = nearest(name, all().map(|spec| spec.name)).unwrap_or_default();
         Error::new(format!(
-            "there is no table \"{name}\"; the nearest is {nearest}, and `lapselab run --help` lists them all"
+            "there is no table \"{name}\"; the nearest is {nearest}, and `lapselab run --help` \
+             lists them all"
         ))
     })
 }

@@ -9,6 +9,7 @@ mod settings;
 mod variables;
 mod vocabulary;
 
+pub use bands::{Band, Break};
 pub use cleaning::{clean, read_ahead};
 pub use contracts::{Contract, Contracts};
 pub use guess::{Guess, guess};

@@ -1,4 +1,4 @@
-//! The rows of a back-test: any columns, and duration, age and calendar year.
+//! The rows of a back-test: any columns, and duration, age and calendar periods.
 
 use crate::base::calendar::Step;
 use crate::base::error::Result;
@@ -11,7 +11,28 @@ use crate::models::experience::count::Basis;
 
 choices! {
     /// What changes as a contract goes on, unlike its columns.
-    pub enum Time { Duration = "duration", Age = "age", Year = "year" }
+    pub enum Time { Duration = "duration", Age = "age", Year = "year", Quarter = "quarter", Month = "month" }
+}
+
+impl Time {
+    /// The length of a calendar period.
+    pub fn months(self) -> Option<i32> {
+        match self {
+            Time::Duration | Time::Age => None,
+            Time::Year => Some(12),
+            Time::Quarter => Some(3),
+            Time::Month => Some(1),
+        }
+    }
+
+    /// `2024Q1` or `2024-01` for a period counted from the year 0, and otherwise the number.
+    pub fn label(self, value: i32) -> String {
+        match self {
+            Time::Quarter => format!("{}Q{}", value / 4, value % 4 + 1),
+            Time::Month => format!("{}-{:02}", value / 12, value % 12 + 1),
+            Time::Duration | Time::Age | Time::Year => value.to_string(),
+        }
+    }
 }
 
 /// What the rows are split by.
@@ -20,6 +41,7 @@ pub struct Breakdown {
     /// Columns and times, in the order asked for.
     pub by: Vec<String>,
     pub columns: Vec<String>,
+    /// Of the calendar periods, only the shortest: the others follow from it.
     pub times: Vec<Time>,
     /// Whether a monthly law's own axis is shown in whole years.
     pub in_years: bool,
@@ -48,8 +70,12 @@ impl From<Axis> for Time {
 }
 
 impl Breakdown {
-    pub fn new(by: &[String]) -> Breakdown {
-        by.iter().fold(Breakdown::of_columns(&[]), |breakdown, name| breakdown.with(name))
+    /// A column of the data named `quarter` or `month` keeps that name.
+    pub fn new(by: &[String], is_column: &dyn Fn(&str) -> bool) -> Breakdown {
+        by.iter().fold(Breakdown::of_columns(&[]), |breakdown, name| match Time::from_word(name) {
+            Some(Time::Quarter | Time::Month) if is_column(name) => breakdown.with_column(name),
+            _ => breakdown.with(name),
+        })
     }
 
     /// By columns of the extract, even one that has the name of a time.
@@ -64,20 +90,49 @@ impl Breakdown {
 
     /// The same, also split by `name`.
     pub fn with(mut self, name: &str) -> Breakdown {
-        let time = Time::from_word(name);
-        if !time.map_or_else(
-            || self.columns.iter().any(|known| same_name(known, name)),
-            |time| self.has(time),
-        ) {
-            self.by.push(time.map_or(name, |time| time.word()).to_owned());
-            self.times.extend(time);
-            self.columns.extend(time.is_none().then(|| name.to_owned()));
+        let Some(time) = Time::from_word(name) else { return self.with_column(name) };
+        if self.has(time) {
+            return self;
+        }
+        self.by.push(time.word().to_owned());
+        match self.times.iter_mut().find(|own| own.months().and(time.months()).is_some()) {
+            Some(period) if time.months() < period.months() => *period = time,
+            Some(_) => {}
+            None => self.times.push(time),
         }
         self
     }
 
+    fn with_column(mut self, name: &str) -> Breakdown {
+        if !self.columns.iter().any(|known| same_name(known, name)) {
+            self.by.push(name.to_owned());
+            self.columns.push(name.to_owned());
+        }
+        self
+    }
+
+    /// Whether the rows show this time.
     pub fn has(&self, time: Time) -> bool {
-        self.times.contains(&time)
+        let follows = time.months().is_some()
+            && self.short_period().is_some()
+            && self.by.iter().any(|name| name == time.word() && !self.columns.contains(name));
+        follows || self.times.contains(&time)
+    }
+
+    /// The quarter or the month that the rows are split by.
+    pub fn short_period(&self) -> Option<Time> {
+        self.times.iter().copied().find(|time| matches!(time, Time::Quarter | Time::Month))
+    }
+
+    /// The same with years for quarters and months, for what is only known by year.
+    pub fn in_whole_years(&self) -> Breakdown {
+        self.by.iter().fold(Breakdown::of_columns(&[]), |breakdown, name| {
+            match Time::from_word(name).filter(|&time| self.has(time)) {
+                Some(Time::Quarter | Time::Month) => breakdown.with(Time::Year.word()),
+                Some(_) => breakdown.with(name),
+                None => breakdown.with_column(name),
+            }
+        })
     }
 
     /// The columns to segment by: those shown, then the others that the law depends on.
@@ -134,7 +189,12 @@ impl Rows {
     }
 
     pub fn time(&self, key: RowKey, time: Time) -> Option<i32> {
-        self.breakdown.times.iter().position(|&own| own == time).map(|place| key.times[place])
+        self.breakdown.times.iter().zip(key.times).find_map(|(&own, value)| {
+            match own.months().zip(time.months()) {
+                Some((short, long)) => Some(value * short / long),
+                None => (own == time).then_some(value),
+            }
+        })
     }
 }
 

@@ -1,6 +1,7 @@
 //! Actual against expected.
 
 use std::collections::BTreeMap;
+use std::iter::Sum;
 use std::ops::AddAssign;
 
 use statrs::function::gamma::{gamma_lr, ln_gamma};
@@ -14,7 +15,8 @@ use crate::models::experience::crude::Z_95;
 /// The events that put a rate within 5% of the truth 95 times in 100: (1.96 / 0.05)².
 const FULL_CREDIBILITY: f64 = 1537.0;
 
-/// In contracts or in money. What the law has no rate for is kept apart, so that the ratio compares like with like.
+/// In contracts or in money. What the law has no rate for is kept apart, so that the ratio
+/// compares like with like.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Outcome {
     pub exposure: f64,
@@ -33,21 +35,28 @@ pub enum Verdict {
     Holds,
     TooLow,
     TooHigh,
+    Inconclusive,
     NoRate,
 }
 
 impl Verdict {
+    pub fn is_rejection(self) -> bool {
+        matches!(self, Verdict::TooLow | Verdict::TooHigh)
+    }
+
     pub fn words(self) -> &'static str {
         match self {
             Verdict::Holds => "law holds",
             Verdict::TooLow => "law too low",
             Verdict::TooHigh => "law too high",
+            Verdict::Inconclusive => "inconclusive",
             Verdict::NoRate => "no rate",
         }
     }
 }
 
 impl Outcome {
+    #[inline]
     pub fn new(exposure: f64, actual: f64, rate: Option<f64>) -> Outcome {
         match rate {
             Some(rate) => {
@@ -63,8 +72,8 @@ impl Outcome {
         self.exposure == 0.0 && self.unrated_exposure != 0.0
     }
 
-    /// The exposure, actual and expected to show. With no rate at all there is no ratio to keep consistent, so the
-    /// first two are whole.
+    /// The exposure, actual and expected to show. With no rate at all there is no ratio to keep
+    /// consistent, so the first two are whole.
     pub fn shown(&self) -> (f64, f64, Option<f64>) {
         if self.has_no_rate() {
             (self.unrated_exposure, self.actual + self.unrated_actual, None)
@@ -73,8 +82,17 @@ impl Outcome {
         }
     }
 
-    pub fn ratio(&self) -> f64 {
-        self.actual / self.expected
+    pub fn ratio(&self) -> Option<f64> {
+        (self.expected != 0.0).then(|| self.actual / self.expected)
+    }
+
+    pub fn excess(&self) -> f64 {
+        self.actual - self.expected
+    }
+
+    /// Of the actual events, under the law times `factor`.
+    pub fn deviance(&self, factor: f64) -> f64 {
+        poisson_deviance(self.actual, factor * self.expected)
     }
 
     /// Garwood's exact 95% interval of the mean number of events.
@@ -89,11 +107,17 @@ impl Outcome {
         [(self.actual - half_width).max(0.0), self.actual + half_width]
     }
 
-    pub fn verdict(&self, [lower, upper]: [f64; 2]) -> Verdict {
+    /// With a `tolerance` above 0, a law holds only if the interval is that close to it.
+    pub fn verdict(&self, [lower, upper]: [f64; 2], tolerance: f64) -> Verdict {
+        let is_close = self.expected > 0.0
+            && lower >= (1.0 - tolerance) * self.expected
+            && upper <= (1.0 + tolerance) * self.expected;
         match self.expected {
             _ if self.has_no_rate() => Verdict::NoRate,
+            _ if is_close => Verdict::Holds,
             expected if expected < lower => Verdict::TooLow,
             expected if expected > upper => Verdict::TooHigh,
+            _ if tolerance > 0.0 => Verdict::Inconclusive,
             _ => Verdict::Holds,
         }
     }
@@ -103,7 +127,16 @@ impl Outcome {
     }
 }
 
+impl<'a> Sum<&'a Outcome> for Outcome {
+    fn sum<I: Iterator<Item = &'a Outcome>>(parts: I) -> Outcome {
+        let mut sum = Outcome::default();
+        parts.for_each(|part| sum += *part);
+        sum
+    }
+}
+
 impl AddAssign for Outcome {
+    #[inline]
     fn add_assign(&mut self, more: Outcome) {
         self.exposure += more.exposure;
         self.actual += more.actual;
@@ -112,6 +145,11 @@ impl AddAssign for Outcome {
         self.unrated_exposure += more.unrated_exposure;
         self.unrated_actual += more.unrated_actual;
     }
+}
+
+pub fn poisson_deviance(actual: f64, expected: f64) -> f64 {
+    let log_term = if actual > 0.0 { actual * (actual / expected).ln() } else { 0.0 };
+    (2.0 * (log_term - actual + expected)).max(0.0)
 }
 
 /// Sets each cell against the law, and adds them up by row.
@@ -163,7 +201,8 @@ mod tests {
                 "{actual}: {found:?}"
             );
         }
-        // For a large count the limits tend to n ± 1.96 √n + (1.96² − 1)/3, the upper one from n + 1.
+        // For a large count the limits tend to n ± 1.96 √n + (1.96² − 1)/3, the upper one from n +
+        // 1.
         let [lower, _] = Outcome::new(1.0, 4e6, Some(1.0)).count_interval();
         assert!((lower - (4e6 - Z_95 * 2e3 + (Z_95 * Z_95 - 1.0) / 3.0)).abs() < 0.01);
     }
@@ -171,6 +210,6 @@ mod tests {
     #[test]
     fn an_event_that_the_law_rules_out_condemns_it() {
         let outcome = Outcome::new(50.0, 1.0, Some(0.0));
-        assert_eq!(outcome.verdict(outcome.count_interval()), Verdict::TooLow);
+        assert_eq!(outcome.verdict(outcome.count_interval(), 0.1), Verdict::TooLow);
     }
 }

@@ -70,7 +70,8 @@ fn three_estimators_on_a_year_worked_by_hand() {
     ];
     let counts = count(&in_days(&spells), years(2001, 2001, Step::Year));
     let crude = |estimator| crude_rates(&counts, estimator)[0];
-    // Five are at risk at both events: the entrant misses the first, and the censored one sees the second.
+    // Five are at risk at both events: the entrant misses the first, and the censored one sees the
+    // second.
     let product_limit = crude(Estimator::KaplanMeier);
     assert!((product_limit.rate - (1.0 - 0.8 * 0.8)).abs() < 1e-15);
     assert!((product_limit.survival_se - 0.64 * (2.0f64 / 20.0).sqrt()).abs() < 1e-15);
@@ -130,13 +131,14 @@ fn a_true_law_fails_its_back_test_about_one_time_in_twenty() {
         counts
             .iter()
             .for_each(|count| outcome += Outcome::new(count.exposure, count.events, Some(rate)));
-        outcome.verdict(outcome.count_interval()) == Verdict::Holds
+        outcome.verdict(outcome.count_interval(), 0.0) == Verdict::Holds
     };
     // An exact interval errs on the safe side.
     assert!((279..=296).contains(&(0..300).filter(holds).count()));
 }
 
-/// The definitions, one contract and one step at a time: events, exposure, central exposure and Kaplan-Meier's rate.
+/// The definitions, one contract and one step at a time: events, exposure, central exposure and
+/// Kaplan-Meier's rate.
 fn by_definition(lives: &[Life], basis: Basis, step: usize) -> [f64; 4] {
     let spell = |life: Life| {
         let age = |day| life.origin(basis.axis).age_on(day, basis.step).exact();

@@ -1,24 +1,25 @@
-//! Back-tests in amounts, and the ledger against the accounts.
+//! Back-tests in amounts.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::settings::{Accounts, Backtest, Decrement};
-use super::{basis_note, breakdown, decrement, law, period};
+use super::coverage::coverage_lines;
+use super::grouping::{Grouping, breakdown, regroup_switch};
+use super::laws::{self, with_law_switch};
+use super::settings::Decrement;
+use super::tested::{basis_note, decrement, period, tolerance};
 use crate::base::calendar::{Age, Date, Step};
 use crate::base::error::{Error, Result};
 use crate::base::parallel;
 use crate::base::segments::Segments;
-use crate::base::settings::Key;
-use crate::base::table::{Chart, Plot, Table};
+use crate::base::table::Table;
 use crate::base::text::grouped;
 use crate::book::ledger::{Entry, Ledger};
 use crate::engine::Context;
 use crate::law::{Axis, Curve, Law};
 use crate::models::backtest::amounts::{at_stake, chance_of_leaving};
-use crate::models::backtest::breakdown::{RowKey, Rows, SegmentRates, Time};
-use crate::models::backtest::outcome::Outcomes;
-use crate::models::experience::amounts::{Amounts, opening_age, sum_by};
+use crate::models::backtest::breakdown::{Breakdown, RowKey, Rows, SegmentRates, Time};
+use crate::models::backtest::outcome::{Outcome, Outcomes};
+use crate::models::experience::amounts::{opening_age, sum_by};
 use crate::models::experience::lives::{Lives, Window};
 use crate::sections::experience::observation::{Risk, lives};
 use crate::sections::experience::outcomes::{Comparison, Line};
@@ -55,8 +56,8 @@ struct Placed {
 }
 
 impl TestedLedger {
-    fn open(cx: &Context, law: &Law) -> Result<TestedLedger> {
-        let breakdown = breakdown(cx, law);
+    fn open(cx: &Context, law: &Law, breakdown: Breakdown) -> Result<TestedLedger> {
+        decrement(cx).require_column(&*ledger::ledger(cx)?)?;
         let period = period(cx);
         period.check_order("backtest")?;
         // One rate for all ages can be tested on a ledger by segment, which has no dates.
@@ -73,8 +74,15 @@ impl TestedLedger {
         };
         let issue_dates = needs(Axis::Duration).then(|| ledger::issue_dates(cx)).transpose()?;
         let births = (needs(Axis::Age) || law.is_generational()).then(births).transpose()?;
-        let segments = ledger::segments(cx, &breakdown.columns_with(law))?;
         let ledger = ledger::ledger(cx)?;
+        let grouping = Grouping::of(cx, &breakdown, law)?;
+        let segments = if grouping.has_bands() && ledger.has_ids() {
+            let contracts = ledger::contract_rows(cx)?;
+            let contract_of = |row: usize| contracts[row].map(|row| row as usize);
+            grouping.banded_segments(ledger.len(), &|by| ledger::segments(cx, by), &contract_of)?
+        } else {
+            ledger::segments(cx, &grouping.columns)?
+        };
         let rows = breakdown.rows(&segments);
         Ok(TestedLedger {
             ledger,
@@ -86,6 +94,12 @@ impl TestedLedger {
             issue_dates,
             births,
         })
+    }
+
+    /// Only contracts that leave whole give an amount an interval.
+    fn interval(&self, decrement: Decrement, outcome: &Outcome) -> Option<[f64; 2]> {
+        (self.ledger.has_ids() && decrement != Decrement::Partial)
+            .then(|| outcome.amount_interval())
     }
 
     fn place(&self, row: usize) -> Option<Placed> {
@@ -113,61 +127,43 @@ impl TestedLedger {
     }
 }
 
-impl Decrement {
-    fn paid(self, amounts: Amounts) -> f64 {
-        match self {
-            Decrement::Surrender => amounts.surrendered,
-            Decrement::Death => amounts.death,
-            Decrement::Partial => amounts.partial,
-        }
-    }
+/// A law's outcome on the whole ledger.
+#[derive(Clone)]
+pub struct BookAmounts {
+    pub outcome: Outcome,
+    pub interval: Option<[f64; 2]>,
+    pub years: Window,
+}
 
-    fn require_column(self, ledger: &Ledger) -> Result<()> {
-        let has_column = match self {
-            Decrement::Surrender => true,
-            Decrement::Death => ledger.has_death(),
-            Decrement::Partial => ledger.has_partial(),
-        };
-        if has_column {
-            return Ok(());
-        }
-        Err(Error::missing(
-            &format!("ledger.columns.{self}"),
-            "the ledger's column of the amounts tested",
-        ))
-    }
+pub fn book_amounts(cx: &Context, law: &Law) -> Result<BookAmounts> {
+    let tested = TestedLedger::open(cx, law, Breakdown::of_columns(&[]))?;
+    let (outcomes, years) = outcomes(cx, &tested, law, decrement(cx))?;
+    let outcome = outcomes.values().sum();
+    Ok(BookAmounts { interval: tested.interval(decrement(cx), &outcome), outcome, years })
 }
 
 pub fn amounts(cx: &Context) -> Result<Table> {
     let decrement = decrement(cx);
     decrement.require_column(&*ledger::ledger(cx)?)?;
-    let law = law(cx)?;
-    let tested = TestedLedger::open(cx, &law)?;
+    let named = laws::shown(cx)?;
+    let law = named.resolve(cx)?;
+    let tested = TestedLedger::open(cx, &law, breakdown(cx, &law).in_whole_years())?;
     let (outcomes, years) = outcomes(cx, &tested, &law, decrement)?;
-    let leaves_whole = tested.ledger.has_ids() && decrement != Decrement::Partial;
-    let lines = Line::all(outcomes, |outcome| leaves_whole.then(|| outcome.amount_interval()));
     let comparison = Comparison {
         segments: tested.segments.clone(),
         rows: tested.rows.clone(),
         axis: law.axis,
         step: law.step,
-        lines,
+        lines: Line::all(outcomes, |outcome| tested.interval(decrement, outcome)),
+        tolerance: tolerance(cx),
     };
     comparison.warn_of_unrated(cx, "backtest.amounts", "opening reserves");
-    let mut table = comparison
-        .ratios("backtest.amounts")
-        .amount("actual", "The ledger's amounts of the decrement.", |line| line.outcome.shown().1)
-        .amount("expected", "Σ opening reserve × the chance of leaving within the year.", |line| {
-            line.outcome.shown().2
-        })
-        .amount("opening_reserve", "The reserves on 1 January.", |line| line.outcome.shown().0)
-        .amount(
-            "unrated",
-            "The reserves that the law has no rate for, left out of the ratio.",
-            |line| line.outcome.unrated_exposure,
-        )
-        .done()?
-        .with_note(basis_note(cx, years)?);
+    let total = comparison.total(|total| tested.interval(decrement, total));
+    let table = laid_out(&comparison)?
+        .with_total(laid_out(&total)?)
+        .with_switch(regroup_switch(cx, &law)?)
+        .with_note(basis_note(cx, &named, years)?);
+    let mut table = with_law_switch(cx, table);
     for line in coverage_lines(cx)?
         .iter()
         .filter(|line| line.item == decrement.word() && tested.period.touches(line.year))
@@ -189,6 +185,22 @@ pub fn amounts(cx: &Context) -> Result<Table> {
             progress,
         )
     }))
+}
+
+fn laid_out(comparison: &Comparison) -> Result<Table> {
+    comparison
+        .ratios("backtest.amounts")
+        .amount("actual", "The ledger's amounts of the decrement.", |line| line.outcome.shown().1)
+        .amount("expected", "Σ opening reserve × the chance of leaving within the year.", |line| {
+            line.outcome.shown().2
+        })
+        .amount("opening_reserve", "The reserves on 1 January.", |line| line.outcome.shown().0)
+        .amount(
+            "unrated",
+            "The reserves that the law has no rate for, left out of the ratio.",
+            |line| line.outcome.unrated_exposure,
+        )
+        .done()
 }
 
 /// The outcome of each row, and the years that they come from.
@@ -233,72 +245,4 @@ fn outcomes(
     sums.into_iter()
         .for_each(|((_, _, key), outcome)| *outcomes.entry(key).or_default() += outcome);
     Ok((outcomes, years))
-}
-
-struct Coverage {
-    item: &'static str,
-    year: i32,
-    ledger: f64,
-    accounts: f64,
-}
-
-fn coverage_lines(cx: &Context) -> Result<Vec<Coverage>> {
-    let accounts = cx.read(|backtest: &Backtest| backtest.accounts.clone());
-    if accounts == Accounts::default() {
-        return Ok(Vec::new());
-    }
-    let ledger = ledger::ledger(cx)?;
-    let kept = ledger::segments(cx, &[])?;
-    let totals: BTreeMap<i32, Amounts> = sum_by(ledger.len(), cx.progress(), |row| {
-        Ok(kept.of(row).and(ledger.get(row)).map(|entry| (entry.year, entry.into())))
-    })?;
-    let items = [
-        (Some(Decrement::Surrender), accounts.surrender),
-        (Some(Decrement::Partial), accounts.partial),
-        (Some(Decrement::Death), accounts.death),
-        (None, accounts.opening_reserve),
-    ];
-    let mut lines = Vec::new();
-    for (decrement, years) in items {
-        let item = decrement.map_or("opening_reserve", Decrement::word);
-        for (name, accounts) in years {
-            let key = Key::new("backtest.accounts").child(item).child(&name);
-            let year =
-                name.parse().map_err(|_| key.error("expected a year, as in { 2012 = 1.5e6 }"))?;
-            let total = totals.get(&year).copied().unwrap_or_default();
-            lines.push(Coverage {
-                item,
-                year,
-                ledger: decrement.map_or(total.opening_reserve, |own| own.paid(total)),
-                accounts,
-            });
-        }
-    }
-    Ok(lines)
-}
-
-pub fn coverage(cx: &Context) -> Result<Table> {
-    let lines = coverage_lines(cx)?;
-    if lines.is_empty() {
-        return Err(Error::missing(
-            "[backtest.accounts]",
-            "the accounts' totals by year, such as surrender = { 2012 = 1.5e6 }",
-        ));
-    }
-    let table = Table::of("backtest.coverage", &lines)
-        .label("item", "The total compared.", |line| line.item)
-        .index("year", "The calendar year.", |line| line.year)
-        .amount(
-            "ledger",
-            "The sum of the ledger's rows, less those rejected or filtered out.",
-            |line| line.ledger,
-        )
-        .amount("accounts", "The total given.", |line| line.accounts)
-        .rate("coverage", "Ledger ÷ accounts.", |line| line.ledger / line.accounts)
-        .done()?;
-    let bars = Plot::Bars {
-        labels: vec!["year".into()],
-        values: vec!["ledger".into(), "accounts".into()],
-    };
-    Ok(table.with_chart(Chart::new("The ledger and the accounts", bars).by(&["item".into()])))
 }

@@ -1,97 +1,203 @@
-//! Back-tests in number.
+//! Back-tests in number: where the law fails.
 
-use super::settings::Decrement;
-use super::{basis_note, breakdown, decrement, law, period};
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::grouping::{Grouping, breakdown, regroup_switch};
+use super::laws::{self, with_law_switch};
+use super::tested::{self, BookOutcome, basis_note, percent, risk, tolerance, trial, window};
+use super::timeline::CENTRAL_NOTE;
 use crate::base::calendar::{Date, Step};
 use crate::base::error::{Error, Result};
+use crate::base::segments::Segments;
 use crate::base::table::{Chart, Plot, Table};
+use crate::base::text::{counted, grouped};
 use crate::engine::Context;
 use crate::law::Law;
-use crate::models::backtest::breakdown::{Breakdown, SegmentRates};
-use crate::models::backtest::outcome::{Outcomes, compare};
-use crate::models::experience::cells::Grid;
+use crate::models::backtest::breakdown::{Breakdown, SegmentRates, Time};
+use crate::models::backtest::dispersion::{Dispersion, interval};
+use crate::models::backtest::heat::{LEAST_EXPECTED, merged};
+use crate::models::backtest::outcome::{Outcome, Outcomes, Verdict, compare};
+use crate::models::backtest::periods::PeriodRows;
+use crate::models::backtest::pieces::Trial;
+use crate::models::experience::cells::{Cell, Grid};
 use crate::models::experience::count::{Basis, count_steps};
 use crate::models::experience::lives::Window;
 use crate::sections::experience::fitted::Fitted;
-use crate::sections::experience::observation::{Risk, cells, estimate, lives};
-use crate::sections::experience::outcomes::Comparison;
+use crate::sections::experience::observation::{cells, estimate, lives};
+use crate::sections::experience::outcomes::{Comparison, Line};
 use crate::sections::extract;
 
-fn risk(cx: &Context) -> Result<Risk> {
-    match decrement(cx) {
-        Decrement::Partial => Err(Error::missing(
-            "backtest.decrement = \"surrender\" or \"death\"",
-            "partial surrenders end no contract, so only backtest.amounts tests them",
-        )),
-        decrement => Ok(decrement.risk()),
-    }
-}
-
 pub fn summary(cx: &Context) -> Result<Table> {
-    let (risk, law) = (risk(cx)?, law(cx)?);
-    let (comparison, table) = test(cx, "backtest.summary", risk, &law, breakdown(cx, &law))?;
-    Ok(comparison.with_charts(table, "exposure"))
+    risk(cx)?;
+    let law = laws::shown(cx)?.resolve(cx)?;
+    let (comparison, table) = test(cx, "backtest.summary", &law, breakdown(cx, &law))?;
+    Ok(comparison.with_charts(table.with_lead(where_it_fails(&comparison)), "exposure"))
 }
 
 pub fn heat_map(cx: &Context) -> Result<Table> {
-    let (risk, law) = (risk(cx)?, law(cx)?);
+    risk(cx)?;
+    let law = laws::shown(cx)?.resolve(cx)?;
     let columns = breakdown(cx, &law).columns;
-    let breakdown = Breakdown {
-        in_years: true,
-        ..Breakdown::of_columns(&columns).with("year").with(law.axis.word())
+    let axis = law.axis.word();
+    let breakdown =
+        Breakdown { in_years: true, ..Breakdown::of_columns(&columns).with("year").with(axis) };
+    let (comparison, mut table) = test(cx, "backtest.heatmap", &law, breakdown)?;
+    let map = |title: &str, columns: &[String]| {
+        let plot =
+            Plot::HeatMap { x: axis.into(), y: "year".into(), value: "ratio".into(), centre: 1.0 };
+        merged_cells(&comparison, columns)
+            .map(|data| Chart::new(title, plot).data(data).by(columns))
     };
-    let (comparison, table) = test(cx, "backtest.heatmap", risk, &law, breakdown)?;
-    let map = Plot::HeatMap {
-        x: law.axis.word().into(),
-        y: "year".into(),
-        value: "ratio".into(),
-        centre: 1.0,
+    if !columns.is_empty() {
+        table = table.with_chart(map("Actual over expected, whole book", &[])?);
+    }
+    let note = format!("The picture merges cells until each expects {LEAST_EXPECTED} exits.");
+    let table = table.with_chart(map("Actual over expected, by year", &columns)?).with_note(note);
+    Ok(comparison.with_charts(table, "exposure"))
+}
+
+/// The heat map's cells for each segment of `columns`, each with the ratio of its block.
+fn merged_cells(comparison: &Comparison, columns: &[String]) -> Result<Table> {
+    let mut maps = BTreeMap::<usize, BTreeMap<(i32, i32), Outcome>>::new();
+    for Line { key, outcome, .. } in &comparison.lines {
+        let map = maps.entry(if columns.is_empty() { 0 } else { key.segment }).or_default();
+        *map.entry((key.times[0], key.times[1])).or_default() += *outcome;
+    }
+    let of_map = |(&segment, map)| {
+        merged(map).into_iter().map(move |(place, block)| (segment, place, block))
     };
-    Ok(comparison.with_charts(
-        table.with_chart(Chart::new("Actual over expected, by year", map).by(&columns)),
-        "exposure",
-    ))
+    let cells: Vec<(usize, (i32, i32), Outcome)> = maps.iter().flat_map(of_map).collect();
+    Table::of("backtest.blocks", &cells)
+        .segments(columns, |cell| &comparison.segments.labels[cell.0])
+        .index("year", "The calendar year.", |cell| cell.1.0)
+        .index(comparison.axis.word(), "In whole years.", |cell| cell.1.1)
+        .rate("ratio", "Actual ÷ expected in the cell's block.", |cell| cell.2.ratio())
+        .done()
 }
 
 fn test(
     cx: &Context,
     name: &str,
-    risk: Risk,
-    law: &Law,
+    law: &Arc<Law>,
     breakdown: Breakdown,
 ) -> Result<(Comparison, Table)> {
-    let window = period(cx).window(cx, "backtest")?;
+    let risk = risk(cx)?;
+    let window = window(cx)?;
     let grid = breakdown.grid(Basis { window, axis: law.axis, step: law.step }, law);
-    let segments = extract::segments(cx, &breakdown.columns_with(law))?;
-    let (rows, cells) = (breakdown.rows(&segments), cells(cx, risk, &segments.columns, grid)?);
-    let outcomes = compare(cells.iter(), grid, &rows, &SegmentRates::new(law, &segments))?;
-    let comparison = Comparison::in_number(segments, rows, grid, outcomes);
-    let table = laid_out(cx, name, &comparison, (risk, grid), basis_note(cx, window)?)?;
-    Ok((comparison, table))
+    let grouping = Grouping::of(cx, &breakdown, law)?;
+    let segments = grouped_segments(cx, &grouping)?;
+    let rows = breakdown.rows(&segments);
+    let by_period = match breakdown.short_period().and_then(Time::months) {
+        Some(months) => {
+            let trial = Trial { segments: segments.clone(), ..trial(cx, law, grid.needs_birth())? };
+            Some(PeriodRows { trial, rows: rows.clone(), months })
+        }
+        None => None,
+    };
+    let outcomes = match &by_period {
+        Some(by_period) => by_period.outcomes(cx.progress())?,
+        None => {
+            let cells = grouped_cells(cx, &grouping, &segments, grid)?;
+            compare(cells.iter(), grid, &rows, &SegmentRates::new(law, &segments))?
+        }
+    };
+    let comparison = Comparison {
+        tolerance: tolerance(cx),
+        ..Comparison::in_number(segments, rows, grid, outcomes)
+    };
+    let dispersion = BookOutcome::of(cx, law, window)?.dispersion();
+    let note = basis_note(cx, &laws::shown(cx)?, window)?;
+    let table =
+        laid_out(cx, name, &comparison, dispersion, note)?.with_switch(regroup_switch(cx, law)?);
+    let table = match by_period {
+        Some(by_period) => {
+            let contracts = extract::contracts(cx)?;
+            let keys: Vec<_> = comparison.lines.iter().map(|line| line.key).collect();
+            table.with_note(CENTRAL_NOTE).with_drill(move |row, progress| {
+                contracts.listing(&by_period.contracts(keys[row]), progress)
+            })
+        }
+        None => comparison.with_contracts(cx, table, (risk, grid), |_| true)?,
+    };
+    Ok((comparison, with_law_switch(cx, table)))
+}
+
+fn grouped_segments(cx: &Context, grouping: &Grouping) -> Result<Arc<Segments>> {
+    if !grouping.has_bands() {
+        return tested::segments(cx, &grouping.columns);
+    }
+    grouping.banded_segments(extract::contracts(cx)?.len(), &|by| extract::segments(cx, by), &Some)
+}
+
+fn grouped_cells(
+    cx: &Context,
+    grouping: &Grouping,
+    segments: &Segments,
+    grid: Grid,
+) -> Result<Arc<Vec<Cell>>> {
+    let risk = risk(cx)?;
+    if !grouping.has_bands() {
+        return cells(cx, risk, &grouping.columns, grid);
+    }
+    grid.count(&*lives(cx, risk, grid.needs_birth())?, segments, cx.progress()).map(Arc::new)
 }
 
 fn laid_out(
     cx: &Context,
     name: &str,
     comparison: &Comparison,
-    (risk, grid): (Risk, Grid),
+    dispersion: Option<Dispersion>,
     note: String,
 ) -> Result<Table> {
     if comparison.lines.is_empty() {
-        cx.warn(format!("{name}: no contract is in force from {}", grid.basis.window));
+        cx.warn(format!("{name}: no contract is in force from {}", window(cx)?));
     }
     comparison.warn_of_unrated(cx, name, "an exposure");
-    let mut table = comparison.counts(name).done()?.with_note(note);
-    if grid.basis.step == Step::Month {
+    let total = comparison.total(|total| Some(interval(total, dispersion)));
+    let mut table = comparison.counts(name).done()?.with_total(total.counts(name).done()?);
+    if let Some(dispersion) = dispersion.filter(Dispersion::is_beyond_chance) {
+        table = table.with_note(format!(
+            "The years vary {} times more than chance. Only the total's interval allows for that.",
+            grouped(dispersion.factor, 0)
+        ));
+    }
+    table = table.with_note(note);
+    if comparison.step == Step::Month {
         table = table.with_note("The law is monthly, so exposure is in months.");
     }
-    comparison.with_contracts(cx, table, (risk, grid), |_| true)
+    Ok(table)
+}
+
+fn where_it_fails(comparison: &Comparison) -> String {
+    let with = |wanted: fn(Verdict) -> bool| {
+        comparison.lines.iter().filter(move |line| comparison.verdict(line).is_some_and(wanted))
+    };
+    let rows = counted(comparison.lines.len(), "row");
+    let size = |line: &&Line| line.outcome.excess().abs();
+    let Some(worst) = with(Verdict::is_rejection).max_by(|a, b| size(a).total_cmp(&size(b))) else {
+        return match with(|verdict| verdict == Verdict::Inconclusive).count() {
+            0 => format!("The law is rejected nowhere, in {rows}."),
+            thin => format!("The law is rejected nowhere, but {thin} of {rows} cannot tell."),
+        };
+    };
+    let failing = with(Verdict::is_rejection).count();
+    let by_chance =
+        if 10 * failing <= comparison.lines.len() { ", about as many as chance gives" } else { "" };
+    format!(
+        "The law fails in {failing} of {rows}{by_chance}; most in {}, with {} exits for {} \
+         expected{}.",
+        comparison.row_name(worst.key),
+        grouped(worst.outcome.actual, 0),
+        grouped(worst.outcome.expected, 0),
+        worst.outcome.ratio().map(|ratio| format!(" ({})", percent(ratio))).unwrap_or_default()
+    )
 }
 
 pub fn rolling(cx: &Context) -> Result<Table> {
     let risk = risk(cx)?;
     let (basis, own_segments) = (risk.basis(cx)?, risk.segments(cx)?);
-    let asked = period(cx).window(cx, "backtest")?;
+    let asked = window(cx)?;
     let first_year = basis.window.from.max(extract::contracts(cx)?.span().0).year() + 1;
     let Some(window) = asked.overlap(Window { from: Date::first_of(first_year), ..asked }) else {
         let purpose = format!(
@@ -118,26 +224,33 @@ pub fn rolling(cx: &Context) -> Result<Table> {
     })?;
 
     let shape = Law { columns: own_segments.columns.clone(), ..Law::yearly("", basis.axis, &[]) };
-    let breakdown = breakdown(cx, &shape).with("year");
+    let breakdown = breakdown(cx, &shape).in_whole_years().with("year");
     let grid = breakdown.grid(Basis { window, ..basis }, &shape);
-    let segments = extract::segments(cx, &breakdown.columns_with(&shape))?;
-    let (rows, cells) = (breakdown.rows(&segments), cells(cx, risk, &segments.columns, grid)?);
+    let grouping = Grouping::of(cx, &breakdown, &shape)?;
+    let segments = grouped_segments(cx, &grouping)?;
+    let rows = breakdown.rows(&segments);
+    let cells = grouped_cells(cx, &grouping, &segments, grid)?;
+    let mut totals = Vec::new();
     let mut outcomes = Outcomes::new();
     for ((year, basis), counts) in years.zip(bases).zip(counts.iter()) {
         let fitted = Fitted::new(cx, risk, basis, &estimate(cx, risk, counts))?;
         fitted.warn(cx, &format!("backtest.rolling, the law before {year}"));
         let law = fitted.law();
         let of_year = cells.iter().filter(|cell| i32::from(cell.place.year) == year);
-        outcomes.extend(compare(of_year, grid, &rows, &SegmentRates::new(&law, &segments))?);
+        let of_year = compare(of_year, grid, &rows, &SegmentRates::new(&law, &segments))?;
+        totals.push(of_year.values().sum());
+        outcomes.extend(of_year);
     }
-    let comparison = Comparison::in_number(segments, rows, grid, outcomes);
+    let comparison = Comparison {
+        tolerance: tolerance(cx),
+        ..Comparison::in_number(segments, rows, grid, outcomes)
+    };
     let note = format!(
         "{window}: each year against [{}] fitted from {} to the year before.",
         risk.section(),
         basis.window.from
     );
-    Ok(comparison.with_charts(
-        laid_out(cx, "backtest.rolling", &comparison, (risk, grid), note)?,
-        "exposure",
-    ))
+    let table = laid_out(cx, "backtest.rolling", &comparison, Dispersion::between(&totals), note)?;
+    let table = comparison.with_contracts(cx, table, (risk, grid), |_| true)?;
+    Ok(comparison.with_charts(table.with_switch(regroup_switch(cx, &shape)?), "exposure"))
 }

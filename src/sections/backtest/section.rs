@@ -1,7 +1,7 @@
 //! The `[backtest]` section and its tables.
 
 use super::settings::Backtest;
-use super::{amounts, counts};
+use super::{amounts, counts, coverage, gap, remedies, timeline, verdict};
 use crate::engine::{Role, Section, SectionSpec, TableSpec, Topic};
 
 pub const SECTION: SectionSpec = SectionSpec::of::<Backtest>();
@@ -10,6 +10,12 @@ impl Section for Backtest {
     const HELP: &str = "A law against what happened.";
     const TOPIC: Topic = Topic::Backtest;
     const TABLES: &[TableSpec] = &[
+        TableSpec {
+            name: "backtest.verdict",
+            help: "Whether each law is still right, over the whole book.",
+            role: Role::Extra,
+            build: verdict::verdict,
+        },
         TableSpec {
             name: "backtest.summary",
             help: "Actual against expected exits, in number.",
@@ -29,6 +35,30 @@ impl Section for Backtest {
             build: counts::heat_map,
         },
         TableSpec {
+            name: "backtest.drift",
+            help: "Actual less expected exits, cumulated month by month.",
+            role: Role::Extra,
+            build: timeline::drift,
+        },
+        TableSpec {
+            name: "backtest.gap",
+            help: "Which variables explain the gap between the law and the facts.",
+            role: Role::Extra,
+            build: gap::gap,
+        },
+        TableSpec {
+            name: "backtest.spikes",
+            help: "The cohorts that left together.",
+            role: Role::Extra,
+            build: timeline::spikes,
+        },
+        TableSpec {
+            name: "backtest.remedies",
+            help: "Laws that could replace it, scored on the last year and priced.",
+            role: Role::Extra,
+            build: remedies::remedies,
+        },
+        TableSpec {
             name: "backtest.rolling",
             help: "Each year against the law fitted on the years before it.",
             role: Role::Result,
@@ -38,7 +68,7 @@ impl Section for Backtest {
             name: "backtest.coverage",
             help: "How much of the accounts' totals the ledger covers.",
             role: Role::Result,
-            build: amounts::coverage,
+            build: coverage::coverage,
         },
     ];
 }

@@ -20,8 +20,18 @@ settings! {
         to: Option<Date> = None,
         /// The law under test.
         law: LawSource = LawSource::Fitted,
-        /// The rows: any columns or bands, "duration", "age" and "year"; by default, the law's segments.
+        /// Several laws to test, by name, such as { production = "old.csv", proposed = "fitted" }.
+        laws: BTreeMap<String, LawSource> = BTreeMap::new(),
+        /// The name of the law that the tables show; by default, the first in backtest.verdict.
+        show: Option<String> = None,
+        /// How close to 100% the ratio's interval must lie for a law to hold; 0 asks only that it
+        /// include 100%.
+        tolerance: f64 = 0.1 => 0..=1,
+        /// The rows: any columns or bands, "duration", "age", "year", "quarter" and "month"; by
+        /// default, the law's segments.
         by: Option<Vec<String>> = None,
+        /// The bands that a column of `by` is cut into if it has over 100 numbers; 0 for none.
+        bands: u32 = 8 => 0..=100,
         /// What the law predicts. Partial surrenders are only tested in amounts.
         decrement: Decrement = Decrement::Surrender,
         /// Totals of the accounts, to measure how much of them the ledger covers.
@@ -47,6 +57,14 @@ impl Named for Backtest {
 }
 
 impl Decrement {
+    pub fn plural(self) -> &'static str {
+        match self {
+            Decrement::Surrender => "surrenders",
+            Decrement::Death => "deaths",
+            Decrement::Partial => "partial surrenders",
+        }
+    }
+
     /// The section whose window a fitted law of this decrement comes from.
     pub fn risk(self) -> Risk {
         if self == Decrement::Death { Risk::Mortality } else { Risk::Lapse }

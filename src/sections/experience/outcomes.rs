@@ -10,7 +10,7 @@ use crate::base::table::{Builder, Chart, Lines, Plot, Table};
 use crate::base::text::grouped;
 use crate::engine::Context;
 use crate::law::Axis;
-use crate::models::backtest::breakdown::{RowKey, Rows, Time};
+use crate::models::backtest::breakdown::{Breakdown, RowKey, Rows, Time};
 use crate::models::backtest::outcome::{Outcome, Outcomes, Verdict};
 use crate::models::experience::cells::{Cell, Grid};
 
@@ -22,6 +22,8 @@ pub struct Comparison {
     pub axis: Axis,
     pub step: Step,
     pub lines: Vec<Line>,
+    /// See [`Outcome::verdict`].
+    pub tolerance: f64,
 }
 
 pub struct Line {
@@ -38,11 +40,6 @@ impl Line {
             .map(|(key, outcome)| Line { key, outcome, interval: interval(&outcome) })
             .collect()
     }
-
-    fn verdict(&self) -> Option<Verdict> {
-        let unrated = self.outcome.has_no_rate().then_some(Verdict::NoRate);
-        self.interval.map(|interval| self.outcome.verdict(interval)).or(unrated)
-    }
 }
 
 impl Comparison {
@@ -53,7 +50,42 @@ impl Comparison {
         outcomes: Outcomes,
     ) -> Comparison {
         let lines = Line::all(outcomes, |outcome| Some(outcome.count_interval()));
-        Comparison { segments, rows, axis: grid.basis.axis, step: grid.basis.step, lines }
+        Comparison {
+            segments,
+            rows,
+            axis: grid.basis.axis,
+            step: grid.basis.step,
+            lines,
+            tolerance: 0.0,
+        }
+    }
+
+    /// One row for the whole book, with no keys.
+    pub fn total(&self, interval: impl Fn(&Outcome) -> Option<[f64; 2]>) -> Comparison {
+        let outcome = self.lines.iter().map(|line| &line.outcome).sum();
+        let total = |line: &Line| Line { key: line.key, outcome, interval: interval(&outcome) };
+        Comparison {
+            segments: self.segments.clone(),
+            rows: Breakdown::of_columns(&[]).rows(&self.segments),
+            lines: self.lines.iter().take(1).map(total).collect(),
+            ..*self
+        }
+    }
+
+    pub fn verdict(&self, line: &Line) -> Option<Verdict> {
+        let unrated = line.outcome.has_no_rate().then_some(Verdict::NoRate);
+        line.interval.map(|interval| line.outcome.verdict(interval, self.tolerance)).or(unrated)
+    }
+
+    pub fn row_name(&self, key: RowKey) -> String {
+        let breakdown = &self.rows.breakdown;
+        let labels = &self.segments.labels[key.segment][..breakdown.columns.len()];
+        let time = |(time, value): (&Time, i32)| match time.months() {
+            Some(_) => time.label(value),
+            None => format!("{time} {value}"),
+        };
+        let times = breakdown.times.iter().zip(key.times).map(time);
+        segment_name(&labels.iter().cloned().chain(times).collect::<Vec<_>>())
     }
 
     /// The columns that say which row is which.
@@ -64,6 +96,14 @@ impl Comparison {
         )
         .filter(|&time| breakdown.has(time))
         {
+            Some(time @ (Time::Quarter | Time::Month)) => {
+                table.label(name, "The calendar period.", |line| {
+                    self.rows
+                        .time(line.key, time)
+                        .map(|value| time.label(value))
+                        .unwrap_or_default()
+                })
+            }
             Some(time) => {
                 let step = if time == self.axis.into() && !breakdown.in_years {
                     self.step
@@ -86,17 +126,25 @@ impl Comparison {
         })
     }
 
-    /// The keys, then the ratio, the verdict and the interval, with the rows that fail standing out.
+    /// The keys, then the ratio, the verdict and the interval, with failing rows flagged.
     pub fn ratios<'a>(&'a self, name: &'a str) -> Builder<'a, Line> {
         let end = |line: &Line, end: usize| Some(line.interval?[end] / line.outcome.expected);
+        let verdict_help = match self.tolerance > 0.0 {
+            true => "The law holds if the interval is within the tolerance of 100%.",
+            false => "The law holds if 100% is within the interval.",
+        };
         self.keys(name)
             .rate("ratio", "Actual ÷ expected.", |line| line.outcome.ratio())
-            .text("verdict", "The law holds if 100% is within the interval.", |line| {
-                line.verdict().map_or("", Verdict::words)
-            })
+            .main()
+            .text("verdict", verdict_help, |line| self.verdict(line).map_or("", Verdict::words))
+            .main()
             .rate("lower", "The lower end of the ratio's 95% interval.", |line| end(line, 0))
             .rate("upper", "Its upper end.", |line| end(line, 1))
-            .alert(|line| line.verdict().is_some_and(|verdict| verdict != Verdict::Holds))
+            .flag(|line| match self.verdict(line)? {
+                Verdict::TooLow | Verdict::TooHigh => Some("the interval leaves out 100%"),
+                Verdict::NoRate => Some("the law has no rate here"),
+                Verdict::Holds | Verdict::Inconclusive => None,
+            })
     }
 
     /// The columns of a comparison in number.
@@ -123,24 +171,16 @@ impl Comparison {
         let unrated = || self.lines.iter().filter(|line| line.outcome.unrated_exposure != 0.0);
         let Some(first) = unrated().next() else { return };
         let total = |of: fn(&Outcome) -> f64| unrated().map(|line| of(&line.outcome)).sum::<f64>();
-        let labels = &self.segments.labels[first.key.segment][..self.rows.breakdown.columns.len()];
-        let times = self
-            .rows
-            .breakdown
-            .times
-            .iter()
-            .zip(first.key.times)
-            .map(|(time, value)| format!("{time} {value}"));
         cx.warn(format!(
-            "{table}: the law has no rate for {measure} of {} with an actual of {}, which the ratios leave out; \
-             see the column unrated, from the row \"{}\"",
+            "{table}: the law has no rate for {measure} of {} with an actual of {}, which the \
+             ratios leave out; see the column unrated, from the row \"{}\"",
             grouped(total(|outcome| outcome.unrated_exposure), 2),
             grouped(total(|outcome| outcome.unrated_actual), 0),
-            segment_name(&labels.iter().cloned().chain(times).collect::<Vec<_>>())
+            self.row_name(first.key)
         ));
     }
 
-    /// Actual and expected along the last time that the rows are split by, or side by side if there is none.
+    /// Actual and expected along the last time that the rows are split by, or side by side.
     pub fn with_charts(&self, table: Table, volume: &str) -> Table {
         let by = &self.rows.breakdown.by;
         let Some(time) = self.rows.breakdown.times.last() else {
@@ -148,15 +188,30 @@ impl Comparison {
                 Plot::Bars { labels: by.clone(), values: vec!["actual".into(), "expected".into()] };
             return table.with_chart(Chart::new("Actual and expected", bars));
         };
-        let others: Vec<String> = by.iter().filter(|name| *name != time.word()).cloned().collect();
-        let against = || Lines::against(time.word());
+        // Quarters and months are words, so their charts get a table in which they are years.
+        let months = time.months().filter(|&months| months < 12);
+        let is_along = |name: &&String| {
+            *name == time.word()
+                || (months.is_some()
+                    && Time::from_word(name).and_then(Time::months).is_some()
+                    && !self.rows.breakdown.columns.contains(name))
+        };
+        let others: Vec<String> = by.iter().filter(|name| !is_along(name)).cloned().collect();
+        let data = months.and_then(|months| {
+            let middle = |line: &Line| {
+                Some((f64::from(self.rows.time(line.key, *time)?) + 0.5) * f64::from(months) / 12.0)
+            };
+            self.counts(table.name()).index("time", "In years.", middle).done().ok()
+        });
+        let against = || Lines::against(if data.is_some() { "time" } else { time.word() });
         let levels = Chart::new(
             "Actual and expected",
             against().line("expected").points("actual").volume(volume),
         );
         let ratios =
             Chart::new("Actual over expected", against().line("ratio").band("lower", "upper"));
-        table.with_chart(levels.by(&others)).with_chart(ratios.by(&others))
+        let drawn = |chart: Chart| Chart { data: data.clone(), ..chart.by(&others) };
+        table.with_chart(drawn(levels)).with_chart(drawn(ratios))
     }
 
     /// Leads from each row to its contracts. `counts` says which cells the table was made from.
@@ -167,12 +222,12 @@ impl Comparison {
         (risk, grid): (Risk, Grid),
         counts: impl Fn(&Cell) -> bool + Send + Sync + 'static,
     ) -> Result<Table> {
-        let trail = DrillDown::new(cx, risk, &self.segments, grid)?;
-        let (rows, keys) =
-            (self.rows.clone(), self.lines.iter().map(|line| line.key).collect::<Vec<_>>());
+        let drill_down = DrillDown::new(cx, risk, &self.segments, grid)?;
+        let rows = self.rows.clone();
+        let keys: Vec<RowKey> = self.lines.iter().map(|line| line.key).collect();
         Ok(table.with_drill(move |row, progress| {
             let in_row = |cell: &Cell| counts(cell) && rows.of_cell(cell, grid.basis) == keys[row];
-            trail.follow(|segment| rows.holds(keys[row], segment), in_row, progress)
+            drill_down.follow(|segment| rows.holds(keys[row], segment), in_row, progress)
         }))
     }
 }

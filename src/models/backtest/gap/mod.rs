@@ -1,0 +1,169 @@
+//! The search for what explains the gap between a law and the facts.
+//!
+//! It builds a Poisson regression on the law, one variable at a time: the one that explains most
+//! gets a factor for each level, and the others are tested again on what is left.
+
+mod margins;
+mod significance;
+
+pub use margins::{Exits, Levels, REPLICATES, replicate_of};
+use margins::{Margin, margins};
+use significance::{Evidence, Group, Noise};
+
+use super::pieces::Trial;
+use crate::base::error::Result;
+use crate::base::order::Order;
+use crate::base::progress::Progress;
+
+/// The chance that anything explains, in a book with no effect.
+pub const SIGNIFICANCE: f64 = 0.05;
+/// Variables that overlap, as duration and year of issue do, settle slowly.
+const MOST_REFITS: usize = 12;
+
+/// A way to read a column. Those of one name, such as codes and their bands, compete.
+pub struct Suspect<'a> {
+    pub name: &'a str,
+    pub levels: &'a Levels,
+}
+
+pub struct LevelExits {
+    /// `None` for the levels that are too thin to stand alone, taken together.
+    pub level: Option<usize>,
+    /// Under the law alone.
+    pub exits: Exits,
+}
+
+pub struct Explanation {
+    /// Its place among the suspects.
+    pub suspect: usize,
+    pub deviance: f64,
+    pub degrees: usize,
+    /// Allowing for the number of variables tried, and for dispersion.
+    pub p_value: Option<f64>,
+    pub dispersion: f64,
+    /// The level that adds most to the deviance comes first.
+    pub levels: Vec<LevelExits>,
+}
+
+pub struct Gap {
+    pub total: Exits,
+    /// Those that explain, in the order found, and then the rest.
+    pub explanations: Vec<Explanation>,
+}
+
+impl Explanation {
+    pub fn explains(&self) -> bool {
+        self.p_value.is_some_and(|p_value| p_value < SIGNIFICANCE)
+    }
+}
+
+impl Gap {
+    /// A level's exits beyond those that the overall ratio gives it.
+    pub fn excess(&self, exits: Exits) -> f64 {
+        exits.actual - exits.expected * self.total.actual / self.total.expected
+    }
+}
+
+/// The regression so far.
+struct Search<'a> {
+    trial: &'a Trial,
+    levels: Vec<&'a Levels>,
+    progress: &'a Progress,
+    groups: Vec<Vec<Group>>,
+    factors: Vec<Option<Vec<f64>>>,
+    /// Under the factors.
+    margins: Vec<Margin>,
+}
+
+pub fn search(trial: &Trial, suspects: &[Suspect], progress: &Progress) -> Result<Gap> {
+    let levels: Vec<&Levels> = suspects.iter().map(|suspect| suspect.levels).collect();
+    let factors = vec![None; suspects.len()];
+    let of_law = margins(trial, &levels, &factors, progress)?;
+    let groups: Vec<Vec<Group>> = of_law.iter().map(significance::groups).collect();
+    let tried = groups.iter().filter(|groups| groups.len() > 1).count() as f64;
+    let mut search = Search { trial, levels, progress, groups, factors, margins: of_law.clone() };
+
+    let mut open: Vec<usize> = (0..suspects.len()).collect();
+    let mut explanations: Vec<Explanation> = Vec::new();
+    while !open.is_empty() {
+        let evidence = search.evidence();
+        let noise = Noise::common(&evidence);
+        let explanation = |&suspect: &usize| {
+            let own = &evidence[suspect];
+            let level = |place: usize| {
+                let group = &search.groups[suspect][place];
+                let exits = Exits::sum(group.iter().flat_map(|&level| &of_law[suspect][level]));
+                LevelExits { level: (group.len() == 1).then(|| group[0]), exits }
+            };
+            Explanation {
+                suspect,
+                deviance: own.deviance(),
+                degrees: own.degrees(),
+                // Šidák's correction.
+                p_value: own.p_value(noise).map(|alone| -(tried * (-alone).ln_1p()).exp_m1()),
+                dispersion: own.noise(noise).factor,
+                levels: own.groups_by_deviance().into_iter().map(level).collect(),
+            }
+        };
+        let mut tested: Vec<Explanation> = open.iter().map(explanation).collect();
+        let rank = |it: &Explanation| match it.explains() {
+            true => -evidence[it.suspect].strength(noise),
+            false => it.p_value.unwrap_or(2.0),
+        };
+        tested.order_by(|a, b| rank(a).total_cmp(&rank(b)));
+        // Noise gets no factor, so once nothing explains, the other tests stand as they are.
+        let cause = Some(&tested[0]).filter(|first| first.explains()).map(|first| first.suspect);
+        tested.truncate(if cause.is_some() { 1 } else { open.len() });
+        for explanation in tested {
+            if open.contains(&explanation.suspect) {
+                open.retain(|&other| suspects[other].name != suspects[explanation.suspect].name);
+                explanations.push(explanation);
+            }
+        }
+        if let Some(cause) = cause.filter(|_| !open.is_empty()) {
+            search.take_in(cause, noise)?;
+        }
+    }
+    let total = of_law.first().map(|margin| Exits::sum(margin.iter().flatten()));
+    Ok(Gap { total: total.unwrap_or_default(), explanations })
+}
+
+impl Search<'_> {
+    fn evidence(&self) -> Vec<Evidence> {
+        let variables = self.margins.iter().zip(&self.groups);
+        variables.map(|(margin, groups)| Evidence::of(margin, groups)).collect()
+    }
+
+    /// Fits a variable's factors, and again those of any earlier cause that this unsettles.
+    /// Otherwise a copy of that cause would be credited with what it no longer accounts for.
+    fn take_in(&mut self, cause: usize, noise: Noise) -> Result<()> {
+        let mut next = Some(cause);
+        for _ in 0..MOST_REFITS {
+            let Some(variable) = next else { break };
+            self.refit(variable)?;
+            let left_over = |variable: usize| {
+                let evidence = Evidence::of(&self.margins[variable], &self.groups[variable]);
+                (variable, evidence.deviance() / noise.factor)
+            };
+            let causes = (0..self.factors.len()).filter(|&it| self.factors[it].is_some());
+            let worst = causes.map(left_over).max_by(|a, b| a.1.total_cmp(&b.1));
+            next = worst.filter(|(_, deviance)| *deviance > 1.0).map(|(variable, _)| variable);
+        }
+        Ok(())
+    }
+
+    fn refit(&mut self, variable: usize) -> Result<()> {
+        let margin = &self.margins[variable];
+        let total = Exits::sum(margin.iter().flatten());
+        let factors = self.factors[variable].get_or_insert_with(|| vec![1.0; margin.len()]);
+        for group in &self.groups[variable] {
+            let exits = Exits::sum(group.iter().flat_map(|&level| &margin[level]));
+            if exits.expected > 0.0 {
+                let change = exits.actual / exits.expected / (total.actual / total.expected);
+                group.iter().for_each(|&level| factors[level] *= change);
+            }
+        }
+        self.margins = margins(self.trial, &self.levels, &self.factors, self.progress)?;
+        Ok(())
+    }
+}
