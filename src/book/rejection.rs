@@ -1,4 +1,5 @@
-//! What the extract and the ledger share: rows set aside, counted and listed, and rows found by their identifier.
+//! What the extract and the ledger share: rows set aside, counted and listed, and rows found by
+//! their identifier.
 
 use std::hash::{BuildHasher, Hash};
 
@@ -65,14 +66,16 @@ impl Tally {
         self.read - self.filtered - self.rejected()
     }
 
-    /// Fails if no row is left, or if more than `limit` of them were rejected. `first` gives the first of those.
+    /// Fails if no row is left, or if more than `limit` of them were rejected. `first` gives the
+    /// first of those.
     pub fn check(
         &self,
         limit: f64,
         section: &str,
         first: impl FnOnce() -> Option<RejectedRow>,
     ) -> Result<()> {
-        let (file, considered) = (&self.file, self.read - self.filtered);
+        let file = &self.file;
+        let considered = self.read - self.filtered;
         if self.read == 0 {
             bail!("{file}: there is no row under the header");
         }
@@ -98,7 +101,8 @@ impl Tally {
                 false => "correct the file or the mapping, or raise the limit".to_owned(),
             };
             bail!(
-                "{file}: {} of {} rows are rejected ({}), and {section}.reject_limit is {limit}. The first is at {}. \
+                "{file}: {} of {} rows are rejected ({}), and {section}.reject_limit is {limit}. \
+                 The first is at {}. \
                  The table data.rejected lists them; {remedy}",
                 grouped(self.rejected() as f64, 0),
                 grouped(considered as f64, 0),
@@ -119,7 +123,8 @@ impl Tally {
     }
 
     pub fn warning(&self) -> Option<String> {
-        let (rejected, read) = (grouped(self.rejected() as f64, 0), grouped(self.read as f64, 0));
+        let rejected = grouped(self.rejected() as f64, 0);
+        let read = grouped(self.read as f64, 0);
         (self.rejected() > 0).then(|| {
             format!("{}: {rejected} of {read} rows rejected; data.rejected lists them", self.file)
         })

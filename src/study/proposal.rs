@@ -23,7 +23,8 @@ pub struct Proposal {
 }
 
 impl Proposal {
-    /// Fails as a run would on the extract: for dates that need a setting, say, or too many rejected rows.
+    /// Fails as a run would on the extract: for dates that need a setting, say, or too many
+    /// rejected rows.
     pub fn try_out(&self, progress: &Progress) -> Result<()> {
         sections::extract::contracts(&Context::new(
             &self.study.snapshot,
@@ -74,7 +75,8 @@ fn opening(extract: &Path) -> Result<String> {
     Ok(format!("format = {newest}\n\n[extract]\npath = {}\n", quoted(path)))
 }
 
-/// Always between double quotes, with control characters escaped: names come from the file and go to a terminal.
+/// Always between double quotes, with control characters escaped: names come from the file and go
+/// to a terminal.
 fn quoted(text: &str) -> String {
     let escaped = |c: char| match c {
         '"' | '\\' => format!("\\{c}"),
@@ -142,7 +144,10 @@ fn doubts(guess: &Guess) -> Vec<String> {
         .collect();
     if !guess.unrecognised.is_empty() {
         let values = quoted_list(&guess.unrecognised);
-        doubts.push(format!("the causes {values} were not recognised; they are under other if their rows have an exit date, else under in_force"));
+        doubts.push(format!(
+            "the causes {values} were not recognised; they are under other if \
+             their rows have an exit date, else under in_force"
+        ));
     }
     if let Some(name) = guess.columns.get(&Part::EntryDate) {
         doubts.push(format!(

@@ -74,7 +74,8 @@ impl Band {
                 .child("breaks")
                 .error("give numbers or dates in rising order, such as [35, 65]"));
         }
-        let (bands, labels) = (self.breaks.len() + 1, self.labels.len());
+        let bands = self.breaks.len() + 1;
+        let labels = self.labels.len();
         if labels != 0 && labels != bands {
             return Err(key.child("labels").error(format_args!(
                 "the breaks make {bands} bands, but there are {labels} labels"
@@ -108,10 +109,8 @@ impl Band {
         }
         let limits: Vec<String> = self.breaks.iter().map(|limit| limit.cell().plain()).collect();
         let between = limits.windows(2).map(|pair| format!("{} to <{}", pair[0], pair[1]));
-        let (first, last) = (
-            limits.first().map(|limit| format!("<{limit}")),
-            limits.last().map(|limit| format!(">={limit}")),
-        );
+        let first = limits.first().map(|limit| format!("<{limit}"));
+        let last = limits.last().map(|limit| format!(">={limit}"));
         first.into_iter().chain(between).chain(last).collect()
     }
 }

@@ -21,7 +21,8 @@ use crate::input::{ColumnType, Reader};
 use crate::law::MOST_YEARS;
 
 const ROWS_PER_TASK: usize = 1 << 16;
-/// Outside these, a date is a placeholder such as 9999-12-31, or a typing error: 1850-01-01 and 2199-12-31.
+/// Outside these, a date is a placeholder such as 9999-12-31, or a typing error: 1850-01-01 and
+/// 2199-12-31.
 pub const PLAUSIBLE: std::ops::RangeInclusive<Date> = Date(-43_829)..=Date(84_005);
 const LONGEST_DAYS: i32 = MOST_YEARS as i32 * 1461 / 4;
 /// The data's last year is suspect if it holds no more than one row in this many.
@@ -99,7 +100,8 @@ fn undecided_rows(contracts: &Contracts, filter: &BoundFilter) -> Option<String>
     let rows = parallel::rows_where(contracts.len(), is_undecided);
     let first = contracts.place(*rows.first()? as usize);
     Some(format!(
-        "extract.where leaves out rows in which a value that it compares is missing ({}, the first at {first}); \
+        "extract.where leaves out rows in which a value that it compares is missing ({}, the \
+         first at {first}); \
          `or NAME is missing` keeps them",
         grouped(rows.len() as f64, 0)
     ))
@@ -107,7 +109,8 @@ fn undecided_rows(contracts: &Contracts, filter: &BoundFilter) -> Option<String>
 
 /// One mistyped year would add years of exposure to every contract in force.
 fn stray_end(contracts: &Contracts) -> Option<String> {
-    let (kept, last) = (contracts.tally.kept(), contracts.span.1);
+    let kept = contracts.tally.kept();
+    let last = contracts.span.1;
     let most = (kept >= FEWEST_FOR_STRAYS).then(|| kept.div_ceil(ROWS_PER_STRAY))?;
     let latest =
         |row| contracts.get(row).map(|contract| (contract.exit.unwrap_or(contract.issue), row));
@@ -116,13 +119,15 @@ fn stray_end(contracts: &Contracts) -> Option<String> {
     let strays: Vec<_> = in_last_year.take(most + 1).collect();
     let (_, row) = strays.iter().max().filter(|_| strays.len() <= most)?;
     Some(format!(
-        "{}: {last} is more than a year after nearly every other issue and exit. A window with no `to` ends there, \
+        "{}: {last} is more than a year after nearly every other issue and exit. A window with no \
+         `to` ends there, \
          and the run-off starts there unless it has a valuation_date; check that date",
         contracts.place(*row)
     ))
 }
 
-/// Gives the filter its columns, and notes the cells that it cannot read and the words that match nothing.
+/// Gives the filter its columns, and notes the cells that it cannot read and the words that match
+/// nothing.
 fn bind(filter: &Filter, contracts: &mut Contracts, progress: &Progress) -> Result<BoundFilter> {
     let mut unreadable = BTreeMap::new();
     let bound = filter.bind(|name, operand| {
@@ -199,7 +204,8 @@ fn refuse_unmapped(
     if causes.iter().all(Option::is_some) {
         return Ok(());
     }
-    // A row of totals, units or dashes has neither a cause nor an issue date, and is listed among the rejected.
+    // A row of totals, units or dashes has neither a cause nor an issue date, and is listed among
+    // the rejected.
     let is_no_contract = |row: usize| {
         fates[row] == Fate::Rejected(Rule::IssueDate)
             && !values.get(row).contains(char::is_alphanumeric)
@@ -214,7 +220,8 @@ fn refuse_unmapped(
         (first..fates.len()).filter(matters).map(|row| values.get(row)).collect();
     let rows = grouped((first..fates.len()).filter(matters).count() as f64, 0);
     let message = format!(
-        "no cause is mapped for {} ({rows} rows, the first at {}); list each value under surrender, death, other or in_force",
+        "no cause is mapped for {} ({rows} rows, the first at {}); list each value under \
+         surrender, death, other or in_force",
         quoted_list(unmapped),
         contracts.place(first)
     );
@@ -239,7 +246,7 @@ fn tally(contracts: &Contracts) -> Tally {
         file: contracts.variables.reader.short_name(),
         read: contracts.len(),
         filtered: 0,
-        rejected_by: Rule::TITLES.map(|title| (title, 0)).into(),
+        rejected_by: Rule::ALL.iter().map(|rule| (rule.title(), 0)).collect(),
     };
     for fate in &contracts.fates {
         match fate {

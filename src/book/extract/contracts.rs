@@ -151,7 +151,8 @@ impl Contracts {
         Ok(self.readable(name, ColumnType::Label, progress)?.to_labels())
     }
 
-    /// A column or a part, for each row of the file. An empty cell is `NaN`; an unreadable one is an error.
+    /// A column or a part, for each row of the file. An empty cell is `NaN`; an unreadable one is
+    /// an error.
     pub fn numbers(&self, name: &str, progress: &Progress) -> Result<Arc<Vec<f64>>> {
         match self.readable(name, ColumnType::Number, progress)? {
             Values::Numbers(numbers) => Ok(numbers),
@@ -250,7 +251,8 @@ impl Contracts {
         };
         if let Some((row, text)) = column.unreadable.iter().find(|(row, _)| counts(*row)) {
             bail!(
-                "{}: \"{text}\" cannot be read for {name}; correct it, or leave the row out with extract.where",
+                "{}: \"{text}\" cannot be read for {name}; correct it, or leave the row out with \
+                 extract.where",
                 self.place(*row as usize)
             );
         }

@@ -27,22 +27,35 @@ pub enum Rule {
 
 impl Rule {
     /// In the order of the variants.
-    pub const TITLES: [&str; 12] = [
-        "malformed row",
-        "unreadable value in the filter",
-        "missing or impossible issue date",
-        "missing or impossible birth date",
-        "impossible entry date",
-        "impossible exit date",
-        "cause with no exit date",
-        "exit before issue",
-        "out of force on the day of issue",
-        "issue before birth",
-        "older than 150 years",
-        "repeated id",
+    pub const ALL: &[Rule] = &[
+        Rule::Malformed,
+        Rule::FilterUnreadable,
+        Rule::IssueDate,
+        Rule::BirthDate,
+        Rule::EntryDate,
+        Rule::ExitDate,
+        Rule::CauseWithoutDate,
+        Rule::ExitBeforeIssue,
+        Rule::NeverInForce,
+        Rule::IssueBeforeBirth,
+        Rule::TooLong,
+        Rule::RepeatedId,
     ];
 
     pub fn title(self) -> &'static str {
-        Rule::TITLES[self as usize]
+        match self {
+            Rule::Malformed => "malformed row",
+            Rule::FilterUnreadable => "unreadable value in the filter",
+            Rule::IssueDate => "missing or impossible issue date",
+            Rule::BirthDate => "missing or impossible birth date",
+            Rule::EntryDate => "impossible entry date",
+            Rule::ExitDate => "impossible exit date",
+            Rule::CauseWithoutDate => "cause with no exit date",
+            Rule::ExitBeforeIssue => "exit before issue",
+            Rule::NeverInForce => "out of force on the day of issue",
+            Rule::IssueBeforeBirth => "issue before birth",
+            Rule::TooLong => "older than 150 years",
+            Rule::RepeatedId => "repeated id",
+        }
     }
 }

@@ -20,17 +20,20 @@ const MOST_PROPOSED_SEGMENTS: usize = 6;
 pub struct Guess {
     pub columns: BTreeMap<Part, String>,
     pub causes: BTreeMap<Cause, Vec<String>>,
-    /// Values of the cause column that no word explains, placed by whether their rows have an exit date.
+    /// Values of the cause column that no word explains, placed by whether their rows have an exit
+    /// date.
     pub unrecognised: Vec<String>,
     pub segment: Option<String>,
-    /// Dates of birth that are left unmapped, because too many rows would be rejected for lacking one.
+    /// Dates of birth that are left unmapped, because too many rows would be rejected for lacking
+    /// one.
     pub patchy_births: Option<String>,
 }
 
 pub fn guess(extract: &Table) -> Guess {
     let mut free: Vec<&Column> = extract.columns().iter().collect();
     let mut chosen = BTreeMap::new();
-    // The parts with the most telling words pick first, and the cause before the exit date that must agree with it.
+    // The parts with the most telling words pick first, and the cause before the exit date that
+    // must agree with it.
     use Part::*;
     for part in
         [BirthDate, IssueDate, Cause, ExitDate, EntryDate, IssueAge, Sex, Reserve, Person, Id]

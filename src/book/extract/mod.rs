@@ -3,7 +3,7 @@
 mod bands;
 mod cleaning;
 mod contracts;
-pub mod fate;
+mod fate;
 mod guess;
 mod settings;
 mod variables;

@@ -72,7 +72,12 @@ choices! {
 }
 
 choices! {
-    pub enum Cause { Surrender = "surrender", Death = "death", Other = "other", InForce = "in_force" }
+    pub enum Cause {
+        Surrender = "surrender",
+        Death = "death",
+        Other = "other",
+        InForce = "in_force",
+    }
 }
 
 choices! {
@@ -131,7 +136,8 @@ impl Columns {
 }
 
 impl Causes {
-    /// The cause of each of these values. One spelling of a missing value stands for another that is not listed.
+    /// The cause of each of these values. One spelling of a missing value stands for another that
+    /// is not listed.
     pub fn of_values(&self, values: &[String]) -> Result<Vec<Option<Cause>>> {
         let known = self.by_value()?;
         let stand_in = |value: &str| match value {

@@ -1,4 +1,5 @@
-//! What a name in a study stands for: a band, a mapped part, a column of the file, or something derived.
+//! What a name in a study stands for: a band, a mapped part, a column of the file, or something
+//! derived.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -35,7 +36,8 @@ impl Variables {
         }
         let variables = Variables { reader, parts, bands: settings.bands.clone() };
         for part in [Part::IssueDate, Part::ExitDate, Part::Cause] {
-            // No result can do without these, so their absence is a fault, and not a part left for later.
+            // No result can do without these, so their absence is a fault, and not a part left for
+            // later.
             variables.require(part).map_err(|_| {
                 Error::setting(format!("extract.columns.{part}"), variables.choice())
             })?;
@@ -87,7 +89,8 @@ impl Variables {
             Some(part) => self.require(part).map(Variable::Column),
             None if same_name(name, "issue_year") => Ok(Variable::IssueYear),
             None if name.starts_with('[') => Err(Error::new(format!(
-                "\"{name}\" is taken as one name; a list needs quotes that the shell keeps, as in --set 'lapse.by=[\"a\", \"b\"]'"
+                "\"{name}\" is taken as one name; a list needs quotes that the shell keeps, as in \
+                 --set 'lapse.by=[\"a\", \"b\"]'"
             ))),
             None => {
                 let known = self.reader.names().iter().chain(self.bands.keys()).map(String::as_str);

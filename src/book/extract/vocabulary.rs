@@ -45,20 +45,25 @@ fn rank(text: &str, phrases: &str) -> Option<usize> {
 pub fn rank_as(part: Part, name: &str) -> Option<usize> {
     let phrases = match part {
         Part::Id => {
-            "policy id, contract id, id contrat, policy num, policy number, policy no, contract number, contract no, n contrat, no contrat, num contrat, \
-             numero contrat, n police, num police, numero police, id, identifiant, numero, life, policy, contract, contrat, police, pol, ctr, \
+            "policy id, contract id, id contrat, policy num, policy number, policy no, contract \
+             number, contract no, n contrat, no contrat, num contrat, \
+             numero contrat, n police, num police, numero police, id, identifiant, numero, life, \
+             policy, contract, contrat, police, pol, ctr, \
              adhesion, certificate"
         }
         Part::IssueDate => {
-            "issue, effet, souscr, inception, effective, eff, commencement, adhesion, start, debut, ouverture, open, observed from, entry, entree, \
+            "issue, effet, souscr, inception, effective, eff, commencement, adhesion, start, \
+             debut, ouverture, open, observed from, entry, entree, \
              policy date, contract date, date contrat"
         }
         Part::ExitDate => {
-            "exit, sortie, termination, terminated, term date, term dt, end, fin, cloture, close, resil, lapse, surrender, rachat, cancel, died, death, deces, \
+            "exit, sortie, termination, terminated, term date, term dt, end, fin, cloture, close, \
+             resil, lapse, surrender, rachat, cancel, died, death, deces, \
              status date, date situation, date statut, event date"
         }
         Part::Cause => {
-            "cause, motif, reason, situation, status, statut, etat, state, decrement, event, outcome, sortie, exit, termination"
+            "cause, motif, reason, situation, status, statut, etat, state, decrement, event, \
+             outcome, sortie, exit, termination"
         }
         Part::BirthDate => "birth, nais, dob, born, ddn",
         Part::IssueAge => {
@@ -73,7 +78,8 @@ pub fn rank_as(part: Part, name: &str) -> Option<usize> {
     };
     let unless = match part {
         Part::IssueDate => {
-            "exit, sortie, termination, end, fin, lapse, surrender, rachat, resil, death, deces, data, saisie"
+            "exit, sortie, termination, end, fin, lapse, surrender, rachat, resil, death, deces, \
+             data, saisie"
         }
         Part::EntryDate => "data, saisie, jouissance",
         Part::Cause => "marital, famil, matrimon, civil, smoker, employment, profession, issue",
@@ -84,7 +90,12 @@ pub fn rank_as(part: Part, name: &str) -> Option<usize> {
 
 /// Whether a column's name says that its numbers are money, and so not day numbers.
 pub fn names_an_amount(name: &str) -> bool {
-    rank(name, "value, valeur, amount, amt, montant, mt, premium, prime, charge, fee, frais, benefit, capital, reserve, pm, balance, solde").is_some()
+    rank(
+        name,
+        "value, valeur, amount, amt, montant, mt, premium, prime, charge, fee, frais, \
+         benefit, capital, reserve, pm, balance, solde",
+    )
+    .is_some()
 }
 
 pub fn cause_named(value: &str) -> Option<Cause> {
@@ -100,7 +111,8 @@ pub fn cause_named(value: &str) -> Option<Cause> {
         (Cause::Surrender, "surr, lapse, rachat, rachete, resili, withdraw"),
         (
             Cause::Other,
-            "matur, mat, terme, echeance, echu, expir, transfer, renonc, cancel, annul, other, autre, rente, annuit",
+            "matur, mat, terme, echeance, echu, expir, transfer, renonc, cancel, annul, other, \
+             autre, rente, annuit",
         ),
         (Cause::Death, "claim, sinistre"),
         (

@@ -110,7 +110,8 @@ impl Mapping {
 }
 
 fn meaning_picker(study: &Study, value: &str) -> Picker {
-    let (causes, value) = (causes(study), value.to_owned());
+    let causes = causes(study);
+    let value = value.to_owned();
     let items = causes.iter().map(|cause| Item::new(&cause.name, cause.help)).collect();
     Picker::one(&format!("What does \"{value}\" mean?"), items, move |meaning| {
         let moved = |cause: &Row| {
