@@ -6,10 +6,13 @@ use std::hash::{BuildHasher, Hash};
 use rayon::prelude::*;
 
 use crate::base::error::{Result, bail};
+use crate::base::parallel;
 use crate::base::progress::Progress;
 use crate::base::table::Table;
 use crate::base::text::grouped;
 use crate::input::{Frame, Reader};
+
+pub const OUTSIDE_THE_FILTER: &str = "outside the filter";
 
 /// A row that takes no part in the study.
 pub struct RejectedRow {
@@ -43,8 +46,12 @@ pub fn listing(
         return Ok(selected);
     }
     let lines = Table::of(name, rows)
-        .index("line", "The row's line in its file.", |&row| frame.line(row as usize))
-        .done()?;
+        .index("line", "The row's line in its file.", |&row| frame.line(row as usize));
+    let lines = match frame.file_rows().len() > 1 && selected.column("file").is_none() {
+        true => lines.label("file", "Its file.", |&row| frame.short_name(row as usize)),
+        false => lines,
+    }
+    .done()?;
     Table::from_columns(name, [lines.columns(), selected.columns()].concat())
 }
 
@@ -55,6 +62,8 @@ pub struct Tally {
     pub read: usize,
     pub filtered: usize,
     pub rejected_by: Vec<(&'static str, usize)>,
+    /// Rows that are set aside through no fault of theirs, and not held against the limit.
+    pub excused: Vec<(&'static str, usize)>,
 }
 
 impl Tally {
@@ -63,7 +72,25 @@ impl Tally {
     }
 
     pub fn kept(&self) -> usize {
-        self.read - self.filtered - self.rejected()
+        self.considered() - self.rejected()
+    }
+
+    fn considered(&self) -> usize {
+        self.read - self.filtered - self.excused.iter().map(|(_, rows)| rows).sum::<usize>()
+    }
+
+    /// Whether no row is left, or more than `limit` of them were rejected.
+    pub fn is_over(&self, limit: f64) -> bool {
+        self.kept() == 0 || self.rejected() as f64 / self.considered() as f64 > limit
+    }
+
+    /// Each rule that set rows aside, with their number.
+    pub fn set_aside(&self) -> impl Iterator<Item = (&'static str, usize)> {
+        let others = self.excused.iter().chain(&self.rejected_by).copied();
+        [(OUTSIDE_THE_FILTER, self.filtered)]
+            .into_iter()
+            .chain(others)
+            .filter(|(_, rows)| *rows > 0)
     }
 
     /// Fails if no row is left, or if more than `limit` of them were rejected. `first` gives the
@@ -75,7 +102,7 @@ impl Tally {
         first: impl FnOnce() -> Option<RejectedRow>,
     ) -> Result<()> {
         let file = &self.file;
-        let considered = self.read - self.filtered;
+        let considered = self.considered();
         if self.read == 0 {
             bail!("{file}: there is no row under the header");
         }
@@ -85,7 +112,7 @@ impl Tally {
                 grouped(self.read as f64, 0)
             );
         }
-        if self.kept() == 0 || self.rejected() as f64 / considered as f64 > limit {
+        if self.is_over(limit) {
             let rules = self
                 .rejected_by
                 .iter()
@@ -139,7 +166,7 @@ fn hash_of(key: &impl Hash) -> u32 {
 }
 
 impl RowIndex {
-    /// Indexes the rows that have a key. The other methods must be given the same keys.
+    /// Indexes the rows that have a key. The other methods must be given the same keys, or fewer.
     pub fn new<K: Hash>(rows: usize, key: impl Fn(usize) -> Option<K> + Sync) -> RowIndex {
         const NO_KEY: (u32, u32) = (u32::MAX, u32::MAX);
         let mut entries: Vec<_> = (0..rows)
@@ -160,12 +187,41 @@ impl RowIndex {
         alike.map(|entry| entry.1).find(|&row| key(row as usize).as_ref() == Some(&wanted))
     }
 
+    /// Pairs of a row here and a row of `other` with the same key, in blocks. Only the rows that
+    /// count are paired.
+    pub fn pairs(
+        &self,
+        counts: &(dyn Fn(usize) -> bool + Sync),
+        other: &RowIndex,
+        other_counts: &(dyn Fn(usize) -> bool + Sync),
+        is_same: &(impl Fn(usize, usize) -> bool + Sync),
+    ) -> Vec<Vec<(u32, u32)>> {
+        parallel::blocks(self.0.len(), 1 << 16, |block| {
+            let mut next = other.0.partition_point(|entry| entry.0 < self.0[block.start].0);
+            let mut pairs = Vec::with_capacity(block.len());
+            for &(hash, row) in &self.0[block] {
+                next += other.0[next..].iter().take_while(|entry| entry.0 < hash).count();
+                if counts(row as usize) {
+                    let alike = other.0[next..].iter().take_while(|entry| entry.0 == hash);
+                    pairs.extend(
+                        alike
+                            .filter(|entry| other_counts(entry.1 as usize))
+                            .map(|entry| (row, entry.1)),
+                    );
+                }
+            }
+            // In a loop of its own, the keys' scattered reads overlap.
+            pairs.retain(|&(row, theirs)| is_same(row as usize, theirs as usize));
+            pairs
+        })
+    }
+
     /// Each row that repeats a key, with the first row that has it, in the order of the rows.
     pub fn repeats<K: Eq>(&self, key: impl Fn(usize) -> Option<K>) -> Vec<(u32, u32)> {
         let mut repeats = Vec::new();
         for alike in self.0.chunk_by(|a, b| a.0 == b.0).filter(|alike| alike.len() > 1) {
             let mut firsts: Vec<u32> = Vec::new();
-            for &(_, row) in alike {
+            for &(_, row) in alike.iter().filter(|entry| key(entry.1 as usize).is_some()) {
                 match firsts.iter().find(|&&first| key(first as usize) == key(row as usize)) {
                     Some(&first) => repeats.push((row, first)),
                     None => firsts.push(row),

@@ -15,13 +15,15 @@ Examples:
   lapselab                          open the demo
   lapselab contracts.csv            map an extract's columns and see a first law
   lapselab study.toml               open a study
+  lapselab check contracts.csv --previous last-year.csv
   lapselab init contracts.csv > study.toml
   lapselab run study.toml lapse.law --format csv
   lapselab report study.toml --out report.html
 
 Exit status: 0 done, 1 bad input or a failed check, 2 bad usage.";
 
-/// A workbench for life actuaries: from a policy extract to lapse laws, value and the solvency ratio
+/// A workbench for life actuaries: from a policy extract to lapse laws, value and the solvency
+/// ratio
 #[derive(Parser)]
 #[command(name = "lapselab", version, after_help = EXAMPLES, max_term_width = 100)]
 pub struct Arguments {
@@ -92,6 +94,8 @@ pub enum Command {
         /// The study file, which is left as it is
         study: PathBuf,
     },
+    /// Prints what is wrong with an extract, and fails if that would bias a result
+    Check(Check),
     /// Describes each column of a data file
     Inspect {
         /// Delimited text, .gz, .xlsx, .parquet or .sas7bdat; - is standard input
@@ -149,8 +153,26 @@ pub struct Run {
 }
 
 #[derive(Args)]
+pub struct Check {
+    /// An extract, mapped as `init` would map it, or a study (.toml); - is standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+    /// An earlier extract of the same book, to reconcile with. Repeatable, for one in several files
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub previous: Vec<PathBuf>,
+    /// Fails on a warning too
+    #[arg(long)]
+    pub strict: bool,
+    #[arg(long, value_enum, default_value = "table")]
+    pub format: Format,
+    #[command(flatten)]
+    pub settings: Settings,
+}
+
+#[derive(Args)]
 pub struct Settings {
-    /// Changes a setting, as in lapse.smooth.method=weibull. The value is TOML, or else plain text. Repeatable
+    /// Changes a setting, as in lapse.smooth.method=weibull. The value is TOML, or else plain text.
+    /// Repeatable
     #[arg(long = "set", value_name = "KEY=VALUE", value_parser = key_and_value)]
     pub pairs: Vec<(String, String)>,
 }

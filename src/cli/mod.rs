@@ -1,6 +1,7 @@
 //! The command line: arguments in, tables and an exit status out.
 
 mod arguments;
+mod check;
 mod console;
 mod run;
 
@@ -18,12 +19,14 @@ use crate::report::Format;
 use crate::study::{Study, proposal, upgrade};
 use crate::tui::{self, Launch};
 
-/// Runs the program on the process's arguments. The status is 0 when done, 1 for bad input and 2 for bad usage.
+/// Runs the program on the process's arguments. The status is 0 when done, 1 for bad input and 2
+/// for bad usage.
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let Workbench { file, settings, .. } = &arguments.workbench;
     if arguments.command.is_some() && (file.is_some() || !settings.pairs.is_empty()) {
-        let advice = "files and --set go after the command, as in `lapselab run study.toml --set lapse.step=month`";
+        let advice = "files and --set go after the command, as in `lapselab run study.toml --set \
+             lapse.step=month`";
         Arguments::command().error(clap::error::ErrorKind::ArgumentConflict, advice).exit();
     }
     match dispatch(arguments) {
@@ -56,6 +59,7 @@ fn dispatch(Arguments { command, workbench, threads, ascii }: Arguments) -> Resu
             let study = upgrade::upgraded(&Study::open(study)?)?;
             print(|out| out.write_all(study.text().as_bytes()))?;
         }
+        Some(Command::Check(request)) => return check::check(&request, ascii),
         Some(Command::Inspect { file, format, settings }) => {
             inspect(&file, format, &settings, ascii)?
         }
@@ -63,9 +67,9 @@ fn dispatch(Arguments { command, workbench, threads, ascii }: Arguments) -> Resu
             let proposal =
                 with_progress(|progress| proposal::propose(&extract, &settings.pairs, progress))?;
             proposal.doubts.iter().for_each(|doubt| warn(doubt));
-            if let Err(error) = with_progress(|progress| proposal.try_out(progress)) {
-                warn(&format!("the study does not run yet: {error}"));
-            }
+            with_progress(|progress| proposal.study.mapping_trial(progress))
+                .iter()
+                .for_each(|fault| warn(fault));
             print(|out| out.write_all(proposal.study.text().as_bytes()))?;
         }
         Some(Command::Sample { folder, contracts, force }) => {
@@ -92,7 +96,8 @@ fn dispatch(Arguments { command, workbench, threads, ascii }: Arguments) -> Resu
 fn open_workbench(Workbench { file, settings, blocks }: &Workbench, ascii: bool) -> Result<()> {
     if file.as_deref() == Some(Path::new("-")) {
         bail!(
-            "the workbench takes its keys from standard input; save the data to a file, or use `lapselab init -` and `lapselab run`"
+            "the workbench takes its keys from standard input; save the data to a file, or use \
+             `lapselab init -` and `lapselab run`"
         );
     }
     if let Some(name) =
@@ -116,7 +121,8 @@ fn open_workbench(Workbench { file, settings, blocks }: &Workbench, ascii: bool)
     };
     if !stdin().is_terminal() || !stdout().is_terminal() {
         bail!(
-            "the workbench needs a terminal. In a script, use `lapselab run STUDY.toml`; `lapselab init` and `lapselab sample` write a study"
+            "the workbench needs a terminal. In a script, use `lapselab run STUDY.toml`; `lapselab \
+             init` and `lapselab sample` write a study"
         );
     }
     let study = match (file.as_ref().filter(is_study), file) {

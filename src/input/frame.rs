@@ -33,6 +33,12 @@ impl Frame {
         self.file_of(row).map_or("", |file| &file.short_name)
     }
 
+    /// The rows of each file.
+    pub fn file_rows(&self) -> Vec<std::ops::Range<usize>> {
+        let starts = || self.places.files.iter().map(|file| file.first_row);
+        starts().zip(starts().skip(1).chain([self.rows])).map(|(start, end)| start..end).collect()
+    }
+
     fn file_of(&self, row: usize) -> Option<&FileStart> {
         let files = &self.places.files;
         files[..files.partition_point(|file| file.first_row <= row)].last()

@@ -99,6 +99,11 @@ impl Reader {
         }
     }
 
+    /// The first type that `Auto` would try, from the first rows alone.
+    pub fn likely_type(&self, column: usize, progress: &Progress) -> Result<ColumnType> {
+        Ok(self.candidates((column, ColumnType::Auto), progress)?.pop().unwrap_or(ColumnType::Text))
+    }
+
     fn weigh(&self, search: &mut Search, attempt: Request, outcome: Outcome) {
         let is_last = search.candidates.is_empty();
         match outcome {

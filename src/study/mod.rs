@@ -2,6 +2,7 @@
 
 pub(crate) mod assumptions;
 mod changes;
+pub(crate) mod checking;
 pub(crate) mod diff;
 mod document;
 pub(crate) mod edit;
@@ -10,6 +11,7 @@ pub(crate) mod fingerprint;
 pub(crate) mod format;
 pub(crate) mod headline;
 pub(crate) mod manifest;
+pub(crate) mod outline;
 pub(crate) mod proposal;
 pub mod saving;
 mod selection;

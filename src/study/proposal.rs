@@ -1,20 +1,17 @@
 //! A first study for an extract that has none.
 
-use std::path::Path;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 
 use super::format::StudyFormat;
 use super::{Files, Study};
 use crate::base::error::{Error, Result};
-use crate::base::order::Order;
 use crate::base::progress::Progress;
-use crate::base::text::{folded, printable, quoted_list};
-use crate::book::extract::{Cause, Extract, Guess, Part, guess};
+use crate::base::text::{printable, same_name};
+use crate::book::extract::{Cause, Guess, guess};
 use crate::engine::Context;
-use crate::input::ColumnType;
-use crate::sections;
-
-/// More distinct values than this are not causes, and would drown the mapping form.
-const MOST_CAUSES: usize = 200;
+use crate::input::{ColumnType, Reader};
+use crate::sections::extract;
 
 pub struct Proposal {
     pub study: Study,
@@ -22,57 +19,127 @@ pub struct Proposal {
     pub doubts: Vec<String>,
 }
 
-impl Proposal {
-    /// Fails as a run would on the extract: for dates that need a setting, say, or too many
-    /// rejected rows.
-    pub fn try_out(&self, progress: &Progress) -> Result<()> {
-        sections::extract::contracts(&Context::new(
-            &self.study.snapshot,
-            &self.study.cache,
-            progress,
-        ))
-        .map(drop)
-    }
-}
-
-/// What the mapping form offers.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Outline {
-    pub columns: Vec<String>,
-    /// The values of the mapped cause column and their rows, the most frequent first.
-    pub causes: Vec<(String, usize)>,
-}
-
 /// A study that only names a file, with these settings applied.
 pub fn bare_study(extract: &Path, settings: &[(String, String)]) -> Result<Study> {
     with_settings(Study::from_text(&opening(extract)?, Files::default())?, settings)
 }
 
+/// A value of the cause column that is in doubt is left out, so that the study asks before it runs.
 pub fn propose(
     extract: &Path,
     settings: &[(String, String)],
     progress: &Progress,
 ) -> Result<Proposal> {
     // Absolute, so that the study runs from any folder.
-    let absolute = std::path::absolute(extract).ok().filter(|_| extract != Path::new("-"));
-    let extract = absolute.as_deref().unwrap_or(extract);
-    let bare = bare_study(extract, settings)?;
-    let guess = guess(&bare.compute("data.rows", progress)?.table);
-    let study = with_settings(bare.with_text(&(opening(extract)? + &sections(&guess)))?, settings)?;
-    Ok(Proposal { study, doubts: doubts(&guess) })
+    let extract = absolute(extract);
+    let bare = bare_study(&extract, settings)?;
+    let mut guess = guess_in(&*extract::reader(&context(&bare, progress))?, progress)?;
+    guess.doubts.extend(guess.repeats_doubt.take());
+    for question in &guess.questions {
+        guess.doubts.push(format!(
+            "what is \"{}\"? It {}. List it under surrender, death, other or in_force in \
+             [extract.causes]",
+            question.value, question.why
+        ));
+    }
+    proposal(&bare, &extract, guess, settings)
 }
 
-fn with_settings(mut study: Study, settings: &[(String, String)]) -> Result<Study> {
+/// The same mapping, but one that runs as it is, and under which repeated ids stay a fault.
+pub fn propose_for_checking(
+    extract: &Path,
+    settings: &[(String, String)],
+    progress: &Progress,
+) -> Result<Proposal> {
+    let bare = bare_study(extract, settings)?;
+    let guessed = || -> Result<Guess> {
+        let mut guess = guess_in(&*extract::reader(&context(&bare, progress))?, progress)?;
+        guess.has_repeats = false;
+
+        Ok(answered(guess))
+    };
+    let first = proposal(&bare, extract, guessed()?, settings)?;
+    let trial = extract::since_previous(&context(&first.study, progress));
+    if trial.err().is_none_or(|error| error.setting_key() != Some("extract.causes")) {
+        return Ok(first);
+    }
+    // The previous extract has causes that this one lacks.
+    let earlier =
+        answered(guess_in(&*extract::previous_reader(&context(&bare, progress))?, progress)?);
+    let mut guess = guessed()?;
+    for (cause, values) in earlier.causes {
+        for value in values {
+            if !guess.causes.values().flatten().any(|known| same_name(known, &value)) {
+                guess.causes.entry(cause).or_default().push(value);
+            }
+        }
+    }
+    proposal(&bare, extract, guess, settings)
+}
+
+fn answered(mut guess: Guess) -> Guess {
+    for question in std::mem::take(&mut guess.questions) {
+        let cause = question.meanwhile;
+        guess
+            .doubts
+            .push(format!("\"{}\" {}; it is checked as {cause}", question.value, question.why));
+        guess.causes.entry(cause).or_default().push(question.value);
+    }
+    guess
+}
+
+fn context<'a>(study: &'a Study, progress: &'a Progress) -> Context<'a> {
+    Context::new(&study.snapshot, &study.cache, progress)
+}
+
+fn guess_in(reader: &Reader, progress: &Progress) -> Result<Guess> {
+    let texts = |name: &str| {
+        let frame = reader.read(&[(reader.find(name)?, ColumnType::Text)], progress).ok()?;
+        Some(frame.columns[0].values.to_texts())
+    };
+    let guess = guess(&reader.table("extract", progress)?, &texts);
+    progress.check().map(|()| guess)
+}
+
+fn proposal(
+    bare: &Study,
+    extract: &Path,
+    mut guess: Guess,
+    settings: &[(String, String)],
+) -> Result<Proposal> {
+    let lacking = guess.lacking().map(|part| {
+        format!("no column was recognised for extract.columns.{part}, which is needed")
+    });
+    guess.doubts = lacking.chain(guess.doubts.iter().cloned()).collect();
+    let study = with_settings(bare.with_text(&(opening(extract)? + &sections(&guess)))?, settings)?;
+    Ok(Proposal { study, doubts: guess.doubts })
+}
+
+fn absolute(path: &Path) -> PathBuf {
+    let absolute = std::path::absolute(path).ok().filter(|_| path != Path::new("-"));
+    absolute.unwrap_or_else(|| path.to_owned())
+}
+
+/// Files named on the command line, as a setting of a study in any folder.
+pub(super) fn path_list(paths: &[PathBuf]) -> Result<String> {
+    let names = paths.iter().map(|path| name_of(&absolute(path))).collect::<Result<Vec<_>>>()?;
+    Ok(list(&names))
+}
+
+fn name_of(path: &Path) -> Result<String> {
+    path.to_str().map(str::to_owned).ok_or_else(|| {
+        Error::new(format!("{}: a study cannot name a path that is not UTF-8", path.display()))
+    })
+}
+
+pub(super) fn with_settings(mut study: Study, settings: &[(String, String)]) -> Result<Study> {
     settings.iter().try_for_each(|(key, value)| study.set(key, value))?;
     Ok(study)
 }
 
 fn opening(extract: &Path) -> Result<String> {
-    let path = extract.to_str().ok_or_else(|| {
-        Error::new(format!("{}: a study cannot name a path that is not UTF-8", extract.display()))
-    })?;
     let StudyFormat(newest) = StudyFormat::NEWEST;
-    Ok(format!("format = {newest}\n\n[extract]\npath = {}\n", quoted(path)))
+    Ok(format!("format = {newest}\n\n[extract]\npath = {}\n", quoted(&name_of(extract)?)))
 }
 
 /// Always between double quotes, with control characters escaped: names come from the file and go
@@ -90,25 +157,40 @@ fn list<'a>(items: impl IntoIterator<Item = &'a String>) -> String {
     format!("[{}]", items.into_iter().map(|item| quoted(item)).collect::<Vec<_>>().join(", "))
 }
 
+fn lists(by_cause: &BTreeMap<Cause, Vec<String>>) -> String {
+    by_cause.iter().map(|(cause, values)| format!("{cause} = {}\n", list(values))).collect()
+}
+
 fn sections(guess: &Guess) -> String {
+    let shapes = [
+        guess.has_repeats.then(|| "repeats = \"last\"\n".to_owned()),
+        guess.duration_unit.map(|unit| format!("duration_unit = \"{unit}\"\n")),
+        guess.ends_dated_in_force.then(|| "dated_in_force = \"other\"\n".to_owned()),
+    ];
+    let shapes: String = shapes.into_iter().flatten().collect();
     let columns: String =
         guess.columns.iter().map(|(part, name)| format!("{part} = {}\n", quoted(name))).collect();
-    let causes: String = guess
-        .causes
-        .iter()
-        .map(|(cause, values)| format!("{cause} = {}\n", list(values)))
-        .collect();
+    let causes = match guess.flags.is_empty() {
+        true => format!(
+            "# Every value of the cause column goes under surrender, death, other or \
+             in_force.\n[extract.causes]\n{}",
+            lists(&guess.causes)
+        ),
+        false => format!(
+            "# The columns that are 1 for each way out. A row with none is in \
+             force.\n[extract.flags]\n{}",
+            lists(&guess.flags)
+        ),
+    };
     let doubts: String =
-        doubts(guess).iter().map(|doubt| format!("# Check: {}\n", printable(doubt))).collect();
+        guess.doubts.iter().map(|doubt| format!("# Check: {}\n", printable(doubt))).collect();
     let by = list(&guess.segment);
     format!(
-        r#"
-# Guessed from the file. Parts: id, issue_date, exit_date, cause, birth_date, issue_age,
-# entry_date, sex, reserve, person.
+        r#"{shapes}
+# Guessed from the file. Parts: id, issue_date, exit_date or duration, cause, birth_date,
+# issue_age, entry_date, sex, reserve, person.
 {doubts}[extract.columns]
 {columns}
-# Every value of the cause column goes under surrender, death, other or in_force.
-[extract.causes]
 {causes}
 # A band groups a number into segments. A break belongs to the band above it.
 # [extract.bands.age_band]
@@ -120,72 +202,9 @@ fn sections(guess: &Guess) -> String {
 by = {by}
 step = "year"
 
-[lapse.smooth]
-method = "whittaker-likelihood"
-
 # To test the law on later years, end the window above earlier, and give from and to here.
 [backtest]
 by = ["year"]
-
-# The capital requirement needs [runoff], [alm] or [capital.given] too. The regulation's lapse shocks
-# move partial surrenders as well as full ones.
-[capital]
-partials = true
 "#
     )
-}
-
-fn doubts(guess: &Guess) -> Vec<String> {
-    let unmapped = [Part::IssueDate, Part::ExitDate, Part::Cause]
-        .into_iter()
-        .filter(|part| !guess.columns.contains_key(part));
-    let mut doubts: Vec<_> = unmapped
-        .map(|part| format!("no column was recognised for extract.columns.{part}, which is needed"))
-        .collect();
-    if !guess.unrecognised.is_empty() {
-        let values = quoted_list(&guess.unrecognised);
-        doubts.push(format!(
-            "the causes {values} were not recognised; they are under other if \
-             their rows have an exit date, else under in_force"
-        ));
-    }
-    if let Some(name) = guess.columns.get(&Part::EntryDate) {
-        doubts.push(format!(
-            "\"{name}\" is taken as entry_date, before which a contract is not observed"
-        ));
-    }
-    if let Some(name) = &guess.patchy_births {
-        doubts.push(format!(
-            "\"{name}\" is often empty, and is not mapped: as birth_date it would reject those rows"
-        ));
-    }
-    if !guess.causes.is_empty() && !guess.causes.contains_key(&Cause::Surrender) {
-        doubts.push("no cause was recognised as a surrender".to_owned());
-    }
-    doubts
-}
-
-impl Study {
-    /// Needs no more of the mapping than is given, so that a wrong one can be mended.
-    pub(crate) fn extract_outline(&self, progress: &Progress) -> Result<Outline> {
-        let cx = Context::new(&self.snapshot, &self.cache, progress);
-        let reader = sections::extract::reader(&cx)?;
-        let mut outline = Outline { columns: reader.names().to_vec(), causes: Vec::new() };
-        if let Ok(Some(column)) = cx.section::<Extract>().columns.find(Part::Cause, &reader) {
-            let labels = reader.read(&[(column, ColumnType::Label)], progress)?.columns[0]
-                .values
-                .to_labels();
-            let mut rows = vec![0; labels.names.len()];
-            labels.codes.iter().for_each(|&code| rows[code as usize] += 1);
-            // Causes match regardless of case, so such spellings are one value.
-            let mut by_value = std::collections::BTreeMap::new();
-            for (name, rows) in labels.names.iter().zip(rows).filter(|(_, rows)| *rows > 0) {
-                by_value.entry(folded(name)).or_insert_with(|| (name.clone(), 0)).1 += rows;
-            }
-            outline.causes = by_value.into_values().collect();
-            outline.causes.order_by_key(|(_, rows)| std::cmp::Reverse(*rows));
-            outline.causes.truncate(MOST_CAUSES);
-        }
-        Ok(outline)
-    }
 }

@@ -16,7 +16,7 @@ use super::work::{Finished, Lane, Product};
 use crate::base::error::{Error, Result, bail};
 use crate::base::text::quoted_list;
 use crate::study::format::StudyFormat;
-use crate::study::proposal::Outline;
+use crate::study::outline::Outline;
 use crate::study::{SectionSpec, Study, Topic, sections_of};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

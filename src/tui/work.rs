@@ -4,7 +4,7 @@ use super::sheet::{Arrangement, Sheet};
 use super::solvency::SolvencyStatus;
 use crate::base::error::Result;
 use crate::base::table::query::Rows;
-use crate::study::proposal::Outline;
+use crate::study::outline::Outline;
 use crate::study::{TableSpec, Topic};
 
 /// In the order in which their progress is worth showing.

@@ -17,7 +17,8 @@ id,product,issue_date,exit_date,cause
 1,Euro,2011-05-15,,in force
 8,Euro,2011-05-15,9999-12-31,death
 ";
-const EXTRACT: &str = "[extract]\npath = 'contracts.csv'\nwhere = \"product != 'CAPI' and issue_date >= 2000-01-01\"\nreject_limit = 0.8\n";
+const EXTRACT: &str = "[extract]\npath = 'contracts.csv'\nwhere = \"product != 'CAPI' and \
+     issue_date >= 2000-01-01\"\nreject_limit = 0.8\n";
 
 fn with_contracts() -> (Scratch, lapselab::Study) {
     let scratch = Scratch::new();
@@ -103,8 +104,9 @@ fn a_changed_file_is_read_again() {
 #[test]
 fn init_maps_a_french_extract_that_runs_from_elsewhere() {
     let scratch = Scratch::new();
-    let french = "N° contrat;Réseau;Date d'effet;Date de sortie;Situation\n01;Agence;15/01/2010;20/03/2012;Rachat total\n\
-                  02;Web;16/01/2010;;En cours\n03;Web;17/01/2010;21/03/2012;Litige\n04;Web;18/01/2010;22/03/2011;Décès\n";
+    let french = "N° contrat;Réseau;Date d'effet;Date de \
+         sortie;Situation\n01;Agence;15/01/2010;20/03/2012;Rachat total\n02;Web;16/01/2010;;En \
+         cours\n03;Web;17/01/2010;21/03/2012;Litige\n04;Web;18/01/2010;22/03/2011;Décès\n";
     scratch.write("contrats.csv", french);
     let init = scratch.lapselab(&["init", "contrats.csv"]);
     assert!(String::from_utf8_lossy(&init.stderr).contains("\"Litige\""));
@@ -113,13 +115,14 @@ fn init_maps_a_french_extract_that_runs_from_elsewhere() {
         "id = \"N° contrat\"",
         "exit_date = \"Date de sortie\"",
         "death = [\"Décès\"]",
-        "other = [\"Litige\"]",
         "by = [\"Réseau\"]",
     ] {
         assert!(text.lines().any(|found| found == line), "{line} is not in\n{text}");
     }
     let elsewhere = Scratch::new();
     let study = lapselab::Study::open(elsewhere.write("study.toml", text)).unwrap();
+    assert_refused(&study, "lapse.crude", &["Litige"]);
+    let study = with(&study, &["extract.causes.other=Litige"]);
     assert_eq!(numbers(&study.run("lapse.crude").unwrap(), "events").iter().sum::<f64>(), 1.0);
 }
 
@@ -138,7 +141,8 @@ fn init_goes_by_what_the_columns_hold() {
     let header = "pol_no,marital_status,status,startdate,end_date,surrender_value,lapse_date,dob\n";
     scratch.write("book.csv", header.to_owned() + &(0..30).map(row).collect::<String>());
     let text = stdout(scratch.lapselab(&["init", "book.csv"]));
-    let mapping = "id = \"pol_no\"\nissue_date = \"startdate\"\nexit_date = \"lapse_date\"\ncause = \"status\"\n\n";
+    let mapping = "id = \"pol_no\"\nissue_date = \"startdate\"\nexit_date = \"lapse_date\"\ncause \
+         = \"status\"\n\n";
     assert!(text.contains(mapping) && text.contains("in_force = [\"\", \"Active\"]"), "{text}");
 
     scratch

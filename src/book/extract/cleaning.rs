@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::contracts::Contracts;
-use super::fate::{Fate, Rule};
-use super::settings::{Cause, ExitDay, Extract, Part};
+use super::dates::PLAUSIBLE;
+use super::fate::{Fate, Rule, SUPERSEDED};
+use super::flags::flagged_cause;
+use super::settings::{Cause, DatedInForce, Extract, Part, Repeats};
+use super::timeline::{DayCounts, Timeline};
 use super::variables::Variables;
 use crate::base::calendar::Date;
 use crate::base::error::{Error, Result};
@@ -15,25 +16,21 @@ use crate::base::parallel;
 use crate::base::progress::Progress;
 use crate::base::table::Labels;
 use crate::base::text::{folded, grouped, quoted_list};
-use crate::book::rejection::{RowIndex, Tally, noted};
+use crate::book::rejection::{Tally, noted};
 use crate::input::filter::{BoundFilter, Filter};
 use crate::input::{ColumnType, Reader};
 use crate::law::MOST_YEARS;
 
 const ROWS_PER_TASK: usize = 1 << 16;
-/// Outside these, a date is a placeholder such as 9999-12-31, or a typing error: 1850-01-01 and
-/// 2199-12-31.
-pub const PLAUSIBLE: std::ops::RangeInclusive<Date> = Date(-43_829)..=Date(84_005);
 const LONGEST_DAYS: i32 = MOST_YEARS as i32 * 1461 / 4;
-/// The data's last year is suspect if it holds no more than one row in this many.
-const ROWS_PER_STRAY: usize = 1000;
-const FEWEST_FOR_STRAYS: usize = 100;
+/// An `as_of` further than this from the last date of the file is probably a mistake.
+const QUIET_DAYS: i32 = 92;
 
 /// Reads in one pass the columns that `clean` needs and the variables of `also`.
 pub fn read_ahead(reader: Arc<Reader>, settings: &Extract, also: &[String], progress: &Progress) {
     let filter = settings.condition().and_then(|condition| Filter::parse(condition).ok());
     if let Ok(variables) = Variables::new(reader, settings) {
-        variables.read_ahead(filter.as_ref(), also, progress);
+        variables.read_ahead(filter.as_ref(), also, &[], progress);
     }
 }
 
@@ -41,14 +38,7 @@ pub fn read_ahead(reader: Arc<Reader>, settings: &Extract, also: &[String], prog
 pub fn clean(reader: Arc<Reader>, settings: &Extract, progress: &Progress) -> Result<Contracts> {
     let in_where = |error| Error::setting("extract.where", error);
     let filter = settings.condition().map(Filter::parse).transpose().map_err(in_where)?;
-    let variables = Variables::new(reader, settings)?;
-    let frame = variables.read_parts(progress)?;
-    let mut contracts = Contracts::unjudged(
-        variables,
-        frame,
-        i32::from(settings.exit_day == ExitDay::OutOfForce),
-        progress,
-    )?;
+    let mut contracts = Contracts::unjudged(Variables::new(reader, settings)?, settings, progress)?;
 
     let bound = filter.as_ref().map(|filter| bind(filter, &mut contracts, progress)).transpose();
     progress.check()?;
@@ -58,39 +48,78 @@ pub fn clean(reader: Arc<Reader>, settings: &Extract, progress: &Progress) -> Re
             contracts.variables.warnings(name, Variables::type_for(operand), progress)?;
         contracts.remarks.extend(warnings);
     }
-    let values =
-        contracts.variable(Part::Cause.word(), ColumnType::Label, progress)?.values.to_labels();
-    let causes = settings.causes.of_values(&values.names)?;
+    contracts.fates = fates(&contracts, bound.as_ref(), progress)?;
+    settle_repeats(&mut contracts);
+    contracts.timeline = timeline(&contracts);
+    let apparent_end = contracts.timeline.apparent_end(contracts.len());
+    contracts.as_of = settings.as_of.or(apparent_end).unwrap_or(Date::MISSING);
+    if settings.dated_in_force == DatedInForce::Other {
+        end_dated_contracts(&mut contracts);
+    }
+    contracts.tally = tally(&contracts);
+    let remarks = [
+        bound.and_then(|filter| undecided_rows(&contracts, &filter)),
+        apparent_end.and_then(|end| late_as_of(&contracts, end)),
+    ];
+    contracts.remarks.extend(remarks.into_iter().flatten().chain(unused_parts(settings)));
+    Ok(contracts)
+}
 
-    progress.begin("Checking rows", values.codes.len() as u64);
-    let mut fates = vec![Fate::Filtered; values.codes.len()];
-    let judge = |(task, fates): (usize, &mut [Fate])| {
-        for (row, fate) in (task * ROWS_PER_TASK..).zip(fates.iter_mut()) {
-            // A value with no cause stops the run below, whatever stands in for it here.
-            *fate = judged(
-                &contracts,
-                bound.as_ref(),
-                row,
-                causes[values.codes[row] as usize].unwrap_or(Cause::InForce),
-            );
+fn fates(
+    contracts: &Contracts,
+    filter: Option<&BoundFilter>,
+    progress: &Progress,
+) -> Result<Vec<Fate>> {
+    let values = match contracts.flags.is_empty() {
+        true => {
+            contracts.variable(Part::Cause.word(), ColumnType::Label, progress)?.values.to_labels()
+        }
+        false => Arc::default(),
+    };
+    let causes = contracts.settings.causes.of_values(&values.names)?;
+    let cause = |row: usize| match contracts.flags.is_empty() {
+        // A value with no cause stops the run below, whatever stands in for it here.
+        true => Ok(causes[values.codes[row] as usize].unwrap_or(Cause::InForce)),
+        false => flagged_cause(&contracts.flags, row),
+    };
+    progress.begin("Checking rows", contracts.len() as u64);
+    let mut fates = vec![Fate::Filtered; contracts.len()];
+    let judge = |first: usize, fates: &mut [Fate]| {
+        for (row, fate) in (first..).zip(fates.iter_mut()) {
+            *fate = judged(contracts, filter, row, cause(row));
         }
         progress.advance(fates.len() as u64)
     };
-    fates.par_chunks_mut(ROWS_PER_TASK).enumerate().try_for_each(judge)?;
+    parallel::fill(&mut fates, ROWS_PER_TASK, judge).into_iter().collect::<Result<()>>()?;
     for (row, _) in &contracts.frame.malformed {
         fates[*row as usize] = Fate::Rejected(Rule::Malformed);
     }
-    refuse_unmapped(&contracts, &values, &causes, &fates)?;
-    contracts.repeats = repeated_ids(&contracts, &fates);
-    for &(row, _) in &contracts.repeats {
-        fates[row as usize] = Fate::Rejected(Rule::RepeatedId);
-    }
-    contracts.fates = fates;
-    (contracts.tally, contracts.span) = rayon::join(|| tally(&contracts), || span(&contracts));
-    let remarks =
-        [bound.and_then(|filter| undecided_rows(&contracts, &filter)), stray_end(&contracts)];
-    contracts.remarks.extend(remarks.into_iter().flatten());
-    Ok(contracts)
+    refuse_unmapped(contracts, &values, &causes, &fates)?;
+    Ok(fates)
+}
+
+fn unused_parts(settings: &Extract) -> impl Iterator<Item = String> {
+    let replaced = [
+        (Part::ExitDate, "extract.columns.duration", settings.columns.duration.is_some()),
+        (Part::Cause, "[extract.flags]", settings.flags.named().next().is_some()),
+    ];
+    let unused = replaced
+        .into_iter()
+        .filter(|(part, _, is_replaced)| *is_replaced && settings.columns.named(*part).is_some());
+    unused.map(|(part, other, _)| {
+        format!("extract.columns.{part} is not used, since {other} takes its place")
+    })
+}
+
+fn late_as_of(contracts: &Contracts, last: Date) -> Option<String> {
+    (contracts.as_of > last.plus_days(QUIET_DAYS)).then(|| {
+        format!(
+            "{} is dated {}, but its last issue or exit is on {last}: the time between counts as \
+             exposure with no events",
+            contracts.variables.reader.short_name(),
+            contracts.as_of
+        )
+    })
 }
 
 /// A condition on the exit date, say, drops every contract in force.
@@ -104,25 +133,6 @@ fn undecided_rows(contracts: &Contracts, filter: &BoundFilter) -> Option<String>
          first at {first}); \
          `or NAME is missing` keeps them",
         grouped(rows.len() as f64, 0)
-    ))
-}
-
-/// One mistyped year would add years of exposure to every contract in force.
-fn stray_end(contracts: &Contracts) -> Option<String> {
-    let kept = contracts.tally.kept();
-    let last = contracts.span.1;
-    let most = (kept >= FEWEST_FOR_STRAYS).then(|| kept.div_ceil(ROWS_PER_STRAY))?;
-    let latest =
-        |row| contracts.get(row).map(|contract| (contract.exit.unwrap_or(contract.issue), row));
-    let in_last_year =
-        (0..contracts.len()).rev().filter_map(latest).filter(|(date, _)| last.0 - date.0 <= 366);
-    let strays: Vec<_> = in_last_year.take(most + 1).collect();
-    let (_, row) = strays.iter().max().filter(|_| strays.len() <= most)?;
-    Some(format!(
-        "{}: {last} is more than a year after nearly every other issue and exit. A window with no \
-         `to` ends there, \
-         and the run-off starts there unless it has a valuation_date; check that date",
-        contracts.place(*row)
     ))
 }
 
@@ -147,15 +157,22 @@ fn bind(filter: &Filter, contracts: &mut Contracts, progress: &Progress) -> Resu
 }
 
 #[inline]
-fn judged(contracts: &Contracts, filter: Option<&BoundFilter>, row: usize, cause: Cause) -> Fate {
+fn judged(
+    contracts: &Contracts,
+    filter: Option<&BoundFilter>,
+    row: usize,
+    cause: Result<Cause, Rule>,
+) -> Fate {
+    let outcome =
+        || cause.and_then(|cause| broken_rule(contracts, row, cause).map_or(Ok(cause), Err));
     match filter.map_or(Some(true), |filter| filter.accepts(row)) {
-        Some(true) => broken_rule(contracts, row, cause).map_or(Fate::Kept(cause), Fate::Rejected),
+        Some(true) => outcome().map_or_else(Fate::Rejected, Fate::Kept),
         Some(false) => Fate::Filtered,
         // The filter could not tell. If a fault is why, the row must be listed rather than vanish.
         None => {
             let unreadable =
                 noted(&contracts.unreadable_in_filter, row).map(|_| Rule::FilterUnreadable);
-            broken_rule(contracts, row, cause).or(unreadable).map_or(Fate::Filtered, Fate::Rejected)
+            outcome().err().or(unreadable).map_or(Fate::Filtered, Fate::Rejected)
         }
     }
 }
@@ -176,17 +193,18 @@ fn broken_rule(contracts: &Contracts, row: usize, cause: Cause) -> Option<Rule> 
     if contracts
         .entry
         .as_ref()
-        .is_some_and(|entry| !PLAUSIBLE.contains(&entry.dates[row]) && !entry.is_empty_at(row))
+        .is_some_and(|entry| !PLAUSIBLE.contains(&entry.dates[row]) && !entry.is_missing_at(row))
     {
         return Some(Rule::EntryDate);
     }
-    let exit = if cause == Cause::InForce { issue.plus_days(1) } else { contracts.exit.dates[row] };
+    let has_end =
+        cause != Cause::InForce || (contracts.has_durations && !contracts.exit.is_missing_at(row));
+    let exit = if has_end { contracts.exit.dates[row] } else { issue.plus_days(1) };
     if !PLAUSIBLE.contains(&exit) {
-        return Some(if contracts.exit.is_empty_at(row) {
-            Rule::CauseWithoutDate
-        } else {
-            Rule::ExitDate
-        });
+        let is_impossible =
+            contracts.exit.written(row).is_some_and(|day| !PLAUSIBLE.contains(&day));
+        let is_missing = contracts.exit.is_missing_at(row) && !is_impossible;
+        return Some(if is_missing { Rule::CauseWithoutDate } else { Rule::ExitDate });
     }
     match exit.0 - issue.0 {
         ..0 => Some(Rule::ExitBeforeIssue),
@@ -213,7 +231,7 @@ fn refuse_unmapped(
     let matters = |&row: &usize| {
         causes[values.codes[row] as usize].is_none()
             && !is_no_contract(row)
-            && !matches!(fates[row], Fate::Filtered | Fate::Rejected(Rule::Malformed))
+            && fates[row].is_wanted()
     };
     let Some(first) = (0..fates.len()).find(matters) else { return Ok(()) };
     let unmapped: std::collections::BTreeSet<&str> =
@@ -228,42 +246,63 @@ fn refuse_unmapped(
     Err(Error::setting("extract.causes", message))
 }
 
-fn repeated_ids(contracts: &Contracts, fates: &[Fate]) -> Vec<(u32, u32)> {
-    let Some(ids) = &contracts.ids else { return Vec::new() };
-    // Most extracts are sorted by id, and then there is nothing to look for.
-    let order = |row| (ids.get(row).len(), ids.get(row));
-    if (1..ids.len()).into_par_iter().all(|row| order(row - 1) < order(row)) {
-        return Vec::new();
+fn settle_repeats(contracts: &mut Contracts) {
+    let Some(ids) = &contracts.ids else { return };
+    let fates = &mut contracts.fates;
+    contracts.repeats = ids.repeats(&|row| fates[row].is_wanted());
+    let is_by_last = contracts.settings.repeats == Repeats::Last && !contracts.repeats.is_empty();
+    // For the first row of each id, whether a later one has been kept.
+    let mut is_settled = vec![false; if is_by_last { fates.len() } else { 0 }];
+    for &(row, first) in contracts.repeats.iter().rev() {
+        let (dropped, fate) = match contracts.settings.repeats {
+            Repeats::Reject => (row, Fate::Rejected(Rule::RepeatedId)),
+            Repeats::First => (row, Fate::Superseded),
+            Repeats::Last => match std::mem::replace(&mut is_settled[first as usize], true) {
+                true => (row, Fate::Superseded),
+                false => (first, Fate::Superseded),
+            },
+        };
+        fates[dropped as usize] = fate;
     }
-    let counts =
-        |row: usize| !matches!(fates[row], Fate::Filtered | Fate::Rejected(Rule::Malformed));
-    let key = |row| Some(ids.get(row)).filter(|id| !id.is_empty() && counts(row));
-    RowIndex::new(ids.len(), key).repeats(key)
+}
+
+/// Makes another exit of each contract in force whose exit date is past.
+fn end_dated_contracts(contracts: &mut Contracts) {
+    for row in contracts.dated_in_force() {
+        let fate = judged(contracts, None, row as usize, Ok(Cause::Other));
+        contracts.fates[row as usize] = fate;
+    }
+    contracts.timeline = timeline(contracts);
 }
 
 fn tally(contracts: &Contracts) -> Tally {
+    let mut superseded = 0;
     let mut tally = Tally {
         file: contracts.variables.reader.short_name(),
         read: contracts.len(),
-        filtered: 0,
         rejected_by: Rule::ALL.iter().map(|rule| (rule.title(), 0)).collect(),
+        ..Tally::default()
     };
     for fate in &contracts.fates {
         match fate {
             Fate::Kept(_) => {}
             Fate::Filtered => tally.filtered += 1,
+            Fate::Superseded => superseded += 1,
             Fate::Rejected(rule) => tally.rejected_by[*rule as usize].1 += 1,
         }
     }
+    tally.excused.push((SUPERSEDED, superseded));
     tally
 }
 
-/// From the first issue to the last issue or exit.
-fn span(contracts: &Contracts) -> (Date, Date) {
-    let nothing = || (*PLAUSIBLE.end(), *PLAUSIBLE.start());
-    let spans = (0..contracts.len())
-        .into_par_iter()
-        .filter_map(|row| contracts.get(row))
-        .map(|contract| (contract.issue, contract.exit.unwrap_or(contract.issue)));
-    spans.reduce(nothing, |a, b| (a.0.min(b.0), a.1.max(b.1)))
+fn timeline(contracts: &Contracts) -> Timeline {
+    let dates = |row: usize| {
+        let Some(contract) = contracts.get(row) else { return [Date::MISSING; 5] };
+        let exit = contract.exit.unwrap_or(Date::MISSING);
+        let exit_by = |cause| if contract.cause == cause { exit } else { Date::MISSING };
+        let last = contract.last_day().unwrap_or(contract.issue);
+        [contract.issue, exit_by(Cause::Surrender), exit_by(Cause::Death), exit, last]
+    };
+    let [issues, surrenders, deaths, exits, last_dates] = DayCounts::of(contracts.len(), dates);
+    Timeline { issues, surrenders, deaths, exits, last_dates }
 }

@@ -2,11 +2,16 @@
 
 use std::sync::Arc;
 
+use super::dates::{DateColumn, PLAUSIBLE};
 use super::fate::{Fate, Rule};
-use super::settings::{Cause, Part};
+use super::flags::{Flag, flagged_cause, shown_flags};
+use super::ids::Ids;
+use super::merging::merged;
+use super::settings::{Cause, ExitDay, Extract, Part};
+use super::timeline::Timeline;
 use super::variables::{Variable, Variables};
 use crate::base::calendar::{Date, Step};
-use crate::base::error::{Result, bail};
+use crate::base::error::{Error, Result, bail};
 use crate::base::parallel;
 use crate::base::progress::Progress;
 use crate::base::table::{Labels, Table, Texts, Values};
@@ -23,82 +28,89 @@ pub struct Contract {
     pub exit: Option<Date>,
     pub cause: Cause,
     pub birth: Option<Date>,
+    /// For a contract in force, the last day on which it is observed, if a duration gives one.
+    pub last_seen: Option<Date>,
+}
+
+impl Contract {
+    /// The day on which its observation ends, if it does.
+    #[inline]
+    pub fn last_day(&self) -> Option<Date> {
+        self.exit.or(self.last_seen)
+    }
 }
 
 pub struct Contracts {
+    pub(super) settings: Extract,
     pub(super) variables: Variables,
     pub(super) frame: Frame,
     pub(super) issue: DateColumn,
     pub(super) exit: DateColumn,
     pub(super) birth: Option<DateColumn>,
     pub(super) entry: Option<DateColumn>,
-    pub(super) ids: Option<Arc<Texts>>,
+    pub(super) ids: Option<Ids>,
+    pub(super) flags: Vec<Flag>,
+    /// Whether the exit dates come from durations.
+    pub(super) has_durations: bool,
     /// The days by which exit dates are moved back.
     pub(super) exit_shift: i32,
     pub(super) fates: Vec<Fate>,
+    /// Each row that repeats an id, with the first row that has it.
     pub(super) repeats: Vec<(u32, u32)>,
     pub(super) unreadable_in_filter: Vec<(u32, String)>,
     pub(super) remarks: Vec<String>,
     pub(super) tally: Tally,
-    pub(super) span: (Date, Date),
-}
-
-pub(super) struct DateColumn {
-    pub dates: Arc<Vec<Date>>,
-    read: ReadColumn,
-}
-
-impl DateColumn {
-    /// Empty in the file, as opposed to unreadable.
-    pub fn is_empty_at(&self, row: usize) -> bool {
-        self.dates[row] == Date::MISSING && noted(&self.read.unreadable, row).is_none()
-    }
-
-    fn shown(&self, row: usize) -> String {
-        match noted(&self.read.unreadable, row) {
-            Some(text) => format!("\"{text}\""),
-            None => self.dates[row].known().map_or("empty".to_owned(), |date| date.to_string()),
-        }
-    }
+    pub(super) timeline: Timeline,
+    pub(super) as_of: Date,
 }
 
 impl Contracts {
     pub(super) fn unjudged(
         variables: Variables,
-        frame: Frame,
-        exit_shift: i32,
+        settings: &Extract,
         progress: &Progress,
     ) -> Result<Contracts> {
-        let dates = |column| {
-            let read = read_column(&variables, column, ColumnType::Date, progress)?;
-            Ok(DateColumn { dates: read.values.to_dates(), read })
+        let frame = variables.read_parts(progress)?;
+        let read = |column, kind| read_column(&variables, column, kind, progress);
+        let read_part =
+            |part, kind| variables.column_of(part).map(|column| read(column, kind)).transpose();
+        let dates = |read| DateColumn::new(read, &settings.placeholders);
+        let issue = dates(read(variables.require(Part::IssueDate)?, ColumnType::Date)?);
+        let exit = match (read_part(Part::Duration, ColumnType::Number)?, settings.duration_unit) {
+            (Some(durations), Some(unit)) => DateColumn::after(&issue.dates, durations, unit),
+            (Some(_), None) => {
+                let name = variables.name_of(Part::Duration);
+                return Err(Error::setting(
+                    "extract.duration_unit",
+                    format_args!("say what \"{name}\" counts: day, month, quarter or year"),
+                ));
+            }
+            (None, _) => dates(read(variables.require(Part::ExitDate)?, ColumnType::Date)?),
         };
-        let ids = variables
-            .column_of(Part::Id)
-            .map(|column| read_column(&variables, column, ColumnType::Text, progress))
-            .transpose()?;
-        let unmapped_id = variables.reader.find("id").filter(|_| ids.is_none());
-        let remark = |_| {
-            format!(
-                "{}: repeated ids are not looked for, since extract.columns.id is not set",
-                variables.reader.name()
-            )
+        let flag = |&(cause, column): &(Cause, usize)| {
+            let cells = read(column, ColumnType::Label)?.values.to_labels();
+            Ok(Flag::new(cause, &variables.reader.names()[column], cells))
         };
         Ok(Contracts {
-            issue: dates(variables.require(Part::IssueDate)?)?,
-            exit: dates(variables.require(Part::ExitDate)?)?,
-            birth: variables.column_of(Part::BirthDate).map(dates).transpose()?,
-            entry: variables.column_of(Part::EntryDate).map(dates).transpose()?,
-            ids: ids.map(|ids| ids.values.to_texts()),
-            remarks: unmapped_id.map(remark).into_iter().collect(),
+            issue,
+            exit,
+            birth: read_part(Part::BirthDate, ColumnType::Date)?
+                .map(|read| DateColumn::of_births(read, &settings.placeholders)),
+            entry: read_part(Part::EntryDate, ColumnType::Date)?.map(dates),
+            ids: read_part(Part::Id, ColumnType::Text)?.map(|ids| Ids::new(ids.values.to_texts())),
+            flags: variables.flags.iter().map(flag).collect::<Result<_>>()?,
+            has_durations: variables.column_of(Part::Duration).is_some(),
+            exit_shift: i32::from(settings.exit_day == ExitDay::OutOfForce),
+            settings: settings.clone(),
             variables,
             frame,
-            exit_shift,
             fates: Vec::new(),
             repeats: Vec::new(),
             unreadable_in_filter: Vec::new(),
+            remarks: Vec::new(),
             tally: Tally::default(),
-            span: (Date::MISSING, Date::MISSING),
+            timeline: Timeline::default(),
+            as_of: Date::MISSING,
         })
     }
 
@@ -112,6 +124,7 @@ impl Contracts {
     pub fn get(&self, row: usize) -> Option<Contract> {
         let Fate::Kept(cause) = self.fates[row] else { return None };
         let issue = self.issue.dates[row];
+        let end = || self.exit.dates[row].known().map(|exit| exit.plus_days(-self.exit_shift));
         Some(Contract {
             issue,
             entry: self.entry.as_ref().map_or(issue, |entry| entry.dates[row].max(issue)),
@@ -119,6 +132,7 @@ impl Contracts {
                 .then(|| self.exit.dates[row].plus_days(-self.exit_shift)),
             cause,
             birth: self.birth.as_ref().map(|birth| birth.dates[row]),
+            last_seen: if self.has_durations && cause == Cause::InForce { end() } else { None },
         })
     }
 
@@ -127,9 +141,59 @@ impl Contracts {
         matches!(self.fates[row], Fate::Kept(_))
     }
 
-    /// From the first issue to the last issue or exit.
+    /// From the first issue to the extract's own date.
     pub fn span(&self) -> (Date, Date) {
-        self.span
+        let first_issue = self.timeline.issues.days().next().map(|(day, _)| day);
+        (first_issue.unwrap_or(self.as_of), self.as_of)
+    }
+
+    /// The extract's own date. There is none if no row is kept.
+    pub fn as_of(&self) -> Option<Date> {
+        self.as_of.known()
+    }
+
+    /// The date columns that the extract has.
+    pub(super) fn date_columns(&self) -> impl Iterator<Item = (Part, &DateColumn)> {
+        let columns = [
+            (Part::IssueDate, Some(&self.issue)),
+            (Part::ExitDate, Some(&self.exit)),
+            (Part::BirthDate, self.birth.as_ref()),
+            (Part::EntryDate, self.entry.as_ref()),
+        ];
+        columns.into_iter().filter_map(|(part, column)| Some((part, column?)))
+    }
+
+    /// The file's name for the column that holds a part, or that it is worked out from.
+    pub fn name_of(&self, part: Part) -> &str {
+        self.variables.name_of(part)
+    }
+
+    /// The row's line in its file.
+    pub fn line(&self, row: usize) -> u64 {
+        self.frame.line(row)
+    }
+
+    /// The rows in force whose exit date is before the extract's own.
+    pub(super) fn dated_in_force(&self) -> Vec<u32> {
+        let past = *PLAUSIBLE.start()..self.as_of;
+        let is_dated = |row: usize| {
+            (self.fates[row] == Fate::Kept(Cause::InForce)) & past.contains(&self.exit.dates[row])
+        };
+        if self.has_durations { Vec::new() } else { parallel::rows_where(self.len(), is_dated) }
+    }
+
+    /// The rows that `data.cleaning` counts under this rule.
+    pub fn rows_under(&self, rule: &str) -> Vec<u32> {
+        parallel::rows_where(self.len(), |row| self.fates[row].title() == Some(rule))
+    }
+
+    /// Why a row takes no part in the study, and what was found in it.
+    pub fn reason(&self, row: usize) -> Option<String> {
+        let title = self.fates[row].title()?;
+        Some(match self.fates[row] {
+            Fate::Rejected(rule) => format!("{title}: {}", self.evidence(row, rule)),
+            _ => title.to_owned(),
+        })
     }
 
     pub fn has(&self, part: Part) -> bool {
@@ -171,7 +235,7 @@ impl Contracts {
     }
 
     pub fn id(&self, row: usize) -> &str {
-        self.ids.as_ref().map_or("", |ids| ids.get(row))
+        self.ids.as_ref().map_or("", |ids| ids.texts.get(row))
     }
 
     /// For each of `ids`, the row that has it, whether kept or not.
@@ -201,21 +265,18 @@ impl Contracts {
 
     /// What the user should know about how the file was taken.
     pub fn warnings(&self) -> impl Iterator<Item = String> {
-        self.tally
-            .warning()
-            .into_iter()
-            .chain(self.frame.warnings.iter().chain(&self.remarks).cloned())
+        self.tally.warning().into_iter().chain(self.remarks())
+    }
+
+    /// The same, rejected rows aside.
+    pub fn remarks(&self) -> impl Iterator<Item = String> {
+        self.frame.warnings.iter().chain(&self.remarks).cloned()
     }
 
     pub fn rejected(&self) -> impl Iterator<Item = RejectedRow> {
-        self.fates.iter().enumerate().filter_map(|(row, fate)| {
-            let Fate::Rejected(rule) = *fate else { return None };
-            Some(RejectedRow::new(
-                &self.frame,
-                row,
-                self.id(row),
-                format!("{}: {}", rule.title(), self.evidence(row, rule)),
-            ))
+        let rows = (0..self.len()).filter(|&row| matches!(self.fates[row], Fate::Rejected(_)));
+        rows.filter_map(|row| {
+            Some(RejectedRow::new(&self.frame, row, self.id(row), self.reason(row)?))
         })
     }
 
@@ -228,6 +289,7 @@ impl Contracts {
             Rule::FilterUnreadable => {
                 noted(&self.unreadable_in_filter, row).cloned().unwrap_or_default()
             }
+            Rule::UnreadableFlag | Rule::SeveralCauses => shown_flags(&self.flags, row),
             Rule::IssueDate => self.issue.shown(row),
             Rule::BirthDate => shown(&self.birth),
             Rule::EntryDate => shown(&self.entry),
@@ -277,10 +339,7 @@ impl Contracts {
         let derived = |number: &(dyn Fn(usize) -> Option<i32> + Sync)| {
             let numbers =
                 parallel::column(self.len(), |row| number(row).map_or(f64::NAN, f64::from));
-            Ok(ReadColumn {
-                values: Values::Numbers(Arc::new(numbers)),
-                unreadable: Default::default(),
-            })
+            Ok(ReadColumn::of(Values::Numbers(Arc::new(numbers))))
         };
         let issue = |row: usize| self.issue.dates[row].known();
         match variable {
@@ -300,15 +359,27 @@ impl Contracts {
                 Some(self.birth.as_ref()?.dates[row].known()?.age_on(issue(row)?, Step::Year).steps)
             }),
             Variable::IssueYear => derived(&|row| issue(row).map(Date::year)),
+            Variable::ExitDate => Ok(ReadColumn::of(Values::Dates(self.exit.dates.clone()))),
+            Variable::FlaggedCause => {
+                let word = |row| flagged_cause(&self.flags, row).map_or("", Cause::word);
+                Ok(ReadColumn::of(Values::Labels(Arc::new((0..self.len()).map(word).collect()))))
+            }
         }
     }
 }
 
-fn read_column(
+/// With its labels merged, if the study merges them.
+pub(super) fn read_column(
     variables: &Variables,
     column: usize,
     kind: ColumnType,
     progress: &Progress,
 ) -> Result<ReadColumn> {
-    Ok(variables.reader.read(&[(column, kind)], progress)?.columns.swap_remove(0))
+    let mut read = variables.reader.read(&[(column, kind)], progress)?.columns.swap_remove(0);
+    if let (Values::Labels(labels), Some((_, spellings))) =
+        (&read.values, variables.spellings.get(&column))
+    {
+        read.values = Values::Labels(Arc::new(merged(labels, spellings)));
+    }
+    Ok(read)
 }

@@ -1,11 +1,16 @@
 //! What becomes of a row: it is kept, filtered out, or rejected under a rule.
 
 use super::settings::Cause;
+use crate::book::rejection::OUTSIDE_THE_FILTER;
+
+pub const SUPERSEDED: &str = "another row of the id is kept";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Fate {
     Kept(Cause),
     Filtered,
+    /// Another row with its id is kept in its place, as `repeats` asks.
+    Superseded,
     Rejected(Rule),
 }
 
@@ -23,6 +28,26 @@ pub enum Rule {
     IssueBeforeBirth,
     TooLong,
     RepeatedId,
+    UnreadableFlag,
+    SeveralCauses,
+}
+
+impl Fate {
+    /// The rule under which `data.cleaning` counts the row, unless it is kept.
+    pub fn title(self) -> Option<&'static str> {
+        match self {
+            Fate::Kept(_) => None,
+            Fate::Filtered => Some(OUTSIDE_THE_FILTER),
+            Fate::Superseded => Some(SUPERSEDED),
+            Fate::Rejected(rule) => Some(rule.title()),
+        }
+    }
+
+    /// Whether the row is a contract that the study asks for, be it then rejected.
+    #[inline]
+    pub fn is_wanted(self) -> bool {
+        !matches!(self, Fate::Filtered | Fate::Superseded | Fate::Rejected(Rule::Malformed))
+    }
 }
 
 impl Rule {
@@ -40,6 +65,8 @@ impl Rule {
         Rule::IssueBeforeBirth,
         Rule::TooLong,
         Rule::RepeatedId,
+        Rule::UnreadableFlag,
+        Rule::SeveralCauses,
     ];
 
     pub fn title(self) -> &'static str {
@@ -56,6 +83,8 @@ impl Rule {
             Rule::IssueBeforeBirth => "issue before birth",
             Rule::TooLong => "older than 150 years",
             Rule::RepeatedId => "repeated id",
+            Rule::UnreadableFlag => "unreadable flag",
+            Rule::SeveralCauses => "several causes flagged",
         }
     }
 }

@@ -3,7 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::bands::Band;
+use super::merging::Spellings;
+use crate::base::calendar::Date;
 use crate::base::error::{Error, Result};
+use crate::base::order::Order;
 use crate::base::settings::{FilePath, Flat, choices, settings};
 use crate::base::text::folded;
 use crate::input::{FileOptions, Reader, is_missing_word, is_never_a_code};
@@ -18,10 +21,30 @@ settings! {
         columns: Columns = Columns::default(),
         /// The values of the cause column that stand for each way out.
         causes: Causes = Causes::default(),
+        /// One column of 0 and 1 for each way out, in place of a cause column.
+        flags: Flags = Flags::default(),
+        /// For each column, labels and their other spellings, such as Agency = ["AGENCY",
+        /// "Agence"].
+        labels: BTreeMap<String, Spellings> = BTreeMap::new(),
         /// Groups of a number or a date, such as ages, to segment by.
         bands: BTreeMap<String, Band> = BTreeMap::new(),
         /// Whether the exit date is the last day in force, or the first day out of force.
         exit_day: ExitDay = ExitDay::InForce,
+        /// The extract's own date, where windows end; by default its last issue or exit, strays
+        /// aside.
+        as_of: Option<Date> = None,
+        /// An earlier extract with the same mapping, to reconcile with by id.
+        previous: Vec<FilePath> = Vec::new(),
+        /// The earlier extract's own date; by default it is found as as_of is.
+        previous_as_of: Option<Date> = None,
+        /// Of the rows that share an id, keeps the last or the first, or rejects all but the first.
+        repeats: Repeats = Repeats::Reject,
+        /// The dates that stand for "no date", and count as missing. [] turns that off.
+        placeholders: Vec<Date> = usual_placeholders(),
+        /// Whether a row in force with a past exit date stays in force, or is another exit.
+        dated_in_force: DatedInForce = DatedInForce::InForce,
+        /// What columns.duration counts.
+        duration_unit: Option<DurationUnit> = None,
         /// The share of rejected rows above which the run stops.
         reject_limit: f64 = 0.1 => 0..=1,
         /// How the file is written.
@@ -31,7 +54,7 @@ settings! {
 
 settings! {
     pub struct Columns {
-        /// The contract's identifier. A row that repeats one is rejected.
+        /// The contract's identifier. extract.repeats says what becomes of a row that repeats one.
         id: Option<String> = None,
         /// The date on which the contract began.
         issue_date: Option<String> = None,
@@ -51,6 +74,8 @@ settings! {
         reserve: Option<String> = None,
         /// The insured's identifier, so that mortality counts a person once.
         person: Option<String> = None,
+        /// The time from issue to the exit, or to the end of observation, in place of an exit date.
+        duration: Option<String> = None,
     }
 }
 
@@ -65,6 +90,29 @@ settings! {
         /// The values that mean that the contract is in force; "" is an empty cell.
         in_force: Vec<String> = Vec::new(),
     }
+}
+
+settings! {
+    pub struct Flags {
+        /// The columns that are 1 for a full surrender.
+        surrender: Vec<String> = Vec::new(),
+        /// The columns that are 1 for a death.
+        death: Vec<String> = Vec::new(),
+        /// The columns that are 1 for any other exit. A row with no flag set is in force.
+        other: Vec<String> = Vec::new(),
+    }
+}
+
+choices! {
+    pub enum Repeats { Reject = "reject", First = "first", Last = "last" }
+}
+
+choices! {
+    pub enum DatedInForce { InForce = "in-force", Other = "other" }
+}
+
+choices! {
+    pub enum DurationUnit { Day = "day", Month = "month", Quarter = "quarter", Year = "year" }
 }
 
 choices! {
@@ -93,10 +141,54 @@ choices! {
         Sex = "sex",
         Reserve = "reserve",
         Person = "person",
+        Duration = "duration",
+    }
+}
+
+/// The first and last days of spreadsheets and databases, and the far dates that systems choose.
+pub fn usual_placeholders() -> Vec<Date> {
+    let firsts = [1800, 1900, 1901, 2099, 2100, 2999, 3000, 9999].map(Date::first_of);
+    let lasts = [1899, 2099, 2100, 2199, 2999, 4712, 9999].map(Date::last_of);
+    let mut days = [&firsts[..], &lasts, &[Date::clipped(1899, 12, 30)]].concat();
+    days.order();
+    days
+}
+
+impl DurationUnit {
+    /// `None` for a day.
+    pub fn months(self) -> Option<i32> {
+        match self {
+            DurationUnit::Day => None,
+            DurationUnit::Month => Some(1),
+            DurationUnit::Quarter => Some(3),
+            DurationUnit::Year => Some(12),
+        }
+    }
+}
+
+impl Flags {
+    /// Each column's name, with the cause that it flags.
+    pub fn named(&self) -> impl Iterator<Item = (Cause, &String)> {
+        let lists = [
+            (Cause::Surrender, &self.surrender),
+            (Cause::Death, &self.death),
+            (Cause::Other, &self.other),
+        ];
+        lists.into_iter().flat_map(|(cause, names)| names.iter().map(move |name| (cause, name)))
     }
 }
 
 impl Extract {
+    /// The settings that decide what becomes of each row.
+    pub fn for_cleaning(&self) -> Extract {
+        Extract { reject_limit: 0.0, previous: Vec::new(), previous_as_of: None, ..self.clone() }
+    }
+
+    /// The same for the earlier extract.
+    pub fn for_previous(&self) -> Extract {
+        Extract { path: self.previous.clone(), as_of: self.previous_as_of, ..self.for_cleaning() }
+    }
+
     /// The text of `where`, unless it is blank.
     pub fn condition(&self) -> Option<&str> {
         self.r#where.as_deref().filter(|text| !text.trim().is_empty())
@@ -104,7 +196,7 @@ impl Extract {
 }
 
 impl Columns {
-    fn named(&self, part: Part) -> Option<&str> {
+    pub fn named(&self, part: Part) -> Option<&str> {
         let name = match part {
             Part::Id => &self.id,
             Part::IssueDate => &self.issue_date,
@@ -116,6 +208,7 @@ impl Columns {
             Part::Sex => &self.sex,
             Part::Reserve => &self.reserve,
             Part::Person => &self.person,
+            Part::Duration => &self.duration,
         };
         name.as_deref()
     }

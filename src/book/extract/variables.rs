@@ -5,9 +5,12 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::bands::Band;
-use super::settings::{Extract, Part};
+use super::merging::{Spellings, check_spellings};
+use super::settings::{Cause, Extract, Part};
+use super::vocabulary::names_the_contract;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
+use crate::base::settings::Key;
 use crate::base::text::{nearest, quoted_list, same_name};
 use crate::input::filter::Filter;
 use crate::input::filter::tree::Operand;
@@ -17,6 +20,10 @@ pub struct Variables {
     pub reader: Arc<Reader>,
     parts: BTreeMap<Part, usize>,
     bands: BTreeMap<String, Band>,
+    /// The columns that flag a cause, if the extract has no column of causes.
+    pub flags: Vec<(Cause, usize)>,
+    /// For each column whose labels are merged, its name in the study and their spellings.
+    pub spellings: BTreeMap<usize, (String, Spellings)>,
 }
 
 #[derive(Clone, Copy)]
@@ -26,6 +33,10 @@ pub enum Variable<'a> {
     /// Whole years from birth to issue.
     IssueAge,
     IssueYear,
+    /// The issue date plus the duration.
+    ExitDate,
+    /// The cause that the flags give.
+    FlaggedCause,
 }
 
 impl Variables {
@@ -34,13 +45,39 @@ impl Variables {
         for &part in Part::ALL {
             parts.extend(settings.columns.find(part, &reader)?.map(|column| (part, column)));
         }
-        let variables = Variables { reader, parts, bands: settings.bands.clone() };
+        // A column that merely has the name "duration" may hold anything, such as a contract's
+        // term.
+        if settings.columns.duration.is_some() {
+            parts.remove(&Part::ExitDate);
+        } else if parts.contains_key(&Part::ExitDate) {
+            parts.remove(&Part::Duration);
+        }
+        let mut flags = Vec::new();
+        for (cause, name) in settings.flags.named() {
+            let in_flags = |error| Error::setting(format!("extract.flags.{cause}"), error);
+            flags.push((cause, reader.require(name).map_err(in_flags)?));
+            parts.remove(&Part::Cause);
+        }
+        let bands = settings.bands.clone();
+        let mut variables = Variables { reader, parts, bands, flags, spellings: BTreeMap::new() };
         for part in [Part::IssueDate, Part::ExitDate, Part::Cause] {
             // No result can do without these, so their absence is a fault, and not a part left for
             // later.
-            variables.require(part).map_err(|_| {
-                Error::setting(format!("extract.columns.{part}"), variables.choice())
-            })?;
+            if variables.column_of(part).is_none() && variables.derived(part).is_none() {
+                return Err(Error::setting(format!("extract.columns.{part}"), variables.choice()));
+            }
+        }
+        for (name, spellings) in &settings.labels {
+            let key = Key::new("extract.labels").child(name);
+            check_spellings(spellings, &key)?;
+            let Variable::Column(column) =
+                variables.unbanded(name).map_err(|error| key.error(error))?
+            else {
+                return Err(key.error("only the labels of a column of the file can be merged"));
+            };
+            if variables.spellings.insert(column, (name.clone(), spellings.clone())).is_some() {
+                return Err(key.error("this column's labels are also merged under another name"));
+            }
         }
         for (name, band) in &variables.bands {
             variables
@@ -52,6 +89,39 @@ impl Variables {
 
     pub fn column_of(&self, part: Part) -> Option<usize> {
         self.parts.get(&part).copied()
+    }
+
+    pub fn part_of(&self, column: usize) -> Option<Part> {
+        self.parts.iter().find(|(_, own)| **own == column).map(|(&part, _)| part)
+    }
+
+    /// The file's name for the column that holds a part, or that it is worked out from.
+    pub fn name_of(&self, part: Part) -> &str {
+        let source = match part {
+            Part::ExitDate => Part::Duration,
+            Part::IssueAge => Part::BirthDate,
+            other => other,
+        };
+        let column = self.column_of(part).or(self.column_of(source));
+        column.map_or(part.word(), |column| &self.reader.names()[column])
+    }
+
+    /// The column whose name says that it identifies the contracts, if none is mapped to.
+    pub fn unmapped_id(&self) -> Option<usize> {
+        let names = self.reader.names();
+        let is_id =
+            |&column: &usize| names_the_contract(&names[column]) && self.part_of(column).is_none();
+        (0..names.len()).find(is_id).filter(|_| self.column_of(Part::Id).is_none())
+    }
+
+    fn derived(&self, part: Part) -> Option<Variable<'static>> {
+        let has = |part| self.column_of(part).is_some();
+        match part {
+            Part::IssueAge if has(Part::BirthDate) => Some(Variable::IssueAge),
+            Part::ExitDate if has(Part::Duration) => Some(Variable::ExitDate),
+            Part::Cause if !self.flags.is_empty() => Some(Variable::FlaggedCause),
+            _ => None,
+        }
     }
 
     pub fn require(&self, part: Part) -> Result<usize> {
@@ -83,10 +153,9 @@ impl Variables {
             return Ok(Variable::Column(column));
         }
         match part {
-            Some(Part::IssueAge) if self.column_of(Part::BirthDate).is_some() => {
-                Ok(Variable::IssueAge)
+            Some(part) => {
+                self.derived(part).map_or_else(|| self.require(part).map(Variable::Column), Ok)
             }
-            Some(part) => self.require(part).map(Variable::Column),
             None if same_name(name, "issue_year") => Ok(Variable::IssueYear),
             None if name.starts_with('[') => Err(Error::new(format!(
                 "\"{name}\" is taken as one name; a list needs quotes that the shell keeps, as in \
@@ -120,23 +189,38 @@ impl Variables {
     fn cleaning_requests(&self) -> Vec<(usize, ColumnType)> {
         let dates = [Part::IssueDate, Part::ExitDate, Part::BirthDate, Part::EntryDate]
             .map(|part| (part, ColumnType::Date));
-        let parts = dates
-            .into_iter()
-            .chain([(Part::Cause, ColumnType::Label), (Part::Id, ColumnType::Text)]);
-        parts.filter_map(|(part, kind)| Some((self.column_of(part)?, kind))).collect()
+        let others = [
+            (Part::Cause, ColumnType::Label),
+            (Part::Id, ColumnType::Text),
+            (Part::Duration, ColumnType::Number),
+        ];
+        let parts = dates.into_iter().chain(others);
+        parts
+            .filter_map(|(part, kind)| Some((self.column_of(part)?, kind)))
+            .chain(self.flags.iter().map(|&(_, column)| (column, ColumnType::Label)))
+            .collect()
     }
 
     pub fn read_parts(&self, progress: &Progress) -> Result<Frame> {
         self.reader.read(&self.cleaning_requests(), progress)
     }
 
-    /// Saves passes over the file: the reader keeps the parts, the filter's columns and `also`.
-    pub fn read_ahead(&self, filter: Option<&Filter>, also: &[String], progress: &Progress) {
+    /// Saves passes over the file: the reader keeps the parts, the filter's columns, the labels
+    /// named in `also`, and `columns`.
+    pub fn read_ahead(
+        &self,
+        filter: Option<&Filter>,
+        also: &[String],
+        columns: &[(usize, ColumnType)],
+        progress: &Progress,
+    ) {
         let filtered = filter
             .iter()
             .flat_map(|filter| filter.columns())
             .map(|(name, operand)| (name, Variables::type_for(operand)));
         let mut wanted = self.cleaning_requests();
+        wanted.extend(self.unmapped_id().map(|column| (column, ColumnType::Text)));
+        wanted.extend(columns);
         for (name, kind) in
             filtered.chain(also.iter().map(|name| (name.as_str(), ColumnType::Label)))
         {

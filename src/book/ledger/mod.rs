@@ -270,6 +270,7 @@ impl Ledger {
             file: self.reader.short_name(),
             read: self.len(),
             filtered: 0,
+            excused: Vec::new(),
             rejected_by: rejected_by.into(),
         }
     }

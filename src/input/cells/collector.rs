@@ -22,6 +22,7 @@ pub struct Collector {
     pub convention: Convention,
     store: Store,
     unreadable: Vec<(u32, String)>,
+    zeros: Vec<u32>,
     pub evidence: Evidence,
 }
 
@@ -48,6 +49,7 @@ impl Collector {
             convention,
             store,
             unreadable: Vec::new(),
+            zeros: Vec::new(),
             evidence: Evidence::default(),
         }
     }
@@ -258,7 +260,7 @@ impl Collector {
                 self.evidence.short_years.note(row, text.as_bytes());
                 None
             }
-            Spelling::NoDate => Some(Date::MISSING),
+            Spelling::NoDate => Some(self.zero(row)),
             Spelling::Unknown => self.serial_date(text, row),
         };
         date.unwrap_or_else(|| self.refuse(text, row, Date::MISSING))
@@ -268,7 +270,7 @@ impl Collector {
         let number: f64 = text.replace(',', ".").parse().ok().filter(|_| !number::is_code(text))?;
         let epoch = self.convention.epoch;
         if number == 0.0 && epoch != Some(Epoch::Sas) {
-            return Some(Date::MISSING);
+            return Some(self.zero(row));
         }
         if self.rules.pattern.is_some()
             || !(DAY_NUMBERS.contains(&number) || NEVER.contains(&number))
@@ -277,6 +279,11 @@ impl Collector {
         }
         self.evidence.serials.note(number, row, text.as_bytes());
         epoch.or(Serials::is_recent_in_excel(number).then_some(Epoch::Excel))?.date(number)
+    }
+
+    fn zero(&mut self, row: usize) -> Date {
+        self.zeros.push(row as u32);
+        Date::MISSING
     }
 
     fn refuse<T>(&mut self, text: &str, row: usize, empty: T) -> T {
@@ -295,6 +302,7 @@ impl Collector {
             |(row, text)| (row + shift as u32, if keeps_text { text } else { String::new() });
         limits::reserve(&mut self.unreadable, later.unreadable.len())?;
         self.unreadable.extend(later.unreadable.into_iter().map(shifted));
+        self.zeros.extend(later.zeros.iter().map(|row| row + shift as u32));
         match (&mut self.store, later.store) {
             (Store::Texts(texts), Store::Texts(later)) => {
                 texts.append(&later).map_err(|_| limits::memory_error())?
@@ -323,7 +331,7 @@ impl Collector {
             Store::Dates(dates) => Values::Dates(Arc::new(dates)),
             Store::Survey(_) => unreachable!("a survey keeps no values"),
         };
-        ReadColumn { values, unreadable: self.unreadable }
+        ReadColumn { values, zeros: self.zeros.into(), unreadable: self.unreadable }
     }
 }
 

@@ -131,7 +131,7 @@ impl Lives {
                 issue: contract.issue,
                 birth: contract.birth.unwrap_or(Date::MISSING),
                 first_day: contract.entry,
-                last_day: contract.exit.unwrap_or(STILL_IN_FORCE),
+                last_day: contract.last_day().unwrap_or(STILL_IN_FORCE),
                 event: contract.cause == *studied,
             }),
             Lives::Listed(lives) => lives[row],

@@ -1,64 +1,20 @@
 //! The extract: its file, its cleaned contracts and their segments.
 
+mod checks;
+mod files;
 pub mod section;
 
 use std::sync::Arc;
 
-use crate::base::error::{Error, Result};
+pub use checks::{SincePrevious, all_findings, has_previous, since_previous, warn_of_amounts};
+pub use files::{open, previous_reader, reader, segment_variables, unchecked_contracts};
+
+use crate::base::error::Result;
 use crate::base::segments::Segments;
-use crate::base::settings::{Fields, FilePath};
 use crate::base::table::Labels;
-use crate::book::extract::{Contracts, Extract, clean, read_ahead};
-use crate::engine::{Context, Named};
-use crate::input::{ColumnType, FileOptions, Reader};
-
-impl Named for Extract {
-    const NAME: &str = "extract";
-}
-
-pub fn reader(cx: &Context) -> Result<Arc<Reader>> {
-    cx.data_stage("extract file", (), |cx, ()| {
-        let (paths, options) =
-            cx.read(|extract: &Extract| (extract.path.clone(), extract.file.0.clone()));
-        open(cx, &paths, &options, "extract", "the file with one row for each contract")
-    })
-}
-
-/// Opens the files of a section's `path`.
-pub fn open(
-    cx: &Context,
-    paths: &[FilePath],
-    options: &FileOptions,
-    section: &str,
-    purpose: &str,
-) -> Result<Reader> {
-    if paths.is_empty() {
-        return Err(Error::missing(&format!("[{section}] with a path"), purpose));
-    }
-    Reader::open(paths.iter().map(|path| cx.file(path)).collect(), options, section, cx.progress())
-}
-
-/// The contracts, however many rows were rejected, so that those can be listed.
-pub fn unchecked_contracts(cx: &Context) -> Result<Arc<Contracts>> {
-    cx.large_stage("contracts", (), |cx, ()| {
-        let settings =
-            cx.read(|extract: &Extract| Extract { reject_limit: 0.0, ..extract.clone() });
-        let reader = reader(cx)?;
-        cx.read_ahead(|study| {
-            read_ahead(reader.clone(), &settings, &segment_variables(study), cx.progress());
-        });
-        let contracts = clean(reader, &settings, cx.progress())?;
-        contracts.warnings().for_each(|warning| cx.warn(warning));
-        Ok(contracts)
-    })
-}
-
-/// Every variable that some section segments by.
-pub fn segment_variables(study: &Fields) -> Vec<String> {
-    let lists = study.values().flat_map(|section| ["by", "drivers"].map(|key| section.get(key)));
-    let names = lists.flatten().filter_map(|list| list.as_array()).flatten();
-    names.filter_map(|name| Some(name.as_str()?.to_owned())).collect()
-}
+use crate::book::extract::{Contracts, Extract};
+use crate::engine::Context;
+use crate::input::ColumnType;
 
 /// A column or a band for each row of the file, with a warning of what reading it assumed.
 pub fn labels(cx: &Context, name: &str) -> Result<Arc<Labels>> {
@@ -70,6 +26,7 @@ pub fn labels(cx: &Context, name: &str) -> Result<Arc<Labels>> {
     Ok(labels)
 }
 
+/// The contracts, with a warning of each finding that bears on them.
 pub fn contracts(cx: &Context) -> Result<Arc<Contracts>> {
     let contracts = unchecked_contracts(cx)?;
     contracts.tally().check(
@@ -77,6 +34,7 @@ pub fn contracts(cx: &Context) -> Result<Arc<Contracts>> {
         "extract",
         || contracts.rejected().next(),
     )?;
+    checks::warn_of_findings(cx, &contracts)?;
     Ok(contracts)
 }
 

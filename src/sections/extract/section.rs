@@ -9,5 +9,13 @@ pub const SECTION: SectionSpec = SectionSpec::of::<Extract>();
 impl Section for Extract {
     const HELP: &str = "The policy extract: one row for each contract.";
     const TOPIC: Topic = Topic::Data;
-    const TABLES: &[TableSpec] = &[data::ROWS, data::COLUMNS, data::CLEANING, data::REJECTED];
+    const TABLES: &[TableSpec] = &[
+        data::FINDINGS,
+        data::ROWS,
+        data::COLUMNS,
+        data::CLEANING,
+        data::REJECTED,
+        data::MOVEMENTS,
+        data::CHANGES,
+    ];
 }

@@ -128,6 +128,7 @@ pub fn from_file(cx: &Context, path: FilePath, columns: Vec<String>) -> Result<A
 pub fn in_force(cx: &Context, columns: &[String]) -> Result<InForce> {
     let (contracts, progress) = (extract::contracts(cx)?, cx.progress());
     contracts.require(Part::Reserve)?;
+    extract::warn_of_amounts(cx, Part::Reserve.word())?;
     let segments = extract::segments(cx, columns)?;
     let (products, terms, product_of) = products(cx, &segments)?;
     let feed = |terms: Terms| {

@@ -8,8 +8,8 @@ use super::Picker;
 use super::item::Item;
 use super::reply::{Action, Reply};
 use crate::base::settings::Value;
-use crate::base::text::same_name;
-use crate::study::proposal::Outline;
+use crate::base::text::{counted, grouped, same_name};
+use crate::study::outline::{CauseValue, Outline};
 use crate::study::{SECTIONS, Study};
 use crate::tui::form::{self, Row};
 use crate::tui::keys::{self, Intent};
@@ -24,7 +24,30 @@ pub enum MappingRow {
     Confirm,
     Segments(Row),
     Role(Row),
-    Cause { value: String, rows: usize, meaning: Option<String> },
+    Cause {
+        found: CauseValue,
+        meaning: Option<String>,
+    },
+    /// A setting for files that are not one row for each contract with its exit date and cause.
+    Shape(Row),
+}
+
+impl MappingRow {
+    /// The value of the cause column, if it has yet to be given a meaning.
+    pub fn question(&self) -> Option<&CauseValue> {
+        if let MappingRow::Cause { found, meaning: None } = self { Some(found) } else { None }
+    }
+}
+
+/// What the rows of a value show: `120 rows, all with an exit date`.
+pub fn evidence(found: &CauseValue, outline: Option<&Outline>) -> String {
+    let rows = counted(found.rows, "row");
+    match found.dated {
+        _ if outline.is_none_or(|outline| !outline.has_exit_dates) => rows,
+        0 => format!("{rows}, no exit date"),
+        dated if dated == found.rows => format!("{rows}, with an exit date"),
+        dated => format!("{rows}, {} with an exit date", grouped(dated as f64, 0)),
+    }
 }
 
 fn settings_under(study: &Study, section: &str, prefix: &str) -> Vec<Row> {
@@ -47,16 +70,14 @@ fn values_of(cause: &Row) -> Vec<String> {
 impl Mapping {
     pub fn rows(study: &Study, outline: Option<&Outline>) -> Vec<MappingRow> {
         let known = causes(study);
-        let cause = |(value, rows): &(String, usize)| {
-            let meaning = known
-                .iter()
-                .find(|cause| values_of(cause).iter().any(|other| same_name(other, value)));
-            MappingRow::Cause {
-                value: value.clone(),
-                rows: *rows,
-                meaning: meaning.map(|cause| cause.name.clone()),
-            }
+        let cause = |found: &CauseValue| {
+            let lists_it =
+                |cause: &&Row| values_of(cause).iter().any(|other| same_name(other, &found.value));
+            let meaning = known.iter().find(lists_it).map(|cause| cause.name.clone());
+            MappingRow::Cause { found: found.clone(), meaning }
         };
+        let shapes = ["extract.repeats", "extract.duration_unit", "extract.flags."];
+        let shapes = shapes.into_iter().flat_map(|key| settings_under(study, "extract", key));
         std::iter::once(MappingRow::Confirm)
             .chain(settings_under(study, "lapse", "lapse.by").into_iter().map(MappingRow::Segments))
             .chain(
@@ -65,6 +86,7 @@ impl Mapping {
                     .map(MappingRow::Role),
             )
             .chain(outline.iter().flat_map(|outline| &outline.causes).map(cause))
+            .chain(shapes.map(MappingRow::Shape))
             .collect()
     }
 
@@ -84,23 +106,26 @@ impl Mapping {
             (Some(Intent::Undo), _) => return Reply::Do(Action::Command("undo".into())),
             (Some(Intent::Help), _) => return Reply::Do(Action::Command("help".into())),
             (Some(Intent::Open), MappingRow::Confirm) => {
-                let is_open =
-                    |row: &MappingRow| matches!(row, MappingRow::Cause { meaning: None, .. });
-                let Some(place) = rows.iter().position(is_open) else {
-                    return Reply::Submit(Action::ConfirmMapping);
+                return match rows.iter().find_map(MappingRow::question) {
+                    Some(found) => Reply::Open(meaning_picker(study, found, outline)),
+                    None => Reply::Submit(Action::ConfirmMapping),
                 };
-                self.place = place;
-                return self.key(key, study, outline);
             }
-            (Some(Intent::Open), MappingRow::Segments(row) | MappingRow::Role(row)) => {
+            (
+                Some(Intent::Open),
+                MappingRow::Segments(row) | MappingRow::Role(row) | MappingRow::Shape(row),
+            ) => {
                 return Reply::Do(Action::Edit(row.clone()));
             }
-            (Some(Intent::Open), MappingRow::Cause { value, meaning, .. }) => {
+            (Some(Intent::Open), MappingRow::Cause { found, meaning }) => {
                 return Reply::Open(
-                    meaning_picker(study, value).at(meaning.as_deref().unwrap_or("")),
+                    meaning_picker(study, found, outline).at(meaning.as_deref().unwrap_or("")),
                 );
             }
-            (Some(Intent::Reset), MappingRow::Segments(row) | MappingRow::Role(row)) => {
+            (
+                Some(Intent::Reset),
+                MappingRow::Segments(row) | MappingRow::Role(row) | MappingRow::Shape(row),
+            ) => {
                 return Reply::Do(Action::set(&row.key, None));
             }
             _ => {}
@@ -109,11 +134,12 @@ impl Mapping {
     }
 }
 
-fn meaning_picker(study: &Study, value: &str) -> Picker {
+fn meaning_picker(study: &Study, found: &CauseValue, outline: Option<&Outline>) -> Picker {
     let causes = causes(study);
-    let value = value.to_owned();
+    let value = found.value.clone();
+    let title = format!("What does \"{value}\" mean? {}", evidence(found, outline));
     let items = causes.iter().map(|cause| Item::new(&cause.name, cause.help)).collect();
-    Picker::one(&format!("What does \"{value}\" mean?"), items, move |meaning| {
+    Picker::one(&title, items, move |meaning| {
         let moved = |cause: &Row| {
             let before = values_of(cause);
             let others = before.iter().filter(|other| !same_name(other, &value));

@@ -12,7 +12,7 @@ pub mod reply;
 
 use crossterm::event::{KeyCode, KeyEvent};
 pub use editor::Editor;
-pub use mapping::{Mapping, MappingRow};
+pub use mapping::{Mapping, MappingRow, evidence};
 use page::Page;
 pub use picker::Picker;
 pub use prompt::{Input, Prompt};
@@ -22,7 +22,7 @@ use reply::Reply;
 use super::keys::Key;
 use crate::base::error::Error;
 use crate::study::Study;
-use crate::study::proposal::Outline;
+use crate::study::outline::Outline;
 
 pub enum Dialog {
     Prompt(Box<Prompt>),

@@ -7,8 +7,8 @@ fn an_unknown_cause_must_be_given_a_meaning_before_the_mapping_is_confirmed() {
     let Bench { folder, .. } = Bench::new();
     let book = folder.path().join("book.csv");
     std::fs::write(&book, BOOK.replace("Death", "Zz")).unwrap();
-    let mut study = proposal::propose(&book, &[], &Default::default()).unwrap().study;
-    study.unset("extract.causes.other").unwrap();
+    let study = proposal::propose(&book, &[], &Default::default()).unwrap().study;
+
     let mut bench = Bench::on(study, true, folder);
     bench
         .shows(&["issue_date issue_date", "Zz ! choose"])

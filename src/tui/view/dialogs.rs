@@ -6,15 +6,13 @@ use ratatui::style::Style;
 
 use super::frame::{caption, frame, more};
 use crate::base::error::Error;
-use crate::base::text::grouped;
 use crate::tui::app::App;
 use crate::tui::dialog::item::Item;
 use crate::tui::dialog::page::Page;
 use crate::tui::dialog::question::Question;
-use crate::tui::dialog::{Dialog, Editor, Input, Mapping, MappingRow, Picker, Prompt};
-use crate::tui::form::{Row, typed_form};
+use crate::tui::dialog::{Dialog, Editor, Input, Picker, Prompt};
 use crate::tui::look::{ALERT, FAINT, PLAIN, SELECTED, STRONG};
-use crate::tui::words::{Surface, left, right, scrolled, width, wrap};
+use crate::tui::words::{Surface, left, scrolled, width, wrap};
 
 const MOST_LISTED: usize = 12;
 
@@ -25,7 +23,7 @@ pub fn draw(app: &App, dialog: &Dialog, surface: &mut Surface) {
         Dialog::Question(question) => draw_question(question, surface),
         Dialog::Page(page) => draw_page(page, surface),
         Dialog::Editor(editor) => draw_editor(editor, surface),
-        Dialog::Mapping(mapping) => draw_mapping(app, mapping, surface),
+        Dialog::Mapping(mapping) => super::mapping::draw(app, mapping, surface),
     }
 }
 
@@ -33,8 +31,14 @@ fn text_width(surface: &Surface) -> usize {
     surface.width().saturating_sub(4)
 }
 
-/// Draws a box of `lines` lines at the bottom, with its keys on the lower border, and gives its inside.
-fn open_box<'a>(surface: &'a mut Surface, lines: usize, title: &str, keys: &str) -> Surface<'a> {
+/// Draws a box of `lines` lines at the bottom, with its keys on the lower border, and gives its
+/// inside.
+pub(super) fn open_box<'a>(
+    surface: &'a mut Surface,
+    lines: usize,
+    title: &str,
+    keys: &str,
+) -> Surface<'a> {
     let (lines, columns) = (lines.min(surface.height().saturating_sub(2)), text_width(surface));
     let y = surface.height().saturating_sub(lines + 2);
     let mut outside = surface.rows(y, lines + 2);
@@ -44,7 +48,11 @@ fn open_box<'a>(surface: &'a mut Surface, lines: usize, title: &str, keys: &str)
 }
 
 /// The error if there is one, or else the help.
-fn explanation(help: &str, error: Option<&Error>, surface: &Surface) -> Vec<(String, Style)> {
+pub(super) fn explanation(
+    help: &str,
+    error: Option<&Error>,
+    surface: &Surface,
+) -> Vec<(String, Style)> {
     let (text, style) =
         error.map_or((help.to_owned(), PLAIN), |error| (format!("! {error}"), ALERT));
     wrap(&text, text_width(surface))
@@ -54,7 +62,7 @@ fn explanation(help: &str, error: Option<&Error>, surface: &Surface) -> Vec<(Str
         .collect()
 }
 
-fn put_lines(lines: &[(String, Style)], y: usize, surface: &mut Surface) {
+pub(super) fn put_lines(lines: &[(String, Style)], y: usize, surface: &mut Surface) {
     for (number, (line, style)) in lines.iter().enumerate() {
         surface.put(0, y + number, line, *style);
     }
@@ -189,72 +197,4 @@ fn draw_editor(editor: &Editor, surface: &mut Surface) {
         inside.rows(y, 1).tint(ALERT);
         surface.put_char(1, y + 1, '!', ALERT);
     }
-}
-
-/// A row of the mapping: its heading if it starts a group, its name, its value and what it means.
-fn mapping_line(row: &MappingRow) -> (&'static str, String, (String, Style), String) {
-    let value = |row: &Row| {
-        let given = row.value.as_ref().map(typed_form).filter(|value| !value.is_empty());
-        given.map_or(("-".to_owned(), FAINT), |value| (value, STRONG))
-    };
-    match row {
-        MappingRow::Confirm => {
-            ("", "[ Confirm ]".into(), (String::new(), PLAIN), "Shows the lapse law.".into())
-        }
-        MappingRow::Segments(row) => ("Law", "segments".into(), value(row), row.help.into()),
-        MappingRow::Role(row) => ("Columns", row.name.clone(), value(row), row.help.into()),
-        MappingRow::Cause { value, rows, meaning } => {
-            let name = if value.is_empty() { "(empty)" } else { value };
-            let count =
-                right(&grouped(*rows as f64, 0), 9) + if *rows == 1 { " row" } else { " rows" };
-            // A value that was not recognised is proposed as another exit, which a surrender must not be.
-            let (meaning, detail) = match meaning.as_deref() {
-                None => (("! choose".to_owned(), ALERT), count),
-                Some("other") => {
-                    (("! other".to_owned(), ALERT), count + ": check, no law counts them")
-                }
-                Some(meaning) => ((meaning.to_owned(), STRONG), count),
-            };
-            ("Causes", name.into(), meaning, detail)
-        }
-    }
-}
-
-fn draw_mapping(app: &App, mapping: &Mapping, surface: &mut Surface) {
-    let lines: Vec<_> =
-        Mapping::rows(app.study(), app.known_outline()).iter().map(mapping_line).collect();
-    let place = mapping.place.min(lines.len() - 1);
-    let error = app.outline.latest.as_ref().and_then(|outline| outline.as_ref().err());
-    let help = match place {
-        _ if app.outline.latest.is_none() => "Reading the file…",
-        0 => "Check which column is which and what each cause means, then confirm.",
-        _ => lines[place].3.trim_start(),
-    };
-    let notes = explanation(help, error, surface);
-    let mut inside = open_box(
-        surface,
-        usize::MAX,
-        "Columns and causes",
-        "Enter change  x clear  g Enter confirm  Esc close",
-    );
-    let room = inside.height().saturating_sub(notes.len().max(2));
-    let top = scrolled(mapping.top.get(), place, lines.len(), room);
-    mapping.top.set(top);
-    let names = lines.iter().map(|line| width(&line.1)).max().unwrap_or(0).min(inside.width() / 3);
-    let values =
-        lines.iter().map(|line| width(&line.2.0)).max().unwrap_or(0).min(inside.width() / 3);
-    for (y, (number, (group, name, (value, style), detail))) in
-        lines.iter().enumerate().skip(top).take(room).enumerate()
-    {
-        if y == 0 || lines[number - 1].0 != *group {
-            inside.put(0, y, group, STRONG);
-        }
-        inside.put(8, y, if number == place { "›" } else { "" }, STRONG);
-        let x =
-            inside.put(10, y, &left(name, names), if number == place { SELECTED } else { PLAIN });
-        let x = inside.put(x + 2, y, &left(value, values), *style);
-        inside.put(x + 2, y, detail, FAINT);
-    }
-    put_lines(&notes, inside.height().saturating_sub(notes.len()), &mut inside);
-    caption(surface, surface.height().saturating_sub(1), 54, more(top, room, lines.len()), PLAIN);
 }

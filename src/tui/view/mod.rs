@@ -8,6 +8,7 @@ mod empty;
 mod form;
 mod frame;
 mod grid;
+mod mapping;
 mod record;
 mod results;
 mod status;

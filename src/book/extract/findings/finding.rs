@@ -1,0 +1,252 @@
+//! One fault of an extract, and the words in which faults are told.
+
+use std::sync::Arc;
+
+use super::months::MonthCount;
+use crate::base::calendar::Date;
+use crate::base::settings::{Setting, Value};
+use crate::base::table::Adoption;
+use crate::base::text::counted;
+use crate::book::extract::contracts::Contracts;
+use crate::book::extract::reconciliation::Pair;
+
+const MOST_LISTED: usize = 6;
+
+/// The gravest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Severity {
+    /// It biases a law or a value.
+    Error,
+    Warning,
+}
+
+impl Severity {
+    pub fn word(self) -> &'static str {
+        match self {
+            Severity::Error => "error",
+            Severity::Warning => "warning",
+        }
+    }
+}
+
+/// In the order in which findings of equal severity are shown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum FindingKind {
+    RowLimit,
+    RepeatedId,
+    PlaceholderDate,
+    FutureDate,
+    InForceWithExitDate,
+    ExtremeAmount,
+    UnreadableAmount,
+    Vanished,
+    Revived,
+    ChangedDate,
+    PurgedExit,
+    SwappedExtracts,
+    SupersededExit,
+    AbsentFromLastFile,
+    NoExit,
+    NoneInForce,
+    LateFirstExit,
+    QuietEnd,
+    MissingPeriod,
+    HeapedDate,
+    EarlyDate,
+    NegativeAmount,
+    MissingAmount,
+    ImplausibleAge,
+    AgeMismatch,
+    LabelVariants,
+    MissingId,
+    RejectedRows,
+}
+
+impl FindingKind {
+    pub fn word(self) -> &'static str {
+        match self {
+            FindingKind::RowLimit => "row-limit",
+            FindingKind::RepeatedId => "repeated-id",
+            FindingKind::PlaceholderDate => "placeholder-date",
+            FindingKind::FutureDate => "future-date",
+            FindingKind::InForceWithExitDate => "in-force-with-exit-date",
+            FindingKind::ExtremeAmount => "extreme-amount",
+            FindingKind::UnreadableAmount => "unreadable-amount",
+            FindingKind::Vanished => "vanished",
+            FindingKind::Revived => "revived",
+            FindingKind::ChangedDate => "changed-date",
+            FindingKind::PurgedExit => "purged-exit",
+            FindingKind::SwappedExtracts => "swapped-extracts",
+            FindingKind::SupersededExit => "superseded-exit",
+            FindingKind::AbsentFromLastFile => "absent-from-last-file",
+            FindingKind::NoExit => "no-exit",
+            FindingKind::NoneInForce => "none-in-force",
+            FindingKind::LateFirstExit => "late-first-exit",
+            FindingKind::QuietEnd => "quiet-end",
+            FindingKind::MissingPeriod => "missing-period",
+            FindingKind::HeapedDate => "heaped-date",
+            FindingKind::EarlyDate => "early-date",
+            FindingKind::NegativeAmount => "negative-amount",
+            FindingKind::MissingAmount => "missing-amount",
+            FindingKind::ImplausibleAge => "implausible-age",
+            FindingKind::AgeMismatch => "age-mismatch",
+            FindingKind::LabelVariants => "label-variants",
+            FindingKind::MissingId => "missing-id",
+            FindingKind::RejectedRows => "rejected-rows",
+        }
+    }
+
+    fn severity(self) -> Severity {
+        use FindingKind::*;
+        match self {
+            RowLimit | RepeatedId | PlaceholderDate | FutureDate | InForceWithExitDate
+            | ExtremeAmount | UnreadableAmount | Vanished => Severity::Error,
+            _ => Severity::Warning,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Finding {
+    pub kind: FindingKind,
+    pub severity: Severity,
+    /// As the file names it. Empty if the finding is about whole rows.
+    pub column: String,
+    /// How many rows are at fault, in whichever file.
+    pub count: usize,
+    /// Those of them that are in the extract.
+    pub rows: Arc<[u32]>,
+    pub reserve_share: Option<f64>,
+    /// What is wrong, in a few words.
+    pub summary: String,
+    pub example: String,
+    pub advice: String,
+    /// The settings that mend it, if some do.
+    pub remedy: Adoption,
+    pub listing: Listing,
+}
+
+/// What is shown behind a finding.
+#[derive(Clone)]
+pub enum Listing {
+    RowsAtFault,
+    /// These rows, in this order.
+    Rows(Arc<[u32]>),
+    /// The rows at fault, each with the reason for its rejection.
+    RejectedRows,
+    RejectedLedgerRows,
+    Months(Vec<MonthCount>),
+    /// Contracts as the previous extract and this one have them.
+    Pairs(Arc<[Pair]>),
+}
+
+impl Finding {
+    /// `None` if no row is at fault. `describe` is given the first that is.
+    pub(super) fn in_rows(
+        kind: FindingKind,
+        column: &str,
+        rows: Vec<u32>,
+        describe: &dyn Fn(Finding, usize) -> Finding,
+    ) -> Option<Finding> {
+        let first = *rows.first()? as usize;
+        let finding =
+            Finding { count: rows.len(), rows: rows.into(), ..Finding::new(kind, column) };
+        Some(describe(finding, first))
+    }
+
+    pub(super) fn new(kind: FindingKind, column: &str) -> Finding {
+        Finding {
+            kind,
+            severity: kind.severity(),
+            column: column.to_owned(),
+            count: 0,
+            rows: Arc::default(),
+            reserve_share: None,
+            summary: String::new(),
+            example: String::new(),
+            advice: String::new(),
+            remedy: Adoption::new(),
+            listing: Listing::RowsAtFault,
+        }
+    }
+
+    /// `fault` completes "12 rows ".
+    pub(super) fn rows_with(self, fault: &str) -> Finding {
+        Finding { summary: format!("{} {fault}", counted(self.count, "row")), ..self }
+    }
+
+    pub(super) fn summary(self, summary: impl Into<String>) -> Finding {
+        Finding { summary: summary.into(), ..self }
+    }
+
+    pub(super) fn example(self, example: impl Into<String>) -> Finding {
+        Finding { example: example.into(), ..self }
+    }
+
+    pub(super) fn advice(self, advice: impl Into<String>) -> Finding {
+        Finding { advice: advice.into(), ..self }
+    }
+
+    pub(super) fn listing(self, listing: Listing) -> Finding {
+        Finding { listing, ..self }
+    }
+
+    pub(super) fn remedy(mut self, key: &str, value: Option<Value>) -> Finding {
+        self.remedy.extend(value.map(|value| (key.to_owned(), toml_of(&value))));
+        self
+    }
+
+    /// Whether results should carry it: every error, and the warnings that may stretch a window or
+    /// empty a law.
+    pub fn is_grave(&self) -> bool {
+        use FindingKind::*;
+        self.severity == Severity::Error
+            || matches!(self.kind, QuietEnd | SupersededExit | NoExit | NoneInForce)
+    }
+
+    /// Whether the month that the finding points to comes after this day.
+    pub fn starts_after(&self, day: Date) -> bool {
+        let Listing::Months(months) = &self.listing else { return false };
+        months.iter().any(|month| month.fault.is_some() && month.first_day > day)
+    }
+
+    /// For a result that it bears on.
+    pub fn warning(&self, contracts: &Contracts) -> String {
+        let file = contracts.variables.reader.short_name();
+        format!("{file}: {} ({} in data.findings)", self.summary, self.kind.word())
+    }
+}
+
+/// A date by itself is written by the `toml` crate as a table.
+fn toml_of(value: &Value) -> String {
+    match value {
+        Value::Datetime(date) => date.to_string(),
+        Value::Array(items) => {
+            format!("[{}]", items.iter().map(toml_of).collect::<Vec<_>>().join(", "))
+        }
+        other => other.to_string(),
+    }
+}
+
+/// `line 12`, after its file's name if there are several.
+pub(super) fn line_of(contracts: &Contracts, row: usize) -> String {
+    let frame = &contracts.frame;
+    match frame.file_rows().len() {
+        1 => format!("line {}", frame.line(row)),
+        _ => format!("{} line {}", frame.short_name(row), frame.line(row)),
+    }
+}
+
+/// `a, b, c and 2 more`.
+pub(super) fn listed(items: &[String]) -> String {
+    let shown = items[..items.len().min(MOST_LISTED)].join(", ");
+    match items.len().saturating_sub(MOST_LISTED) {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
+}
+
+/// The study's placeholders, with these too.
+pub(super) fn placeholders_with(contracts: &Contracts, days: &[Date]) -> Option<Value> {
+    [&contracts.settings.placeholders[..], days].concat().write()
+}

@@ -1,0 +1,107 @@
+//! What is wrong with an extract. Each check looks at whole columns, and says what it found, in
+//! which rows, and what to do.
+
+mod ages;
+mod amounts;
+mod dates;
+mod finding;
+mod heaps;
+mod labels;
+mod months;
+mod rows;
+mod since;
+
+pub use amounts::extreme_amounts;
+pub use finding::{Finding, FindingKind, Listing, Severity};
+pub use months::MonthCount;
+pub use rows::rejected_rows;
+pub use since::since_previous;
+
+use super::contracts::Contracts;
+use super::examined::Examined;
+use super::settings::Part;
+use crate::base::error::Result;
+use crate::base::parallel;
+use crate::base::progress::Progress;
+
+const ROWS_PER_TASK: usize = 1 << 16;
+
+/// What the cleaned contracts show by themselves. These are all the findings that bear on a law.
+pub fn of_contracts(contracts: &Contracts, progress: &Progress) -> Result<Vec<Finding>> {
+    let mut findings =
+        Vec::from_iter(rows::repeated_ids(contracts, &Examined::default(), progress)?);
+    findings.extend(rows::row_limit(contracts));
+    findings.extend(rows::missing_ids(contracts));
+    findings.extend(rows::superseded_exits(contracts));
+    findings.extend(rows::absent_from_last_file(contracts));
+    findings.extend(dates::placeholders(contracts));
+    if contracts.as_of().is_some() {
+        findings.extend(dates::future_dates(contracts));
+        findings.extend(dates::dated_in_force(contracts, progress)?);
+        findings.extend(dates::early_issues(contracts));
+        findings.extend(dates::one_sided(contracts));
+        findings.extend(heaps::heaped_dates(contracts));
+        findings.extend(months::missing_months(contracts));
+        findings.extend(months::quiet_end(contracts));
+        findings.extend(months::late_first_exit(contracts));
+    }
+    Ok(findings)
+}
+
+/// The findings of [`of_contracts`], and those that take the other columns.
+pub fn completed(
+    mut findings: Vec<Finding>,
+    contracts: &Contracts,
+    examined: &Examined,
+    progress: &Progress,
+) -> Result<Vec<Finding>> {
+    // Whether repeated rows agree can now be said of more columns.
+    if let Some(repeats) = findings.iter_mut().find(|found| found.kind == FindingKind::RepeatedId)
+        && let Some(fuller) = rows::repeated_ids(contracts, examined, progress)?
+    {
+        *repeats = fuller;
+    }
+    findings.extend(dates::unmapped_placeholders(contracts, examined));
+    findings.extend(amounts::of_amounts(contracts, examined));
+    findings.extend(ages::of_ages(contracts, examined));
+    findings.extend(labels::label_variants(contracts, examined));
+    Ok(findings)
+}
+
+/// Gives each finding its rows' share of the file's reserves. Extreme reserves count in their own
+/// finding alone, since they would make every other share look small.
+pub fn weigh(findings: &mut [Finding], contracts: &Contracts, examined: &Examined) {
+    let Some(reserves) = examined.reserves().filter(|_| !findings.is_empty()) else { return };
+    let is_extreme = |finding: &Finding| {
+        finding.kind == FindingKind::ExtremeAmount
+            && finding.column == contracts.name_of(Part::Reserve)
+    };
+    let extremes = findings
+        .iter()
+        .find(|finding| is_extreme(finding))
+        .map(|finding| finding.rows.clone())
+        .unwrap_or_default();
+    let sum = |rows: &[u32], left_out: &[u32]| {
+        let counted = rows.iter().filter(|row| left_out.binary_search(row).is_err());
+        counted.map(|&row| size(reserves[row as usize])).sum::<f64>()
+    };
+    let whole = total_size(contracts, reserves);
+    for finding in findings.iter_mut().filter(|finding| !finding.rows.is_empty()) {
+        let left_out = if is_extreme(finding) { &[][..] } else { &extremes };
+        let total = whole - sum(left_out, &[]);
+        finding.reserve_share = (total > 0.0).then(|| sum(&finding.rows, left_out) / total);
+    }
+}
+
+/// A negative reserve weighs as much as a positive one, and an empty one nothing.
+fn size(reserve: f64) -> f64 {
+    if reserve.is_finite() { reserve.abs() } else { 0.0 }
+}
+
+fn total_size(contracts: &Contracts, reserves: &[f64]) -> f64 {
+    let in_block = |block: std::ops::Range<usize>| {
+        let wanted = block.filter(|&row| contracts.fates[row].is_wanted());
+        wanted.map(|row| size(reserves[row])).sum::<f64>()
+    };
+    parallel::blocks(contracts.len(), ROWS_PER_TASK, in_block).iter().sum()
+}

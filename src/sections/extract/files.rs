@@ -1,0 +1,70 @@
+//! The extract's files, and the contracts that they hold.
+
+use std::sync::Arc;
+
+use crate::base::error::{Error, Result};
+use crate::base::settings::{Fields, FilePath};
+use crate::book::extract::{Contracts, Extract, clean, read_ahead};
+use crate::engine::{Context, Named};
+use crate::input::{FileOptions, Reader};
+
+impl Named for Extract {
+    const NAME: &str = "extract";
+}
+
+pub fn reader(cx: &Context) -> Result<Arc<Reader>> {
+    cx.data_stage("extract file", (), |cx, ()| {
+        let (paths, options) =
+            cx.read(|extract: &Extract| (extract.path.clone(), extract.file.0.clone()));
+        open(cx, &paths, &options, "extract", "the file with one row for each contract")
+    })
+}
+
+pub fn previous_reader(cx: &Context) -> Result<Arc<Reader>> {
+    cx.data_stage("previous extract file", (), |cx, ()| {
+        let (paths, options) =
+            cx.read(|extract: &Extract| (extract.previous.clone(), extract.file.0.clone()));
+        if paths.is_empty() {
+            return Err(Error::missing(
+                "extract.previous",
+                "an earlier extract of the same book, with the same columns",
+            ));
+        }
+        open(cx, &paths, &options, "extract", "")
+    })
+}
+
+/// Opens the files of a section's `path`.
+pub fn open(
+    cx: &Context,
+    paths: &[FilePath],
+    options: &FileOptions,
+    section: &str,
+    purpose: &str,
+) -> Result<Reader> {
+    if paths.is_empty() {
+        return Err(Error::missing(&format!("[{section}] with a path"), purpose));
+    }
+    Reader::open(paths.iter().map(|path| cx.file(path)).collect(), options, section, cx.progress())
+}
+
+/// The contracts, however many rows were rejected, so that those can be listed.
+pub fn unchecked_contracts(cx: &Context) -> Result<Arc<Contracts>> {
+    cx.large_stage("contracts", (), |cx, ()| {
+        let settings = cx.read(Extract::for_cleaning);
+        let reader = reader(cx)?;
+        cx.read_ahead(|study| {
+            read_ahead(reader.clone(), &settings, &segment_variables(study), cx.progress());
+        });
+        let contracts = clean(reader, &settings, cx.progress())?;
+        contracts.warnings().for_each(|warning| cx.warn(warning));
+        Ok(contracts)
+    })
+}
+
+/// Every variable that some section segments by.
+pub fn segment_variables(study: &Fields) -> Vec<String> {
+    let lists = study.values().flat_map(|section| ["by", "drivers"].map(|key| section.get(key)));
+    let names = lists.flatten().filter_map(|list| list.as_array()).flatten();
+    names.filter_map(|name| Some(name.as_str()?.to_owned())).collect()
+}
