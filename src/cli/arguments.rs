@@ -3,11 +3,13 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
 
 use crate::base::error::Result;
 use crate::demo;
 use crate::report::Format;
+use crate::study::example::ExampleKind;
 use crate::study::{SECTIONS, Study};
 
 const EXAMPLES: &str = "\
@@ -112,6 +114,14 @@ pub enum Command {
         #[command(flatten)]
         settings: Settings,
     },
+    /// Prints a commented example of a file that a study needs
+    Template {
+        /// The kind of file
+        #[arg(value_parser = example_kind())]
+        kind: ExampleKind,
+        /// A study for the example to fit: its products, segments and balance sheet
+        study: Option<PathBuf>,
+    },
     /// Writes the demo: a study and its synthetic data
     Sample {
         /// Where to write study.toml and its files
@@ -191,6 +201,11 @@ fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
         .find(|(place, _)| text[..*place].matches('"').count().is_multiple_of(2));
     let (place, _) = outside_quotes.ok_or("write it as key=value, such as lapse.step=month")?;
     Ok((text[..place].trim().to_owned(), text[place + 1..].to_owned()))
+}
+
+fn example_kind() -> impl TypedValueParser<Value = ExampleKind> {
+    PossibleValuesParser::new(ExampleKind::WORDS)
+        .try_map(|word| ExampleKind::from_word(&word).ok_or("unknown kind"))
 }
 
 fn table_list() -> String {

@@ -79,6 +79,11 @@ fn dispatch(Arguments { command, workbench, threads, ascii }: Arguments) -> Resu
                 folder.join("study.toml").display()
             ));
         }
+        Some(Command::Template { kind, study }) => {
+            let study = study.map_or_else(Study::blank, Study::open)?;
+            let example = with_progress(|progress| study.example(kind, progress))?;
+            print(|out| out.write_all(example.text.as_bytes()))?;
+        }
         Some(Command::Reference) => {
             print(|out| out.write_all(crate::report::reference().as_bytes()))?
         }

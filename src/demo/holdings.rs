@@ -21,20 +21,28 @@ const PRODUCTS: [(&str, Option<[u32; 2]>, f64); 5] = [
 ];
 
 /// The study scales these to its reserves, so they read as thousandths of the book value.
+/// The companies and all the ratings are invented.
 pub const ASSETS: &str = "\
-class,book_value,market_value,nominal,coupon,maturity
-bond,110,,110,0.0325,2
-bond,120,,120,0.025,4
-bond,130,,130,0.02,6
-bond,130,,130,0.03,8
-bond,120,,120,0.035,11
-bond,90,,90,0.0375,15
-linker,40,41,40,0.01,8
-bond_fund,50,52,,,5
-equity,70,92,,,
-equity_fund,40,50,,,
-property,60,72,,,
-cash,40,40,,,
+class,book_value,market_value,nominal,coupon,maturity,issuer,rating,sector,currency
+bond,60,,60,0.0325,2,France,AA-,government,
+bond,70,,70,0.02,6,France,AA-,government,
+bond,90,,90,0.03,8,Belgium,AA,government,
+bond,100,,100,0.035,11,France,AA-,government,
+bond,90,,90,0.0375,15,Spain,A,government,
+linker,40,41,40,0.01,8,France,AA-,government,
+bond,60,,60,0.02,6,Mortgage bank,AAA,covered,
+bond,50,,50,0.0325,2,,A-,corporate,
+bond,85,,85,0.025,4,,A,corporate,
+bond,35,,35,0.025,4,Utility,A-,corporate,
+bond,40,,40,0.03,8,,BBB,corporate,
+bond,20,,20,0.035,11,Carmaker,BBB+,corporate,
+bond_fund,50,52,,,5,,A,,
+equity,70,92,,,,,,,
+equity_fund,25,31,,,,,,,
+equity_fund,15,19,,,,,,,USD
+property,60,72,,,,,,,
+cash,25,25,,,,Main bank,A+,,
+cash,15,15,,,,Second bank,A,,
 ";
 
 /// Shaped like the euro curve of late 2025.

@@ -19,10 +19,11 @@ pub const CONTRACTS: u32 = 10_000;
 
 const STUDY: &str = include_str!("../../sample-data/demo/study.toml");
 /// Amounts in the study that grow with the book.
-const SCALED: [(&str, &str); 4] = [
+const SCALED: [(&str, &str); 5] = [
     ("alm", "fund"),
     ("alm", "capitalisation_reserve"),
     ("capital", "surplus"),
+    ("capital", "mcr_floor"),
     ("value", "net_assets"),
 ];
 

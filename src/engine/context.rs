@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::cache::{Cache, Keep, Lookup, Request, Shared, Trace};
 use super::snapshot::{Named, Snapshot};
+use crate::base::currency::Currency;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::settings::{Fields, FilePath, Value};
@@ -56,16 +57,26 @@ impl<'a> Context<'a> {
         self.observe(Snapshot::has::<S>)
     }
 
+    pub fn currency(&self) -> Currency {
+        self.observe(|snapshot| snapshot.currency.clone())
+    }
+
     /// A setting or a section by its dotted key, defaults included, if the study has that section.
     pub fn setting(&self, key: &str) -> Option<Value> {
+        self.under_key(key, |snapshot| &snapshot.resolved)
+    }
+
+    /// The same, only if the study spells it out and does not leave it to a default.
+    pub fn stated(&self, key: &str) -> Option<Value> {
+        self.under_key(key, |snapshot| &snapshot.stated)
+    }
+
+    fn under_key(&self, key: &str, settings: fn(&Snapshot) -> &Fields) -> Option<Value> {
         let parts = toml_edit::Key::parse(key).ok()?;
         let parts: Vec<String> = parts.iter().map(|part| part.get().to_owned()).collect();
         self.observe(move |snapshot| {
             let (section, inner) = parts.split_first()?;
-            inner
-                .iter()
-                .try_fold(snapshot.resolved.get(section)?, |value, part| value.get(part))
-                .cloned()
+            inner.iter().try_fold(settings(snapshot).get(section)?, Value::get).cloned()
         })
     }
 

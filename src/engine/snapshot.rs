@@ -20,6 +20,8 @@ pub struct Snapshot {
     pub sections: BTreeMap<&'static str, Arc<dyn Any + Send + Sync>>,
     /// The sections that the study has, with every default written out.
     pub resolved: Fields,
+    /// The settings that the study spells out itself.
+    pub stated: Fields,
     pub currency: Currency,
     pub files: Files,
     pub revise: Option<Revise>,

@@ -1,9 +1,11 @@
-//! One module for each section: it reads settings and files, calls the pure functions, and lays out tables.
+//! One module for each section: it reads settings and files, calls the pure functions, and lays out
+//! tables.
 
 mod alm;
 mod backtest;
 mod capital;
 mod data;
+pub mod examples;
 mod experience;
 pub mod extract;
 pub mod records;

@@ -65,6 +65,21 @@ pub const OLD_DEFAULTS: &[OldDefault] = &[
     },
     // [capital]
     OldDefault {
+        key: "capital.estimator",
+        value: "\"liabilities\"",
+        instead: "charges are read from the profits and tax, which gives a steadier ratio",
+    },
+    OldDefault {
+        key: "capital.gross",
+        value: "\"rates\"",
+        instead: "gross charges keep the value of future bonuses, as the regulation asks",
+    },
+    OldDefault {
+        key: "capital.asset_modules",
+        value: "false",
+        instead: "spread, concentration, currency and default come from the lines of alm.assets",
+    },
+    OldDefault {
         key: "capital.partials",
         value: "false",
         instead: "the lapse shocks move partial surrenders too, as the regulation asks",

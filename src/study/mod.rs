@@ -6,6 +6,7 @@ pub(crate) mod checking;
 pub(crate) mod diff;
 mod document;
 pub(crate) mod edit;
+pub(crate) mod example;
 pub mod file_names;
 pub(crate) mod fingerprint;
 pub(crate) mod format;
@@ -251,7 +252,7 @@ pub(crate) fn table_spec(name: &str) -> Result<&'static TableSpec> {
 }
 
 fn read_sections(given: &Fields, format: StudyFormat, files: Files) -> Result<Snapshot> {
-    let mut snapshot = Snapshot { files, ..Snapshot::default() };
+    let mut snapshot = Snapshot { files, stated: given.clone(), ..Snapshot::default() };
     for (name, value) in format.completed(given).iter().filter(|(name, _)| *name != "format") {
         if name == Currency::KEY {
             snapshot.currency = Currency::read(value, &Key::new(name))?;

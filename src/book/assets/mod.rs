@@ -1,7 +1,9 @@
 //! The lines of a fund's portfolio, and their file.
 
+mod attributes;
 mod file;
 mod line;
 
+pub use attributes::{AttributeColumns, Attributes, CreditStep, Rating, Sector, read_attributes};
 pub use file::read_lines;
 pub use line::{Class, EquityType, Line};

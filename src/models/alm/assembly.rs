@@ -14,7 +14,8 @@ use crate::models::scenarios::Economy;
 const MAX_PRODUCTS: usize = 200;
 
 impl Model {
-    /// With `scale_assets`, the lines are scaled so that the books balance; without it they must do so already.
+    /// With `scale_assets`, the lines are scaled so that the books balance; without it they must do
+    /// so already.
     pub fn new(
         products: Vec<Product>,
         lines: &[Line],
@@ -30,6 +31,7 @@ impl Model {
             );
         }
         let lines = balanced(lines, opening_reserve(&products), provisions, scale_assets)?;
+        let curve = economy.curve();
         let mut model = Model {
             products: same_length(products)?,
             shocks: vec![1.0; lines.len()].into(),
@@ -38,8 +40,9 @@ impl Model {
             rules: Arc::new(rules.clone()),
             economy: economy.clone(),
             unshocked: economy.clone(),
+            basic: curve.is_adjusted().then(|| economy.with_curve(curve.basic())),
             allocation: ByClass::default(),
-            reference_rate: rules.reference_rate.unwrap_or_else(|| economy.curve().rate(10.0)),
+            reference_rate: rules.reference_rate.unwrap_or_else(|| curve.rate(10.0)),
             extra_lapses: Arc::default(),
         };
         model.allocation = if rules.allocation.is_empty() {

@@ -113,7 +113,7 @@ impl Bond {
 
     /// Newton's method on the log of the value, which is convex in the log of the discount and so
     /// converges.
-    fn half_year_discount(&self, value: f64) -> f64 {
+    pub(super) fn half_year_discount(&self, value: f64) -> f64 {
         let mut log_discount = 0.0;
         for _ in 0..100 {
             let (mut found, mut weighted) = (0.0, 0.0);

@@ -18,6 +18,7 @@ mod outcome;
 mod portfolio;
 mod projection;
 mod reinvestment;
+mod revaluation;
 mod sensitivity;
 mod settings;
 #[cfg(test)]
@@ -34,6 +35,7 @@ pub use halves::Half;
 pub use liabilities::{Product, lock_annuities};
 pub use model::Model;
 pub use opening::opening_assets;
+pub use revaluation::ValuedLine;
 pub use sensitivity::{sensitivities, standard_stresses, stress};
 pub use settings::{Provisions, Rules, Sales, StressPath, Terms};
 pub use valuation::{Bonuses, Valuation, Variant, compare, value};

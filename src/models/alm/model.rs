@@ -23,6 +23,8 @@ pub struct Model {
     pub(super) economy: Economy,
     /// The economy in which the lines' market values were observed.
     pub(super) unshocked: Economy,
+    /// The same without the volatility adjustment, if its curve has one.
+    pub(super) basic: Option<Economy>,
     /// Shocks move neither the allocation nor the reference rate.
     pub(super) allocation: ByClass,
     pub(super) reference_rate: f64,
@@ -37,6 +39,10 @@ impl Model {
 
     pub fn rules(&self) -> &Rules {
         &self.rules
+    }
+
+    pub fn provisions(&self) -> &Provisions {
+        &self.provisions
     }
 
     pub fn economy(&self) -> &Economy {
@@ -62,7 +68,8 @@ impl Model {
         let (before, after) = (opening_reserve(&self.products), opening_reserve(&products));
         if products.len() != self.products.len() || (after - before).abs() > 1e-9 * before {
             bail!(
-                "the shocked liabilities open with a reserve of {} in {} products, and the fund with {} in {}",
+                "the shocked liabilities open with a reserve of {} in {} products, and the fund \
+                 with {} in {}",
                 grouped(after, 2),
                 products.len(),
                 grouped(before, 2),
@@ -72,8 +79,8 @@ impl Model {
         Ok(Model { products: same_length(products)?, ..self.clone() })
     }
 
-    /// With the share of annuities that the flows of `book` have under these stresses, where [`Model::with_flows`]
-    /// keeps the unshocked one.
+    /// With the share of annuities that the flows of `book` have under these stresses, where
+    /// [`Model::with_flows`] keeps the unshocked one.
     pub fn with_annuities(self, book: &Book, stress_of: impl Fn(usize) -> Stress) -> Model {
         let mut products = self.products.to_vec();
         lock_annuities(&mut products, book, stress_of);
@@ -85,7 +92,7 @@ impl Model {
         Model { economy: self.economy.with_curve(curve), ..self.clone() }
     }
 
-    /// With the market value of each line but cash multiplied by a positive factor. Book values stay.
+    /// With the market value of each line multiplied by a positive factor. Book values stay.
     pub fn with_market_values(&self, factor: impl Fn(&Line) -> f64) -> Model {
         let shocks = self
             .lines
@@ -96,8 +103,8 @@ impl Model {
         Model { shocks, ..self.clone() }
     }
 
-    /// With a profit-sharing fund of this share of reserves, and gains on the non-bond assets of this share of the
-    /// whole book value. The assets are scaled so that the books still balance.
+    /// With a profit-sharing fund of this share of reserves, and gains on the non-bond assets of
+    /// this share of the whole book value. The assets are scaled so that the books still balance.
     pub(super) fn with_wealth(&self, fund_share: f64, gains_share: f64) -> Result<Model> {
         let reserve = opening_reserve(&self.products);
         let provisions = Provisions { fund: fund_share * reserve, ..self.provisions.clone() };
@@ -131,7 +138,8 @@ pub fn same_length(mut products: Vec<Product>) -> Result<Arc<[Product]>> {
         let last = product.years();
         if last < years && product.flows[last].reserve > 0.0 {
             bail!(
-                "the flows of \"{}\" stop in year {last} with a reserve left, and others run to {years}",
+                "the flows of \"{}\" stop in year {last} with a reserve left, and others run to \
+                 {years}",
                 product.name
             );
         }
@@ -154,8 +162,9 @@ pub fn balanced(
     }
     if gap.abs() > ROUNDING * needed {
         bail!(
-            "the balance sheet does not balance: the assets' book value is {}, but the reserve ({}), alm.fund ({}), \
-             alm.capitalisation_reserve ({}) and alm.liquidity_provision ({}) add up to {}, a gap of {}. {}",
+            "the balance sheet does not balance: the assets' book value is {}, but the reserve \
+             ({}), alm.fund ({}), alm.capitalisation_reserve ({}) and alm.liquidity_provision ({}) \
+             add up to {}, a gap of {}. {}",
             grouped(book_value, 2),
             grouped(reserve, 2),
             grouped(provisions.fund, 2),

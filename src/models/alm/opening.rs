@@ -8,6 +8,7 @@ use super::flexing::Pattern;
 use super::holding::Holding;
 use super::model::Model;
 use super::portfolio::{Pool, Portfolio};
+use super::revaluation::Pricer;
 use super::trading::{Realised, Strategy};
 use crate::models::scenarios::{Economy, Market, Scenarios};
 
@@ -17,7 +18,7 @@ pub struct Opening<'a> {
     pub years: usize,
     /// The market value, before anything is paid.
     pub assets: f64,
-    /// The surrenders of time 0, and the gains on the sales that paid them.
+    /// The surrenders of time 0, and the gains and losses that are booked at that time.
     pub paid_at_once: f64,
     pub realised: Realised,
     pub portfolio: Portfolio,
@@ -55,11 +56,12 @@ impl<'a> Opening<'a> {
         share_purchases(&mut portfolio.pools);
         let assets = portfolio.total(|holding| holding.market);
         let paid_at_once = model.products.iter().map(|product| product.flows[0].surrenders).sum();
-        let realised = if paid_at_once > 0.0 {
+        let mut realised = if paid_at_once > 0.0 {
             strategy.pay_at_once(&mut portfolio, paid_at_once)
         } else {
             Realised::default()
         };
+        realised.on_others -= cash_lost(model);
         let years = model.years().min(scenarios.years());
         let of_year = |year: usize| {
             model.products.iter().map(move |product| {
@@ -85,6 +87,13 @@ impl<'a> Opening<'a> {
         let products = self.model.products.len();
         &self.patterns[(year - 1) * products..][..products]
     }
+}
+
+/// What a shock has taken from the cash, whose book value is its market value.
+fn cash_lost(model: &Model) -> f64 {
+    let lines = model.lines.iter().zip(&*model.shocks);
+    let cash = lines.filter(|(line, _)| line.class == Class::Cash);
+    cash.map(|(line, shock)| line.book_value * (1.0 - shock)).sum()
 }
 
 /// The classes held at the start.
@@ -113,8 +122,7 @@ pub fn opening_portfolio<'a>(
     market_of: impl Fn(&'a Economy) -> &'a Market,
 ) -> (Portfolio, Vec<Vec<f64>>) {
     let market = market_of(&model.economy);
-    let (now, observed) = (market.opening(), market_of(&model.unshocked).opening());
-    let mut prices = Prices::opening(&observed);
+    let pricer = Pricer::new(model, &market_of);
     let mut groups: BTreeMap<_, Vec<(&Line, f64)>> = BTreeMap::new();
     for (line, &shock) in model.lines.iter().zip(&*model.shocks) {
         groups.entry((line.class, line.maturity)).or_default().push((line, shock));
@@ -123,16 +131,10 @@ pub fn opening_portfolio<'a>(
     for ((class, maturity), lines) in groups {
         let book = lines.iter().map(|(line, _)| line.book_value).sum();
         if class == Class::Cash {
-            portfolio.cash += book;
+            portfolio.cash +=
+                lines.iter().map(|(line, shock)| line.book_value * shock).sum::<f64>();
         } else if class.is_bond() {
-            let scaled = |&(line, shock): &(&Line, f64)| {
-                let mut bond = Bond::unit(line);
-                let priced = bond.market_value(&observed, &prices);
-                bond.holding.units =
-                    shock * line.market_value.map_or(line.nominal, |given| given / priced);
-                bond.holding.book = line.book_value;
-                bond
-            };
+            let scaled = |&(line, shock): &(&Line, f64)| pricer.bond(line, shock);
             let (bond, schedule) =
                 merged(&lines.iter().map(scaled).collect::<Vec<_>>(), schedules.len());
             portfolio.bonds.push(bond);
@@ -142,11 +144,11 @@ pub fn opening_portfolio<'a>(
                 lines.iter().map(|(line, shock)| shock * line.market_value.unwrap_or(0.0)).sum();
             let mut pool = empty_pool(class, maturity, model, market);
             pool.holding.book = book;
-            pool.holding.market = given * (now.price(2 * maturity) / observed.price(2 * maturity));
+            pool.holding.market = given * pricer.fund_factor(maturity);
             portfolio.pools.push(pool);
         }
     }
-    portfolio.mark_bonds(&now, &mut prices, 0);
+    portfolio.mark_bonds(&pricer.now, &mut Prices::default(), 0);
     (portfolio, schedules)
 }
 

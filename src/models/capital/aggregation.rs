@@ -26,7 +26,7 @@ pub enum Provenance {
     NotComputed,
 }
 
-/// The tree under the basic SCR.
+/// The tree under the basic SCR (art. 87, 136, 164 and 168).
 pub fn aggregate(runs: &[Run], given: &Given, correlations: &Consistent) -> Result<Node> {
     Inputs { runs, given, correlations }.node(Module::Bscr)
 }
@@ -94,6 +94,7 @@ impl Node {
     /// The scenario that counts, if the parts are scenarios: that with the largest net charge, then
     /// gross.
     /// Of equals it is the last, so a tie between rates takes the higher correlations of a fall.
+    /// Articles 142(9) and 165(2).
     pub fn worst_part(&self) -> Option<&Node> {
         let known = self
             .parts

@@ -16,12 +16,15 @@ settings! {
         bscr: Matrix = published("correlations.bscr") => -1..=1,
         /// Between mortality, longevity, disability, expense, revision, lapse and catastrophe.
         life: Matrix = published("correlations.life") => -1..=1,
-        /// Between rate, equity, property, spread, currency and concentration. An entry may be "A".
+        /// Between rate, equity, property, spread, currency and concentration. An entry may be "A"
+        /// or "B".
         market: Matrix = published("correlations.market") => -1..=1,
         /// "A" when the rate charge comes from a rise.
         a_up: f64 = published("correlations.a_up") => -1..=1,
         /// "A" otherwise.
         a_down: f64 = published("correlations.a_down") => -1..=1,
+        /// "B", which is as "A" after a rise, when the rate charge comes from a fall.
+        b_down: f64 = published("correlations.b_down") => -1..=1,
         /// Between the two types of equity.
         equity: f64 = published("correlations.equity") => -1..=1,
     }
@@ -37,17 +40,25 @@ pub struct Matrix(Vec<Vec<Entry>>);
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Entry {
     Fixed(f64),
-    /// It depends on which way interest rates hurt.
+    /// These two depend on which way interest rates hurt (art. 164(3)).
     A,
+    B,
+}
+
+/// What "A" and "B" stand for.
+#[derive(Clone, Copy)]
+struct Letters {
+    a: f64,
+    b: f64,
 }
 
 impl Consistent {
     /// √(x′Cx), for the amounts of the module's parts.
     pub fn combine(&self, module: Module, amounts: &[f64], rates_rise: bool) -> f64 {
         let Consistent(all) = self;
-        let a = if rates_rise { all.a_up } else { all.a_down };
+        let letters = all.letters(rates_rise);
         let correlation = |row: usize, column: usize| match all.matrix(module) {
-            Some(matrix) => matrix.at(row, column, a),
+            Some(matrix) => matrix.at(row, column, letters),
             None if row == column => 1.0,
             None => all.equity,
         };
@@ -59,6 +70,14 @@ impl Consistent {
 }
 
 impl Correlations {
+    fn letters(&self, rates_rise: bool) -> Letters {
+        if rates_rise {
+            Letters { a: self.a_up, b: self.a_up }
+        } else {
+            Letters { a: self.a_down, b: self.b_down }
+        }
+    }
+
     fn matrix(&self, module: Module) -> Option<&Matrix> {
         match module {
             Module::Bscr => Some(&self.bscr),
@@ -70,15 +89,16 @@ impl Correlations {
 }
 
 impl Matrix {
-    fn at(&self, row: usize, column: usize, a: f64) -> f64 {
+    fn at(&self, row: usize, column: usize, letters: Letters) -> f64 {
         match self.0[row][column] {
             Entry::Fixed(correlation) => correlation,
-            Entry::A => a,
+            Entry::A => letters.a,
+            Entry::B => letters.b,
         }
     }
 
-    fn has_a(&self) -> bool {
-        self.0.iter().flatten().any(|&entry| entry == Entry::A)
+    fn has_letters(&self) -> bool {
+        self.0.iter().flatten().any(|entry| !matches!(entry, Entry::Fixed(_)))
     }
 
     fn check_shape(&self, module: Module, key: &Key) -> Result<()> {
@@ -91,8 +111,8 @@ impl Matrix {
                 names.join(", ")
             )));
         }
-        if self.has_a() && module != Module::Market {
-            return Err(key.error("only the market matrix can hold \"A\""));
+        if self.has_letters() && module != Module::Market {
+            return Err(key.error("only the market matrix can hold \"A\" or \"B\""));
         }
         for (row, name) in names.iter().enumerate() {
             if rows[row][row] != Entry::Fixed(1.0) {
@@ -113,15 +133,19 @@ impl Matrix {
         Ok(())
     }
 
-    fn check_definite(&self, a: f64, key: &Key) -> Result<()> {
+    fn check_definite(&self, letters: Letters, key: &Key) -> Result<()> {
         let size = self.0.len();
-        let least = DMatrix::from_fn(size, size, |row, column| self.at(row, column, a))
+        let least = DMatrix::from_fn(size, size, |row, column| self.at(row, column, letters))
             .symmetric_eigenvalues()
             .min();
         if least >= -ROUNDING {
             return Ok(());
         }
-        let when = if self.has_a() { format!(" when \"A\" is {a}") } else { String::new() };
+        let when = if self.has_letters() {
+            format!(" when \"A\" is {}", letters.a)
+        } else {
+            String::new()
+        };
         Err(key.error(format_args!(
             "the matrix is not positive semi-definite{when}: its least eigenvalue is {least:.3e}, \
              so no risks can have these correlations together"
@@ -132,7 +156,9 @@ impl Matrix {
 impl Entry {
     fn of(value: &Value) -> Option<Entry> {
         match value.as_str() {
-            Some(word) => word.eq_ignore_ascii_case("A").then_some(Entry::A),
+            Some("A" | "a") => Some(Entry::A),
+            Some("B" | "b") => Some(Entry::B),
+            Some(_) => None,
             None => f64::read(value, &Key::default()).ok().map(Entry::Fixed),
         }
     }
@@ -141,6 +167,7 @@ impl Entry {
         match self {
             Entry::Fixed(correlation) => correlation.into(),
             Entry::A => "A".into(),
+            Entry::B => "B".into(),
         }
     }
 }
@@ -174,7 +201,9 @@ impl Setting for Consistent {
                 continue;
             };
             matrix.check_shape(module, &key)?;
-            [all.a_up, all.a_down].into_iter().try_for_each(|a| matrix.check_definite(a, &key))?;
+            for rates_rise in [true, false] {
+                matrix.check_definite(all.letters(rates_rise), &key)?;
+            }
         }
         Ok(Consistent(all))
     }

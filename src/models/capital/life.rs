@@ -3,7 +3,7 @@
 use super::liabilities::{Holder, Liabilities};
 use super::modules::{Charge, Module};
 use super::regulation::OtherLife;
-use super::runs::{Fund, Run, loss};
+use super::runs::{Estimator, Fund, Run};
 use crate::base::error::Result;
 use crate::base::parallel;
 use crate::base::progress::Progress;
@@ -23,7 +23,7 @@ pub struct LifeShock {
 }
 
 impl LifeShock {
-    /// The expense shock alone falls on every point.
+    /// The expense shock alone falls on every point (art. 137(2), 138(2), 142 and 143(2)).
     fn chooses_points(&self) -> bool {
         self.module != Module::Expense
     }
@@ -150,7 +150,7 @@ impl Trial<'_> {
             &Progress::default(),
         )?;
         for (slot, shocked) in touched.into_iter().zip(&shocked) {
-            *slot = Some(loss(&base, shocked))
+            *slot = Some(Estimator::Liabilities.loss(&base, shocked))
                 .filter(|&loss| loss > ROUNDING * base.assets.abs())
                 .unwrap_or(0.0);
         }

@@ -1,100 +1,92 @@
-//! Shocks to interest rates, equities and property.
+//! The runs under shocks to interest rates and to market values.
 
 use std::cell::Cell;
 
+use super::exposures::LineLosses;
 use super::modules::Module;
-use super::regulation::{AssetShocks, RateShocks};
+use super::rates::ShockedCurves;
+use super::regulation::AssetShocks;
 use super::runs::{Fund, Run};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
-use crate::models::alm::{Class, EquityType, Line, Model};
-use crate::models::scenarios::{Curve, MAX_YEARS};
+use crate::models::alm::{Class, EquityType, Line, Model, ValuedLine};
 
 /// The model needs a positive market value, however great the fall.
 const LEAST_LEFT: f64 = 1e-9;
 
-pub fn rate_runs(fund: Fund, shocks: &RateShocks, progress: &Progress) -> Result<Vec<Run>> {
-    let on = |curve: Curve| Some(fund.model.with_curve(&curve));
-    let curve = fund.model.economy().curve();
-    let shocked =
-        [(Module::RateUp, on(shocks.raised(curve))), (Module::RateDown, on(shocks.lowered(curve)))];
+/// The falls in equities and property.
+#[derive(Clone, Debug, PartialEq)]
+pub struct PriceShocks {
+    pub sizes: AssetShocks,
+    /// The symmetric adjustment (art. 172), within its limit.
+    pub adjustment: f64,
+}
+
+impl PriceShocks {
+    pub const MODULES: [Module; 3] = [Module::EquityType1, Module::EquityType2, Module::Property];
+
+    /// The share of its value that a line loses under a module (art. 169 and 174).
+    fn fall(&self, module: Module, line: &Line) -> f64 {
+        let (own_module, equity_fall) = match line.equity_type {
+            EquityType::One => (Module::EquityType1, self.sizes.equity_type1),
+            EquityType::Two => (Module::EquityType2, self.sizes.equity_type2),
+        };
+        let fall = match line.class {
+            Class::Equity | Class::EquityFund if module == own_module => {
+                equity_fall + self.adjustment
+            }
+            Class::StrategicEquity if module == own_module => self.sizes.strategic_equity,
+            Class::Property | Class::OperatingProperty if module == Module::Property => {
+                self.sizes.property
+            }
+            _ => 0.0,
+        };
+        fall.clamp(0.0, 1.0)
+    }
+
+    pub fn losses(&self, module: Module, lines: &[ValuedLine]) -> LineLosses {
+        let loss = |valued: &ValuedLine| valued.market_value * self.fall(module, &valued.line);
+        LineLosses { module, amounts: lines.iter().map(loss).collect() }
+    }
+}
+
+pub fn rate_runs(fund: Fund, curves: &ShockedCurves, progress: &Progress) -> Result<Vec<Run>> {
+    let shocked = [
+        (Module::RateUp, Some(fund.model.with_curve(&curves.up))),
+        (Module::RateDown, Some(fund.model.with_curve(&curves.down))),
+    ];
     fund.runs(&shocked, "Rate shocks", progress)
 }
 
-/// `adjustment` is the symmetric adjustment, which is added to the fall in equities that are not
-/// strategic.
-pub fn asset_runs(
-    fund: Fund,
-    shocks: &AssetShocks,
-    adjustment: f64,
-    progress: &Progress,
-) -> Result<Vec<Run>> {
-    let equities = |kind: EquityType, fall: f64| {
-        after_fall(fund.model, |line| match line.class {
-            Class::Equity | Class::EquityFund if line.equity_type == kind => fall + adjustment,
-            Class::StrategicEquity if line.equity_type == kind => shocks.strategic_equity,
-            _ => 0.0,
-        })
-    };
-    let is_property =
-        |line: &Line| matches!(line.class, Class::Property | Class::OperatingProperty);
-    let shocked = [
-        (Module::EquityType1, equities(EquityType::One, shocks.equity_type1)),
-        (Module::EquityType2, equities(EquityType::Two, shocks.equity_type2)),
-        (
-            Module::Property,
-            after_fall(fund.model, |line| if is_property(line) { shocks.property } else { 0.0 }),
-        ),
-    ];
+pub fn price_runs(fund: Fund, shocks: &PriceShocks, progress: &Progress) -> Result<Vec<Run>> {
+    let shocked = PriceShocks::MODULES
+        .map(|module| (module, after_fall(fund.model, &|line| shocks.fall(module, line))));
     fund.runs(&shocked, "Equity and property shocks", progress)
 }
 
+/// Each module is one instant loss, on the lines that it concerns.
+pub fn loss_runs(fund: Fund, modules: &[LineLosses], progress: &Progress) -> Result<Vec<Run>> {
+    let lines = fund.model.valued_lines(fund.scenarios);
+    let shocked = |losses: &LineLosses| {
+        let left = |(&loss, value): (&f64, f64)| {
+            if loss == 0.0 { 1.0 } else { (1.0 - loss / value).max(LEAST_LEFT) }
+        };
+        let values = lines.iter().map(|line| line.market_value);
+        let factors: Vec<f64> = losses.amounts.iter().zip(values).map(left).collect();
+        let any_falls = factors.iter().any(|&factor| factor != 1.0);
+        (losses.module, any_falls.then(|| fund.model.with_line_factors(&factors)))
+    };
+    let shocked: Vec<_> = modules.iter().map(shocked).collect();
+    fund.runs(&shocked, "Credit and currency shocks", progress)
+}
+
 /// `None` if no line falls.
-fn after_fall(model: &Model, fall: impl Fn(&Line) -> f64) -> Option<Model> {
+fn after_fall(model: &Model, fall: &dyn Fn(&Line) -> f64) -> Option<Model> {
     let any_falls = Cell::new(false);
     let shocked = model.with_market_values(|line| {
-        let left = (1.0 - fall(line)).clamp(LEAST_LEFT, 1.0);
+        let left = (1.0 - fall(line)).max(LEAST_LEFT);
         any_falls.set(any_falls.get() || left < 1.0);
         left
     });
     any_falls.get().then_some(shocked)
-}
-
-impl RateShocks {
-    pub(super) fn raised(&self, curve: &Curve) -> Curve {
-        moved(curve, |maturity, rate| {
-            rate + (rate * self.size(&self.up, maturity)).max(self.least_rise)
-        })
-    }
-
-    pub(super) fn lowered(&self, curve: &Curve) -> Curve {
-        moved(curve, |maturity, rate| rate - rate.max(0.0) * self.size(&self.down, maturity))
-    }
-
-    /// Linear between whole years, and from the last of the list to the ultimate maturity. Flat at
-    /// either end.
-    fn size(&self, by_year: &[f64], maturity: f64) -> f64 {
-        let listed = (1..).map(f64::from).zip(by_year.iter().copied());
-        let ultimate = (self.ultimate_maturity.max(by_year.len() + 1) as f64, self.ultimate);
-        let mut before = (0.0, by_year.first().copied().unwrap_or(self.ultimate));
-        for (knot, size) in listed.chain([ultimate]) {
-            if maturity <= knot {
-                return size + (before.1 - size) * (knot - maturity) / (knot - before.0);
-            }
-            before = (knot, size);
-        }
-        self.ultimate
-    }
-}
-
-/// Moves the zero rate at the curve's own maturities and at each year that a projection can look
-/// ahead to.
-fn moved(curve: &Curve, shocked: impl Fn(f64, f64) -> f64) -> Curve {
-    let mut maturities: Vec<f64> =
-        (1..=2 * MAX_YEARS).map(|year| year as f64).chain(curve.maturities()).collect();
-    maturities.sort_unstable_by(f64::total_cmp);
-    maturities.dedup();
-    Curve::from_rates(
-        maturities.into_iter().map(|maturity| (maturity, shocked(maturity, curve.rate(maturity)))),
-    )
 }

@@ -33,7 +33,7 @@ choices! {
     }
 }
 
-/// An amount with the bonus rates of the base run, and with bonuses that react to the shock.
+/// An amount with the bonuses of the base run, and with bonuses that react to the shock.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Charge {
     pub gross: f64,

@@ -1,17 +1,24 @@
-//! The regulation's own figures, read from its data file.
+//! The regulation's own figures, read from its data files.
 
 use std::sync::LazyLock;
 
 use crate::base::settings::{Fields, Key, Setting, Value};
 
-static PUBLISHED: LazyLock<Value> = LazyLock::new(|| {
-    include_str!("regulation.toml").parse::<Fields>().expect("regulation.toml is valid TOML").into()
-});
+static RULES_2016: LazyLock<Value> = LazyLock::new(|| parsed(include_str!("regulation.toml")));
+/// Only what differs from the rules of 2016.
+pub(super) static RULES_2027: LazyLock<Value> =
+    LazyLock::new(|| parsed(include_str!("regulation-2027.toml")));
 
-/// The parameter under a dotted key of `regulation.toml`.
+fn parsed(text: &str) -> Value {
+    text.parse::<Fields>().expect("the regulation's files are valid TOML").into()
+}
+
+/// The parameter under a dotted key, from the first rules that have it.
 pub(super) fn published<T: Setting>(key: &str) -> T {
-    let value = key.split('.').try_fold(&*PUBLISHED, |value, name| value.get(name));
+    let find =
+        |rules: &'static Value| key.split('.').try_fold(rules, |value, name| value.get(name));
+    let value = find(&RULES_2016).or_else(|| find(&RULES_2027));
     value
         .and_then(|value| T::read(value, &Key::new(key)).ok())
-        .expect("regulation.toml has every parameter")
+        .expect("the regulation's files have every parameter")
 }

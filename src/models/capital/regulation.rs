@@ -1,21 +1,37 @@
 //! The regulation's parameters as settings. Their defaults are in `regulation.toml`.
 
 use super::correlations::Consistent;
+use super::exposures::{ConcentrationShocks, DefaultShocks, SpreadShocks};
+use super::minimum::MinimumFactors;
 use super::published::published;
-use crate::base::settings::settings;
+use super::rates::RateShocks;
+use crate::base::settings::{choices, settings};
+
+choices! {
+    pub enum RuleSet { Of2016 = "2016", Of2027 = "2027" }
+}
 
 settings! {
     pub struct Regulation {
-        /// The yearly cost of holding capital, in the risk margin. It falls to 0.0475 in 2027.
+        /// The rules in force since 2016, or those from 30 January 2027. They set the defaults of
+        /// the regulation's parameters.
+        rules: RuleSet = RuleSet::Of2016,
+        /// The yearly cost of holding capital, in the risk margin.
         cost_of_capital: f64 = published("cost_of_capital") => 0..=1,
-        /// The risk margin weighs year t by this to the power t. It is 0.96 from 2027.
+        /// The risk margin weighs year t by this to the power t.
         taper: f64 = published("taper") => 0..=1,
         /// The least weight that the taper gives a year.
         taper_floor: f64 = published("taper_floor") => 0..=1,
+        /// The most that the symmetric adjustment counts for, either way.
+        symmetric_adjustment_limit: f64 = published("symmetric_adjustment_limit") => 0.0..=0.13,
         /// The sizes of the standard shocks.
         shocks: Shocks = Shocks::default(),
         /// The factors of operational risk.
         operational: Operational = Operational::default(),
+        /// The factors of the minimum capital requirement.
+        mcr: MinimumFactors = MinimumFactors::default(),
+        /// How much subordinated debt counts as own funds.
+        subordinated_limits: SubordinatedLimits = SubordinatedLimits::default(),
         /// The correlations between modules.
         correlations: Consistent = Consistent::default(),
     }
@@ -31,6 +47,14 @@ settings! {
         rates: RateShocks = RateShocks::default(),
         /// The falls in market values.
         assets: AssetShocks = AssetShocks::default(),
+        /// The losses on debt when spreads widen.
+        spread: SpreadShocks = SpreadShocks::default(),
+        /// The losses on large holdings of one issuer.
+        concentration: ConcentrationShocks = ConcentrationShocks::default(),
+        /// The rise or fall of each foreign currency.
+        currency: f64 = published("shocks.currency") => 0..=1,
+        /// The defaults of the banks that hold the cash.
+        default: DefaultShocks = DefaultShocks::default(),
     }
 }
 
@@ -65,21 +89,6 @@ settings! {
 }
 
 settings! {
-    pub struct RateShocks {
-        /// The relative rise of the zero rate at 1, 2, … years.
-        up: Vec<f64> = published("shocks.rates.up") => 0..=5,
-        /// Its relative fall at 1, 2, … years. A negative rate does not fall.
-        down: Vec<f64> = published("shocks.rates.down") => 0..=1,
-        /// The relative move that both lists lead to, in a straight line.
-        ultimate: f64 = published("shocks.rates.ultimate") => 0..=1,
-        /// The maturity at which they reach it.
-        ultimate_maturity: usize = published("shocks.rates.ultimate_maturity") => 1..=150,
-        /// The least rise of a rate: 0.01 is 1 point.
-        least_rise: f64 = published("shocks.rates.least_rise") => 0.0..=0.1,
-    }
-}
-
-settings! {
     pub struct AssetShocks {
         /// The fall in equities listed in the EEA or the OECD, before the symmetric adjustment.
         equity_type1: f64 = published("shocks.assets.equity_type1") => 0..=1,
@@ -98,7 +107,20 @@ settings! {
         premium_rate: f64 = published("operational.premium_rate") => 0..=1,
         /// The charge on the best estimate. The larger of the two counts.
         provision_rate: f64 = published("operational.provision_rate") => 0.0..=0.1,
+        /// The growth in premiums beyond which they are charged a second time.
+        free_growth: f64 = published("operational.free_growth") => 0..=1,
         /// The most that it can be, as a share of the basic SCR.
         cap: f64 = published("operational.cap") => 0..=1,
+        /// The charge on a year's unit-linked expenses, outside that cap.
+        unit_expense_rate: f64 = published("operational.unit_expense_rate") => 0..=1,
+    }
+}
+
+settings! {
+    pub struct SubordinatedLimits {
+        /// The share of the SCR that it may cover.
+        scr: f64 = published("subordinated_limits.scr") => 0..=1,
+        /// The share of the MCR that it may cover.
+        mcr: f64 = published("subordinated_limits.mcr") => 0..=1,
     }
 }

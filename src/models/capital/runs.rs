@@ -3,6 +3,7 @@
 use super::modules::{Charge, Module};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
+use crate::base::settings::choices;
 use crate::models::alm::{self, Bonuses, Half, Model, Valuation, Variant};
 use crate::models::scenarios::Scenarios;
 
@@ -21,11 +22,66 @@ pub struct Run {
     pub(super) halves: Vec<Charge>,
 }
 
-/// The ALM model, and the draws that all its runs share.
+choices! {
+    /// Two ways to the same value, which is conserved.
+    pub enum Estimator {
+        /// The pvfp and the tax, which vary little from one scenario to the next.
+        Profits = "profits",
+        /// The assets less the policyholders' own flows.
+        Liabilities = "liabilities",
+    }
+}
+
+choices! {
+    /// What a gross run keeps of the base run's bonuses.
+    pub enum GrossMethod {
+        /// Their value (art. 83(1)(c)), so that only the guaranteed benefits move.
+        Value = "value",
+        /// Their rates, in each scenario and year.
+        Rates = "rates",
+    }
+}
+
+/// The ALM model, the draws that all its runs share, and how they are read.
 #[derive(Clone, Copy)]
 pub struct Fund<'a> {
     pub model: &'a Model,
     pub scenarios: &'a Scenarios,
+    pub estimator: Estimator,
+    pub gross: GrossMethod,
+}
+
+impl Estimator {
+    pub(super) fn means(valuation: &Valuation) -> Half {
+        Half {
+            best_estimate: valuation.best_estimate.mean(),
+            tax: valuation.tax.mean(),
+            pvfp: valuation.pvfp.mean(),
+        }
+    }
+
+    pub(super) fn best_estimate(self, assets: f64, means: Half) -> f64 {
+        match self {
+            Estimator::Profits => assets - means.pvfp - means.tax,
+            Estimator::Liabilities => means.best_estimate,
+        }
+    }
+
+    /// The fall in the assets less the best estimate.
+    pub(super) fn loss(self, base: &Valuation, shocked: &Valuation) -> f64 {
+        self.fall((base, Estimator::means(base)), (shocked, Estimator::means(shocked)))
+    }
+
+    fn losses_on_halves(self, base: &Valuation, shocked: &Valuation) -> Vec<f64> {
+        let halves = base.halves().into_iter().zip(shocked.halves());
+        halves.map(|(before, after)| self.fall((base, before), (shocked, after))).collect()
+    }
+
+    fn fall(self, (base, before): (&Valuation, Half), (shocked, after): (&Valuation, Half)) -> f64 {
+        let rise =
+            self.best_estimate(shocked.assets, after) - self.best_estimate(base.assets, before);
+        (base.assets - shocked.assets) + rise
+    }
 }
 
 impl Run {
@@ -80,38 +136,41 @@ impl Fund<'_> {
     ) -> Result<Vec<Run>> {
         let mut runs: Vec<Run> =
             shocked.iter().map(|(module, _)| Run::without_effect(*module)).collect();
+        let gross_bonuses = match self.gross {
+            GrossMethod::Value => Bonuses::Guaranteed,
+            GrossMethod::Rates => Bonuses::Kept,
+        };
         let both = |model: &Model| {
-            [Bonuses::Kept, Bonuses::Managed]
+            [gross_bonuses, Bonuses::Managed]
                 .map(|bonuses| Variant { model: model.clone(), bonuses })
         };
-        let variants: Vec<Variant> =
+        let mut variants: Vec<Variant> =
             shocked.iter().filter_map(|(_, model)| model.as_ref()).flat_map(both).collect();
         if variants.is_empty() {
             return Ok(runs);
         }
+        if self.gross == GrossMethod::Value {
+            variants.push(Variant { model: self.model.clone(), bonuses: Bonuses::Guaranteed });
+        }
         let (base, valuations) =
             alm::compare(self.model, &variants, self.scenarios, label, progress)?;
-        let base_halves = base.halves();
+        let (pairs, guaranteed) = valuations.as_chunks();
+        // Guaranteed benefits are steadier than the profits that they leave.
+        let (gross_base, gross_estimator) = match guaranteed.first() {
+            Some(guaranteed) => (guaranteed, Estimator::Liabilities),
+            None => (&base, self.estimator),
+        };
         let touched = runs.iter_mut().zip(shocked).filter(|(_, (_, model))| model.is_some());
-        for ((run, _), [gross, net]) in touched.zip(valuations.as_chunks().0) {
-            run.loss = Charge { gross: loss(&base, gross), net: loss(&base, net) };
+        for ((run, _), [gross, net]) in touched.zip(pairs) {
             run.asset_loss = base.assets - net.assets;
-            let fall = |base: &Half, shocked: Half| {
-                run.asset_loss + (shocked.best_estimate - base.best_estimate)
+            run.loss = Charge {
+                gross: gross_estimator.loss(gross_base, gross),
+                net: self.estimator.loss(&base, net),
             };
-            let halves = base_halves.iter().zip(gross.halves().into_iter().zip(net.halves()));
-            run.halves = halves
-                .map(|(base, (gross, net))| Charge {
-                    gross: fall(base, gross),
-                    net: fall(base, net),
-                })
-                .collect();
+            let gross = gross_estimator.losses_on_halves(gross_base, gross);
+            let halves = gross.into_iter().zip(self.estimator.losses_on_halves(&base, net));
+            run.halves = halves.map(|(gross, net)| Charge { gross, net }).collect();
         }
         Ok(runs)
     }
-}
-
-/// The fall in the assets less the best estimate.
-pub(super) fn loss(base: &Valuation, shocked: &Valuation) -> f64 {
-    (base.assets - shocked.assets) + (shocked.best_estimate.mean() - base.best_estimate.mean())
 }

@@ -3,11 +3,13 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+use super::aggregation::aggregate;
+use super::balance_sheet::UnitLinked;
 use super::imported::shocked_flows;
 use super::*;
 use crate::base::settings::{Fields, Key, Setting};
 use crate::models::runoff::{Flows, Stress, Year};
-use crate::models::scenarios::Curve;
+use crate::models::scenarios::{Curve, extrapolate};
 
 fn read<T: Setting>(text: &str) -> T {
     T::read(&text.parse::<Fields>().unwrap().into(), &Key::new("capital")).unwrap()
@@ -104,9 +106,16 @@ fn net_charges_choose_the_scenarios_and_the_correlation_of_rates() {
 
 /// A basic SCR of 100 gross and 40 net, all of it life.
 fn solvency(sheet: &BalanceSheet, given: &str, regulation: &str) -> Solvency {
-    let (given, company) = (read(given), Company { surplus: 50.0, premiums: None });
-    let modules = tree(&[run(Module::Expense, 100.0, 40.0)], &given);
-    Solvency::new(modules, Some(sheet), &company, &given, &read(regulation)).unwrap()
+    company_solvency(sheet, "", given, regulation)
+}
+
+fn company_solvency(sheet: &BalanceSheet, company: &str, given: &str, rules: &str) -> Solvency {
+    let formula = Formula {
+        company: &Company { surplus: 50.0, ..read(company) },
+        given: &read(given),
+        regulation: &read::<Rulebook>(rules).in_force,
+    };
+    formula.solvency(&[run(Module::Expense, 100.0, 40.0)], Some(sheet)).unwrap()
 }
 
 fn sheet() -> BalanceSheet {
@@ -117,6 +126,8 @@ fn sheet() -> BalanceSheet {
         tax: 20.0,
         tax_rate: 0.25,
         premiums: 100.0,
+        profit_fund: 200.0,
+        unit_linked: UnitLinked::default(),
         outlook: vec![(2000.0, 0.98), (1000.0, 0.95), (500.0, 0.9)],
         halves: Vec::new(),
     }
@@ -194,9 +205,105 @@ fn rates_move_by_the_regulations_percentages() {
     ];
     for (rate, maturity, up, down) in cases {
         let curve = Curve::from_rates([(1.0, rate)]);
-        assert_close(shocks.raised(&curve).rate(maturity), up);
-        assert_close(shocks.lowered(&curve).rate(maturity), down);
+        assert_close(shocks.curves(&curve).up.rate(maturity), up);
+        assert_close(shocks.curves(&curve).down.rate(maturity), down);
     }
+}
+
+#[test]
+fn operational_risk_counts_growth_and_sets_unit_linked_business_apart() {
+    let operational = |sheet: &BalanceSheet, company| {
+        company_solvency(sheet, company, "", "").operational.unwrap()
+    };
+    // 4% of 300, and again of the 60 beyond 120% of 200.
+    assert_close(operational(&sheet(), "premiums = 300\nprevious_premiums = 200"), 14.4);
+    assert_close(operational(&sheet(), "premiums = 300\nprevious_premiums = 260"), 12.0);
+    let unit_linked = UnitLinked { provisions: 800.0, expenses: 8.0 };
+    let mixed = BalanceSheet { unit_linked, ..sheet() };
+    assert_close(operational(&mixed, ""), 0.0045 * 1200.0 + 2.0);
+    assert_close(operational(&mixed, "premiums = 5000"), 30.0 + 2.0);
+}
+
+#[test]
+fn the_mcr_is_linear_within_its_corridor_and_above_its_floor() {
+    let unit_linked = UnitLinked { provisions: 1000.0, expenses: 0.0 };
+    let mixed = BalanceSheet { unit_linked, ..sheet() };
+    let mcr = |company, given| company_solvency(&mixed, company, given, "").minimum.unwrap().mcr;
+    // 3.7% of 700 − 5.2% of 300 + 0.7% of 1,000 = 17.3.
+    assert_close(mcr("mcr_floor = 0", "scr = 50"), 17.3);
+    assert_close(mcr("mcr_floor = 0\nat_risk = 1000", "scr = 50"), 18.0);
+    assert_close(mcr("mcr_floor = 0", "scr = 100"), 25.0);
+    assert_close(mcr("mcr_floor = 0", "scr = 20"), 9.0);
+    assert_close(mcr("mcr_floor = 11", "scr = 20"), 11.0);
+}
+
+#[test]
+fn surplus_funds_move_from_the_best_estimate_and_debt_counts_within_limits() {
+    let company = "surplus_funds = 0.7\nsubordinated = 30\nmcr_floor = 0";
+    let found = company_solvency(&sheet(), company, "scr = 40\nrisk_margin = 10", "");
+    let obligations = found.obligations.unwrap();
+    assert_eq!([obligations.total(), obligations.discretionary], [1860.0, 160.0]);
+    // 50 + 70 − 10 + 140, then debt up to half of the SCR, or a fifth of the MCR of 18.
+    assert_close(found.own_funds.unwrap(), 250.0 + 20.0);
+    assert_close(found.mcr_ratio.unwrap(), (250.0 + 3.6) / 18.0);
+    let drained =
+        company_solvency(&BalanceSheet { future_bonuses: 150.0, ..sheet() }, company, "", "");
+    assert_close(drained.absorption.unwrap(), 10.0);
+}
+
+#[test]
+fn the_risk_margin_joins_health_to_life_and_leaves_out_the_market() {
+    let margin = |given| solvency(&sheet(), given, "").risk_margin.unwrap();
+    assert_close(margin("market = 500"), margin(""));
+    let joined = f64::sqrt(1600.0 + 900.0 + 400.0 + 0.5 * 40.0 * 30.0);
+    assert_close(margin("health = 30\nnon_life = 20"), 0.06 * (joined + 9.0) * 1.68);
+}
+
+#[test]
+fn the_rules_of_2027_are_defaults_that_a_study_can_override() {
+    let rulebook: Rulebook = read("rules = 2027\ntaper = 0.9");
+    let Regulation { cost_of_capital, taper, .. } = rulebook.in_force;
+    assert_eq!([cost_of_capital, taper], [0.0475, 0.9]);
+    let steps = rulebook.reform().unwrap();
+    assert_eq!(steps[0].regulation, read::<Rulebook>("taper = 0.9").in_force);
+    assert_eq!(steps.last().unwrap().regulation, rulebook.in_force);
+}
+
+#[test]
+fn rates_of_2027_move_whatever_their_sign_down_to_a_floor() {
+    let shocks = read::<Rulebook>("rules = '2027'").in_force.shocks.rates;
+    // At 55 years the relative parts are 20.875% and 59.375%, and the added ones are halved.
+    let cases = [
+        (0.03, 10.0, 0.0495, 0.0119),
+        (-0.01, 1.0, 0.0053, -0.0125),
+        (-0.01, 20.0, -0.0037, -0.00893),
+        (0.04, 55.0, 0.052, 0.01535),
+        (0.04, 100.0, 0.048, 0.032),
+    ];
+    for (rate, maturity, up, down) in cases {
+        let shocked = shocks.curves(&Curve::from_rates([(1.0, rate)]));
+        assert_close(shocked.up.rate(maturity), up);
+        assert_close(shocked.down.rate(maturity), down);
+    }
+}
+
+#[test]
+fn a_shocked_curve_is_extrapolated_again_towards_a_moved_ultimate_rate() {
+    let shocks = read::<Rulebook>("rules = '2027'").in_force.shocks.rates;
+    let liquid = Curve::from_rates([(1.0, 0.03), (20.0, 0.03)]);
+    let (curve, _) = extrapolate(&liquid, &read("method = 'forward'\nufr = 0.033")).unwrap();
+    let shocked = shocks.curves(&curve);
+    assert_close(shocked.up.rate(20.0), 0.03 * 1.25 + 0.0088);
+    assert_close(shocked.up.forward(290.0), 0.0345);
+    assert_close(shocked.down.forward(290.0), 0.0315);
+}
+
+#[test]
+fn rate_shocks_move_the_basic_curve_and_keep_the_volatility_adjustment() {
+    let flat = |rate| Curve::from_rates([(1.0, rate)]);
+    let shocked = Regulation::default().shocks.rates.curves(&flat(0.054).adjusted_from(flat(0.05)));
+    assert_close(shocked.up.rate(7.0), 0.0745 + 0.004);
+    assert_close(shocked.down.rate(7.0), 0.0305 + 0.004);
 }
 
 #[test]
@@ -254,7 +361,11 @@ fn savings(surrender: f64, partial: f64, share_left: f64) -> Flows {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 48, rng_seed: RngSeed::Fixed(35), ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig {
+        cases: 48,
+        rng_seed: RngSeed::Fixed(35),
+        ..ProptestConfig::default()
+    })]
 
     #[test]
     fn shocked_flows_of_one_point_are_its_projection_under_the_shock(
@@ -264,20 +375,31 @@ proptest! {
         let found = shocked_flows(&savings(surrender, partial, 1.0), &stress);
         let expected = savings(surrender * (1.0 + lapse), partial * (1.0 + lapse), 1.0 - mass);
         for (found, expected) in found.iter().zip(&expected) {
-            let figures = |it: &Year| [it.premiums, it.surrenders, it.benefits(), it.expenses, it.interest(), it.reserve, it.count];
-            figures(found).into_iter().zip(figures(expected)).for_each(|(found, expected)| assert_close(found, expected));
+            for (found, expected) in figures(found).into_iter().zip(figures(expected)) {
+                assert_close(found, expected);
+            }
         }
     }
 
     #[test]
-    fn the_basic_scr_is_homogeneous_and_at_most_the_sum(amounts in prop::collection::vec(0.0..1e6, Module::ALL.len())) {
-        let runs = |scale: f64| -> Vec<Run> {
-            let leaves = Module::ALL.iter().zip(&amounts).filter(|(module, _)| module.parts().is_empty());
-            leaves.map(|(&module, amount)| run(module, scale * amount, scale * amount / 2.0)).collect()
-        };
-        let [once, thrice] = [1.0, 3.0].map(|scale| tree(&runs(scale), &Given::default()).charge.unwrap());
-        assert_close(thrice.gross, 3.0 * once.gross);
+    fn the_basic_scr_is_homogeneous_and_at_most_the_sum(
+        amounts in prop::collection::vec(0.0..1e6, Module::ALL.len()),
+    ) {
+        let bscr = |scale| tree(&leaf_runs(&amounts, scale), &Given::default()).charge.unwrap();
+        let once = bscr(1.0);
+        assert_close(bscr(3.0).gross, 3.0 * once.gross);
         assert_close(once.net, once.gross / 2.0);
-        prop_assert!(once.gross <= runs(1.0).iter().map(|run| run.loss.gross).sum::<f64>());
+        let sum: f64 = leaf_runs(&amounts, 1.0).iter().map(|run| run.loss.gross).sum();
+        prop_assert!(once.gross <= sum);
     }
+}
+
+fn figures(year: &Year) -> [f64; 7] {
+    let Year { premiums, surrenders, expenses, reserve, count, .. } = *year;
+    [premiums, surrenders, year.benefits(), expenses, year.interest(), reserve, count]
+}
+
+fn leaf_runs(amounts: &[f64], scale: f64) -> Vec<Run> {
+    let leaves = Module::ALL.iter().zip(amounts).filter(|(module, _)| module.parts().is_empty());
+    leaves.map(|(&module, amount)| run(module, scale * amount, scale * amount / 2.0)).collect()
 }

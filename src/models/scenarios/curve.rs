@@ -2,6 +2,9 @@
 
 use std::sync::Arc;
 
+use super::MAX_YEARS;
+use super::extrapolation::ForwardMethod;
+use crate::base::order::Order;
 pub use crate::book::curve_file::RATE_LIMITS;
 
 /// Beyond its last maturity, the last forward rate carries on.
@@ -9,6 +12,10 @@ pub use crate::book::curve_file::RATE_LIMITS;
 pub struct Curve {
     /// Maturities and log prices, from (0, 0).
     knots: Arc<[(f64, f64)]>,
+    /// The same without the volatility adjustment, if it has one.
+    basic: Option<Arc<Curve>>,
+    /// How it was extrapolated, if that must be done again after a shock.
+    forward_method: Option<Arc<ForwardMethod>>,
 }
 
 impl Curve {
@@ -20,7 +27,44 @@ impl Curve {
     }
 
     pub(super) fn from_log_prices(log_prices: impl IntoIterator<Item = (f64, f64)>) -> Curve {
-        Curve { knots: [(0.0, 0.0)].into_iter().chain(log_prices).collect() }
+        let knots = [(0.0, 0.0)].into_iter().chain(log_prices).collect();
+        Curve { knots, basic: None, forward_method: None }
+    }
+
+    pub(super) fn made_by(self, method: ForwardMethod) -> Curve {
+        Curve { forward_method: Some(Arc::new(method)), ..self }
+    }
+
+    pub fn forward_method(&self) -> Option<&ForwardMethod> {
+        self.forward_method.as_deref()
+    }
+
+    /// Says that this is `basic` with a volatility adjustment.
+    pub fn adjusted_from(self, basic: Curve) -> Curve {
+        Curve { basic: Some(Arc::new(basic)), ..self }
+    }
+
+    pub fn is_adjusted(&self) -> bool {
+        self.basic.is_some()
+    }
+
+    /// The risk-free curve with no volatility adjustment.
+    pub fn basic(&self) -> &Curve {
+        self.basic.as_deref().unwrap_or(self)
+    }
+
+    /// With the volatility adjustment that `other` has at each maturity.
+    pub fn adjusted_like(self, other: &Curve) -> Curve {
+        let Some(basic) = &other.basic else { return self };
+        self.with_rates(&|maturity, rate| rate + other.rate(maturity) - basic.rate(maturity))
+            .adjusted_from(self)
+    }
+
+    /// Maps each maturity and its zero rate to another rate, at the curve's own maturities and at
+    /// each year that a projection can look ahead to.
+    pub fn with_rates(&self, moved: &dyn Fn(f64, f64) -> f64) -> Curve {
+        let maturities = every_year_and(self.maturities()).into_iter();
+        Curve::from_rates(maturities.map(|at| (at, moved(at, self.rate(at)))))
     }
 
     pub fn price(&self, maturity: f64) -> f64 {
@@ -56,6 +100,15 @@ impl Curve {
     fn piece(&self, maturity: f64) -> usize {
         self.knots.partition_point(|knot| knot.0 <= maturity).clamp(1, self.knots.len() - 1) - 1
     }
+}
+
+/// The whole years that a projection can look ahead to and these maturities, in rising order.
+pub(super) fn every_year_and(others: impl Iterator<Item = f64>) -> Vec<f64> {
+    let mut maturities: Vec<f64> =
+        (1..=2 * MAX_YEARS).map(|year| year as f64).chain(others).collect();
+    maturities.order_by(f64::total_cmp);
+    maturities.dedup();
+    maturities
 }
 
 #[cfg(test)]

@@ -115,15 +115,16 @@ impl Generator {
 
 impl Regimes {
     fn new(dynamics: &Dynamics, index: &Index) -> Regimes {
-        let law = |volatility: f64| {
-            (volatility, (dynamics.premium(index) - volatility * volatility / 2.0) * STEP)
+        let law = |volatility: f64, premium: f64| {
+            (volatility, (premium - volatility * volatility / 2.0) * STEP)
         };
+        let [calm_premium, turbulent_premium] = dynamics.premiums(index);
         let (probability, turbulent) =
             index.turbulent.as_ref().map_or((0.0, 0.0), |t| (t.probability, t.volatility));
         Regimes {
             threshold: (probability * 2f64.powi(32)) as u64,
-            calm: law(index.volatility),
-            turbulent: law(turbulent),
+            calm: law(index.volatility, calm_premium),
+            turbulent: law(turbulent, turbulent_premium),
         }
     }
 

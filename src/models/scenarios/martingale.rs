@@ -1,7 +1,7 @@
 //! Whether the scenarios give back today's prices.
 
 use super::settings::Index;
-use super::{Economy, Estimate, Market, Moment, Scenarios};
+use super::{Economy, Estimate, Market, Moment, STEP, Scenarios};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 
@@ -91,5 +91,7 @@ pub fn martingale_tests(
 }
 
 fn grown(market: &Market, index: &Index, years: usize) -> f64 {
-    (market.dynamics.premium(index) * years as f64).exp()
+    let [calm, turbulent] = market.dynamics.premiums(index).map(|premium| (premium * STEP).exp());
+    let probability = index.turbulent.as_ref().map_or(0.0, |regime| regime.probability);
+    (calm + probability * (turbulent - calm)).powi(2 * years as i32)
 }

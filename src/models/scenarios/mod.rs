@@ -3,6 +3,7 @@
 mod curve;
 mod estimate;
 mod exchange;
+mod extrapolation;
 mod generator;
 mod inflation;
 mod market;
@@ -19,11 +20,11 @@ mod tests;
 pub use curve::{Curve, RATE_LIMITS};
 pub use estimate::Estimate;
 pub use exchange::{import, opening_curve, quotes};
+pub use extrapolation::{Extrapolation, ExtrapolationMethod, extrapolate};
 pub use market::{Economy, Market, Moment, Path};
 pub use martingale::martingale_tests;
 pub use set::Scenarios;
-pub use settings::{Draws, Dynamics, Extrapolation, Measure, Sampling};
-pub use smith_wilson::extrapolate;
+pub use settings::{Draws, Dynamics, Measure, Sampling};
 pub use stress::{MarketMoves, stressed_path};
 
 pub use crate::book::scenario_file::{MAX_SCENARIOS, MAX_YEARS, Quotes};

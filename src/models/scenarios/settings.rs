@@ -1,6 +1,6 @@
 //! The parameters of the economic model.
 
-use super::{MAX_SCENARIOS, MAX_YEARS};
+use super::MAX_SCENARIOS;
 use crate::base::error::{Error, Result};
 use crate::base::settings::{Flat, choices, settings};
 
@@ -81,6 +81,8 @@ settings! {
         probability: f64 = 0.1 => 0..=1,
         /// The yearly volatility in a turbulent half-year.
         volatility: f64 = 0.4 => 0..=1,
+        /// The premium in a turbulent half-year, if it differs. Real-world scenarios only.
+        premium: Option<f64> = None => -1..=1,
     }
 }
 
@@ -118,19 +120,6 @@ settings! {
     }
 }
 
-settings! {
-    pub struct Extrapolation {
-        /// The ultimate forward rate, annual.
-        ufr: f64 = 0.033 => -0.05..=0.2,
-        /// The maturity at which the forward rate must be within 1 bp of the ultimate one.
-        convergence: usize = 60 => 1..=MAX_YEARS as u32,
-        /// The speed of convergence; by default the smallest from 0.05 that converges in time.
-        alpha: Option<f64> = None => 0.001..=1.0,
-        /// The last maturity to keep from the given rates; by default all.
-        last_liquid: Option<usize> = None => 1..=MAX_YEARS as u32,
-    }
-}
-
 impl Dynamics {
     pub(super) fn check(&self) -> Result<()> {
         for (name, index) in [("equity", &self.equity.index), ("property", &self.property.index)] {
@@ -145,9 +134,13 @@ impl Dynamics {
         Ok(())
     }
 
-    /// The drift of an index above cash.
-    pub(super) fn premium(&self, index: &Index) -> f64 {
-        if self.measure == Measure::RealWorld { index.premium } else { 0.0 }
+    /// The drift of an index above cash, in a calm half-year and in a turbulent one.
+    pub(super) fn premiums(&self, index: &Index) -> [f64; 2] {
+        let turbulent = index.turbulent.as_ref().and_then(|regime| regime.premium);
+        match self.measure {
+            Measure::RealWorld => [index.premium, turbulent.unwrap_or(index.premium)],
+            Measure::RiskNeutral => [0.0; 2],
+        }
     }
 }
 

@@ -2,7 +2,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::{Curve, Extrapolation, MAX_YEARS};
+use super::curve::every_year_and;
+use super::{Curve, Extrapolation};
 use crate::base::error::{Error, Result};
 
 const KEY: &str = "scenarios.extrapolate";
@@ -29,10 +30,7 @@ pub fn extrapolate(given: &Curve, settings: &Extrapolation) -> Result<(Curve, f6
         }
     };
     let fit = fit(alpha)?;
-    let mut maturities: Vec<f64> =
-        (1..=2 * MAX_YEARS).map(|year| year as f64).chain(liquid.iter().copied()).collect();
-    maturities.sort_unstable_by(f64::total_cmp);
-    maturities.dedup();
+    let maturities = every_year_and(liquid.iter().copied());
     let knots: Vec<_> =
         maturities.into_iter().map(|maturity| (maturity, fit.log_price(maturity))).collect();
     match knots.iter().find(|knot| !knot.1.is_finite()) {

@@ -74,7 +74,7 @@ fn equal_speeds_are_the_limit_of_close_ones() {
 
 #[test]
 fn deflated_prices_are_martingales_whatever_the_parameters() {
-    let turbulent = Some(Turbulence { probability: 0.2, volatility: 0.35 });
+    let turbulent = Some(Turbulence { probability: 0.2, volatility: 0.35, premium: None });
     let index =
         Index { correlation_short: -0.6, correlation_long: 0.8, turbulent, ..Index::default() };
     let equity = Equity { index: Flat(index), dividend: 0.03 };

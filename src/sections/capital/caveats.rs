@@ -1,32 +1,41 @@
 //! What the capital figures leave out.
 
 use super::charges;
-use super::settings::ValueBasis;
+use super::settings::Capital;
 use crate::base::text::grouped;
 use crate::engine::Context;
-use crate::models::capital::{Module, Solvency};
+use crate::models::capital::{GrossMethod, Module, Solvency};
 use crate::sections::value::settings::Value;
 
 /// Warns of what the figures leave out, and returns those warnings.
 pub fn warn_of_caveats(cx: &Context, solvency: &Solvency) -> Vec<String> {
-    let zeros = Some(not_computed(solvency)).filter(|names| !names.is_empty());
-    let caveats = [
-        zeros.map(|names| {
-            format!("the SCR counts as 0 what is neither computed nor given: {names}")
-        }),
-        cx.has::<Value>()
-            .then(|| "the business of [value] is outside the SCR and the pvfp".to_owned()),
-        solvency.unabsorbed().map(|amount| {
-            format!(
-                "the gap between the gross and the net basic SCR is more than all future bonuses, \
-                 so {} of it stays in the SCR. Gross runs keep the base run's bonus rates, which \
-                 can be very high late in a closed book: look at capital.runs and alm.flows",
-                grouped(amount, 0)
-            )
-        }),
-        why_empty(cx, solvency),
-    ];
-    caveats.into_iter().flatten().inspect(|caveat| cx.warn(caveat)).collect()
+    let mut caveats = Vec::new();
+    let zeros = not_computed(solvency);
+    if !zeros.is_empty() {
+        caveats.push(format!("the SCR counts as 0 what is neither computed nor given: {zeros}"));
+    }
+    if cx.has::<Value>() {
+        caveats.push("the business of [value] is outside the SCR and the pvfp".to_owned());
+    }
+    caveats.extend(solvency.unabsorbed().map(|amount| unabsorbed(cx, amount)));
+    caveats.extend(why_empty(cx, solvency));
+    caveats.iter().for_each(|caveat| cx.warn(caveat));
+    caveats
+}
+
+fn unabsorbed(cx: &Context, amount: f64) -> String {
+    let advice = match cx.read(|capital: &Capital| capital.gross) {
+        GrossMethod::Value => "",
+        GrossMethod::Rates => {
+            ". Gross runs keep the base run's bonus rates, which can be very high late in a closed \
+             book: try capital.gross = \"value\""
+        }
+    };
+    format!(
+        "the gap between the gross and the net basic SCR is more than all future bonuses, so {} of \
+         it stays in the SCR{advice}",
+        grouped(amount, 0)
+    )
 }
 
 pub fn not_computed(solvency: &Solvency) -> String {
@@ -55,7 +64,7 @@ fn why_empty(cx: &Context, solvency: &Solvency) -> Option<String> {
         needed.filter(|(_, amount)| amount.is_none()).map(|(name, _)| name).collect();
     Some(if lacking.is_empty() {
         "there is no ratio, since the SCR is 0".to_owned()
-    } else if charges::basis(cx) == Some(ValueBasis::Alm) {
+    } else if charges::has_fund(cx) {
         "there is no ratio: the best estimate is not positive, so the risk margin needs \
          capital.given.risk_margin"
             .into()

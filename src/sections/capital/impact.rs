@@ -1,7 +1,8 @@
 //! The standard lapse shocks against the calibrated ones.
 
+use super::basis::marked;
 use super::caveats::warn_of_caveats;
-use super::charges::{self, basis_note, required_basis};
+use super::charges::{self, Approach, basis_note, required_basis};
 use super::settings::Capital;
 use crate::base::error::Result;
 use crate::base::table::{Chart, Plot, Table};
@@ -12,8 +13,10 @@ use crate::models::capital::{self, ImpactItem, LapseShock, Module, Significance,
 pub fn impact(cx: &Context) -> Result<Table> {
     required_basis(cx)?;
     // The calibrated side comes first, so that a study without [shocks] is told so at once.
-    let calibrated = charges::solvency(cx, &LapseShock::Calibrated)?;
-    let standard = charges::solvency(cx, &LapseShock::Standard)?;
+    let under =
+        |lapse_shock| charges::solvency(cx, &Approach { lapse_shock, ..Approach::of_study(cx) });
+    let calibrated = under(LapseShock::Calibrated)?;
+    let standard = under(LapseShock::Standard)?;
     warn_of_given_figures(cx);
     warn_of_caveats(cx, &standard);
     let changes = capital::changes(
@@ -53,7 +56,7 @@ pub fn impact(cx: &Context) -> Result<Table> {
     };
     let chart = Chart::new("Standard against calibrated shocks", bars)
         .data(rows_table("capital.amounts", &amounts)?);
-    Ok(table.with_note(basis_note(cx)?).with_chart(chart))
+    marked(cx, table.with_note(basis_note(cx)?).with_chart(chart), &standard)
 }
 
 fn mass_lapse_counts(solvency: &Solvency) -> bool {
@@ -77,7 +80,7 @@ fn rows_table(name: &str, rows: &[(ImpactItem, Option<Significance>)]) -> Result
             |row| word(row.1),
         )
         .rate("threshold", "From capital.major.", |(it, _)| it.threshold)
-        .alert(|(_, verdict)| *verdict == Some(Significance::Major))
+        .flag(|(_, verdict)| (*verdict == Some(Significance::Major)).then_some("a major change"))
         .done()
 }
 

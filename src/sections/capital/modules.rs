@@ -1,11 +1,12 @@
 //! The tree of the SCR as a table.
 
 use super::caveats::warn_of_caveats;
-use super::charges::{self, basis_note, chosen_lapse_shock};
+use super::charges::{self, Approach, basis_note};
 use super::runs::RunDetails;
 use crate::base::error::{Result, bail};
 use crate::base::order::Order;
 use crate::base::table::{Chart, Plot, Table};
+use crate::base::text::grouped;
 use crate::engine::Context;
 use crate::models::capital::{Charge, Given, Module, Node, Provenance, Solvency};
 
@@ -20,47 +21,54 @@ struct Row {
     gross: Option<f64>,
     net: Option<f64>,
     source: &'static str,
+    /// How many modules lie above it.
+    depth: usize,
 }
 
 pub fn modules(cx: &Context) -> Result<Table> {
-    let lapse_shock = chosen_lapse_shock(cx);
-    let (solvency, given) = (charges::solvency(cx, &lapse_shock)?, charges::given(cx));
+    let approach = Approach::of_study(cx);
+    let solvency = charges::solvency(cx, &approach)?;
+    let given = charges::given(cx);
     let mut rows = Vec::new();
-    add_module(&mut rows, &solvency.modules, &given, false);
+    add_module(&mut rows, &solvency.modules, &given, 0, false);
     rows.extend(items(&solvency, &given));
     warn_of_caveats(cx, &solvency);
-    let mut table =
-        rows_table("capital.modules", &rows.iter().collect::<Vec<_>>())?.with_note(basis_note(cx)?);
-    if let Some(chart) = chart(&rows)? {
-        table = table.with_chart(chart);
+    let mut table = rows_table(&rows)?.with_note(basis_note(cx)?);
+    let risks = risks(&rows);
+    if let Some(largest) = risks.first() {
+        table = table.with_lead(lead(largest)).with_chart(chart(&risks)?);
     }
     let Some(basis) = charges::basis(cx) else { return Ok(table) };
-    let behind = RunDetails::new(cx, basis, &lapse_shock)?;
+    let behind = RunDetails::new(cx, basis, &approach)?;
     Ok(table.with_drill(move |row, _| match rows[row].module {
         Some(module) if behind.has_runs_under(module) => behind.under(module),
         _ => bail!("no shocked run lies behind {}", rows[row].name),
     }))
 }
 
-fn rows_table(name: &str, rows: &[&Row]) -> Result<Table> {
-    Table::of(name, rows)
+fn rows_table(rows: &[Row]) -> Result<Table> {
+    Table::of("capital.modules", rows)
         .label(
             "module",
             "Each module comes before its parts, and their diversification after them.",
             |row| &row.name,
         )
-        .amount("amount", "The gross charge: bonus rates stay those of the base run.", |row| {
-            row.gross
-        })
+        .amount("amount", "The gross charge: bonuses do not react.", |row| row.gross)
+        .main()
         .amount("net", "The net charge: bonuses react to the shock.", |row| row.net)
+        .main()
         .text("source", SOURCE_HELP, |row| row.source)
-        .alert(|row| row.source == NOT_COMPUTED)
+        .flag(|row| {
+            (row.source == NOT_COMPUTED).then_some("neither computed nor given: it counts as 0")
+        })
+        .depth(|row| row.depth)
         .done()
 }
 
 /// Under a given module, only the parts that have a figure are shown.
-fn add_module(rows: &mut Vec<Row>, node: &Node, given: &Given, is_replaced: bool) {
+fn add_module(rows: &mut Vec<Row>, node: &Node, given: &Given, depth: usize, is_replaced: bool) {
     let row = |name: String, module, charge: Option<Charge>, source| Row {
+        depth,
         name,
         module,
         gross: charge.map(|charge| charge.gross),
@@ -83,7 +91,7 @@ fn add_module(rows: &mut Vec<Row>, node: &Node, given: &Given, is_replaced: bool
         return;
     }
     node.parts.iter().for_each(|part| {
-        add_module(rows, part, given, is_replaced || node.source == Provenance::Given)
+        add_module(rows, part, given, depth + 1, is_replaced || node.source == Provenance::Given)
     });
     if let Some(diversification) =
         node.diversification().filter(|&it| !is_replaced && it != Charge::default())
@@ -92,7 +100,7 @@ fn add_module(rows: &mut Vec<Row>, node: &Node, given: &Given, is_replaced: bool
             Module::Bscr => "diversification".to_owned(),
             module => format!("{module}.diversification"),
         };
-        rows.push(row(name, None, Some(diversification), ""));
+        rows.push(Row { depth: depth + 1, ..row(name, None, Some(diversification), "") });
     }
 }
 
@@ -108,13 +116,13 @@ fn items(solvency: &Solvency, given: &Given) -> [Row; 3] {
             Some(_) if given.items().contains(&name) => "given",
             Some(_) => "computed",
         };
-        Row { name: name.to_owned(), module: None, gross, net: None, source }
+        Row { name: name.to_owned(), module: None, gross, net: None, source, depth: 0 }
     })
 }
 
 /// The risks that cost something, at the level at which the regulation names them, the largest
 /// first.
-fn chart(rows: &[Row]) -> Result<Option<Chart>> {
+fn risks(rows: &[Row]) -> Vec<&Row> {
     let is_split = |module: Module| {
         rows.iter().any(|row| row.module == Some(module) && row.source == "aggregated")
     };
@@ -128,11 +136,22 @@ fn chart(rows: &[Row]) -> Result<Option<Chart>> {
         |row: &&Row| row.source != "replaced" && (row.gross > Some(0.0) || row.net > Some(0.0));
     let mut risks: Vec<&Row> =
         rows.iter().filter(|row| row.module.is_some_and(is_risk)).filter(counts).collect();
-    if risks.is_empty() {
-        return Ok(None);
-    }
     risks.order_by(|a, b| b.gross.unwrap_or(0.0).total_cmp(&a.gross.unwrap_or(0.0)));
+    risks
+}
+
+fn lead(largest: &Row) -> String {
+    let [gross, net] = [largest.gross, largest.net].map(|it| grouped(it.unwrap_or(0.0), 0));
+    format!("The largest risk is {}: {gross} gross and {net} net.", largest.name)
+}
+
+fn chart(risks: &[&Row]) -> Result<Chart> {
+    let data = Table::of("capital.risks", risks)
+        .label("module", "The risk.", |row| &row.name)
+        .amount("amount", "The gross charge.", |row| row.gross)
+        .amount("net", "The net charge.", |row| row.net)
+        .done()?;
     let bars =
         Plot::Bars { labels: vec!["module".into()], values: vec!["amount".into(), "net".into()] };
-    Ok(Some(Chart::new("Charges, gross and net", bars).data(rows_table("capital.risks", &risks)?)))
+    Ok(Chart::new("Charges, gross and net", bars).data(data))
 }

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use super::charges::{self, basis_note, chosen_lapse_shock, required_basis};
+use super::charges::{self, Approach, basis_note, required_basis};
 use super::settings::ValueBasis;
 use crate::base::error::{Result, bail};
 use crate::base::table::{Chart, Plot, Table};
 use crate::base::text::grouped;
 use crate::engine::Context;
-use crate::models::capital::{Charge, LapseShock, Liabilities, Module, Run};
+use crate::models::capital::{Charge, Liabilities, Module, Run};
 
 const SCENARIOS: [&str; 3] = ["up", "down", "mass"];
 const SHARED_OUT: &str =
@@ -23,8 +23,8 @@ pub struct RunDetails {
 }
 
 impl RunDetails {
-    pub fn new(cx: &Context, basis: ValueBasis, lapse_shock: &LapseShock) -> Result<RunDetails> {
-        let runs = charges::runs(cx, basis, lapse_shock)?.into();
+    pub fn new(cx: &Context, basis: ValueBasis, approach: &Approach) -> Result<RunDetails> {
+        let runs = charges::runs(cx, basis, approach)?.into();
         Ok(RunDetails { runs, liabilities: charges::liabilities(cx, basis)?, basis })
     }
 
@@ -41,7 +41,7 @@ impl RunDetails {
             .label("module", "The shock.", |run| run.module.word())
             .amount(
                 "gross",
-                "The fall in value at the base run's bonus rates. A gain is negative.",
+                "The fall in value if bonuses do not react. A gain is negative.",
                 |run| run.loss.gross,
             )
             .amount("net", "The fall in value when bonuses react. A gain is negative.", |run| {
@@ -94,14 +94,14 @@ impl RunDetails {
 }
 
 pub fn runs(cx: &Context) -> Result<Table> {
-    let behind = RunDetails::new(cx, required_basis(cx)?, &chosen_lapse_shock(cx))?;
+    let behind = RunDetails::new(cx, required_basis(cx)?, &Approach::of_study(cx))?;
     Ok(behind.under(Module::Bscr)?.with_note(basis_note(cx)?))
 }
 
 pub fn lapse(cx: &Context) -> Result<Table> {
     let basis = required_basis(cx)?;
-    let shock = chosen_lapse_shock(cx);
-    let runs = charges::lapse_runs(cx, basis, &shock)?;
+    let approach = Approach::of_study(cx);
+    let runs = charges::lapse_runs(cx, basis, &approach)?;
     let liabilities = charges::liabilities(cx, basis)?;
     let charges: Vec<Vec<Charge>> = runs.iter().map(Run::charges_by_point).collect();
     let holders = liabilities.holders();
@@ -125,7 +125,7 @@ pub fn lapse(cx: &Context) -> Result<Table> {
         .done()?
         .with_note(format!(
             "Totals under the {} shocks: {}.",
-            shock.word(),
+            approach.lapse_shock.word(),
             totals(&runs, |charge| charge.gross)
         ))
         .with_chart(totals_chart(&runs)?);

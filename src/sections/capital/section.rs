@@ -1,7 +1,7 @@
 //! The `[capital]` section and its tables.
 
 use super::settings::Capital;
-use super::{impact, modules, runs, summary};
+use super::{assets, basis, impact, modules, rules, runs, summary, templates};
 use crate::engine::{Role, Section, SectionSpec, TableSpec, Topic};
 
 pub const SECTION: SectionSpec = SectionSpec::of::<Capital>();
@@ -23,10 +23,34 @@ impl Section for Capital {
             build: modules::modules,
         },
         TableSpec {
+            name: "capital.basis",
+            help: "The assumptions that the ratio rests on, and which are still defaults.",
+            role: Role::Extra,
+            build: basis::basis,
+        },
+        TableSpec {
+            name: "capital.reform",
+            help: "From the ratio under the rules of 2016 to that of 2027, rule by rule.",
+            role: Role::Extra,
+            build: rules::reform,
+        },
+        TableSpec {
             name: "capital.impact",
             help: "The standard lapse shocks against the calibrated ones.",
             role: Role::Result,
             build: impact::impact,
+        },
+        TableSpec {
+            name: "capital.assets",
+            help: "What each shock takes from each line of assets.",
+            role: Role::Extra,
+            build: assets::assets,
+        },
+        TableSpec {
+            name: "capital.curves",
+            help: "The yield curve before and after the rate shocks.",
+            role: Role::Extra,
+            build: rules::curves,
         },
         TableSpec {
             name: "capital.lapse",
@@ -45,6 +69,12 @@ impl Section for Capital {
             help: "The risk margin, year by year.",
             role: Role::Result,
             build: summary::risk_margin,
+        },
+        TableSpec {
+            name: "capital.templates",
+            help: "The figures under their codes in the supervisor's forms.",
+            role: Role::Extra,
+            build: templates::templates,
         },
     ];
 }

@@ -1,67 +1,49 @@
 //! The summary, what it leaves out, and the terms of its risk margin.
 
+use super::basis::provisional;
 use super::caveats::{not_computed, warn_of_caveats};
-use super::charges::{self, basis_note, chosen_lapse_shock};
-use super::modules;
-use super::settings::ValueBasis;
+use super::charges::{self, Approach, basis_note};
+use super::{modules, rules};
 use crate::base::error::{Error, Result};
-use crate::base::table::{Chart, Lines, Plot, Table};
+use crate::base::table::{Chart, Lines, Plot, Sampled, Table};
 use crate::base::text::grouped;
 use crate::engine::Context;
-use crate::models::capital::{Module, Solvency};
+use crate::models::capital::{Module, RuleSet, Solvency};
 use crate::sections::value::settings::Value;
 
 /// Anything less would show as 0.0 points.
 const LEAST_ERROR_SHOWN: f64 = 0.0005;
 
+type Figure = fn(&Solvency) -> Option<f64>;
+
+/// The amounts that follow the ratio's error, in the order of their columns.
+const PARTS: [(&str, &str, Figure); 8] = [
+    ("bscr", "The basic SCR, gross: bonuses do not react.", |it| it.gross(Module::Bscr)),
+    ("operational", "The charge for operational risk.", |it| it.operational),
+    ("adjustment", "Minus the absorption and the tax relief.", |it| it.adjustment),
+    ("risk_margin", "The cost of the underwriting and operational capital.", |it| it.risk_margin),
+    ("net_bscr", "The basic SCR when bonuses react.", |it| Some(it.modules.charge?.net)),
+    ("absorption", "The loss that lower bonuses take, at most all of them.", |it| it.absorption),
+    ("tax_relief", "The tax that the loss saves, at most all future tax.", |it| it.tax_relief),
+    ("pvfp", "The present value of future profits, as in alm.value.", |it| it.pvfp),
+];
+
+const BALANCES: [(&str, &str, Figure); 4] = [
+    ("best_estimate", "As capital.estimator reads it, less the surplus funds.", |it| {
+        Some(it.obligations?.total())
+    }),
+    ("future_bonuses", "Its discretionary part.", |it| Some(it.obligations?.discretionary)),
+    ("surplus_funds", "The part of the profit-sharing fund in own funds.", |it| it.surplus_funds),
+    ("subordinated", "The subordinated debt that counts against the SCR.", |it| it.subordinated),
+];
+
 pub fn summary(cx: &Context) -> Result<Table> {
-    let lapse_shock = chosen_lapse_shock(cx);
-    let solvency = charges::solvency(cx, &lapse_shock)?;
-    let error = charges::ratio_error(cx, &lapse_shock)?;
-    let outside = if cx.has::<Value>() { "[value]" } else { "" };
-    let mut table = Table::of("capital.summary", std::slice::from_ref(&solvency))
-        .rate("ratio", "The solvency ratio: own funds over the SCR.", |it| it.ratio)
-        .amount("own_funds", "The surplus and the pvfp, less the risk margin.", |it| it.own_funds)
-        .amount("scr", "The SCR: bscr + operational + adjustment.", |it| it.scr)
-        .rate(
-            "ratio_error",
-            "The standard error of the ratio, from the sampling of scenarios.",
-            |_| error,
-        )
-        .amount("bscr", "The basic SCR, with the bonus rates of the base run.", |it| {
-            it.gross(Module::Bscr)
-        })
-        .amount("operational", "The charge for operational risk.", |it| it.operational)
-        .amount("adjustment", "Minus the absorption and the tax relief.", |it| it.adjustment)
-        .amount("risk_margin", "The cost of holding the life and operational capital.", |it| {
-            it.risk_margin
-        })
-        .amount("net_bscr", "The basic SCR when bonuses react.", |it| {
-            it.modules.charge.map(|charge| charge.net)
-        })
-        .amount(
-            "absorption",
-            "The loss that lower bonuses take, at most all future bonuses.",
-            |it| it.absorption,
-        )
-        .amount("tax_relief", "The tax that the loss saves, at most all future tax.", |it| {
-            it.tax_relief
-        })
-        .amount("pvfp", "The present value of future profits, as in alm.value.", |it| it.pvfp)
-        .text(
-            "not_computed",
-            "The modules that count as 0, being neither computed nor given.",
-            not_computed,
-        )
-        .text(
-            "outside_scr",
-            "Business of the study that is in neither the SCR nor the pvfp.",
-            |_| outside,
-        )
-        .alert(|it| it.ratio.is_some_and(|ratio| ratio < 1.0))
-        .done()?;
-    if let Some(ratio) = solvency.ratio {
-        table = table.with_note(ratio_note(ratio, error));
+    let approach = Approach::of_study(cx);
+    let solvency = charges::solvency(cx, &approach)?;
+    let provisional = provisional(cx, &solvency)?;
+    let mut table = figures(cx, &solvency, provisional.as_deref())?.with_lead(lead(&solvency));
+    if let Some(reason) = provisional {
+        table = table.with_provisional(reason);
     }
     // The text of a table must stand by itself, wherever its warnings go.
     for caveat in warn_of_caveats(cx, &solvency) {
@@ -71,27 +53,74 @@ pub fn summary(cx: &Context) -> Result<Table> {
     if !given.is_empty() {
         table = table.with_note(format!("Given, not computed: {}.", given.join(", ")));
     }
-    table = table.with_note(basis_note(cx)?);
-    if charges::basis(cx).is_some() {
-        table = table.with_note(format!("The lapse shocks are the {} ones.", lapse_shock.word()));
+    let rules = approach.regulation.rules;
+    table = table.with_note(match charges::basis(cx) {
+        Some(_) => format!("Rules of {rules}, {} lapse shocks.", approach.lapse_shock.word()),
+        None => format!("Rules of {rules}."),
+    });
+    if rules == RuleSet::Of2027 {
+        table = rules::notes_on_2027(cx)?.into_iter().fold(table, Table::with_note);
     }
     let tree = modules::modules(cx)?;
-    Ok(with_build_up(table, &solvency)?.with_drill(move |_, _| Ok(tree.clone())))
+    let table = with_build_up(table.with_note(basis_note(cx)?), &solvency)?;
+    Ok(table.with_drill(move |_, _| Ok(tree.clone())))
 }
 
-fn ratio_note(ratio: f64, error: Option<f64>) -> String {
-    let precision = error.filter(|&error| error >= LEAST_ERROR_SHOWN).map(|error| {
-        format!(
-            ", with a standard error of {} points. A change of that size may be noise, even on the \
-             same draws; four times the scenarios halve it",
-            grouped(100.0 * error, 1)
-        )
+fn figures(cx: &Context, solvency: &Solvency, provisional: Option<&str>) -> Result<Table> {
+    let halves = |figure: Figure| move |it: &Solvency| it.on_halves(figure);
+    let mcr: Figure = |it| Some(it.minimum?.mcr);
+    let outside = if cx.has::<Value>() { "[value]" } else { "" };
+    let mut table = Table::of("capital.summary", std::slice::from_ref(solvency))
+        .rate("ratio", "The solvency ratio: own funds over the SCR.", |it| it.ratio)
+        .sampled(halves(|it| it.ratio))
+        .main()
+        .amount("own_funds", "What is eligible to cover the SCR.", |it| it.own_funds)
+        .sampled(halves(|it| it.own_funds))
+        .amount("scr", "The SCR: bscr + operational + adjustment.", |it| it.scr)
+        .sampled(halves(|it| it.scr))
+        .rate("ratio_error", "The ratio's standard error, from the scenarios.", ratio_error);
+    for (name, help, figure) in PARTS {
+        table = table.amount(name, help, figure).sampled(halves(figure));
+    }
+    table = table
+        .text("not_computed", "The modules that count as 0, for want of a figure.", not_computed)
+        .text("outside_scr", "Business that is in neither the SCR nor the pvfp.", |_| outside)
+        .amount("mcr", "The minimum capital requirement.", mcr)
+        .sampled(halves(mcr))
+        .rate("mcr_ratio", "The own funds eligible for the MCR, over it.", |it| it.mcr_ratio)
+        .sampled(halves(|it| it.mcr_ratio));
+    for (name, help, figure) in BALANCES {
+        table = table.amount(name, help, figure).sampled(halves(figure));
+    }
+    let is_short = |ratio: Option<f64>| ratio.is_some_and(|ratio| ratio < 1.0);
+    table
+        .text("provisional", "Why the ratio cannot be signed yet.", |_| provisional.unwrap_or(""))
+        .flag(|it| is_short(it.ratio).then_some("own funds do not cover the SCR"))
+        .flag(|it| is_short(it.mcr_ratio).then_some("own funds do not cover the MCR"))
+        .done()
+}
+
+fn ratio_error(solvency: &Solvency) -> Option<f64> {
+    Sampled::new(solvency.ratio?, &solvency.on_halves(|half| half.ratio)).error()
+}
+
+fn lead(solvency: &Solvency) -> String {
+    let Some(ratio) = solvency.ratio else {
+        return match (solvency.scr, solvency.gross(Module::Bscr)) {
+            (Some(scr), _) => format!("The SCR is {}, and there is no ratio.", grouped(scr, 0)),
+            (_, Some(bscr)) => format!("The basic SCR is {}; there is no ratio.", grouped(bscr, 0)),
+            _ => "There is no ratio.".to_owned(),
+        };
+    };
+    let error = ratio_error(solvency).filter(|&error| error >= LEAST_ERROR_SHOWN);
+    let error = error.map(|error| format!(" (± {} points)", grouped(100.0 * error, 1)));
+    let minimum = solvency.minimum.zip(solvency.mcr_ratio).map(|(minimum, ratio)| {
+        let floor = if minimum.mcr > minimum.combined { "'s floor" } else { "" };
+        format!(" and {}% of the MCR{floor}", grouped(100.0 * ratio, 0))
     });
-    format!(
-        "Own funds are {}% of the SCR{}.",
-        grouped(100.0 * ratio, 1),
-        precision.unwrap_or_default()
-    )
+    let ratio = grouped(100.0 * ratio, 1);
+    let [error, minimum] = [error, minimum].map(Option::unwrap_or_default);
+    format!("Own funds are {ratio}% of the SCR{error}{minimum}.")
 }
 
 /// A waterfall from the first module to the SCR, or to the basic SCR if that is all that is known.
@@ -129,21 +158,20 @@ fn with_build_up(table: Table, solvency: &Solvency) -> Result<Table> {
 }
 
 pub fn risk_margin(cx: &Context) -> Result<Table> {
-    if charges::basis(cx) != Some(ValueBasis::Alm) {
+    charges::required_alm_basis(cx, "capital runs off like its best estimate")?;
+    let Some(years) = charges::solvency(cx, &Approach::of_study(cx))?.margin_years else {
         return Err(Error::missing(
-            "the section [alm], as the basis",
-            "capital runs off like its best estimate",
+            "a computed risk margin",
+            "there is none if capital.given.risk_margin is set, or the best estimate is not \
+             positive",
         ));
-    }
-    let Some(years) = charges::solvency(cx, &chosen_lapse_shock(cx))?.margin_years else {
-        let purpose = "there is none if capital.given.risk_margin is set, or the best estimate is not positive";
-        return Err(Error::missing("a computed risk margin", purpose));
     };
+    let total = grouped(years.iter().map(|year| year.cost).sum(), 0);
     let table = Table::of("capital.risk_margin", &years)
         .index("year", "The time from which the capital is held for a year.", |row| row.year)
         .amount(
             "capital",
-            "Net life and operational capital, run off like the best estimate.",
+            "Net underwriting and operational capital, run off like the best estimate.",
             |row| row.capital,
         )
         .amount(
@@ -157,9 +185,10 @@ pub fn risk_margin(cx: &Context) -> Result<Table> {
             |row| row.best_estimate,
         )
         .number("weight", "The taper.", |row| row.weight)
-        .number("price", "The opening price of 1 paid at the year's end.", |row| row.price)
+        .number("price", "The basic curve's price of 1 paid at the year's end.", |row| row.price)
         .done()?;
     Ok(table
+        .with_lead(format!("The risk margin is {total}, the sum of the yearly costs."))
         .with_note(basis_note(cx)?)
         .with_chart(Chart::new("Capital held", Lines::against("year").line("capital"))))
 }

@@ -12,7 +12,7 @@ const PROJECTIONS: [&str; 7] = [
     "capital.lapse_runs",
     "capital.life_runs",
     "capital.rate_runs",
-    "capital.asset_runs",
+    "capital.price_runs",
 ];
 
 fn study() -> Study {
@@ -23,9 +23,14 @@ fn study() -> Study {
     let embedded: BTreeMap<_, _> =
         files.iter().map(|(name, text)| (name.to_string(), text.as_bytes().into())).collect();
     let text = "format = 1
-        runoff = { points = 'points.csv', years = 5, lapse = 0.1, mortality = 0.01, expense_rate = 0.001 }
         scenarios = { curve = 0.03, count = 4 }
         alm = { assets = 'assets.csv', margin = 0.005 }
+        [runoff]
+        points = 'points.csv'
+        years = 5
+        lapse = 0.1
+        mortality = 0.01
+        expense_rate = 0.001
         [capital]";
     Study::from_text(text, Files { embedded: Arc::new(embedded), ..Files::default() }).unwrap()
 }
@@ -34,16 +39,18 @@ fn study() -> Study {
 fn a_change_reruns_only_the_projections_that_it_touches() {
     let mut study = study();
     study.run("capital.summary").unwrap();
-    let changes: [(&str, &str, &[&str]); 11] = [
+    let changes: [(&str, &str, &[&str]); 13] = [
         ("capital.surplus", "100", &[]),
         ("capital.given.market.spread", "30", &[]),
         ("capital.given.life.lapse", "30", &[]),
         ("capital.cost_of_capital", "0.0475", &[]),
         ("capital.correlations.a_down", "0.25", &[]),
-        ("capital.symmetric_adjustment", "0.05", &["capital.asset_runs"]),
+        ("capital.symmetric_adjustment", "0.05", &["capital.price_runs"]),
         ("capital.lapse_shock", "{ up = 1 }", &["capital.lapse_runs"]),
         ("capital.shocks.life.mortality", "0.2", &["capital.life_runs"]),
         ("capital.shocks.rates.least_rise", "0.02", &["capital.rate_runs"]),
+        ("capital.rules", "2027", &["capital.rate_runs"]),
+        ("capital.subordinated", "10", &[]),
         ("runoff.lapse", "0.2", &PROJECTIONS[1..]),
         ("scenarios.seed", "77", &PROJECTIONS),
     ];

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use super::settings::{CurveSettings, CurveSource, Scenarios};
 use crate::base::error::{Error, Result};
+use crate::base::settings::FilePath;
 use crate::book::curve_file::{eiopa_rates, table_rates};
 use crate::engine::Context;
-use crate::input::{TableFile, Workbook};
-use crate::models::scenarios::{Curve, extrapolate};
+use crate::input::Workbook;
+use crate::models::scenarios::{Curve, ExtrapolationMethod, MAX_YEARS, extrapolate};
 use crate::sections::records::from_records;
 
 /// The workbook's shocked sheets hold stale values, and are never read.
@@ -29,7 +30,7 @@ pub fn given(cx: &Context) -> Result<Arc<Option<OpeningCurve>>> {
             warn_if_adjusted(cx, &settings);
         }
         let given = match &settings.curve {
-            Some(CurveSource::File(path)) => from_file(cx, cx.file(path), &settings)?,
+            Some(CurveSource::File(path)) => return from_file(cx, path, &settings).map(Some),
             Some(CurveSource::Flat(rate)) => flat(*rate, &settings),
             None if settings.extrapolate.is_none() => return Ok(None),
             None => {
@@ -60,11 +61,10 @@ pub fn warn_if_shorter(cx: &Context, years: usize) -> Result<()> {
 }
 
 fn flat(rate: f64, settings: &CurveSettings) -> OpeningCurve {
-    let liquid = settings
-        .extrapolate
-        .as_ref()
-        .and_then(|extrapolation| extrapolation.last_liquid)
-        .unwrap_or(1);
+    let liquid = match &settings.extrapolate {
+        Some(forward) if forward.method == ExtrapolationMethod::Forward => MAX_YEARS,
+        other => other.as_ref().and_then(|smith_wilson| smith_wilson.last_liquid).unwrap_or(1),
+    };
     let curve = Curve::from_rates((1..=liquid).map(|year| (year as f64, rate)));
     OpeningCurve { curve, description: format!("A flat rate of {rate}"), ends_at: None }
 }
@@ -72,8 +72,12 @@ fn flat(rate: f64, settings: &CurveSettings) -> OpeningCurve {
 fn extended(given: OpeningCurve, settings: &CurveSettings) -> Result<OpeningCurve> {
     let Some(extrapolation) = &settings.extrapolate else { return Ok(given) };
     let (curve, alpha) = extrapolate(&given.curve, extrapolation)?;
+    let method = match extrapolation.method {
+        ExtrapolationMethod::SmithWilson => "Smith-Wilson",
+        ExtrapolationMethod::Forward => "forward rates",
+    };
     let description =
-        format!("{}, extended by Smith-Wilson with alpha = {alpha:.6}", given.description);
+        format!("{}, extended by {method} with alpha = {alpha:.6}", given.description);
     Ok(OpeningCurve { curve, description, ends_at: None })
 }
 
@@ -86,25 +90,34 @@ fn warn_if_adjusted(cx: &Context, settings: &CurveSettings) {
     }
 }
 
-fn from_file(cx: &Context, source: TableFile, settings: &CurveSettings) -> Result<OpeningCurve> {
+fn from_file(cx: &Context, path: &FilePath, settings: &CurveSettings) -> Result<OpeningCurve> {
+    let source = cx.file(path);
     let sheet =
         if settings.volatility_adjustment { EIOPA_SHEET_WITH_ADJUSTMENT } else { EIOPA_SHEET };
-    let (rates, description) =
-        match Workbook::open(&source, cx.progress())?.filter(|book| book.has_sheet(sheet)) {
-            Some(mut workbook) => {
-                let cells = workbook.sheet(sheet, cx.progress())?;
-                let place = format!("{}, sheet {sheet}", source.name());
-                let (name, rates) = eiopa_rates(&cells, settings.curve_name.as_deref(), &place)?;
-                (rates, format!("{name}, from sheet {sheet} of EIOPA's workbook"))
-            }
-            None => {
-                warn_if_adjusted(cx, settings);
-                (from_records(cx, source, table_rates)?, "The rates of scenarios.curve".to_owned())
-            }
-        };
-    Ok(OpeningCurve {
-        ends_at: rates.last().map(|rate| rate.0),
-        curve: Curve::from_rates(rates),
-        description,
-    })
+    let workbook = Workbook::open(&source, cx.progress())?.filter(|book| book.has_sheet(sheet));
+    let Some(mut workbook) = workbook else {
+        warn_if_adjusted(cx, settings);
+        let rates = from_records(cx, source, table_rates)?;
+        return from_rates(rates, "The rates of scenarios.curve".to_owned(), settings);
+    };
+    let mut from_sheet = |sheet: &str| {
+        let cells = workbook.sheet(sheet, cx.progress())?;
+        let place = format!("{}, sheet {sheet}", source.name());
+        let (name, rates) = eiopa_rates(&cells, settings.curve_name.as_deref(), &place)?;
+        from_rates(rates, format!("{name}, from sheet {sheet} of EIOPA's workbook"), settings)
+    };
+    let mut opening = from_sheet(sheet)?;
+    if settings.volatility_adjustment {
+        opening.curve = opening.curve.adjusted_from(from_sheet(EIOPA_SHEET)?.curve);
+    }
+    Ok(opening)
+}
+
+fn from_rates(
+    rates: Vec<(f64, f64)>,
+    description: String,
+    settings: &CurveSettings,
+) -> Result<OpeningCurve> {
+    let ends_at = rates.last().map(|rate| rate.0);
+    extended(OpeningCurve { curve: Curve::from_rates(rates), description, ends_at }, settings)
 }

@@ -20,7 +20,7 @@ settings! {
         curve_name: Option<String> = None,
         /// Whether to take EIOPA's curve with the volatility adjustment.
         volatility_adjustment: bool = false,
-        /// Extends the given rates by the Smith-Wilson method.
+        /// Extends the given rates towards an ultimate forward rate.
         extrapolate: Option<Extrapolation> = None,
     }
 }

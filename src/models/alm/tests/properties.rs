@@ -80,6 +80,7 @@ prop_compose! {
         rules in any_rules(), years in 1..20usize, rates in [-0.01..0.06, -0.005..0.06],
         provisions in [0.0..100.0, 0.0..20.0, 0.0..20.0],
         mass in prop_oneof![Just(0.0), 0.0..1.0, Just(1.0)],
+        adjustment in proptest::option::of(0.0..0.005),
     ) -> Model {
         let product = |(point, terms): &(Point, Terms)| {
             Product::new("p", project(*point, years, 0.0, 0.0), terms.clone()).unwrap()
@@ -87,11 +88,27 @@ prop_compose! {
         let products = points.iter().map(product).collect();
         let [fund, capitalisation_reserve, liquidity_provision] = provisions;
         let provisions = Provisions { fund, capitalisation_reserve, liquidity_provision };
-        let economy = economy(rates[0], rates[1]);
+        let economy = adjusted(economy(rates[0], rates[1]), adjustment);
         let model = Model::new(products, &lines, true, &provisions, &rules, &economy).unwrap();
         let flows = points.iter().map(|(point, _)| after_mass_lapse(*point, years, mass));
         model.with_flows(flows).unwrap()
     }
+}
+
+fn adjusted(basic: Economy, adjustment: Option<f64>) -> Economy {
+    let Some(adjustment) = adjustment else { return basic };
+    let curve = basic.curve().with_rates(&|_, rate| rate + adjustment);
+    basic.with_curve(&curve.adjusted_from(basic.curve().clone()))
+}
+
+fn assert_losses_conserve_value(model: &Model, factors: &[f64]) {
+    let lines = model.valued_lines(&scenarios(model, 0));
+    let left: f64 = lines.iter().zip(factors).map(|(line, left)| line.market_value * left).sum();
+    let shocked = model.with_line_factors(factors);
+    let value = valued(&shocked, 0);
+    assert_close(value.assets, left);
+    assert_close(value.leakage.mean(), 0.0);
+    assert_books_balance(&shocked, &replay(&shocked, &scenarios(&shocked, 2), 1));
 }
 
 fn after_mass_lapse(point: Point, years: usize, mass: f64) -> Flows {
@@ -153,6 +170,13 @@ proptest! {
             let value = valued(&model, 0);
             prop_assert!(value.leakage.mean().abs() < 1e-10 * value.assets, "{:?}", value.leakage);
         }
+    }
+
+    #[test]
+    fn an_instant_loss_on_any_lines_conserves_what_is_left(
+        model in any_fund(), factors in vec(prop_oneof![Just(1.0), Just(1e-9), 0.1..1.25], 9),
+    ) {
+        assert_losses_conserve_value(&model, &factors);
     }
 
     #[test]
