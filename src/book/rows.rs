@@ -14,7 +14,10 @@ use crate::input::Records;
 use crate::law::Law;
 
 pub fn optional_numbers(records: &Records, name: &str) -> Result<Option<Arc<Vec<f64>>>> {
-    records.has(name).then(|| records.numbers(name)).transpose()
+    // An empty term or year does not apply; any other empty cell takes a default.
+    let may_not_apply = matches!(name, "term" | "premium_term" | "birth_year");
+    let read = if may_not_apply { Records::numbers_with_gaps } else { Records::numbers };
+    records.has(name).then(|| read(records, name)).transpose()
 }
 
 pub fn require_law_columns<'a>(

@@ -8,6 +8,7 @@ use super::ColumnType;
 use super::batch::Layout;
 use super::cells::{
     Collector, Convention, DateOrder, Epoch, Evidence, Rules, Survey, Verdict, Vote, Witness,
+    dayless_pattern,
 };
 use super::format::Outline;
 use super::options::{Decimal, OptionsKey};
@@ -82,6 +83,15 @@ impl Resolver<'_> {
             let problem = format!("has a two-digit year, so its century is not known; {advice}");
             return Err(self.doubt(place, &evidence.short_years, &problem));
         }
+        if rules.epoch.is_none() && self.collectors[place].is_dayless() {
+            let pattern = dayless_pattern(&evidence.dayless.text).unwrap_or_default();
+            let advice = self.advice("date_format", &format!("\"{pattern}\""), "write full dates");
+            let problem = format!("has no day; to have one assumed, {advice}");
+            return Err(self.doubt(place, &evidence.dayless, &problem));
+        }
+        if let Some(pattern) = rules.pattern.as_ref().filter(|_| evidence.has_assumed_days) {
+            warnings.extend(pattern.assumed_day().map(|remark| self.remark(place, remark)));
+        }
         if convention.epoch.is_none() && is_usual(&evidence.serials.all) {
             let (epoch, maker) = self.epoch(place)?;
             convention.epoch = Some(epoch);
@@ -104,10 +114,13 @@ impl Resolver<'_> {
             warnings.push(self.remark(place, remark));
         }
         if evidence.has_utc_times {
-            warnings.push(self.remark(
-                place,
-                "its times are in UTC, and are read as their day in UTC, not the local one",
-            ));
+            let advice =
+                self.advice("time_zone", r#"a zone such as "Europe/Paris""#, "write local dates");
+            let remark = format!(
+                "its times are in UTC, and are read as their day in UTC; for the local day, \
+                 {advice}"
+            );
+            warnings.push(self.remark(place, &remark));
         }
         Ok((convention, warnings))
     }
@@ -189,21 +202,29 @@ impl Resolver<'_> {
     /// Only the columns asked for as dates count: in any other, a number may be an amount.
     fn epoch(&self, place: usize) -> Result<(Epoch, &'static str)> {
         let serials = || self.collectors.iter().map(|collector| &collector.evidence.serials);
-        match (
-            serials().any(|serials| serials.point_to_excel()),
-            serials().any(|serials| serials.point_to_sas()),
-        ) {
-            (true, false) => Ok((Epoch::Excel, "Excel")),
-            (false, true) => Ok((Epoch::Sas, "SAS")),
-            _ => {
-                let advice =
-                    self.advice("date_format", r#""excel" or "sas""#, "write dates as 2012-12-31");
-                let problem = format!(
-                    "may count days from 1900, as Excel does, or from 1960, as SAS does; {advice}"
-                );
-                Err(self.doubt(place, &self.collectors[place].evidence.serials.all, &problem))
-            }
-        }
+        let is_excel = serials().any(|serials| serials.point_to_excel());
+        let is_not_excel = serials().any(|serials| serials.rule_out_excel());
+        let is_not_unix = serials().any(|serials| serials.rule_out_unix());
+        let origins: &[&str] = match (is_excel, is_not_excel, is_not_unix) {
+            (true, false, _) => return Ok((Epoch::Excel, "Excel")),
+            (false, true, true) => return Ok((Epoch::Sas, "SAS")),
+            (false, true, false) => &["sas", "unix"],
+            (false, false, true) => &["excel", "sas"],
+            _ => &["excel", "sas", "unix"],
+        };
+        let first = &self.collectors[place].evidence.serials.all;
+        let reading = |origin: &&str| {
+            let date = Epoch::named(origin)?.date(first.text.replace(',', ".").parse().ok()?);
+            let meaning = date.map(|date| format!(" ({date})")).unwrap_or_default();
+            Some(format!("\"{origin}\"{meaning}"))
+        };
+        let readings: Vec<String> = origins.iter().filter_map(reading).collect();
+        let advice =
+            self.advice("date_format", &readings.join(" or "), "write dates as 2012-12-31");
+        let problem = format!(
+            "counts days, which Excel does from 1900, SAS from 1960, and R from 1970; {advice}"
+        );
+        Err(self.doubt(place, first, &problem))
     }
 
     /// What the columns made mostly of numbers, or of dates, agree on.

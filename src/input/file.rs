@@ -6,16 +6,19 @@ use super::batch::{Batch, Layout};
 use super::cells::{Collector, Convention, Rules};
 use super::conventions::{self, Resolver, Surveys};
 use super::format::{Extent, Format, Outline};
+use super::opening::{Opened, Opener};
 use super::options::{FileOptions, OptionsKey};
 use super::source::Bytes;
-use super::{ColumnType, Source, header, opening};
-use crate::base::error::{Result, bail};
+use super::{ColumnType, Source, header};
+use crate::base::error::Result;
 use crate::base::progress::Progress;
 
 const ROWS_BEYOND_TYPING: usize = 1000;
 
 pub struct OpenFile {
     pub name: String,
+    /// Without folders.
+    pub short_name: String,
     pub outline: Outline,
     /// The columns whose name the file gives to another column too.
     pub repeated: Vec<usize>,
@@ -34,41 +37,32 @@ pub struct Pass {
 }
 
 impl OpenFile {
+    /// One for each table of the source that is read.
     pub fn open(
         source: &Source,
         options: &FileOptions,
-        section: &OptionsKey,
+        key: &OptionsKey,
         progress: &Progress,
-    ) -> Result<OpenFile> {
-        let name = source.name();
-        let rules = Arc::new(Rules::new(options, section)?);
-        let open = || {
-            let bytes = source.open(progress)?;
-            if bytes.size == 0 {
-                bail!("the file is empty");
+    ) -> Result<Vec<OpenFile>> {
+        let rules = Arc::new(Rules::new(options, key)?);
+        let tables = Opener { options, key, progress }.open(source);
+        let file = |Opened { suffix, format, mut outline, bytes }| {
+            let repeated;
+            (outline.names, repeated) = header::distinct_names(&outline.names);
+            OpenFile {
+                name: source.name() + &suffix,
+                short_name: source.short_name() + &suffix,
+                outline,
+                repeated,
+                rules: rules.clone(),
+                section: key.clone(),
+                bytes,
+                format,
+                sample: OnceLock::new(),
+                whole: OnceLock::new(),
             }
-            let bytes = opening::unwrapped(bytes, progress)?;
-            Ok((opening::open(&bytes, options, section, progress)?, bytes))
         };
-        let ((format, mut outline), bytes) = open().map_err(|error| error.within(&name))?;
-        let repeated;
-        (outline.names, repeated) = header::distinct_names(&outline.names);
-        let (sample, whole) = Default::default();
-        Ok(OpenFile {
-            name,
-            outline,
-            repeated,
-            rules,
-            section: section.clone(),
-            bytes,
-            format,
-            sample,
-            whole,
-        })
-    }
-
-    pub fn short_name(&self) -> &str {
-        self.name.rsplit('/').next().unwrap_or_default()
+        Ok(tables.map_err(|error| error.within(source.name()))?.into_iter().map(file).collect())
     }
 
     /// What comes before the number in a place.
@@ -166,7 +160,7 @@ impl OpenFile {
         };
         let (columns, collectors): (Vec<_>, _) = plan.map(collector).unzip();
         let mut batch = Batch::new(collectors);
-        progress.begin(format!("reading {}", self.short_name()), self.bytes.size);
+        progress.begin(format!("reading {}", self.short_name), self.bytes.size);
         let outcome = self.format.scan(&columns, &mut batch, extent, progress);
         progress.check()?;
         self.bytes.check_unchanged().and(outcome).map_err(|error| error.within(&self.name))?;

@@ -32,6 +32,8 @@ pub struct Outline {
     pub is_comma_separated: bool,
     /// How the format itself counts days.
     pub epoch: Option<Epoch>,
+    /// What to add to an error about its columns, if the table may be elsewhere in the file.
+    pub hint: String,
 }
 
 pub trait Format: Send + Sync {

@@ -1,5 +1,6 @@
 //! Typed columns, with the place of each row in its file.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::batch::Layout;
@@ -33,10 +34,14 @@ impl Frame {
         self.file_of(row).map_or("", |file| &file.short_name)
     }
 
-    /// The rows of each file.
-    pub fn file_rows(&self) -> Vec<std::ops::Range<usize>> {
-        let starts = || self.places.files.iter().map(|file| file.first_row);
-        starts().zip(starts().skip(1).chain([self.rows])).map(|(start, end)| start..end).collect()
+    /// The rows of each file or sheet, in order.
+    pub fn file_rows(&self) -> Vec<Range<usize>> {
+        let starts = self.places.files.iter().map(|file| file.first_row);
+        starts
+            .clone()
+            .zip(starts.skip(1).chain([self.rows]))
+            .map(|(start, end)| start..end)
+            .collect()
     }
 
     fn file_of(&self, row: usize) -> Option<&FileStart> {

@@ -1,6 +1,7 @@
 //! Finding the row of column names under a title, and making those names usable.
 
-use super::cells::{is_missing_word, is_number_or_date};
+use super::cells::is_number_or_date;
+use super::missing::is_missing_word;
 use crate::base::order::Order;
 use crate::base::text::{folded, tidy};
 

@@ -99,11 +99,6 @@ impl Reader {
         }
     }
 
-    /// The first type that `Auto` would try, from the first rows alone.
-    pub fn likely_type(&self, column: usize, progress: &Progress) -> Result<ColumnType> {
-        Ok(self.candidates((column, ColumnType::Auto), progress)?.pop().unwrap_or(ColumnType::Text))
-    }
-
     fn weigh(&self, search: &mut Search, attempt: Request, outcome: Outcome) {
         let is_last = search.candidates.is_empty();
         match outcome {
@@ -123,6 +118,11 @@ impl Reader {
             Err(error) if is_last => search.outcome = Some(Err(error)),
             Err(error) => search.doubt = Some(format!("a column is taken as text: {error}")),
         }
+    }
+
+    /// The type that the column's first rows suggest.
+    pub fn likely_type(&self, column: usize, progress: &Progress) -> Result<ColumnType> {
+        Ok(self.candidates((column, ColumnType::Auto), progress)?.pop().unwrap_or(ColumnType::Text))
     }
 
     fn candidates(&self, (column, kind): Request, progress: &Progress) -> Result<Vec<ColumnType>> {

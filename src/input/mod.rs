@@ -4,20 +4,23 @@
 //! `Batch`, whose collectors type them. Where a spelling is ambiguous, `conventions` decides from
 //! the whole file, or stops.
 
+mod archive;
 mod batch;
 mod cells;
+mod code_page;
 mod column;
 mod contain;
 mod conventions;
 mod delimited;
-mod excel;
 mod file;
 pub mod filter;
+mod folder;
 mod format;
 mod frame;
 mod header;
 mod infer;
 mod limits;
+mod missing;
 mod opening;
 mod options;
 mod parquet;
@@ -30,18 +33,20 @@ mod source;
 mod table_file;
 #[cfg(test)]
 mod tests;
+mod workbook;
 
-pub use cells::{is_missing_word, is_never_a_code};
 pub use column::{ColumnType, ReadColumn};
-pub use excel::{Sheet, Workbook};
+pub use folder::files_in;
 pub use frame::Frame;
 pub use header::loose_name;
+pub use missing::{is_missing_word, is_never_a_code};
 pub use options::FileOptions;
 pub use profile::profile;
 pub use reader::Reader;
 pub use records::Records;
 pub use source::Source;
 pub use table_file::TableFile;
+pub use workbook::{Sheet, Workbook};
 
 /// A small text file, such as a study, in whichever encoding an editor saved it.
 pub fn decode_text(bytes: &[u8]) -> String {

@@ -1,5 +1,6 @@
 //! Checking the settings that override what is detected in a file, and naming them in messages.
 
+use super::code_page::CodePage;
 use crate::base::error::{Error, Result};
 use crate::base::settings::FilePath;
 pub use crate::base::settings::reading::{Decimal, EmptyRows, FileOptions, LineEnd, Percent};
@@ -57,15 +58,10 @@ impl FileOptions {
         }
     }
 
-    pub(super) fn text_encoding(
-        &self,
-        section: &OptionsKey,
-    ) -> Result<Option<&'static encoding_rs::Encoding>> {
-        const EXAMPLES: &str = r#""utf-8", "utf-16le" or "windows-1252""#;
+    pub(super) fn text_encoding(&self, section: &OptionsKey) -> Result<Option<CodePage>> {
+        const EXAMPLES: &str = r#""utf-8", "utf-16le", "windows-1252" or "cp850""#;
         let Some(label) = &self.encoding else { return Ok(None) };
-        let known = |label: &str| encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
-        let found = known(label).or_else(|| known(&label.replace(['-', '_'], "")));
-        found.map(Some).ok_or_else(|| {
+        CodePage::named(label).map(Some).ok_or_else(|| {
             section.error(
                 "encoding",
                 format_args!("found \"{label}\", expected a name such as {EXAMPLES}"),

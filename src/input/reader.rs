@@ -10,7 +10,7 @@ use super::file::OpenFile;
 use super::frame::{FileStart, Frame, Places};
 use super::header::loose_name;
 use super::options::{FileOptions, OptionsKey};
-use super::{TableFile, limits};
+use super::{Source, TableFile, limits};
 use crate::base::error::{Error, Result, bail};
 use crate::base::progress::{Progress, lock};
 use crate::base::text::{nearest, quoted_list, same_name};
@@ -21,6 +21,7 @@ pub type Outcome = Result<Arc<Kept>>;
 
 pub struct Reader {
     name: String,
+    short_name: String,
     names: Vec<String>,
     pub(super) files: Vec<OpenFile>,
     places: OnceLock<Arc<Places>>,
@@ -68,12 +69,13 @@ impl Reader {
                     section.error("path", format_args!("{} is listed twice", source.name()))
                 );
             }
-            files.push(OpenFile::open(source, &options, &section, progress)?);
+            files.extend(OpenFile::open(source, &options, &section, progress)?);
         }
         let Some((first, others)) = files.split_first() else {
             return Err(OptionsKey::section(section).error("path", "no file is named"));
         };
-        let name = joint_name(&files, |file| &file.name);
+        let name = joint_name(sources, Source::name);
+        let short_name = joint_name(sources, Source::short_name);
         let mut names = first.outline.names.clone();
         for file in others {
             let added: Vec<_> = file
@@ -86,7 +88,14 @@ impl Reader {
             names.extend(added);
             limits::check_columns(names.len()).map_err(|error| error.within(&name))?;
         }
-        Ok(Reader { name, names, files, places: OnceLock::new(), kept: Mutex::default() })
+        Ok(Reader {
+            name,
+            short_name,
+            names,
+            files,
+            places: OnceLock::new(),
+            kept: Mutex::default(),
+        })
     }
 
     pub fn name(&self) -> &str {
@@ -95,7 +104,7 @@ impl Reader {
 
     /// The name without folders, so that tables are the same wherever the study is run from.
     pub fn short_name(&self) -> String {
-        joint_name(&self.files, OpenFile::short_name)
+        self.short_name.clone()
     }
 
     pub fn names(&self) -> &[String] {
@@ -108,7 +117,20 @@ impl Reader {
     }
 
     pub fn require(&self, name: &str) -> Result<usize> {
-        self.find(name).ok_or_else(|| no_such_column(&self.name, &self.names, name))
+        self.find(name).ok_or_else(|| no_such_column(&self.name, &self.names, name, self.hint()))
+    }
+
+    /// What to add to an error about the columns, if the table may be on another sheet.
+    pub fn hint(&self) -> &str {
+        self.files.first().map_or("", |file| &file.outline.hint)
+    }
+
+    /// Tells the user to give a reading setting one of `values`, or else to do `otherwise`.
+    pub fn advice(&self, option: &str, values: &str, otherwise: &str) -> String {
+        self.files
+            .first()
+            .map(|file| file.section.advice(option, values, otherwise))
+            .unwrap_or_default()
     }
 
     /// What was detected, in words.
@@ -184,7 +206,7 @@ impl Reader {
             let pass = file.read(&own.iter().flatten().copied().collect::<Vec<_>>(), progress)?;
             places.files.push(FileStart {
                 first_row: places.layout.rows,
-                short_name: file.short_name().to_owned(),
+                short_name: file.short_name.clone(),
                 prefix: file.place_prefix(),
             });
             places.warnings.extend(file.warnings(&pass.layout));
@@ -209,7 +231,7 @@ impl Reader {
         let same_place = (names.get(column) == Some(name)).then_some(column);
         same_place
             .or_else(|| find(names, name))
-            .ok_or_else(|| no_such_column(&file.name, names, name))
+            .ok_or_else(|| no_such_column(&file.name, names, name, ""))
     }
 }
 
@@ -239,12 +261,12 @@ impl Joined {
     }
 }
 
-fn joint_name(files: &[OpenFile], name: fn(&OpenFile) -> &str) -> String {
+fn joint_name(files: &[TableFile], name: fn(&Source) -> String) -> String {
     match files {
         [first, others @ ..] if others.len() > 1 => {
             format!("{} and {} other files", name(first), others.len())
         }
-        _ => files.iter().map(name).collect::<Vec<_>>().join(" and "),
+        _ => files.iter().map(|file| name(file)).collect::<Vec<_>>().join(" and "),
     }
 }
 
@@ -257,11 +279,11 @@ fn find(names: &[String], name: &str) -> Option<usize> {
     exactly.or_else(|| names.iter().position(|known| same_name(known, name))).or_else(loosely)
 }
 
-fn no_such_column(file: &str, names: &[String], name: &str) -> Error {
+fn no_such_column(file: &str, names: &[String], name: &str, elsewhere: &str) -> Error {
     let hint = nearest(name, names.iter().map(String::as_str)).filter(|_| names.len() > 20);
     let hint = hint.map(|nearest| format!("; the nearest is \"{nearest}\"")).unwrap_or_default();
     Error::new(format!(
-        "{file} has no column \"{name}\"; its columns are {}{hint}",
+        "{file} has no column \"{name}\"; its columns are {}{hint}{elsewhere}",
         quoted_list(names)
     ))
 }

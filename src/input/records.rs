@@ -1,19 +1,21 @@
 //! An ordinary table, such as model points or a law, in which any bad cell or row is an error.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
-use super::{ColumnType, FileOptions, Frame, Reader, TableFile};
+use super::missing::is_total_word;
+use super::{ColumnType, FileOptions, Frame, ReadColumn, Reader, TableFile};
 use crate::base::error::{Error, Result, bail};
 use crate::base::order::Order;
 use crate::base::progress::{Progress, lock};
 use crate::base::table::{Labels, Texts, Values};
-use crate::base::text::folded;
 
 pub struct Records {
     reader: Reader,
     /// The rows, with the first column as text.
     frame: Frame,
+    /// What was read as empty, though it may not be.
+    gaps: Mutex<Vec<String>>,
     progress: Progress,
 }
 
@@ -24,15 +26,22 @@ impl Records {
         let first_column =
             Vec::from_iter((!reader.names().is_empty()).then_some((0, ColumnType::Text)));
         let records = Records {
-            frame: reader.read(&first_column, progress)?,
+            frame: reader.frame(
+                &reader
+                    .resolve(&first_column, progress)?
+                    .into_iter()
+                    .collect::<Result<Vec<_>>>()?,
+                progress,
+            )?,
             reader,
+            gaps: Mutex::default(),
             progress: progress.clone(),
         };
         if let Some((row, reason)) = records.frame.malformed.first() {
             return Err(records.error(*row as usize, reason));
         }
         if records.len() == 0 {
-            bail!("{}: the file has no rows under its header", records.name());
+            bail!("{}: the file has no rows under its header{}", records.name(), records.hint());
         }
         records.refuse_total_row()?;
         Ok(records)
@@ -40,14 +49,11 @@ impl Records {
 
     /// A sum left under the rows would count everything twice.
     fn refuse_total_row(&self) -> Result<()> {
-        const TOTALS: [&str; 7] =
-            ["total", "totals", "grand total", "totaux", "total général", "sum", "somme"];
         let (Some(column), last @ 1..) = (self.frame.columns.first(), self.len() - 1) else {
             return Ok(());
         };
         let label = column.values.cell(last);
-        let is_total = TOTALS.contains(&folded(label.plain().trim_end_matches(':')).as_str());
-        if is_total && (0..last).all(|row| column.values.cell(row) != label) {
+        if is_total_word(&label.plain()) && (0..last).all(|row| column.values.cell(row) != label) {
             let advice = "remove it, or give it another name if it is a row like the others";
             return Err(self.error(
                 last,
@@ -69,6 +75,11 @@ impl Records {
         self.reader.names()
     }
 
+    /// What to add to an error about the columns, if the table may be on another sheet.
+    pub fn hint(&self) -> &str {
+        self.reader.hint()
+    }
+
     pub fn has(&self, name: &str) -> bool {
         self.reader.find(name).is_some()
     }
@@ -82,6 +93,7 @@ impl Records {
             .chain(&self.frame.warnings)
             .cloned()
             .collect();
+        warnings.extend(lock(&self.gaps).iter().cloned());
         warnings.order();
         warnings.dedup();
         warnings
@@ -104,20 +116,48 @@ impl Records {
         self.reader.read(&requests, &self.progress).map(drop)
     }
 
-    /// An empty cell is `NaN`.
+    /// An empty cell is `NaN`. One that says that the value is unknown is an error, so that no
+    /// default takes its place.
     pub fn numbers(&self, name: &str) -> Result<Arc<Vec<f64>>> {
-        let Values::Numbers(numbers) = self.column(name, ColumnType::Number)? else {
-            unreachable!("read as numbers")
-        };
-        Ok(numbers)
+        let column = self.column(name, ColumnType::Number)?;
+        if let Some(&(row, word)) = column.unknown.first() {
+            let word = word.text();
+            let advice = self.reader.advice("empty", &format!("\"{word}\""), "empty the cell");
+            let message = format!(
+                "column \"{name}\" is \"{word}\", which is unknown; give a number or, if none \
+                 applies, {advice}"
+            );
+            return Err(self.error(row as usize, message));
+        }
+        Ok(numbers_of(column))
+    }
+
+    /// For a column in which `NaN` means that no value applies, and never stands for a number. Any
+    /// spelling of a missing value is `NaN`.
+    pub fn numbers_with_gaps(&self, name: &str) -> Result<Arc<Vec<f64>>> {
+        let column = self.column(name, ColumnType::Number)?;
+        let mut doubtful = column.unknown.iter().filter(|(_, word)| !word.is_null());
+        if let Some(&(row, word)) = doubtful.next() {
+            lock(&self.gaps).push(format!(
+                "{}: column \"{name}\" is \"{}\", and is read as empty (cells like it: {})",
+                self.place(row as usize),
+                word.text(),
+                1 + doubtful.count()
+            ));
+        }
+        Ok(numbers_of(column))
     }
 
     /// An empty cell is an error.
     pub fn filled_numbers(&self, name: &str) -> Result<Arc<Vec<f64>>> {
-        let numbers = self.numbers(name)?;
+        let column = self.column(name, ColumnType::Number)?;
+        let numbers = numbers_of(column.clone());
         match numbers.iter().position(|number| number.is_nan()) {
             Some(row) => {
-                Err(self.error(row, format_args!("column \"{name}\" is empty, and needs a number")))
+                let found =
+                    column.written(row).map_or("empty".to_owned(), |word| format!("\"{word}\""));
+                Err(self
+                    .error(row, format_args!("column \"{name}\" is {found}, and needs a number")))
             }
             None => Ok(numbers),
         }
@@ -128,6 +168,9 @@ impl Records {
         if !self.has(name) {
             return Ok(Arc::new(vec![default; self.len()]));
         }
+        if default.is_nan() {
+            return self.numbers_with_gaps(name);
+        }
         Ok(Arc::new(
             self.numbers(name)?
                 .iter()
@@ -137,20 +180,27 @@ impl Records {
     }
 
     pub fn labels(&self, name: &str) -> Result<Arc<Labels>> {
-        let Values::Labels(labels) = self.column(name, ColumnType::Label)? else {
+        let Values::Labels(labels) = self.column(name, ColumnType::Label)?.values else {
             unreachable!("read as labels")
         };
         Ok(labels)
     }
 
+    /// The labels of the column at this place, even if another column has its name.
+    pub fn labels_at(&self, column: usize) -> Result<Arc<Labels>> {
+        let kept =
+            self.reader.resolve(&[(column, ColumnType::Label)], &self.progress)?.remove(0)?;
+        Ok(kept.column.values.to_labels())
+    }
+
     pub fn texts(&self, name: &str) -> Result<Arc<Texts>> {
-        let Values::Texts(texts) = self.column(name, ColumnType::Text)? else {
+        let Values::Texts(texts) = self.column(name, ColumnType::Text)?.values else {
             unreachable!("read as texts")
         };
         Ok(texts)
     }
 
-    fn column(&self, name: &str, kind: ColumnType) -> Result<Values> {
+    fn column(&self, name: &str, kind: ColumnType) -> Result<ReadColumn> {
         let column = self
             .reader
             .read(&[(self.reader.require(name)?, kind)], &self.progress)?
@@ -161,7 +211,12 @@ impl Records {
                 *row as usize,
                 format_args!("column \"{name}\" has \"{text}\", which is not a number"),
             )),
-            None => Ok(column.values),
+            None => Ok(column),
         }
     }
+}
+
+fn numbers_of(column: ReadColumn) -> Arc<Vec<f64>> {
+    let Values::Numbers(numbers) = column.values else { unreachable!("read as numbers") };
+    numbers
 }

@@ -3,13 +3,14 @@
 use std::fmt::Display;
 use std::ops::{ControlFlow, Range};
 
-use encoding_rs::{Encoding, UTF_8};
+use encoding_rs::UTF_8;
 use sas7bdat::{
     ColumnMeta, CompressionKind, Dataset, Endianness, IoBackendPreference, LogicalType, OpenOptions,
 };
 
 use super::batch::Batch;
 use super::cells::{Collector, Epoch, plain_text};
+use super::code_page::CodePage;
 use super::contain::{self, contained};
 use super::format::{Extent, Format, Outline};
 use super::limits;
@@ -32,7 +33,7 @@ pub struct Sas {
     dataset: Dataset,
     columns: Vec<(Range<usize>, SasType)>,
     /// With none, text is UTF-8 or else Windows-1252.
-    encoding: Option<&'static Encoding>,
+    encoding: Option<CodePage>,
     size: u64,
 }
 
@@ -70,25 +71,20 @@ impl Sas {
             bail!("the data set has no columns");
         }
         let declared = metadata.encoding.as_deref().unwrap_or_default();
-        let own = Encoding::for_label_no_replacement(declared.replace("MAC", "X-MAC-").as_bytes());
-        let encoding = options.text_encoding(section)?.or(own.filter(|&own| own != UTF_8));
+        let own = CodePage::named(declared);
+        let encoding = options.text_encoding(section)?.or(own.filter(|&own| !own.is(UTF_8)));
         let compression = match metadata.compression {
             CompressionKind::Row => ", character compression",
             CompressionKind::Binary => ", binary compression",
             CompressionKind::None | CompressionKind::Unknown => "",
         };
+        let name = encoding.map_or(declared.to_owned(), CodePage::name);
+        let advice = section.advice("encoding", "the nearest one", "save it as UTF-8");
+        let warning = format!("its encoding, {declared}, is read as Windows-1252; {advice}");
         let outline = Outline {
             names: dataset.columns().iter().map(|column| column.name.clone()).collect(),
-            summary: format!(
-                "SAS data set, {}{compression}",
-                encoding.map_or(declared, |encoding| encoding.name())
-            ),
-            warnings: Vec::from_iter((own.is_none() && encoding.is_none()).then(|| {
-                format!(
-                    "its encoding, {declared}, is read as Windows-1252, so that accents \
-                         may be wrong"
-                )
-            })),
+            summary: format!("SAS data set, {name}{compression}"),
+            warnings: Vec::from_iter((own.is_none() && encoding.is_none()).then_some(warning)),
             epoch: Some(Epoch::Sas),
             ..Outline::default()
         };
@@ -100,7 +96,7 @@ impl Sas {
         };
         let columns =
             dataset.columns().iter().map(|column| (place(column), meaning(column))).collect();
-        Ok((Sas { dataset, columns, encoding, size: bytes.size }, outline))
+        Ok((Sas { dataset, columns, encoding, size: bytes.stored_size }, outline))
     }
 
     fn push_row(&self, row: &[u8], columns: &[usize], batch: &mut Batch) -> Result<()> {
@@ -122,11 +118,11 @@ impl Sas {
             SasType::Text => {
                 let stored =
                     stored[..memchr::memchr(0, stored).unwrap_or(stored.len())].trim_ascii_end();
-                let decode =
-                    |encoding: &'static Encoding| encoding.decode_without_bom_handling(stored).0;
+                let decode = |encoding: CodePage| encoding.decode(stored);
                 collector
                     .push(Cell::Text(&self.encoding.map_or_else(|| plain_text(stored), decode)));
             }
+            SasType::Number if is_plain_missing(number()) => collector.push(Cell::Empty),
             SasType::Number => collector.push(Cell::Number(number())),
             SasType::Days => collector.push_day(number().floor() - DAYS_FROM_1960_TO_1970),
             SasType::Seconds => {
@@ -198,6 +194,12 @@ fn number(stored: &[u8], endianness: Endianness) -> f64 {
         }
     }
     f64::from_be_bytes(leading)
+}
+
+/// `.` is SAS's empty cell, and `.A` to `.Z` give a reason for a value that is not known. The third
+/// byte is the complement of that letter, or of its number.
+fn is_plain_missing(number: f64) -> bool {
+    number.is_nan() && matches!(!number.to_be_bytes()[2], 1 | b'.')
 }
 
 impl SasType {

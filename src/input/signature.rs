@@ -6,6 +6,8 @@ pub enum Signature {
     Text,
     Gzip,
     Zip,
+    /// The container of an `.xls` workbook, and of any workbook with a password.
+    CompoundFile,
     Parquet,
     Sas,
     Unsupported(&'static str),
@@ -16,16 +18,15 @@ impl Signature {
         const SAS: &[u8] = b"\xc2\xea\x81\x60\xb3\x14\x11\xcf\xbd\x92\x08\x00";
         match start {
             [0x1f, 0x8b, ..] => Signature::Gzip,
-            [b'P', b'K', 3, 4, ..] => Signature::Zip,
+            [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Signature::Zip,
             [b'P', b'A', b'R', b'1', next, ..]
                 if next.is_ascii_control() && !next.is_ascii_whitespace() =>
             {
                 Signature::Parquet
             }
             _ if start.get(12..24) == Some(SAS) => Signature::Sas,
-            [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-                Signature::Unsupported("an old .xls workbook, or one with a password")
-            }
+            [0xd0, 0xcf, 0x11, 0xe0, ..] => Signature::CompoundFile,
+            [b'7', b'z', 0xbc, 0xaf, ..] => Signature::Unsupported("a 7z archive"),
             [0x28, 0xb5, 0x2f, 0xfd, ..] => Signature::Unsupported("compressed with Zstandard"),
             [0xfd, b'7', b'z', b'X', b'Z', ..] => Signature::Unsupported("compressed with xz"),
             [b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..] => {

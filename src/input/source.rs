@@ -33,6 +33,15 @@ impl Source {
         }
     }
 
+    /// The name without folders, so that tables are the same wherever the study is run from.
+    pub fn short_name(&self) -> String {
+        self.name().trim_end_matches('/').rsplit('/').next().unwrap_or_default().to_owned()
+    }
+
+    pub fn is_folder(&self) -> bool {
+        matches!(self, Source::File(path) if path.is_dir())
+    }
+
     /// Its bytes from the start. Standard input can be read this way any number of times.
     pub fn stream(&self, progress: &Progress) -> Result<impl Read + use<>> {
         Ok(self.open(progress).map_err(|error| error.within(self.name()))?.cursor())
@@ -43,7 +52,7 @@ impl Source {
         match self {
             Source::File(path) => open_file(path, progress),
             Source::Memory { bytes, .. } => {
-                Ok(Bytes { size: bytes.len() as u64, store: Store::Memory(bytes.clone()) })
+                Ok(Bytes::new(Store::Memory(bytes.clone()), bytes.len() as u64))
             }
             Source::Stdin => {
                 lock(&STDIN).get_or_insert_with(|| spool(io::stdin().lock(), progress)).clone()
@@ -100,6 +109,9 @@ pub fn unreadable(error: io::Error) -> Error {
 pub struct Bytes {
     store: Store,
     pub size: u64,
+    /// The size of the compressed file that these bytes came from, or their own. Limits rest on it,
+    /// so that layers of compression do not multiply them.
+    pub stored_size: u64,
 }
 
 #[derive(Clone, Debug)]
@@ -109,10 +121,18 @@ enum Store {
 }
 
 impl Bytes {
+    fn new(store: Store, size: u64) -> Bytes {
+        Bytes { store, size, stored_size: size }
+    }
+
+    pub fn stored_in(self, stored_size: u64) -> Bytes {
+        Bytes { stored_size, ..self }
+    }
+
     fn of_file(file: File) -> Result<Bytes> {
         let metadata = file.metadata().map_err(unreadable)?;
         let store = Store::File { file: Arc::new(file), modified: metadata.modified().ok() };
-        Ok(Bytes { store, size: metadata.len() })
+        Ok(Bytes::new(store, metadata.len()))
     }
 
     /// A name under which this very file can be opened again, even if it has been replaced since.
@@ -128,8 +148,8 @@ impl Bytes {
 
     /// What gzip content expands to, within the limit.
     pub fn inflated(&self, progress: &Progress) -> impl Read + Send + use<> {
-        let gzip = MultiGzDecoder::new(self.cursor().watched(progress));
-        Inflated { gzip, allowance: limits::expanded_bytes(self.size) }
+        let stream = MultiGzDecoder::new(self.cursor().watched(progress));
+        Inflated { stream, allowance: limits::expanded_bytes(self.stored_size) }
     }
 
     /// Up to `length` bytes from `start`.
@@ -197,17 +217,18 @@ impl Seek for Cursor {
     }
 }
 
-struct Inflated {
-    gzip: MultiGzDecoder<Cursor>,
-    allowance: u64,
+/// A decompressed stream that fails once it has given more bytes than it is allowed.
+pub struct Inflated<R> {
+    pub stream: R,
+    pub allowance: u64,
 }
 
-impl Read for Inflated {
+impl<R: Read> Read for Inflated<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let corrupt =
             |error| Error::new(format!("the compressed file is cut or corrupt ({error})"));
         let count = self
-            .gzip
+            .stream
             .read(buffer)
             .map_err(|error| io::Error::other(error.downcast::<Error>().unwrap_or_else(corrupt)))?;
         let left = self.allowance.checked_sub(count as u64);

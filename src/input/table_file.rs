@@ -18,6 +18,12 @@ impl TableFile {
         TableFile { source, path: path.clone() }
     }
 
+    /// What `sheet` names, and the advice to set it to `values`.
+    pub fn sheet(&self, values: &str) -> Result<(Vec<String>, String)> {
+        let (options, key) = self.options(&FileOptions::default(), "")?;
+        Ok((options.sheet.unwrap_or_default(), key.advice("sheet", values, "keep only that one")))
+    }
+
     /// Its own settings over those of its `section`, which is empty if the file has none.
     pub(super) fn options(
         &self,

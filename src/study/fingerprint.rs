@@ -21,11 +21,17 @@ pub struct Fingerprint {
 
 impl Fingerprint {
     pub fn of(source: &Source, progress: &Progress) -> Result<Fingerprint> {
+        if let Source::File(folder) = source
+            && source.is_folder()
+        {
+            return Fingerprint::of_folder(folder, progress);
+        }
         let about =
             if let Source::File(path) = source { std::fs::metadata(path).ok() } else { None };
         if about.as_ref().is_some_and(|about| !about.is_file() && !about.is_dir()) {
             bail!(
-                "{} is a pipe, which cannot be read again for its hash; give a file, or - for standard input",
+                "{} is a pipe, which cannot be read again for its hash; give a file, or - for \
+                 standard input",
                 source.name()
             );
         }
@@ -38,6 +44,19 @@ impl Fingerprint {
                 Err(cause) => bail!("cannot read {}: {cause}", source.name()),
             }
         }
+    }
+
+    /// The hash of what `sha256sum` prints for the folder's files, in order.
+    fn of_folder(folder: &std::path::Path, progress: &Progress) -> Result<Fingerprint> {
+        let (mut listing, mut bytes) = (Hasher::over(io::sink()), 0);
+        for name in
+            crate::input::files_in(folder).map_err(|error| error.within(folder.display()))?
+        {
+            let file = Fingerprint::of(&Source::File(folder.join(&name)), progress)?;
+            listing.state.update(format!("{}  {}\n", file.sha256, name.display()));
+            bytes += file.bytes;
+        }
+        Ok(Fingerprint { bytes, ..listing.finish() })
     }
 
     /// Enough of the hash to tell two files apart by eye.

@@ -99,15 +99,24 @@ settings! {
         /// The spellings of a missing value, in place of the usual ones (NA, NULL, #N/A and
         /// others).
         missing: Option<Vec<String>> = None,
-        /// A pattern such as "%d/%m/%Y", or "excel", "excel-1904" or "sas" for day numbers;
-        /// detected if not set.
+        /// Spellings that mean an empty cell among numbers, such as "NA" or "-", and not an unknown
+        /// value.
+        empty: Option<Vec<String>> = None,
+        /// A pattern such as "%d/%m/%Y" or "%Y", or "excel", "excel-1904", "sas" or "unix" for day
+        /// numbers; detected if not set.
         date_format: Option<String> = None,
         /// The latest year that a two-digit year (%y) can stand for; 2039 if not set.
         latest_year: Option<i32> = None => 1900.0..=2200.0,
-        /// The worksheet of a workbook, or a list of them to read as one; the first if not set.
+        /// The zone in which instants are turned into days, such as "Europe/Paris"; by default the
+        /// file's own, or UTC.
+        time_zone: Option<String> = None,
+        /// The worksheet of a workbook, the file of an archive or the table of an XTbML file. A
+        /// list of sheets or files is read as one.
         sheet: Option<Vec<String>> = None,
         /// The width of each column of fixed-width text, in characters; detected if not set.
         widths: Option<Vec<u32>> = None => 1.0..=100_000.0,
+        /// The names of the columns, for text that has no header.
+        names: Option<Vec<String>> = None,
     }
 }
 

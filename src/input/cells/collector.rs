@@ -7,21 +7,26 @@ use super::date::{self, Epoch, MONTHS, Spelling};
 use super::evidence::{Evidence, Serials};
 use super::labels::{Coder, Seen};
 use super::words::{excerpt, field_text, trim};
+use super::zone::{self, SECONDS_IN_A_DAY, Zone};
 use super::{Convention, Rules, Survey, number};
 use crate::base::calendar::Date;
 use crate::base::error::Result;
 use crate::base::table::{Cell, Texts, Values};
+use crate::input::missing::{MissingWord, is_among};
 use crate::input::{ColumnType, ReadColumn, limits};
 
 /// Beyond the year 2100 a number is not a count of days, unless it is the last day of 9999.
 const DAY_NUMBERS: Range<f64> = -40_000.0..73_415.0;
-const NEVER: [f64; 3] = [2_958_465.0, 2_936_549.0, 2_936_547.0];
+const NEVER: [f64; 4] = [2_958_465.0, 2_936_549.0, 2_936_547.0, 2_932_896.0];
+/// Too many for days since 1970, and too few for milliseconds after 1971.
+const UNIX_SECONDS: Range<f64> = 3e6..3e10;
 
 pub struct Collector {
     rules: Arc<Rules>,
     pub convention: Convention,
     store: Store,
     unreadable: Vec<(u32, String)>,
+    unknown: Vec<(u32, MissingWord)>,
     zeros: Vec<u32>,
     pub evidence: Evidence,
 }
@@ -49,6 +54,7 @@ impl Collector {
             convention,
             store,
             unreadable: Vec::new(),
+            unknown: Vec::new(),
             zeros: Vec::new(),
             evidence: Evidence::default(),
         }
@@ -87,6 +93,14 @@ impl Collector {
             .saturating_sub(self.evidence.serials.all.count + self.evidence.short_years.count)
     }
 
+    /// Whether most cells are a year, or a year and a month.
+    pub fn is_dayless(&self) -> bool {
+        let Store::Dates(dates) = &self.store else { return false };
+        let filled = || dates.iter().filter(|date| date.known().is_some()).count();
+        let dayless = self.evidence.dayless.count as usize;
+        dayless > 0 && 2 * dayless > filled() + self.unreadable.len()
+    }
+
     /// Whether the dates with a day up to 12 are all written one way and the others another. A
     /// spreadsheet leaves that behind when it takes the first kind in the wrong order, and cannot
     /// take the second.
@@ -118,7 +132,9 @@ impl Collector {
                 );
                 coder.codes = codes;
             }
-            Store::Numbers(numbers) if self.rules.missing.is_none() => {
+            Store::Numbers(numbers)
+                if self.rules.missing.is_none() && self.rules.empty.is_empty() =>
+            {
                 let numbers = std::mem::take(numbers);
                 self.store = Store::Numbers(self.extend_numbers(numbers, block, fields));
             }
@@ -189,12 +205,16 @@ impl Collector {
         match (cell, &mut self.store) {
             (Cell::Text(text), _) => self.push_trimmed(trim(text)),
             (Cell::Number(number), _) if !number.is_finite() => {
-                self.push_trimmed(if number.is_nan() { "" } else { "infinity" })
+                let is_unknown = self.kind() == ColumnType::Number && self.rules.missing.is_none();
+                match number.is_nan() {
+                    true => self.push_trimmed(if is_unknown { "NaN" } else { "" }),
+                    false => self.push_trimmed("infinity"),
+                }
             }
             (Cell::Number(_), _)
                 if self.rules.missing.is_some() && self.rules.is_missing_figure(&cell.plain()) =>
             {
-                self.push_trimmed("");
+                self.push_trimmed(&cell.plain());
             }
             (Cell::Number(number), Store::Numbers(numbers)) => numbers.push(number),
             (Cell::Date(date), Store::Dates(dates)) => dates.push(date),
@@ -212,6 +232,22 @@ impl Collector {
             Some(date) => self.push(Cell::Date(date)),
             None if days.is_nan() => self.push(Cell::Empty),
             None => self.push(Cell::Text(&format!("{days} days from 1970"))),
+        }
+    }
+
+    /// Adds the day of an instant, given in seconds after 1970 in UTC. `own` is the file's zone.
+    pub fn push_instant(&mut self, seconds: i64, own: Option<&Zone>) {
+        let day = self.local_day(seconds, own);
+        self.push_day(day as f64);
+    }
+
+    fn local_day(&mut self, seconds: i64, own: Option<&Zone>) -> i64 {
+        match self.rules.zone.as_ref().or(own) {
+            Some(zone) => zone.day(seconds),
+            None => {
+                self.evidence.has_utc_times |= seconds % SECONDS_IN_A_DAY != 0;
+                seconds.div_euclid(SECONDS_IN_A_DAY)
+            }
         }
     }
 
@@ -236,7 +272,11 @@ impl Collector {
 
     #[inline(never)]
     fn number(&mut self, text: &str, row: usize) -> f64 {
+        if is_among(text, &self.rules.empty) {
+            return f64::NAN;
+        }
         if self.rules.is_missing_figure(text) {
+            self.unknown.push((row as u32, MissingWord::of(text)));
             return f64::NAN;
         }
         let readings = number::read(text, self.rules.numbers);
@@ -254,14 +294,28 @@ impl Collector {
         let date = match self.rules.spelling(text) {
             Spelling::Readings(readings) => {
                 self.evidence.order.note(&readings, row, text.as_bytes());
-                readings[self.convention.order as usize]
+                self.evidence.has_assumed_days |=
+                    self.rules.pattern.as_ref().is_some_and(|pattern| {
+                        pattern.assumed_day().is_some() && pattern.read(text).is_some()
+                    });
+                match (readings[self.convention.order as usize], zone::utc_clock(text)) {
+                    (Some(Date(day)), Some(clock)) => date::within_calendar(
+                        self.local_day(i64::from(day) * SECONDS_IN_A_DAY + clock, None) as f64,
+                    ),
+                    (date, _) => date,
+                }
             }
             Spelling::ShortYear => {
                 self.evidence.short_years.note(row, text.as_bytes());
                 None
             }
-            Spelling::NoDate => Some(self.zero(row)),
-            Spelling::Unknown => self.serial_date(text, row),
+            Spelling::NoDate => Some(self.zero_date(row)),
+            Spelling::Unknown => {
+                if date::dayless_pattern(text).is_some() {
+                    self.evidence.dayless.note(row, text.as_bytes());
+                }
+                self.serial_date(text, row)
+            }
         };
         date.unwrap_or_else(|| self.refuse(text, row, Date::MISSING))
     }
@@ -269,8 +323,11 @@ impl Collector {
     fn serial_date(&mut self, text: &str, row: usize) -> Option<Date> {
         let number: f64 = text.replace(',', ".").parse().ok().filter(|_| !number::is_code(text))?;
         let epoch = self.convention.epoch;
-        if number == 0.0 && epoch != Some(Epoch::Sas) {
-            return Some(self.zero(row));
+        if number == 0.0 && !matches!(epoch, Some(Epoch::Sas | Epoch::Unix)) {
+            return Some(self.zero_date(row));
+        }
+        if epoch == Some(Epoch::Unix) && UNIX_SECONDS.contains(&number.abs()) {
+            return date::within_calendar(self.local_day(number.floor() as i64, None) as f64);
         }
         if self.rules.pattern.is_some()
             || !(DAY_NUMBERS.contains(&number) || NEVER.contains(&number))
@@ -281,7 +338,7 @@ impl Collector {
         epoch.or(Serials::is_recent_in_excel(number).then_some(Epoch::Excel))?.date(number)
     }
 
-    fn zero(&mut self, row: usize) -> Date {
+    fn zero_date(&mut self, row: usize) -> Date {
         self.zeros.push(row as u32);
         Date::MISSING
     }
@@ -302,6 +359,9 @@ impl Collector {
             |(row, text)| (row + shift as u32, if keeps_text { text } else { String::new() });
         limits::reserve(&mut self.unreadable, later.unreadable.len())?;
         self.unreadable.extend(later.unreadable.into_iter().map(shifted));
+        limits::reserve(&mut self.unknown, later.unknown.len())?;
+        self.unknown.extend(later.unknown.iter().map(|&(row, word)| (row + shift as u32, word)));
+        limits::reserve(&mut self.zeros, later.zeros.len())?;
         self.zeros.extend(later.zeros.iter().map(|row| row + shift as u32));
         match (&mut self.store, later.store) {
             (Store::Texts(texts), Store::Texts(later)) => {
@@ -331,7 +391,12 @@ impl Collector {
             Store::Dates(dates) => Values::Dates(Arc::new(dates)),
             Store::Survey(_) => unreachable!("a survey keeps no values"),
         };
-        ReadColumn { values, zeros: self.zeros.into(), unreadable: self.unreadable }
+        ReadColumn {
+            values,
+            unreadable: self.unreadable,
+            unknown: Arc::new(self.unknown),
+            zeros: self.zeros.into(),
+        }
     }
 }
 

@@ -20,12 +20,18 @@ pub enum Epoch {
     Excel,
     Excel1904,
     Sas,
+    /// As R and Python count.
+    Unix,
 }
 
 impl Epoch {
     pub fn named(name: &str) -> Option<Epoch> {
-        let names =
-            [("excel", Epoch::Excel), ("excel-1904", Epoch::Excel1904), ("sas", Epoch::Sas)];
+        let names = [
+            ("excel", Epoch::Excel),
+            ("excel-1904", Epoch::Excel1904),
+            ("sas", Epoch::Sas),
+            ("unix", Epoch::Unix),
+        ];
         names
             .into_iter()
             .find(|(known, _)| known.eq_ignore_ascii_case(name.trim()))
@@ -42,6 +48,7 @@ impl Epoch {
             Epoch::Excel => -25_569.0,
             Epoch::Excel1904 => -24_107.0,
             Epoch::Sas => -3653.0,
+            Epoch::Unix => 0.0,
         };
         within_calendar(origin + days)
     }
@@ -172,6 +179,24 @@ pub fn read(text: &str) -> Spelling {
         [Part::Small(_), Part::Small(_), Part::Small(_)] if is_marked => Spelling::ShortYear,
         [Part::Small(_), Part::Month(_), Part::Small(_)] => Spelling::ShortYear,
         _ => Spelling::Unknown,
+    }
+}
+
+/// The pattern of a text that is a year, or a year and a month: `2012`, `201212`, `12/2012`.
+pub fn dayless_pattern(text: &str) -> Option<String> {
+    let mut rest = text.strip_suffix(".0").unwrap_or(text);
+    let is_year = |digits: &str| digits.len() == 4 && ("1850".."2200").contains(&digits);
+    let is_month = |digits: &str| digits.parse().is_ok_and(|month: u8| (1..=12).contains(&month));
+    let first = take_while(&mut rest, 6, |c| c.is_ascii_digit());
+    let mark = take_while(&mut rest, 1, |c| matches!(c, '/' | '-' | '.' | 'M'));
+    let second = take_while(&mut rest, 4, |c| c.is_ascii_digit());
+    match (first.len(), mark, second.len()) {
+        _ if !rest.is_empty() => None,
+        (4, "", 0) => is_year(first).then(|| "%Y".to_owned()),
+        (6, "", 0) => (is_year(&first[..4]) && is_month(&first[4..])).then(|| "%Y%m".to_owned()),
+        (_, "", _) => None,
+        _ if is_year(first) && is_month(second) => Some(format!("%Y{mark}%m")),
+        _ => (is_month(first) && is_year(second)).then(|| format!("%m{mark}%Y")),
     }
 }
 

@@ -10,6 +10,9 @@ const RECENT_IN_EXCEL: std::ops::Range<f64> = 36_526.0..47_484.0;
 /// Births before 1960 for SAS. Small negative numbers are more often codes for "unknown".
 const EARLY_IN_SAS: std::ops::Range<f64> = -30_000.0..-100.0;
 
+/// From 2020 to 2059 for SAS, which counted from 1970 would be from 2030 to 2069.
+const LATE_IN_UNIX: std::ops::Range<f64> = 21_915.0..36_525.0;
+
 #[derive(Clone, Debug, Default)]
 pub struct Evidence {
     /// Point, or comma.
@@ -18,6 +21,10 @@ pub struct Evidence {
     pub order: Vote,
     pub serials: Serials,
     pub short_years: Witness,
+    /// Years, or years and months, that no pattern has read.
+    pub dayless: Witness,
+    /// Whether a pattern without a day has read some dates.
+    pub has_assumed_days: bool,
     /// Whether some numbers look like identifiers, as 007 does.
     pub has_codes: bool,
     /// Whether some dates come from instants in UTC other than midnight, whose local day may be
@@ -59,6 +66,7 @@ pub struct Serials {
     first_recent: f64,
     recent_vary: bool,
     early_in_sas: u64,
+    late_in_unix: u64,
 }
 
 impl Evidence {
@@ -68,6 +76,8 @@ impl Evidence {
         self.order.absorb(&later.order, shift);
         self.serials.absorb(&later.serials, shift);
         self.short_years.absorb(&later.short_years, shift);
+        self.dayless.absorb(&later.dayless, shift);
+        self.has_assumed_days |= later.has_assumed_days;
         self.has_codes |= later.has_codes;
         self.has_utc_times |= later.has_utc_times;
     }
@@ -132,6 +142,7 @@ impl Serials {
     pub fn note(&mut self, number: f64, row: usize, text: &[u8]) {
         self.all.note(row, text);
         self.early_in_sas += u64::from(EARLY_IN_SAS.contains(&number));
+        self.late_in_unix += u64::from(LATE_IN_UNIX.contains(&number));
         if Serials::is_recent_in_excel(number) {
             self.note_recent(number, 1);
         }
@@ -148,6 +159,7 @@ impl Serials {
     fn absorb(&mut self, later: &Serials, shift: usize) {
         self.all.absorb(&later.all, shift);
         self.early_in_sas += later.early_in_sas;
+        self.late_in_unix += later.late_in_unix;
         self.recent_vary |= later.recent_vary;
         if later.recent_in_excel > 0 {
             self.note_recent(later.first_recent, later.recent_in_excel);
@@ -158,7 +170,16 @@ impl Serials {
         self.recent_vary && 4 * self.recent_in_excel >= self.all.count
     }
 
-    pub fn point_to_sas(&self) -> bool {
-        self.early_in_sas > 1 && OVERWHELMING * self.early_in_sas >= self.all.count
+    /// Excel has no negative day numbers.
+    pub fn rule_out_excel(&self) -> bool {
+        self.is_common(self.early_in_sas)
+    }
+
+    pub fn rule_out_unix(&self) -> bool {
+        self.is_common(self.late_in_unix)
+    }
+
+    fn is_common(&self, count: u64) -> bool {
+        count > 1 && OVERWHELMING * count >= self.all.count
     }
 }

@@ -8,17 +8,20 @@ mod number;
 mod pattern;
 mod survey;
 mod words;
+mod zone;
 
 use std::borrow::Cow;
 
 pub use collector::Collector;
 use date::Spelling;
-pub use date::{DateOrder, Epoch};
+pub use date::{DateOrder, Epoch, dayless_pattern};
 pub use evidence::{Evidence, Verdict, Vote, Witness};
 use pattern::Pattern;
 pub use survey::Survey;
-pub use words::{excerpt, field_text, is_missing_word, is_never_a_code, plain_text, trim};
+pub use words::{excerpt, field_text, plain_text, trim};
+pub use zone::{SECONDS_IN_A_DAY, Zone};
 
+use super::missing::{is_among, is_missing_word, is_never_a_code};
 use super::options::{Decimal, FileOptions, OptionsKey, Percent};
 use crate::base::error::Result;
 use crate::base::text::tidy;
@@ -27,10 +30,12 @@ use crate::base::text::tidy;
 #[derive(Clone, Debug)]
 pub struct Rules {
     missing: Option<Vec<String>>,
+    empty: Vec<String>,
     numbers: number::Style,
     pub decimal: Option<Decimal>,
     pub pattern: Option<Pattern>,
     pub epoch: Option<Epoch>,
+    pub zone: Option<Zone>,
 }
 
 /// One answer to each question that a cell alone may leave open.
@@ -61,8 +66,19 @@ impl Rules {
         let epoch = options.date_format.as_deref().and_then(Epoch::named);
         let pattern = options.date_format.as_deref().filter(|_| epoch.is_none());
         let pattern = pattern.map(|pattern| Pattern::new(pattern, options.latest_year)).transpose();
+        let zone = options.time_zone.as_ref().map(|name| {
+            let expected = r#""Europe/Paris" or "+01:00""#;
+            Zone::named(name).ok_or_else(|| {
+                section.error(
+                    "time_zone",
+                    format_args!("found \"{name}\", expected a zone such as {expected}"),
+                )
+            })
+        });
         Ok(Rules {
             missing: options.missing.clone(),
+            empty: options.empty.clone().unwrap_or_default(),
+            zone: zone.transpose()?,
             numbers: number::Style {
                 grouping,
                 scales_percent: options.percent == Percent::Fraction,
@@ -83,9 +99,7 @@ impl Rules {
     }
 
     fn is_missing_figure(&self, text: &str) -> bool {
-        self.missing
-            .as_ref()
-            .map_or_else(|| is_missing_word(text), |given| words::is_among(text, given))
+        self.missing.as_ref().map_or_else(|| is_missing_word(text), |given| is_among(text, given))
     }
 
     /// What is kept of a trimmed text: nothing if it means "missing".
@@ -94,7 +108,7 @@ impl Rules {
         let is_missing = self
             .missing
             .as_ref()
-            .map_or_else(|| words::is_never_a_code(text), |given| words::is_among(text, given));
+            .map_or_else(|| is_never_a_code(text), |given| is_among(text, given));
         tidy(if is_missing { "" } else { text })
     }
 

@@ -7,7 +7,10 @@ pub type Readings = [Option<f64>; 2];
 const EXACT_DIGITS: usize = 15;
 const POWERS_OF_TEN: [f64; 16] =
     [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
-const CURRENCIES: &[&str] = &["€", "$", "£", "¥", "EUR", "USD", "GBP", "CHF", "CAD"];
+const CURRENCIES: &[&str] = &[
+    "€", "$", "£", "¥", "US$", "EUR", "USD", "GBP", "CHF", "CAD", "AUD", "JPY", "SEK", "NOK",
+    "DKK", "PLN",
+];
 
 #[derive(Clone, Copy, Debug)]
 pub struct Style {
@@ -68,21 +71,33 @@ struct Parts<'a> {
 impl Parts<'_> {
     fn of(text: &str) -> Option<Parts<'_>> {
         const MINUS: &[&str] = &["-", "−", "–"];
-        let bracketed = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
-        let mut rest = bracketed.unwrap_or(text).trim();
-        let mut minuses = u8::from(bracketed.is_some()) + u8::from(take_prefix(&mut rest, MINUS));
-        let pluses = u8::from(take_prefix(&mut rest, &["+"]));
-        let has_currency = take_prefix(&mut rest, CURRENCIES) || take_suffix(&mut rest, CURRENCIES);
-        minuses +=
-            u8::from(take_prefix(&mut rest, MINUS)) + u8::from(take_suffix(&mut rest, MINUS));
-        let scale =
-            [("%", 2), ("‰", 3)].into_iter().find(|(sign, _)| take_suffix(&mut rest, &[sign]));
+        let (mut rest, mut minuses, mut pluses, mut currencies) = (text.trim(), 0, 0, 0);
+        let mut scale = None;
+        // Signs, brackets and a currency come in any order, on either side, but each only once.
+        while minuses + pluses <= 1 && currencies <= 1 {
+            if let Some(inner) = rest.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')) {
+                rest = inner.trim();
+                minuses += 1;
+            } else if take_prefix(&mut rest, MINUS) || take_suffix(&mut rest, MINUS) {
+                minuses += 1;
+            } else if take_prefix(&mut rest, &["+"]) {
+                pluses += 1;
+            } else if take_prefix(&mut rest, CURRENCIES) || take_suffix(&mut rest, CURRENCIES) {
+                currencies += 1;
+            } else if scale.is_none() && take_suffix(&mut rest, &["%"]) {
+                scale = Some(2);
+            } else if scale.is_none() && take_suffix(&mut rest, &["‰"]) {
+                scale = Some(3);
+            } else {
+                break;
+            }
+        }
         let (digits, exponent) = match rest.split_once(['e', 'E']) {
             Some((digits, exponent)) => (digits, exponent.parse::<i16>().ok()?.into()),
             None => (rest, 0),
         };
-        let is_sound = minuses + pluses <= 1 && !(has_currency && scale.is_some());
-        let scale = scale.map_or(0, |(_, scale)| scale);
+        let is_sound = minuses + pluses <= 1 && currencies + i32::from(scale.is_some()) <= 1;
+        let scale = scale.unwrap_or(0);
         is_sound.then_some(Parts { is_negative: minuses == 1, digits, exponent, scale })
     }
 
@@ -162,6 +177,10 @@ mod tests {
             ("CHF 1'234.5", [Some(1234.5), None]),
             ("(12.5)", [Some(-12.5), None]),
             ("12,5-", [None, Some(-12.5)]),
+            ("5,00 €-", [None, Some(-5.0)]),
+            ("€(63,12)", [None, Some(-63.12)]),
+            ("(63,12) €", [None, Some(-63.12)]),
+            ("(1.5)%", [Some(-0.015), None]),
             ("3,5 %", [None, Some(0.035)]),
             ("1.125%", [Some(0.01125), None]),
             ("4‰", [Some(0.004), Some(0.004)]),
@@ -189,6 +208,9 @@ mod tests {
             "1-2",
             "%",
             "5k",
+            "65+",
+            "-(5)",
+            "€5€",
         ] {
             assert_eq!(read(text, Style::ANY), [None, None], "{text}");
         }

@@ -5,6 +5,10 @@ use crate::base::calendar::Date;
 use crate::base::error::{Result, bail};
 
 const DEFAULT_LATEST_YEAR: i32 = 2039;
+const CODES: &str = "%Y %y %m %b %B %d %H %I %M %S %f %p %a %A %Z";
+const EXPECTED: &str = r#"a pattern such as "%d/%m/%Y", or "excel", "excel-1904", "sas" or "unix""#;
+/// The month of a date that has only a year: its middle, which is right on average.
+const JULY: u32 = 7;
 
 #[derive(Clone, Debug)]
 pub struct Pattern {
@@ -43,20 +47,14 @@ impl Pattern {
                 Some(Some('H' | 'I' | 'M' | 'S')) => Item::Clock(2),
                 Some(Some('f')) => Item::Clock(9),
                 Some(Some('a' | 'A' | 'p' | 'Z')) => Item::Word,
-                Some(_) => bail!(
-                    "\"{pattern}\" has a code other than %Y %y %m %b %B %d %H %I %M \
-                     %S %f %p %a %A %Z"
-                ),
+                Some(_) => bail!("\"{pattern}\" has a code other than {CODES}"),
             });
         }
         let count = |kinds: &[Item]| items.iter().filter(|item| kinds.contains(item)).count();
-        if count(&[Item::Year, Item::ShortYear]) != 1
-            || count(&[Item::Month, Item::MonthName]) != 1
-            || count(&[Item::Day]) > 1
+        let months = count(&[Item::Month, Item::MonthName]);
+        if count(&[Item::Year, Item::ShortYear]) != 1 || months > 1 || count(&[Item::Day]) > months
         {
-            bail!(
-                r#"found "{pattern}", expected a pattern such as "%d/%m/%Y", or "excel", "excel-1904" or "sas""#
-            );
+            bail!("found \"{pattern}\", expected {EXPECTED}");
         }
         Ok(Pattern { items, latest_year })
     }
@@ -76,10 +74,46 @@ impl Pattern {
             .then_some(DEFAULT_LATEST_YEAR)
     }
 
+    /// What the user should know, if the pattern has no day.
+    pub fn assumed_day(&self) -> Option<&'static str> {
+        if self.items.contains(&Item::Day) {
+            None
+        } else if self.items.iter().any(|item| matches!(item, Item::Month | Item::MonthName)) {
+            Some("its dates have no day, and are read as the first of their month")
+        } else {
+            Some("its dates are years, and are read as 1 July; durations may be a year out")
+        }
+    }
+
     /// `None` if the text has another shape; `Some(None)` if it has this shape, but no such day
     /// exists.
     pub fn read(&self, text: &str) -> Option<Option<Date>> {
-        let (mut rest, mut year, mut month, mut day) = (text, 0, 0, 1);
+        self.read_exactly(text).or_else(|| self.read_exactly(&self.restored(text)?))
+    }
+
+    /// A date made only of digits, as it was before a program took it for a number: `1012018.0` is
+    /// `01012018`.
+    fn restored(&self, text: &str) -> Option<String> {
+        let width = |item: &Item| match item {
+            Item::Year => Some(4),
+            Item::ShortYear | Item::Month | Item::Day => Some(2),
+            _ => None,
+        };
+        let width: usize = self.items.iter().map(width).sum::<Option<_>>()?;
+        let digits = text.strip_suffix(".0").or(text.strip_suffix(",0")).unwrap_or(text);
+        // 000105 is 5 January 2000.
+        let most_lost = match self.items[0] {
+            Item::Year => 0,
+            Item::ShortYear => 3,
+            _ => 1,
+        };
+        let fits = (width.saturating_sub(most_lost).max(1)..=width).contains(&digits.len());
+        (fits && digits.bytes().all(|byte| byte.is_ascii_digit()))
+            .then(|| format!("{digits:0>width$}"))
+    }
+
+    fn read_exactly(&self, text: &str) -> Option<Option<Date>> {
+        let (mut rest, mut year, mut month, mut day) = (text, 0, JULY, 1);
         for (place, item) in self.items.iter().enumerate() {
             // With no mark between two numbers, only their widths tell them apart.
             let is_number = |item: &Item| {
@@ -101,7 +135,10 @@ impl Pattern {
                 Item::Literal(character) => rest = rest.strip_prefix(character)?,
             }
         }
-        date::is_time_or_nothing(rest).then(|| date::from_parts(year, month, day))
+        // What follows a year or a month is more likely the rest of a date than a time.
+        let is_over =
+            rest.is_empty() || (self.assumed_day().is_none() && date::is_time_or_nothing(rest));
+        is_over.then(|| date::from_parts(year, month, day))
     }
 
     fn full_year(&self, two_digits: u32) -> u32 {
@@ -142,7 +179,21 @@ mod tests {
     }
 
     #[test]
-    fn a_pattern_needs_a_year_and_a_month() {
+    fn lost_zeros_are_restored() {
+        assert_eq!(read("%d%m%Y", "1012018"), Some(Date::new(2018, 1, 1)));
+        assert_eq!(read("%m%d%Y", "1022018.0"), Some(Date::new(2018, 1, 2)));
+        assert_eq!(read("%y%m%d", "105"), Some(Date::new(2000, 1, 5)));
+        assert_eq!(read("%d%m%Y", "112018"), None);
+    }
+
+    #[test]
+    fn a_year_is_its_middle_and_a_full_date_is_not_a_year() {
+        assert_eq!(read("%Y", "2011.0"), Some(Date::new(2011, 7, 1)));
+        assert_eq!(read("%Y", "2011-12-31 10:00"), None);
+    }
+
+    #[test]
+    fn a_pattern_needs_a_year_and_a_month_for_its_day() {
         assert!(
             ["dd/mm/yyyy", "%d/%m", "%d/%M/%Y", "%Y-%m-%"]
                 .iter()

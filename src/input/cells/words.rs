@@ -1,29 +1,6 @@
-//! From the bytes of a field to its text, and the words that mean "nothing here".
+//! From the bytes of a field to its text.
 
 use std::borrow::Cow;
-
-/// What databases and statistical software write for a missing value.
-const NEVER_CODES: &[&str] =
-    &["null", "(null)", "n/a", "#n/a", "#n/d", "#nv", "nan", "<na>", "\\n", "."];
-/// Missing among numbers and dates; among labels they may be codes, as NA is for North America.
-const POSSIBLE_CODES: &[&str] = &[
-    "na", "n.a.", "n.a", "nd", "n.d.", "n/d", "nc", "n.c.", "none", "nil", "nat", "missing", "-",
-    "--", "–", "—", "?",
-];
-
-pub fn is_among(text: &str, words: &[impl AsRef<str>]) -> bool {
-    text.is_empty() || words.iter().any(|word| word.as_ref().trim().eq_ignore_ascii_case(text))
-}
-
-pub fn is_never_a_code(text: &str) -> bool {
-    text.is_empty()
-        || (text.len() <= 6 && NEVER_CODES.iter().any(|word| word.eq_ignore_ascii_case(text)))
-}
-
-/// Whether trimmed `text` is a usual spelling of a missing number or date.
-pub fn is_missing_word(text: &str) -> bool {
-    is_never_a_code(text) || POSSIBLE_CODES.iter().any(|word| word.eq_ignore_ascii_case(text))
-}
 
 pub fn trim(text: &str) -> &str {
     let is_solid = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_graphic);

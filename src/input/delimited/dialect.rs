@@ -27,6 +27,8 @@ pub struct Dialect {
     /// Where the rows start, in bytes of text and in lines.
     pub body: (usize, u64),
     pub warning: Option<String>,
+    /// Whether the separator gives several columns under a row of words.
+    pub is_table: bool,
 }
 
 /// The first rows, as one separator splits them.
@@ -63,16 +65,18 @@ impl Dialect {
         let tops = candidates.into_iter().rev().map(|separator| {
             let top =
                 Top::read(head, start.unwrap_or(0), first_line, Syntax { separator, line_ends });
-            let header = if first_line > 0 { 0 } else { top.find_header() };
+            let header =
+                if first_line > 0 || options.names.is_some() { 0 } else { top.find_header() };
             (top, header)
         });
         let Some((top, header)) = tops.max_by_key(|(top, header)| top.score(*header)) else {
             bail!("it is empty")
         };
         match (top.rows.get(header), &top.fault) {
-            (Some(row), _) if first_line == 0 || row.line == first_line => {
-                top.into_dialect(head, header)
-            }
+            (Some(row), _) if first_line == 0 || row.line == first_line => match &options.names {
+                Some(names) => top.into_headless(names, section),
+                None => top.into_dialect(head, header),
+            },
             (_, Some(fault)) => Err(fault.clone()),
             _ if first_line > 0 => {
                 Err(section.error("header_line", format_args!("line {first_line} has no names")))
@@ -148,6 +152,29 @@ impl Top {
         (likeness, agreement)
     }
 
+    /// Every row is data, under the names given.
+    fn into_headless(self, names: &[String], section: &OptionsKey) -> Result<Dialect> {
+        let first = &self.rows[0];
+        if names.is_empty() || !(first.reach()..=first.cells.len()).contains(&names.len()) {
+            let (line, fields) = (first.line, first.cells.len());
+            return Err(section.error(
+                "names",
+                format_args!("it lists {}, and line {line} has {fields} fields", names.len()),
+            ));
+        }
+        limits::check_columns(names.len())?;
+        Ok(Dialect {
+            syntax: self.syntax,
+            names: names.to_vec(),
+            most_fields: first.cells.len(),
+            header_line: 0,
+            header_bytes: Vec::new(),
+            body: (self.extents[0].0.start, first.line),
+            warning: None,
+            is_table: names.len() > 1,
+        })
+    }
+
     fn into_dialect(self, head: &[u8], header: usize) -> Result<Dialect> {
         let (row, below) = (&self.rows[header], &self.rows[header + 1..]);
         let width = below
@@ -169,6 +196,7 @@ impl Top {
             header_bytes: head[bytes].to_vec(),
             body,
             warning: header::skipped_figures(&self.rows, header),
+            is_table: self.score(header).0 == Likeness::Table,
         })
     }
 }

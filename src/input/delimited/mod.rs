@@ -3,6 +3,7 @@
 mod assembly;
 mod blocks;
 mod dialect;
+mod fixed;
 mod split;
 mod stream;
 #[cfg(test)]
@@ -13,6 +14,7 @@ use std::sync::Mutex;
 use assembly::{Assembly, Parsed};
 use blocks::{Block, Blocks, Fault};
 use dialect::{Dialect, HEAD_BYTES};
+use fixed::FixedColumns;
 use split::{Marks, Row};
 use stream::Text;
 pub use stream::unmarked_utf16;
@@ -53,16 +55,16 @@ impl Delimited {
         options: &FileOptions,
         section: &OptionsKey,
     ) -> Result<(Delimited, Outline)> {
-        let text = Text::open(bytes, options.text_encoding(section)?)?;
+        let mut text = Text::open(bytes, options.text_encoding(section)?)?;
         let head = text.start(HEAD_BYTES)?;
         if Signature::of(&head) != Signature::Text {
             bail!(
                 "it is compressed twice, or holds a format that cannot be read: decompress it first"
             );
         }
-        let dialect = Dialect::detect(&head, options, section)?;
+        let dialect = find_dialect(&mut text, &head, options, section)?;
         if head[..dialect.body.0.min(head.len())].contains(&0) {
-            bail!("it is not text, nor a sound .gz, .xlsx, .parquet or .sas7bdat file");
+            bail!("it is not text, nor a sound archive, workbook, .parquet or .sas7bdat file");
         }
         let foreign =
             text.encoding.is_none().then(|| stream::foreign_encoding(&head)).flatten().map(
@@ -80,7 +82,7 @@ impl Delimited {
             warnings: dialect.warning.iter().cloned().chain(foreign).collect(),
             has_lines: true,
             is_comma_separated: dialect.syntax.separator == b',',
-            epoch: None,
+            ..Outline::default()
         };
         Ok((
             Delimited { text, dialect, empty_rows: options.empty_rows, block_bytes: BLOCK_BYTES },
@@ -217,18 +219,49 @@ impl Format for Delimited {
     }
 }
 
+/// Text is taken as fixed-width if the options give widths, or if no separator makes a table of it
+/// and its columns stand aligned.
+fn find_dialect(
+    text: &mut Text,
+    head: &[u8],
+    options: &FileOptions,
+    section: &OptionsKey,
+) -> Result<Dialect> {
+    let (columns, header_line) = match &options.widths {
+        Some(widths) => (FixedColumns::of_widths(widths), options.header_line),
+        None => {
+            let dialect = Dialect::detect(head, options, section)?;
+            let is_open =
+                !dialect.is_table && options.separator.is_none() && options.names.is_none();
+            match is_open.then(|| FixedColumns::detect(head, options.header_line)).flatten() {
+                Some((columns, line)) => (columns, Some(line)),
+                None => return Ok(dialect),
+            }
+        }
+    };
+    text.fixed = Some(columns);
+    let separator = Some(char::from(fixed::SEPARATOR).to_string());
+    let options = FileOptions { separator, header_line, ..options.clone() };
+    Dialect::detect(&text.start(HEAD_BYTES)?, &options, section)
+}
+
 fn summary(text: &Text, dialect: &Dialect, head: &[u8]) -> String {
     let is_utf8 = str::from_utf8(head).err().is_none_or(|error| error.error_len().is_none());
     let encoding = match text.encoding {
         Some(encoding) => encoding.name(),
-        None if is_utf8 => "UTF-8",
-        None => "Windows-1252",
+        None if is_utf8 => "UTF-8".to_owned(),
+        None => "Windows-1252".to_owned(),
     };
     let separator = match dialect.syntax.separator {
+        _ if text.fixed.is_some() => "in columns of fixed width".to_owned(),
         _ if dialect.most_fields == 1 => "one column".to_owned(),
         b'\t' => "separated by tabs".to_owned(),
         other => format!("separated by \"{}\"", char::from(other)),
     };
     let compression = if text.is_gzip { "gzip, " } else { "" };
-    format!("{compression}{encoding} text, {separator}, header on line {}", dialect.header_line)
+    let header = match dialect.header_line {
+        0 => "no header".to_owned(),
+        line => format!("header on line {line}"),
+    };
+    format!("{compression}{encoding} text, {separator}, {header}")
 }

@@ -6,8 +6,11 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::dialect::HEAD_BYTES;
+use super::fixed::FixedColumns;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
+use crate::input::code_page::CodePage;
+use crate::input::limits::LINE_BYTES;
 use crate::input::signature::Signature;
 use crate::input::source::{Bytes, unreadable};
 
@@ -33,20 +36,27 @@ pub struct Text {
     bytes: Bytes,
     pub is_gzip: bool,
     /// With none, bytes pass as they are, and each field is read as UTF-8 or else as Windows-1252.
-    pub encoding: Option<&'static Encoding>,
+    pub encoding: Option<CodePage>,
+    /// The columns of fixed-width text, which is then given with separators.
+    pub fixed: Option<FixedColumns>,
     mark_length: usize,
 }
 
 impl Text {
-    pub fn open(bytes: &Bytes, given: Option<&'static Encoding>) -> Result<Text> {
+    pub fn open(bytes: &Bytes, given: Option<CodePage>) -> Result<Text> {
         let is_gzip = Signature::of(&bytes.slice(0, 2)?) == Signature::Gzip;
-        let raw = Text { bytes: bytes.clone(), is_gzip, encoding: None, mark_length: 0 };
+        let raw =
+            Text { bytes: bytes.clone(), is_gzip, encoding: None, fixed: None, mark_length: 0 };
         let start = raw.start(1024)?;
         let (marked, mark_length) = Encoding::for_bom(&start).unzip();
         let wide = marked.filter(|&encoding| encoding != UTF_8).or_else(|| unmarked_utf16(&start));
         // "utf-16" names no byte order, so the file's own wins.
-        let given = given.filter(|&given| given != UTF_16LE || wide.is_none());
-        Ok(Text { encoding: given.or(wide), mark_length: mark_length.unwrap_or(0), ..raw })
+        let given = given.filter(|&given| !given.is(UTF_16LE) || wide.is_none());
+        Ok(Text {
+            encoding: given.or(wide.map(CodePage::Standard)),
+            mark_length: mark_length.unwrap_or(0),
+            ..raw
+        })
     }
 
     /// Up to `length` bytes of text.
@@ -67,10 +77,22 @@ impl Text {
             Box::new(self.bytes.cursor().watched(progress))
         };
         skip(&mut stream, self.mark_length)?;
-        if let Some(encoding) = self.encoding {
-            let decoder = Some(encoding.new_decoder_without_bom_handling());
-            let raw = BufReader::with_capacity(1 << 16, stream);
-            stream = Box::new(BufReader::new(Decoded { raw, decoder, line_feeds: 0 }));
+        match self.encoding {
+            Some(CodePage::Standard(encoding)) => {
+                let decoder = Some(encoding.new_decoder_without_bom_handling());
+                let raw = BufReader::with_capacity(1 << 16, stream);
+                stream = Box::new(BufReader::new(Decoded { raw, decoder, line_feeds: 0 }));
+            }
+            Some(page) => {
+                stream = by_line(
+                    stream,
+                    Box::new(move |line, out| out.extend(page.decode(line).bytes())),
+                )
+            }
+            None => {}
+        }
+        if let Some(columns) = self.fixed.clone() {
+            stream = by_line(stream, Box::new(move |line, out| columns.rewrite(line, out)));
         }
         skip(&mut stream, offset)?;
         Ok(stream)
@@ -150,5 +172,50 @@ impl Read for Decoded {
             }
         }
         Ok(0)
+    }
+}
+
+/// Adds what a line becomes to a buffer.
+type Rewrite = Box<dyn Fn(&[u8], &mut Vec<u8>) + Send>;
+
+fn by_line(stream: Stream, rewrite: Rewrite) -> Stream {
+    let raw = BufReader::with_capacity(1 << 16, stream);
+    Box::new(Rewritten { raw, rewrite, line: Vec::new(), ready: io::Cursor::default() })
+}
+
+/// A stream whose lines are rewritten one by one. Their line ends stay as they are.
+struct Rewritten {
+    raw: BufReader<Stream>,
+    rewrite: Rewrite,
+    line: Vec<u8>,
+    ready: io::Cursor<Vec<u8>>,
+}
+
+impl Read for Rewritten {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while self.ready.position() == self.ready.get_ref().len() as u64 {
+            let raw = self.raw.fill_buf()?;
+            let (length, mut out) = (raw.len(), Vec::new());
+            let mut start = 0;
+            for end in memchr::memchr2_iter(b'\r', b'\n', raw).chain((length == 0).then_some(0)) {
+                self.line.extend(&raw[start..end]);
+                (self.rewrite)(&self.line, &mut out);
+                out.extend(raw.get(end));
+                self.line.clear();
+                start = end + 1;
+            }
+            self.line.extend(raw.get(start..).unwrap_or_default());
+            if self.line.len() > LINE_BYTES {
+                return Err(io::Error::other(Error::new(
+                    "a line is longer than 1 MiB, which is the limit for a line",
+                )));
+            }
+            self.raw.consume(length);
+            self.ready = io::Cursor::new(out);
+            if length == 0 {
+                break;
+            }
+        }
+        self.ready.read(buffer)
     }
 }

@@ -1,31 +1,32 @@
 //! Parquet files, read column by column.
 
+mod types;
+mod zones;
+
 use std::cmp::Ordering;
 use std::fmt::Display;
 use std::io::{BufReader, Seek, SeekFrom};
 
-use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
 use parquet::data_type::{AsBytes, DataType};
 use parquet::errors::ParquetError;
 use parquet::file::reader::{ChunkReader, FileReader, Length, SerializedFileReader};
-use parquet::schema::types::ColumnDescriptor;
 use rayon::prelude::*;
+use types::ParquetType;
 
-use super::ColumnType;
-use super::batch::Batch;
-use super::cells::{Collector, plain_text};
-use super::contain::{self, contained};
-use super::format::{Extent, Format, Outline};
-use super::limits::{self, TextAllowance};
-use super::source::{Bytes, Cursor};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::table::Cell;
+use crate::input::ColumnType;
+use crate::input::batch::Batch;
+use crate::input::cells::{Collector, Zone};
+use crate::input::contain::{self, contained};
+use crate::input::format::{Extent, Format, Outline};
+use crate::input::limits::{self, TextAllowance};
+use crate::input::source::{Bytes, Cursor};
 
 const FORMAT: &str = "Parquet";
 const ROWS_AT_A_TIME: usize = 8192;
-const MILLISECONDS_IN_A_DAY: i64 = 86_400_000;
 
 fn corrupt(detail: impl Display) -> Error {
     contain::corrupt(FORMAT, detail)
@@ -35,6 +36,8 @@ pub struct Parquet {
     file: SerializedFileReader<Bytes>,
     /// The columns that have one value in each row, as opposed to a list.
     leaves: Vec<usize>,
+    /// The zones of the columns of instants that have one.
+    zones: Vec<(String, String)>,
     rows: usize,
     size: u64,
 }
@@ -63,7 +66,12 @@ impl Parquet {
             let names = leaves.iter().map(|&leaf| columns[leaf].path().string()).collect();
             let outline =
                 Outline { names, summary: format!("Parquet{remark}"), ..Outline::default() };
-            Ok((Parquet { file, leaves, rows, size: bytes.size }, outline))
+            let mut pairs = metadata.key_value_metadata().into_iter().flatten();
+            let schema = pairs.find(|pair| pair.key == "ARROW:schema");
+            let zones = schema
+                .and_then(|pair| zones::column_zones(pair.value.as_ref()?))
+                .unwrap_or_default();
+            Ok((Parquet { file, leaves, zones, rows, size: bytes.stored_size }, outline))
         })
     }
 
@@ -75,8 +83,12 @@ impl Parquet {
         progress: &Progress,
     ) -> Result<()> {
         let descriptor = self.file.metadata().file_metadata().schema_descr().column(leaf);
+        // Writers put UTC where they were given no zone, so it says nothing of the local day.
+        let zone = self.zones.iter().find(|(column, _)| *column == descriptor.path().string());
+        let zone = zone.filter(|(_, zone)| !matches!(zone.as_str(), "UTC" | "Etc/UTC" | "+00:00"));
+        let zone = zone.and_then(|(_, zone)| Zone::named(zone));
         let mut sink = Sink {
-            meaning: ParquetType::of(&descriptor),
+            meaning: ParquetType::of(&descriptor, zone.as_ref()),
             filled_level: descriptor.max_def_level(),
             allowance: TextAllowance::new(self.size),
             progress,
@@ -127,90 +139,9 @@ impl Format for Parquet {
     }
 }
 
-/// What the stored integers or bytes of a column stand for.
-#[derive(Clone, Copy, PartialEq)]
-enum ParquetType {
-    Itself,
-    Unsigned,
-    Decimal { scale: i32 },
-    Days,
-    Timestamp { ticks_in_a_day: i64, is_utc: bool },
-    HalfFloat,
-    Uuid,
-}
-
-impl ParquetType {
-    fn of(column: &ColumnDescriptor) -> ParquetType {
-        let timestamp = |ticks: i64, is_utc| ParquetType::Timestamp {
-            ticks_in_a_day: ticks * MILLISECONDS_IN_A_DAY,
-            is_utc,
-        };
-        match (column.logical_type_ref(), column.converted_type()) {
-            (Some(LogicalType::Timestamp(kind)), _) => match kind.unit {
-                TimeUnit::MILLIS => timestamp(1, kind.is_adjusted_to_u_t_c),
-                TimeUnit::MICROS => timestamp(1000, kind.is_adjusted_to_u_t_c),
-                TimeUnit::NANOS => timestamp(1_000_000, kind.is_adjusted_to_u_t_c),
-            },
-            (Some(LogicalType::Float16), _) => ParquetType::HalfFloat,
-            (Some(LogicalType::Uuid), _) => ParquetType::Uuid,
-            (_, ConvertedType::TIMESTAMP_MILLIS) => timestamp(1, true),
-            (_, ConvertedType::TIMESTAMP_MICROS) => timestamp(1000, true),
-            (_, ConvertedType::DATE) => ParquetType::Days,
-            (_, ConvertedType::DECIMAL) => ParquetType::Decimal { scale: column.type_scale() },
-            (_, ConvertedType::UINT_32 | ConvertedType::UINT_64) => ParquetType::Unsigned,
-            _ => ParquetType::Itself,
-        }
-    }
-
-    fn push_integer(self, stored: i128, collector: &mut Collector) {
-        const EXACT: u128 = 1_000_000_000_000_000;
-        match self {
-            ParquetType::Days => collector.push_day(stored as f64),
-            ParquetType::Timestamp { ticks_in_a_day, is_utc } => {
-                collector.evidence.has_utc_times |= is_utc && stored as i64 % ticks_in_a_day != 0;
-                collector.push_day((stored as i64).div_euclid(ticks_in_a_day) as f64);
-            }
-            ParquetType::Decimal { scale: scale @ 1..=15 } if stored.unsigned_abs() < EXACT => {
-                collector
-                    .push(Cell::Number(stored as i64 as f64 / 10_i64.pow(scale as u32) as f64));
-            }
-            ParquetType::Decimal { scale } if scale != 0 => {
-                let text = format!("{stored}e{}", -i64::from(scale));
-                collector.push(text.parse().map_or(Cell::Text(&text), Cell::Number));
-            }
-            _ if stored.unsigned_abs() < EXACT => {
-                collector.push(Cell::Number(stored as i64 as f64))
-            }
-            // A long identifier keeps all its digits.
-            _ => collector.push(Cell::Text(&stored.to_string())),
-        }
-    }
-
-    fn push_bytes(self, stored: &[u8], collector: &mut Collector) {
-        match self {
-            ParquetType::Decimal { .. } if (1..=16).contains(&stored.len()) => {
-                let sign = i128::from(stored[0] as i8) >> 7;
-                self.push_integer(
-                    stored.iter().fold(sign, |sum, &byte| sum << 8 | i128::from(byte)),
-                    collector,
-                );
-            }
-            ParquetType::Uuid => collector.push(Cell::Text(&hexadecimal(stored))),
-            ParquetType::Decimal { .. } | ParquetType::HalfFloat => {
-                collector.push(Cell::Text(&format!("0x{}", hexadecimal(stored))));
-            }
-            _ => collector.push(Cell::Text(&plain_text(stored))),
-        }
-    }
-}
-
-fn hexadecimal(bytes: &[u8]) -> String {
-    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
-}
-
 /// Where the values of one column go.
 struct Sink<'a> {
-    meaning: ParquetType,
+    meaning: ParquetType<'a>,
     /// The definition level of a value that is not null.
     filled_level: i16,
     allowance: TextAllowance,
@@ -220,7 +151,7 @@ struct Sink<'a> {
 
 impl Sink<'_> {
     fn pour(&mut self, reader: ColumnReader, rows: usize) -> Result<()> {
-        let (meaning, is_unsigned) = (self.meaning, self.meaning == ParquetType::Unsigned);
+        let (meaning, is_unsigned) = (self.meaning, matches!(self.meaning, ParquetType::Unsigned));
         match reader {
             ColumnReader::BoolColumnReader(reader) => {
                 self.drain(reader, rows, |&truth, collector| {
@@ -245,10 +176,6 @@ impl Sink<'_> {
             }
             ColumnReader::Int96ColumnReader(reader) => {
                 self.drain(reader, rows, |stored, collector| {
-                    let meaning = ParquetType::Timestamp {
-                        ticks_in_a_day: MILLISECONDS_IN_A_DAY,
-                        is_utc: true,
-                    };
                     meaning.push_integer(stored.to_millis().into(), collector);
                 })
             }
