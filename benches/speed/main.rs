@@ -3,6 +3,7 @@
 mod alm;
 mod capital;
 mod experience;
+mod review;
 mod shocks;
 mod support;
 mod value;
@@ -10,8 +11,9 @@ mod value;
 fn main() {
     let wanted: Vec<String> =
         std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let benchmarks: [(&str, fn()); 5] = [
+    let benchmarks: [(&str, fn()); 6] = [
         ("experience", experience::run),
+        ("review", review::run),
         ("shocks", shocks::run),
         ("value", value::run),
         ("alm", alm::run),

@@ -8,12 +8,23 @@ use std::time::Instant;
 
 const RUNS: usize = 5;
 
-/// Prints and returns the median seconds of a few runs. `work` is given the run's number, to defeat the cache with.
+/// Prints and returns the median seconds of a few runs. `work` is given the run's number, to defeat
+/// the cache with.
 pub fn measure<T>(what: &str, mut work: impl FnMut(usize) -> T) -> f64 {
+    measure_prepared(what, |run| run, |&run| work(run))
+}
+
+/// The same, without the time that it takes to prepare each run.
+pub fn measure_prepared<S, T>(
+    what: &str,
+    prepare: impl Fn(usize) -> S,
+    mut work: impl FnMut(&S) -> T,
+) -> f64 {
     let mut seconds: Vec<f64> = (0..RUNS)
         .map(|run| {
+            let prepared = prepare(run);
             let start = Instant::now();
-            std::hint::black_box(work(run));
+            std::hint::black_box(work(&prepared));
             start.elapsed().as_secs_f64()
         })
         .collect();

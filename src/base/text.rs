@@ -36,7 +36,8 @@ fn looks_like_formula(text: &str) -> bool {
         && !text.parse::<f64>().is_ok_and(|number| number.is_finite() && number < 0.0)
 }
 
-/// Makes texts that look the same equal: accents are composed, as they are not on a Mac, and no-break spaces plain.
+/// Makes texts that look the same equal: accents are composed, as they are not on a Mac, and
+/// no-break spaces plain.
 #[inline]
 pub fn tidy(text: &str) -> Cow<'_, str> {
     let plain = |c: char| if matches!(c, '\u{a0}' | '\u{202f}') { ' ' } else { c };
@@ -108,6 +109,11 @@ pub fn grouped(number: f64, decimals: usize) -> String {
         text.push(digit);
     }
     text + fraction
+}
+
+pub fn capitalised(sentence: &str) -> String {
+    let mut letters = sentence.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
 
 /// `1 table`, `1,200 tables`.

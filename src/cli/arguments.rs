@@ -8,7 +8,7 @@ use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
 
 use crate::base::error::Result;
 use crate::demo;
-use crate::report::Format;
+use crate::report::{Format, Language};
 use crate::study::example::ExampleKind;
 use crate::study::{SECTIONS, Study};
 
@@ -65,6 +65,15 @@ pub enum Command {
         /// A .html file, with charts, or a .xlsx file, with one sheet for each table
         #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
         out: PathBuf,
+        /// Only these tables or sections, such as backtest,capital.summary
+        #[arg(long, value_name = "NAMES", value_delimiter = ',', num_args = 1.., conflicts_with = "note")]
+        tables: Vec<String>,
+        /// Writes the committee's note on the back-test instead: at most four A4 pages
+        #[arg(long)]
+        note: bool,
+        /// The language of the note
+        #[arg(long, value_enum, default_value = "en", requires = "note")]
+        language: Language,
         #[command(flatten)]
         settings: Settings,
     },

@@ -48,7 +48,12 @@ fn dispatch(Arguments { command, workbench, threads, ascii }: Arguments) -> Resu
     match command {
         None => open_workbench(&workbench, ascii)?,
         Some(Command::Run(request)) => run::run(&request, ascii)?,
-        Some(Command::Report { study, out, settings }) => run::report(&study, &settings, &out)?,
+        Some(Command::Report { study, out, note: true, language, settings, .. }) => {
+            run::note(&study, &settings, language, &out)?
+        }
+        Some(Command::Report { study, out, tables, settings, .. }) => {
+            run::report(&study, &settings, &tables, &out)?
+        }
         Some(Command::Verify { folder, study_folder, format }) => {
             run::verify(&folder, study_folder.as_deref(), format, ascii)?
         }

@@ -33,9 +33,19 @@ pub fn run(request: &Run, ascii: bool) -> Result<()> {
     console::print_tables(&selected.tables(), request.format.unwrap_or(Format::Table), ascii)
 }
 
-pub fn report(study: &Path, settings: &Settings, out: &Path) -> Result<()> {
+pub fn note(
+    study: &Path,
+    settings: &Settings,
+    language: report::Language,
+    out: &Path,
+) -> Result<()> {
     let study = settings.applied_to(Study::open(study)?)?;
-    acknowledge(|progress| report::write_report(&study, out, progress))
+    acknowledge(|progress| report::write_note(&study, language, out, progress))
+}
+
+pub fn report(study: &Path, settings: &Settings, tables: &[String], out: &Path) -> Result<()> {
+    let study = settings.applied_to(Study::open(study)?)?;
+    acknowledge(|progress| report::write_report(&study, tables, out, progress))
 }
 
 pub fn verify(

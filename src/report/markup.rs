@@ -2,6 +2,9 @@
 
 use crate::base::text::printable;
 
+/// Even a label that escaped its escaping could neither run nor fetch anything.
+pub const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
+
 /// Safe as the text of an element and as the value of a quoted attribute.
 pub fn escaped(text: &str) -> String {
     let replacements =

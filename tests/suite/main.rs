@@ -9,6 +9,7 @@ mod experience;
 mod input;
 mod layers;
 mod released;
+mod review;
 mod shocks;
 mod support;
 mod terminal;

@@ -8,15 +8,14 @@ use grid::{framed, grid};
 
 use super::contents::{Entry, ReportContents};
 use super::format_cell;
-use super::markup::{element, escaped, folded, note};
+use super::markup::{POLICY, element, escaped, folded, note};
+use super::note::conclusions;
 use crate::base::table::{Cell, Chart, Plot, Table};
 use crate::base::text::{counted, grouped};
 use crate::study::manifest::VERSION;
 use crate::study::{Role, SECTIONS, Topic};
 
 const STYLE: &str = include_str!("style.css");
-/// Even a label that escaped its escaping could neither run nor fetch anything.
-const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
 
 struct Chapter {
     title: String,
@@ -35,8 +34,7 @@ pub fn page(report: &ReportContents) -> String {
     };
     let sections: String = (1..).zip(&chapters).map(section).collect();
     let (title, summary, contents) = (escaped(&report.title), summary(report), contents(&chapters));
-    let subject =
-        subject(&report.study_text).map(|subject| element("h4", subject)).unwrap_or_default();
+    let subject = report.subject().map(|subject| element("h4", subject)).unwrap_or_default();
     let extent = format!(
         "{} from {}",
         counted(report.tables().count(), "table"),
@@ -50,11 +48,6 @@ pub fn page(report: &ReportContents) -> String {
          report</h1>{subject}<p>{title} · {extent} · lapselab \
          {VERSION}</p></header>\n{summary}{contents}{sections}</body></html>\n"
     )
-}
-
-/// The comment on the study's first line.
-fn subject(study_text: &str) -> Option<&str> {
-    Some(study_text.lines().next()?.strip_prefix('#')?.trim_matches(['#', ' ']))
 }
 
 /// The leading results, what they rest on, and then all the other tables.
@@ -100,15 +93,13 @@ fn summary(report: &ReportContents) -> String {
     let failures = report.failures().into_iter().map(|(table, why)| format!("{table}: {why}"));
     let mut summary =
         notice("failure", "These results failed, and are missing from the report", failures);
-    let cards: String = (report.headlines().into_iter())
-        .map(|(headline, figure, unit)| {
-            let figure = format_cell(Cell::Number(figure), unit);
-            format!("<a href=\"#{}\"><b>{figure}</b>{}</a>", headline.table, headline.title)
-        })
-        .collect();
-    if !cards.is_empty() {
-        summary += &format!("<div class=\"headlines\">{cards}</div>\n");
+    let answer =
+        |(question, answer): &(&str, String)| element("dt", question) + &element("dd", answer);
+    let answers: String = conclusions(report).iter().map(answer).collect();
+    if !answers.is_empty() {
+        summary += &format!("<dl class=\"conclusions\">{answers}</dl>\n");
     }
+    summary += &headlines(report);
     summary.extend(report.headline_notes().iter().map(|text| note(text)));
     if let Some(cleaning) = report.table("data.cleaning") {
         summary += &notice(
@@ -121,6 +112,29 @@ fn summary(report: &ReportContents) -> String {
         warnings if warnings.is_empty() => summary + &note("No warning was raised."),
         warnings => summary + &notice("warning", "Warnings", warnings.into_iter()),
     }
+}
+
+/// The headline figures, under the book that each belongs to.
+fn headlines(report: &ReportContents) -> String {
+    let mut books: Vec<(String, String)> = Vec::new();
+    for (headline, figure, unit) in report.headlines() {
+        let figure = format_cell(Cell::Number(figure), unit);
+        let is_provisional =
+            report.table(headline.table).is_some_and(|it| it.provisional().is_some());
+        let mark = if is_provisional { " (provisional)" } else { "" };
+        let card =
+            format!("<a href=\"#{}\"><b>{figure}</b>{}{mark}</a>", headline.table, headline.title);
+        let book = report.book_of(&headline);
+        match books.iter_mut().find(|(known, _)| *known == book) {
+            Some((_, cards)) => *cards += &card,
+            None => books.push((book, card)),
+        }
+    }
+    let group = |(book, cards): &(String, String)| {
+        let title = escaped(&format!("For {book}, in {}", report.currency));
+        format!("<h4 class=\"book\">{title}</h4><div class=\"headlines\">{cards}</div>\n")
+    };
+    books.iter().map(group).collect()
 }
 
 fn notice(class: &str, title: &str, items: impl Iterator<Item = String>) -> String {

@@ -5,6 +5,7 @@ use rust_xlsxwriter::{Color, Format, FormatAlign, Url, Worksheet, XlsxError};
 use super::sheet::{fitted, heading, number_format, text_format};
 use crate::base::settings::Value;
 use crate::report::contents::{Entry, ReportContents};
+use crate::report::note::conclusions;
 use crate::study::manifest::VERSION;
 
 pub const NAMES: [&str; 3] = ["Contents", "Assumptions", "Notes"];
@@ -26,11 +27,23 @@ fn overview(report: &ReportContents, contents: &[(String, &Entry)]) -> Written<W
     page.part(&["Failed", "", "Why"], report.failures(), |page, (table, why)| {
         page.line(&[table, "", &why], &failed)
     })?;
+    page.part(&["Conclusions", "", ""], conclusions(report), |page, (question, answer)| {
+        page.text(&[question, "", &answer])
+    })?;
     page.part(
         &["Headline figure", "Value", "From"],
         report.headlines(),
         |page, (headline, figure, unit)| {
-            page.text(&[headline.title, "", &format!("{}, {}", headline.table, headline.column)])?;
+            let is_provisional =
+                report.table(headline.table).is_some_and(|it| it.provisional().is_some());
+            let mark = if is_provisional { " (provisional)" } else { "" };
+            let source = format!(
+                "{}, {}: for {}{mark}",
+                headline.table,
+                headline.column,
+                report.book_of(&headline)
+            );
+            page.text(&[headline.title, "", &source])?;
             page.sheet
                 .write_number_with_format(page.row - 1, 1, figure, &number_format(unit, &[figure]))
                 .map(drop)

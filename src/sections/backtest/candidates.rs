@@ -97,8 +97,17 @@ impl Candidate {
     }
 }
 
-/// The simplest first.
-pub fn candidates(cx: &Context, held_out: &HeldOut) -> Result<Vec<Candidate>> {
+/// Whether the study has all these settings already.
+pub fn are_set(cx: &Context, settings: &[(String, String)]) -> bool {
+    settings.iter().all(|(key, value)| cx.setting(key) == value.parse::<Value>().ok())
+}
+
+/// The simplest first. `projected` is the law that the study projects with.
+pub fn candidates(
+    cx: &Context,
+    held_out: &HeldOut,
+    projected: Option<NamedLaw>,
+) -> Result<Vec<Candidate>> {
     let risk = risk(cx)?;
     let shown = laws::shown(cx)?;
     let until_eve = vec![(risk.key("to"), held_out.eve().to_string())];
@@ -107,9 +116,6 @@ pub fn candidates(cx: &Context, held_out: &HeldOut) -> Result<Vec<Candidate>> {
         Ok(seen_days(cx, law, held_out.year)?.map(|_| until_eve.clone()).unwrap_or_default())
     };
     let mut candidates = vec![Candidate::new(Remedy::AsItIs, "as it is", &shown, &unseen(&shown)?)];
-    for law in laws::all(cx).iter().filter(|law| law.source != shown.source) {
-        candidates.push(Candidate::new(Remedy::Named, &law.name, law, &unseen(law)?));
-    }
     candidates.push(scaled(cx, &shown, &unseen(&shown)?, held_out));
 
     let fitted =
@@ -117,7 +123,7 @@ pub fn candidates(cx: &Context, held_out: &HeldOut) -> Result<Vec<Candidate>> {
     let mut refit = Candidate::new(Remedy::Refit, "refit", &fitted, &until_eve);
     let mut recent_name = "recent refit".to_owned();
     if let Some((name, settings)) = with_cause(cx, risk)? {
-        let settings = [until_eve, settings].concat();
+        let settings = [until_eve.clone(), settings].concat();
         candidates.push(refit);
         refit =
             Candidate::new(Remedy::RefitWithCause, &format!("refit + {name}"), &fitted, &settings);
@@ -132,6 +138,21 @@ pub fn candidates(cx: &Context, held_out: &HeldOut) -> Result<Vec<Candidate>> {
         Candidate::new(Remedy::RecentRefit, &recent_name, &fitted, &settings)
     });
     candidates.extend([refit].into_iter().chain(recent));
+
+    // The study's other laws, unless a remedy is one of them, as after adopting it.
+    let mut place = 1;
+    for law in laws::all(cx).into_iter().chain(projected) {
+        let settings = unseen(&law)?;
+        let is_same = |known: &Candidate| {
+            known.law.source == law.source
+                && (known.settings == settings
+                    || (settings.is_empty() && are_set(cx, &known.settings)))
+        };
+        if !candidates.iter().any(is_same) {
+            candidates.insert(place, Candidate::new(Remedy::Named, &law.name, &law, &settings));
+            place += 1;
+        }
+    }
     Ok(candidates)
 }
 
@@ -173,7 +194,7 @@ fn scaled(
 
 /// The first cause that a law can be segmented by and is not yet, with the settings that add it.
 fn with_cause(cx: &Context, risk: Risk) -> Result<Option<(String, Adoption)>> {
-    let found = findings(cx)?;
+    let Ok(found) = findings(cx) else { return cx.progress().check().map(|()| None) };
     let by = risk.segments(cx)?.columns.clone();
     let named = |name: &str| {
         found.gap.explanations.iter().map(|it| found.variable(it)).find(|it| it.name == name)

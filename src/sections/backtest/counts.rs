@@ -21,12 +21,12 @@ use crate::models::backtest::outcome::{Outcome, Outcomes, Verdict, compare};
 use crate::models::backtest::periods::PeriodRows;
 use crate::models::backtest::pieces::Trial;
 use crate::models::experience::cells::{Cell, Grid};
-use crate::models::experience::count::{Basis, count_steps};
+use crate::models::experience::count::Basis;
 use crate::models::experience::lives::Window;
-use crate::sections::experience::fitted::Fitted;
-use crate::sections::experience::observation::{cells, estimate, lives};
+use crate::sections::experience::fitted::refit;
+use crate::sections::experience::observation::{cells, lives, span};
 use crate::sections::experience::outcomes::{Comparison, Line};
-use crate::sections::extract;
+use crate::sections::{extract, ledger};
 
 pub fn summary(cx: &Context) -> Result<Table> {
     risk(cx)?;
@@ -90,7 +90,10 @@ fn test(
     let rows = breakdown.rows(&segments);
     let by_period = match breakdown.short_period().and_then(Time::months) {
         Some(months) => {
-            let trial = Trial { segments: segments.clone(), ..trial(cx, law, grid.needs_birth())? };
+            let trial = Trial {
+                segments: segments.clone(),
+                ..trial(cx, law, &grouping.plain_columns(), grid.needs_birth())?
+            };
             Some(PeriodRows { trial, rows: rows.clone(), months })
         }
         None => None,
@@ -111,6 +114,7 @@ fn test(
     let table =
         laid_out(cx, name, &comparison, dispersion, note)?.with_switch(regroup_switch(cx, law)?);
     let table = match by_period {
+        Some(_) if ledger::is_by_size(cx, &grouping.columns) => table.with_note(CENTRAL_NOTE),
         Some(by_period) => {
             let contracts = extract::contracts(cx)?;
             let keys: Vec<_> = comparison.lines.iter().map(|line| line.key).collect();
@@ -196,9 +200,13 @@ fn where_it_fails(comparison: &Comparison) -> String {
 
 pub fn rolling(cx: &Context) -> Result<Table> {
     let risk = risk(cx)?;
-    let (basis, own_segments) = (risk.basis(cx)?, risk.segments(cx)?);
+    let basis = risk.basis(cx)?;
+    let own_segments = risk.segments(cx)?;
+    if basis.window == Window::UNDATED {
+        return Err(Error::missing("counts with a year", "each year is tested on those before"));
+    }
     let asked = window(cx)?;
-    let first_year = basis.window.from.max(extract::contracts(cx)?.span().0).year() + 1;
+    let first_year = basis.window.from.max(span(cx, risk)?.from).year() + 1;
     let Some(window) = asked.overlap(Window { from: Date::first_of(first_year), ..asked }) else {
         let purpose = format!(
             "each year is tested on a law fitted from {} to the year before",
@@ -209,20 +217,6 @@ pub fn rolling(cx: &Context) -> Result<Table> {
             purpose,
         ));
     };
-    let years = window.from.year()..=window.to.year();
-    let before = |year: i32| Basis {
-        window: Window { to: Date::last_of(year - 1), ..basis.window },
-        ..basis
-    };
-    let bases: Vec<Basis> = years.clone().map(before).collect();
-    let counts = cx.large_stage("rolling counts", (risk, bases.clone()), |cx, (risk, bases)| {
-        let (lives, segments) = (lives(cx, *risk, false)?, risk.segments(cx)?);
-        bases
-            .iter()
-            .map(|&basis| count_steps(&lives, &segments, basis, cx.progress()))
-            .collect::<Result<Vec<_>>>()
-    })?;
-
     let shape = Law { columns: own_segments.columns.clone(), ..Law::yearly("", basis.axis, &[]) };
     let breakdown = breakdown(cx, &shape).in_whole_years().with("year");
     let grid = breakdown.grid(Basis { window, ..basis }, &shape);
@@ -232,8 +226,9 @@ pub fn rolling(cx: &Context) -> Result<Table> {
     let cells = grouped_cells(cx, &grouping, &segments, grid)?;
     let mut totals = Vec::new();
     let mut outcomes = Outcomes::new();
-    for ((year, basis), counts) in years.zip(bases).zip(counts.iter()) {
-        let fitted = Fitted::new(cx, risk, basis, &estimate(cx, risk, counts))?;
+    for year in window.from.year()..=window.to.year() {
+        let before = Window { to: Date::last_of(year - 1), ..basis.window };
+        let fitted = refit(cx, risk, before, &own_segments.columns)?;
         fitted.warn(cx, &format!("backtest.rolling, the law before {year}"));
         let law = fitted.law();
         let of_year = cells.iter().filter(|cell| i32::from(cell.place.year) == year);

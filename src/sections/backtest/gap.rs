@@ -6,7 +6,7 @@ use super::grouping::regrouping;
 use super::laws::{self, with_law_switch};
 use super::tested::{basis_note, decrement, percent, trial, window};
 use super::variables::{Exclusion, Variable, Variables, variables};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::order::Order;
 use crate::base::table::{Chart, Plot, Table};
 use crate::base::text::{counted, grouped, natural_order};
@@ -14,6 +14,7 @@ use crate::engine::Context;
 use crate::models::backtest::gap::{Explanation, Gap, LevelExits, Levels, Suspect, search};
 use crate::models::backtest::outcome::Outcome;
 use crate::models::backtest::pieces::Trial;
+use crate::sections::ledger;
 
 const THIN_LEVELS: &str = "(thin levels)";
 /// The levels that a chart has room for: those that add most to the deviance.
@@ -31,14 +32,20 @@ struct Level {
     name: String,
     outcome: Outcome,
     excess: f64,
+    /// The ratio of all the other contracts.
+    elsewhere: Option<f64>,
 }
 
 pub fn findings(cx: &Context) -> Result<Arc<Findings>> {
     cx.stage_keeping(6, "backtest search", (), |cx, ()| {
         let law = laws::shown(cx)?.resolve(cx)?;
+        if ledger::is_by_size(cx, &law.columns) {
+            let purpose = "the search gives each contract one level of each variable";
+            return Err(Error::missing("a law that is not by size of reserve", purpose));
+        }
         let variables = variables(cx)?;
         let has_ages = variables.tried.iter().any(|it| matches!(it.levels, Levels::Age));
-        let trial = trial(cx, &law, has_ages)?;
+        let trial = trial(cx, &law, &law.columns, has_ages)?;
         let suspects: Vec<Suspect> = variables
             .tried
             .iter()
@@ -68,6 +75,7 @@ impl Findings {
             name,
             outcome,
             excess: self.gap.excess(level.exits),
+            elsewhere: self.gap.ratio_without(level.exits),
         }
     }
 
@@ -113,20 +121,19 @@ impl Findings {
                  book's {book}."
             );
         }
+        let elsewhere = level.elsewhere.map(|it| format!(", against {} elsewhere", percent(it)));
         let size = match level.outcome.ratio() {
-            Some(ratio) => {
-                format!("{} of the {exits} expected, against {book} for the book", percent(ratio))
-            }
+            Some(ratio) => format!(
+                "{} of the {exits} expected{}",
+                percent(ratio),
+                elsewhere.unwrap_or_default()
+            ),
             None => {
                 format!("{} {exits} where the law expects none", grouped(level.outcome.actual, 0))
             }
         };
-        let others = match causes - 1 {
-            0 => "the rest is noise".to_owned(),
-            1 => "one more variable matters".to_owned(),
-            more => format!("{more} more variables matter"),
-        };
-        format!("{} explains most: {} has {size}; {others}.", level.variable, level.name)
+        let others = if causes > 1 { format!(", of {causes} that do") } else { String::new() };
+        format!("The variable {} explains most{others}: {} has {size}.", level.variable, level.name)
     }
 }
 
@@ -156,6 +163,9 @@ pub fn gap(cx: &Context) -> Result<Table> {
             if row.0.explains() { "explains" } else { "noise" }
         })
         .main()
+        .rate("elsewhere", "Actual ÷ expected outside that level.", |row| {
+            row.1.as_ref()?.elsewhere
+        })
         .number("dispersion", "The variance allowed for, over that of chance.", |row| {
             row.0.dispersion
         })

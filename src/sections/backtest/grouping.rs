@@ -62,6 +62,11 @@ impl Grouping {
         Ok(Grouping { bands: columns.iter().map(banded).collect::<Result<_>>()?, columns })
     }
 
+    pub fn plain_columns(&self) -> Vec<String> {
+        let plain = self.columns.iter().zip(&self.bands).filter(|(_, bands)| bands.is_none());
+        plain.map(|(name, _)| name.clone()).collect()
+    }
+
     pub fn has_bands(&self) -> bool {
         self.bands.iter().any(Option::is_some)
     }

@@ -36,9 +36,7 @@ impl NamedLaw {
 
     /// Whether it is the study's own law, adjusted or not.
     pub fn is_fitted(&self) -> bool {
-        let written = self.written();
-        let innermost = std::iter::successors(Some(&written), |law| law.get("law")).last();
-        innermost == LawSource::Fitted.write().as_ref()
+        *self.source.unadjusted() == LawSource::Fitted
     }
 
     /// As a sentence names it.

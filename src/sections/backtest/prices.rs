@@ -45,6 +45,14 @@ const FIGURES: &[Figure] = &[
         column: "value",
     },
     Figure {
+        name: "scr",
+        title: "the capital requirement",
+        unit: Unit::Amount,
+        section: capital::section::SECTION,
+        table: "capital.summary",
+        column: "scr",
+    },
+    Figure {
         name: "embedded",
         title: "the embedded value",
         unit: Unit::Amount,
@@ -96,6 +104,13 @@ impl Projections {
     /// The settings that make them project with this law.
     pub fn using(&self, law: &NamedLaw) -> Adoption {
         self.keys.iter().map(|key| (key.clone(), law.written().to_string())).collect()
+    }
+
+    /// The law that the study projects with.
+    pub fn law(&self, cx: &Context) -> Option<NamedLaw> {
+        let key = self.keys.first()?;
+        let source = law_at(cx, key).filter(|law| *law != LawSource::zero())?;
+        Some(NamedLaw { name: "projected".to_owned(), key: key.clone(), source })
     }
 
     /// The first setting that has another law than this one.

@@ -1,11 +1,10 @@
 //! `backtest.remedies`: what should replace the law, and what that costs.
 
-use super::candidates::{Candidate, HeldOut, Remedy, candidates};
+use super::candidates::{Candidate, HeldOut, Remedy, are_set, candidates};
 use super::laws::{self, NamedLaw, showing, with_law_switch};
 use super::prices::{Prices, Projections};
 use super::tested::{BookOutcome, RatesAlong, percent, risk, tolerance, trial, window};
 use crate::base::error::{Error, Result, bail};
-use crate::base::settings::Value;
 use crate::base::table::{Adoption, Chart, Lines, Sampled, Table};
 use crate::engine::Context;
 use crate::law::Law;
@@ -50,6 +49,7 @@ struct Review {
 pub fn remedies(cx: &Context) -> Result<Table> {
     let mut review = Review::scored(cx)?;
     if !review.projections.figures.is_empty() {
+        review.table(cx)?.with_note("The costs are on their way.").show_early(cx.progress());
         //EARLY        review.table(cx)?.with_note("The costs are on their way.").show_early(cx.progress());
         for row in review.rows.iter_mut().filter(|row| row.scored.is_ok()) {
             row.prices = Some(review.projections.price(cx, &row.projected)?);
@@ -74,7 +74,7 @@ impl Review {
         let mean_rate = flat.total().ratio().unwrap_or(0.0);
         let projections = Projections::of(cx, risk(cx)?, &tested);
         let mut rows = Vec::new();
-        for candidate in candidates(cx, &held_out)? {
+        for candidate in candidates(cx, &held_out, projections.law(cx))? {
             let scored = match candidate.failure.clone() {
                 Some(failure) => Err(failure),
                 None => cx.with_settings(&candidate.settings, |cx| {
@@ -85,11 +85,9 @@ impl Review {
             // Keeping a law changes no fit, though its score needed one.
             let fit =
                 if candidate.remedy == Remedy::AsItIs { &[] } else { &candidate.settings[..] };
-            let is_set =
-                |(key, value): &(String, String)| cx.setting(key) == value.parse::<Value>().ok();
             rows.push(Row {
                 is_in_use: !projections.figures.is_empty()
-                    && fit.iter().all(is_set)
+                    && are_set(cx, fit)
                     && projections.differing(cx, &candidate.law).is_none(),
                 projected: [fit, &projections.using(&candidate.law)].concat(),
                 candidate,
@@ -131,6 +129,7 @@ impl Review {
             .number("gain", "The fall in that year's deviance from the law as it is.", |row| {
                 Some(row.gain?.deviance)
             });
+        let listed = laws::all(cx);
         let figures = || self.projections.figures.iter().enumerate();
         for (place, figure) in figures() {
             let help = format!("The change in {} from the law as it is.", figure.title);
@@ -164,9 +163,19 @@ impl Review {
             })
             .date("scored_from", "The first day held out.", |_| Some(self.held_out.from))
             .date("scored_to", "The last.", |_| Some(self.held_out.to))
-            .text("in_use", "Whether the study projects with it.", |row| {
-                if row.is_in_use { "yes" } else { "" }
-            })
+            .text(
+                "in_use",
+                "Whether the study projects with it; adopted if it tests it too.",
+                |row| match row.is_in_use {
+                    true if listed.iter().any(|law| law.source == row.candidate.law.source)
+                        && row.candidate.remedy != Remedy::AsItIs =>
+                    {
+                        "adopted"
+                    }
+                    true => "yes",
+                    false => "",
+                },
+            )
             .text("status", "Why a score or a cost is missing.", |row| {
                 row.failure().unwrap_or_default()
             })
@@ -228,9 +237,11 @@ impl Review {
                 reason.trim_end_matches('.')
             ));
         }
-        if let Some(key) = self.projections.differing(cx, &self.tested) {
-            notes
-                .push(format!("Costs are from {}, though {key} is another.", self.tested.phrase()));
+        if self.projections.differing(cx, &self.tested).is_some() {
+            notes.push(format!(
+                "Changes are from {}, which the projections do not use.",
+                self.tested.phrase()
+            ));
         }
         if self.projections.figures.is_empty() {
             notes.push("With a [runoff] section, each remedy is also priced.".to_owned());
@@ -290,8 +301,11 @@ fn score(
     along: &RatesAlong,
 ) -> Result<Scored> {
     let law = named.resolve(cx)?;
-    let score =
-        Score::of(&Trial { window: year, ..trial(cx, &law, false)? }, mean_rate, cx.progress())?;
+    let score = Score::of(
+        &Trial { window: year, ..trial(cx, &law, &law.columns, false)? },
+        mean_rate,
+        cx.progress(),
+    )?;
     let unrated = score.outcome.unrated_exposure;
     let share = unrated / (unrated + score.outcome.exposure);
     if share > MOST_UNRATED {
@@ -317,16 +331,23 @@ impl Row {
         self.prices.as_ref()?.levels[figure].as_ref()
     }
 
-    fn verdict(&self) -> &'static str {
-        match self.gain {
+    fn verdict(&self) -> String {
+        let standing = match self.gain {
+            Some(gain)
+                if self.is_preferred
+                    && !gain.is_better()
+                    && self.candidate.remedy != Remedy::AsItIs =>
+            {
+                "best, unproven"
+            }
             _ if self.is_preferred => "best",
             _ if self.scored.is_err() => "failed",
             _ if self.candidate.remedy == Remedy::AsItIs => "beaten",
             Some(gain) if gain.is_better() => "better",
             Some(gain) if gain.is_worse() => "worse",
-            Some(_) => "unclear",
-            None => "",
-        }
+            _ => "unclear",
+        };
+        format!("{standing}{}", if self.is_in_use { ", in use" } else { "" })
     }
 
     fn failure(&self) -> Option<String> {

@@ -17,7 +17,7 @@ use crate::models::backtest::outcome::{Outcome, compare};
 use crate::models::backtest::pieces::Trial;
 use crate::models::experience::count::Basis;
 use crate::models::experience::lives::Window;
-use crate::sections::experience::observation::{Risk, cells, lives};
+use crate::sections::experience::observation::{self, Risk, cells, lives_by};
 use crate::sections::experience::period::Period;
 use crate::sections::extract;
 
@@ -45,11 +45,11 @@ pub fn risk(cx: &Context) -> Result<Risk> {
 }
 
 pub fn window(cx: &Context) -> Result<Window> {
-    period(cx).window(cx, "backtest")
+    observation::window(cx, risk(cx)?, &period(cx), "backtest")
 }
 
 pub fn segments(cx: &Context, by: &[String]) -> Result<Arc<Segments>> {
-    extract::segments(cx, by)
+    observation::segments(cx, risk(cx)?, by)
 }
 
 /// The days of the window from the first issue on.
@@ -59,12 +59,15 @@ pub fn days_with_data(cx: &Context) -> Result<Window> {
     Ok(Window { from: window.from.max(first).min(window.to), ..window })
 }
 
-/// The contracts against a law, by the law's own segments.
-pub fn trial(cx: &Context, law: &Arc<Law>, needs_birth: bool) -> Result<Trial> {
+/// The contracts against a law. `by` has the law's own columns.
+pub fn trial(cx: &Context, law: &Arc<Law>, by: &[String], needs_birth: bool) -> Result<Trial> {
     let needs_birth = needs_birth || law.axis == Axis::Age || law.is_generational();
+    if observation::counts_file(cx, risk(cx)?)?.is_some() {
+        return Err(Error::missing("an extract in place of counts", "it follows each contract"));
+    }
     Ok(Trial {
-        lives: lives(cx, risk(cx)?, needs_birth)?,
-        segments: extract::segments(cx, &law.columns)?,
+        lives: lives_by(cx, risk(cx)?, by, needs_birth)?,
+        segments: segments(cx, by)?,
         law: law.clone(),
         window: days_with_data(cx)?,
     })
@@ -75,15 +78,16 @@ pub struct BookOutcome(pub BTreeMap<(i32, i32), Outcome>);
 
 impl BookOutcome {
     pub fn of(cx: &Context, law: &Law, window: Window) -> Result<BookOutcome> {
-        let by_both = Breakdown::of_columns(&[]).with("year").with(law.axis.word());
-        let breakdown = Breakdown { in_years: true, ..by_both };
+        let by_step =
+            Breakdown { in_years: true, ..Breakdown::of_columns(&[]).with(law.axis.word()) };
+        let breakdown = if window == Window::UNDATED { by_step } else { by_step.with("year") };
         let grid = breakdown.grid(Basis { window, axis: law.axis, step: law.step }, law);
         let segments = segments(cx, &law.columns)?;
         let cells = cells(cx, risk(cx)?, &segments.columns, grid)?;
         let rates = SegmentRates::new(law, &segments);
         let mut outcomes = BTreeMap::new();
         for (key, outcome) in compare(cells.iter(), grid, &breakdown.rows(&segments), &rates)? {
-            outcomes.insert((key.times[0], key.times[1]), outcome);
+            outcomes.insert((key.times[1], key.times[0]), outcome);
         }
         Ok(BookOutcome(outcomes))
     }
@@ -182,6 +186,9 @@ pub fn seen_days(cx: &Context, law: &NamedLaw, tested: Window) -> Result<Option<
 /// Says what is tested on what, and warns if the law has already seen some of those days.
 pub fn basis_note(cx: &Context, law: &NamedLaw, tested: Window) -> Result<String> {
     let decrement = decrement(cx);
+    if tested == Window::UNDATED {
+        return Ok(format!("Counts with no year: {decrement} against {}.", law.phrase()));
+    }
     if let Some(overlap) = seen_days(cx, law, tested)? {
         cx.warn(format!(
             "the back-test overlaps the window that the law was fitted on, from {overlap}, which \
@@ -194,9 +201,4 @@ pub fn basis_note(cx: &Context, law: &NamedLaw, tested: Window) -> Result<String
 
 pub fn percent(ratio: f64) -> String {
     format!("{}%", grouped(100.0 * ratio, 1))
-}
-
-pub fn capitalised(sentence: &str) -> String {
-    let mut letters = sentence.chars();
-    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }

@@ -22,7 +22,8 @@ const MOST_DRAWN_SPIKES: usize = 10;
 
 fn cohort_months(cx: &Context) -> Result<Arc<CohortMonths>> {
     cx.stage_keeping(6, "backtest cohorts", (), |cx, ()| {
-        CohortMonths::count(&trial(cx, &laws::shown(cx)?.resolve(cx)?, false)?, cx.progress())
+        let law = laws::shown(cx)?.resolve(cx)?;
+        CohortMonths::count(&trial(cx, &law, &law.columns, false)?, cx.progress())
     })
 }
 
@@ -139,7 +140,7 @@ pub fn spikes(cx: &Context) -> Result<Table> {
         table = table.with_chart(Chart::new("The largest spikes", bars).data(laid_out(largest)?));
     }
     let contracts = extract::contracts(cx)?;
-    let trial = trial(cx, &law.resolve(cx)?, false)?;
+    let trial = trial(cx, &law.resolve(cx)?, &[], false)?;
     Ok(with_law_switch(cx, table).with_drill(move |row, progress| {
         let wanted = (spikes[row].issue_month, spikes[row].exit_month);
         let left_then = |row: usize| {

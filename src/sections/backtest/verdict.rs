@@ -7,12 +7,11 @@ use super::grouping::regroup_switch;
 use super::laws::{self, NamedLaw, showing, with_law_switch};
 use super::settings::Decrement;
 use super::tested::{
-    BookOutcome, RatesAlong, basis_note, capitalised, decrement, percent, seen_days, tolerance,
-    window,
+    BookOutcome, RatesAlong, basis_note, decrement, percent, seen_days, tolerance, window,
 };
 use crate::base::error::{ErrorKind, Result};
 use crate::base::table::{Chart, Lines, Table};
-use crate::base::text::grouped;
+use crate::base::text::{capitalised, grouped};
 use crate::book::ledger::LedgerFile;
 use crate::engine::Context;
 use crate::law::Law;
@@ -40,7 +39,6 @@ impl Judged {
         let law = named.resolve(cx)?;
         let amounts = cx.has::<LedgerFile>().then(|| book_amounts(cx, &law));
         let counted = || {
-            super::tested::risk(cx)?;
             let window = window(cx)?;
             Ok((BookOutcome::of(cx, &law, window)?, window))
         };
@@ -81,6 +79,10 @@ impl Judged {
             dispersion,
             verdict,
         })
+    }
+
+    fn days(&self) -> Option<Window> {
+        Some(self.window).filter(|window| *window != Window::UNDATED)
     }
 
     fn bounds(&self) -> Option<[f64; 2]> {
@@ -181,8 +183,8 @@ pub fn verdict(cx: &Context) -> Result<Table> {
             "The share of exposure that the law has no rate for.",
             Judged::unrated_share,
         )
-        .date("from", "The first day tested.", |it| Some(it.window.from))
-        .date("to", "The last day tested.", |it| Some(it.window.to))
+        .date("from", "The first day tested.", |it| it.days().map(|days| days.from))
+        .date("to", "The last day tested.", |it| it.days().map(|days| days.to))
         .text("shown", "The law that the other tables show.", |it| {
             if it.named == shown { "yes" } else { "" }
         })

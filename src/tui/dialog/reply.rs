@@ -4,6 +4,7 @@ use std::convert::Infallible;
 use std::path::PathBuf;
 
 use crate::base::table::Adoption;
+use crate::report::Language;
 use crate::study::Study;
 use crate::tui::form::Row;
 
@@ -41,6 +42,7 @@ pub enum Output {
     /// The one in view.
     Table,
     Report,
+    Note(Language),
     /// A folder with every table and the manifest.
     Results,
 }

@@ -158,7 +158,7 @@ impl App {
         }
         let is_taken = match output {
             Output::Results => path.read_dir().is_ok_and(|mut files| files.next().is_some()),
-            Output::Table | Output::Report => path.is_file(),
+            Output::Table | Output::Report | Output::Note(_) => path.is_file(),
         };
         if is_taken && !overwrite {
             let risk = if path.is_dir() {
@@ -176,7 +176,10 @@ impl App {
         match output {
             Output::Table => self.export(path),
             Output::Report => self.start_output(move |progress| {
-                report::write_report(&study, &path, progress).map(receipt_message)
+                report::write_report(&study, &[], &path, progress).map(receipt_message)
+            }),
+            Output::Note(language) => self.start_output(move |progress| {
+                report::write_note(&study, language, &path, progress).map(receipt_message)
             }),
             Output::Results => self.start_output(move |progress| {
                 report::write_results(&study, &Selection::All, Format::Csv, &path, progress)

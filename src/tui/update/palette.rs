@@ -6,6 +6,7 @@ use super::files::{file_names, typed_path};
 use crate::base::error::{Result, bail};
 use crate::base::settings::Kind;
 use crate::base::text::nearest;
+use crate::report::Language;
 use crate::study::format::StudyFormat;
 use crate::study::upgrade::upgraded;
 use crate::study::{SECTIONS, Study, table_spec};
@@ -24,6 +25,8 @@ const COMMANDS: &[(&str, &str)] = &[
     ("unset ", "KEY: put a setting back to its default"),
     ("export ", "FILE: write the table in view as .csv, .json, .txt or .xlsx"),
     ("report ", "FILE: write the report, as .html or .xlsx"),
+    ("note ", "FILE: write the committee's note on the back-test, as .html"),
+    ("note-fr ", "FILE: write that note in French"),
     ("diff", "Compare with the baseline; diff FILE, with another study"),
     ("waterfall", "Explain the change from the baseline, section by section"),
     ("manifest ", "DIR: write every table and manifest.json"),
@@ -123,6 +126,12 @@ impl App {
                 None => bail!("The study has no setting {key}."),
             },
             ("export", path) => self.perform(Action::Write(Output::Table, typed_path(path))),
+            ("note", path) => {
+                self.perform(Action::Write(Output::Note(Language::English), typed_path(path)))
+            }
+            ("note-fr", path) => {
+                self.perform(Action::Write(Output::Note(Language::French), typed_path(path)))
+            }
             ("report", path) => self.perform(Action::Write(Output::Report, typed_path(path))),
             ("manifest", folder) => {
                 self.perform(Action::Write(Output::Results, typed_path(folder)))

@@ -58,6 +58,11 @@ impl Explanation {
 }
 
 impl Gap {
+    pub fn ratio_without(&self, exits: Exits) -> Option<f64> {
+        let expected = self.total.expected - exits.expected;
+        (expected > 1e-4).then(|| (self.total.actual - exits.actual) / expected)
+    }
+
     /// A level's exits beyond those that the overall ratio gives it.
     pub fn excess(&self, exits: Exits) -> f64 {
         exits.actual - exits.expected * self.total.actual / self.total.expected
