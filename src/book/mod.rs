@@ -4,6 +4,8 @@ pub mod assets;
 pub mod counts;
 pub mod curve_file;
 pub mod extract;
+pub mod flows;
+pub mod flows_file;
 pub mod ledger;
 pub mod points;
 pub mod policies;

@@ -17,6 +17,14 @@ choices! {
         Rvd = "rvd",
         /// An annuity in payment.
         Annuity = "annuity",
+        /// Savings with no guarantee and no bonus, which are worth their units.
+        UnitLinked = "unit-linked",
+    }
+}
+
+impl PointKind {
+    pub fn is_pension(self) -> bool {
+        matches!(self, PointKind::Rpd | PointKind::Rvd | PointKind::Annuity)
     }
 }
 

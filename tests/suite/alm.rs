@@ -1,6 +1,7 @@
 //! Curves, scenarios and the asset-liability model, through studies.
 
 mod steady;
+mod units;
 
 use lapselab::{Study, Table};
 

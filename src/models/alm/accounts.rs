@@ -25,7 +25,7 @@ macro_rules! figures {
 
         impl $name {
             pub(super) fn divided(&self, by: f64) -> $name {
-                $name { flows: divided(&self.flows, by), $( $field: self.$field / by ),+ }
+                $name { flows: self.flows.divided(by), $( $field: self.$field / by ),+ }
             }
         }
     };
@@ -54,6 +54,15 @@ figures! {
         debit,
         /// The interest on stock and bonus that would meet every product's target.
         targeted,
+        /// The closing value of the units, which are in none of the above.
+        units,
+        /// Their benefits and expenses, less their premiums.
+        unit_outgo,
+        fees,
+        /// The fees less the units' expenses. It is taxed with the fund's result.
+        unit_result,
+        /// The units sold to buy annuities, which are in the closing reserve.
+        converted,
     }
 }
 
@@ -88,19 +97,4 @@ impl ProductYear {
 
 fn rate_on(amount: f64, base: f64) -> f64 {
     if base > 0.0 { amount / base } else { f64::NAN }
-}
-
-fn divided(year: &Year, by: f64) -> Year {
-    Year {
-        premiums: year.premiums / by,
-        deaths: year.deaths / by,
-        surrenders: year.surrenders / by,
-        partials: year.partials / by,
-        maturities: year.maturities / by,
-        expenses: year.expenses / by,
-        interest_on_exits: year.interest_on_exits / by,
-        interest_on_stock: year.interest_on_stock / by,
-        reserve: year.reserve / by,
-        count: year.count / by,
-    }
 }

@@ -36,6 +36,7 @@ impl Model {
             products: same_length(products)?,
             shocks: vec![1.0; lines.len()].into(),
             lines,
+            unit_shocks: [1.0; 3],
             provisions: provisions.clone(),
             rules: Arc::new(rules.clone()),
             economy: economy.clone(),

@@ -35,15 +35,16 @@ impl Contracts {
         self.year = pattern.flex(self.opening_reserve, self.year.count_ratio, dynamic_lapse);
     }
 
-    pub fn set_targets(&mut self, terms: &Terms, reference_rate: f64) {
+    pub fn set_targets(&mut self, terms: &Terms, reference_rate: f64, opening_ten_year: f64) {
+        let guaranteed_rate = terms.guaranteed_rate.max(terms.guaranteed_share * opening_ten_year);
         let Flexed { base, flows, .. } = self.year;
         let charge = terms.loading * base;
         let need = |rate: f64| {
             if base > 0.0 { (rate * base - flows.interest_on_stock).max(0.0) + charge } else { 0.0 }
         };
-        self.target_rate = terms.guaranteed_rate.max(terms.target_share * reference_rate);
+        self.target_rate = guaranteed_rate.max(terms.target_share * reference_rate);
         (self.charge, self.target, self.guaranteed) =
-            (charge, need(self.target_rate), need(terms.guaranteed_rate));
+            (charge, need(self.target_rate), need(guaranteed_rate));
     }
 
     /// This product's part of `paid`. Every guarantee is met first. A shortfall takes the same

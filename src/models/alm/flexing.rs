@@ -67,7 +67,7 @@ impl Pattern {
             premiums: year.premiums,
             expenses: year.expenses,
             count: year.count,
-            in_force: year.reserve > 0.0,
+            in_force: year.reserve - year.units.converted > 0.0,
         }
     }
 
@@ -91,6 +91,7 @@ impl Pattern {
             interest_on_stock,
             reserve: left + premiums + interest_on_stock,
             count: self.count * count_ratio,
+            ..Year::default()
         };
         Flexed {
             flows,

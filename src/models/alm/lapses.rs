@@ -62,6 +62,7 @@ fn progress(value: f64, start: f64, end: f64) -> f64 {
 impl Terms {
     /// `key` is where the study gives these terms.
     pub fn check(&self, key: &Key) -> Result<()> {
+        self.units.unwrap_or_default().check(&key.child("units"))?;
         match (&self.dynamic_lapse, &self.corridor) {
             (Some(Ramp { start, end, .. }), _) if end < start => Err(key
                 .child("dynamic_lapse")

@@ -4,7 +4,7 @@ use super::settings::Terms;
 use super::{DUST, ROUNDING, quotient};
 use crate::base::error::{Result, bail};
 use crate::base::text::grouped;
-use crate::models::runoff::{Book, Flows, Stress};
+use crate::models::runoff::{Book, Flows, Stress, has_units};
 
 #[derive(Clone, Debug)]
 pub struct Product {
@@ -52,6 +52,15 @@ impl Product {
         self.flows.len() - 1
     }
 
+    pub fn has_units(&self) -> bool {
+        has_units(&self.flows)
+    }
+
+    /// Whether anything of it is ever in the fund.
+    pub fn is_in_fund(&self) -> bool {
+        self.flows.iter().any(|year| year.reserve > 0.0 || year.benefits() > 0.0)
+    }
+
     /// Before anything leaves at time 0.
     pub fn opening_reserve(&self) -> f64 {
         self.flows[0].reserve + self.flows[0].surrenders
@@ -70,13 +79,13 @@ impl Product {
 pub fn lock_annuities(products: &mut [Product], book: &Book, stress_of: impl Fn(usize) -> Stress) {
     products.iter_mut().for_each(|product| product.annuitised.clear());
     for (place, point) in
-        book.points.iter().enumerate().filter(|(_, point)| point.annuity.is_some())
+        book.points.iter().enumerate().filter(|(_, point)| !point.cohorts.is_empty())
     {
-        let (own, product) = (book.flows(point, &stress_of(place)), &mut products[point.product]);
+        let product = &mut products[point.product];
         product.annuitised.resize(product.years(), 0.0);
-        for year in (1..own.len()).filter(|&year| point.pays_annuity_in(year)) {
-            product.annuitised[year - 1] +=
-                quotient(own[year - 1].reserve, product.flows[year - 1].reserve);
+        let reserves = book.reserves_in_payment(point, &stress_of(place));
+        for (elapsed, reserve) in reserves.into_iter().enumerate() {
+            product.annuitised[elapsed] += quotient(reserve, product.flows[elapsed].reserve);
         }
     }
 }

@@ -24,6 +24,7 @@ mod settings;
 #[cfg(test)]
 mod tests;
 mod trading;
+mod units;
 mod valuation;
 mod year_end;
 

@@ -18,6 +18,8 @@ pub struct Model {
     pub(super) lines: Arc<[Line]>,
     /// What each line's market value is multiplied by.
     pub(super) shocks: Arc<[f64]>,
+    /// The same for the equity, the property and the bond fund of the units.
+    pub(super) unit_shocks: [f64; 3],
     pub(super) provisions: Provisions,
     pub(super) rules: Arc<Rules>,
     pub(super) economy: Economy,

@@ -10,6 +10,7 @@ use super::model::Model;
 use super::portfolio::{Pool, Portfolio};
 use super::revaluation::Pricer;
 use super::trading::{Realised, Strategy};
+use super::units::{OpeningUnits, opening_units};
 use crate::models::scenarios::{Economy, Market, Scenarios};
 
 pub struct Opening<'a> {
@@ -25,6 +26,7 @@ pub struct Opening<'a> {
     /// The book value of a unit of each opening bond, by step.
     pub schedules: Vec<Vec<f64>>,
     pub strategy: Strategy,
+    pub units: Vec<OpeningUnits>,
     /// Year after year, each product's.
     patterns: Vec<Pattern>,
 }
@@ -79,6 +81,7 @@ impl<'a> Opening<'a> {
             portfolio,
             schedules,
             strategy,
+            units: opening_units(model, scenarios),
             patterns,
         }
     }

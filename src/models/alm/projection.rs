@@ -7,14 +7,11 @@ use super::opening::Opening;
 use super::portfolio::Portfolio;
 use super::settings::{Accounting, Rules};
 use super::trading::Realised;
+use super::units::UnitAccounts;
 use super::year_end::{Decision, Payment, ProfitFund, YearEnd, capitalise};
 use super::{during, quotient};
 use crate::models::runoff::Year;
 use crate::models::scenarios::{Moment, Path};
-
-/// The reference rate closes this share of its gap to the 10-year rate each year.
-const CATCH_UP_RISING: f64 = 1.0 / 5.0;
-const CATCH_UP_FALLING: f64 = 1.0 / 2.0;
 
 /// The state of the fund. It is reused from one scenario to the next, so that the loop allocates
 /// nothing.
@@ -22,6 +19,8 @@ const CATCH_UP_FALLING: f64 = 1.0 / 2.0;
 pub struct Projection {
     pub portfolio: Portfolio,
     pub books: Vec<Contracts>,
+    /// In the order of the opening units.
+    units: Vec<UnitAccounts>,
     prices: Prices,
     fund: ProfitFund,
     capitalisation_reserve: f64,
@@ -88,7 +87,12 @@ impl Projection {
             };
             income += self.first_half(opening, year, &flows, &start, &middle);
             income += self.portfolio.advance(&middle, &end, &opening.schedules, false).book_income;
-            let mut accounts = self.close(opening, year, flows, income, end.rate(10), policy);
+            let ten_year = [start.rate(10), end.rate(10)];
+            for (units, own) in self.units.iter_mut().zip(&opening.units) {
+                let mix = opening.model.products[own.product].terms.units.unwrap_or_default();
+                *units = own.patterns[year - 1].year(units.value, &mix, &[start, middle, end]);
+            }
+            let mut accounts = self.close(opening, year, flows, income, ten_year, policy);
             if marking == Revaluation::Yearly || year == opening.years {
                 self.portfolio.mark_bonds(&end, &mut self.prices, 0);
                 accounts.market_value = self.portfolio.total(|holding| holding.market);
@@ -109,6 +113,13 @@ impl Projection {
     fn reset(&mut self, opening: &Opening) {
         let model = opening.model;
         self.portfolio.reset(&opening.portfolio);
+        self.units.clear();
+        self.units.extend(
+            opening
+                .units
+                .iter()
+                .map(|own| UnitAccounts { value: own.value, ..UnitAccounts::default() }),
+        );
         self.books.clear();
         self.books.extend(model.products.iter().map(Contracts::new));
         self.fund.reset(model.provisions.fund, model.rules.fund_years);
@@ -181,15 +192,18 @@ impl Projection {
         year: usize,
         flows: Year,
         income: f64,
-        ten_year: f64,
+        [opening_ten_year, ten_year]: [f64; 2],
         policy: Policy,
     ) -> Accounts {
         let model = opening.model;
-        let catch_up =
-            if ten_year > self.reference_rate { CATCH_UP_RISING } else { CATCH_UP_FALLING };
-        self.reference_rate += (ten_year - self.reference_rate) * catch_up;
+        let catch_up = if ten_year > self.reference_rate {
+            model.rules.catch_up_rising
+        } else {
+            model.rules.catch_up_falling
+        };
+        self.reference_rate += (ten_year - self.reference_rate) / catch_up;
         for (book, product) in self.books.iter_mut().zip(&*model.products) {
-            book.set_targets(&product.terms, self.reference_rate);
+            book.set_targets(&product.terms, self.reference_rate, opening_ten_year);
         }
         let position = self.position(&flows, income);
 
@@ -218,7 +232,11 @@ impl Projection {
         self.fund.apply(&decision);
         (self.debit, self.capitalised) = (decision.debit, 0.0);
         self.portfolio.realise(decision.realised);
-        self.portfolio.cash -= decision.tax + decision.profit;
+        self.portfolio.cash -= decision.tax + decision.profit - position.unit_result;
+        for (units, own) in self.units.iter().zip(&opening.units) {
+            self.books[own.product].year.flows.reserve += units.converted;
+            self.portfolio.cash += units.converted;
+        }
         self.book_value = self.portfolio.total(|holding| holding.book);
         self.accounts(flows, &position, &decision)
     }
@@ -245,13 +263,20 @@ impl Projection {
             opening_book_value: self.book_value,
             debit: self.debit,
             capitalised: self.capitalised,
+            unit_result: self.all_units().result,
             book_value: self.portfolio.total(|holding| holding.book),
         }
     }
 
     fn accounts(&self, flows: Year, position: &YearEnd, decision: &Decision) -> Accounts {
         let lapsed = self.sum(|book| book.year.dynamic_lapse * book.opening_reserve);
+        let units = self.all_units();
         Accounts {
+            units: units.value,
+            unit_outgo: units.outgo,
+            fees: units.fees,
+            unit_result: units.result,
+            converted: units.converted,
             flows: Year { reserve: self.sum(|book| book.year.flows.reserve), ..flows },
             income: position.income,
             realised_gains: decision.realised,
@@ -278,7 +303,7 @@ impl Projection {
         let (gains, loss) = (unrealised.max(0.0), unrealised.min(0.0));
         let share = opening.model.rules.terminal_share;
         let discretionary = self.fund.total + (1.0 - share) * gains;
-        let reserve = self.sum(|book| book.year.flows.reserve);
+        let reserve = self.sum(|book| book.year.flows.reserve) + self.all_units().value;
         let own = self.capitalisation_reserve + self.liquidity_provision + share * gains + loss;
         match policy {
             Policy::Guarantees(_) => {
@@ -286,6 +311,12 @@ impl Projection {
             }
             _ => Settlement { policyholders: reserve + discretionary, shareholders: own },
         }
+    }
+
+    fn all_units(&self) -> UnitAccounts {
+        let mut all = UnitAccounts::default();
+        self.units.iter().for_each(|own| all += own);
+        all
     }
 
     fn sum(&self, amount: impl Fn(&Contracts) -> f64) -> f64 {

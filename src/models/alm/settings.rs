@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::reinvestment::Reinvestment;
+use super::units::UnitMix;
 use crate::base::settings::{Flat, choices, settings};
 use crate::models::scenarios::MarketMoves;
 
@@ -13,12 +14,17 @@ settings! {
         target_share: f64 = 0.85 => 0..=3,
         /// The least rate served each year, technical interest included.
         guaranteed_rate: f64 = 0.0 => 0.0..=0.2,
+        /// The least rate served as a share of the 10-year rate at the year's start, if that is
+        /// more.
+        guaranteed_share: f64 = 0.0 => 0..=1,
         /// The yearly charge on reserves.
         loading: f64 = 0.0 => 0.0..=0.1,
         /// Extra surrenders after years in which the target was missed.
         dynamic_lapse: Option<Ramp> = None,
         /// The French supervisor's law of dynamic lapses, in place of `dynamic_lapse`.
         corridor: Option<Corridor> = None,
+        /// What unit-linked savings are invested in; by default cash.
+        units: Option<UnitMix> = None,
     }
 }
 
@@ -77,6 +83,10 @@ settings! {
         tax: f64 = 0.0 => 0..=1,
         /// Where the reference rate starts; by default the opening 10-year rate.
         reference_rate: Option<f64> = None => -0.1..=0.5,
+        /// The years over which the reference rate catches up with a 10-year rate above it.
+        catch_up_rising: f64 = 5.0 => 1..=100,
+        /// The same with a 10-year rate below it.
+        catch_up_falling: f64 = 2.0 => 1..=100,
         /// The share of income that the contracts promise to policyholders.
         contractual_share: f64 = 0.0 => 0..=1,
         /// The years within which the profit-sharing fund must be paid out; 0 sets no limit.

@@ -58,7 +58,10 @@ impl Valuation {
     pub(super) fn new(opening: &Opening, scenarios: &Scenarios) -> Valuation {
         let empty = scenarios.estimate();
         Valuation {
-            assets: opening.assets,
+            assets: opening
+                .units
+                .iter()
+                .fold(opening.assets, |all, own| all + own.value + own.paid_at_once),
             best_estimate: empty,
             tax: empty,
             pvfp: empty,
@@ -77,6 +80,16 @@ impl Valuation {
     pub fn outstanding(&self) -> Vec<f64> {
         let later = |year: usize| self.outgo[year..].iter().sum::<f64>() / self.scenarios as f64;
         self.prices.iter().enumerate().map(|(year, price)| later(year) / price).collect()
+    }
+
+    /// The means over all the scenarios.
+    pub fn means(&self) -> Half {
+        Half {
+            best_estimate: self.best_estimate.mean(),
+            tax: self.tax.mean(),
+            pvfp: self.pvfp.mean(),
+            ..self.batches.mean_of(&|_| true)
+        }
     }
 
     /// The means over balanced halves of the scenarios, the same halves for every run on those
@@ -100,16 +113,26 @@ impl Valuation {
     ) -> (Outcome, Settlement) {
         let ScenarioRun { opening, path, policy, marking } = run;
         let deflator = |step| opening.market.at(path, step).deflator();
-        let mut outcome = Outcome { best_estimate: opening.paid_at_once, ..Outcome::default() };
+        let best_estimate =
+            opening.units.iter().fold(opening.paid_at_once, |all, own| all + own.paid_at_once);
+        let units: f64 = opening.units.iter().map(|own| own.value).sum();
+        let unit_provisions = units + (best_estimate - opening.paid_at_once);
+        let mut outcome =
+            Outcome { best_estimate, unit_provisions, unit_leakage: units, ..Outcome::default() };
         let mut own_discount = OwnDiscount::new(opening);
         let settlement =
             projection.run(opening, path, policy, marking, |year, accounts, projection| {
                 let net_outgo =
                     accounts.flows.benefits() + accounts.flows.expenses - accounts.flows.premiums;
                 let (middle, end) = (deflator(2 * year - 1), deflator(2 * year));
-                self.outgo[year - 1] += net_outgo * middle;
-                outcome.best_estimate += net_outgo * middle;
+                let outgo = (net_outgo + accounts.unit_outgo) * middle;
+                self.outgo[year - 1] += outgo;
+                outcome.best_estimate += outgo;
                 outcome.tax += accounts.tax * end;
+                outcome.unit_provisions -= accounts.unit_result * end;
+                let closing = if year == opening.years { accounts.units } else { 0.0 };
+                outcome.unit_leakage -= accounts.unit_outgo * middle
+                    + (accounts.unit_result + accounts.converted + closing) * end;
                 outcome.pvfp += accounts.profit * end;
                 if marking == Revaluation::Yearly {
                     own_discount.advance(
@@ -200,8 +223,9 @@ impl OwnDiscount {
     }
 
     fn advance(&mut self, accounts: &Accounts, net_outgo: f64, cash: f64, cash_growth: f64) {
-        let growth = (accounts.market_value + accounts.tax + accounts.profit + net_outgo)
-            / self.market_value;
+        let withdrawn =
+            accounts.tax + accounts.profit + net_outgo - accounts.unit_result - accounts.converted;
+        let growth = (accounts.market_value + withdrawn) / self.market_value;
         // A fund that is empty, or owes more than it is worth, has no meaningful return: cash
         // stands in.
         let meaningful = self.market_value > self.dust.max(-self.cash) && growth > 0.1;

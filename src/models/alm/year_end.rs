@@ -39,6 +39,8 @@ pub struct YearEnd {
     pub debit: f64,
     /// The gains on bonds that went to the capitalisation reserve and are taxed there.
     pub capitalised: f64,
+    /// The fees less the expenses of the units, which owe nothing to the policyholders.
+    pub unit_result: f64,
 }
 
 /// Who decides what is paid. The amounts include the charge.
@@ -95,7 +97,7 @@ impl YearEnd {
         };
         allocation = allocation.max(paid - fund);
 
-        let result = gross + realised - allocation;
+        let result = gross + realised - allocation + self.unit_result;
         let tax = (rules.tax * (result + self.capitalised)).max(0.0);
         let profit = result + rules.tax * self.capitalised - tax;
         Decision { allocation, paid, realised, tax, profit, debit }

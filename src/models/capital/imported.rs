@@ -58,6 +58,7 @@ pub fn shocked_flows(central: &Flows, stress: &Stress) -> Flows {
             interest_on_stock,
             reserve: left + premiums + interest_on_stock,
             count: own.count * in_force,
+            ..Year::default()
         });
     }
     shocked

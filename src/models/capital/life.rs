@@ -8,7 +8,7 @@ use crate::base::error::Result;
 use crate::base::parallel;
 use crate::base::progress::Progress;
 use crate::models::alm::{self, Bonuses, Model, Variant};
-use crate::models::runoff::{Book, Flows, Stress, Year};
+use crate::models::runoff::{Book, Flows, Stress};
 use crate::models::scenarios::Scenarios;
 
 /// The points that share one unshocked run while they are being chosen.
@@ -167,25 +167,9 @@ impl Trial<'_> {
         }
         let mut flows = self.central.to_vec();
         for ((total, before), after) in flows[product].iter_mut().zip(&before).zip(&after) {
-            *total = without(total, before);
+            *total -= before;
             *total += after;
         }
         self.fund.model.with_flows(flows).map(Some)
-    }
-}
-
-fn without(total: &Year, part: &Year) -> Year {
-    let less = |amount: fn(&Year) -> f64| amount(total) - amount(part);
-    Year {
-        premiums: less(|year| year.premiums),
-        deaths: less(|year| year.deaths),
-        surrenders: less(|year| year.surrenders),
-        partials: less(|year| year.partials),
-        maturities: less(|year| year.maturities),
-        expenses: less(|year| year.expenses),
-        interest_on_exits: less(|year| year.interest_on_exits),
-        interest_on_stock: less(|year| year.interest_on_stock),
-        reserve: less(|year| year.reserve),
-        count: less(|year| year.count),
     }
 }

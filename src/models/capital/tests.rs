@@ -355,6 +355,7 @@ fn savings(surrender: f64, partial: f64, share_left: f64) -> Flows {
             interest_on_stock,
             reserve,
             count,
+            ..Year::default()
         });
     }
     flows

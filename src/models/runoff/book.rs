@@ -25,14 +25,15 @@ impl Book {
 
     /// The present value of the point's margins, less its expenses.
     pub fn value(&self, point: &Point, stress: &Stress) -> f64 {
-        project(point, &self.basis, stress, |_, _| {}).value
+        project(point, &self.basis, stress, &mut |_, _| {}).value
     }
 
     /// The part of the book's value that is a gain on the mortality of annuitants, if it has any.
     pub fn mortality_result(&self) -> Option<f64> {
-        let pensions = self.points.iter().filter(|point| point.annuity.is_some());
-        let results = pensions
-            .map(|point| project(point, &self.basis, &Stress::NONE, |_, _| {}).mortality_result);
+        let pensions = self.points.iter().filter(|point| !point.cohorts.is_empty());
+        let results = pensions.map(|point| {
+            project(point, &self.basis, &Stress::NONE, &mut |_, _| {}).mortality_result
+        });
         results.reduce(|total, result| total + result)
     }
 
@@ -40,8 +41,21 @@ impl Book {
     /// is what it leaves.
     pub fn flows(&self, point: &Point, stress: &Stress) -> Flows {
         let mut flows = self.no_flows();
-        project(point, &self.basis, stress, |year, own| flows[year] = *own);
+        project(point, &self.basis, stress, &mut |year, own| flows[year] += own);
         flows
+    }
+
+    /// For each year from 1, the point's opening reserve in annuities that are in payment.
+    pub fn reserves_in_payment(&self, point: &Point, stress: &Stress) -> Vec<f64> {
+        let mut reserves = vec![0.0; self.basis.years];
+        for part in point.parts() {
+            part.project(&self.basis, stress, &mut |elapsed, own| {
+                if elapsed < self.basis.years && part.paying(elapsed + 1).is_some() {
+                    reserves[elapsed] += own.reserve;
+                }
+            });
+        }
+        reserves
     }
 
     /// Each product's name and flows. `stress_of` is given each point's place in `points`.
@@ -50,7 +64,7 @@ impl Book {
             self.products.iter().map(|name| (name.clone(), self.no_flows())).collect();
         for (place, point) in self.points.iter().enumerate() {
             let (_, flows) = &mut products[point.product];
-            project(point, &self.basis, &stress_of(place), |year, own| flows[year] += own);
+            project(point, &self.basis, &stress_of(place), &mut |year, own| flows[year] += own);
         }
         products
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 
-use super::{Book, Holding, Holdings, InForce, PointKind, Row, Stress, Year, total};
+use super::{Book, Holding, Holdings, InForce, PointKind, Row, Stress, UnitHolding, Year, total};
 use crate::base::error::Result;
 use crate::base::parallel;
 use crate::base::progress::Progress;
@@ -47,7 +47,7 @@ impl Bands {
     pub const EXACT: Bands = Bands { age_band: 1, duration_band: 1, rate_band: 0.0 };
 
     fn cell(&self, segment: usize, holding: &Holding) -> Cell {
-        let age_band = if holding.kind == PointKind::Savings { self.age_band } else { 1 };
+        let age_band = if holding.kind.is_pension() { 1 } else { self.age_band };
         // The nudge keeps a rate that is a multiple of the band in the band that it opens.
         let band = |rate: f64| match self.rate_band {
             width if width < 1e-12 => rate.to_bits() as i64,
@@ -73,6 +73,7 @@ struct Sums {
     reserve: f64,
     count: f64,
     premium: f64,
+    units: UnitHolding,
     weight: f64,
     /// Each trait less that of `first`, so that one which all share comes back exactly.
     gaps: [f64; 5],
@@ -91,8 +92,16 @@ fn traits(holding: &Holding) -> [f64; 5] {
 
 impl Sums {
     fn of(first: Holding) -> Sums {
-        let Holding { reserve, count, premium, .. } = first;
-        Sums { first, reserve, count, premium, weight: reserve.max(LEAST_WEIGHT), gaps: [0.0; 5] }
+        let Holding { reserve, count, premium, units, .. } = first;
+        Sums {
+            first,
+            reserve,
+            count,
+            premium,
+            units,
+            weight: reserve.max(LEAST_WEIGHT),
+            gaps: [0.0; 5],
+        }
     }
 
     fn add(&mut self, other: &Sums) {
@@ -103,6 +112,9 @@ impl Sums {
         self.reserve += other.reserve;
         self.count += other.count;
         self.premium += other.premium;
+        self.units.reserve += other.units.reserve;
+        self.units.count += other.units.count;
+        self.units.premium += other.units.premium;
         self.weight += other.weight;
     }
 
@@ -114,6 +126,7 @@ impl Sums {
             reserve: self.reserve,
             count: self.count,
             premium: self.premium,
+            units: self.units,
             duration: duration.round() as usize,
             age: age.round() as usize,
             birth_year: self.first.birth_year.map(|_| birth_year.round() as i32),
@@ -199,6 +212,7 @@ pub fn compare(contracts: &Book, points: &Book) -> Vec<Comparison> {
 
 fn measures(book: &Book) -> Vec<(String, f64)> {
     let flows = total(book.flows_by_product(|_| Stress::NONE).iter().map(|(_, flows)| flows));
+    let flows: Vec<Year> = flows.iter().map(Year::whole).collect();
     let sum = |name: &str, of: fn(&Year) -> f64| (name.to_owned(), flows.iter().map(of).sum());
     let mut measures = vec![
         ("value".to_owned(), book.value_by_product().iter().sum()),

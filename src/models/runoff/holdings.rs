@@ -2,10 +2,14 @@
 
 use std::sync::Arc;
 
-use super::{Annuity, Basis, Book, Holding, Laws, Point, PointKind};
-use crate::base::error::{Error, Result, bail};
+use super::annuity::LAST_AGE;
+use super::{Annuity, AnnuityOptions, Basis, Book, Cohort, Holding, Laws, Point, PointKind};
+use crate::base::error::{Result, bail};
 use crate::law::{Axis, Law};
 use crate::models::value::{LawOf, Now};
+
+/// A law of retirement that ends sooner is a list typed without its ages.
+const EARLIEST_LAST_RETIREMENT: usize = 40;
 
 #[derive(Clone, Debug)]
 pub struct Row {
@@ -34,15 +38,32 @@ pub struct ProductLaws {
     pub annuity_table: Option<Law>,
     /// The rate at which savings convert, if not their own.
     pub annuity_rate: Option<f64>,
+    pub options: AnnuityOptions,
+    pub spouse_table: Option<Law>,
+    /// The share of those at work who retire at each age, in place of one date.
+    pub retirement: Option<Law>,
 }
 
 impl ProductLaws {
     pub fn all(&self) -> impl Iterator<Item = &Law> {
-        [&self.lapse, &self.partial].into_iter().chain(&self.mortality).chain(&self.annuity_table)
+        let optional = [&self.mortality, &self.annuity_table, &self.spouse_table, &self.retirement];
+        [&self.lapse, &self.partial].into_iter().chain(optional.into_iter().flatten())
     }
 }
 
 impl Holdings {
+    /// Whether the unit-linked amounts are so small that they are most likely shares.
+    pub fn units_look_like_shares(&self) -> bool {
+        let mixed: Vec<_> = (self.rows.iter().map(|row| &row.holding))
+            .filter(|holding| holding.kind != PointKind::UnitLinked && holding.units.reserve > 0.0)
+            .collect();
+        let is_tiny = |holding: &&Holding| {
+            holding.units.reserve <= holding.count.max(1.0)
+                && holding.units.reserve < 0.01 * holding.reserve
+        };
+        !mixed.is_empty() && mixed.iter().all(is_tiny)
+    }
+
     /// Gives each point its rates. `laws` has one entry for each product.
     pub fn book(&self, laws: &[&ProductLaws], basis: Basis) -> Result<Book> {
         let no_exits = Law::yearly("runoff.mortality", Axis::Age, &[0.0]);
@@ -66,7 +87,7 @@ impl Holdings {
         let of =
             |law| LawOf::new(law, &self.columns, &self.segments[row.segment], holding.birth_year);
         let table = match (holding.kind, laws.annuity_table.as_ref()) {
-            (PointKind::Savings, _) => None,
+            (PointKind::Savings | PointKind::UnitLinked, _) => None,
             (_, Some(table)) => Some(table),
             (_, None) => bail!("a pension needs runoff.annuity_table, such as \"TGF05\""),
         };
@@ -74,7 +95,10 @@ impl Holdings {
         if self.ages_are_given {
             mortality.require_alive_at(holding.age)?;
         }
-        let before_term = years.min(holding.term.unwrap_or(years));
+        let cohorts =
+            table.map(|table| self.cohorts(row, laws, table)).transpose()?.unwrap_or_default();
+        let term = cohorts.last().map(|cohort| cohort.annuity.deferral).or(holding.term);
+        let before_term = years.min(term.unwrap_or(years));
         let now = Now { age: holding.age, duration: holding.duration };
         let lived = mortality.years_lived(now, if table.is_some() { years } else { before_term });
         // An annuity in payment needs no surrender law, so its segment may have none.
@@ -91,25 +115,73 @@ impl Holdings {
                 partial: exits(&laws.partial)?,
                 mortality: mortality.ahead(now, lived)?,
             },
-            annuity: table
-                .map(|table| annuity(&holding, &of(table)?.by_age()?, laws.annuity_rate))
-                .transpose()?,
+            cohorts,
         })
+    }
+
+    /// The shares of a pension point that retire in each year, the earliest first, with their
+    /// tariffs.
+    fn cohorts(&self, row: &Row, laws: &ProductLaws, table: &Law) -> Result<Vec<Cohort>> {
+        let Holding { kind, age, birth_year, term, technical_rate, .. } = row.holding;
+        let by_age = |law, birth_year| {
+            LawOf::new(law, &self.columns, &self.segments[row.segment], birth_year)?.by_age()
+        };
+        let retirements = match laws.retirement.as_ref().filter(|_| kind != PointKind::Annuity) {
+            Some(law) => retirements(&by_age(law, birth_year)?, age)?,
+            None => vec![(term.unwrap_or(0), 1.0)],
+        };
+        let rate = laws.annuity_rate.filter(|_| kind == PointKind::Rpd).unwrap_or(technical_rate);
+        let gap = laws.options.spouse_age_gap;
+        let cohort = |(deferral, share): (usize, f64)| {
+            let deaths = death_rates(&by_age(table, birth_year)?, age, deferral)?;
+            let spouse_deaths = if laws.options.reversion > 0.0 {
+                let table = laws.spouse_table.as_ref().unwrap_or(table);
+                let table = by_age(table, birth_year.map(|year| year - gap));
+                let age = (age + deferral).saturating_add_signed(gap as isize);
+                table
+                    .and_then(|table| death_rates(&table, age, 0))
+                    .map_err(|error| error.within("the spouse"))?
+            } else {
+                Vec::new()
+            };
+            let annuity = Annuity::new(&deaths, spouse_deaths, deferral, rate, laws.options);
+            if annuity.price(0) == 0.0 {
+                bail!("nobody in the annuity table lives to retire at {}", age + deferral);
+            }
+            Ok(Cohort { share, annuity: Arc::new(annuity) })
+        };
+        retirements.into_iter().map(cohort).collect()
     }
 }
 
-fn annuity(holding: &Holding, table: &LawOf, conversion_rate: Option<f64>) -> Result<Arc<Annuity>> {
-    let deferral = holding.term.unwrap_or(0);
-    let rate = conversion_rate
-        .filter(|_| holding.kind == PointKind::Rpd)
-        .unwrap_or(holding.technical_rate);
-    let annuity =
-        Annuity::new(table.rates, holding.age, deferral, rate).map_err(|age| table.no_rate(age))?;
-    if annuity.factor(0) == 0.0 {
-        return Err(Error::new(format!(
-            "nobody in the annuity table lives to retire at {}",
-            holding.age + deferral
-        )));
+/// From `age` to the last age, or for `least` years if that is longer.
+fn death_rates(table: &LawOf, age: usize, least: usize) -> Result<Vec<f64>> {
+    let ages = age..LAST_AGE.max(age + least);
+    ages.map(|age| table.rates.at(age).ok_or_else(|| table.no_rate(age))).collect()
+}
+
+/// The years to each retirement of those now aged `age`, and the share that it takes. Nobody
+/// retires before the law's first age, and all who are left do so at its last.
+fn retirements(law: &LawOf, age: usize) -> Result<Vec<(usize, f64)>> {
+    let last = law.last_age();
+    if last < EARLIEST_LAST_RETIREMENT {
+        bail!(
+            "the law of retirement ends at age {last}: give it as a file of age and rate, up to \
+             the age at which all have retired"
+        );
     }
-    Ok(Arc::new(annuity))
+    let first = (0..last).find(|&age| law.rates.at(age).is_some()).unwrap_or(last);
+    let (mut at_work, mut retirements) = (1.0, Vec::new());
+    for reached in age.max(first)..=age.max(last) {
+        let rate = if reached >= last {
+            1.0
+        } else {
+            law.rates.at(reached).ok_or_else(|| law.no_rate(reached))?
+        };
+        if at_work * rate > 0.0 {
+            retirements.push((reached - age, at_work * rate));
+        }
+        at_work *= 1.0 - rate;
+    }
+    Ok(retirements)
 }

@@ -2,7 +2,7 @@
 
 mod annuity;
 mod book;
-mod flows;
+
 mod grouping;
 mod holdings;
 mod in_force;
@@ -13,14 +13,14 @@ mod terms;
 #[cfg(test)]
 mod tests;
 
-pub use annuity::Annuity;
+pub use annuity::{Annuity, AnnuityOptions};
 pub use book::Book;
-pub use flows::{Flows, Year, total};
 pub use grouping::{Bands, Comparison, Grouping, compare, group};
 pub use holdings::{Holdings, ProductLaws, Row};
 pub use in_force::{Census, InForce, Totals};
-pub use point::{Basis, Decrements, Holding, Laws, Point};
+pub use point::{Basis, Cohort, Decrements, Holding, Laws, Point, UnitHolding};
 pub use stress::{MassTiming, Stress};
 pub use terms::{Feeds, Input, Terms};
 
+pub use crate::book::flows::{Flows, UnitYear, Year, has_units, total};
 pub use crate::book::points::{PointKind, Position};

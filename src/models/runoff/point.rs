@@ -47,6 +47,22 @@ pub struct Holding {
     /// The years left: to maturity for savings, to retirement for pensions.
     pub term: Option<usize>,
     pub margin: f64,
+    /// The part of the reserve, the count and the premium that is unit-linked.
+    pub units: UnitHolding,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct UnitHolding {
+    pub reserve: f64,
+    pub count: f64,
+    pub premium: f64,
+}
+
+/// Those of a point who retire in the same year.
+#[derive(Clone, Debug)]
+pub struct Cohort {
+    pub share: f64,
+    pub annuity: Arc<Annuity>,
 }
 
 #[derive(Clone, Debug)]
@@ -66,6 +82,6 @@ pub struct Point {
     pub holding: Holding,
     /// They have a rate for every year in which the point needs one.
     pub laws: Laws,
-    /// The tariff of a pension.
-    pub annuity: Option<Arc<Annuity>>,
+    /// Empty unless it is a pension. The shares add up to 1.
+    pub cohorts: Vec<Cohort>,
 }

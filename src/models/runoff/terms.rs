@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::{Holding, PointKind};
+use super::{Holding, PointKind, UnitHolding};
 use crate::base::error::{Result, bail};
 use crate::base::settings::{Key, Kind, Setting, Value, settings};
 use crate::book::points::Position;
@@ -12,6 +12,8 @@ use crate::book::points::Position;
 const TECHNICAL_RATES: RangeInclusive<f64> = -0.05..=0.2;
 const MARGINS: RangeInclusive<f64> = -0.2..=0.2;
 const YEARS: RangeInclusive<f64> = 0.0..=150.0;
+/// A reserve and its unit-linked part may have been rounded apart.
+const ROUNDING: f64 = 1e-4;
 const AMOUNTS: RangeInclusive<f64> = 0.0..=1e18;
 
 /// The same number for every row, or the name of the column that has each row's.
@@ -54,9 +56,12 @@ settings! {
         premium: Input = Input::Number(0.0) => AMOUNTS,
         /// The years left to maturity, or to retirement for a pension; or their column.
         term: Option<Input> = None => YEARS,
-        /// Savings, savings that buy an annuity (rpd), a deferred annuity (rvd), or an annuity in
-        /// payment.
+        /// Savings, savings that buy an annuity (rpd), a deferred annuity (rvd), an annuity in
+        /// payment, or unit-linked savings.
         kind: PointKind = PointKind::Savings,
+        /// The column with the amount of each reserve that is in units, or one share for all
+        /// savings.
+        unit_linked: Option<Input> = None => 0..=1,
         /// The age at which a pension with no term starts, or its column.
         retirement_age: Input = Input::Number(65.0) => YEARS,
     }
@@ -89,6 +94,8 @@ pub struct Feeds {
     premium: Feed,
     term: Feed,
     retirement_age: Feed,
+    /// An amount from a column, or else a share.
+    unit_linked: Feed,
 }
 
 impl Feeds {
@@ -112,6 +119,13 @@ impl Feeds {
         };
         Ok(Feeds {
             kind: terms.kind,
+            unit_linked: match &terms.unit_linked {
+                Some(Input::Column(column)) => {
+                    Feed { column: Some(named(column)?), otherwise: None }
+                }
+                Some(Input::Number(share)) => Feed { column: None, otherwise: Some(*share) },
+                None => Feed { column: None, otherwise: None },
+            },
             technical_rate: feed("technical_rate", terms.technical_rate.as_ref())?,
             margin: feed("margin", Some(&terms.margin))?,
             premium: feed("premium", Some(&terms.premium))?,
@@ -121,7 +135,10 @@ impl Feeds {
     }
 
     pub fn holding(&self, row: usize, position: Position) -> Result<Holding> {
-        let Some(technical_rate) = self.technical_rate.at(row) else {
+        let kind = position.kind.unwrap_or(self.kind);
+        let guarantee =
+            if kind == PointKind::UnitLinked { Some(0.0) } else { self.technical_rate.at(row) };
+        let Some(technical_rate) = guarantee else {
             bail!(
                 "there is no technical_rate: fill its column, or set runoff.technical_rate to a \
                  number"
@@ -131,11 +148,17 @@ impl Feeds {
             .premium
             .cell(row)
             .unwrap_or(self.premium.otherwise.unwrap_or(0.0) * position.count);
-        let (kind, age) =
-            (position.kind.unwrap_or(self.kind), checked("age", position.age, YEARS)? as usize);
+        let age = checked("age", position.age, YEARS)? as usize;
+        let reserve = checked("reserve", position.reserve, AMOUNTS)?;
+        let in_units = self.share_in_units(row, kind, reserve)?;
         Ok(Holding {
             kind,
-            reserve: checked("reserve", position.reserve, AMOUNTS)?,
+            reserve,
+            units: UnitHolding {
+                reserve: in_units * reserve,
+                count: in_units * position.count,
+                premium: in_units * premium,
+            },
             count: checked("count", position.count, AMOUNTS)?,
             duration: checked("duration", position.duration, YEARS)? as usize,
             age,
@@ -147,6 +170,25 @@ impl Feeds {
         })
     }
 
+    fn share_in_units(&self, row: usize, kind: PointKind, reserve: f64) -> Result<f64> {
+        let can_hold_units = matches!(kind, PointKind::Savings | PointKind::Rpd);
+        match self.unit_linked.cell(row).filter(|&amount| amount != 0.0) {
+            _ if kind == PointKind::UnitLinked => Ok(1.0),
+            None if can_hold_units => Ok(self.unit_linked.otherwise.unwrap_or(0.0)),
+            None => Ok(0.0),
+            Some(_) if !can_hold_units => {
+                bail!("the reserve of an annuity, deferred or in payment, cannot be in units")
+            }
+            Some(amount) if amount < 0.0 || amount > reserve * (1.0 + ROUNDING) => {
+                bail!(
+                    "the unit-linked part is {amount}, and must be from 0 to the whole reserve, \
+                     {reserve}"
+                )
+            }
+            Some(amount) => Ok((amount / reserve).min(1.0)),
+        }
+    }
+
     fn term(&self, row: usize, kind: PointKind, age: usize) -> Result<Option<usize>> {
         let whole = |name, years: Option<f64>| {
             years.map(|years| Ok(checked(name, years, YEARS)?.ceil() as usize))
@@ -154,13 +196,13 @@ impl Feeds {
         let term = whole("term", self.term.at(row)).transpose()?;
         match (kind, term) {
             (PointKind::Annuity, _) => Ok(Some(0)),
-            (PointKind::Savings, Some(0)) => {
+            (PointKind::Savings | PointKind::UnitLinked, Some(0)) => {
                 bail!(
                     "term is 0, so the contract has matured; term is the years left, and is empty \
                      if there is none"
                 )
             }
-            (PointKind::Savings, _) | (_, Some(_)) => Ok(term),
+            (PointKind::Savings | PointKind::UnitLinked, _) | (_, Some(_)) => Ok(term),
             (_, None) => match whole("retirement_age", self.retirement_age.at(row)) {
                 Some(retirement_age) => {
                     retirement_age.map(|retirement| Some(retirement.saturating_sub(age)))

@@ -24,16 +24,18 @@ fn savings(lapse: f64, partial: f64, mortality: f64) -> Point {
         premium: 0.0,
         term: None,
         margin: 0.0,
+        units: UnitHolding::default(),
     };
     let laws =
         Laws { lapse: rates(&[lapse]), partial: rates(&[partial]), mortality: rates(&[mortality]) };
-    Point { id: String::new(), segment: 0, product: 0, holding, laws, annuity: None }
+    Point { id: String::new(), segment: 0, product: 0, holding, laws, cohorts: Vec::new() }
 }
 
 fn pension(mut point: Point, kind: PointKind, deferral: usize) -> Point {
     point.holding.kind = kind;
-    let table = Rates::new((0..150).map(|age| Some(point.laws.mortality.after(age))));
-    point.annuity = Some(Arc::new(Annuity::new(&table, 0, deferral, 0.04).unwrap()));
+    let deaths: Vec<f64> = (0..150).map(|age| point.laws.mortality.after(age)).collect();
+    let annuity = Annuity::new(&deaths, Vec::new(), deferral, 0.04, AnnuityOptions::default());
+    point.cohorts = vec![Cohort { share: 1.0, annuity: Arc::new(annuity) }];
     point
 }
 
@@ -188,26 +190,40 @@ fn a_pensions_value_less_its_mortality_result_is_its_margins() {
     assert_close(book.value_by_product()[0] - result, margins);
 }
 
+fn assert_rolls_forward(flows: &[Year]) {
+    for pair in flows.windows(2) {
+        let gap = pair[1].rolled_from(pair[0].reserve) - pair[1].reserve;
+        assert!(gap.abs() <= 1e-11 * (1000.0 + pair[1].reserve) && pair[1].reserve >= 0.0);
+    }
+}
+
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(5), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(5), failure_persistence: None, ..ProptestConfig::default()
+    })]
 
     #[test]
     fn reserves_roll_forward_and_stay_positive(
         (lapse, partial, mortality) in (0.0..1.0, 0.0..1.0, 0.0..0.7),
         (kind, term, decrements) in (0..3usize, 1..20usize, 0..2usize),
-        (change, mass) in (-1.0..1.0, 0.0..1.0),
+        (change, mass, in_units) in (-1.0..1.0, 0.0..1.0, prop_oneof![Just(0.0), 0.0..1.0]),
     ) {
         let mut point = savings(lapse, partial, mortality);
-        point.holding = Holding { premium: 80.0, term: Some(term), ..point.holding };
+        let share = if PointKind::ALL[kind] == PointKind::Rvd { 0.0 } else { in_units };
+        let units = UnitHolding { reserve: 1e3 * share, count: 10.0 * share, premium: 8.0 * share };
+        let term_left = Some(term);
+        point.holding =
+            Holding { premium: 80.0, term: term_left, margin: 0.01, units, ..point.holding };
         if kind > 0 {
             point = pension(point, PointKind::ALL[kind], term);
         }
-        let book = book(Basis { decrements: Decrements::ALL[decrements], ..Basis::default() });
-        let flows = book.flows(&point, &Stress { lapse: change, mortality: change, mass, ..Stress::NONE });
-        for pair in flows.windows(2) {
-            let gap = pair[1].rolled_from(pair[0].reserve) - pair[1].reserve;
-            prop_assert!(gap.abs() <= 1e-11 * (1000.0 + pair[1].reserve));
-            prop_assert!(pair[1].reserve >= 0.0 && pair[1].count <= pair[0].count);
-        }
+        let decrements = Decrements::ALL[decrements];
+        let book = book(Basis { decrements, discount: YearlyRate::flat(0.03), ..Basis::default() });
+        let stress = Stress { lapse: change, mortality: change, mass, ..Stress::NONE };
+        let flows = book.flows(&point, &stress);
+        let whole: Flows = flows.iter().map(Year::whole).collect();
+        assert_rolls_forward(&flows);
+        assert_rolls_forward(&whole);
+        prop_assert!(whole.windows(2).all(|pair| pair[1].count <= pair[0].count * (1.0 + 1e-12)));
     }
 }

@@ -22,7 +22,8 @@ pub fn flows(cx: &Context) -> Result<Table> {
     let distribution = distribution(cx)?;
     let years: Vec<_> = (1usize..).zip(&distribution.means).collect();
     let table = Table::of("alm.flows", &years).index("year", "The projection year.", |row| row.0);
-    let table = flow_columns(account_columns(table, |row| row.1), |row| &row.1.flows).done()?;
+    let table = flow_columns(account_columns(table, |row| row.1), |row| &row.1.flows);
+    let table = unit_columns(table, &years, |row| row.1).done()?;
     let mut table = with_basis(cx, table, &distribution.valuation)?;
     let limit = model(cx)?.rules().fund_years;
     if limit > 0 {
@@ -130,8 +131,8 @@ pub fn of_scenario(run: &Replay, name: &str) -> Result<Table> {
             .flag(|row| {
                 let rounding = 1e-9 * row.accounts.book_value.abs().max(1.0);
                 (row.accounts.profit < -rounding).then_some("shareholders put money in")
-            })
-            .done()?;
+            });
+    let table = unit_columns(table, &run.years, |row| &row.accounts).done()?;
     let [pvfp, policyholders, shareholders] =
         [run.outcome.pvfp, run.settlement.policyholders, run.settlement.shareholders]
             .map(|amount| grouped(amount, 0));
@@ -196,6 +197,34 @@ fn account_columns<'a, R>(table: Builder<'a, R>, of: fn(&R) -> &Accounts) -> Bui
         })
         .amount("market_value", "Of the assets, after tax and profit are settled.", |row| {
             of(row).market_value
+        })
+}
+
+/// None if nothing is unit-linked.
+fn unit_columns<'a, R>(
+    table: Builder<'a, R>,
+    rows: &[R],
+    of: fn(&R) -> &Accounts,
+) -> Builder<'a, R> {
+    if rows
+        .iter()
+        .all(|row| of(row).unit_outgo == 0.0 && of(row).fees == 0.0 && of(row).units == 0.0)
+    {
+        return table;
+    }
+    table
+        .amount("units", "The closing value of the units, which lie outside the fund.", |row| {
+            of(row).units
+        })
+        .amount("unit_outgo", "Their benefits and expenses, less their premiums.", |row| {
+            of(row).unit_outgo
+        })
+        .amount("fees", "What the insurer takes on the units.", |row| of(row).fees)
+        .amount("unit_result", "The fees less expenses. It is in the profit and the tax.", |row| {
+            of(row).unit_result
+        })
+        .amount("converted", "Units sold to buy annuities, which join the reserve.", |row| {
+            of(row).converted
         })
 }
 

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::files;
 use super::settings::Alm;
 use crate::base::error::{Error, Result};
+use crate::book::flows_file;
 use crate::engine::Context;
 use crate::models::runoff::Flows;
 use crate::sections::runoff::settings::Runoff;
@@ -27,7 +27,7 @@ pub fn liability_years(cx: &Context) -> Result<Option<usize>> {
 pub fn central_flows(cx: &Context) -> Result<Arc<Vec<(String, Flows)>>> {
     match cx.read(|alm: &Alm| alm.liabilities.clone()) {
         Some(path) => cx.stage("alm.liabilities", path, |cx, path| {
-            records::from_records(cx, cx.file(path), files::liabilities)
+            records::from_records(cx, cx.file(path), flows_file::read)
         }),
         None if cx.has::<Runoff>() => runoff::flows_by_product(cx),
         None => Err(Error::missing(

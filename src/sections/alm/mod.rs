@@ -19,7 +19,7 @@ use crate::base::settings::Key;
 use crate::base::table::Table;
 use crate::base::text::{grouped, quoted_list, same_name};
 use crate::engine::Context;
-use crate::models::alm::{self, Distribution, Model, Product, Sales, Valuation};
+use crate::models::alm::{self, Distribution, Line, Model, Product, Sales, Valuation};
 use crate::models::runoff::Flows;
 use crate::sections::runoff;
 
@@ -39,14 +39,9 @@ pub fn model(cx: &Context) -> Result<Arc<Model>> {
         if rules.allocation_band > 0.0 && rules.sales == Sales::LeastGain {
             cx.warn("alm.allocation_band has no effect, since least-gain sales never rebalance");
         }
-        Model::new(
-            products(cx)?,
-            &files::assets(cx)?,
-            scale,
-            &provisions,
-            &rules,
-            &*scenarios::economy(cx)?,
-        )
+        let products = products(cx)?;
+        let lines = fund_assets(cx, &products, provisions.total())?;
+        Model::new(products, &lines, scale, &provisions, &rules, &*scenarios::economy(cx)?)
     })
 }
 
@@ -84,7 +79,10 @@ fn products(cx: &Context) -> Result<Vec<Product>> {
     let product = |(name, own_flows): &(String, Flows)| {
         let mut terms = terms.0.clone();
         for (given, changes) in overrides.iter().filter(|(given, _)| same_name(given, name)) {
+            // A product's own mix of units replaces the common one whole.
+            let units = terms.units.take();
             terms = changes.applied_to(&terms)?;
+            terms.units = terms.units.or(units);
             terms.check(&key.child(given))?;
         }
         let place =
@@ -92,12 +90,49 @@ fn products(cx: &Context) -> Result<Vec<Product>> {
         Product::new(name, own_flows.clone(), terms).map_err(|error| error.within(place))
     };
     let mut products: Vec<_> = flows.iter().map(product).collect::<Result<_>>()?;
+    warn_of_units(cx, &products);
     if follows_runoff(cx) {
         alm::lock_annuities(&mut products, &*runoff::book(cx)?, |_| {
             crate::models::runoff::Stress::NONE
         });
     }
     Ok(products)
+}
+
+/// A study that opens with units alone needs no assets.
+fn fund_assets(cx: &Context, products: &[Product], provisions: f64) -> Result<Arc<Vec<Line>>> {
+    let opens_empty = provisions == 0.0 && products.iter().all(|own| own.opening_reserve() == 0.0);
+    if !opens_empty || !products.iter().any(Product::has_units) {
+        return files::assets(cx);
+    }
+    let (has_file, has_allocation) =
+        cx.read(|alm: &Alm| (alm.assets.is_some(), !alm.rules.allocation.is_empty()));
+    if has_file {
+        cx.warn("alm.assets is not used, since all the opening reserve is unit-linked");
+    }
+    if !has_allocation && products.iter().any(Product::is_in_fund) {
+        cx.warn("the fund opens empty, so what joins it later is held in cash: set alm.allocation");
+    }
+    Ok(Arc::default())
+}
+
+fn warn_of_units(cx: &Context, products: &[Product]) {
+    let in_cash = products.iter().filter(|own| own.has_units() && own.terms.units.is_none());
+    let in_cash: Vec<_> = in_cash.map(|own| &own.name).collect();
+    if !in_cash.is_empty() {
+        cx.warn(format!(
+            "the units of {} are held in cash, where no market shock reaches them: set alm.units",
+            quoted_list(in_cash)
+        ));
+    }
+    if products.iter().any(|own| own.terms.units.is_some())
+        && !products.iter().any(Product::has_units)
+    {
+        cx.warn(
+            "alm.units is not used, since nothing is unit-linked: see runoff.kind and \
+             runoff.unit_linked",
+        );
+    }
 }
 
 fn warn_of_leakage(cx: &Context, valuation: &Valuation) -> Result<()> {

@@ -136,11 +136,16 @@ pub fn stress(cx: &Context) -> Result<Table> {
 }
 
 pub fn assets(cx: &Context) -> Result<Table> {
-    let classes = alm::opening_assets(&*model(cx)?, &*scenarios::set(cx)?);
-    let table = Table::of("alm.assets", &classes)
-        .label("class", "The class of assets.", |total| total.class.word())
-        .amount("book_value", "At the start, accrued coupons included.", |total| total.book_value)
-        .amount("market_value", "At the start.", |total| total.market_value)
+    let model = model(cx)?;
+    let classes = alm::opening_assets(&model, &*scenarios::set(cx)?);
+    let fund =
+        classes.iter().map(|total| (total.class.word(), total.book_value, total.market_value));
+    let units = Some(("unit_linked", model.units(), model.units())).filter(|row| row.1 > 0.0);
+    let rows: Vec<_> = fund.chain(units).collect();
+    let table = Table::of("alm.assets", &rows)
+        .label("class", "The class of the fund's assets, or the units outside it.", |row| row.0)
+        .amount("book_value", "At the start, accrued coupons included.", |row| row.1)
+        .amount("market_value", "At the start.", |row| row.2)
         .done()?;
     let bars = Plot::Bars {
         labels: vec!["class".into()],

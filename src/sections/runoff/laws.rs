@@ -81,6 +81,11 @@ fn resolve_product(
             .map(|source| yearly(name, kind, source, pick(common).as_ref()))
             .transpose()
     };
+    if own.retirement == Some(LawSource::Fitted) {
+        return Err(key
+            .child("retirement")
+            .error("no law of retirement is fitted: give a file of age and rate"));
+    }
     let lapse = yearly("lapse", LawKind::Lapse, &own.lapse, Some(&common.lapse))?;
     let partial = yearly("partial", LawKind::Partial, &own.partial, Some(&common.partial))?;
     let mortality = optional("mortality", LawKind::Mortality, |it| &it.mortality)?;
@@ -93,6 +98,9 @@ fn resolve_product(
         mortality: optional("old_mortality", LawKind::Mortality, |it| &it.old_mortality)?
             .or(mortality),
         annuity_rate: own.annuity_rate,
+        options: own.options.0,
+        spouse_table: optional("spouse_table", LawKind::Mortality, |it| &it.spouse_table)?,
+        retirement: optional("retirement", LawKind::Mortality, |it| &it.retirement)?,
     })
 }
 
@@ -101,6 +109,12 @@ pub(super) fn apply(
     holdings: &Holdings,
     laws: &ByProduct<ProductLaws>,
 ) -> Result<Book> {
+    if holdings.units_look_like_shares() {
+        cx.warn(
+            "the column of runoff.unit_linked is read as amounts, and none is above 1: if they \
+             are shares, multiply them by the reserve",
+        );
+    }
     let laws: Vec<_> = holdings.products.iter().map(|product| laws.of(product)).collect();
     holdings.book(&laws, cx.read(|runoff: &Runoff| runoff.basis.0.clone()))
 }

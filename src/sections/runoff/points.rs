@@ -9,6 +9,7 @@ use crate::base::segments::{Segments, segment_name};
 use crate::base::settings::FilePath;
 use crate::base::text::{grouped as digits, quoted_list, same_name};
 use crate::book::extract::Part;
+use crate::book::flows_file::UNIT_LINKED;
 use crate::book::points::positions;
 use crate::book::rows;
 use crate::engine::Context;
@@ -99,6 +100,13 @@ pub fn from_file(cx: &Context, path: FilePath, columns: Vec<String>) -> Result<A
         let own = |name: &str| rows::optional_numbers(&records, name);
         let feeds = terms.iter().map(|terms| Feeds::new(terms, |name| records.numbers(name), own));
         let feeds = feeds.collect::<Result<Vec<_>>>()?;
+        if records.has(UNIT_LINKED) && terms.iter().all(|terms| terms.unit_linked.is_none()) {
+            cx.warn(format!(
+                "the column {UNIT_LINKED} of {} is not read: set runoff.unit_linked to its name if \
+     it holds the amounts in units",
+                records.name()
+            ));
+        }
         let ids = records.texts("id")?;
         rows::repeated_id(&records, &ids).into_iter().for_each(|warning| cx.warn(warning));
         let row = |(row, position)| {

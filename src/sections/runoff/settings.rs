@@ -8,7 +8,7 @@ use crate::base::settings::{FilePath, Flat, Key, Kind, Overrides, Setting, Value
 use crate::base::text::same_name;
 use crate::engine::Named;
 use crate::law::LawSource;
-use crate::models::runoff::{Bands, Basis, Terms};
+use crate::models::runoff::{AnnuityOptions, Bands, Basis, Terms};
 
 settings! {
     /// What may differ from one product to the next.
@@ -121,6 +121,12 @@ settings! {
         annuity_table: Option<LawSource> = None,
         /// The rate at which savings convert to an annuity; by default their technical rate.
         annuity_rate: Option<f64> = None => -0.05..=0.2,
+        /// What an annuity gives beside a payment for life.
+        options: Flat<AnnuityOptions> = Flat::default(),
+        /// The table on which spouses are priced and die; by default the annuity table.
+        spouse_table: Option<LawSource> = None,
+        /// The share of those at work who retire at each age, in place of term and retirement_age.
+        retirement: Option<LawSource> = None,
         /// An earlier surrender law, whose value is set beside the current one's.
         old_lapse: Option<LawSource> = None,
         /// An earlier partial-surrender law, whose value is set beside the current one's.

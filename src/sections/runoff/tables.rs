@@ -7,8 +7,11 @@ use super::{book, book_under, flows_by_product, laws, points};
 use crate::base::error::{Error, Result};
 use crate::base::table::{Builder, Chart, Lines, Table, Unit};
 use crate::base::text::{grouped, same_name};
+use crate::book::flows_file::UNIT_LINKED;
 use crate::engine::Context;
-use crate::models::runoff::{self, Book, Flows, Holding, Point, Stress, Totals, Year};
+use crate::models::runoff::{
+    self, Book, Flows, Holding, Point, PointKind, Stress, Totals, Year, has_units,
+};
 use crate::sections::value::old_beside_current;
 
 /// A grouping error above this share stands out.
@@ -58,26 +61,39 @@ pub fn flow_columns<'a, R>(
 }
 
 fn flows_table(name: &str, flows: &Flows) -> Result<Table> {
-    let rows: Vec<_> = flows.iter().enumerate().collect();
+    let rows: Vec<_> =
+        flows.iter().enumerate().map(|(year, own)| (year, own.whole(), own.units)).collect();
     let years = Table::of(name, &rows).index(
         "year",
         "The projection year; 0 is the opening position.",
         |row| row.0,
     );
-    let table = flow_columns(years, |row| row.1).done()?;
+    let mut table = flow_columns(years, |row| &row.1);
+    let mut reserves = Lines::against("year").line("reserve");
+    if has_units(flows) {
+        table = table
+            .amount(UNIT_LINKED, "The part of the reserve that is in units.", |row| row.2.reserve)
+            .amount(
+                "fees",
+                "Taken on the units. Their growth, less these, is in the interest.",
+                |row| row.2.fees,
+            );
+        reserves = reserves.line(UNIT_LINKED);
+    }
+    let table = table.done()?;
     let exits = Lines::against("year")
         .line("surrenders")
         .line("deaths")
         .line("partials")
         .line("maturities");
     Ok(table
-        .with_chart(Chart::new("Reserve", Lines::against("year").line("reserve")))
+        .with_chart(Chart::new("Reserve", reserves))
         .with_chart(Chart::new("Benefits and premiums", exits.line("premiums"))))
 }
 
 fn horizon_note(flows: &Flows) -> String {
     let (years, left) =
-        (flows.len().saturating_sub(1), flows.last().map_or(0.0, |year| year.reserve));
+        (flows.len().saturating_sub(1), flows.last().map_or(0.0, |year| year.whole().reserve));
     format!(
         "Over {years} years, after which a reserve of {} is left and adds no value.",
         grouped(left, 0)
@@ -114,7 +130,9 @@ pub fn summary(cx: &Context) -> Result<Table> {
     let reserves = Table::of("runoff.reserves", &years)
         .label("product", "The product.", |(name, _)| name)
         .index("year", "The projection year.", |(_, (year, _))| *year)
-        .amount("reserve", "The reserve at the year's end.", |(_, (_, flows))| flows.reserve)
+        .amount("reserve", "The reserve at the year's end.", |(_, (_, flows))| {
+            flows.whole().reserve
+        })
         .done()?;
     let table = Table::of("runoff.summary", &rows)
         .label(
@@ -122,14 +140,31 @@ pub fn summary(cx: &Context) -> Result<Table> {
             "The product, from the column that runoff.product names.",
             |((name, _), _)| name,
         )
-        .amount("reserve", "The opening reserve.", |((_, flows), _)| flows[0].reserve)
+        .amount("reserve", "The opening reserve.", |((_, flows), _)| flows[0].whole().reserve)
         .amount("value", VALUE_HELP, |(_, value)| *value)
-        .count("count", "Contracts in force at the start.", |((_, flows), _)| flows[0].count)
-        .trend("run-off", "The reserve by year.", |((_, flows), _)| {
-            flows.iter().map(|year| year.reserve).collect()
+        .main()
+        .count("count", "Contracts in force at the start.", |((_, flows), _)| {
+            flows[0].whole().count
         })
-        .alert(|(_, value)| *value < 0.0)
-        .done()?;
+        .trend("run-off", "The reserve by year.", |((_, flows), _)| {
+            flows.iter().map(|year| year.whole().reserve).collect()
+        })
+        .flag(|(_, value)| (*value < 0.0).then_some("its value is negative"));
+    let table = if products.iter().any(|(_, flows)| has_units(flows)) {
+        table.amount(UNIT_LINKED, "The part of the reserve that is in units.", |((_, flows), _)| {
+            flows[0].units.reserve
+        })
+    } else {
+        table
+    }
+    .done()?;
+    let sum = |column| (0..table.len()).filter_map(|row| table.number(row, column)).sum::<f64>();
+    let lead = format!(
+        "A reserve of {} is worth {} to the insurer.",
+        grouped(sum("reserve"), 0),
+        grouped(sum("value"), 0)
+    );
+    let table = table.with_lead(lead);
     let chart = Chart::new("Reserve", Lines::against("year").line("reserve"))
         .data(reserves)
         .by(&["product".into()]);
@@ -195,8 +230,22 @@ pub fn points(cx: &Context) -> Result<Table> {
         point.holding.term
     })
     .rate("margin", "The insurer's yearly margin on the reserve.", held(|it| it.margin))
-    .text("kind", "Savings, or a kind of pension.", |point| point.holding.kind.word())
-    .column("birth_year", Unit::Index, "The generation.", |point| point.holding.birth_year)
+    .text("kind", "Savings, unit-linked, or a kind of pension.", |point| point.holding.kind.word())
+    .column("birth_year", Unit::Index, "The generation.", |point| point.holding.birth_year);
+    let is_mixed = |point: &Point| {
+        point.holding.kind != PointKind::UnitLinked && point.holding.units.reserve > 0.0
+    };
+    let table = if book.points.iter().any(is_mixed)
+        && book.columns.iter().all(|name| name != UNIT_LINKED)
+    {
+        table.amount(
+            UNIT_LINKED,
+            "The part of the reserve that is in units.",
+            held(|it| it.units.reserve),
+        )
+    } else {
+        table
+    }
     .done()?;
     let source @ PointSource::Extract = points::source(cx)? else {
         return Ok(table.with_drill(move |row, _| point_flows(&book, row)));
@@ -284,7 +333,7 @@ pub fn grouping(cx: &Context) -> Result<Table> {
             |row| row.contracts,
         )
         .amount("points", "From projecting the model points.", |row| row.points)
-        .alert(|row| error(row).abs() > LARGE_GROUPING_ERROR)
+        .flag(|row| (error(row).abs() > LARGE_GROUPING_ERROR).then_some("the error is above 1%"))
         .done()?;
     Ok(table.with_note(
         "Errors above 1% stand out. A narrower age_band, duration_band or rate_band lowers them.",

@@ -6,7 +6,7 @@ use super::distribution::ReplayedYear;
 use super::settings::Ramp;
 use super::*;
 use crate::base::progress::Progress;
-use crate::models::runoff::{Flows, Year};
+use crate::models::runoff::{Flows, UnitYear, Year};
 use crate::models::scenarios::{Curve, Dynamics, Economy, Sampling, Scenarios};
 
 /// One model point: yearly rates of surrender and partial surrender, a technical rate, a premium
@@ -19,16 +19,27 @@ struct Point {
     rate: f64,
     premium: f64,
     term: usize,
+    /// The opening value of its units. A third of them buy an annuity in year 3.
+    units: f64,
 }
 
-const PLAIN: Point =
-    Point { reserve: 1000.0, lapse: 0.05, partial: 0.0, rate: 0.01, premium: 0.0, term: 99 };
+const PLAIN: Point = Point {
+    reserve: 1000.0,
+    lapse: 0.05,
+    partial: 0.0,
+    rate: 0.01,
+    premium: 0.0,
+    term: 99,
+    units: 0.0,
+};
 
 /// A direct projection, with dynamic lapses and a bonus rate that are the same each year.
 fn project(point: Point, years: usize, dynamic: f64, bonus: f64) -> Flows {
     let mut flows = vec![Year { reserve: point.reserve, count: 10.0, ..Year::default() }];
+    flows[0].units.reserve = point.units;
     for year in 1..=years {
-        let Year { reserve, count, .. } = flows[year - 1];
+        let Year { reserve, count, units, .. } = flows[year - 1];
+        let units = unit_year(point, units.reserve, year == 3);
         let lapse = point.lapse
             + if year < point.term { dynamic.min(1.0 - point.lapse - point.partial) } else { 0.0 };
         let maturing = if year >= point.term { 1.0 - lapse - point.partial } else { 0.0 };
@@ -45,11 +56,29 @@ fn project(point: Point, years: usize, dynamic: f64, bonus: f64) -> Flows {
             expenses: 0.002 * reserve,
             interest_on_exits: (reserve - left) * point.rate / 2.0,
             interest_on_stock: point.rate * base,
-            reserve: left + premiums + (point.rate + bonus) * base,
+            reserve: left + premiums + (point.rate + bonus) * base + units.converted,
             count,
+            units,
         });
     }
     flows
+}
+
+fn unit_year(point: Point, opening: f64, converts: bool) -> UnitYear {
+    let premiums = 0.02 * point.units;
+    let before_fees = opening * (1.0 - point.lapse) + premiums;
+    let converted = if converts { 0.33 * before_fees } else { 0.0 };
+    UnitYear {
+        premiums,
+        surrenders: opening * point.lapse,
+        exits: opening * point.lapse,
+        expenses_per_contract: 0.001 * point.units,
+        expenses_on_reserve: 0.002 * opening,
+        fees: 0.01 * before_fees,
+        converted,
+        reserve: 0.99 * before_fees - converted,
+        ..UnitYear::default()
+    }
 }
 
 fn economy(short: f64, long: f64) -> Economy {

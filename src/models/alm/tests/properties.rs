@@ -6,6 +6,7 @@ use proptest::test_runner::RngSeed;
 
 use super::super::reinvestment::Reinvestment;
 use super::super::settings::{Accounting, Corridor, Imposed, Rebalance};
+use super::super::units::UnitMix;
 use super::*;
 use crate::base::settings::{Key, Setting};
 
@@ -13,14 +14,17 @@ prop_compose! {
     fn any_point()(
         reserve in 100.0..2000.0, lapse in prop_oneof![Just(0.0), 0.0..0.6], partial in 0.0..0.3,
         rate in 0.0..0.045, premium in prop_oneof![Just(0.0), 0.0..300.0], term in 1..25usize,
+        units in prop_oneof![Just(0.0), 0.0..1000.0],
     ) -> Point {
-        Point { reserve, lapse, partial, rate, premium, term }
+        Point { reserve, lapse, partial, rate, premium, term, units }
     }
 }
 
 prop_compose! {
     fn any_terms()(
         target_share in 0.0..2.0, guaranteed_rate in 0.0..0.03, loading in 0.0..0.01, law in 0..4,
+        guaranteed_share in prop_oneof![Just(0.0), 0.0..1.0],
+        mix in [0.0..0.6, 0.0..0.2, 0.0..0.2],
     ) -> Terms {
         let dynamic_lapse = match law {
             1 => Some(Ramp::default()),
@@ -28,7 +32,11 @@ prop_compose! {
             _ => None,
         };
         let corridor = (law == 3).then(Corridor::default);
-        Terms { target_share, guaranteed_rate, loading, dynamic_lapse, corridor }
+        let [equity, property, bond_fund] = mix;
+        let units = Some(UnitMix { equity, property, bond_fund, cash: None });
+        Terms {
+            target_share, guaranteed_rate, guaranteed_share, loading, dynamic_lapse, corridor, units
+        }
     }
 }
 
@@ -54,7 +62,7 @@ prop_compose! {
         margin in 0.0..0.02, tax in prop_oneof![9 => 0.0..0.4, 1 => Just(1.0)],
         contractual_share in 0.0..1.0, fund_years in 0..10usize, years in 1..12usize,
         allocation_band in prop_oneof![Just(0.0), 0.0..0.2], budget in 0.0..30.0,
-        switches in any::<[bool; 7]>(),
+        switches in any::<[bool; 7]>(), catch_up_rising in 1.0..9.0, catch_up_falling in 1.0..9.0,
     ) -> Rules {
         let weights = [("bond", 0.5), ("linker", 0.1), ("property", 0.2), ("bond_fund", 0.2)];
         let weights = weights.map(|(class, weight)| (class.to_owned(), weight));
@@ -62,6 +70,7 @@ prop_compose! {
         let ladder = Reinvestment::read(&ladder, &Key::default()).unwrap();
         Rules {
             margin, tax, contractual_share, fund_years, allocation_band,
+            catch_up_rising, catch_up_falling,
             allocation: if switches[0] { weights.into() } else { Default::default() },
             sales: if switches[1] { Sales::LeastGain } else { Sales::Proportional },
             bond_funds_pay_out: switches[2],
@@ -113,9 +122,15 @@ fn assert_losses_conserve_value(model: &Model, factors: &[f64]) {
 
 fn after_mass_lapse(point: Point, years: usize, mass: f64) -> Flows {
     let kept = 1.0 - mass;
-    let left = Point { reserve: point.reserve * kept, premium: point.premium * kept, ..point };
+    let left = Point {
+        reserve: point.reserve * kept,
+        premium: point.premium * kept,
+        units: point.units * kept,
+        ..point
+    };
     let mut flows = project(left, years, 0.0, 0.0);
     flows[0].surrenders = point.reserve * mass;
+    flows[0].units.surrenders = point.units * mass;
     flows
 }
 
@@ -133,7 +148,9 @@ fn assert_books_balance(model: &Model, run: &Replay) {
     for ReplayedYear { accounts, .. } in &run.years {
         let Accounts { flows, bonus, fund, capitalisation_reserve, .. } = *accounts;
         assert!((accounts.book_value - accounts.liabilities()).abs() < 1e-7, "{accounts:?}");
-        assert!((flows.rolled_from(reserve) + bonus - flows.reserve).abs() < 1e-7);
+        assert!(
+            (flows.rolled_from(reserve) + bonus + accounts.converted - flows.reserve).abs() < 1e-7
+        );
         reserve = flows.reserve;
         let provisions = [reserve, fund, capitalisation_reserve, accounts.liquidity_provision];
         let mut never_negative =
@@ -142,11 +159,12 @@ fn assert_books_balance(model: &Model, run: &Replay) {
     }
     let last = run.years[run.years.len() - 1].accounts;
     let settled = run.settlement.policyholders + run.settlement.shareholders;
-    assert!((settled - last.market_value).abs() < 1e-7);
+    assert!((settled - last.market_value - last.units).abs() < 1e-7);
     assert!(run.outcome.indicator.abs() < 1e6 && run.outcome.pvfp.abs() < 1e6, "{:?}", run.outcome);
 }
 
 fn assert_flexing_is_direct(point: Point, dynamic: f64, bonus: f64) {
+    let point = Point { units: 0.0, ..point };
     let imposed = Imposed { bonus_rate: vec![bonus], dynamic_lapse: vec![dynamic] };
     let rules = Rules { imposed, ..Rules::default() };
     let cash = [Line::plain(Class::Cash, 1.0, 1.0)];
@@ -166,9 +184,10 @@ proptest! {
     #[test]
     fn the_deterministic_run_conserves_value(model in any_fund(), rate in -0.01..0.08) {
         let shocked = model.with_curve(&Curve::from_rates([(1.0, rate)]));
-        for model in [shocked.with_market_values(|_| 0.8), model] {
+        for model in [shocked.with_market_values(|_| 0.8).with_unit_factors(|_| 0.7), model] {
             let value = valued(&model, 0);
             prop_assert!(value.leakage.mean().abs() < 1e-10 * value.assets, "{:?}", value.leakage);
+            prop_assert!(value.means().unit_leakage.abs() < 1e-10 * value.assets);
         }
     }
 
