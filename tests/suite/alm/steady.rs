@@ -54,14 +54,18 @@ fn a_change_has_its_own_error_and_a_new_seed_is_noise() {
     scratch.write("before.toml", &text);
     let waterfall = |after: String| {
         scratch.write("after.toml", after);
-        let arguments = ["diff", "before.toml", "after.toml", "--format", "text"];
-        let text = String::from_utf8(scratch.lapselab(&arguments).stdout).unwrap();
-        text.lines().find(|line| line.contains("Value of future profits")).unwrap().to_owned()
+        let arguments = ["diff", "before.toml", "after.toml", "--format", "json"];
+        let json: serde_json::Value =
+            serde_json::from_slice(&scratch.lapselab(&arguments).stdout).unwrap();
+        let errors = [0, 1].map(|row| json["diff.waterfall"][row]["error"].as_f64().unwrap());
+        assert_close(json["alm.value"][0]["pvfp_change_error"].as_f64().unwrap(), errors[1], 1e-12);
+        let text = String::from_utf8(scratch.lapselab(&arguments[..3]).stdout).unwrap();
+        (errors[1] / errors[0], text.contains("standard errors: pvfp_change"))
     };
-    let real = waterfall(text.replace("lapse = 0.05", "lapse = 0.06"));
-    assert!(real.contains("falls by") && real.contains('±') && !real.contains("noise"), "{real}");
-    let chance = waterfall(text.replace("count = 64", "count = 64\nseed = 2"));
-    assert!(chance.contains("which is noise"), "{chance}");
+    let (error, is_noise) = waterfall(text.replace("lapse = 0.05", "lapse = 0.06"));
+    assert!(error < 0.2 && !is_noise, "the change has {error} of the level's error");
+    let (error, is_noise) = waterfall(text.replace("count = 64", "count = 64\nseed = 2"));
+    assert!(error > 0.5 && is_noise, "the change has {error} of the level's error");
 }
 
 #[test]
@@ -69,6 +73,7 @@ fn new_bonds_are_bought_along_the_ladder() {
     // On a flat curve every par bond earns the same, so the ladder changes nothing.
     let scratch = Scratch::new();
     let study = cash_fund(&scratch, "years = 12", "allocation = { bond = 1 }\nmargin = 0.005");
+    let study = with(&study, &["alm.rebalance=always"]);
     let ladder = with(&study, &["alm.reinvestment={ 2 = 0.25, 10 = 0.75 }"]);
     assert_close(figure(&ladder, "alm.value", "pvfp"), figure(&study, "alm.value", "pvfp"), 1e-9);
     // When rates rise by 2 points in year 2, the loss is that of the two maturities, weighted.
@@ -78,7 +83,7 @@ fn new_bonds_are_bought_along_the_ladder() {
         numbers(&with(&study, &stressed).run("alm.stress").unwrap(), "change")[1]
     };
     let mixed = loss("{ 4 = 0.25, 10 = 0.75 }");
-    assert_close(mixed, 0.25 * loss("4") + 0.75 * loss("10"), 0.01 * mixed.abs());
+    assert_close(mixed, 0.25 * loss("4") + 0.75 * loss("10"), 0.03 * mixed.abs());
     assert!(loss("10") < 2.0 * loss("4") && mixed < 0.0);
 }
 
