@@ -39,6 +39,7 @@ pub use opening::opening_assets;
 pub use revaluation::ValuedLine;
 pub use sensitivity::{sensitivities, standard_stresses, stress};
 pub use settings::{Provisions, Rules, Sales, StressPath, Terms};
+pub use units::UNIT_BOND_YEARS;
 pub use valuation::{Bonuses, Valuation, Variant, compare, value};
 
 /// Gaps up to this share of the opening reserve come from rounding in the files.

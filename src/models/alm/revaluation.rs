@@ -81,7 +81,9 @@ impl Model {
 
     /// Whether the fund holds the class, or will buy it.
     pub fn invests_in(&self, class: Class) -> bool {
-        self.allocation[class] > 0.0 || self.lines.iter().any(|line| line.class == class)
+        self.allocation[class] > 0.0
+            || self.units_hold(class)
+            || self.lines.iter().any(|line| line.class == class)
     }
 
     /// With the market value and the flows of each line multiplied by its positive factor. Book

@@ -9,7 +9,7 @@ use crate::models::runoff::{UnitYear, Year};
 use crate::models::scenarios::{Moment, Scenarios};
 
 /// The maturity of the zero-coupon bond that a unit-linked bond fund rolls, in years.
-const UNIT_BOND_YEARS: usize = 5;
+pub const UNIT_BOND_YEARS: usize = 5;
 /// The classes that units may hold beside cash.
 pub const UNIT_CLASSES: [Class; 3] = [Class::Equity, Class::Property, Class::BondFund];
 /// Room for thirds typed as 0.333.

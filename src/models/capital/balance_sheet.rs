@@ -1,6 +1,6 @@
 //! What the summary takes from the unshocked ALM model.
 
-use super::runs::{Estimator, Fund};
+use super::runs::Fund;
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::models::alm::{self, Bonuses, Half, Variant};
@@ -42,7 +42,8 @@ impl BalanceSheet {
             alm::compare(model, &no_bonuses, scenarios, "Guaranteed benefits", progress)?;
         // The risk margin is discounted without the volatility adjustment (art. 37(1)).
         let basic = model.economy().curve().basic();
-        let sheet = |means: Half, guaranteed: f64, halves| {
+        let first_years = || model.products().iter().map(|product| &product.flows[1]);
+        let sheet = |means: Half, guaranteed: Half, halves| {
             let best_estimate = estimator.best_estimate(valuation.assets, means);
             // Whatever its estimate, the best estimate runs off in the pattern of its own flows.
             let from_flows = valuation.best_estimate.mean();
@@ -52,20 +53,22 @@ impl BalanceSheet {
             };
             BalanceSheet {
                 best_estimate,
-                future_bonuses: best_estimate - guaranteed,
+                future_bonuses: best_estimate - estimator.guaranteed_best_estimate(guaranteed),
                 pvfp: means.pvfp,
                 tax: means.tax,
                 tax_rate: model.rules().tax,
-                premiums: model.products().iter().map(|product| product.flows[1].premiums).sum(),
+                premiums: first_years().map(|year| year.premiums).sum(),
                 profit_fund: model.provisions().fund,
-                unit_linked: UnitLinked::default(),
+                unit_linked: UnitLinked {
+                    provisions: estimator.unit_provisions(means),
+                    expenses: first_years().map(|year| year.units.expenses()).sum(),
+                },
                 outlook: valuation.outstanding().into_iter().zip(1..).map(term).collect(),
                 halves,
             }
         };
         let halves = valuation.halves().into_iter().zip(guaranteed[0].halves());
-        let halves = halves.map(|(own, other)| sheet(own, other.best_estimate, Vec::new()));
-        let means = Estimator::means(valuation);
-        Ok(sheet(means, guaranteed[0].best_estimate.mean(), halves.collect()))
+        let halves = halves.map(|(own, other)| sheet(own, other, Vec::new()));
+        Ok(sheet(valuation.means(), guaranteed[0].means(), halves.collect()))
     }
 }

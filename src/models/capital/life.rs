@@ -3,7 +3,7 @@
 use super::liabilities::{Holder, Liabilities};
 use super::modules::{Charge, Module};
 use super::regulation::OtherLife;
-use super::runs::{Estimator, Fund, Run};
+use super::runs::{Fund, Run, falls};
 use crate::base::error::Result;
 use crate::base::parallel;
 use crate::base::progress::Progress;
@@ -150,7 +150,7 @@ impl Trial<'_> {
             &Progress::default(),
         )?;
         for (slot, shocked) in touched.into_iter().zip(&shocked) {
-            *slot = Some(Estimator::Liabilities.loss(&base, shocked))
+            *slot = Some(falls(&base, shocked, &|_, means| means.best_estimate)[0])
                 .filter(|&loss| loss > ROUNDING * base.assets.abs())
                 .unwrap_or(0.0);
         }

@@ -46,7 +46,7 @@ impl PriceShocks {
 
     pub fn losses(&self, module: Module, lines: &[ValuedLine]) -> LineLosses {
         let loss = |valued: &ValuedLine| valued.market_value * self.fall(module, &valued.line);
-        LineLosses { module, amounts: lines.iter().map(loss).collect() }
+        LineLosses { module, amounts: lines.iter().map(loss).collect(), unit_bonds: 0.0 }
     }
 }
 
@@ -73,20 +73,26 @@ pub fn loss_runs(fund: Fund, modules: &[LineLosses], progress: &Progress) -> Res
         };
         let values = lines.iter().map(|line| line.market_value);
         let factors: Vec<f64> = losses.amounts.iter().zip(values).map(left).collect();
-        let any_falls = factors.iter().any(|&factor| factor != 1.0);
-        (losses.module, any_falls.then(|| fund.model.with_line_factors(&factors)))
+        let any_falls = factors.iter().any(|&factor| factor != 1.0)
+            || (losses.unit_bonds > 0.0 && fund.model.units_hold(Class::BondFund));
+        let of_units = |class| if class == Class::BondFund { 1.0 - losses.unit_bonds } else { 1.0 };
+        let shocked = || fund.model.with_line_factors(&factors).with_unit_factors(of_units);
+        (losses.module, any_falls.then(shocked))
     };
     let shocked: Vec<_> = modules.iter().map(shocked).collect();
     fund.runs(&shocked, "Credit and currency shocks", progress)
 }
 
-/// `None` if no line falls.
+/// `None` if nothing falls. Units fall as a plain line of their class does (art. 84).
 fn after_fall(model: &Model, fall: &dyn Fn(&Line) -> f64) -> Option<Model> {
     let any_falls = Cell::new(false);
-    let shocked = model.with_market_values(|line| {
+    let left = |line: &Line| {
         let left = (1.0 - fall(line)).max(LEAST_LEFT);
         any_falls.set(any_falls.get() || left < 1.0);
         left
-    });
+    };
+    let shocked = model
+        .with_market_values(left)
+        .with_unit_factors(|class| left(&Line::plain(class, 1.0, 1.0)));
     any_falls.get().then_some(shocked)
 }

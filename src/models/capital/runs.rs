@@ -52,14 +52,6 @@ pub struct Fund<'a> {
 }
 
 impl Estimator {
-    pub(super) fn means(valuation: &Valuation) -> Half {
-        Half {
-            best_estimate: valuation.best_estimate.mean(),
-            tax: valuation.tax.mean(),
-            pvfp: valuation.pvfp.mean(),
-        }
-    }
-
     pub(super) fn best_estimate(self, assets: f64, means: Half) -> f64 {
         match self {
             Estimator::Profits => assets - means.pvfp - means.tax,
@@ -67,21 +59,35 @@ impl Estimator {
         }
     }
 
-    /// The fall in the assets less the best estimate.
-    pub(super) fn loss(self, base: &Valuation, shocked: &Valuation) -> f64 {
-        self.fall((base, Estimator::means(base)), (shocked, Estimator::means(shocked)))
+    /// Of a run with no bonuses, whose guaranteed benefits are steadier than the profits that they
+    /// leave. Its units are read as those of any run, so their gross charges equal the net ones.
+    pub(super) fn guaranteed_best_estimate(self, means: Half) -> f64 {
+        match self {
+            Estimator::Profits => means.best_estimate + means.unit_leakage,
+            Estimator::Liabilities => means.best_estimate,
+        }
     }
 
-    fn losses_on_halves(self, base: &Valuation, shocked: &Valuation) -> Vec<f64> {
-        let halves = base.halves().into_iter().zip(shocked.halves());
-        halves.map(|(before, after)| self.fall((base, before), (shocked, after))).collect()
+    pub(super) fn unit_provisions(self, means: Half) -> f64 {
+        match self {
+            Estimator::Profits => means.unit_provisions,
+            Estimator::Liabilities => means.unit_provisions - means.unit_leakage,
+        }
     }
+}
 
-    fn fall(self, (base, before): (&Valuation, Half), (shocked, after): (&Valuation, Half)) -> f64 {
-        let rise =
-            self.best_estimate(shocked.assets, after) - self.best_estimate(base.assets, before);
+/// The fall in the assets less the best estimate: over all the scenarios, then on each half.
+pub(super) fn falls(
+    base: &Valuation,
+    shocked: &Valuation,
+    best_estimate: &dyn Fn(f64, Half) -> f64,
+) -> Vec<f64> {
+    let samples = |run: &Valuation| [run.means()].into_iter().chain(run.halves());
+    let fall = |(before, after)| {
+        let rise = best_estimate(shocked.assets, after) - best_estimate(base.assets, before);
         (base.assets - shocked.assets) + rise
-    }
+    };
+    samples(base).zip(samples(shocked)).map(fall).collect()
 }
 
 impl Run {
@@ -155,21 +161,19 @@ impl Fund<'_> {
         let (base, valuations) =
             alm::compare(self.model, &variants, self.scenarios, label, progress)?;
         let (pairs, guaranteed) = valuations.as_chunks();
-        // Guaranteed benefits are steadier than the profits that they leave.
-        let (gross_base, gross_estimator) = match guaranteed.first() {
-            Some(guaranteed) => (guaranteed, Estimator::Liabilities),
-            None => (&base, self.estimator),
-        };
+        let managed = |assets, means| self.estimator.best_estimate(assets, means);
         let touched = runs.iter_mut().zip(shocked).filter(|(_, (_, model))| model.is_some());
         for ((run, _), [gross, net]) in touched.zip(pairs) {
             run.asset_loss = base.assets - net.assets;
-            run.loss = Charge {
-                gross: gross_estimator.loss(gross_base, gross),
-                net: self.estimator.loss(&base, net),
+            let gross = match guaranteed.first() {
+                Some(base) => {
+                    falls(base, gross, &|_, means| self.estimator.guaranteed_best_estimate(means))
+                }
+                None => falls(&base, gross, &managed),
             };
-            let gross = gross_estimator.losses_on_halves(gross_base, gross);
-            let halves = gross.into_iter().zip(self.estimator.losses_on_halves(&base, net));
-            run.halves = halves.map(|(gross, net)| Charge { gross, net }).collect();
+            let losses = gross.into_iter().zip(falls(&base, net, &managed));
+            run.halves = losses.map(|(gross, net)| Charge { gross, net }).collect();
+            run.loss = run.halves.remove(0);
         }
         Ok(runs)
     }

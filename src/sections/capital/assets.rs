@@ -108,7 +108,7 @@ fn all_losses(cx: &Context) -> Result<Vec<LineLosses>> {
         let fall =
             |(before, after): (&ValuedLine, ValuedLine)| before.market_value - after.market_value;
         let pairs = lines.iter().zip(shocked.valued_lines(&scenarios));
-        LineLosses { module, amounts: pairs.map(fall).collect() }
+        LineLosses { module, amounts: pairs.map(fall).collect(), unit_bonds: 0.0 }
     };
     let curves = fund::shocked_curves(cx, &regulation)?;
     let prices = fund::price_shocks(cx, &regulation);

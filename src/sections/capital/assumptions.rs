@@ -6,7 +6,7 @@ use crate::base::error::Result;
 use crate::base::settings::{FilePath, Key, Setting, Value, choices};
 use crate::base::text::same_name;
 use crate::engine::Context;
-use crate::models::alm::Class;
+use crate::models::alm::{Class, Product};
 use crate::models::capital::{Module, Solvency};
 use crate::sections::alm::central::follows_runoff;
 use crate::sections::records::is_example;
@@ -126,21 +126,25 @@ fn of_fund(cx: &Context) -> Result<Vec<Watched>> {
     let holds_equity = equities.iter().any(|&class| model.invests_in(class));
     let holds_property =
         model.invests_in(Class::Property) || model.invests_in(Class::OperatingProperty);
+    let has_fund = model.products().iter().any(|product| product.is_in_fund());
+    let has_units = model.products().iter().any(|product| product.has_units());
     let volatility =
         |key, is_held| watch(key, "volatilities", UNCALIBRATED).when(is_drawn && is_held);
-    Ok(vec![
+    let mut watched = vec![
         watch("scenarios.curve", "curve", "the curve is invented by the rate model").or(&["file"]),
         volatility("scenarios.rates.volatility_short", true),
         volatility("scenarios.rates.volatility_long", true),
         volatility("scenarios.equity.volatility", holds_equity),
         volatility("scenarios.property.volatility", holds_property),
         watch("alm.assets", "assets", ""),
-        watch("alm.margin", "margin", "the insurer aims at no margin"),
+        watch("alm.margin", "margin", "the insurer aims at no margin").when(has_fund),
         watch("alm.target_share", "target rate", "the rate to serve was not chosen")
-            .or(&["imposed.bonus_rate"]),
+            .or(&["imposed.bonus_rate"])
+            .when(has_fund),
         watch("alm.dynamic_lapse", "dynamic lapses", "nobody leaves over a poor rate")
             .or(&["corridor", "imposed.dynamic_lapse"])
-            .neutral("{ maximum = 0 }"),
+            .neutral("{ maximum = 0 }")
+            .when(has_fund),
         watch("alm.tax", "tax", "profits are not taxed"),
         watch("capital.surplus", "surplus", "the company owns nothing outside the fund")
             .or(&["given.own_funds"])
@@ -148,7 +152,22 @@ fn of_fund(cx: &Context) -> Result<Vec<Watched>> {
         watch("capital.symmetric_adjustment", "symmetric adjustment", "EIOPA's figure is missing")
             .neutral("0")
             .when(holds_equity),
-    ])
+    ];
+    if has_units {
+        let in_cash =
+            model.products().iter().any(|own| own.has_units() && own.terms.units.is_none());
+        watched.push(
+            watch("alm.units", "units", "the units are all in cash")
+                .neutral("{ cash = 1 }")
+                .when(in_cash),
+        );
+        let earns_nothing = |own: &Product| own.flows.iter().all(|year| year.units.fees == 0.0);
+        watched.push(
+            watch("runoff.margin", "fees", "no fee is taken on the units")
+                .when(model.products().iter().all(earns_nothing)),
+        );
+    }
+    Ok(watched)
 }
 
 impl Watched {

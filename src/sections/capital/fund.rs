@@ -97,10 +97,17 @@ pub fn exposures(cx: &Context) -> Result<Vec<Exposure>> {
 /// Without `capital.asset_modules` the columns are not read, and so cannot be at fault.
 fn attributes(cx: &Context) -> Result<Arc<AttributeColumns>> {
     cx.stage("capital.attributes", (), |cx, ()| {
-        let Some(path) = cx.read(|alm: &Alm| alm.assets.clone()) else {
-            return Ok(AttributeColumns::default());
-        };
         let is_wanted = cx.read(|capital: &Capital| capital.asset_modules);
+        let Some(path) = cx.read(|alm: &Alm| alm.assets.clone()) else {
+            // A study of units alone has no lines, and so lacks none of their columns.
+            let [has_ratings, has_issuers, has_currencies] = [is_wanted; 3];
+            return Ok(AttributeColumns {
+                lines: Vec::new(),
+                has_ratings,
+                has_issuers,
+                has_currencies,
+            });
+        };
         from_records(cx, cx.file(&path), |records| {
             if !is_wanted {
                 let lines = vec![Default::default(); records.len()];

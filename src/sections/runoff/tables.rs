@@ -164,7 +164,18 @@ pub fn summary(cx: &Context) -> Result<Table> {
         grouped(sum("reserve"), 0),
         grouped(sum("value"), 0)
     );
+    let totals = ["reserve", "value", "count"].map(sum);
     let table = table.with_lead(lead);
+    let table = if table.len() > 1 {
+        let total = Table::of("runoff.summary", &[totals])
+            .amount("reserve", "Of all products.", |all| all[0])
+            .amount("value", "Of all products.", |all| all[1])
+            .count("count", "Of all products.", |all| all[2])
+            .done()?;
+        table.with_total(total)
+    } else {
+        table
+    };
     let chart = Chart::new("Reserve", Lines::against("year").line("reserve"))
         .data(reserves)
         .by(&["product".into()]);
@@ -184,7 +195,8 @@ fn value_table(book: &Arc<Book>, places: Vec<usize>) -> Result<Table> {
     let rows: Vec<_> = places.iter().map(|&place| &book.points[place]).collect();
     let table = Table::of("runoff.value", &rows)
         .label("id", "The model point.", |point| &point.id)
-        .amount("value", VALUE_HELP, |point| book.value(point, &Stress::NONE));
+        .amount("value", VALUE_HELP, |point| book.value(point, &Stress::NONE))
+        .main();
     let table = segment_columns(
         table.amount("reserve", "The opening reserve.", |point| point.holding.reserve),
         book,
@@ -327,6 +339,7 @@ pub fn grouping(cx: &Context) -> Result<Table> {
             "The model points' figure less the contracts', as a share of the latter.",
             error,
         )
+        .main()
         .amount(
             "contracts",
             "From projecting each contract at its own age, duration and rates.",

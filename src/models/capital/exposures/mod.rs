@@ -16,7 +16,7 @@ use super::modules::Module;
 use super::regulation::Shocks;
 use crate::base::currency::Currency;
 use crate::book::assets::{AttributeColumns, Attributes, Class, Rating};
-use crate::models::alm::ValuedLine;
+use crate::models::alm::{UNIT_BOND_YEARS, ValuedLine};
 
 /// One line of the fund.
 #[derive(Clone, Debug)]
@@ -33,6 +33,8 @@ pub struct Exposure {
 pub struct LineLosses {
     pub module: Module,
     pub amounts: Vec<f64>,
+    /// The share of its value that a unit-linked bond fund loses.
+    pub unit_bonds: f64,
 }
 
 pub fn exposures(lines: &[ValuedLine], columns: &AttributeColumns) -> Vec<Exposure> {
@@ -53,7 +55,10 @@ pub fn line_losses(
     shocks: &Shocks,
 ) -> Vec<LineLosses> {
     let mut modules = Vec::new();
-    let mut add = |module, amounts| modules.push(LineLosses { module, amounts });
+    let mut add = |module, amounts| {
+        let unit_bonds = if module == Module::Spread { unit_bond_spread(shocks) } else { 0.0 };
+        modules.push(LineLosses { module, amounts, unit_bonds });
+    };
     if columns.has_ratings {
         add(Module::Spread, spread::losses(lines, &shocks.spread));
     }
@@ -67,6 +72,17 @@ pub fn line_losses(
         add(Module::Default, default::losses(lines, &shocks.default));
     }
     modules
+}
+
+/// Nothing says what the units' bond fund holds, so it is unrated.
+fn unit_bond_spread(shocks: &Shocks) -> f64 {
+    let fund = Exposure {
+        class: Class::BondFund,
+        market_value: 1.0,
+        duration: Some(UNIT_BOND_YEARS as f64),
+        attributes: Attributes::default(),
+    };
+    spread::losses(&[fund], &shocks.spread)[0]
 }
 
 /// Cash that no line rates says nothing of its banks, where an empty cell elsewhere means unrated.
