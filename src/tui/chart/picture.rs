@@ -108,6 +108,10 @@ impl<'a> Picture<'a> {
         Some(Picture { title, plot: &chart.plot, data, baseline, selected, overlay })
     }
 
+    pub fn is_overlay(&self) -> bool {
+        self.overlay.is_some()
+    }
+
     /// More lines than these would stay empty.
     pub fn lines_wanted(&self) -> usize {
         match self.plot {

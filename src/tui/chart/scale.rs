@@ -61,7 +61,11 @@ impl Scale {
                 step = self.fine_step(step * 1.01);
             }
         };
-        let spacings = if intervals < 4 { 1..=1 } else { 2..=(intervals / 2).min(5) };
+        let spacings = match intervals {
+            ..4 => 1..=1,
+            4..8 => 2..=intervals - 2,
+            _ => 2..=(intervals / 2).min(5),
+        };
         let span = |fitted: &(Scale, f64, usize)| fitted.0.high - fitted.0.low;
         let (scale, step, apart) =
             spacings.map(fit).min_by(|a, b| span(a).total_cmp(&span(b))).unwrap_or((self, 1.0, 1));

@@ -31,3 +31,29 @@ fn a_result_looks_stale_until_the_next_one_comes() {
     bench.shows(&["(stale)", "row 1/"]).settle();
     assert!(!bench.screen().contains("stale"));
 }
+
+#[test]
+fn a_table_shown_early_answers_keys_until_its_slow_columns_come() {
+    let mut bench = Bench::new();
+    let name = bench.app.pane().asked.unwrap().1;
+    let (shown, was_shown) = mpsc::channel();
+    let (finish, may_finish) = mpsc::channel();
+    bench.app.jobs.start(Lane::Pane(Topic::Data), move |progress| {
+        let rows = ["scaled", "refit"];
+        let quick = || Table::of(name, &rows).label("remedy", "", |row| row);
+        progress.want_early(true);
+        quick().done()?.show_early(progress);
+        shown.send(()).unwrap();
+        may_finish.recv().unwrap();
+        Ok(Sheet::new(quick().amount("price", "", |_| 1234).done()?).into())
+    });
+    was_shown.recv().unwrap();
+    bench.app.show_early_table();
+    for key in ['j', 'y'] {
+        bench.app.update(Event::Key(KeyCode::Char(key).into()));
+    }
+    bench.shows(&["(more to come)", "›refit", "not computed yet"]).hides("price");
+    finish.send(()).unwrap();
+    bench.settle();
+    bench.shows(&["›refit 1,234"]).hides("more to come");
+}

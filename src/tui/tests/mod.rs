@@ -1,5 +1,6 @@
 //! The workbench driven by keys, and its screen read as text.
 
+mod answers;
 mod charts;
 mod editing;
 mod files;
@@ -133,6 +134,13 @@ impl Bench {
         self
     }
 
+    #[track_caller]
+    fn hides(&mut self, text: &str) -> &mut Bench {
+        let screen = self.screen();
+        assert!(!screen.contains(text), "{text:?} is on:\n{screen}");
+        self
+    }
+
     fn path(&self, name: &str) -> String {
         self.folder.path().join(name).display().to_string()
     }
@@ -154,7 +162,7 @@ fn charted(values: &[f64]) -> Table {
         .amount("opening_reserve", "", |row| 1e9 * row.1)
         .count("exposure", "", |row| 100 + row.0)
         .trend("trend", "", |_| values.to_vec())
-        .alert(|row| row.0 == 1);
+        .flag(|row| (row.0 == 1).then_some("it is odd"));
     let name = |name: &str| name.to_owned();
     let plots = [
         Lines::against("year")

@@ -12,6 +12,8 @@ use crate::tui::words::{Surface, cut};
 
 /// With fewer lines for both, the chart is only drawn when zoomed.
 const LINES_FOR_BOTH: usize = 14;
+/// With fewer lines, overlaid segments take them all: they could not be told apart in half.
+const LINES_FOR_OVERLAY: usize = 28;
 /// A chart shrinks to this, its title included, to let a whole table show.
 const CHART_LINES: usize = 9;
 /// The headings, two rows and the total.
@@ -50,7 +52,9 @@ pub fn draw(app: &App, sheet: &Sheet, surface: &mut Surface) -> String {
     let text_width = columns.saturating_sub(1);
     let lines = surface.height().saturating_sub(2);
     let lower = Lower::of(sheet, app.zoom, columns, lines);
-    let is_chart_alone = app.zoom == Some(Zoom::Chart) && matches!(lower, Some(Lower::Chart(_)));
+    let needs_all_lines = |picture: &Picture| picture.is_overlay() && lines < LINES_FOR_OVERLAY;
+    let is_chart_alone = matches!(&lower, Some(Lower::Chart(picture))
+        if app.zoom == Some(Zoom::Chart) || needs_all_lines(picture));
     let lead = commentary::lead(sheet, text_width, if is_chart_alone { 0 } else { lines });
     let reasons = Reasons::of(sheet, text_width);
     let rows_wanted = match sheet.is_record() {
@@ -66,9 +70,8 @@ pub fn draw(app: &App, sheet: &Sheet, surface: &mut Surface) -> String {
         .min(reasons.lines_wanted())
         .min(MOST_REASON_LINES);
     let spare = spare - (reason_lines - reasons.least_lines());
-    let is_crowded = is_chart_alone || lead.len() + reason_lines > lines / 6;
-    let notes =
-        commentary::notes(sheet, text_width, spare.max(if is_crowded { 0 } else { lines / 12 }));
+    let words = lead.len() + reason_lines;
+    let notes = commentary::notes(sheet, text_width, spare.max((lines / 12).saturating_sub(words)));
     let free = lines.saturating_sub(lead.len() + reason_lines + notes.len());
     let grid_lines = match is_chart_alone {
         true => 2,

@@ -131,6 +131,8 @@ fn hints(app: &App) -> Vec<(&'static str, &'static str)> {
     let overlays = sheet.is_some_and(|it| {
         it.rows.len() > 1 && it.current_chart().and_then(overlaid_column).is_some()
     });
+    let is_overlaid = overlays && sheet.is_some_and(|sheet| sheet.is_overlaid);
+    let overlays = overlays && !is_overlaid;
     let is_arranged = sheet.is_some_and(|sheet| sheet.arrangement != Default::default());
     let hints = [
         (in_settings, "Enter", "edit"),
@@ -145,6 +147,7 @@ fn hints(app: &App) -> Vec<(&'static str, &'static str)> {
             "L",
             "law",
         ),
+        (in_table && is_overlaid, "o", "one segment"),
         (in_table && app.topic == Topic::Laws && overlays, "o", "overlay"),
         (in_table && app.setting_of_row().is_some(), "Enter", "edit"),
         (in_table, "t", "tables"),
