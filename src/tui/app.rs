@@ -310,6 +310,13 @@ impl App {
                 self.dialogs.iter_mut().for_each(|dialog| dialog.offer_columns(&outline.columns));
                 self.outline.answer(Ok(outline));
             }
+            Product::Example { path, settings } => match self.adopt(settings) {
+                Ok(()) => self.say(format!(
+                    "Wrote {}, with invented figures. Put yours in it: results follow the file.",
+                    path.display()
+                )),
+                Err(error) => self.complain(&error),
+            },
             Product::Message(message) => self.say(message),
             Product::Copied { text, message } => {
                 self.effect = text.map(Effect::Copy);

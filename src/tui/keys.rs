@@ -30,6 +30,7 @@ pub enum Intent {
     Adopt,
     Regroup,
     NextLaw,
+    WriteExample,
     Mapping,
     Undo,
     Redo,
@@ -157,7 +158,7 @@ pub const BINDINGS: &[(&str, &[Binding])] = {
                 (Char('<'), PreviousTable), (Char('>'), NextTable), (Char(','), PreviousTable),
                 (Char('.'), NextTable),
             ]),
-            bind("c", "Next chart", &[(Char('c'), NextChart)]),
+            bind("c", "Next chart; a lone one is enlarged", &[(Char('c'), NextChart)]),
             bind("o", "Overlay the segments on one chart", &[(Char('o'), Overlay)]),
             bind("z", "Zoom: the table, the chart, then both again", &[(Char('z'), Zoom)]),
             bind("i", "Warnings, notes and the whole row", &[(Char('i'), Details)]),
@@ -178,6 +179,9 @@ pub const BINDINGS: &[(&str, &[Binding])] = {
             bind("a", "Adopt the row: its remedy, its law or its method", &[(Char('a'), Adopt)]),
             bind("R", "Regroup the rows by other columns", &[(Char('R'), Regroup)]),
             bind("L", "Back-test the next law", &[(Char('L'), NextLaw)]),
+            bind("w", "Write an example of a file that the study needs", &[
+                (Char('w'), WriteExample),
+            ]),
             bind("m", "Map the extract's columns and causes", &[(Char('m'), Mapping)]),
             bind("u U", "Undo and redo", &[
                 (Char('u'), Undo), (Char('U'), Redo), (Ctrl('r'), Redo),

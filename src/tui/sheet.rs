@@ -173,11 +173,11 @@ impl Sheet {
         self.left = earlier.left.clone();
     }
 
-    /// The table's warnings, without one that repeats why it is provisional.
+    /// The table's warnings, without one that only says again that it is provisional.
     pub fn warnings(&self) -> Vec<&String> {
-        let reason = self.table.provisional().map(|reason| reason.trim_end_matches('.'));
-        let repeats = |warning: &str| reason.is_some_and(|reason| warning.ends_with(reason));
-        self.table.warnings().iter().filter(|it| !repeats(it.trim_end_matches('.'))).collect()
+        let repeats =
+            |it: &str| self.table.provisional().is_some() && it.contains("is provisional");
+        self.table.warnings().iter().filter(|warning| !repeats(warning)).collect()
     }
 
     /// The table's notes, without those that repeat a warning.

@@ -1,8 +1,11 @@
 //! The kinds of background work, and what each gives.
 
+use std::path::PathBuf;
+
 use super::sheet::{Arrangement, Sheet};
 use super::solvency::SolvencyStatus;
 use crate::base::error::Result;
+use crate::base::table::Adoption;
 use crate::base::table::query::Rows;
 use crate::study::outline::Outline;
 use crate::study::{TableSpec, Topic};
@@ -28,6 +31,11 @@ pub enum Product {
     Opening(&'static TableSpec),
     Solvency(Option<SolvencyStatus>),
     Outline(Outline),
+    /// A file that was written, and the settings that use it.
+    Example {
+        path: PathBuf,
+        settings: Adoption,
+    },
     Message(String),
     Copied {
         text: Option<String>,

@@ -108,6 +108,11 @@ impl<'a> Picture<'a> {
         Some(Picture { title, plot: &chart.plot, data, baseline, selected, overlay })
     }
 
+    /// Whether the picture can show some of its rows, around the selected one.
+    pub fn scrolls(&self) -> bool {
+        matches!(self.plot, Plot::Bars { .. })
+    }
+
     pub fn is_overlay(&self) -> bool {
         self.overlay.is_some()
     }

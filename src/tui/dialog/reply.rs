@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use crate::base::table::Adoption;
 use crate::report::Language;
 use crate::study::Study;
+use crate::study::example::ExampleKind;
 use crate::tui::form::Row;
 
 /// What a dialog asks for once the user has decided.
@@ -29,6 +30,7 @@ pub enum Action {
         then_quit: bool,
     },
     Write(Output, PathBuf),
+    Example(ExampleKind),
     /// The action again, now that the user has agreed to replace its file.
     Overwriting(Box<Action>),
     /// Closes the editor under the question, with its study or without.

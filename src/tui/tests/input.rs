@@ -18,8 +18,12 @@ fn no_key_has_two_meanings() {
 #[test]
 fn random_keys_and_resizes_never_panic() {
     // Without the keys that write files.
-    let writes =
-        |intent| matches!(intent, Intent::Export | Intent::Copy | Intent::Palette | Intent::Quit);
+    let writes = |intent| {
+        matches!(
+            intent,
+            Intent::Export | Intent::Copy | Intent::WriteExample | Intent::Palette | Intent::Quit
+        )
+    };
     let keys: Vec<_> =
         keys::all().filter(|(_, intent)| !writes(*intent)).map(|(key, _)| *key).collect();
     let mut bench = Bench::new();

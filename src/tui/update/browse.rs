@@ -91,7 +91,7 @@ impl App {
         match sheet.table.charts().len() {
             0 => bail!("This table has no chart; F charts a column."),
             _ if was_hidden => {}
-            1 => self.say("This table has one chart; z enlarges it."),
+            1 => self.zoom = self.zoom.is_none().then_some(Zoom::Chart),
             count => sheet.chart = (sheet.chart + 1) % count,
         }
         Ok(())

@@ -199,7 +199,7 @@ impl App {
     }
 
     /// Unlike other work, a file that is being written is not given up for the next.
-    fn start_output(
+    pub(super) fn start_output(
         &mut self,
         work: impl FnOnce(&Progress) -> Result<Product> + Send + 'static,
     ) -> Result<()> {

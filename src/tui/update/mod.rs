@@ -3,6 +3,7 @@
 mod browse;
 mod configure;
 mod evidence;
+mod examples;
 mod files;
 mod guidance;
 mod pages;
@@ -124,6 +125,7 @@ impl App {
             Intent::Adopt => self.adopt_row()?,
             Intent::Regroup => self.regroup()?,
             Intent::NextLaw => self.next_law()?,
+            Intent::WriteExample => self.offer_example()?,
             Intent::Mapping => self.dialogs.push(Dialog::Mapping(Mapping::default())),
             Intent::Undo => self.undo(),
             Intent::Redo => self.redo(),
@@ -156,6 +158,7 @@ impl App {
         match action {
             Action::Set(changes) => self.set(changes)?,
             Action::Adopt(settings) => self.adopt(settings)?,
+            Action::Example(kind) => self.write_example(kind)?,
             Action::Replace(study) => self.session.change(study),
             Action::Edit(row) => self.edit(row)?,
             Action::GoToSetting(key) => self.go_to_setting(&key)?,

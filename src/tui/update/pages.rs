@@ -64,7 +64,7 @@ pub fn details(app: &App) -> Dialog {
     table_spec(sheet.table.name()).iter().for_each(|spec| page.add("", spec.help, PLAIN));
     sheet.table.lead().into_iter().for_each(|lead| page.add("", lead, STRONG));
     own_reason.into_iter().for_each(|it| page.add("", format!("Provisional: {it}"), ALERT));
-    sheet.warnings().iter().for_each(|warning| page.add("", format!("! {warning}"), ALERT));
+    sheet.table.warnings().iter().for_each(|warning| page.add("", format!("! {warning}"), ALERT));
     sheet.remarks.iter().chain(sheet.notes()).for_each(|note| page.add("", note, PLAIN));
     let Some(row) = sheet.row() else { return Dialog::Page(page) };
     page.heading("This row");

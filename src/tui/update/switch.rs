@@ -33,7 +33,7 @@ impl App {
         }
     }
 
-    pub(super) fn adopt(&mut self, settings: Adoption) -> Result<()> {
+    pub fn adopt(&mut self, settings: Adoption) -> Result<()> {
         self.session.change(adopted(self.study(), &settings)?);
         self.say(format!("Now {}; u undoes.", adoption_in_words(&settings)));
         Ok(())

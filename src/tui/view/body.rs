@@ -16,6 +16,8 @@ const LINES_FOR_BOTH: usize = 14;
 const LINES_FOR_OVERLAY: usize = 28;
 /// A chart shrinks to this, its title included, to let a whole table show.
 const CHART_LINES: usize = 9;
+/// The same for bars, which follow the cursor.
+const SCROLLING_CHART_LINES: usize = 6;
 /// The headings, two rows and the total.
 const GRID_LINES: usize = 4;
 const MOST_REASON_LINES: usize = 5;
@@ -28,7 +30,12 @@ enum Lower<'a> {
 
 impl<'a> Lower<'a> {
     fn of(sheet: &'a Sheet, zoom: Option<Zoom>, columns: usize, lines: usize) -> Option<Lower<'a>> {
-        if zoom == Some(Zoom::Table) || zoom.is_none() && lines < LINES_FOR_BOTH {
+        // A tree is a picture already, and half of one says little.
+        let needs = match sheet.table.tree_column() {
+            Some(_) => LINES_FOR_BOTH.max(grid::lines_wanted(sheet) + CHART_LINES + 2),
+            None => LINES_FOR_BOTH,
+        };
+        if zoom == Some(Zoom::Table) || zoom.is_none() && lines < needs {
             return None;
         }
         Picture::of(sheet).map(Lower::Chart).or_else(|| {
@@ -75,7 +82,7 @@ pub fn draw(app: &App, sheet: &Sheet, surface: &mut Surface) -> String {
     let free = lines.saturating_sub(lead.len() + reason_lines + notes.len());
     let grid_lines = match is_chart_alone {
         true => 2,
-        false => share_of_rows(free, rows_wanted, lower_wanted),
+        false => share_of_rows(free, rows_wanted, lower.as_ref()),
     };
 
     let has_focus = app.focus == Focus::Table;
@@ -96,8 +103,13 @@ pub fn draw(app: &App, sheet: &Sheet, surface: &mut Surface) -> String {
 }
 
 /// How many of the free lines go to the table, and not to what is under it.
-fn share_of_rows(free: usize, rows_wanted: usize, lower_wanted: usize) -> usize {
-    if rows_wanted + lower_wanted.min(CHART_LINES) <= free {
+fn share_of_rows(free: usize, rows_wanted: usize, lower: Option<&Lower>) -> usize {
+    let lower_wanted = lower.map_or(0, Lower::lines_wanted);
+    let least = match lower {
+        Some(Lower::Chart(picture)) if picture.scrolls() => SCROLLING_CHART_LINES,
+        _ => CHART_LINES,
+    };
+    if rows_wanted + lower_wanted.min(least) <= free {
         return rows_wanted;
     }
     let lower_share = lower_wanted.min((free * 11 / 20).max(CHART_LINES));

@@ -106,8 +106,9 @@ pub struct RowTexts<'a> {
 impl<'a> RowTexts<'a> {
     pub fn of(sheet: &'a Sheet, columns: usize) -> Option<RowTexts<'a>> {
         let is_long = |&column: &usize| {
-            nearby_places(sheet)
-                .any(|place| sheet.text_width(sheet.rows.at(place), column) > LONG_TEXT)
+            !sheet.table.columns()[column].is_key
+                && nearby_places(sheet)
+                    .any(|place| sheet.text_width(sheet.rows.at(place), column) > LONG_TEXT)
         };
         let long_columns: Vec<_> = (0..sheet.table.columns().len()).filter(is_long).collect();
         (!long_columns.is_empty()).then_some(RowTexts { sheet, long_columns, columns })
@@ -123,7 +124,8 @@ impl<'a> RowTexts<'a> {
         let text = |&column: &usize| {
             let column = &self.sheet.table.columns()[column];
             let text = self.sheet.shown(row, column);
-            (!text.is_empty()).then(|| (format!("{}: {text}", column.name), PLAIN))
+            let is_new = !text.is_empty() && self.sheet.table.flag(row) != Some(&text);
+            is_new.then(|| (format!("{}: {text}", column.name), PLAIN))
         };
         let adoption = self.sheet.table.adoption(row);
         let adoption = adoption.map(|it| (format!("a sets {}", adoption_in_words(&it)), STRONG));

@@ -70,6 +70,14 @@ fn draw_keys(app: &App, action: &str, mut y: usize, surface: &mut Surface) -> us
         y = draw_key("Tab", "comes back here; then", y, surface);
     }
     y = draw_key("Enter", action, y, surface);
+    if app.offered_example().is_some() && app.focus == Focus::Table {
+        y = draw_key(
+            "w",
+            "writes a commented example that fits the study, and uses it",
+            y,
+            surface,
+        );
+    }
     draw_key("t", "picks another table", y, surface)
 }
 

@@ -13,16 +13,16 @@ const FEWEST_LINES: usize = 3;
 struct Entry<'a> {
     column: usize,
     name: &'a str,
-    /// The value and its change from the baseline. Only a long text has several lines.
+    /// Only a long text has several lines.
     value: Vec<String>,
     change: String,
+    name_width: usize,
     x: usize,
     y: usize,
 }
 
 struct List<'a> {
     entries: Vec<Entry<'a>>,
-    name_width: usize,
     lines: usize,
 }
 
@@ -38,8 +38,32 @@ fn entry(sheet: &Sheet, column: usize) -> Entry<'_> {
         name: &columns[column].name,
         value: vec![sheet.shown(0, &columns[column])],
         change: change.unwrap_or_default(),
+        name_width: 0,
         x: 1,
         y: 0,
+    }
+}
+
+/// The widths of one column of the list.
+struct Widths {
+    names: usize,
+    values: usize,
+    changes: usize,
+}
+
+impl Widths {
+    /// The names give way if the room is short, since a cut number would mislead.
+    fn of(entries: &[Entry], room: usize) -> Widths {
+        let widest = |part: fn(&Entry) -> usize| entries.iter().map(part).max().unwrap_or(0);
+        let values = widest(|entry| width(&entry.value[0]));
+        let changes = widest(|entry| width(&entry.change)).min(room / 2);
+        let names =
+            widest(|entry| width(entry.name)).min(room.saturating_sub(values + changes + 2));
+        Widths { names, values, changes }
+    }
+
+    fn pitch(&self) -> usize {
+        self.names + 1 + self.values + self.changes + GAP
     }
 }
 
@@ -49,29 +73,31 @@ impl List<'_> {
         let mut entries: Vec<_> =
             sheet.listed_columns().iter().map(|&it| entry(sheet, it)).collect();
         let short = entries.iter().take_while(|entry| !sheet.is_listed_apart(entry.column)).count();
-        let widest = |entries: &[Entry], part: fn(&Entry) -> usize| {
-            entries.iter().map(part).max().unwrap_or(0)
+        let (short, long) = entries.split_at_mut(short);
+        let fits = |&lines: &usize| {
+            short.chunks(lines).map(|it| Widths::of(it, room).pitch()).sum::<usize>() < room + GAP
         };
-        let values = widest(&entries[..short], |entry| width(&entry.value[0]));
-        let changes = widest(&entries[..short], |entry| width(&entry.change)).min(room / 2);
-        let name_width = widest(&entries, |entry| width(entry.name))
-            .min(room.saturating_sub(values + changes + 2));
-        let pitch = name_width + 1 + values + changes + GAP;
-        let most_abreast = short.div_ceil(FEWEST_LINES).max(1);
-        let abreast = ((room + GAP).saturating_sub(1) / pitch).clamp(1, most_abreast);
-        let mut lines = short.div_ceil(abreast);
-        for (place, entry) in entries[..short].iter_mut().enumerate() {
-            entry.x = 1 + place / lines * pitch;
-            entry.y = place % lines;
-            entry.value[0] = right(&entry.value[0], values);
+        let mut lines = (FEWEST_LINES..short.len()).find(fits).unwrap_or(short.len());
+        let mut x = 1;
+        for column in short.chunks_mut(lines.max(1)) {
+            let widths = Widths::of(column, room);
+            for (y, entry) in column.iter_mut().enumerate() {
+                entry.x = x;
+                entry.y = y;
+                entry.name_width = widths.names;
+                entry.value[0] = right(&entry.value[0], widths.values);
+            }
+            x += widths.pitch();
         }
-        for entry in &mut entries[short..] {
+        let names = long.iter().map(|entry| width(entry.name)).max().unwrap_or(0).min(room / 3);
+        for entry in long {
             let text = entry.value.concat() + &std::mem::take(&mut entry.change);
-            entry.value = wrap(&text, room.saturating_sub(name_width + 2));
+            entry.value = wrap(&text, room.saturating_sub(names + 2));
             entry.y = lines;
+            entry.name_width = names;
             lines += entry.value.len();
         }
-        List { entries, name_width, lines: lines.max(1) }
+        List { entries, lines: lines.max(1) }
     }
 }
 
@@ -101,10 +127,10 @@ pub fn draw(sheet: &Sheet, has_focus: bool, surface: &mut Surface) -> String {
             let Some(y) = (entry.y + number).checked_sub(top) else { continue };
             if number == 0 {
                 let is_cursor = has_focus && entry.column == sheet.column;
-                let name = left(entry.name, list.name_width);
+                let name = left(entry.name, entry.name_width);
                 surface.put(entry.x, y, &name, if is_cursor { SELECTED } else { PLAIN });
             }
-            let x = surface.put(entry.x + list.name_width + 1, y, line, style);
+            let x = surface.put(entry.x + entry.name_width + 1, y, line, style);
             surface.put(x, y, &entry.change, PLAIN);
         }
     }

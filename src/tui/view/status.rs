@@ -136,6 +136,7 @@ fn hints(app: &App) -> Vec<(&'static str, &'static str)> {
     let is_arranged = sheet.is_some_and(|sheet| sheet.arrangement != Default::default());
     let hints = [
         (in_settings, "Enter", "edit"),
+        (app.offered_example().is_some(), "w", "example"),
         (in_settings, "Tab", "table"),
         (in_settings, "x", "reset"),
         (in_settings, "/", "find"),
