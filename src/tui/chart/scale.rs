@@ -44,41 +44,42 @@ impl Scale {
         (self.share(value).clamp(0.0, 1.0) * count.saturating_sub(1) as f64).round() as usize
     }
 
-    /// Widens the scale so that round values fall on whole lines, the lowest line included.
+    /// Widens the scale so that round values fall on whole lines. Gives those lines, from the
+    /// lowest, with their labels.
     pub fn fitted_to(self, lines: usize) -> (Scale, Vec<(usize, String)>) {
         let intervals = lines.saturating_sub(1).max(1);
-        let fit = |apart: usize| {
-            let mut step = self.fine_step((self.high - self.low) * apart as f64 / intervals as f64);
-            loop {
-                let low = (self.low / step + 1e-9).floor() * step;
-                let high = low + step * intervals as f64 / apart as f64;
-                if high >= self.high - step * 1e-9
-                    || !high.is_finite()
-                    || intervals < 2 * apart && step > 4.0 * (self.high - self.low)
-                {
-                    return (Scale { low, high: high.max(self.high), ..self }, step, apart);
-                }
+        let spacings = if intervals < 4 { 1..=1 } else { 2..=(intervals - 2).min(5) };
+        let fits = spacings.map(|apart| self.with_ticks_apart(apart, intervals));
+        let span = |fitted: &(Scale, _)| fitted.0.high - fitted.0.low;
+        let fits = fits.filter(|(_, ticks)| ticks.len() >= 2.max(lines / 5));
+        let (scale, mut ticks) =
+            fits.min_by(|a, b| span(a).total_cmp(&span(b))).unwrap_or((self, vec![]));
+        ticks.retain(|(line, _)| *line < lines);
+        (scale, ticks)
+    }
+
+    /// The narrowest such scale that has a tick every `apart` lines.
+    fn with_ticks_apart(self, apart: usize, intervals: usize) -> (Scale, Vec<(usize, String)>) {
+        let range = self.high - self.low;
+        let mut step = self.fine_step(range * apart as f64 / intervals as f64);
+        loop {
+            let line_height = step / apart as f64;
+            let lowest = (self.low / line_height + 1e-9).floor();
+            let high = (lowest + intervals as f64) * line_height;
+            // Two lines cannot hold values on both sides of zero, however large the step.
+            if high < self.high - step * 1e-9 && step <= 4.0 * range && high.is_finite() {
                 step = self.fine_step(step * 1.01);
+                continue;
             }
-        };
-        let spacings = match intervals {
-            ..4 => 1..=1,
-            4..8 => 2..=intervals - 2,
-            _ => 2..=(intervals / 2).min(5),
-        };
-        let span = |fitted: &(Scale, f64, usize)| fitted.0.high - fitted.0.low;
-        let (scale, step, apart) =
-            spacings.map(fit).min_by(|a, b| span(a).total_cmp(&span(b))).unwrap_or((self, 1.0, 1));
-        let tick = |line: usize| {
-            (
-                line,
-                scale.label(
-                    scale.low + (scale.high - scale.low) * line as f64 / intervals as f64,
-                    step,
-                ),
-            )
-        };
-        (scale, (0..lines).step_by(apart).map(tick).collect())
+            if high < self.high - step * 1e-9 || !high.is_finite() {
+                return (self, Vec::new());
+            }
+            let scale = Scale { low: lowest * line_height, high, ..self };
+            let first = (-lowest).rem_euclid(apart as f64) as usize;
+            let tick =
+                |line: usize| (line, scale.label((lowest + line as f64) * line_height, step));
+            return (scale, (first..=intervals).step_by(apart).map(tick).collect());
+        }
     }
 
     fn step(self, least: f64) -> f64 {
@@ -165,6 +166,13 @@ mod tests {
             [(0, "0"), (2, "4%"), (4, "8%"), (6, "12%")]
                 .map(|(line, label)| (line, label.to_owned()))
         );
+    }
+
+    #[test]
+    fn a_little_below_zero_costs_one_line() {
+        let (scale, ticks) = Scale { low: -40.0, high: 211.0, unit: Unit::Count }.fitted_to(7);
+        assert_eq!((scale.low, scale.high), (-50.0, 250.0));
+        assert_eq!(ticks, [(1, "0"), (3, "100"), (5, "200")].map(|it| (it.0, it.1.to_owned())));
     }
 
     #[test]

@@ -83,7 +83,12 @@ impl Picker {
 
     pub fn shown(&self) -> Vec<Item> {
         let typed = self.input.text().trim();
-        let shown = matching(self.items.iter().cloned(), typed);
+        let mut shown = matching(self.items.iter().cloned(), typed);
+        if shown.is_empty() && !self.lists_columns {
+            let is_about =
+                |item: &&Item| item.detail.to_lowercase().contains(&typed.to_lowercase());
+            shown.extend(self.items.iter().filter(is_about).cloned());
+        }
         if shown.is_empty() && self.lists_columns && !typed.is_empty() {
             vec![Item::new(typed, "as typed")]
         } else {

@@ -113,8 +113,14 @@ fn draw_prompt(prompt: &Prompt, surface: &mut Surface) {
 }
 
 fn draw_picker(picker: &Picker, surface: &mut Surface) {
-    let lines = explanation(&picker.help, picker.error.as_ref(), surface);
     let mut items = picker.shown();
+    let mut lines = explanation(&picker.help, picker.error.as_ref(), surface);
+    let is_cut = |item: &Item| width(&item.detail) > text_width(surface) * 2 / 3;
+    if lines.is_empty() && items.iter().any(is_cut) {
+        let detail = items.get(picker.place).map_or("", |item| &item.detail);
+        lines = explanation(detail, None, surface);
+        lines.resize(2, (String::new(), PLAIN));
+    }
     let mut keys = "Enter pick  type to narrow  Esc cancel".to_owned();
     if let Some(ticked) = &picker.ticked {
         for item in &mut items {
