@@ -2,6 +2,7 @@
 
 mod alm;
 mod capital;
+mod checking;
 mod experience;
 mod review;
 mod shocks;
@@ -11,7 +12,8 @@ mod value;
 fn main() {
     let wanted: Vec<String> =
         std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let benchmarks: [(&str, fn()); 6] = [
+    let benchmarks: [(&str, fn()); _] = [
+        ("checking", checking::run),
         ("experience", experience::run),
         ("review", review::run),
         ("shocks", shocks::run),

@@ -13,6 +13,8 @@ use crate::engine::Context;
 use crate::input::{ColumnType, Reader};
 use crate::sections::extract;
 
+const DOUBT_MARK: &str = "# Check: ";
+
 pub struct Proposal {
     pub study: Study,
     /// What the user should check before trusting it.
@@ -35,13 +37,6 @@ pub fn propose(
     let bare = bare_study(&extract, settings)?;
     let mut guess = guess_in(&*extract::reader(&context(&bare, progress))?, progress)?;
     guess.doubts.extend(guess.repeats_doubt.take());
-    for question in &guess.questions {
-        guess.doubts.push(format!(
-            "what is \"{}\"? It {}. List it under surrender, death, other or in_force in \
-             [extract.causes]",
-            question.value, question.why
-        ));
-    }
     proposal(&bare, &extract, guess, settings)
 }
 
@@ -54,7 +49,7 @@ pub fn propose_for_checking(
     let bare = bare_study(extract, settings)?;
     let guessed = || -> Result<Guess> {
         let mut guess = guess_in(&*extract::reader(&context(&bare, progress))?, progress)?;
-        guess.has_repeats = false;
+        guess.repeats = None;
 
         Ok(answered(guess))
     };
@@ -104,15 +99,27 @@ fn guess_in(reader: &Reader, progress: &Progress) -> Result<Guess> {
 fn proposal(
     bare: &Study,
     extract: &Path,
-    mut guess: Guess,
+    guess: Guess,
     settings: &[(String, String)],
 ) -> Result<Proposal> {
     let lacking = guess.lacking().map(|part| {
         format!("no column was recognised for extract.columns.{part}, which is needed")
     });
-    guess.doubts = lacking.chain(guess.doubts.iter().cloned()).collect();
+    let doubts = lacking.chain(questions(&guess)).chain(guess.doubts.iter().cloned()).collect();
     let study = with_settings(bare.with_text(&(opening(extract)? + &sections(&guess)))?, settings)?;
-    Ok(Proposal { study, doubts: guess.doubts })
+    Ok(Proposal { study, doubts })
+}
+
+fn questions(guess: &Guess) -> impl Iterator<Item = String> {
+    guess
+        .questions
+        .iter()
+        .map(|question| format!("\"{}\" {}: which cause is it?", question.value, question.why))
+}
+
+/// The doubts that a proposed study still has among its comments.
+pub fn doubts_in(study: &Study) -> impl Iterator<Item = &str> {
+    study.text().lines().filter_map(|line| line.strip_prefix(DOUBT_MARK))
 }
 
 fn absolute(path: &Path) -> PathBuf {
@@ -163,18 +170,20 @@ fn lists(by_cause: &BTreeMap<Cause, Vec<String>>) -> String {
 
 fn sections(guess: &Guess) -> String {
     let shapes = [
-        guess.has_repeats.then(|| "repeats = \"last\"\n".to_owned()),
+        guess.repeats.map(|kept| format!("repeats = \"{kept}\"\n")),
         guess.duration_unit.map(|unit| format!("duration_unit = \"{unit}\"\n")),
         guess.ends_dated_in_force.then(|| "dated_in_force = \"other\"\n".to_owned()),
     ];
     let shapes: String = shapes.into_iter().flatten().collect();
     let columns: String =
         guess.columns.iter().map(|(part, name)| format!("{part} = {}\n", quoted(name))).collect();
+    let asked: String =
+        questions(guess).map(|question| format!("# {}\n", printable(&question))).collect();
     let causes = match guess.flags.is_empty() {
         true => format!(
             "# Every value of the cause column goes under surrender, death, other or \
              in_force.\n[extract.causes]\n{}",
-            lists(&guess.causes)
+            lists(&guess.causes) + &asked
         ),
         false => format!(
             "# The columns that are 1 for each way out. A row with none is in \
@@ -183,7 +192,7 @@ fn sections(guess: &Guess) -> String {
         ),
     };
     let doubts: String =
-        guess.doubts.iter().map(|doubt| format!("# Check: {}\n", printable(doubt))).collect();
+        guess.doubts.iter().map(|doubt| format!("{DOUBT_MARK}{}\n", printable(doubt))).collect();
     let by = list(&guess.segment);
     format!(
         r#"{shapes}

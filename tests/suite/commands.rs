@@ -190,7 +190,7 @@ fn what_would_bias_a_law_unseen_gets_a_warning() {
         "book.csv",
         format!("issue_date,exit_date,cause\n2005-01-15,2090-06-01,death\n{rows}"),
     );
-    assert!(warns(&study, "data.cleaning", "line 2: 2090-06-01"));
+    assert!(warns(&study, "lapse.crude", "future-date"));
 
     let swapped =
         |day| if day > 12 { format!("{day}/01/2010") } else { format!("2010-{day:02}-01") };

@@ -3,6 +3,7 @@
 mod alm;
 mod cache;
 mod capital;
+mod checking;
 mod commands;
 mod evidence;
 mod experience;

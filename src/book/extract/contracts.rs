@@ -88,9 +88,15 @@ impl Contracts {
             (None, _) => dates(read(variables.require(Part::ExitDate)?, ColumnType::Date)?),
         };
         let flag = |&(cause, column): &(Cause, usize)| {
-            let cells = read(column, ColumnType::Label)?.values.to_labels();
-            Ok(Flag::new(cause, &variables.reader.names()[column], cells))
+            let name = &variables.reader.names()[column];
+            Ok(match variables.column_of(Part::ExitDate) == Some(column) {
+                true => Flag::of_exit_date(cause, name, &exit),
+                false => {
+                    Flag::new(cause, name, read(column, ColumnType::Label)?.values.to_labels())
+                }
+            })
         };
+        let flags = variables.flags.iter().map(flag).collect::<Result<_>>()?;
         Ok(Contracts {
             issue,
             exit,
@@ -98,7 +104,7 @@ impl Contracts {
                 .map(|read| DateColumn::of_births(read, &settings.placeholders)),
             entry: read_part(Part::EntryDate, ColumnType::Date)?.map(dates),
             ids: read_part(Part::Id, ColumnType::Text)?.map(|ids| Ids::new(ids.values.to_texts())),
-            flags: variables.flags.iter().map(flag).collect::<Result<_>>()?,
+            flags,
             has_durations: variables.column_of(Part::Duration).is_some(),
             exit_shift: i32::from(settings.exit_day == ExitDay::OutOfForce),
             settings: settings.clone(),
@@ -264,11 +270,6 @@ impl Contracts {
     }
 
     /// What the user should know about how the file was taken.
-    pub fn warnings(&self) -> impl Iterator<Item = String> {
-        self.tally.warning().into_iter().chain(self.remarks())
-    }
-
-    /// The same, rejected rows aside.
     pub fn remarks(&self) -> impl Iterator<Item = String> {
         self.frame.warnings.iter().chain(&self.remarks).cloned()
     }

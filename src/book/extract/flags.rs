@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
+use super::dates::DateColumn;
 use super::fate::Rule;
 use super::settings::Cause;
 use super::vocabulary::flag_value;
+use crate::base::parallel;
 use crate::base::table::Labels;
 
 pub struct Flag {
@@ -19,6 +21,13 @@ impl Flag {
     pub fn new(cause: Cause, name: &str, cells: Arc<Labels>) -> Flag {
         let is_set = cells.names.iter().map(|value| flag_value(value)).collect();
         Flag { cause, name: name.to_owned(), cells, is_set }
+    }
+
+    /// The exit date as its own flag, in a file where every exit has the same cause.
+    pub fn of_exit_date(cause: Cause, name: &str, exits: &DateColumn) -> Flag {
+        let codes = parallel::column(exits.dates.len(), |row| u32::from(!exits.is_missing_at(row)));
+        let names = vec!["0".to_owned(), "1".to_owned()];
+        Flag::new(cause, name, Arc::new(Labels { names, codes, ordered: false }))
     }
 }
 

@@ -9,6 +9,8 @@ use crate::book::rejection::RowIndex;
 
 const ROWS_PER_TASK: usize = 1 << 16;
 
+pub type RowTest<'a> = &'a (dyn Fn(usize) -> bool + Sync);
+
 pub struct Ids {
     pub texts: Arc<Texts>,
     /// Most extracts are sorted by id, and need no index.
@@ -38,12 +40,12 @@ impl Ids {
     }
 
     /// Pairs of a row here and a row of `other` with the same id, in blocks. Only the rows that
-    /// each test accepts are paired, and those must not repeat an id.
+    /// each test accepts are paired.
     pub fn pairs(
         &self,
-        counts: &(dyn Fn(usize) -> bool + Sync),
+        counts: RowTest,
         other: &Ids,
-        other_counts: &(dyn Fn(usize) -> bool + Sync),
+        other_counts: RowTest,
     ) -> Vec<Vec<(u32, u32)>> {
         if self.index.is_none() && other.index.is_none() {
             return sorted_pairs(&self.texts, &other.texts, &|own, theirs| {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::bands::Band;
 use super::merging::{Spellings, check_spellings};
-use super::settings::{Cause, Extract, Part};
+use super::settings::{Cause, Extract, Part, Repeats};
 use super::vocabulary::names_the_contract;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
@@ -66,6 +66,10 @@ impl Variables {
             if variables.column_of(part).is_none() && variables.derived(part).is_none() {
                 return Err(Error::setting(format!("extract.columns.{part}"), variables.choice()));
             }
+        }
+        if settings.repeats != Repeats::Reject && variables.column_of(Part::Id).is_none() {
+            let message = format!("extract.repeats needs it; {}", variables.choice());
+            return Err(Error::setting("extract.columns.id", message));
         }
         for (name, spellings) in &settings.labels {
             let key = Key::new("extract.labels").child(name);
@@ -131,9 +135,10 @@ impl Variables {
 
     fn choice(&self) -> String {
         format!(
-            "say which column of {} it is, among {}",
+            "say which column of {} it is, among {}{}",
             self.reader.name(),
-            quoted_list(self.reader.names())
+            quoted_list(self.reader.names()),
+            self.reader.hint()
         )
     }
 
@@ -195,9 +200,11 @@ impl Variables {
             (Part::Duration, ColumnType::Number),
         ];
         let parts = dates.into_iter().chain(others);
+        let flags =
+            self.flags.iter().filter(|(_, column)| self.column_of(Part::ExitDate) != Some(*column));
         parts
             .filter_map(|(part, kind)| Some((self.column_of(part)?, kind)))
-            .chain(self.flags.iter().map(|&(_, column)| (column, ColumnType::Label)))
+            .chain(flags.map(|&(_, column)| (column, ColumnType::Label)))
             .collect()
     }
 

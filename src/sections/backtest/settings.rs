@@ -16,7 +16,7 @@ settings! {
     pub struct Backtest {
         /// The first day tested; by default, the first issue.
         from: Option<Date> = None,
-        /// The last day tested; by default, the last issue or exit.
+        /// The last day tested; by default, the extract's own date.
         to: Option<Date> = None,
         /// The law under test.
         law: LawSource = LawSource::Fitted,

@@ -29,7 +29,9 @@ impl CleanedFile {
 fn files(cx: &Context) -> Result<Vec<CleanedFile>> {
     let mut files = Vec::new();
     if cx.has::<Extract>() || !cx.has::<LedgerFile>() {
-        files.push(CleanedFile::Extract(extract::unchecked_contracts(cx)?));
+        let contracts = extract::unchecked_contracts(cx)?;
+        contracts.tally().warning().into_iter().for_each(|warning| cx.warn(warning));
+        files.push(CleanedFile::Extract(contracts));
     }
     if cx.has::<LedgerFile>() {
         files.push(CleanedFile::Ledger(ledger::unchecked_ledger(cx)?));

@@ -60,7 +60,7 @@ pub fn table(cx: &Context) -> Result<Table> {
         )
         .text("example", "What was found, and where.", |row| &row.example)
         .text("advice", "What it does to the results, and what to do.", |row| &row.advice)
-        .flag(|row| Some(&row.summary).filter(|_| row.severity == Severity::Error))
+        .flag(|row| Some(&row.summary))
         .done()?
         .with_lead(lead(&found, &contracts))
         .with_adoption(|row| found[row].remedy.clone());

@@ -2,8 +2,9 @@
 
 use super::listings::side_by_side;
 use crate::base::error::Result;
-use crate::base::table::{Chart, Plot, Table};
+use crate::base::table::Table;
 use crate::base::text::{counted, grouped};
+use crate::book::extract::Part;
 use crate::book::extract::reconciliation::{Movement, MovementTotal, Reconciliation};
 use crate::engine::Context;
 use crate::sections::extract;
@@ -13,13 +14,11 @@ pub fn movements(cx: &Context) -> Result<Table> {
     // The roll-forward rests on the contracts as any result does.
     extract::contracts(cx)?;
     let totals = since.books.movements();
-    let has_reserves = since.books.now.reserves.is_some();
-    if has_reserves {
-        drop(extract::warn_of_amounts(cx, "reserve"));
+    if since.books.now.reserves.is_some() {
+        if let Err(error) = extract::warn_of_amounts(cx, Part::Reserve.word()) {
+            cx.warn(format!("unreadable reserves count as 0 here: {error}"));
+        }
     }
-    let waterfall = |title: &str, value: &str| {
-        Chart::new(title, Plot::Waterfall { label: "movement".into(), value: value.into() })
-    };
     let mut table = Table::of("data.movements", &totals)
         .label("movement", "From the contracts in force before to those in force now.", |row| {
             row.movement.word()
@@ -33,11 +32,7 @@ pub fn movements(cx: &Context) -> Result<Table> {
         )
         .flag(anomaly)
         .done()?
-        .with_lead(lead(&since.books, &totals))
-        .with_chart(waterfall("Contracts in force", "contracts"));
-    if has_reserves {
-        table = table.with_chart(waterfall("Reserves", "reserve"));
-    }
+        .with_lead(lead(&since.books, &totals));
     let before = since.books.before.contracts.tally();
     if before.kept() < before.read {
         table = table.with_note(before.summary());

@@ -40,7 +40,7 @@ impl Period {
         }
         if window.to > last.plus_days(QUIET_DAYS) {
             cx.warn(format!(
-                "{key}.to is {}, but the last issue or exit is on {last}: the time between \
+                "{key}.to is {}, but the extract is as of {last}: the time between \
                  counts as exposure with no events",
                 window.to
             ));

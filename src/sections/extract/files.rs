@@ -57,7 +57,7 @@ pub fn unchecked_contracts(cx: &Context) -> Result<Arc<Contracts>> {
             read_ahead(reader.clone(), &settings, &segment_variables(study), cx.progress());
         });
         let contracts = clean(reader, &settings, cx.progress())?;
-        contracts.warnings().for_each(|warning| cx.warn(warning));
+        contracts.remarks().for_each(|remark| cx.warn(remark));
         Ok(contracts)
     })
 }

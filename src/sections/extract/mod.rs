@@ -35,6 +35,7 @@ pub fn contracts(cx: &Context) -> Result<Arc<Contracts>> {
         || contracts.rejected().next(),
     )?;
     checks::warn_of_findings(cx, &contracts)?;
+    contracts.tally().warning().into_iter().for_each(|warning| cx.warn(warning));
     Ok(contracts)
 }
 

@@ -12,7 +12,7 @@ settings! {
     pub struct Lapse {
         /// The first day observed; by default, the first issue.
         from: Option<Date> = None,
-        /// The last day observed; by default, the last issue or exit.
+        /// The last day observed; by default, the extract's own date.
         to: Option<Date> = None,
         /// Periods to leave out of the window, each as [first day, last day].
         exclude: Vec<[Date; 2]> = Vec::new(),

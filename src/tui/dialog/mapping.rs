@@ -107,7 +107,12 @@ impl Mapping {
             (Some(Intent::Help), _) => return Reply::Do(Action::Command("help".into())),
             (Some(Intent::Open), MappingRow::Confirm) => {
                 return match rows.iter().find_map(MappingRow::question) {
-                    Some(found) => Reply::Open(meaning_picker(study, found, outline)),
+                    Some(found) => {
+                        // A hurried Enter must not invent surrenders.
+                        let safest =
+                            if 2 * found.dated > found.rows { "other" } else { "in_force" };
+                        Reply::Open(meaning_picker(study, found, outline).at(safest))
+                    }
                     None => Reply::Submit(Action::ConfirmMapping),
                 };
             }

@@ -4,6 +4,7 @@ mod answers;
 mod charts;
 mod editing;
 mod files;
+mod findings;
 mod grid;
 mod guidance;
 mod input;

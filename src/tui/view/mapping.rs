@@ -7,6 +7,7 @@ use super::frame::{caption, more};
 use crate::base::error::Error;
 use crate::base::text::counted;
 use crate::study::outline::Outline;
+use crate::study::proposal;
 use crate::tui::app::App;
 use crate::tui::dialog::{Mapping, MappingRow, evidence};
 use crate::tui::form::{Row, typed_form};
@@ -83,8 +84,11 @@ pub fn draw(app: &App, mapping: &Mapping, surface: &mut Surface) {
     let place = mapping.place.min(lines.len() - 1);
     let failure = app.outline.latest.as_ref().and_then(|outline| outline.as_ref().err()).cloned();
     let error = failure.or_else(|| objection(&rows, outline.filter(|_| place == 0)?));
+    let doubts = proposal::doubts_in(app.study()).collect::<Vec<_>>().join("; ");
+    let doubts = format!("Check: {doubts}.");
     let help = match place {
         _ if app.outline.latest.is_none() => "Reading the file…",
+        0 if proposal::doubts_in(app.study()).next().is_some() => &doubts,
         0 => "Check which column is which and what each cause means, then confirm.",
         _ => &lines[place].detail,
     };

@@ -8,6 +8,7 @@ use crate::base::error::Result;
 use crate::base::order::Order;
 use crate::base::parallel;
 use crate::base::progress::Progress;
+use crate::base::settings::Setting;
 use crate::base::table::Values;
 use crate::base::text::{counted, grouped};
 use crate::book::extract::contracts::Contracts;
@@ -135,11 +136,25 @@ pub fn dated_in_force(contracts: &Contracts, progress: &Progress) -> Result<Opti
         format!("\"{status}\"")
     });
     let name = contracts.name_of(Part::ExitDate);
+    // Some systems date every contract in force on the day of the extract.
+    let exits = &contracts.exit.dates;
+    let day = exits[rows[0] as usize];
+    let in_force = contracts.tally.kept() - contracts.timeline.exits.total() as usize;
+    let is_extract_date =
+        10 * rows.iter().filter(|&&row| exits[row as usize] == day).count() > 9 * in_force;
     Ok(Finding::in_rows(FindingKind::InForceWithExitDate, name, rows, &|finding, first| {
         let place = line_of(contracts, first);
-        finding
+        let finding = finding
             .rows_with("in force with a past exit date")
-            .example(format!("{} at {place}; under {statuses}", contracts.exit.shown(first)))
+            .example(format!("{} at {place}; under {statuses}", contracts.exit.shown(first)));
+        if is_extract_date {
+            let advice = format!(
+                "They share one date, and are exposed beyond it. If it is the extract's own, set \
+                 extract.as_of = {day}."
+            );
+            return finding.advice(advice).remedy("extract.as_of", day.write());
+        }
+        finding
             .advice(
                 "The date is ignored, so they stay exposed and are valued. If they have left, get \
                  their cause; extract.dated_in_force = \"other\" ends them on that date meanwhile.",

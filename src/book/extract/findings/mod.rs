@@ -38,9 +38,16 @@ pub fn of_contracts(contracts: &Contracts, progress: &Progress) -> Result<Vec<Fi
     if contracts.as_of().is_some() {
         findings.extend(dates::future_dates(contracts));
         findings.extend(dates::dated_in_force(contracts, progress)?);
-        findings.extend(dates::early_issues(contracts));
+
         findings.extend(dates::one_sided(contracts));
-        findings.extend(heaps::heaped_dates(contracts));
+        let heaps = heaps::heaped_dates(contracts);
+        let is_new = |early: &Finding| {
+            heaps
+                .iter()
+                .all(|heap| heap.kind != FindingKind::PlaceholderDate || heap.rows != early.rows)
+        };
+        findings.extend(dates::early_issues(contracts).filter(is_new));
+        findings.extend(heaps);
         findings.extend(months::missing_months(contracts));
         findings.extend(months::quiet_end(contracts));
         findings.extend(months::late_first_exit(contracts));

@@ -176,29 +176,35 @@ fn empty_runs(months: &[MonthCount], series: Series, as_of: Date) -> Vec<(Range<
     runs
 }
 
+/// Whether a year of steady business is followed, from `end` on, by next to none.
+fn falls_quiet(months: &[MonthCount], end: usize) -> bool {
+    let year = &months[end.saturating_sub(12)..end];
+    let after = &months[end..];
+    let events: Series = |month| month.decrements() + month.issues;
+    let usual = mean(year, events);
+    let usual_decrements = mean(year, MonthCount::decrements);
+    let is_active = |month: &MonthCount| 4.0 * events(month) as f64 >= usual;
+    let is_thin = || {
+        !after.iter().any(is_active)
+            && mean(after, events) <= QUIET_SHARE * usual
+            && mean(after, MonthCount::decrements) <= QUIET_SHARE * usual_decrements
+    };
+    let is_mostly_empty = || {
+        events(&after[0]) == 0
+            && 2 * after.iter().filter(|month| events(month) == 0).count() >= after.len()
+            && 4.0 * mean(after, events) <= usual
+    };
+    is_active(&months[end - 1])
+        && year.iter().filter(|month| is_active(month)).count() >= 9
+        && usual * after.len() as f64 >= 4.0 * BUSY_MONTH
+        && usual_decrements * after.len() as f64 >= BUSY_MONTH
+        && (is_thin() || is_mostly_empty())
+}
+
 /// A few late dates stretch the window over months in which nothing is reported.
 pub fn quiet_end(contracts: &Contracts) -> Option<Finding> {
     let mut months = months(contracts);
-    let is_true_end = |&end: &usize| {
-        let year = &months[end.saturating_sub(12)..end];
-        let after = &months[end..];
-        let usual = mean(year, MonthCount::decrements);
-        let usual_issues = mean(year, |month| month.issues);
-        let is_active = |month: &MonthCount| {
-            4.0 * (month.decrements() + month.issues) as f64 >= usual + usual_issues
-        };
-        let is_quiet = |series: Series, usual: f64| {
-            mean(after, series) <= QUIET_SHARE * usual + 2.0 / after.len() as f64
-        };
-        (usual + usual_issues) * after.len() as f64 >= 4.0 * BUSY_MONTH
-            && year.iter().filter(|month| is_active(month)).count() >= 9
-            && is_active(&months[end - 1])
-            && !after.iter().any(is_active)
-            && is_quiet(MonthCount::decrements, usual)
-            && is_quiet(|month| month.issues, usual + usual_issues)
-            && usual * after.len() as f64 >= BUSY_MONTH
-    };
-    let end = (1..months.len().saturating_sub(1)).rev().find(is_true_end)?;
+    let end = (1..months.len().saturating_sub(1)).rev().find(|&end| falls_quiet(&months, end))?;
     let last_day = months[end - 1].last_day();
     let usual = mean(&months[end.saturating_sub(12)..end], MonthCount::decrements);
     let late: u64 = months[end..].iter().map(MonthCount::decrements).sum();
@@ -236,7 +242,10 @@ pub fn late_first_exit(contracts: &Contracts) -> Option<Finding> {
     let mut in_force = 0.0;
     let mut exposure = [0.0; 2];
     for (place, month) in months.iter().enumerate() {
-        exposure[usize::from(place >= first)] += in_force;
+        // A few stray issues long before the rest are another matter.
+        if 100.0 * in_force >= contracts.tally.kept() as f64 {
+            exposure[usize::from(place >= first)] += in_force;
+        }
         in_force += month.issues as f64 - month.exits as f64;
     }
     let exits: u64 = months.iter().map(|month| month.exits).sum();

@@ -81,7 +81,7 @@ fn vanished(books: &Reconciliation, id: &str, pairs: Vec<Pair>) -> Option<Findin
     let mut example = format!("\"{}\", at {line} of the previous extract", books.id(first));
     if set_aside > 0 {
         example +=
-            &format!("; {} of them are in this one, but set aside", grouped(set_aside as f64, 0));
+            &format!("; {} of them are in this one, but rejected", grouped(set_aside as f64, 0));
     }
     let advice = match books.matched {
         0 => {

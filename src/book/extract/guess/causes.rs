@@ -189,7 +189,7 @@ impl Guess {
         let doubts = doubts.into_iter().filter(|(values, _)| !values.is_empty());
         self.doubts
             .extend(doubts.map(|(values, doubt)| format!("{}: {doubt}", quoted_list(values))));
-        if !self.causes.contains_key(&Cause::Surrender) {
+        if !self.causes.contains_key(&Cause::Surrender) && self.questions.is_empty() {
             self.doubts.push("no cause was recognised as a surrender".to_owned());
         }
     }
@@ -199,7 +199,8 @@ impl Guess {
         for (cause, column) in flags {
             self.flags.entry(*cause).or_default().push(column.name.clone());
         }
-        let Some(exits) = exits else { return };
+        let is_no_flag = |exits: &&Column| flags.iter().all(|(_, flag)| flag.name != exits.name);
+        let Some(exits) = exits.filter(is_no_flag) else { return };
         let unflagged = |&row: &usize| !flags.iter().any(|(_, flag)| is_set(flag.values.cell(row)));
         let rows: Vec<_> = (0..exits.values.len())
             .filter(unflagged)

@@ -2,6 +2,7 @@
 
 mod causes;
 mod cells;
+mod id;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -13,12 +14,11 @@ use cells::{
     moment, sample, share,
 };
 
-use super::ids::Ids;
-use super::settings::{Cause, DurationUnit, Part};
-use super::vocabulary::{names_a_number, names_the_contract, rank_as, unit_named};
+use super::settings::{Cause, DurationUnit, Part, Repeats};
+use super::vocabulary::{cause_flagged_by, rank_as, unit_named};
 use crate::base::order::Order;
-use crate::base::table::{Cell, Column, Table, Texts};
-use crate::base::text::{counted, folded};
+use crate::base::table::{Column, Table, Texts};
+use crate::base::text::folded;
 use crate::input::loose_name;
 
 const MOST_PROPOSED_SEGMENTS: usize = 6;
@@ -29,8 +29,8 @@ pub struct Guess {
     pub causes: BTreeMap<Cause, Vec<String>>,
     pub flags: BTreeMap<Cause, Vec<String>>,
     pub duration_unit: Option<DurationUnit>,
-    /// Whether an id comes back for the same contract, as in snapshots.
-    pub has_repeats: bool,
+    /// Which row to keep, if an id comes back for the same contract as it does in snapshots.
+    pub repeats: Option<Repeats>,
     /// What becomes of the rows that repeat an id, if some do.
     pub repeats_doubt: Option<String>,
     /// Whether the rows with no flag carry the end of their observation.
@@ -99,13 +99,22 @@ pub fn guess(extract: &Table, read_texts: ReadTexts) -> Guess {
         }
         None => !flags.is_empty(),
     };
-    let flags = if are_flags_fuller { flags } else { Vec::new() };
+    let mut flags = if are_flags_fuller { flags } else { Vec::new() };
     if are_flags_fuller {
         casting.chosen.remove(&Part::Cause);
         casting.free.retain(|column| flags.iter().all(|(_, flag)| flag.name != column.name));
     }
     let causes = causes.filter(|_| !are_flags_fuller);
     let exits = guess.cast_exit(&mut casting, issues, &sampled_exits(causes, &flags));
+    if let Some(exits) = exits.filter(|_| causes.is_none() && flags.is_empty())
+        && let Some(cause) = cause_flagged_by(&exits.name)
+    {
+        flags.push((cause, exits));
+        guess.doubts.push(format!(
+            "there is no cause, so each date of \"{}\" is taken as {cause}",
+            exits.name
+        ));
+    }
     let entries = casting.cast_by_name(Part::EntryDate, &may_be_dates);
     casting.cast_by_name(Part::IssueAge, &|column| may_be_numbers(column) && !is_years(column));
     casting.cast_by_name(Part::Sex, &|column| {
@@ -115,7 +124,10 @@ pub fn guess(extract: &Table, read_texts: ReadTexts) -> Guess {
     casting.cast_by_name(Part::Person, &|column| {
         !is_dates(column) && 10 * distinct(column).len() >= sample(column).count()
     });
-    guess.cast_id(&mut casting, issues, read_texts);
+    let lives = id::LifeColumns { issues, births, exits };
+    if let Some(id) = guess.choose_id(&casting.free, &lives, read_texts) {
+        casting.cast(Part::Id, &|column| (column.name == id.name).then_some(0usize));
+    }
 
     match causes {
         Some(causes) => guess.sort_causes(causes, issues, exits),
@@ -219,67 +231,6 @@ impl Guess {
             ));
         }
         Some(exits)
-    }
-
-    /// An id may come back for the same contract, which then has the same issue date.
-    fn cast_id(&mut self, casting: &mut Casting, issues: Option<&Column>, read_texts: ReadTexts) {
-        let is_varied = |column: &Column| {
-            distinct(column).len() > MOST_CAUSES.min(9 * sample(column).count() / 10)
-        };
-        let rank = |column: &Column| {
-            rank_as(Part::Id, &column.name).filter(|_| {
-                !is_dates(column) && (names_the_contract(&column.name) || is_varied(column))
-            })
-        };
-        let mut candidates: Vec<_> =
-            casting.free.iter().filter_map(|&column| Some((rank(column)?, column))).collect();
-        candidates.order_by_key(|(rank, _)| *rank);
-        let mut doubtful = None;
-        let mut chosen = None;
-        for (_, column) in candidates {
-            let Some(ids) = read_texts(&column.name)
-                .filter(|_| share(column, |cell| cell == Cell::Empty) < 0.5)
-            else {
-                continue;
-            };
-            let rows = ids.len();
-            let repeats = Ids::new(ids).repeats(&|_| true);
-            let issue = |row: u32| issues.map(|issues| issues.values.cell(row as usize));
-            let others = repeats.iter().filter(|&&(row, first)| issue(row) != issue(first)).count();
-            let count = counted(repeats.len(), "row");
-            let name = &column.name;
-            if 10 * others <= repeats.len() {
-                self.has_repeats = !repeats.is_empty();
-                self.repeats_doubt = self.has_repeats.then(|| {
-                    format!(
-                        "\"{name}\" repeats in \
-                     {count}: repeats = \"last\" keeps the last row of each id"
-                    )
-                });
-                chosen = Some(column);
-                break;
-            }
-            if 10 * repeats.len() <= rows || (names_the_contract(name) && names_a_number(name)) {
-                let doubt = format!(
-                    "\"{name}\" repeats in {count}, often with another issue date: those rows are \
-                     rejected. If it identifies persons, map it as person"
-                );
-                doubtful.get_or_insert((column, doubt));
-            }
-        }
-        if let Some((column, doubt)) = doubtful.filter(|_| chosen.is_none()) {
-            self.repeats_doubt = Some(doubt);
-            chosen = Some(column);
-        }
-        match chosen {
-            Some(id) => {
-                _ = casting.cast(Part::Id, &|column| (column.name == id.name).then_some(0usize))
-            }
-            None => self.doubts.push(
-                "no column was recognised as the id, so repeated rows are not looked for"
-                    .to_owned(),
-            ),
-        }
     }
 }
 

@@ -11,6 +11,7 @@ pub use movements::{Movement, MovementTotal};
 use super::contracts::Contracts;
 use super::examined::Examined;
 use super::fate::{Fate, Rule};
+use super::ids::RowTest;
 use super::settings::{Cause, Part};
 use crate::base::error::{Result, bail};
 use crate::base::parallel;
@@ -50,7 +51,9 @@ pub struct Pair {
 pub enum Standing {
     InForce,
     Out(Cause),
-    /// Not in the file, set aside, or not yet issued.
+    /// In the file, but left out by the filter.
+    Outside,
+    /// Not in the file, rejected, or not yet issued.
     #[default]
     Absent,
 }
@@ -64,6 +67,7 @@ impl Side {
                 Standing::Out(contract.cause)
             }
             Some(_) => Standing::InForce,
+            None if contracts.fates[row] == Fate::Filtered => Standing::Outside,
             None => Standing::Absent,
         };
         let standings = parallel::column(contracts.len(), standing);
@@ -86,7 +90,7 @@ impl Side {
         match self.standing(row) {
             Standing::InForce => "in force".to_owned(),
             Standing::Out(cause) => format!("{cause} {}", self.contracts.exit.shown(place)),
-            Standing::Absent => {
+            Standing::Outside | Standing::Absent => {
                 self.contracts.reason(place).unwrap_or_else(|| "not yet issued".to_owned())
             }
         }
@@ -115,14 +119,28 @@ impl Reconciliation {
         let (Some(ids), Some(ids_before)) = (&now.contracts.ids, &before.contracts.ids) else {
             bail!("{} has no id column", before.contracts.variables.reader.name());
         };
-        let pairs = ids.pairs(&|row| now.speaks_for_its_id(row), ids_before, &|row| {
-            before.speaks_for_its_id(row)
-        });
         let mut row_before = vec![NO_ROW; now.contracts.len()];
         let mut is_matched = vec![false; before.contracts.len()];
-        for &(row, earlier) in pairs.iter().flatten() {
-            row_before[row as usize] = earlier;
-            is_matched[earlier as usize] = true;
+        let mut join = |counts: RowTest, counts_before: RowTest| {
+            for (row, earlier) in ids.pairs(counts, ids_before, counts_before).into_iter().flatten()
+            {
+                if row_before[row as usize] == NO_ROW && !is_matched[earlier as usize] {
+                    row_before[row as usize] = earlier;
+                    is_matched[earlier as usize] = true;
+                }
+            }
+        };
+        join(&|row| now.speaks_for_its_id(row), &|row| before.speaks_for_its_id(row));
+        // A contract that has crossed the filter has neither vanished nor appeared.
+        if now.contracts.tally.filtered > 0 {
+            join(&|row| now.standings[row] == Standing::Outside, &|row| {
+                before.speaks_for_its_id(row)
+            });
+        }
+        if before.contracts.tally.filtered > 0 {
+            join(&|row| now.speaks_for_its_id(row), &|row| {
+                before.standings[row] == Standing::Outside
+            });
         }
         let unmatched_before = parallel::rows_where(is_matched.len(), |row| !is_matched[row]);
         let matched = is_matched.len() - unmatched_before.len();

@@ -14,15 +14,29 @@ pub enum Movement {
     Death,
     Other,
     Vanished,
+    /// In both files, and within `extract.where` in only one.
+    Filtered,
     Revaluation,
     Closing,
 }
 
 impl Movement {
     /// In the order of the variants.
-    const ALL: [Movement; 10] = {
+    const ALL: [Movement; 11] = {
         use Movement::*;
-        [Opening, New, Backdated, Revived, Surrender, Death, Other, Vanished, Revaluation, Closing]
+        [
+            Opening,
+            New,
+            Backdated,
+            Revived,
+            Surrender,
+            Death,
+            Other,
+            Vanished,
+            Filtered,
+            Revaluation,
+            Closing,
+        ]
     };
 
     pub fn word(self) -> &'static str {
@@ -35,6 +49,7 @@ impl Movement {
             Movement::Death => "death",
             Movement::Other => "other",
             Movement::Vanished => "vanished",
+            Movement::Filtered => "filtered",
             Movement::Revaluation => "revaluation",
             Movement::Closing => "closing",
         }
@@ -73,6 +88,8 @@ impl Reconciliation {
         match self.standings(pair) {
             (Standing::InForce, Standing::Out(cause)) => [None, Some(Movement::of_exit(cause))],
             (Standing::InForce, Standing::Absent) => [None, Some(Movement::Vanished)],
+            (Standing::InForce, Standing::Outside) => [None, Some(Movement::Filtered)],
+            (Standing::Outside, Standing::InForce) => [Some(Movement::Filtered), None],
             (Standing::Out(_), Standing::InForce) => [Some(Movement::Revived), None],
             (Standing::Absent, Standing::InForce) => [first_seen(), None],
             (Standing::Absent, Standing::Out(cause)) => {
@@ -127,7 +144,12 @@ impl Reconciliation {
                 reserve: has_reserves.then(|| sums().map(|sum| sum.1).sum()),
             }
         };
-        Movement::ALL.map(total).into()
+        let is_shown = |total: &MovementTotal| {
+            total.movement != Movement::Filtered
+                || total.contracts != 0
+                || total.reserve.is_some_and(|reserve| reserve != 0.0)
+        };
+        Movement::ALL.map(total).into_iter().filter(is_shown).collect()
     }
 
     pub fn pairs_in(&self, wanted: Movement) -> Vec<Pair> {
