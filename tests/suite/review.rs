@@ -44,6 +44,17 @@ fn years_that_vary_widen_the_interval() {
 }
 
 #[test]
+fn a_ledger_alone_is_judged_by_its_years() {
+    let folder = Scratch::new();
+    // The amounts are those counts × 1,000, and the interval has no unit.
+    let rows = "year,opening_reserve,surrendered\n2020,1e6,6e4\n2021,1e6,12e4\n2022,1e6,18e4\n";
+    folder.write("ledger.csv", rows);
+    let study = folder.study("[ledger]\npath = \"ledger.csv\"\n[backtest]\nlaw = 0.1");
+    let upper = numbers(&study.run("backtest.verdict").unwrap(), "upper")[0];
+    assert_close(upper, 1.2 * (4.302_652_73 * (30.0f64 / 360.0).sqrt()).exp(), 1e-6);
+}
+
+#[test]
 fn no_evidence_is_not_a_pass() {
     let folder = Scratch::new();
     let verdict = |exits: &[usize], setting| {

@@ -13,6 +13,7 @@ pub(super) struct Emphasis {
     provisional: Option<String>,
     total: Option<Arc<Table>>,
     switches: Vec<Switch>,
+    opening_row: usize,
     /// For each row, why it stands out. Empty if no row was examined.
     pub flags: Arc<[Option<String>]>,
     /// For each row, its depth in a tree. Empty if the rows are a plain list.
@@ -63,6 +64,16 @@ impl Table {
     pub(crate) fn with_total(mut self, total: Table) -> Table {
         self.emphasis.total = (!total.is_empty()).then(|| Arc::new(total));
         self
+    }
+
+    /// Starts the cursor on the row that is the answer, so that one key adopts it.
+    pub(crate) fn opening_on(mut self, row: usize) -> Table {
+        self.emphasis.opening_row = row;
+        self
+    }
+
+    pub(crate) fn opening_row(&self) -> usize {
+        self.emphasis.opening_row
     }
 
     /// A table has at most one switch of each kind.

@@ -29,6 +29,12 @@ impl Dispersion {
         })
     }
 
+    /// The 95% interval that the years alone give. It needs no unit, so it serves amounts too.
+    pub fn interval(&self, total: &Outcome) -> Option<[f64; 2]> {
+        let reach = student_quantile(0.975, self.degrees) * (self.factor / total.actual).sqrt();
+        (total.actual > 0.0).then(|| [total.actual * (-reach).exp(), total.actual * reach.exp()])
+    }
+
     pub fn is_beyond_chance(&self) -> bool {
         chi_square_tail(self.factor * self.degrees, self.degrees) < SIGNIFICANCE
     }
@@ -36,11 +42,6 @@ impl Dispersion {
 
 /// The 95% interval of the mean number of events: exact, unless the years differ beyond chance.
 pub fn interval(total: &Outcome, dispersion: Option<Dispersion>) -> [f64; 2] {
-    match dispersion.filter(|dispersion| dispersion.is_beyond_chance() && total.actual > 0.0) {
-        Some(Dispersion { factor, degrees }) => {
-            let reach = student_quantile(0.975, degrees) * (factor / total.actual).sqrt();
-            [total.actual * (-reach).exp(), total.actual * reach.exp()]
-        }
-        None => total.count_interval(),
-    }
+    let beyond_chance = dispersion.filter(Dispersion::is_beyond_chance);
+    beyond_chance.and_then(|it| it.interval(total)).unwrap_or_else(|| total.count_interval())
 }

@@ -87,14 +87,20 @@ impl CohortMonths {
     /// The largest excess first.
     pub fn spikes(&self) -> Vec<Spike> {
         let months = self.by_month();
-        let overall = self.total().ratio().unwrap_or(1.0).max(1.0);
+        let total = self.total();
+        let overall = total.ratio().unwrap_or(1.0).max(1.0);
         let stands_out = |(&(issue_month, exit_month), &outcome): (&(i32, i32), &Outcome)| {
             // A month in which every cohort leaves says nothing of this one.
             let month = months[&exit_month];
             let others =
                 (month.actual - outcome.actual) / (month.expected - outcome.expected + 1.0);
-            let due = (outcome.expected * overall.max(others)).max(f64::MIN_POSITIVE);
-            let is_spike = outcome.actual >= FEWEST_SPIKE_EXITS.max(LEAST_SPIKE_RATIO * due)
+            let due = match outcome.expected > 0.0 {
+                true => outcome.expected * overall.max(others),
+                // Exits that the law rules out are its fault, and need not have come together.
+                false => outcome.exposure * total.actual / total.exposure,
+            };
+            let is_spike = due > 0.0
+                && outcome.actual >= FEWEST_SPIKE_EXITS.max(LEAST_SPIKE_RATIO * due)
                 && gamma_lr(outcome.actual, due) < SPIKE_SIGNIFICANCE / self.0.len() as f64;
             is_spike.then_some(Spike { issue_month, exit_month, outcome })
         };

@@ -43,7 +43,7 @@ impl Review<'_> {
                      global en tient compte, mais pas les verdicts par groupe."
                 ));
             }
-            (_, None) => caveats.push(say!(
+            ("poisson", None) => caveats.push(say!(
                 language,
                 "The variation between years was not measured, so the interval is probably too \
                  narrow.",
@@ -51,6 +51,16 @@ impl Review<'_> {
                  étroit."
             )),
             _ => {}
+        }
+        if figure("beyond_data") > Some(0.0) {
+            let share = self.percent(table, row, "beyond_data");
+            caveats.push(say!(
+                language,
+                "{share} of the tested period lies after the end of the \
+                 data, which lowers the ratio.",
+                "{share} de la période testée dépasse la fin des \
+                      données, ce qui abaisse le ratio."
+            ));
         }
         if figure("unrated") >= Some(0.0005) {
             let share = self.percent(table, row, "unrated");

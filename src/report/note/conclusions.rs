@@ -13,7 +13,7 @@ impl Review<'_> {
         let why = [self.cause(), self.drift()].into_iter().flatten().collect::<Vec<_>>().join(" ");
         let answers = [
             (language.pick("Verdict", "Verdict"), Some(self.verdict_sentence())),
-            (language.pick("Data", "Données"), self.data_alarm()),
+            (language.pick("Data", "Données"), self.short_data().or_else(|| self.data_alarm())),
             (language.pick("Why", "Cause"), Some(why).filter(|why| !why.is_empty())),
             (language.pick("Proposal", "Proposition"), self.proposal_sentence()),
             (language.pick("Cost", "Coût"), self.cost_sentence()),
@@ -79,7 +79,7 @@ impl Review<'_> {
                 "No verdict is possible on the {law}: {facts}.",
                 "Aucun verdict n’est possible sur la {law} : {facts}."
             ),
-            _ if interval == "years" => say!(
+            _ if interval != "poisson" => say!(
                 language,
                 "No verdict is possible on the {law}: {facts}, but the years differ so much that \
                  the true ratio may be anything from {range}.",
@@ -94,6 +94,16 @@ impl Review<'_> {
                  ratio peut aller de {range}."
             ),
         }
+    }
+
+    fn short_data(&self) -> Option<String> {
+        (self.verdict.number(self.tested, "beyond_data")? > 0.0).then(|| {
+            say!(
+                self.language,
+                "The tested period runs past the end of the data, so these figures are too low.",
+                "La période testée dépasse la fin des données : ces chiffres sont trop bas."
+            )
+        })
     }
 
     fn data_alarm(&self) -> Option<String> {
@@ -220,7 +230,7 @@ impl Review<'_> {
                 " The years differ so much that this is weak evidence.",
                 " Les années diffèrent tant que cette preuve est fragile."
             );
-        } else if text(remedies, row, "verdict").contains("unproven") {
+        } else if remedies.text(row, "clear").is_none() {
             sentence += &say!(
                 language,
                 " One year alone does not prove it better.",

@@ -20,7 +20,7 @@ impl Review<'_> {
         let proposed = self.proposal().map_or(0, |(_, row)| row);
         let remedy = |row: usize| {
             let verdict = text(table, row, "verdict");
-            let judgement = match verdict.split(',').next().unwrap_or_default() {
+            let judgement = match verdict.as_str() {
                 "best" => language.pick("preferred", "préférée"),
                 "better" => language.pick("better", "meilleure"),
                 "worse" => language.pick("worse", "moins bonne"),

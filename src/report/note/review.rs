@@ -121,7 +121,7 @@ impl<'a> Review<'a> {
     /// The remedy that the test prefers.
     pub fn best(&self) -> Option<(&'a Table, usize)> {
         let remedies = self.table("backtest.remedies")?;
-        let is_best = |&row: &usize| text(remedies, row, "verdict").starts_with("best");
+        let is_best = |&row: &usize| text(remedies, row, "verdict") == "best";
         Some((remedies, (0..remedies.len()).find(is_best)?))
     }
 

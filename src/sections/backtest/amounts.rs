@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::coverage::coverage_lines;
+use super::failures::where_it_fails;
 use super::grouping::{Grouping, breakdown, regroup_switch};
 use super::laws::{self, with_law_switch};
 use super::settings::Decrement;
@@ -18,6 +19,7 @@ use crate::engine::Context;
 use crate::law::{Axis, Curve, Law};
 use crate::models::backtest::amounts::{at_stake, chance_of_leaving};
 use crate::models::backtest::breakdown::{Breakdown, RowKey, Rows, SegmentRates, Time};
+use crate::models::backtest::dispersion::Dispersion;
 use crate::models::backtest::outcome::{Outcome, Outcomes};
 use crate::models::experience::amounts::{opening_age, sum_by};
 use crate::models::experience::lives::{Lives, Window};
@@ -136,10 +138,16 @@ pub struct BookAmounts {
 }
 
 pub fn book_amounts(cx: &Context, law: &Law) -> Result<BookAmounts> {
-    let tested = TestedLedger::open(cx, law, Breakdown::of_columns(&[]))?;
+    let tested = TestedLedger::open(cx, law, Breakdown::of_columns(&[]).with("year"))?;
     let (outcomes, years) = outcomes(cx, &tested, law, decrement(cx))?;
     let outcome = outcomes.values().sum();
-    Ok(BookAmounts { interval: tested.interval(decrement(cx), &outcome), outcome, years })
+    let between_years = Dispersion::between(&outcomes.into_values().collect::<Vec<_>>());
+    let intervals = [
+        tested.interval(decrement(cx), &outcome),
+        between_years.and_then(|it| it.interval(&outcome)),
+    ];
+    let widest = intervals.into_iter().flatten().reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+    Ok(BookAmounts { interval: widest, outcome, years })
 }
 
 pub fn amounts(cx: &Context) -> Result<Table> {
@@ -160,6 +168,7 @@ pub fn amounts(cx: &Context) -> Result<Table> {
     comparison.warn_of_unrated(cx, "backtest.amounts", "opening reserves");
     let total = comparison.total(|total| tested.interval(decrement, total));
     let table = laid_out(&comparison)?
+        .with_lead(where_it_fails(&comparison, false))
         .with_total(laid_out(&total)?)
         .with_switch(regroup_switch(cx, &law)?)
         .with_note(basis_note(cx, &named, years)?);

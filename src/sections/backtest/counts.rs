@@ -3,21 +3,22 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::failures::where_it_fails;
 use super::grouping::{Grouping, breakdown, regroup_switch};
 use super::laws::{self, with_law_switch};
-use super::tested::{self, BookOutcome, basis_note, percent, risk, tolerance, trial, window};
+use super::tested::{self, BookOutcome, basis_note, risk, tolerance, trial, window};
 use super::timeline::CENTRAL_NOTE;
 use crate::base::calendar::{Date, Step};
 use crate::base::error::{Error, Result};
 use crate::base::segments::Segments;
 use crate::base::table::{Chart, Plot, Table};
-use crate::base::text::{counted, grouped};
+use crate::base::text::grouped;
 use crate::engine::Context;
 use crate::law::Law;
 use crate::models::backtest::breakdown::{Breakdown, SegmentRates, Time};
 use crate::models::backtest::dispersion::{Dispersion, interval};
 use crate::models::backtest::heat::{LEAST_EXPECTED, merged};
-use crate::models::backtest::outcome::{Outcome, Outcomes, Verdict, compare};
+use crate::models::backtest::outcome::{Outcome, Outcomes, compare};
 use crate::models::backtest::periods::PeriodRows;
 use crate::models::backtest::pieces::Trial;
 use crate::models::experience::cells::{Cell, Grid};
@@ -32,7 +33,7 @@ pub fn summary(cx: &Context) -> Result<Table> {
     risk(cx)?;
     let law = laws::shown(cx)?.resolve(cx)?;
     let (comparison, table) = test(cx, "backtest.summary", &law, breakdown(cx, &law))?;
-    Ok(comparison.with_charts(table.with_lead(where_it_fails(&comparison)), "exposure"))
+    Ok(comparison.with_charts(table, "exposure"))
 }
 
 pub fn heat_map(cx: &Context) -> Result<Table> {
@@ -84,6 +85,9 @@ fn test(
 ) -> Result<(Comparison, Table)> {
     let risk = risk(cx)?;
     let window = window(cx)?;
+    if window == Window::UNDATED && breakdown.has(Time::Year) {
+        return Err(Error::missing("counts with a year", "the rows are by calendar year"));
+    }
     let grid = breakdown.grid(Basis { window, axis: law.axis, step: law.step }, law);
     let grouping = Grouping::of(cx, &breakdown, law)?;
     let segments = grouped_segments(cx, &grouping)?;
@@ -114,11 +118,11 @@ fn test(
     let table =
         laid_out(cx, name, &comparison, dispersion, note)?.with_switch(regroup_switch(cx, law)?);
     let table = match by_period {
-        Some(_) if ledger::is_by_size(cx, &grouping.columns) => table.with_note(CENTRAL_NOTE),
+        Some(_) if ledger::is_by_size(cx, &grouping.columns) => table,
         Some(by_period) => {
             let contracts = extract::contracts(cx)?;
             let keys: Vec<_> = comparison.lines.iter().map(|line| line.key).collect();
-            table.with_note(CENTRAL_NOTE).with_drill(move |row, progress| {
+            table.with_drill(move |row, progress| {
                 contracts.listing(&by_period.contracts(keys[row]), progress)
             })
         }
@@ -160,7 +164,12 @@ fn laid_out(
     comparison.warn_of_unrated(cx, name, "an exposure");
     let total = comparison.total(|total| Some(interval(total, dispersion)));
     let mut table = comparison.counts(name).done()?.with_total(total.counts(name).done()?);
-    if let Some(dispersion) = dispersion.filter(Dispersion::is_beyond_chance) {
+    let dispersion = dispersion.filter(Dispersion::is_beyond_chance);
+    table = table.with_lead(where_it_fails(comparison, dispersion.is_some()));
+    if comparison.rows.breakdown.short_period().is_some() {
+        table = table.with_note(CENTRAL_NOTE);
+    }
+    if let Some(dispersion) = dispersion {
         table = table.with_note(format!(
             "The years vary {} times more than chance. Only the total's interval allows for that.",
             grouped(dispersion.factor, 0)
@@ -171,31 +180,6 @@ fn laid_out(
         table = table.with_note("The law is monthly, so exposure is in months.");
     }
     Ok(table)
-}
-
-fn where_it_fails(comparison: &Comparison) -> String {
-    let with = |wanted: fn(Verdict) -> bool| {
-        comparison.lines.iter().filter(move |line| comparison.verdict(line).is_some_and(wanted))
-    };
-    let rows = counted(comparison.lines.len(), "row");
-    let size = |line: &&Line| line.outcome.excess().abs();
-    let Some(worst) = with(Verdict::is_rejection).max_by(|a, b| size(a).total_cmp(&size(b))) else {
-        return match with(|verdict| verdict == Verdict::Inconclusive).count() {
-            0 => format!("The law is rejected nowhere, in {rows}."),
-            thin => format!("The law is rejected nowhere, but {thin} of {rows} cannot tell."),
-        };
-    };
-    let failing = with(Verdict::is_rejection).count();
-    let by_chance =
-        if 10 * failing <= comparison.lines.len() { ", about as many as chance gives" } else { "" };
-    format!(
-        "The law fails in {failing} of {rows}{by_chance}; most in {}, with {} exits for {} \
-         expected{}.",
-        comparison.row_name(worst.key),
-        grouped(worst.outcome.actual, 0),
-        grouped(worst.outcome.expected, 0),
-        worst.outcome.ratio().map(|ratio| format!(" ({})", percent(ratio))).unwrap_or_default()
-    )
 }
 
 pub fn rolling(cx: &Context) -> Result<Table> {

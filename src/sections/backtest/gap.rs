@@ -34,6 +34,7 @@ struct Level {
     excess: f64,
     /// The ratio of all the other contracts.
     elsewhere: Option<f64>,
+    left_over: f64,
 }
 
 pub fn findings(cx: &Context) -> Result<Arc<Findings>> {
@@ -76,6 +77,7 @@ impl Findings {
             outcome,
             excess: self.gap.excess(level.exits),
             elsewhere: self.gap.ratio_without(level.exits),
+            left_over: level.left_over,
         }
     }
 
@@ -124,16 +126,18 @@ impl Findings {
         let elsewhere = level.elsewhere.map(|it| format!(", against {} elsewhere", percent(it)));
         let size = match level.outcome.ratio() {
             Some(ratio) => format!(
-                "{} of the {exits} expected{}",
+                "{exits} are {} of those expected{}",
                 percent(ratio),
                 elsewhere.unwrap_or_default()
             ),
-            None => {
-                format!("{} {exits} where the law expects none", grouped(level.outcome.actual, 0))
-            }
+            None => format!(
+                "there are {} {exits} and the law expects none",
+                grouped(level.outcome.actual, 0)
+            ),
         };
-        let others = if causes > 1 { format!(", of {causes} that do") } else { String::new() };
-        format!("The variable {} explains most{others}: {} has {size}.", level.variable, level.name)
+        let among =
+            if causes > 1 { format!("Of {causes} causes,") } else { "The variable".to_owned() };
+        format!("{among} {} explains most: where it is {}, {size}.", level.variable, level.name)
     }
 }
 
@@ -166,15 +170,27 @@ pub fn gap(cx: &Context) -> Result<Table> {
         .rate("elsewhere", "Actual ÷ expected outside that level.", |row| {
             row.1.as_ref()?.elsewhere
         })
+        .rate(
+            "adjusted",
+            "Its ratio once the overall ratio and the causes above are allowed for.",
+            |row| Some(row.1.as_ref()?.left_over),
+        )
         .number("dispersion", "The variance allowed for, over that of chance.", |row| {
             row.0.dispersion
         })
-        .flag(|row| match row.0.explains() {
-            true if found.is_closed(row.0) => {
-                Some("none of this level is in force: is it set at exit?")
-            }
-            true => Some("its levels differ beyond chance"),
-            false => None,
+        .flag(|(explanation, level)| {
+            let level = level.as_ref().filter(|_| explanation.explains())?;
+            Some(match explanation.suspect == found.gap.explanations[0].suspect {
+                _ if found.is_closed(explanation) => {
+                    format!("no contract in force has {}: is it set at exit?", level.name)
+                }
+                true => "its levels differ beyond chance".to_owned(),
+                false => format!(
+                    "{} is at {} of what the causes above give",
+                    level.name,
+                    percent(level.left_over)
+                ),
+            })
         })
         .done()?;
 

@@ -4,6 +4,7 @@ mod amounts;
 mod candidates;
 mod counts;
 mod coverage;
+mod failures;
 mod gap;
 mod grouping;
 mod laws;

@@ -2,10 +2,12 @@
 
 use super::candidates::{Candidate, HeldOut, Remedy, are_set, candidates};
 use super::laws::{self, NamedLaw, showing, with_law_switch};
-use super::prices::{Prices, Projections};
+use super::prices::{Figure, Prices, Projections};
 use super::tested::{BookOutcome, RatesAlong, percent, risk, tolerance, trial, window};
 use crate::base::error::{Error, Result, bail};
-use crate::base::table::{Adoption, Chart, Lines, Sampled, Table};
+use crate::base::order::Order;
+use crate::base::table::{Adoption, Chart, Lines, Sampled, Table, Unit};
+use crate::base::text::grouped;
 use crate::engine::Context;
 use crate::law::Law;
 use crate::models::backtest::dispersion::interval;
@@ -49,10 +51,14 @@ struct Review {
 pub fn remedies(cx: &Context) -> Result<Table> {
     let mut review = Review::scored(cx)?;
     if !review.projections.figures.is_empty() {
-        review.table(cx)?.with_note("The costs are on their way.").show_early(cx.progress());
-        //EARLY        review.table(cx)?.with_note("The costs are on their way.").show_early(cx.progress());
-        for row in review.rows.iter_mut().filter(|row| row.scored.is_ok()) {
-            row.prices = Some(review.projections.price(cx, &row.projected)?);
+        // The two that the answer needs come first.
+        let mut places: Vec<usize> =
+            (0..review.rows.len()).filter(|&row| review.rows[row].scored.is_ok()).collect();
+        places.order_by_key(|&row| row > 0 && !review.rows[row].is_preferred);
+        for row in places {
+            review.table(cx)?.show_early(cx.progress());
+            review.rows[row].prices =
+                Some(review.projections.price(cx, &review.rows[row].projected)?);
         }
     }
     review.table(cx)
@@ -125,10 +131,7 @@ impl Review {
             )
             .main()
             .rate("ratio", "Actual ÷ expected in the last tested year.", Row::ratio)
-            .main()
-            .number("gain", "The fall in that year's deviance from the law as it is.", |row| {
-                Some(row.gain?.deviance)
-            });
+            .main();
         let listed = laws::all(cx);
         let figures = || self.projections.figures.iter().enumerate();
         for (place, figure) in figures() {
@@ -151,6 +154,12 @@ impl Review {
             }
         }
         let mut table = table
+            .number("gain", "The fall in that year's deviance from the law as it is.", |row| {
+                Some(row.gain?.deviance)
+            })
+            .text("clear", "Whether the gain is beyond noise.", |row| {
+                if row.gain.is_some_and(|gain| gain.is_better()) { "yes" } else { "" }
+            })
             .number("gain_error", "The standard error of the gain.", |row| Some(row.gain?.error))
             .text("kind", "Keep, scale, refit, or another named law.", |row| {
                 row.candidate.remedy.word()
@@ -190,6 +199,7 @@ impl Review {
             })
             .done()?
             .with_lead(self.lead())
+            .opening_on(self.rows.iter().position(|row| row.is_preferred).unwrap_or(0))
             .with_chart(self.chart()?)
             .with_adoption(|row| self.adoption(cx, &self.rows[row]));
         for note in self.notes(cx) {
@@ -216,12 +226,30 @@ impl Review {
             );
         }
         let caution = match best.gain {
-            _ if self.years_vary => ", but the years vary too much for one to decide",
-            Some(gain) if !gain.is_better() => ", though one year alone does not prove it",
+            _ if self.years_vary => ", on weak evidence since years vary",
+            Some(gain) if !gain.is_better() => ", though one year does not prove it",
             _ => "",
         };
+        let cost = |(place, figure): (usize, &&Figure)| {
+            let change = self.change(best, place)?.value;
+            let sign = if change > 0.0 { "+" } else { "" };
+            Some(match figure.unit {
+                Unit::Rate => {
+                    format!("{} {sign}{} points", figure.name, grouped(100.0 * change, 1))
+                }
+                _ => format!("{} {sign}{}", figure.name, grouped(change, 0)),
+            })
+        };
+        let costs: Vec<String> =
+            self.projections.figures.iter().enumerate().filter_map(cost).take(2).collect();
+        let costs = if costs.is_empty() {
+            String::new()
+        } else {
+            format!(" Effect: {}.", costs.join(", "))
+        };
+        let in_use = if best.is_in_use { ", now in use," } else { "" };
         format!(
-            "\"{}\" foresees {year} best, at {} against {} as it is{caution}.",
+            "\"{}\"{in_use} foresees {year} best, at {} against {} as it is{caution}.{costs}",
             best.candidate.name,
             ratio(best),
             ratio(kept)
@@ -331,23 +359,15 @@ impl Row {
         self.prices.as_ref()?.levels[figure].as_ref()
     }
 
-    fn verdict(&self) -> String {
-        let standing = match self.gain {
-            Some(gain)
-                if self.is_preferred
-                    && !gain.is_better()
-                    && self.candidate.remedy != Remedy::AsItIs =>
-            {
-                "best, unproven"
-            }
+    fn verdict(&self) -> &'static str {
+        match self.gain {
             _ if self.is_preferred => "best",
             _ if self.scored.is_err() => "failed",
             _ if self.candidate.remedy == Remedy::AsItIs => "beaten",
             Some(gain) if gain.is_better() => "better",
             Some(gain) if gain.is_worse() => "worse",
             _ => "unclear",
-        };
-        format!("{standing}{}", if self.is_in_use { ", in use" } else { "" })
+        }
     }
 
     fn failure(&self) -> Option<String> {

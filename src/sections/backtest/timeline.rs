@@ -15,9 +15,11 @@ use crate::models::backtest::pieces::period_of;
 use crate::models::backtest::timeline::{CohortMonths, Drift, DriftMonth, Spike};
 use crate::sections::extract;
 
-pub const CENTRAL_NOTE: &str = "Within a year, expected exits are the time observed × the law's \
-    hazard, so they add up to a little more or less than in backtest.verdict.";
+pub const CENTRAL_NOTE: &str =
+    "Periods use time observed × hazard, so their total is not quite the verdict's.";
 const EXPECTED_HELP: &str = "Σ time observed × the law's hazard, −log(1 − rate).";
+/// Exits that fall this many times over are more often late in the file than absent.
+const DRYING_UP: f64 = 3.0;
 const MOST_DRAWN_SPIKES: usize = 10;
 
 fn cohort_months(cx: &Context) -> Result<Arc<CohortMonths>> {
@@ -62,6 +64,13 @@ pub fn drift(cx: &Context) -> Result<Table> {
         .with_lead(drift_lead(&drift, decrement(cx).plural()))
         .with_chart(Chart::new("Actual − expected, cumulated", cumulated).data(data.clone()))
         .with_chart(Chart::new("Actual and expected, by month", monthly).data(data));
+    let unrated = cohort_months(cx)?.total().unrated_actual;
+    if unrated > 0.0 {
+        table = table.with_note(format!(
+            "Exits for which the law has no hazard are left out: {}.",
+            grouped(unrated, 0)
+        ));
+    }
     if dispersion.is_some_and(|dispersion| dispersion.is_beyond_chance()) {
         table = table.with_note(
             "The years differ beyond chance, so a run of high or low months need not last.",
@@ -76,12 +85,19 @@ pub fn drift(cx: &Context) -> Result<Table> {
 fn drift_lead(drift: &Drift, exits: &str) -> String {
     let ratio = |outcome: &Outcome| outcome.ratio().map(percent).unwrap_or_default();
     if let Some(change) = &drift.change {
+        let has_dried_up =
+            change.after.ratio().map(|after| DRYING_UP * after) < change.before.ratio();
+        let doubt = if has_dried_up { " Are the last ones all recorded?" } else { "" };
         return format!(
-            "The level changes around {}: {exits} are {} of those expected before, and {} since.",
+            "The level changes around {}: {exits} are {} of those expected before, and {} \
+             since.{doubt}",
             Time::Month.label(change.month),
             ratio(&change.before),
             ratio(&change.after)
         );
+    }
+    if drift.months.iter().all(|row| row.outcome.exposure == 0.0) {
+        return "There is nothing to follow: no tested contract has a rate under 100%.".to_owned();
     }
     let is_outside = |row: &&DriftMonth| row.cumulative.abs() > row.reach;
     match drift.months.iter().rev().take_while(is_outside).last().zip(drift.months.last()) {

@@ -7,8 +7,9 @@ use super::grouping::regroup_switch;
 use super::laws::{self, NamedLaw, showing, with_law_switch};
 use super::settings::Decrement;
 use super::tested::{
-    BookOutcome, RatesAlong, basis_note, decrement, percent, seen_days, tolerance, window,
+    BookOutcome, RatesAlong, basis_note, decrement, percent, risk, seen_days, tolerance, window,
 };
+use crate::base::calendar::Date;
 use crate::base::error::{ErrorKind, Result};
 use crate::base::table::{Chart, Lines, Table};
 use crate::base::text::{capitalised, grouped};
@@ -18,6 +19,11 @@ use crate::law::Law;
 use crate::models::backtest::dispersion::{Dispersion, interval};
 use crate::models::backtest::outcome::{Outcome, Verdict};
 use crate::models::experience::lives::Window;
+use crate::sections::experience::observation::span;
+
+/// A small book may well see no issue and no exit for so long.
+const QUIET_DAYS: i32 = 92;
+const MOST_HELD_OUT_YEARS: i32 = 3;
 
 struct Judged {
     named: NamedLaw,
@@ -32,6 +38,8 @@ struct Judged {
     amount_ratio: Option<f64>,
     /// The share of the window that the law was fitted on.
     in_sample: f64,
+    /// The share that comes well after the last issue or exit.
+    beyond_data: f64,
 }
 
 impl Judged {
@@ -67,7 +75,14 @@ impl Judged {
             }
             _ => Verdict::Inconclusive,
         };
+        let data_end = if is_in_amounts { window.to } else { span(cx, risk(cx)?)?.to };
+        let quiet_days = window.to.0 - data_end.max(window.from).0;
         Ok(Judged {
+            beyond_data: if quiet_days > QUIET_DAYS {
+                f64::from(quiet_days) / days(window)
+            } else {
+                0.0
+            },
             in_sample: seen_days(cx, &named, window)?.map_or(0.0, days) / days(window),
             amount_ratio: amounts.and_then(|amounts| amounts.ok()?.outcome.ratio()),
             named,
@@ -88,6 +103,15 @@ impl Judged {
     fn bounds(&self) -> Option<[f64; 2]> {
         self.outcome.ratio()?;
         Some(self.interval?.map(|end| end / self.outcome.expected))
+    }
+
+    /// If the law was fitted on all that it is tested on, where to split the years.
+    fn first_year_to_hold_out(&self) -> Option<i32> {
+        let days = self
+            .days()
+            .filter(|_| self.in_sample == 1.0 && self.beyond_data == 0.0 && !self.is_in_amounts)?;
+        let held_out = ((days.to.year() - days.from.year() + 1) / 3).min(MOST_HELD_OUT_YEARS);
+        (held_out > 0).then(|| days.to.year() + 1 - held_out)
     }
 
     fn years_vary(&self) -> bool {
@@ -123,7 +147,7 @@ impl Judged {
             ),
         };
         let Some([lower, upper]) = self.bounds() else {
-            return format!("No verdict on {law}: {facts}, and such amounts have no interval.");
+            return format!("No verdict on {law}: {facts}, and one year gives no interval.");
         };
         let range = format!("{} to {}", percent(lower), percent(upper));
         let sentence = match self.verdict {
@@ -136,13 +160,18 @@ impl Judged {
             Verdict::Holds => {
                 format!("{law} is not rejected: {facts}, and the truth may be {range}")
             }
-            _ if self.years_vary() => format!(
+            _ if self.years_vary() || self.is_in_amounts => format!(
                 "no verdict on {law}: {facts}, but the years vary so much that the truth may be \
                  {range}"
             ),
             _ => format!("no verdict on {law}: {facts}, but on so few the truth may be {range}"),
         };
-        capitalised(&sentence) + "."
+        match self.beyond_data > 0.0 {
+            true => {
+                capitalised(&sentence) + ". But the window runs past the data: see backtest.to."
+            }
+            false => capitalised(&sentence) + ".",
+        }
     }
 }
 
@@ -183,21 +212,43 @@ pub fn verdict(cx: &Context) -> Result<Table> {
             "The share of exposure that the law has no rate for.",
             Judged::unrated_share,
         )
+        .rate("beyond_data", "The share of the window after the last issue or exit.", |it| {
+            it.beyond_data
+        })
         .date("from", "The first day tested.", |it| it.days().map(|days| days.from))
         .date("to", "The last day tested.", |it| it.days().map(|days| days.to))
         .text("shown", "The law that the other tables show.", |it| {
             if it.named == shown { "yes" } else { "" }
         })
         .flag(|it| it.verdict.is_rejection().then_some("the interval leaves out 100%"))
+        .flag(|it| (it.beyond_data > 0.0).then_some("the window runs past the data"))
         .flag(|it| (it.in_sample > 0.0).then_some("it was fitted on tested days"))
         .flag(|it| {
             let share = it.unrated_share();
             (share >= 0.0005).then(|| format!("no rate for {} of the exposure", percent(share)))
         })
         .done()?;
-    let mut table = table
-        .with_lead(own.sentence(decrement(cx), tolerance))
-        .with_note(basis_note(cx, &own.named, own.window)?);
+    let mut table = table.with_lead(own.sentence(decrement(cx), tolerance));
+    if judged.len() > 1 {
+        table = table.with_adoption(|row| vec![showing(&judged[row].named)]);
+    } else if let Some(year) = own.first_year_to_hold_out() {
+        let settings = [
+            (risk(cx)?.key("to"), Date::last_of(year - 1)),
+            ("backtest.from".to_owned(), Date::first_of(year)),
+        ];
+        table = table
+            .with_adoption(|_| {
+                settings.iter().map(|(key, day)| (key.clone(), day.to_string())).collect()
+            })
+            .with_note(format!(
+                "For a true test, fit before {year} and test from then: adopt the row."
+            ));
+    }
+    if own.dispersion.is_none() && !own.is_in_amounts && own.outcome.actual > 0.0 {
+        table = table
+            .with_note("The variance between years is not measured, and would widen the interval.");
+    }
+    table = table.with_note(basis_note(cx, &own.named, own.window)?);
     if tolerance > 0.0 {
         let [low, high] = [1.0 - tolerance, 1.0 + tolerance].map(percent);
         table =
@@ -205,9 +256,6 @@ pub fn verdict(cx: &Context) -> Result<Table> {
     }
     if !own.is_in_amounts {
         table = table.with_chart(overlay(cx, &judged, own)?);
-    }
-    if judged.len() > 1 {
-        table = table.with_adoption(|row| vec![showing(&judged[row].named)]);
     }
     Ok(with_law_switch(cx, table.with_switch(regroup_switch(cx, &own.law)?)))
 }

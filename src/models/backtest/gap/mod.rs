@@ -31,6 +31,8 @@ pub struct LevelExits {
     pub level: Option<usize>,
     /// Under the law alone.
     pub exits: Exits,
+    /// Actual ÷ expected under the overall ratio and the causes found before.
+    pub left_over: f64,
 }
 
 pub struct Explanation {
@@ -98,7 +100,11 @@ pub fn search(trial: &Trial, suspects: &[Suspect], progress: &Progress) -> Resul
             let level = |place: usize| {
                 let group = &search.groups[suspect][place];
                 let exits = Exits::sum(group.iter().flat_map(|&level| &of_law[suspect][level]));
-                LevelExits { level: (group.len() == 1).then(|| group[0]), exits }
+                LevelExits {
+                    level: (group.len() == 1).then(|| group[0]),
+                    exits,
+                    left_over: own.ratio(place),
+                }
             };
             Explanation {
                 suspect,

@@ -30,6 +30,7 @@ pub struct Evidence {
 }
 
 struct GroupEvidence {
+    ratio: f64,
     deviance: f64,
     /// Williams's correction: the mean of that deviance when nothing is amiss.
     mean: f64,
@@ -106,6 +107,7 @@ impl Evidence {
             let due = sum.expected * total.actual / total.expected;
             let size = due.max(LEAST_EXPECTED);
             evidence.push(GroupEvidence {
+                ratio: sum.actual / due,
                 deviance: poisson_deviance(sum.actual, due),
                 mean: 1.0 + (1.0 + 1.0 / size) / (6.0 * size),
                 noise: Noise::measured(own_squares, own_degrees),
@@ -120,6 +122,10 @@ impl Evidence {
 
     pub fn degrees(&self) -> usize {
         self.groups.len().saturating_sub(1)
+    }
+
+    pub fn ratio(&self, group: usize) -> f64 {
+        self.groups[group].ratio
     }
 
     /// The groups, by what they add to the deviance, the most first.
