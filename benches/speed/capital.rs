@@ -31,4 +31,24 @@ pub fn run() {
     after("a change of lapse shocks", "capital.lapse_shock", "{ up = 2, down = -0.9, mass = 0.6 }");
     after("a change of symmetric adjustment", "capital.symmetric_adjustment", "-0.07");
     after("a change of a given module", "capital.given.default", "1234567");
+    calibration();
+}
+
+/// An invented surface that no parameters fit exactly.
+fn calibration() {
+    let mut quotes = "expiry,tenor,volatility\n".to_owned();
+    for expiry in [1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0f64] {
+        for tenor in [1.0, 2.0, 5.0, 10.0, 15.0, 20.0] {
+            let points = 80.0 - 0.6 * expiry - 0.55 * tenor - 4.0 / expiry;
+            quotes += &format!("{expiry},{tenor},{}\n", points / 1e4);
+        }
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("study.toml");
+    std::fs::write(folder.path().join("swaptions.csv"), quotes).unwrap();
+    let study = "format = 2\n[scenarios]\ncurve = 0.03\ncalibrate.swaptions = 'swaptions.csv'";
+    std::fs::write(&path, study).unwrap();
+    measure("48 swaptions: the file to the fitted rates", |_| {
+        assert_eq!(Study::open(&path).unwrap().run("scenarios.swaptions").unwrap().len(), 48);
+    });
 }

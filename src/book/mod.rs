@@ -7,6 +7,7 @@ pub mod extract;
 pub mod flows;
 pub mod flows_file;
 pub mod ledger;
+pub mod market_data;
 pub mod points;
 pub mod policies;
 pub mod rejection;

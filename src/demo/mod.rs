@@ -13,6 +13,7 @@ use std::sync::Arc;
 use crate::base::atomic::{self, Draft};
 use crate::base::error::{Error, Result, bail};
 use crate::base::progress::Progress;
+use crate::study::example::SWAPTIONS;
 use crate::study::{Files, Study};
 
 pub const CONTRACTS: u32 = 10_000;
@@ -29,10 +30,11 @@ const SCALED: [(&str, &str); 5] = [
 
 type Writer = fn(u32, &mut dyn Write) -> io::Result<()>;
 
-const DATA: [(&str, Writer); 7] = [
+const DATA: [(&str, Writer); 8] = [
     ("policies.csv", holdings::write_policies),
     ("assets.csv", |_, out| out.write_all(holdings::ASSETS.as_bytes())),
     ("curve.csv", |_, out| out.write_all(holdings::CURVE.as_bytes())),
+    ("swaptions.csv", |_, out| out.write_all(SWAPTIONS.as_bytes())),
     ("contracts.csv", book::write_contracts),
     ("ledger.csv", book::write_ledger),
     ("rate-history.csv", |_, out| laws::write_rates(out)),

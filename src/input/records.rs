@@ -179,6 +179,17 @@ impl Records {
         ))
     }
 
+    /// Dates, as days from 1970. An empty cell is an error.
+    pub fn days(&self, name: &str) -> Result<Vec<f64>> {
+        let Values::Dates(dates) = self.column(name, ColumnType::Date)?.values else {
+            unreachable!("read as dates")
+        };
+        match dates.iter().position(|date| date.known().is_none()) {
+            Some(row) => Err(self.error(row, format_args!("column \"{name}\" needs a date"))),
+            None => Ok(dates.iter().map(|date| f64::from(date.0)).collect()),
+        }
+    }
+
     pub fn labels(&self, name: &str) -> Result<Arc<Labels>> {
         let Values::Labels(labels) = self.column(name, ColumnType::Label)?.values else {
             unreachable!("read as labels")
@@ -206,10 +217,11 @@ impl Records {
             .read(&[(self.reader.require(name)?, kind)], &self.progress)?
             .columns
             .swap_remove(0);
+        let wanted = if kind == ColumnType::Date { "date" } else { "number" };
         match column.unreadable.first() {
             Some((row, text)) => Err(self.error(
                 *row as usize,
-                format_args!("column \"{name}\" has \"{text}\", which is not a number"),
+                format_args!("column \"{name}\" has \"{text}\", which is not a {wanted}"),
             )),
             None => Ok(column),
         }

@@ -5,7 +5,7 @@ use super::format::StudyFormat;
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::engine::{Context, Files};
-pub use crate::sections::examples::{Example, ExampleKind};
+pub use crate::sections::examples::{Example, ExampleKind, SWAPTIONS};
 
 impl Study {
     /// An example that fits this study. Sizing the assets may take a projection of the run-off.

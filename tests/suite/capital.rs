@@ -1,5 +1,6 @@
 //! Capital and the solvency ratio.
 
+mod complete;
 mod fund;
 
 use lapselab::{Study, Table};
@@ -43,8 +44,8 @@ fn one_year(scratch: &Scratch) -> Study {
                   earns,1000,1,0,50,0,0.1,agency\nloses,1000,1,1,50,0,-0.1,bank\n";
     scratch.write("points.csv", points);
     scratch.study(
-        "[runoff]\npoints = 'points.csv'\nyears = 1\nlapse = [0.1, 0.6]\npartial = 0.02\nmortality = 0.01\n\
-         decrements = 'dependent'\nproduct = 'network'\n[capital]",
+        "[runoff]\npoints = 'points.csv'\nyears = 1\nlapse = [0.1, 0.6]\npartial = 0.02\nmortality \
+         = 0.01\ndecrements = 'dependent'\nproduct = 'network'\n[capital]",
     )
 }
 
@@ -112,7 +113,8 @@ fn a_companys_own_matrix_is_used_once_it_is_checked() {
     let mut study = Scratch::new().study("[capital.given]\nmarket = 30\ndefault = 40");
     let matrix = |[a, b, c, d]: [f64; 4]| {
         format!(
-            "[[{d}, {a}, {c}, 0, 0], [{b}, 1, 0, 0, 0], [{c}, 0, 1, 0, 0], [0, 0, 0, 1, 0], [0, 0, 0, 0, 1]]"
+            "[[{d}, {a}, {c}, 0, 0], [{b}, 1, 0, 0, 0], [{c}, 0, 1, 0, 0], [0, 0, 0, 1, 0], [0, 0, \
+             0, 0, 1]]"
         )
     };
     study.set("capital.correlations.bscr", &matrix([1.0, 1.0, 0.0, 1.0])).unwrap();

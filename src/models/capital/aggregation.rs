@@ -2,6 +2,7 @@
 
 use super::correlations::Consistent;
 use super::given::Given;
+use super::internal::InternalModel;
 use super::modules::{Charge, Module};
 use super::runs::Run;
 use crate::base::error::{Error, Result};
@@ -14,6 +15,8 @@ pub struct Node {
     pub charge: Option<Charge>,
     pub source: Provenance,
     pub parts: Vec<Node>,
+    /// The standard formula's parts that have a charge, and that an internal model does not count.
+    pub left_out: Vec<Module>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,20 +30,33 @@ pub enum Provenance {
 }
 
 /// The tree under the basic SCR (art. 87, 136, 164 and 168).
-pub fn aggregate(runs: &[Run], given: &Given, correlations: &Consistent) -> Result<Node> {
-    Inputs { runs, given, correlations }.node(Module::Bscr)
+pub fn aggregate(
+    runs: &[Run],
+    given: &Given,
+    correlations: &Consistent,
+    internal: &InternalModel,
+) -> Result<Node> {
+    internal.check_complete()?;
+    Inputs { runs, given, correlations, internal }.node(Module::Bscr)
 }
 
 struct Inputs<'a> {
     runs: &'a [Run],
     given: &'a Given,
     correlations: &'a Consistent,
+    internal: &'a InternalModel,
 }
 
 impl Inputs<'_> {
     fn node(&self, module: Module) -> Result<Node> {
-        let parts = module.parts().iter().map(|&part| self.node(part)).collect::<Result<_>>()?;
-        let mut node = Node { module, charge: None, source: Provenance::NotComputed, parts };
+        let (parts, left_out) = if self.is_internal(module) {
+            (self.internal.life_parts(), self.left_out_of(module))
+        } else {
+            (module.parts().to_vec(), Vec::new())
+        };
+        let parts = parts.into_iter().map(|part| self.node(part)).collect::<Result<_>>()?;
+        let mut node =
+            Node { module, charge: None, source: Provenance::NotComputed, parts, left_out };
         if let Some(amount) = self.given.gross.of(module) {
             node.charge = Some(Charge::unabsorbed(amount));
             node.source = Provenance::Given;
@@ -64,6 +80,26 @@ impl Inputs<'_> {
         Ok(node)
     }
 
+    fn is_internal(&self, module: Module) -> bool {
+        module == Module::Life && self.internal.aggregates_life()
+    }
+
+    fn left_out_of(&self, whole: Module) -> Vec<Module> {
+        let counted = self.internal.life_parts();
+        let is_left_out = |&module: &Module| {
+            let computed = self.runs.iter().find(|run| run.module == module).map(Run::charge);
+            let charge = self.given.gross.of(module).map(Charge::unabsorbed).or(computed);
+            let is_counted = module == whole || counted.iter().any(|part| part.covers(module));
+            !is_counted && charge.is_some_and(|charge| charge != Charge::default())
+        };
+        Module::ALL
+            .iter()
+            .copied()
+            .filter(|&module| whole.covers(module))
+            .filter(is_left_out)
+            .collect()
+    }
+
     fn of_parts(&self, node: &Node) -> Charge {
         if let Some(worst) = node.worst_part() {
             return worst.counted();
@@ -72,7 +108,11 @@ impl Inputs<'_> {
         let rates_rise = rate_scenario.is_some_and(|scenario| scenario.module == Module::RateUp);
         let combined = |amount: fn(Charge) -> f64| {
             let amounts: Vec<f64> = node.parts.iter().map(|part| amount(part.counted())).collect();
-            self.correlations.combine(node.module, &amounts, rates_rise)
+            if self.is_internal(node.module) {
+                self.internal.combine(&amounts)
+            } else {
+                self.correlations.combine(node.module, &amounts, rates_rise)
+            }
         };
         Charge { gross: combined(|charge| charge.gross), net: combined(|charge| charge.net) }
     }

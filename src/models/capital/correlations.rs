@@ -62,11 +62,14 @@ impl Consistent {
             None if row == column => 1.0,
             None => all.equity,
         };
-        let with_all = |row: usize| {
-            (0..amounts.len()).map(|to| correlation(row, to) * amounts[to]).sum::<f64>()
-        };
-        (0..amounts.len()).map(|row| amounts[row] * with_all(row)).sum::<f64>().max(0.0).sqrt()
+        combined(amounts, &correlation)
     }
+}
+
+fn combined(amounts: &[f64], correlation: &dyn Fn(usize, usize) -> f64) -> f64 {
+    let with_all =
+        |row: usize| (0..amounts.len()).map(|to| correlation(row, to) * amounts[to]).sum::<f64>();
+    (0..amounts.len()).map(|row| amounts[row] * with_all(row)).sum::<f64>().max(0.0).sqrt()
 }
 
 impl Correlations {
@@ -88,7 +91,23 @@ impl Correlations {
     }
 }
 
+impl Letters {
+    /// For a matrix that has none.
+    const UNUSED: Letters = Letters { a: 0.0, b: 0.0 };
+}
+
 impl Matrix {
+    /// √(x′Cx), for a matrix that has passed [`Matrix::check_for`].
+    pub(super) fn combine(&self, amounts: &[f64]) -> f64 {
+        combined(amounts, &|row, column| self.at(row, column, Letters::UNUSED))
+    }
+
+    /// Whether these are correlations, all fixed, between those modules.
+    pub(super) fn check_for(&self, parts: &[Module], key: &Key) -> Result<()> {
+        self.check_shape(parts, key)?;
+        self.check_definite(Letters::UNUSED, key)
+    }
+
     fn at(&self, row: usize, column: usize, letters: Letters) -> f64 {
         match self.0[row][column] {
             Entry::Fixed(correlation) => correlation,
@@ -101,9 +120,9 @@ impl Matrix {
         self.0.iter().flatten().any(|entry| !matches!(entry, Entry::Fixed(_)))
     }
 
-    fn check_shape(&self, module: Module, key: &Key) -> Result<()> {
+    fn check_shape(&self, parts: &[Module], key: &Key) -> Result<()> {
         let Matrix(rows) = self;
-        let names: Vec<_> = module.parts().iter().map(|part| part.short_name()).collect();
+        let names: Vec<_> = parts.iter().map(|part| part.short_name()).collect();
         let size = names.len();
         if rows.len() != size || rows.iter().any(|row| row.len() != size) {
             return Err(key.error(format_args!(
@@ -111,7 +130,7 @@ impl Matrix {
                 names.join(", ")
             )));
         }
-        if self.has_letters() && module != Module::Market {
+        if self.has_letters() && parts != Module::Market.parts() {
             return Err(key.error("only the market matrix can hold \"A\" or \"B\""));
         }
         for (row, name) in names.iter().enumerate() {
@@ -200,7 +219,7 @@ impl Setting for Consistent {
             let (Some(matrix), key) = (all.matrix(module), key.child(module.word())) else {
                 continue;
             };
-            matrix.check_shape(module, &key)?;
+            matrix.check_shape(module.parts(), &key)?;
             for rates_rise in [true, false] {
                 matrix.check_definite(all.letters(rates_rise), &key)?;
             }

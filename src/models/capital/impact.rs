@@ -61,7 +61,7 @@ pub fn changes(
         threshold,
     };
     vec![
-        change("lapse", thresholds.lapse, |solvency| solvency.gross(Module::Lapse)),
+        change("lapse", thresholds.lapse, |solvency| solvency.lapse),
         change("life", thresholds.life, |solvency| solvency.gross(Module::Life)),
         change("scr", thresholds.scr, |solvency| solvency.scr),
         change("risk_margin", thresholds.risk_margin, |solvency| solvency.risk_margin),

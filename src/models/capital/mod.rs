@@ -9,6 +9,7 @@ mod exposures;
 mod given;
 mod impact;
 mod imported;
+mod internal;
 mod lapse;
 mod liabilities;
 mod life;
@@ -30,6 +31,7 @@ pub use balance_sheet::BalanceSheet;
 pub use exposures::{Exposure, LineLosses, exposures, line_losses};
 pub use given::{Dotted, Given};
 pub use impact::{ImpactItem, Significance, Thresholds, changes, overall};
+pub use internal::{InternalModel, Scope};
 pub use lapse::{
     LapseOptions, LapseShock, SegmentShock, calibrated_lapse_shocks, own_lapse_shocks,
     standard_lapse_shocks,

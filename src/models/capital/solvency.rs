@@ -3,6 +3,7 @@
 use super::aggregation::{Node, aggregate};
 use super::balance_sheet::BalanceSheet;
 use super::given::Given;
+use super::internal::InternalModel;
 use super::minimum::{Minimum, Obligations};
 use super::modules::Module;
 use super::regulation::Regulation;
@@ -41,6 +42,7 @@ pub struct Formula<'a> {
     pub company: &'a Company,
     pub given: &'a Given,
     pub regulation: &'a Regulation,
+    pub internal: &'a InternalModel,
 }
 
 /// One term of the risk margin.
@@ -58,6 +60,8 @@ pub struct MarginYear {
 #[derive(Clone, Debug)]
 pub struct Solvency {
     pub modules: Node,
+    /// The gross charge for lapses: the worst of three, or all three under an internal model.
+    pub lapse: Option<f64>,
     /// The best estimate, less the surplus funds.
     pub obligations: Option<Obligations>,
     pub operational: Option<f64>,
@@ -91,8 +95,8 @@ impl Formula<'_> {
         let halves = sheet.iter().flat_map(|sheet| sheet.halves.iter().enumerate());
         let halves = halves.map(on_half).collect::<Result<_>>().unwrap_or_default();
 
-        let Formula { company, given, regulation } = self;
-        let modules = aggregate(runs, given, &regulation.correlations)?;
+        let Formula { company, given, regulation, internal } = self;
+        let modules = aggregate(runs, given, &regulation.correlations, internal)?;
         let bscr = modules.charge;
         // Directive 2009/138/EC, art. 91; Code des assurances, R351-25.
         let surplus_funds = sheet.map(|sheet| company.surplus_funds * sheet.profit_fund);
@@ -141,6 +145,7 @@ impl Formula<'_> {
             Some((own_funds? - subordinated? + eligible(limits.mcr * minimum.mcr)) / minimum.mcr)
         });
         Ok(Solvency {
+            lapse: self.lapse(&modules),
             modules,
             obligations,
             operational,
@@ -159,6 +164,16 @@ impl Formula<'_> {
             mcr_ratio,
             halves,
         })
+    }
+
+    fn lapse(self, modules: &Node) -> Option<f64> {
+        if let Some(worst) = modules.find(Module::Lapse) {
+            return worst.charge.map(|charge| charge.gross);
+        }
+        let lapses = |part: &Node| part.charge.filter(|_| Module::Lapse.covers(part.module));
+        let parts = modules.find(Module::Life)?.parts.iter();
+        let amounts: Vec<f64> = parts.map(|part| lapses(part).unwrap_or_default().gross).collect();
+        Some(self.internal.combine(&amounts))
     }
 
     /// Article 204.

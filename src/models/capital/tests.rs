@@ -20,7 +20,7 @@ fn run(module: Module, gross: f64, net: f64) -> Run {
 }
 
 fn tree(runs: &[Run], given: &Given) -> Node {
-    aggregate(runs, given, &Regulation::default().correlations).unwrap()
+    aggregate(runs, given, &Regulation::default().correlations, &InternalModel::default()).unwrap()
 }
 
 #[track_caller]
@@ -113,6 +113,7 @@ fn company_solvency(sheet: &BalanceSheet, company: &str, given: &str, rules: &st
     let formula = Formula {
         company: &Company { surplus: 50.0, ..read(company) },
         given: &read(given),
+        internal: &InternalModel::default(),
         regulation: &read::<Rulebook>(rules).in_force,
     };
     formula.solvency(&[run(Module::Expense, 100.0, 40.0)], Some(sheet)).unwrap()

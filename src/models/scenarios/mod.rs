@@ -1,5 +1,6 @@
 //! Yield curves and economic scenarios, by half-year steps.
 
+pub mod calibration;
 mod curve;
 mod estimate;
 mod exchange;

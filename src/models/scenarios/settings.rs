@@ -65,7 +65,7 @@ settings! {
         /// The yearly volatility, in calm periods if `turbulent` is set.
         volatility: f64 = 0.18 => 0..=1,
         /// The yearly return above cash, compounded continuously. Real-world scenarios only.
-        premium: f64 = 0.04 => -0.2..=0.2,
+        premium: f64 = 0.04 => -1..=1,
         /// The correlation with the shocks to the short rate.
         correlation_short: f64 = 0.0 => -1..=1,
         /// The correlation with the shocks to the long factor.

@@ -38,6 +38,10 @@ impl Reliance {
     pub fn is_unchosen(&self) -> bool {
         self.is_material && self.origin == Origin::Default
     }
+
+    fn on_example(self) -> Reliance {
+        Reliance { origin: Origin::Default, consequence: "from an invented example", ..self }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -118,7 +122,7 @@ fn of_liabilities(cx: &Context, basis: ValueBasis) -> Vec<Watched> {
 }
 
 fn of_fund(cx: &Context) -> Result<Vec<Watched>> {
-    const UNCALIBRATED: &str = "it is not calibrated to a market";
+    const UNCALIBRATED: &str = "not calibrated to a market";
     let model = alm::model(cx)?;
     let set = scenarios::set(cx)?;
     let is_drawn = !set.is_deterministic() && cx.read(|it: &Scenarios| it.file.is_none());
@@ -174,6 +178,9 @@ impl Watched {
     /// One row for each setting that answers the question, and one for the default if it is used.
     fn rows(self, cx: &Context, products: &[&str]) -> Result<Vec<Reliance>> {
         let (section, name) = self.key.split_once('.').unwrap_or_default();
+        if let Some(row) = self.calibrated(cx)? {
+            return Ok(vec![row]);
+        }
         let mut rows = Vec::new();
         let mut add_stated = |parent: &str, values: Option<&Value>| {
             let before = rows.len();
@@ -208,6 +215,16 @@ impl Watched {
         Ok(rows)
     }
 
+    fn calibrated(self, cx: &Context) -> Result<Option<Reliance>> {
+        let Some(key) = self.key.strip_prefix("scenarios.") else { return Ok(None) };
+        let all = scenarios::calibration::calibrated(cx)?;
+        let fitted = all.fitted.iter().find(|(parameter, _)| parameter.key == key);
+        Ok(fitted.map(|(parameter, source)| {
+            let row = self.row(self.key.to_owned(), parameter.value.to_string(), Origin::Fitted);
+            if source.is_example { row.on_example() } else { row }
+        }))
+    }
+
     fn stated(self, cx: &Context, key: String, value: &Value) -> Result<Reliance> {
         let mut shown = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
         if let Some((cut, _)) = shown.char_indices().nth(LONGEST_VALUE) {
@@ -220,8 +237,7 @@ impl Watched {
         }
         // The names of built-in tables have no dot.
         if name.contains('.') && is_example(cx, &FilePath::read(law, &Key::new(&key))?)? {
-            let consequence = "the file is still the invented example";
-            return Ok(Reliance { consequence, ..self.row(key, shown, Origin::Default) });
+            return Ok(self.row(key, shown, Origin::Study).on_example());
         }
         Ok(self.row(key, shown, Origin::Study))
     }

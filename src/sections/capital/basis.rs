@@ -1,8 +1,9 @@
 //! What the ratio rests on, and the mark that it carries while some of that is a default.
 
-use super::assumptions::{Origin, Reliance, reliances};
+use super::assumptions::{Reliance, reliances};
 use super::charges::{self, Approach};
 use crate::base::error::Result;
+use crate::base::order::Order;
 use crate::base::table::Table;
 use crate::base::text::counted;
 use crate::engine::Context;
@@ -14,12 +15,12 @@ const MOST_SUBJECTS_NAMED: usize = 3;
 pub fn basis(cx: &Context) -> Result<Table> {
     let solvency = charges::solvency(cx, &Approach::of_study(cx))?;
     let mut rows = reliances(cx, &solvency)?;
-    let (unchosen, chosen): (Vec<_>, Vec<_>) = rows.drain(..).partition(Reliance::is_unchosen);
-    let lead = match unchosen.len() {
+    rows.order_by_key(|row| !row.is_unchosen());
+    let lead = match rows.iter().filter(|row| row.is_unchosen()).count() {
         0 => "Every material assumption is chosen or fitted, and no module is left out.".to_owned(),
         count => format!("The ratio is provisional: it rests on {}.", counted(count, "default")),
     };
-    rows.extend(unchosen.into_iter().chain(chosen));
+
     let table = Table::of("capital.basis", &rows)
         .label("setting", "An assumption, or a module that counts as 0.", |row| &row.setting)
         .text("value", "What the ratio is computed with.", |row| &row.value)
@@ -27,9 +28,6 @@ pub fn basis(cx: &Context) -> Result<Table> {
         .main()
         .text("material", "Whether it bears on this study's ratio.", |row| {
             if row.is_material { "yes" } else { "no" }
-        })
-        .text("meaning", "What it means to leave it to its default.", |row| {
-            if row.origin == Origin::Default && row.is_material { row.consequence } else { "" }
         })
         .flag(|row| row.is_unchosen().then_some(row.consequence))
         .done()?
@@ -74,9 +72,13 @@ pub fn provisional(cx: &Context, solvency: &Solvency) -> Result<Option<String>> 
 fn warn_of_defaults(cx: &Context, rows: &[Reliance]) {
     let settings =
         rows.iter().filter(|row| row.is_unchosen() && !row.setting.starts_with("capital.given"));
-    let named: Vec<_> =
-        settings.map(|row| format!("{} ({})", row.setting, row.consequence)).collect();
+    let settings: Vec<_> = settings.collect();
+    let alike = settings.chunk_by(|a, b| a.consequence == b.consequence).map(|rows| {
+        let keys: Vec<_> = rows.iter().map(|row| row.setting.as_str()).collect();
+        format!("{} ({})", keys.join(", "), rows[0].consequence)
+    });
+    let named: Vec<_> = alike.collect();
     if !named.is_empty() {
-        cx.warn(format!("the ratio is provisional until the study chooses {}", named.join(", ")));
+        cx.warn(format!("the ratio is provisional until the study chooses {}", named.join("; ")));
     }
 }

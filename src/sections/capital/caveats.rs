@@ -4,7 +4,7 @@ use super::charges;
 use super::settings::Capital;
 use crate::base::text::grouped;
 use crate::engine::Context;
-use crate::models::capital::{GrossMethod, Module, Solvency};
+use crate::models::capital::{GrossMethod, Module, Provenance, Solvency};
 use crate::sections::value::settings::Value;
 
 /// Warns of what the figures leave out, and returns those warnings.
@@ -13,6 +13,12 @@ pub fn warn_of_caveats(cx: &Context, solvency: &Solvency) -> Vec<String> {
     let zeros = not_computed(solvency);
     if !zeros.is_empty() {
         caveats.push(format!("the SCR counts as 0 what is neither computed nor given: {zeros}"));
+    }
+    let life = solvency.modules.find(Module::Life).filter(|it| it.source != Provenance::Given);
+    if let Some(life) = life.filter(|life| !life.left_out.is_empty()) {
+        let names: Vec<_> = life.left_out.iter().map(|module| module.word()).collect();
+        caveats
+            .push(format!("the list of capital.internal.modules leaves out {}", names.join(", ")));
     }
     if cx.has::<Value>() {
         caveats.push("the business of [value] is outside the SCR and the pvfp".to_owned());

@@ -9,8 +9,8 @@ use crate::base::error::{Error, Result};
 use crate::base::order::Order;
 use crate::engine::Context;
 use crate::models::capital::{
-    self, Estimator, Formula, Given, LapseShock, Liabilities, LifeShock, Regulation, Run,
-    SegmentShock, Solvency,
+    self, Estimator, Formula, Given, InternalModel, LapseShock, Liabilities, LifeShock, Regulation,
+    Run, Scope, SegmentShock, Solvency,
 };
 use crate::sections::alm::central;
 use crate::sections::alm::settings::Alm;
@@ -22,11 +22,18 @@ use crate::sections::{alm, runoff, scenarios, shocks};
 pub struct Approach {
     pub regulation: Regulation,
     pub lapse_shock: LapseShock,
+    pub internal: InternalModel,
 }
 
 impl Approach {
     pub fn of_study(cx: &Context) -> Approach {
+        let internal = cx.read(|capital: &Capital| capital.internal.clone());
         Approach {
+            internal: if internal.scope == Scope::Ratio {
+                internal
+            } else {
+                InternalModel::default()
+            },
             regulation: cx.read(|capital: &Capital| capital.regulation.in_force.clone()),
             lapse_shock: cx.read(|capital: &Capital| capital.lapse_shock.clone()),
         }
@@ -144,7 +151,8 @@ pub fn solvency(cx: &Context, approach: &Approach) -> Result<Solvency> {
     };
     let sheet = has_fund(cx).then(|| fund::balance_sheet(cx)).transpose()?;
     let company = cx.read(|capital: &Capital| capital.company.0.clone());
-    let formula = Formula { company: &company, given: &given, regulation: &approach.regulation };
+    let Approach { regulation, internal, .. } = approach;
+    let formula = Formula { company: &company, given: &given, regulation, internal };
     formula.solvency(&runs, sheet.as_deref())
 }
 

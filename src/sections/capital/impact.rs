@@ -8,13 +8,14 @@ use crate::base::error::Result;
 use crate::base::table::{Chart, Plot, Table};
 use crate::base::text::grouped;
 use crate::engine::Context;
-use crate::models::capital::{self, ImpactItem, LapseShock, Module, Significance, Solvency};
+use crate::models::capital::{self, ImpactItem, LapseShock, Module, Scope, Significance, Solvency};
 
 pub fn impact(cx: &Context) -> Result<Table> {
     required_basis(cx)?;
     // The calibrated side comes first, so that a study without [shocks] is told so at once.
-    let under =
-        |lapse_shock| charges::solvency(cx, &Approach { lapse_shock, ..Approach::of_study(cx) });
+    let internal = cx.read(|capital: &Capital| capital.internal.clone());
+    let approach = Approach { internal, ..Approach::of_study(cx) };
+    let under = |lapse_shock| charges::solvency(cx, &Approach { lapse_shock, ..approach.clone() });
     let calibrated = under(LapseShock::Calibrated)?;
     let standard = under(LapseShock::Standard)?;
     warn_of_given_figures(cx);
@@ -29,16 +30,16 @@ pub fn impact(cx: &Context) -> Result<Table> {
     let rows: Vec<_> =
         changes.iter().map(|change| (*change, change.verdict())).chain([overall]).collect();
     let mut table = rows_table("capital.impact", &rows)?;
-    if let (Some(from), Some(to)) = (standard.ratio, calibrated.ratio) {
-        let [from, to] = [from, to].map(|ratio| grouped(100.0 * ratio, 1));
-        table = table
-            .with_note(format!("The ratio, a fraction in the table, goes from {from}% to {to}%."));
+    if let Some(lead) = lead(&standard, &calibrated, overall.1) {
+        table = table.with_lead(lead);
     }
-    if overall.1.is_some() {
-        table = table.with_note(format!(
-            "By the thresholds of capital.major, the change is {}.",
-            word(overall.1)
-        ));
+    if approach.internal.departs() {
+        table = table.with_note(match approach.internal.scope {
+            Scope::Ratio => "Both sides follow [capital.internal].",
+            Scope::Impact => {
+                "Both sides follow [capital.internal], which capital.summary does not."
+            }
+        });
     }
     if mass_lapse_counts(&standard) && mass_lapse_counts(&calibrated) {
         table = table.with_note(
@@ -57,6 +58,19 @@ pub fn impact(cx: &Context) -> Result<Table> {
     let chart = Chart::new("Standard against calibrated shocks", bars)
         .data(rows_table("capital.amounts", &amounts)?);
     marked(cx, table.with_note(basis_note(cx)?).with_chart(chart), &standard)
+}
+
+fn lead(
+    standard: &Solvency,
+    calibrated: &Solvency,
+    verdict: Option<Significance>,
+) -> Option<String> {
+    let verdict = word(Some(verdict?));
+    let Some((from, to)) = standard.ratio.zip(calibrated.ratio) else {
+        return Some(format!("By the thresholds of capital.major, the change is {verdict}."));
+    };
+    let [from, to] = [from, to].map(|ratio| grouped(100.0 * ratio, 1));
+    Some(format!("Calibrated shocks take the ratio from {from}% to {to}%: a {verdict} change."))
 }
 
 fn mass_lapse_counts(solvency: &Solvency) -> bool {

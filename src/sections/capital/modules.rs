@@ -128,6 +128,10 @@ fn risks(rows: &[Row]) -> Vec<&Row> {
     };
     let is_risk = |module: Module| match module {
         Module::Market | Module::Life => !is_split(module),
+        // An internal model counts the three lapse scenarios as risks of their own.
+        Module::LapseUp | Module::LapseDown | Module::LapseMass => {
+            rows.iter().all(|row| row.module != Some(Module::Lapse))
+        }
         _ => [Module::Bscr, Module::Market, Module::Life]
             .iter()
             .any(|whole| whole.parts().contains(&module)),

@@ -3,7 +3,8 @@
 use crate::base::settings::{Flat, choices, settings};
 use crate::engine::Named;
 use crate::models::capital::{
-    Company, Dotted, Estimator, Given, GrossMethod, LapseOptions, LapseShock, Rulebook, Thresholds,
+    Company, Dotted, Estimator, Given, GrossMethod, InternalModel, LapseOptions, LapseShock,
+    Rulebook, Thresholds,
 };
 
 choices! {
@@ -32,6 +33,8 @@ settings! {
         asset_modules: bool = true,
         /// How the lapse shocks apply.
         lapse: Flat<LapseOptions> = Flat::default(),
+        /// An internal model's departures from the standard formula for life risks.
+        internal: InternalModel = InternalModel::default(),
         /// The relative changes above which `capital.impact` calls a change of model major.
         major: Thresholds = Thresholds::default(),
         /// Modules and items of the summary that are supplied, in place of any computed ones.

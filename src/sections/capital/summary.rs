@@ -58,6 +58,9 @@ pub fn summary(cx: &Context) -> Result<Table> {
         Some(_) => format!("Rules of {rules}, {} lapse shocks.", approach.lapse_shock.word()),
         None => format!("Rules of {rules}."),
     });
+    if approach.internal.departs() {
+        table = table.with_note("Life risks follow [capital.internal], not the standard formula.");
+    }
     if rules == RuleSet::Of2027 {
         table = rules::notes_on_2027(cx)?.into_iter().fold(table, Table::with_note);
     }

@@ -9,7 +9,11 @@ use crate::engine::Context;
 use crate::models::capital::template_cells;
 
 pub fn templates(cx: &Context) -> Result<Table> {
-    let solvency = charges::solvency(cx, &Approach::of_study(cx))?;
+    let approach = Approach::of_study(cx);
+    let solvency = charges::solvency(cx, &approach)?;
+    if approach.internal.departs() {
+        cx.warn("these forms are the standard formula's, and life risks follow [capital.internal]");
+    }
     warn_of_caveats(cx, &solvency);
     let cells = template_cells(&solvency);
     let table = Table::of("capital.templates", &cells)

@@ -3,7 +3,18 @@
 use std::fmt::Write;
 
 use super::Draft;
+use crate::base::error::Result;
 use crate::engine::Context;
+use crate::models::scenarios::{Dynamics, Economy, Measure, Path, Sampling, Scenarios};
+
+/// An invented surface, of about the level and shape of the euro's.
+pub const SWAPTIONS: &str = "expiry,tenor,volatility\n\
+    1,2,0.0074\n1,5,0.0073\n1,10,0.007\n1,20,0.0066\n\
+    2,2,0.0077\n2,5,0.0075\n2,10,0.0071\n2,20,0.0067\n\
+    5,2,0.0077\n5,5,0.0074\n5,10,0.0071\n5,20,0.0066\n\
+    10,2,0.0073\n10,5,0.0071\n10,10,0.0068\n10,20,0.0063\n\
+    15,2,0.0069\n15,5,0.0067\n15,10,0.0064\n15,20,0.0059\n\
+    20,2,0.0065\n20,5,0.0063\n20,10,0.006\n20,20,0.0055\n";
 
 pub fn curve(cx: &Context) -> Draft {
     let comments = [
@@ -58,4 +69,43 @@ pub fn rates() -> Draft {
         let _ = writeln!(table, "{year},{served},{market}");
     }
     Draft::new(&comments, table)
+}
+
+pub fn swaptions() -> Draft {
+    let comments = [
+        "At-the-money swaptions against a yearly fixed leg. expiry and tenor are in years.",
+        "volatility is the normal one as a fraction: 75 bp is 0.0075.",
+    ];
+    Draft::new(&comments, SWAPTIONS)
+}
+
+pub fn equity_options() -> Draft {
+    let comments = ["Implied volatilities at the forward. expiry is in years. 18% is 0.18."];
+    Draft::new(&comments, "expiry,volatility\n1,0.175\n3,0.18\n5,0.185\n10,0.19\n")
+}
+
+/// One real-world scenario of the default laws, seen every half-year.
+pub fn history() -> Result<Draft> {
+    const FIRST_YEAR: usize = 1975;
+    const YEARS: usize = 50;
+    let economy =
+        Economy::new(&Dynamics { measure: Measure::RealWorld, ..Dynamics::default() }, None)?;
+    let scenarios = Scenarios::new(&economy, &Sampling { count: 2, ..Sampling::default() }, YEARS)?;
+    let mut room = Path::default();
+    let path = scenarios.path(0, &mut room);
+    let mut table = "date,short_rate,long_rate,equity,property,inflation\n".to_owned();
+    for step in 0..=2 * YEARS {
+        let now = scenarios.market(&economy).at(path, step);
+        let year = FIRST_YEAR + step.div_ceil(2);
+        let day = if step % 2 == 0 { "12-31" } else { "06-30" };
+        let rates = format!("{:.5},{:.5}", now.short_rate(), now.rate(10));
+        let [equity, property, prices] =
+            [now.equity(), now.property(), now.price_index()].map(|index| 100.0 * index);
+        let _ = writeln!(table, "{year}-{day},{rates},{equity:.2},{property:.2},{prices:.2}");
+    }
+    let comments = [
+        "Evenly spaced dates. Any other column may be left out and any cell left empty.",
+        "equity and property: indices with income. inflation: a price index or yearly rates.",
+    ];
+    Ok(Draft::new(&comments, table).with_setting("scenarios.calibrate.long_maturity", "10"))
 }

@@ -4,6 +4,8 @@ mod assets;
 mod contracts;
 mod markets;
 
+pub use markets::SWAPTIONS;
+
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::settings::choices;
 use crate::base::table::Adoption;
@@ -20,6 +22,9 @@ choices! {
         Ledger = "ledger",
         Curve = "curve",
         Rates = "rates",
+        Swaptions = "swaptions",
+        EquityOptions = "equity_options",
+        History = "history",
     }
 }
 
@@ -67,6 +72,9 @@ impl ExampleKind {
             ExampleKind::Ledger => ("ledger.path", "ledger.csv"),
             ExampleKind::Curve => ("scenarios.curve", "curve.csv"),
             ExampleKind::Rates => ("lapse.dynamic.rates", "rates.csv"),
+            ExampleKind::Swaptions => ("scenarios.calibrate.swaptions", "swaptions.csv"),
+            ExampleKind::EquityOptions => ("scenarios.calibrate.equity_options", "options.csv"),
+            ExampleKind::History => ("scenarios.calibrate.history", "history.csv"),
         }
     }
 
@@ -92,6 +100,9 @@ impl ExampleKind {
             ExampleKind::Ledger => contracts::ledger(),
             ExampleKind::Curve => markets::curve(cx),
             ExampleKind::Rates => markets::rates(),
+            ExampleKind::Swaptions => markets::swaptions(),
+            ExampleKind::EquityOptions => markets::equity_options(),
+            ExampleKind::History => markets::history()?,
         };
         // What the study could not give is done without, but a cancellation must not pass for that.
         cx.progress().check()?;

@@ -1,5 +1,7 @@
 //! The opening curve, the economy and its scenarios.
 
+pub mod calibration;
+mod calibration_tables;
 mod curve;
 mod file;
 pub mod section;
@@ -22,7 +24,7 @@ const DEFAULT_YEARS: usize = 50;
 pub fn economy(cx: &Context) -> Result<Arc<Economy>> {
     cx.stage("scenarios.economy", (), |cx, ()| {
         cx.require::<Scenarios>("it gives the yield curve and the economic scenarios")?;
-        let dynamics = cx.read(|section: &Scenarios| section.dynamics.clone());
+        let dynamics = calibration::calibrated(cx)?.dynamics.clone();
         let given = curve::given(cx)?.as_ref().as_ref().map(|given| given.curve.clone());
         match file::imported(cx)? {
             Some(file) => file::economy(cx, &file, &dynamics, given),

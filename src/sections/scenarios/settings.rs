@@ -3,6 +3,7 @@
 use crate::base::error::Result;
 use crate::base::settings::{FilePath, Flat, Key, Kind, Setting, Value, settings};
 use crate::engine::Named;
+use crate::models::scenarios::calibration::HistoryOptions;
 use crate::models::scenarios::{Dynamics, Extrapolation, MAX_YEARS, RATE_LIMITS, Sampling};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -22,6 +23,24 @@ settings! {
         volatility_adjustment: bool = false,
         /// Extends the given rates towards an ultimate forward rate.
         extrapolate: Option<Extrapolation> = None,
+    }
+}
+
+settings! {
+    pub struct Calibrate {
+        /// A file of `expiry, tenor, volatility`: at-the-money normal volatilities, which give the
+        /// speeds and volatilities of rates.
+        swaptions: Option<FilePath> = None,
+        /// A file of `expiry, volatility`: at-the-money implied volatilities, which give that of
+        /// equity.
+        equity_options: Option<FilePath> = None,
+        /// A file of `date` and any of `short_rate, long_rate, equity, property, inflation`, which
+        /// gives the real-world laws.
+        history: Option<FilePath> = None,
+        /// How the history is read.
+        history_options: Flat<HistoryOptions> = Flat::default(),
+        /// Whether fitted values replace the study's; if not, the options are only compared.
+        fit: bool = true,
     }
 }
 
@@ -60,6 +79,8 @@ settings! {
         opening: Flat<CurveSettings> = Flat::default(),
         /// The laws of rates, indices and inflation.
         dynamics: Flat<Dynamics> = Flat::default(),
+        /// Market data that those laws are fitted to.
+        calibrate: Calibrate = Calibrate::default(),
         /// Scenarios made elsewhere, with the columns of `scenarios.paths`, in place of drawn ones.
         file: Option<FilePath> = None,
     }

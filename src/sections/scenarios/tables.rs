@@ -1,6 +1,6 @@
 //! The tables of `[scenarios]`.
 
-use super::{basis, curve, economy, is_real_world, set};
+use super::{basis, calibration_tables, curve, economy, is_real_world, set};
 use crate::base::error::{Error, Result};
 use crate::base::table::{Builder, Chart, Lines, Table};
 use crate::base::text::grouped;
@@ -16,6 +16,24 @@ pub const TABLES: &[TableSpec] = &[
         help: "The opening zero-coupon curve.",
         role: Role::Main,
         build: curve,
+    },
+    TableSpec {
+        name: "scenarios.parameters",
+        help: "The parameters of the laws, and whether each is fitted, stated or a default.",
+        role: Role::Extra,
+        build: calibration_tables::parameters,
+    },
+    TableSpec {
+        name: "scenarios.swaptions",
+        help: "The market's swaption volatilities beside the model's.",
+        role: Role::Extra,
+        build: calibration_tables::swaptions,
+    },
+    TableSpec {
+        name: "scenarios.equity_options",
+        help: "The market's equity volatilities beside the model's.",
+        role: Role::Extra,
+        build: calibration_tables::equity_options,
     },
     TableSpec {
         name: "scenarios.martingale",
@@ -79,6 +97,10 @@ fn martingale(cx: &Context) -> Result<Table> {
     let lines = Lines::against("year").line("mean").line("expected").band("lower", "upper");
     let table = keyed()
         .number("standard_error", "The standard error of the mean.", |test| test.found.error())
+        .text("verdict", "pass, or fail if chance does not explain the gap.", |test| {
+            if test.fails() { "fail" } else { "pass" }
+        })
+        .main()
         .flag(|test| test.fails().then_some("further from expected than chance explains"))
         .done()?
         .with_chart(
@@ -89,12 +111,14 @@ fn martingale(cx: &Context) -> Result<Table> {
     let failed = tests.iter().filter(|test| test.fails()).count();
     let premiums =
         if is_real_world(cx)? { " The expected values include the risk premiums." } else { "" };
-    Ok(table.with_note(format!(
-        "{}: {failed} of {} means are further from their expected value than chance \
-         explains.{premiums}",
-        basis(cx)?,
-        tests.len()
-    )))
+    let lead = match failed {
+        0 => format!("The scenarios pass: all {} means are as expected.", tests.len()),
+        _ => format!(
+            "The scenarios fail: chance does not explain {failed} of {} means.",
+            tests.len()
+        ),
+    };
+    Ok(table.with_lead(lead).with_note(format!("{}.{premiums}", basis(cx)?)))
 }
 
 struct PathRow {

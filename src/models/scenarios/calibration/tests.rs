@@ -1,0 +1,183 @@
+//! Prices against the simulated scenarios, and known laws recovered.
+
+use super::super::settings::{Index, Turbulence};
+use super::super::{Curve, Draws, Economy, Measure, Moment, Path, Sampling, Scenarios};
+use super::*;
+use crate::book::market_data::{EquityOption, MarketHistory, Swaption};
+
+fn known() -> Dynamics {
+    let mut dynamics = Dynamics::default();
+    dynamics.rates = Rates {
+        speed_short: 0.6,
+        speed_long: 0.1,
+        volatility_short: 0.012,
+        volatility_long: 0.009,
+        ..Rates::default()
+    };
+    dynamics.equity.index.0 = Index {
+        volatility: 0.12,
+        premium: 0.08,
+        correlation_short: -0.3,
+        correlation_long: 0.4,
+        turbulent: Some(Turbulence { probability: 0.2, volatility: 0.35, premium: Some(-0.2) }),
+    };
+    dynamics.property.correlation_equity = 0.5;
+    dynamics
+}
+
+/// It starts below zero, where a swap's coupons are negative.
+fn curve() -> Curve {
+    Curve::from_rates([(1.0, -0.008), (4.0, -0.004), (12.0, 0.025), (30.0, 0.03)])
+}
+
+/// The mean of a deflated payoff at a year's end, and its standard error.
+fn simulated(dynamics: &Dynamics, year: usize, payoff: &dyn Fn(&Moment) -> f64) -> [f64; 2] {
+    let economy = Economy::new(dynamics, Some(curve())).unwrap();
+    let sampling = Sampling { count: 4096, ..Sampling::default() };
+    let scenarios = Scenarios::new(&economy, &sampling, year).unwrap();
+    let mut estimate = scenarios.estimate();
+    let mut room = Path::default();
+    for number in 0..scenarios.count() {
+        let now = scenarios.market(&economy).at(scenarios.path(number, &mut room), 2 * year);
+        estimate.push(now.deflator() * payoff(&now));
+    }
+    [estimate.mean(), estimate.error()]
+}
+
+#[track_caller]
+fn assert_reprices([mean, error]: [f64; 2], price: f64) {
+    assert!(
+        (mean - price).abs() < 5.0 * error && error < 0.02 * price,
+        "{mean} ± {error}, {price}"
+    );
+}
+
+fn value_of(fit: &Calibration, key: &str) -> f64 {
+    fit.parameters.iter().find(|parameter| parameter.key == key).unwrap().value
+}
+
+#[track_caller]
+fn assert_recovers(fit: &Calibration, expected: &[(&str, f64, f64)]) {
+    for &(key, value, tolerance) in expected {
+        let found = value_of(fit, key);
+        assert!((found - value).abs() < tolerance, "{key} is {found}, and should be {value}");
+    }
+}
+
+#[test]
+fn the_scenarios_reprice_swaptions() {
+    for (expiry, tenor) in [(1, 2), (5, 10), (12, 20)] {
+        let price = |year: usize| curve().price((expiry + year) as f64);
+        let annuity: f64 = (1..=tenor).map(price).sum();
+        let strike = (price(0) - price(tenor)) / annuity;
+        let payer = |now: &Moment| {
+            let coupons: f64 = (1..=tenor).map(|year| strike * now.price(2 * year)).sum();
+            (1.0 - now.price(2 * tenor) - coupons).max(0.0)
+        };
+        let quote = Swaption { expiry: expiry as f64, tenor, volatility: 0.01 };
+        let volatility = reprice_swaptions(&known(), &curve(), &[quote])[0].model;
+        let bachelier = annuity * volatility * (expiry as f64 / std::f64::consts::TAU).sqrt();
+        assert_reprices(simulated(&known(), expiry, &payer), bachelier);
+    }
+}
+
+#[test]
+fn the_scenarios_reprice_equity_options() {
+    for expiry in [1, 10] {
+        let quote = EquityOption { expiry: expiry as f64, volatility: 0.2 };
+        let deviation = reprice_equity_options(&known(), &[quote])[0].model * quote.expiry.sqrt();
+        let black = 2.0 * crate::base::math::distributions::normal_cdf(deviation / 2.0) - 1.0;
+        let forward = 1.0 / curve().price(quote.expiry);
+        assert_reprices(
+            simulated(&known(), expiry, &|now| (forward - now.equity()).max(0.0)),
+            black,
+        );
+    }
+}
+
+fn surface(volatility: &dyn Fn(Swaption) -> f64) -> Vec<Swaption> {
+    let quote = |(expiry, tenor)| {
+        let unquoted = Swaption { expiry, tenor, volatility: 0.0 };
+        Swaption { volatility: volatility(unquoted), ..unquoted }
+    };
+    [0.25, 2.0, 10.0].iter().flat_map(|&at| [(at, 1), (at, 4), (at, 15)]).map(quote).collect()
+}
+
+#[test]
+fn option_prices_give_back_the_laws_that_made_them() {
+    let quotes = surface(&|quote| reprice_swaptions(&known(), &curve(), &[quote])[0].model);
+    let fit = fit_swaptions(&curve(), &quotes).unwrap();
+    assert!(fit.parameters.iter().all(|parameter| !parameter.is_on_bound));
+    assert_eq!(fit.applied_to(&known()).unwrap(), known());
+
+    let quote = |expiry| {
+        let unquoted = EquityOption { expiry, volatility: 0.0 };
+        EquityOption { expiry, volatility: reprice_equity_options(&known(), &[unquoted])[0].model }
+    };
+    let fit = fit_equity_options(&known(), &[1.0, 5.0, 20.0].map(quote));
+    assert_recovers(&fit, &[("equity.volatility", 0.12, 1e-6)]);
+}
+
+#[test]
+fn a_surface_that_rises_with_expiry_ends_on_a_bound_and_fits_badly() {
+    let quotes = surface(&|quote| 0.003 + 0.001 * quote.expiry - 0.0001 * quote.tenor as f64);
+    let fit = fit_swaptions(&curve(), &quotes).unwrap();
+    assert!(fit.parameters.iter().any(|parameter| parameter.is_on_bound));
+    assert!(value_of(&fit, "rates.speed_short") >= value_of(&fit, "rates.speed_long"));
+    let fitted = fit.applied_to(&known()).unwrap();
+    assert!(Misfit::of(&reprice_swaptions(&fitted, &curve(), &quotes)).is_poor());
+}
+
+/// Real-world paths, one after another with a hole between them, seen every `stride` half-years.
+fn history(stride: usize) -> MarketHistory {
+    const YEARS: usize = 150;
+    let dynamics = Dynamics { measure: Measure::RealWorld, ..known() };
+    let economy = Economy::new(&dynamics, Some(Curve::from_rates([(1.0, 0.03)]))).unwrap();
+    let sampling = Sampling { count: 20, draws: Draws::Random, ..Sampling::default() };
+    let scenarios = Scenarios::new(&economy, &sampling, YEARS).unwrap();
+    let mut history = MarketHistory { step: STEP * stride as f64, ..MarketHistory::default() };
+    let mut room = Path::default();
+    for number in 0..scenarios.count() {
+        let path = scenarios.path(number, &mut room);
+        for step in (0..=2 * YEARS).step_by(stride).map(Some).chain([None]) {
+            let now = step.map(|step| scenarios.market(&economy).at(path, step));
+            history.short_rate.push(now.map(|now| now.short_rate()));
+            history.long_rate.push(now.map(|now| now.rate(10).ln_1p()));
+            history.equity.push(now.map(|now| now.equity()));
+            history.property.push(now.map(|now| now.property()));
+            history.price_index.push(now.map(|now| now.price_index()));
+        }
+    }
+    history
+}
+
+#[test]
+fn a_long_history_gives_back_the_laws_that_made_it() {
+    for stride in [1, 2] {
+        let options = HistoryOptions { long_maturity: Some(10) };
+        let fit = fit_history(&history(stride), &options, 0.0).unwrap();
+        assert_eq!(fit.doubts, [""; 0]);
+        assert_recovers(
+            &fit,
+            &[
+                ("rates.speed_short", 0.6, 0.08),
+                ("rates.speed_long", 0.1, 0.03),
+                ("rates.volatility_short", 0.012, 0.0007),
+                ("rates.volatility_long", 0.009, 0.0007),
+                ("equity.volatility", 0.12, 0.015),
+                ("equity.premium", 0.08, 0.02),
+                ("equity.turbulent.probability", 0.2, 0.06),
+                ("equity.turbulent.volatility", 0.35, 0.04),
+                ("equity.turbulent.premium", -0.2, 0.1),
+                ("equity.correlation_short", -0.3, 0.06),
+                ("equity.correlation_long", 0.4, 0.06),
+                ("property.volatility", 0.1, 0.005),
+                ("property.premium", 0.02, 0.007),
+                ("property.correlation_equity", 0.5, 0.06),
+                ("inflation.mean", 0.02, 0.002),
+                ("inflation.speed", 0.3, 0.08),
+                ("inflation.volatility", 0.008, 0.0015),
+            ],
+        );
+    }
+}
