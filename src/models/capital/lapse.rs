@@ -157,6 +157,7 @@ fn shocks(
         Stress { partials: options.partials, mass_timing: options.mass_timing, ..Stress::NONE };
     let shock = |module, stress: &dyn Fn(Sizes) -> Stress| LifeShock {
         module,
+        spares_none: false,
         by_segment: sizes.iter().map(|sizes| stress(sizes.unwrap_or(Sizes::NONE))).collect(),
     };
     Ok(vec![

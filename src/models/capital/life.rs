@@ -1,5 +1,6 @@
 //! Life shocks, and the choice of the points that each one hurts.
 
+use super::internal::InternalModel;
 use super::liabilities::{Holder, Liabilities};
 use super::modules::{Charge, Module};
 use super::regulation::OtherLife;
@@ -20,12 +21,22 @@ const ROUNDING: f64 = 1e-13;
 pub struct LifeShock {
     pub module: Module,
     pub(super) by_segment: Vec<Stress>,
+    /// Whether gains on some points offset the losses on others.
+    pub(super) spares_none: bool,
 }
 
 impl LifeShock {
     /// The expense shock alone falls on every point (art. 137(2), 138(2), 142 and 143(2)).
     fn chooses_points(&self) -> bool {
-        self.module != Module::Expense
+        self.module != Module::Expense && !self.spares_none
+    }
+
+    /// As an internal model would have it.
+    pub fn adapt_to(&mut self, internal: &InternalModel) {
+        self.spares_none = internal.shocks_all_points(self.module);
+        if self.module == Module::Longevity && internal.longevity_table.is_some() {
+            self.by_segment.fill(Stress { second_table: true, ..Stress::NONE });
+        }
     }
 }
 
@@ -41,8 +52,11 @@ pub fn other_life_shocks(liabilities: &Liabilities, sizes: &OtherLife) -> Vec<Li
     ];
     let applies =
         |module| module == Module::Expense || matches!(liabilities, Liabilities::Points(_));
-    let shock =
-        |(module, stress)| LifeShock { module, by_segment: vec![stress; liabilities.segments()] };
+    let shock = |(module, stress)| LifeShock {
+        module,
+        by_segment: vec![stress; liabilities.segments()],
+        spares_none: false,
+    };
     stresses.into_iter().filter(|(module, _)| applies(*module)).map(shock).collect()
 }
 
@@ -58,7 +72,8 @@ pub fn life_runs_on_runoff(
     let run = |shock: &LifeShock| {
         let losses = parallel::tasks(values.len(), |place| {
             let point = &book.points[place];
-            (values[place] - book.value(point, &shock.by_segment[point.segment])).max(0.0)
+            let loss = values[place] - book.value(point, &shock.by_segment[point.segment]);
+            if shock.spares_none { loss } else { loss.max(0.0) }
         });
         progress.advance(1)?;
         Ok(Run {

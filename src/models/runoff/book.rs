@@ -23,6 +23,15 @@ impl Book {
         Some(&self.segments[point.segment][place])
     }
 
+    /// With the laws that the same points have in `other` as their second ones.
+    pub fn with_second_laws(&self, other: Book) -> Book {
+        let mut book = self.clone();
+        for (point, other) in book.points.iter_mut().zip(other.points) {
+            point.second_laws = Some(Box::new(other.laws));
+        }
+        book
+    }
+
     /// The present value of the point's margins, less its expenses.
     pub fn value(&self, point: &Point, stress: &Stress) -> f64 {
         project(point, &self.basis, stress, &mut |_, _| {}).value

@@ -115,6 +115,7 @@ impl Holdings {
                 partial: exits(&laws.partial)?,
                 mortality: mortality.ahead(now, lived)?,
             },
+            second_laws: None,
             cohorts,
         })
     }

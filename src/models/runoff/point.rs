@@ -82,6 +82,8 @@ pub struct Point {
     pub holding: Holding,
     /// They have a rate for every year in which the point needs one.
     pub laws: Laws,
+    /// The same under a second mortality table, for a shock.
+    pub second_laws: Option<Box<Laws>>,
     /// Empty unless it is a pension. The shares add up to 1.
     pub cohorts: Vec<Cohort>,
 }

@@ -1,6 +1,7 @@
 //! The projection of one model point. All flows fall at mid-year, benefits before premiums.
 
 use super::annuity::Lives;
+use super::point::Laws;
 use super::{Annuity, Basis, Decrements, MassTiming, Point, PointKind, Stress, UnitYear, Year};
 
 /// The shares of a year's opening contracts that leave or stay.
@@ -182,6 +183,10 @@ impl Payout {
 }
 
 impl Point {
+    fn laws_under(&self, stress: &Stress) -> &Laws {
+        self.second_laws.as_deref().filter(|_| stress.second_table).unwrap_or(&self.laws)
+    }
+
     pub fn parts(&self) -> impl Iterator<Item = Part<'_>> {
         let all =
             self.cohorts.is_empty().then_some(Part { point: self, share: 1.0, annuity: None });
@@ -198,13 +203,13 @@ impl Point {
     }
 
     fn death_rate(&self, year: usize, stress: &Stress) -> f64 {
-        stress.death_rate(self.laws.mortality.after(year - 1), year)
+        stress.death_rate(self.laws_under(stress).mortality.after(year - 1), year)
     }
 
     fn exits(&self, year: usize, decrements: Decrements, stress: &Stress) -> Exits {
         let death = self.death_rate(year, stress);
-        let surrender = stress.surrender_rate(self.laws.lapse.after(year - 1), year);
-        let partial = stress.partial_rate(self.laws.partial.after(year - 1));
+        let surrender = stress.surrender_rate(self.laws_under(stress).lapse.after(year - 1), year);
+        let partial = stress.partial_rate(self.laws_under(stress).partial.after(year - 1));
         let (death, surrender, stay) = match decrements {
             Decrements::Independent => (
                 death * (1.0 - surrender / 2.0),

@@ -26,6 +26,8 @@ pub struct Stress {
     pub mass_timing: MassTiming,
     /// The relative change in death rates. A rate of 1 stays 1.
     pub mortality: f64,
+    /// Whether a point follows its second mortality table, if it has one.
+    pub second_table: bool,
     /// Added to the first year's death rate.
     pub catastrophe: f64,
     /// The relative change in expenses.
@@ -42,6 +44,7 @@ impl Stress {
         mass: 0.0,
         mass_timing: MassTiming::AtOnce,
         mortality: 0.0,
+        second_table: false,
         catastrophe: 0.0,
         expenses: 0.0,
         expense_inflation: 0.0,

@@ -28,7 +28,15 @@ fn savings(lapse: f64, partial: f64, mortality: f64) -> Point {
     };
     let laws =
         Laws { lapse: rates(&[lapse]), partial: rates(&[partial]), mortality: rates(&[mortality]) };
-    Point { id: String::new(), segment: 0, product: 0, holding, laws, cohorts: Vec::new() }
+    Point {
+        id: String::new(),
+        segment: 0,
+        product: 0,
+        holding,
+        laws,
+        second_laws: None,
+        cohorts: Vec::new(),
+    }
 }
 
 fn pension(mut point: Point, kind: PointKind, deferral: usize) -> Point {

@@ -8,12 +8,14 @@ use super::settings::{Capital, ValueBasis};
 use crate::base::error::{Error, Result};
 use crate::base::order::Order;
 use crate::engine::Context;
+use crate::law::LawSource;
 use crate::models::capital::{
     self, Estimator, Formula, Given, InternalModel, LapseShock, Liabilities, LifeShock, Regulation,
     Run, Scope, SegmentShock, Solvency,
 };
 use crate::sections::alm::central;
 use crate::sections::alm::settings::Alm;
+use crate::sections::experience::{LawKind, resolve};
 use crate::sections::runoff::settings::Runoff;
 use crate::sections::{alm, runoff, scenarios, shocks};
 
@@ -91,7 +93,7 @@ pub fn lapse_runs(cx: &Context, basis: ValueBasis, approach: &Approach) -> Resul
     let liabilities = liabilities(cx, basis)?;
     let standard = &approach.regulation.shocks.lapse;
     let options = cx.read(|capital: &Capital| capital.lapse.0.clone());
-    let shocks = match &approach.lapse_shock {
+    let mut shocks = match &approach.lapse_shock {
         LapseShock::Standard => capital::standard_lapse_shocks(&liabilities, standard, &options)?,
         LapseShock::Own(own) => capital::own_lapse_shocks(&liabilities, standard, &options, own)?,
         LapseShock::Calibrated => {
@@ -119,15 +121,22 @@ pub fn lapse_runs(cx: &Context, basis: ValueBasis, approach: &Approach) -> Resul
              and catastrophe cannot be computed",
         );
     }
-    cx.stage("capital.lapse_runs", (basis, shocks), life_runs)
+    shocks.iter_mut().for_each(|shock| shock.adapt_to(&approach.internal));
+    cx.stage("capital.lapse_runs", LifeRequest { basis, shocks, second_table: None }, life_runs)
 }
 
 /// Every shocked run that the basis allows.
 pub fn runs(cx: &Context, basis: ValueBasis, approach: &Approach) -> Result<Vec<Run>> {
     let sizes = &approach.regulation.shocks.life;
     let mut groups = vec![lapse_runs(cx, basis, approach)?];
-    let others = capital::other_life_shocks(&liabilities(cx, basis)?, sizes);
-    groups.push(cx.stage("capital.life_runs", (basis, others), life_runs)?);
+    let mut shocks = capital::other_life_shocks(&liabilities(cx, basis)?, sizes);
+    shocks.iter_mut().for_each(|shock| shock.adapt_to(&approach.internal));
+    let second_table = approach.internal.longevity_table.clone();
+    groups.push(cx.stage(
+        "capital.life_runs",
+        LifeRequest { basis, shocks, second_table },
+        life_runs,
+    )?);
     if basis == ValueBasis::Alm {
         groups.extend(fund::asset_runs(cx, &approach.regulation)?);
     }
@@ -171,13 +180,26 @@ pub fn basis_note(cx: &Context) -> Result<String> {
     })
 }
 
-fn life_runs(cx: &Context, (basis, shocks): &(ValueBasis, Vec<LifeShock>)) -> Result<Vec<Run>> {
-    match basis {
-        ValueBasis::Runoff => {
-            capital::life_runs_on_runoff(&*runoff::book(cx)?, shocks, cx.progress())
+#[derive(PartialEq)]
+struct LifeRequest {
+    basis: ValueBasis,
+    shocks: Vec<LifeShock>,
+    second_table: Option<LawSource>,
+}
+
+fn life_runs(cx: &Context, request: &LifeRequest) -> Result<Vec<Run>> {
+    let LifeRequest { basis, shocks, second_table } = request;
+    let mut liabilities = liabilities(cx, *basis)?;
+    if let (Liabilities::Points(book), Some(table)) = (&mut liabilities, second_table) {
+        let table = resolve(cx, "capital.internal.longevity_table", table, LawKind::Mortality)?;
+        *book = Arc::new(runoff::book_with_second_table(cx, &table)?);
+    }
+    match (basis, &liabilities) {
+        (ValueBasis::Runoff, Liabilities::Points(book)) => {
+            capital::life_runs_on_runoff(book, shocks, cx.progress())
         }
-        ValueBasis::Alm => fund::on_fund(cx, |fund| {
-            capital::life_runs_on_fund(fund, &liabilities(cx, *basis)?, shocks, cx.progress())
+        _ => fund::on_fund(cx, |fund| {
+            capital::life_runs_on_fund(fund, &liabilities, shocks, cx.progress())
         }),
     }
 }

@@ -111,24 +111,29 @@ pub fn lapse(cx: &Context) -> Result<Table> {
     let mut table = Table::of("capital.lapse", &rows).label("id", id_help, |(_, holder)| holder.id);
     for (name, charges) in SCENARIOS.iter().zip(&charges) {
         let help = format!("The gross charge for lapse {name}; 0 if that does not hurt the point.");
-        table = table.amount(name, &help, |(place, _)| charges[*place].gross);
+        table = table.amount(name, &help, |(place, _)| Some(charges.get(*place)?.gross));
     }
     for (name, charges) in SCENARIOS.iter().zip(&charges) {
         table =
             table.amount(&format!("net_{name}"), "The same when bonuses react.", |(place, _)| {
-                charges[*place].net
+                Some(charges.get(*place)?.net)
             });
     }
     let table = table
         .amount("reserve", "The opening reserve.", |(_, holder)| holder.reserve)
         .text("product", "The point's product.", |(_, holder)| products[holder.product])
         .done()?
-        .with_note(format!(
-            "Totals under the {} shocks: {}.",
+        .with_lead(format!(
+            "Gross totals under the {} shocks: {}.",
             approach.lapse_shock.word(),
             totals(&runs, |charge| charge.gross)
         ))
         .with_chart(totals_chart(&runs)?);
+    let table = if charges.iter().any(Vec::is_empty) {
+        table.with_note("A shock that capital.internal puts on all points has only its total.")
+    } else {
+        table
+    };
     let table = match basis {
         ValueBasis::Alm => table
             .with_note(format!(

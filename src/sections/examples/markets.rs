@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::Draft;
 use crate::base::error::Result;
 use crate::engine::Context;
-use crate::models::scenarios::{Dynamics, Economy, Measure, Path, Sampling, Scenarios};
+use crate::models::scenarios::{Dynamics, Economy, Measure, Moment, Sampling, Scenarios};
 
 /// An invented surface, of about the level and shape of the euro's.
 pub const SWAPTIONS: &str = "expiry,tenor,volatility\n\
@@ -85,24 +85,29 @@ pub fn equity_options() -> Draft {
 }
 
 /// One real-world scenario of the default laws, seen every half-year.
-pub fn history() -> Result<Draft> {
+pub fn history(cx: &Context) -> Result<Draft> {
     const FIRST_YEAR: usize = 1975;
     const YEARS: usize = 50;
     let economy =
         Economy::new(&Dynamics { measure: Measure::RealWorld, ..Dynamics::default() }, None)?;
-    let scenarios = Scenarios::new(&economy, &Sampling { count: 2, ..Sampling::default() }, YEARS)?;
-    let mut room = Path::default();
-    let path = scenarios.path(0, &mut room);
-    let mut table = "date,short_rate,long_rate,equity,property,inflation\n".to_owned();
-    for step in 0..=2 * YEARS {
-        let now = scenarios.market(&economy).at(path, step);
+    let scenarios = Scenarios::new(&economy, &Sampling { count: 1, ..Sampling::default() }, YEARS)?;
+    let line = |step: usize, now: Moment| {
         let year = FIRST_YEAR + step.div_ceil(2);
         let day = if step % 2 == 0 { "12-31" } else { "06-30" };
         let rates = format!("{:.5},{:.5}", now.short_rate(), now.rate(10));
         let [equity, property, prices] =
             [now.equity(), now.property(), now.price_index()].map(|index| 100.0 * index);
-        let _ = writeln!(table, "{year}-{day},{rates},{equity:.2},{property:.2},{prices:.2}");
-    }
+        format!("{year}-{day},{rates},{equity:.2},{property:.2},{prices:.2}\n")
+    };
+    let mut table = "date,short_rate,long_rate,equity,property,inflation\n".to_owned();
+    let market = scenarios.market(&economy);
+    scenarios.sweep(
+        "Drawing a history",
+        cx.progress(),
+        String::new,
+        |text, _, path| text.extend((0..=2 * YEARS).map(|step| line(step, market.at(path, step)))),
+        |text| table.push_str(&text),
+    )?;
     let comments = [
         "Evenly spaced dates. Any other column may be left out and any cell left empty.",
         "equity and property: indices with income. inflation: a price index or yearly rates.",

@@ -102,7 +102,7 @@ impl ExampleKind {
             ExampleKind::Rates => markets::rates(),
             ExampleKind::Swaptions => markets::swaptions(),
             ExampleKind::EquityOptions => markets::equity_options(),
-            ExampleKind::History => markets::history()?,
+            ExampleKind::History => markets::history(cx)?,
         };
         // What the study could not give is done without, but a cancellation must not pass for that.
         cx.progress().check()?;

@@ -8,12 +8,13 @@ mod tables;
 
 use std::sync::Arc;
 
-use settings::{Runoff, Vintage};
+use settings::{ByProduct, Runoff, Vintage};
 pub use tables::flow_columns;
 
 use crate::base::error::Result;
 use crate::engine::Context;
-use crate::models::runoff::{Book, Flows, Stress};
+use crate::law::Law;
+use crate::models::runoff::{Book, Flows, ProductLaws, Stress};
 
 /// The model points with their laws.
 pub fn book(cx: &Context) -> Result<Arc<Book>> {
@@ -32,16 +33,30 @@ pub fn years(cx: &Context) -> usize {
     cx.read(|runoff: &Runoff| runoff.basis.years)
 }
 
+/// The book, in which each point also knows another mortality. The tariffs stay as they are.
+pub fn book_with_second_table(cx: &Context, mortality: &Law) -> Result<Book> {
+    let mut laws = ByProduct::clone(&*laws::resolve_all(cx, Vintage::Current)?);
+    for own in laws.own.iter_mut().map(|(_, own)| own).chain([&mut laws.common]) {
+        own.mortality = Some(mortality.in_years());
+    }
+    Ok(book(cx)?.with_second_laws(book_following(cx, Vintage::Current, &laws)?))
+}
+
 fn book_under(cx: &Context, vintage: Vintage) -> Result<Book> {
+    // A study with no points is told so before anything is said of its laws.
+    points::source(cx)?;
+    book_following(cx, vintage, &*laws::resolve_all(cx, vintage)?)
+}
+
+fn book_following(cx: &Context, vintage: Vintage, laws: &ByProduct<ProductLaws>) -> Result<Book> {
     let source = points::source(cx)?;
-    let laws = laws::resolve_all(cx, vintage)?;
     let columns = points::columns(cx, &source, vintage)?;
     match source {
         settings::PointSource::File(path) => {
-            laws::apply(cx, &*points::from_file(cx, path, columns)?, &laws)
+            laws::apply(cx, &*points::from_file(cx, path, columns)?, laws)
         }
         settings::PointSource::Extract => {
-            laws::apply(cx, &points::grouped(cx, columns)?.holdings, &laws)
+            laws::apply(cx, &points::grouped(cx, columns)?.holdings, laws)
         }
     }
 }

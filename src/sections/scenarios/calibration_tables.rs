@@ -3,7 +3,7 @@
 use super::calibration::{Calibrated, calibrated};
 use super::settings::Scenarios;
 use crate::base::error::{Error, Result};
-use crate::base::settings::{Setting, Value};
+use crate::base::settings::{Key, Kind, Setting, Value};
 use crate::base::table::{Builder, Chart, Lines, Table};
 use crate::base::text::{counted, grouped};
 use crate::engine::Context;
@@ -127,20 +127,17 @@ fn with_writing(table: Table, all: &Calibrated) -> Table {
     table.with_adoption(|_| settings.clone())
 }
 
-/// Every number of the laws, under its dotted key.
+/// Every number of the laws under its dotted key, in the order of their declaration.
 fn numbers(dynamics: &Dynamics) -> Vec<(String, f64)> {
-    fn collect(key: String, value: &Value, found: &mut Vec<(String, f64)>) {
-        found.extend(value.as_float().map(|number| (key.clone(), number)));
-        for (name, inner) in value.as_table().into_iter().flatten() {
-            collect(format!("{key}.{name}"), inner, found);
+    fn collect(key: &Key, kind: Kind, value: Option<&Value>, found: &mut Vec<(String, f64)>) {
+        found.extend(value.and_then(Value::as_float).map(|number| (key.to_string(), number)));
+        if let (Kind::Group(fields), Some(value)) = (kind, value) {
+            for field in fields() {
+                collect(&key.child(field.name), field.kind, value.get(field.name), found);
+            }
         }
     }
     let mut found = Vec::new();
-    let written = dynamics.write();
-    for law in ["rates", "equity", "property", "inflation"] {
-        if let Some(value) = written.as_ref().and_then(|all| all.get(law)) {
-            collect(law.to_owned(), value, &mut found);
-        }
-    }
+    collect(&Key::default(), Dynamics::kind(), dynamics.write().as_ref(), &mut found);
     found
 }

@@ -261,6 +261,29 @@ fn an_internal_model_joins_three_lapse_modules_and_says_what_it_leaves_out() {
 }
 
 #[test]
+fn an_internal_model_may_shock_all_points_and_take_longevity_from_a_table() {
+    let scratch = Scratch::new();
+    let points = "id,reserve,count,duration,age,technical_rate,margin,kind
+        good,1000,1,0,50,0,0.02,savings\nbad,1000,1,0,50,0,-0.005,savings\nold,500,1,0,80,0,0,annuity";
+    scratch.write("points.csv", points);
+    let study = scratch.study("[runoff]\npoints = 'points.csv'\nyears = 1\nmortality = 0.05");
+    let charge = |module, settings: &[&str]| {
+        figure(&with(&study, settings).run("capital.modules").unwrap(), module, "amount")
+    };
+    // 40% of the 950 that survive the year, at a margin of 2% less one of 0.5% on the other point.
+    assert_close(charge("life.lapse_mass", &[]), 380.0 * 0.02, 1e-9);
+    let on_all = ["capital.internal.all_points=['lapse_mass']"];
+    assert_close(charge("life.lapse_mass", &on_all), 380.0 * 0.015, 1e-9);
+    assert_eq!(with(&study, &on_all).run("capital.lapse").unwrap().number(0, "mass"), None);
+
+    let standard = charge("life.longevity", &[]);
+    let by_table =
+        |rate| charge("life.longevity", &[&format!("capital.internal.longevity_table={rate}")]);
+    assert_close(by_table(0.04), standard, 1e-9);
+    assert!(standard > 1.0 && by_table(0.03) > 1.9 * standard && by_table(0.05) == 0.0);
+}
+
+#[test]
 fn calibrated_rates_reach_the_value_and_count_as_fitted() {
     let scratch = Scratch::new();
     let quotes =

@@ -1,19 +1,20 @@
 //! Prices against the simulated scenarios, and known laws recovered.
 
 use super::super::settings::{Index, Turbulence};
-use super::super::{Curve, Draws, Economy, Measure, Moment, Path, Sampling, Scenarios};
+use super::super::{Curve, Draws, Economy, Measure, Moment, Sampling, Scenarios};
 use super::*;
+use crate::base::progress::Progress;
 use crate::book::market_data::{EquityOption, MarketHistory, Swaption};
 
 fn known() -> Dynamics {
-    let mut dynamics = Dynamics::default();
-    dynamics.rates = Rates {
+    let rates = Rates {
         speed_short: 0.6,
         speed_long: 0.1,
         volatility_short: 0.012,
         volatility_long: 0.009,
         ..Rates::default()
     };
+    let mut dynamics = Dynamics { rates, ..Dynamics::default() };
     dynamics.equity.index.0 = Index {
         volatility: 0.12,
         premium: 0.08,
@@ -30,17 +31,38 @@ fn curve() -> Curve {
     Curve::from_rates([(1.0, -0.008), (4.0, -0.004), (12.0, 0.025), (30.0, 0.03)])
 }
 
+/// A figure at each of these steps, scenario after scenario.
+fn observed(
+    economy: &Economy,
+    scenarios: &Scenarios,
+    steps: &[usize],
+    figure: &(dyn Fn(&Moment) -> f64 + Sync),
+) -> Vec<f64> {
+    let market = scenarios.market(economy);
+    let mut all = Vec::new();
+    let swept = scenarios.sweep(
+        "",
+        &Progress::default(),
+        Vec::new,
+        |block, _, path| block.extend(steps.iter().map(|&step| figure(&market.at(path, step)))),
+        |block| all.extend(block),
+    );
+    swept.unwrap();
+    all
+}
+
 /// The mean of a deflated payoff at a year's end, and its standard error.
-fn simulated(dynamics: &Dynamics, year: usize, payoff: &dyn Fn(&Moment) -> f64) -> [f64; 2] {
+fn simulated(
+    dynamics: &Dynamics,
+    year: usize,
+    payoff: &(dyn Fn(&Moment) -> f64 + Sync),
+) -> [f64; 2] {
     let economy = Economy::new(dynamics, Some(curve())).unwrap();
     let sampling = Sampling { count: 4096, ..Sampling::default() };
     let scenarios = Scenarios::new(&economy, &sampling, year).unwrap();
     let mut estimate = scenarios.estimate();
-    let mut room = Path::default();
-    for number in 0..scenarios.count() {
-        let now = scenarios.market(&economy).at(scenarios.path(number, &mut room), 2 * year);
-        estimate.push(now.deflator() * payoff(&now));
-    }
+    let values = observed(&economy, &scenarios, &[2 * year], &|now| now.deflator() * payoff(now));
+    values.into_iter().for_each(|value| estimate.push(value));
     [estimate.mean(), estimate.error()]
 }
 
@@ -135,20 +157,22 @@ fn history(stride: usize) -> MarketHistory {
     let economy = Economy::new(&dynamics, Some(Curve::from_rates([(1.0, 0.03)]))).unwrap();
     let sampling = Sampling { count: 20, draws: Draws::Random, ..Sampling::default() };
     let scenarios = Scenarios::new(&economy, &sampling, YEARS).unwrap();
-    let mut history = MarketHistory { step: STEP * stride as f64, ..MarketHistory::default() };
-    let mut room = Path::default();
-    for number in 0..scenarios.count() {
-        let path = scenarios.path(number, &mut room);
-        for step in (0..=2 * YEARS).step_by(stride).map(Some).chain([None]) {
-            let now = step.map(|step| scenarios.market(&economy).at(path, step));
-            history.short_rate.push(now.map(|now| now.short_rate()));
-            history.long_rate.push(now.map(|now| now.rate(10).ln_1p()));
-            history.equity.push(now.map(|now| now.equity()));
-            history.property.push(now.map(|now| now.property()));
-            history.price_index.push(now.map(|now| now.price_index()));
-        }
+    let steps: Vec<usize> = (0..=2 * YEARS).step_by(stride).collect();
+    let series = |figure: fn(&Moment) -> f64| {
+        let values = observed(&economy, &scenarios, &steps, &figure);
+        let with_hole =
+            |path: &[f64]| path.iter().copied().map(Some).chain([None]).collect::<Vec<_>>();
+        values.chunks(steps.len()).flat_map(with_hole).collect()
+    };
+    MarketHistory {
+        step: STEP * stride as f64,
+        short_rate: series(|now| now.short_rate()),
+        long_rate: series(|now| now.rate(10).ln_1p()),
+        equity: series(|now| now.equity()),
+        property: series(|now| now.property()),
+        price_index: series(|now| now.price_index()),
+        inflation_rate: Vec::new(),
     }
-    history
 }
 
 #[test]
