@@ -264,7 +264,9 @@ fn an_internal_model_joins_three_lapse_modules_and_says_what_it_leaves_out() {
 fn an_internal_model_may_shock_all_points_and_take_longevity_from_a_table() {
     let scratch = Scratch::new();
     let points = "id,reserve,count,duration,age,technical_rate,margin,kind
-        good,1000,1,0,50,0,0.02,savings\nbad,1000,1,0,50,0,-0.005,savings\nold,500,1,0,80,0,0,annuity";
+        good,1000,1,0,50,0,0.02,savings
+        bad,1000,1,0,50,0,-0.005,savings
+        old,500,1,0,80,0,0,annuity";
     scratch.write("points.csv", points);
     let study = scratch.study("[runoff]\npoints = 'points.csv'\nyears = 1\nmortality = 0.05");
     let charge = |module, settings: &[&str]| {
