@@ -170,7 +170,7 @@ fn verdict(
         .text("detail", "What was found instead.", |check| {
             check.fault.as_deref().unwrap_or_default()
         })
-        .alert(|check| check.fault.is_some())
+        .flag(|check| check.fault.as_ref().map(|_| "it is not as recorded"))
         .done()?;
     let differing: Vec<_> =
         checks.iter().filter(|check| check.fault.is_some()).map(|check| &check.name).collect();

@@ -212,8 +212,8 @@ by = {by}
 step = "year"
 
 # To test the law on later years, end the window above earlier, and give from and to here.
-[backtest]
-by = ["year"]
+# [backtest]
+# by = ["year"]
 "#
     )
 }

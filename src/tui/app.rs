@@ -312,7 +312,7 @@ impl App {
             }
             Product::Example { path, settings } => match self.adopt(settings) {
                 Ok(()) => self.say(format!(
-                    "Wrote {}, with invented figures. Put yours in it: results follow the file.",
+                    "Wrote {}. Its figures are invented: put yours in it.",
                     path.display()
                 )),
                 Err(error) => self.complain(&error),

@@ -12,13 +12,13 @@ use crate::support::{PROGRAM, Scratch};
 /// Only reached when a test fails.
 const PATIENCE: Duration = Duration::from_secs(60);
 
-const BOOK: &str = "id,issue_date,exit_date,cause,network
-1,2001-03-01,2003-06-01,Surrender,Agency
-2,2001-05-01,,In force,Agency
-3,2002-01-15,2004-02-01,Surrender,Réseau
-4,2002-07-01,2005-01-01,Death,Réseau
-5,2003-02-01,,In force,Agency
-6,2001-02-01,2005-09-09,Surrender,Réseau
+const BOOK: &str = "id,issue_date,exit_date,cause,network,amount
+1,2001-03-01,2003-06-01,Surrender,Agency,1000
+2,2001-05-01,,In force,Agency,2000
+3,2002-01-15,2004-02-01,Surrender,Réseau,3000
+4,2002-07-01,2005-01-01,Death,Réseau,4000
+5,2003-02-01,,In force,Agency,5000
+6,2001-02-01,2005-09-09,Surrender,Réseau,6000
 ";
 
 struct Seen {
@@ -153,6 +153,18 @@ fn an_extract_becomes_an_exported_law_and_a_saved_study_by_keys_alone() {
     let printed =
         terminal.scratch.lapselab(&["run", "study.toml", "lapse.law", "--format", "csv"]).stdout;
     assert_eq!(std::fs::read(terminal.scratch.path().join("lapse.law.csv")).unwrap(), printed);
+}
+
+#[test]
+fn the_empty_capital_pane_leads_to_a_provisional_ratio_and_to_a_study_that_runs() {
+    let mut terminal = Terminal::on_laws(&[]);
+    terminal.press("7").shows("The way to a solvency ratio");
+    terminal.press("\r").shows("amount").press("amount\r").shows("next  The run-off");
+    terminal.press("\r\r").shows("next  The yield curve").press("w").shows("Wrote curve.csv");
+    terminal.press(":set scenarios.count=16\rw").shows("Wrote assets.csv");
+    terminal.press("\r").shows("% provisional").press(":wq\r\r").ends_restored(0);
+    let printed = terminal.scratch.lapselab(&["run", "study.toml", "capital.summary"]).stdout;
+    assert!(String::from_utf8_lossy(&printed).contains("> Provisional: "));
 }
 
 #[test]

@@ -107,11 +107,6 @@ impl<'a, R> Builder<'a, R> {
         self.push(name, Unit::Number, help, Values::Trends(Arc::new(trends)))
     }
 
-    /// Marks the rows that should stand out, such as a ratio outside its interval.
-    pub fn alert(self, stands_out: impl Fn(&'a R) -> bool) -> Self {
-        self.flag(|row| stands_out(row).then(String::new))
-    }
-
     /// Gives a `!` to the rows that have a reason to stand out. Several calls add their reasons.
     pub fn flag<S: Into<String>>(mut self, reason: impl Fn(&'a R) -> Option<S>) -> Self {
         let rows = self.rows;
@@ -120,7 +115,6 @@ impl<'a, R> Builder<'a, R> {
     }
 
     /// Makes the column just added a main figure, which stays in view on a narrow screen.
-    #[allow(dead_code)]
     pub fn main(mut self) -> Self {
         if let Some(column) = self.columns.last_mut() {
             column.is_main = true;
@@ -141,7 +135,6 @@ impl<'a, R> Builder<'a, R> {
     }
 
     /// Makes a tree of the rows. A root has depth 0, and each row comes before its children.
-    #[allow(dead_code)]
     pub fn depth(mut self, depth: impl Fn(&'a R) -> usize) -> Self {
         self.depths = self.rows.iter().map(depth).collect();
         self
@@ -179,7 +172,7 @@ fn add_flags(
     flags.resize(rows, None);
     for (row, flag) in flags.iter_mut().enumerate() {
         match (flag.as_mut(), reason(row)) {
-            (Some(earlier), Some(reason)) if !earlier.is_empty() => {
+            (Some(earlier), Some(reason)) => {
                 earlier.push_str("; ");
                 earlier.push_str(&reason);
             }

@@ -110,7 +110,6 @@ impl Lines {
         self
     }
 
-    #[allow(dead_code)]
     pub fn supported(self, column: &str) -> Lines {
         Lines { support: Some(column.to_owned()), ..self }
     }

@@ -1,6 +1,5 @@
 //! What a table says beside its cells: its answer, its total, and which rows to look at.
 //! People see these on screen and in reports. CSV and JSON leave them out.
-#![allow(dead_code)]
 
 use std::sync::Arc;
 
@@ -127,7 +126,7 @@ impl Table {
     ) -> Vec<(&str, Vec<usize>)> {
         let mut groups: Vec<(&str, Vec<usize>)> = Vec::new();
         for row in rows {
-            let Some(reason) = self.flag(row).filter(|reason| !reason.is_empty()) else { continue };
+            let Some(reason) = self.flag(row) else { continue };
             match groups.iter_mut().find(|group| group.0 == reason) {
                 Some(group) => group.1.push(row),
                 None => groups.push((reason, vec![row])),

@@ -15,7 +15,6 @@ use std::sync::Arc;
 pub(crate) use build::Builder;
 pub(crate) use chart::{Chart, Lines, Plot, waterfall_cut};
 use emphasis::Emphasis;
-#[allow(unused_imports)]
 pub(crate) use emphasis::{Switch, SwitchKind};
 pub(crate) use sampled::Sampled;
 pub(crate) use spread::spread;

@@ -116,6 +116,9 @@ impl<'a> ColumnLayout<'a> {
     fn slot(&self, column: usize) -> Slot {
         let most = match self.columns()[column].values {
             Values::Trends(_) => (self.room / 5).max(12),
+            _ if self.can_squeeze(column) && self.columns()[column].is_key => {
+                (self.room / 2).max(NARROWEST_PINNED)
+            }
             _ if self.can_squeeze(column) => (self.room * 2 / 5).max(NARROWEST_PINNED),
             _ => self.room,
         };

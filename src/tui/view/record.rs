@@ -75,7 +75,8 @@ impl List<'_> {
         let short = entries.iter().take_while(|entry| !sheet.is_listed_apart(entry.column)).count();
         let (short, long) = entries.split_at_mut(short);
         let fits = |&lines: &usize| {
-            short.chunks(lines).map(|it| Widths::of(it, room).pitch()).sum::<usize>() < room + GAP
+            short.chunks(lines).map(|it| Widths::of(it, room).pitch()).sum::<usize>() + 1
+                < room + GAP
         };
         let mut lines = (FEWEST_LINES..short.len()).find(fits).unwrap_or(short.len());
         let mut x = 1;

@@ -95,7 +95,7 @@ fn draw_footer(sheet: &Sheet, extent: &str, surface: &mut Surface) -> usize {
 
 /// In place of the folded form: as many of the settings that the study gives as fit in `room`.
 fn draw_settings(app: &App, room: usize, surface: &mut Surface) {
-    const KEY: &str = " Tab ";
+    const KEY: &str = " Tab: ";
     let rows = app.section_in_view().map(|it| form::section_rows(it, app.study()));
     let is_shown = |row: &&Row| row.is_given && row.depth == 1 && !row.holds_settings();
     let mut text = String::new();

@@ -166,7 +166,10 @@ fn poisson_recovers_a_polynomial_and_crude_rates_stand_below_the_range() {
     let law =
         fit(&crude, &Smoothing { range: Some([3, 19]), ..by(Method::Poisson) }, Step::Year, 40);
     assert_follows(&law, 3..40, truth);
-    assert_eq!(law.rates[..3], [None, Some(0.5), Some(0.5)]);
+    assert_eq!(
+        [0, 1, 2].map(|step| law.rates[step].map(|it| it.rate)),
+        [None, Some(0.5), Some(0.5)]
+    );
     assert_eq!(law.survival()[..3], [None, Some(0.5), Some(0.25)]);
     assert!(law.remark_above_range(false).unwrap().contains("runs away"));
 }
