@@ -42,6 +42,11 @@ impl Source {
         matches!(self, Source::File(path) if path.is_dir())
     }
 
+    /// Up to `length` bytes from the start.
+    pub fn start(&self, length: usize, progress: &Progress) -> Result<Vec<u8>> {
+        self.open(progress)?.slice(0, length)
+    }
+
     /// Its bytes from the start. Standard input can be read this way any number of times.
     pub fn stream(&self, progress: &Progress) -> Result<impl Read + use<>> {
         Ok(self.open(progress).map_err(|error| error.within(self.name()))?.cursor())

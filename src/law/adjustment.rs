@@ -17,7 +17,17 @@ impl Adjustment {
             let rate = |step: usize| rates.at(step.saturating_add_signed(shift));
             Rates::new((0..len).map(|step| Some((self.factor * rate(step)?).min(1.0))))
         };
-        let curve = |(labels, curve): &(Vec<String>, Curve)| (labels.clone(), curve.map(&rates));
+        let curve = |(labels, curve): &(Vec<String>, Curve)| {
+            let mut curve = curve.map(&rates);
+            // Someone who is taken to be older was also older at issue.
+            if let Curve::Select { by_issue_age, .. } = &mut curve {
+                let last = by_issue_age.len() - 1;
+                let shifted =
+                    |age: usize| by_issue_age[age.saturating_add_signed(shift).min(last)].clone();
+                *by_issue_age = (0..=last).map(shifted).collect();
+            }
+            (labels.clone(), curve)
+        };
         Law { curves: law.curves.iter().map(curve).collect(), ..law.clone() }
     }
 }

@@ -1,11 +1,10 @@
 //! A law from a table of `duration` or `age`, `rate`, and any segment columns.
 
 use std::collections::BTreeMap;
-use std::io::Read;
 use std::sync::Arc;
 
 use crate::base::calendar::Step;
-use crate::base::error::{Error, Result, bail};
+use crate::base::error::{Result, bail};
 use crate::base::order::Order;
 use crate::base::progress::Progress;
 use crate::base::segments::MOST_SEGMENTS;
@@ -33,7 +32,7 @@ const NOT_SEGMENTS: [&str; 13] = [
 ];
 
 /// Far above any real table; a longer file is taken as cut.
-const LARGEST_XML: u64 = 64 << 20;
+const LARGEST_XML: usize = 64 << 20;
 
 impl Law {
     /// A yearly law that is the same for every segment.
@@ -50,15 +49,36 @@ pub fn read_law_file(
 ) -> Result<(Law, Vec<String>)> {
     let name = file.name();
     if [".xml", ".xtbml"].iter().any(|extension| name.to_lowercase().ends_with(extension)) {
-        let mut bytes = Vec::new();
-        let read = file.stream(progress)?.take(LARGEST_XML).read_to_end(&mut bytes);
-        read.map_err(|cause| Error::new(format!("cannot read {name}: {cause}")))?;
-        let (axis, curve) = read_xtbml(&decode_text(&bytes)).map_err(|error| error.within(name))?;
-        return Ok((Law::unsegmented(axis, curve), Vec::new()));
+        return read_published(&file, expected, progress).map_err(|error| error.within(&name));
     }
     let records = Records::open(file, progress)?;
     let (law, notes) = read_law(&records, expected)?;
     Ok((law, [records.warnings(), notes].concat()))
+}
+
+fn read_published(
+    file: &TableFile,
+    expected: Axis,
+    progress: &Progress,
+) -> Result<(Law, Vec<String>)> {
+    let (chosen, advice) = file.sheet("the number of one table")?;
+    if chosen.len() > 1 {
+        bail!("a law is one table, and sheet lists {}", chosen.len());
+    }
+    let xml = decode_text(&file.start(LARGEST_XML, progress)?);
+    let table = read_xtbml(&xml, chosen.first().map(String::as_str), &advice)?;
+    let kind = table.content_type.to_lowercase();
+    let is_of = |words: &[&str]| words.iter().any(|word| kind.contains(word));
+    let (is_amiss, needed) = match expected {
+        Axis::Age => (is_of(&["termination", "claim", "recovery", "remarriage"]), "deaths"),
+        Axis::Duration => (is_of(&["mortality", "cso", "life", "claim", "recovery"]), "surrenders"),
+    };
+    let warning = format!(
+        "{} is a table of \"{}\", and is used for {needed}",
+        file.name(),
+        table.content_type
+    );
+    Ok((Law::unsegmented(table.axis, table.curve), Vec::from_iter(is_amiss.then_some(warning))))
 }
 
 /// With both axes among the columns, the one not `expected` is a segment variable, such as an age

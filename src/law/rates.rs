@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::base::calendar::Step;
+use crate::base::calendar::{Date, Step};
 use crate::base::error::{Error, Result};
 use crate::base::segments::segment_name;
 use crate::base::text::{folded, quoted_list, unguard_formula};
@@ -63,7 +63,32 @@ impl Rates {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Curve {
     Period(Rates),
-    Generational { first_birth_year: i32, generations: Vec<Rates> },
+    Generational {
+        first_birth_year: i32,
+        generations: Vec<Rates>,
+    },
+    /// For each age at issue from 0, its select rates and then the ultimate ones.
+    Select {
+        by_issue_age: Vec<Rates>,
+        ultimate: Rates,
+    },
+}
+
+/// What tells apart the series of rates within one segment.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Cohorts {
+    BirthYear,
+    IssueAge,
+}
+
+impl Cohorts {
+    #[inline]
+    pub fn of(self, birth: Date, issue: Date) -> i32 {
+        match self {
+            Cohorts::BirthYear => birth.year(),
+            Cohorts::IssueAge => birth.age_on(issue, Step::Year).steps.max(0),
+        }
+    }
 }
 
 impl Curve {
@@ -74,6 +99,10 @@ impl Curve {
             Curve::Generational { first_birth_year, generations } => Curve::Generational {
                 first_birth_year: *first_birth_year,
                 generations: generations.iter().map(change).collect(),
+            },
+            Curve::Select { by_issue_age, ultimate } => Curve::Select {
+                by_issue_age: by_issue_age.iter().map(change).collect(),
+                ultimate: change(ultimate),
             },
         }
     }
@@ -108,8 +137,32 @@ impl Law {
         self.curves.iter().any(|(_, curve)| matches!(curve, Curve::Generational { .. }))
     }
 
-    /// The rates of the segment with these labels, given in the order of `columns`.
-    pub fn rates(&self, labels: &[String], birth_year: Option<i32>) -> Result<&Rates> {
+    pub fn cohorts(&self) -> Option<Cohorts> {
+        self.curves.iter().find_map(|(_, curve)| match curve {
+            Curve::Period(_) => None,
+            Curve::Generational { .. } => Some(Cohorts::BirthYear),
+            Curve::Select { .. } => Some(Cohorts::IssueAge),
+        })
+    }
+
+    /// The same law by duration, if it is a select table, whose rates change on the contract's
+    /// anniversaries.
+    pub fn select_by_duration(&self) -> Option<Law> {
+        let [(labels, Curve::Select { by_issue_age, ultimate })] = &self.curves[..] else {
+            return None;
+        };
+        let from_issue = |(issue_age, rates): (usize, &Rates)| {
+            Rates::new((issue_age..rates.len().max(issue_age + 1)).map(|age| rates.at(age)))
+        };
+        let by_issue_age = by_issue_age.iter().enumerate().map(from_issue).collect();
+        let curves =
+            vec![(labels.clone(), Curve::Select { by_issue_age, ultimate: ultimate.clone() })];
+        (self.axis == Axis::Age).then(|| Law { axis: Axis::Duration, curves, ..self.clone() })
+    }
+
+    /// The rates of the segment with these labels, given in the order of `columns`. `cohort` is the
+    /// year of birth or the age at issue, as [`Law::cohorts`] says.
+    pub fn rates(&self, labels: &[String], cohort: Option<i32>) -> Result<&Rates> {
         let exact = self.curves.iter().find(|(own, _)| own == labels);
         // Reading a law's file takes the apostrophe off a label such as '+65, even if it was the
         // extract's own.
@@ -123,7 +176,13 @@ impl Law {
                 segment_name(labels)
             )));
         };
-        match (curve, birth_year) {
+        match (curve, cohort) {
+            (Curve::Select { by_issue_age, .. }, Some(age)) => {
+                Ok(&by_issue_age[(age.max(0) as usize).min(by_issue_age.len() - 1)])
+            }
+            (Curve::Select { .. }, None) => {
+                Err(self.error("this is a select table, and the age at issue is not known".into()))
+            }
             (Curve::Period(rates), _) => Ok(rates),
             (Curve::Generational { .. }, None) => Err(self
                 .error("this table is by generation, and the year of birth is not known".into())),

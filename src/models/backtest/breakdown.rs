@@ -148,7 +148,7 @@ impl Breakdown {
             basis,
             by_year: self.has(Time::Year),
             by_other_axis: self.has(other),
-            by_birth_year: law.is_generational(),
+            cohorts: law.cohorts(),
         }
     }
 
@@ -221,10 +221,10 @@ impl<'a> SegmentRates<'a> {
 
     /// Nothing for a generation that the table lacks; an error for a segment that the law lacks.
     #[inline]
-    pub fn of(&self, segment: usize, birth_year: Option<i32>) -> Result<Option<&'a Rates>> {
+    pub fn of(&self, segment: usize, cohort: Option<i32>) -> Result<Option<&'a Rates>> {
         match &self.segments[segment] {
             (_, Some(rates)) => Ok(Some(rates)),
-            (labels, None) if birth_year.is_some() => Ok(self.law.rates(labels, birth_year).ok()),
+            (labels, None) if cohort.is_some() => Ok(self.law.rates(labels, cohort).ok()),
             (labels, None) => self.law.rates(labels, None).map(Some),
         }
     }

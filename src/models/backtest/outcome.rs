@@ -161,10 +161,8 @@ pub fn compare<'a>(
 ) -> Result<Outcomes> {
     let mut outcomes = Outcomes::new();
     for cell in cells {
-        let rates = law.of(
-            cell.place.segment.into(),
-            grid.by_birth_year.then_some(cell.place.birth_year.into()),
-        )?;
+        let rates =
+            law.of(cell.place.segment.into(), grid.cohorts.map(|_| cell.place.cohort.into()))?;
         let outcome =
             Outcome::new(cell.exposure, cell.events, rates.and_then(|rates| rates.at(cell.step)));
         *outcomes.entry(rows.of_cell(cell, grid.basis)).or_default() += outcome;

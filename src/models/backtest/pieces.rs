@@ -7,7 +7,7 @@ use super::outcome::Outcome;
 use crate::base::calendar::{Date, Step};
 use crate::base::error::Result;
 use crate::base::segments::Segments;
-use crate::law::{Axis, Law, Rates};
+use crate::law::{Axis, Cohorts, Law, Rates};
 use crate::models::experience::clock::Clock;
 use crate::models::experience::lives::{Life, Lives, Window};
 
@@ -55,7 +55,7 @@ pub struct Piece {
 pub struct Cutter<'a> {
     pub trial: &'a Trial,
     rates: SegmentRates<'a>,
-    is_generational: bool,
+    cohorts: Option<Cohorts>,
     clock: &'static Clock,
     years: &'static Clock,
     exposure: Exposure,
@@ -91,7 +91,7 @@ impl Trial {
         Cutter {
             trial: self,
             rates: SegmentRates::new(&self.law, &self.segments),
-            is_generational: self.law.is_generational(),
+            cohorts: self.law.cohorts(),
             clock: Clock::of(self.law.step),
             years: Clock::of(Step::Year),
             exposure,
@@ -103,7 +103,9 @@ impl Trial {
 
 impl Cutter<'_> {
     pub fn needs_birth(&self) -> bool {
-        self.trial.law.axis == Axis::Age || self.is_generational || self.other_axis_years.is_some()
+        self.trial.law.axis == Axis::Age
+            || self.cohorts.is_some()
+            || self.other_axis_years.is_some()
     }
 
     /// The part of a life that is tested.
@@ -122,7 +124,9 @@ impl Cutter<'_> {
     /// Visits the pieces of a tested life, in order. It fails on a segment that the law lacks.
     #[inline(always)]
     pub fn cut(&self, segment: usize, life: Life, mut visit: impl FnMut(Piece)) -> Result<()> {
-        let rates = self.rates.of(segment, self.is_generational.then(|| life.birth.year()))?;
+        let rates = self
+            .rates
+            .of(segment, self.cohorts.map(|cohorts| cohorts.of(life.birth, life.issue)))?;
         let origin = life.origin(self.trial.law.axis);
         let mut day = life.first_day;
         let (mut other_axis, mut band_end) = self.band(life, day);

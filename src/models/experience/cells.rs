@@ -11,7 +11,7 @@ use crate::base::calendar::{Date, Step};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::base::segments::Segments;
-use crate::law::Axis;
+use crate::law::{Axis, Cohorts};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Grid {
@@ -19,14 +19,15 @@ pub struct Grid {
     pub by_year: bool,
     /// By age if the basis counts durations, and the other way round.
     pub by_other_axis: bool,
-    pub by_birth_year: bool,
+    pub cohorts: Option<Cohorts>,
 }
 
 /// What a cell is, apart from its step. What the grid does not split by is zero.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Place {
     pub segment: u16,
-    pub birth_year: i16,
+    /// The year of birth or the age at issue.
+    pub cohort: i16,
     pub year: i16,
     /// In whole years.
     pub other_axis: i16,
@@ -55,11 +56,11 @@ type Changes = Vec<((Place, u32), Change)>;
 
 impl Grid {
     pub fn of(basis: Basis) -> Grid {
-        Grid { basis, by_year: false, by_other_axis: false, by_birth_year: false }
+        Grid { basis, by_year: false, by_other_axis: false, cohorts: None }
     }
 
     pub fn needs_birth(&self) -> bool {
-        self.basis.axis == Axis::Age || self.by_other_axis || self.by_birth_year
+        self.basis.axis == Axis::Age || self.by_other_axis || self.cohorts.is_some()
     }
 
     /// The cells that have exposure, in order.
@@ -101,8 +102,8 @@ impl Grid {
         let Some(life) = life.and_then(|life| life.within(self.basis.window)) else { return };
         let (clock, origin) = (Clock::of(self.basis.step), life.origin(self.basis.axis));
         let mut place = Place { segment: segment as u16, ..Place::default() };
-        if self.by_birth_year {
-            place.birth_year = life.birth.year() as i16;
+        if let Some(cohorts) = self.cohorts {
+            place.cohort = cohorts.of(life.birth, life.issue) as i16;
         }
         let mut rest = Some(life);
         while let Some(life) = rest {

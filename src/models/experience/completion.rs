@@ -25,7 +25,7 @@ pub fn reference_rates(reference: &Curve, step: Step, year: i32, steps: usize) -
                 .filter_map(|(born, rates)| Some((born, rates.at(age)?)));
             known.min_by_key(|(born, _)| born.abs_diff(year - age as i32)).map(|(_, rate)| rate)
         }
-        Curve::Period(rates) => rates.at(age),
+        Curve::Period(rates) | Curve::Select { ultimate: rates, .. } => rates.at(age),
     };
     (0..steps).map(|place| Some(rate_for_step(yearly(place / step.per_year())?, step))).collect()
 }

@@ -7,7 +7,7 @@ use crate::base::error::{Error, Result};
 use crate::base::order::Order;
 use crate::base::segments::Segments;
 use crate::book::counts::{CountedRow, CountsFile};
-use crate::law::Axis;
+use crate::law::{Axis, Cohorts};
 
 /// The rows that have exposure, in years that these windows touch, each with its segment.
 fn rows_in<'a>(
@@ -45,7 +45,9 @@ pub fn cells(file: &CountsFile, segments: &Segments, grid: Grid) -> Result<Vec<C
         return lacks("an extract, to count by both age and duration");
     } else if grid.basis.step.per_year() > file.step.per_year() {
         return lacks("monthly counts, to test a monthly law");
-    } else if grid.by_birth_year && (file.axis != Axis::Age || file.years().is_none()) {
+    } else if grid.cohorts == Some(Cohorts::IssueAge) {
+        return lacks("an extract, to read a select table by age at issue");
+    } else if grid.cohorts.is_some() && (file.axis != Axis::Age || file.years().is_none()) {
         return lacks("counts by age and year, to read a table by generation");
     }
     let merged = file.step.per_year() / grid.basis.step.per_year();
@@ -55,7 +57,7 @@ pub fn cells(file: &CountsFile, segments: &Segments, grid: Grid) -> Result<Vec<C
         let place = Place {
             segment: segment as u16,
             year: if grid.by_year { year as i16 } else { 0 },
-            birth_year: if grid.by_birth_year { birth_year as i16 } else { 0 },
+            cohort: if grid.cohorts.is_some() { birth_year as i16 } else { 0 },
             other_axis: 0,
         };
         // Where months make a year, each event runs on to the end of that year.

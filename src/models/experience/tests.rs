@@ -197,7 +197,7 @@ proptest! {
 
     #[test]
     fn each_calendar_year_is_a_window_of_its_own((lives, basis) in any_book()) {
-        let grid = Grid { basis, by_year: true, by_other_axis: true, by_birth_year: true };
+        let grid = Grid { basis, by_year: true, by_other_axis: true, cohorts: Some(crate::law::Cohorts::BirthYear) };
         let cells = grid.count(&listed(&lives), &all(&lives), &Progress::default()).unwrap();
         let mut left = cells.len();
         for (year, window) in (2003..2008).filter_map(|year| Some((year, basis.window.overlap(Window::year(year))?))) {

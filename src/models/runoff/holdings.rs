@@ -84,8 +84,9 @@ impl Holdings {
 
     fn point(&self, row: &Row, laws: &ProductLaws, no_exits: &Law, years: usize) -> Result<Point> {
         let holding = row.holding;
-        let of =
-            |law| LawOf::new(law, &self.columns, &self.segments[row.segment], holding.birth_year);
+        let labels = &self.segments[row.segment];
+        let issue_age = holding.age.saturating_sub(holding.duration);
+        let of = |law| LawOf::new(law, &self.columns, labels, holding.birth_year, issue_age);
         let table = match (holding.kind, laws.annuity_table.as_ref()) {
             (PointKind::Savings | PointKind::UnitLinked, _) => None,
             (_, Some(table)) => Some(table),
@@ -124,20 +125,24 @@ impl Holdings {
     /// tariffs.
     fn cohorts(&self, row: &Row, laws: &ProductLaws, table: &Law) -> Result<Vec<Cohort>> {
         let Holding { kind, age, birth_year, term, technical_rate, .. } = row.holding;
-        let by_age = |law, birth_year| {
-            LawOf::new(law, &self.columns, &self.segments[row.segment], birth_year)?.by_age()
+        let by_age = |law, older_by: i32| {
+            let birth_year = birth_year.map(|year| year - older_by);
+            let issue_age =
+                age.saturating_sub(row.holding.duration).saturating_add_signed(older_by as isize);
+            LawOf::new(law, &self.columns, &self.segments[row.segment], birth_year, issue_age)?
+                .by_age()
         };
         let retirements = match laws.retirement.as_ref().filter(|_| kind != PointKind::Annuity) {
-            Some(law) => retirements(&by_age(law, birth_year)?, age)?,
+            Some(law) => retirements(&by_age(law, 0)?, age)?,
             None => vec![(term.unwrap_or(0), 1.0)],
         };
         let rate = laws.annuity_rate.filter(|_| kind == PointKind::Rpd).unwrap_or(technical_rate);
         let gap = laws.options.spouse_age_gap;
         let cohort = |(deferral, share): (usize, f64)| {
-            let deaths = death_rates(&by_age(table, birth_year)?, age, deferral)?;
+            let deaths = death_rates(&by_age(table, 0)?, age, deferral)?;
             let spouse_deaths = if laws.options.reversion > 0.0 {
                 let table = laws.spouse_table.as_ref().unwrap_or(table);
-                let table = by_age(table, birth_year.map(|year| year - gap));
+                let table = by_age(table, gap);
                 let age = (age + deferral).saturating_add_signed(gap as isize);
                 table
                     .and_then(|table| death_rates(&table, age, 0))

@@ -2,7 +2,7 @@
 
 use crate::base::error::{Error, Result};
 use crate::base::text::same_name;
-use crate::law::{Axis, Law, Rates};
+use crate::law::{Axis, Cohorts, Law, Rates};
 
 /// `first`, then the segment variables of the laws, each name once.
 pub fn columns_of<'a>(
@@ -59,6 +59,7 @@ impl<'a> LawOf<'a> {
         columns: &[String],
         labels: &[String],
         birth_year: Option<i32>,
+        issue_age: usize,
     ) -> Result<LawOf<'a>> {
         if law.is_generational() && birth_year.is_none() {
             return Err(Error::new("this table is by generation, so it needs a birth_year")
@@ -67,7 +68,11 @@ impl<'a> LawOf<'a> {
         let label = |name: &String| columns.iter().position(|column| same_name(column, name));
         let labels: Vec<String> =
             law.columns.iter().filter_map(label).map(|place| labels[place].clone()).collect();
-        Ok(LawOf { rates: law.rates(&labels, birth_year)?, law, labels })
+        let cohort = match law.cohorts() {
+            Some(Cohorts::IssueAge) => Some(issue_age as i32),
+            _ => birth_year,
+        };
+        Ok(LawOf { rates: law.rates(&labels, cohort)?, law, labels })
     }
 
     pub fn no_rate(&self, step: usize) -> Error {

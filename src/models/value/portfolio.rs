@@ -62,7 +62,9 @@ impl Product {
 
     fn laws_of(&self, groups: &Groups, profile: Profile) -> Result<Laws<'_>> {
         let labels = &groups.segments[usize::from(profile.segment)];
-        let of = |law| LawOf::new(law, &groups.columns, labels, profile.birth_year.map(i32::from));
+        let birth_year = profile.birth_year.map(i32::from);
+        let of =
+            |law| LawOf::new(law, &groups.columns, labels, birth_year, profile.issue_age.into());
         Ok(Laws {
             table: of(&self.table)?.by_age()?,
             lapse: of(&self.lapse)?,
@@ -171,7 +173,9 @@ impl Portfolio {
     ) -> Result<Portfolio> {
         let (mut cohorts, mut tariffs) =
             (Vec::with_capacity(groups.groups.len()), Tariffs::default());
-        let laws_key = |group: &Group| (group.profile.segment, group.profile.birth_year);
+        let laws_key = |group: &Group| {
+            (group.profile.segment, group.profile.birth_year, group.profile.issue_age)
+        };
         for alike in groups.groups.chunk_by(|a, b| laws_key(a) == laws_key(b)) {
             let place = product_of[usize::from(alike[0].profile.segment)];
             let product = &products[place];

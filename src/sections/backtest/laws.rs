@@ -27,7 +27,8 @@ impl NamedLaw {
             Decrement::Death => LawKind::Mortality,
             Decrement::Partial => LawKind::Partial,
         };
-        resolve(cx, &self.key, &self.source, kind)
+        let law = resolve(cx, &self.key, &self.source, kind)?;
+        Ok(law.select_by_duration().map_or(law, Arc::new))
     }
 
     pub fn written(&self) -> Value {

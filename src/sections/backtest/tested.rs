@@ -61,7 +61,7 @@ pub fn days_with_data(cx: &Context) -> Result<Window> {
 
 /// The contracts against a law. `by` has the law's own columns.
 pub fn trial(cx: &Context, law: &Arc<Law>, by: &[String], needs_birth: bool) -> Result<Trial> {
-    let needs_birth = needs_birth || law.axis == Axis::Age || law.is_generational();
+    let needs_birth = needs_birth || law.axis == Axis::Age || law.cohorts().is_some();
     if observation::counts_file(cx, risk(cx)?)?.is_some() {
         return Err(Error::missing("an extract in place of counts", "it follows each contract"));
     }
