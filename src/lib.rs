@@ -15,6 +15,9 @@ mod book;
 mod cli;
 mod demo;
 mod engine;
+#[cfg(fuzzing)]
+#[path = "../tests/fuzz/entry.rs"]
+pub mod fuzzing;
 mod input;
 mod law;
 mod models;

@@ -39,7 +39,7 @@ pub use column::{ColumnType, ReadColumn};
 pub use folder::files_in;
 pub use frame::Frame;
 pub use header::loose_name;
-pub use missing::{is_missing_word, is_never_a_code};
+pub use missing::{is_missing_word, is_never_a_code, is_total_word};
 pub use options::FileOptions;
 pub use profile::profile;
 pub use reader::Reader;

@@ -13,6 +13,7 @@ use super::options::{FileOptions, OptionsKey};
 use super::{Source, TableFile, limits};
 use crate::base::error::{Error, Result, bail};
 use crate::base::progress::{Progress, lock};
+use crate::base::table::Labels;
 use crate::base::text::{nearest, quoted_list, same_name};
 
 pub type Request = (usize, ColumnType);
@@ -146,6 +147,26 @@ impl Reader {
         requests.iter().try_for_each(|&(column, _)| self.check_name_is_unique(column))?;
         let columns = self.resolve(requests, progress)?.into_iter().collect::<Result<Vec<_>>>()?;
         self.frame(&columns, progress)
+    }
+
+    /// Those of these columns that every file has, as labels.
+    pub fn labels_if_readable(
+        &self,
+        columns: &[usize],
+        progress: &Progress,
+    ) -> Result<Vec<Arc<Labels>>> {
+        let requests: Vec<_> = columns.iter().map(|&column| (column, ColumnType::Label)).collect();
+        Ok(self
+            .resolve(&requests, progress)?
+            .into_iter()
+            .flatten()
+            .map(|kept| kept.column.values.to_labels())
+            .collect())
+    }
+
+    /// Frees columns that the caller keeps in a form of its own.
+    pub fn forget(&self, requests: &[Request]) {
+        lock(&self.kept).retain(|request, _| !requests.contains(request));
     }
 
     fn check_name_is_unique(&self, column: usize) -> Result<()> {

@@ -7,6 +7,7 @@ mod emphasis;
 pub(crate) mod query;
 mod sampled;
 mod spread;
+mod texts;
 mod values;
 
 use std::fmt;
@@ -18,7 +19,8 @@ use emphasis::Emphasis;
 pub(crate) use emphasis::{Switch, SwitchKind};
 pub(crate) use sampled::Sampled;
 pub(crate) use spread::spread;
-pub(crate) use values::{Cell, Labels, Texts, Values};
+pub(crate) use texts::Texts;
+pub(crate) use values::{Cell, Labels, Values};
 
 use crate::base::error::{Result, bail};
 use crate::base::progress::Progress;

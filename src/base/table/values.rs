@@ -1,10 +1,10 @@
 //! The storage of one column, shared by files that were read and results that were computed.
 
-use std::collections::TryReserveError;
 use std::sync::Arc;
 
 use foldhash::HashMap;
 
+use super::texts::Texts;
 use crate::base::calendar::Date;
 
 /// A column's cells. Cloning shares them.
@@ -132,48 +132,5 @@ impl<S: AsRef<str>> FromIterator<S> for Labels {
             labels.codes.push(code);
         }
         labels
-    }
-}
-
-/// Text with many distinct values, such as identifiers, stored end to end.
-#[derive(Clone, Debug, Default)]
-pub struct Texts {
-    joined: String,
-    ends: Vec<usize>,
-}
-
-impl Texts {
-    pub fn len(&self) -> usize {
-        self.ends.len()
-    }
-
-    #[inline]
-    pub fn get(&self, row: usize) -> &str {
-        let start = if row == 0 { 0 } else { self.ends[row - 1] };
-        &self.joined[start..self.ends[row]]
-    }
-
-    #[inline]
-    pub fn push(&mut self, text: &str) {
-        self.joined.push_str(text);
-        self.ends.push(self.joined.len());
-    }
-
-    /// Adds all of `later`, or fails if memory is short.
-    pub fn append(&mut self, later: &Texts) -> Result<(), TryReserveError> {
-        let shift = self.joined.len();
-        self.joined.try_reserve(later.joined.len())?;
-        self.ends.try_reserve(later.ends.len())?;
-        self.joined.push_str(&later.joined);
-        self.ends.extend(later.ends.iter().map(|end| end + shift));
-        Ok(())
-    }
-}
-
-impl<S: AsRef<str>> FromIterator<S> for Texts {
-    fn from_iter<I: IntoIterator<Item = S>>(cells: I) -> Self {
-        let mut texts = Texts::default();
-        cells.into_iter().for_each(|cell| texts.push(cell.as_ref()));
-        texts
     }
 }

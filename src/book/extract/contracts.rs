@@ -5,7 +5,6 @@ use std::sync::Arc;
 use super::dates::{DateColumn, PLAUSIBLE};
 use super::fate::{Fate, Rule};
 use super::flags::{Flag, flagged_cause, shown_flags};
-use super::ids::Ids;
 use super::merging::merged;
 use super::settings::{Cause, ExitDay, Extract, Part};
 use super::timeline::Timeline;
@@ -15,7 +14,9 @@ use crate::base::error::{Error, Result, bail};
 use crate::base::parallel;
 use crate::base::progress::Progress;
 use crate::base::table::{Labels, Table, Texts, Values};
-use crate::book::rejection::{RejectedRow, RowIndex, Tally, listing, noted};
+use crate::book::ids::Ids;
+use crate::book::rejection::{RejectedRow, Tally, listing, noted};
+use crate::book::row_index::{Keys, MatchedRows, RowIndex};
 use crate::input::{ColumnType, Frame, ReadColumn};
 
 /// One contract's life, as the study observes it.
@@ -245,14 +246,16 @@ impl Contracts {
     }
 
     /// For each of `ids`, the row that has it, whether kept or not.
-    pub fn rows_of(&self, ids: &Texts) -> Result<Vec<Option<u32>>> {
+    pub fn rows_of(&self, ids: &Texts) -> Result<MatchedRows> {
         self.require(Part::Id)?;
-        let id = |row| Some(self.id(row)).filter(|id| !id.is_empty());
-        let index = RowIndex::new(self.len(), id);
-        let kept_id = |row| id(row).filter(|_| self.is_kept(row));
-        Ok(parallel::column(ids.len(), |row| {
-            index.find(ids.get(row), kept_id).or_else(|| index.find(ids.get(row), id))
-        }))
+        let Some(own) = self.ids.as_ref().map(|ids| Keys::of(&ids.texts)) else {
+            return Ok(MatchedRows::none(ids.len()));
+        };
+        let mut rows = RowIndex::new(own, &|row| self.is_kept(row)).rows_of(Keys::of(ids));
+        if self.tally().kept() < self.len() {
+            RowIndex::new(own, &|row| !self.is_kept(row)).complete(&mut rows, Keys::of(ids));
+        }
+        Ok(rows)
     }
 
     /// Every column of these rows, after their line.

@@ -10,7 +10,6 @@ mod fate;
 pub mod findings;
 mod flags;
 mod guess;
-mod ids;
 mod merging;
 pub mod reconciliation;
 mod settings;

@@ -1,22 +1,30 @@
 //! The ledger: reserves and what left them, for each contract or segment and year.
 
+mod amounts;
+mod reading;
 mod settings;
+mod total_rows;
+mod transactions;
 
 use std::sync::Arc;
 
-pub use settings::LedgerFile;
+use amounts::Amounts;
 use settings::Part;
+pub use settings::{LedgerFile, TransactionsFile};
+use transactions::Transactions;
 
 use crate::base::calendar::Date;
 use crate::base::error::Result;
-use crate::base::order::Order;
+use crate::base::parallel;
 use crate::base::progress::Progress;
-use crate::base::table::{Cell, Labels, Table, Texts};
-use crate::base::text::grouped;
-use crate::book::rejection::{RejectedRow, RowIndex, Tally, listing, noted};
-use crate::input::{ColumnType, Frame, ReadColumn, Reader};
+use crate::base::table::{Labels, Table, Texts};
+use crate::base::text::{counted, grouped};
+use crate::book::rejection::{RejectedRow, Tally, listing};
+use crate::input::{ColumnType, Frame, Reader};
 
 const YEARS: std::ops::RangeInclusive<f64> = 1850.0..=2199.0;
+/// The year of a row that has none, or that is set aside.
+const NO_YEAR: u16 = 0;
 
 /// One row. An amount whose column the file lacks is 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,6 +38,8 @@ pub struct Entry {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Rule {
+    Total,
+    Uncovered,
     Malformed,
     Year,
     Amount,
@@ -37,144 +47,61 @@ enum Rule {
     Repeated,
 }
 
-/// In the order of the variants.
-const RULE_TITLES: [&str; 5] = [
-    "malformed row",
-    "missing or impossible year",
-    "missing or unreadable amount",
-    "missing or impossible issue date",
-    "repeated id and year",
-];
+impl Rule {
+    /// Those that are not held against the limit.
+    const EXCUSED: [Rule; 2] = [Rule::Total, Rule::Uncovered];
+    const FAULTS: [Rule; 5] =
+        [Rule::Malformed, Rule::Year, Rule::Amount, Rule::IssueDate, Rule::Repeated];
 
-pub struct Ledger {
-    reader: Arc<Reader>,
-    frame: Frame,
-    ids: Option<Arc<Texts>>,
-    issue_dates: Option<ReadColumn>,
-    years: ReadColumn,
-    /// Opening reserve, surrendered, partial and death.
-    amounts: [Option<ReadColumn>; 4],
-    /// In the order of the rows.
-    rejected: Vec<(u32, (Rule, String))>,
-    is_kept: Vec<bool>,
+    fn title(self) -> &'static str {
+        match self {
+            Rule::Total => "row of totals",
+            Rule::Uncovered => "year outside the transactions",
+            Rule::Malformed => "malformed row",
+            Rule::Year => "missing or impossible year",
+            Rule::Amount => "missing or unreadable amount",
+            Rule::IssueDate => "missing or impossible issue date",
+            Rule::Repeated => "repeated id and year",
+        }
+    }
 }
 
-/// For each part, its column if it has one, and the type to read it as.
-fn part_requests(
-    reader: &Reader,
-    settings: &LedgerFile,
-) -> Result<Vec<Option<(usize, ColumnType)>>> {
-    let request = |&part: &Part| {
-        Ok(settings.columns.find(part, reader)?.map(|column| (column, part.column_type())))
-    };
-    Part::ALL.iter().map(request).collect()
+pub struct Ledger {
+    reader: Reader,
+    /// The places of the rows, without their columns.
+    frame: Frame,
+    ids: Option<Arc<Texts>>,
+    issue_dates: Option<Arc<Vec<Date>>>,
+    years: Vec<u16>,
+    /// Opening reserve, surrendered, partial and death.
+    amounts: [Amounts; 4],
+    /// In the order of the rows.
+    rejected: Vec<(u32, (Rule, String))>,
+    transactions: Option<Transactions>,
 }
 
 impl Ledger {
-    /// Reads in one pass the columns that `read` needs and those of `also`.
-    pub fn read_ahead(
-        reader: &Reader,
-        settings: &LedgerFile,
-        also: &[String],
-        progress: &Progress,
-    ) {
-        let parts = part_requests(reader, settings).into_iter().flatten().flatten();
-        let segments = also.iter().filter_map(|name| Some((reader.find(name)?, ColumnType::Label)));
-        // A fault in a column belongs to the result that needs it, which will meet it again.
-        drop(reader.read(&parts.chain(segments).collect::<Vec<_>>(), progress));
-    }
-
-    pub fn read(reader: Arc<Reader>, settings: &LedgerFile, progress: &Progress) -> Result<Ledger> {
-        let wanted = part_requests(&reader, settings)?;
-        let frame = reader.read(&wanted.iter().flatten().copied().collect::<Vec<_>>(), progress)?;
-        let column = |part: Part| {
-            wanted[part as usize]
-                .map(|_| frame.columns[wanted[..part as usize].iter().flatten().count()].clone())
-        };
-        let mut ledger = Ledger {
-            ids: column(Part::Id).map(|ids| ids.values.to_texts()),
-            issue_dates: column(Part::IssueDate),
-            years: frame.columns[0].clone(),
-            amounts: Part::AMOUNTS.map(column),
-            rejected: Vec::new(),
-            is_kept: vec![true; frame.rows],
-            reader,
-            frame,
-        };
-        ledger.reject(
-            (0..ledger.len()).filter_map(|row| Some((row as u32, ledger.fault(row)?))).collect(),
-        );
-        ledger.reject(ledger.repeats());
-        Ok(ledger)
-    }
-
-    fn reject(&mut self, rows: Vec<(u32, (Rule, String))>) {
-        rows.iter().for_each(|(row, _)| self.is_kept[*row as usize] = false);
-        self.rejected.extend(rows);
-        self.rejected.order_by_key(|(row, _)| *row);
-    }
-
-    fn fault(&self, row: usize) -> Option<(Rule, String)> {
-        if let Some(reason) = noted(&self.frame.malformed, row) {
-            return Some((Rule::Malformed, reason.clone()));
-        }
-        let year = self.years.values.cell(row);
-        if !year.number().is_some_and(|year| year.fract() == 0.0 && YEARS.contains(&year)) {
-            return Some((
-                Rule::Year,
-                format!(
-                    "\"{}\"",
-                    noted(&self.years.unreadable, row).cloned().unwrap_or(year.plain())
-                ),
-            ));
-        }
-        if let Some(column) = &self.issue_dates {
-            let issue = column.values.cell(row);
-            if !matches!(issue, Cell::Date(date) if YEARS.contains(&date.year().into())) {
-                let found = noted(&column.unreadable, row).cloned().unwrap_or(issue.plain());
-                return Some((Rule::IssueDate, format!("\"{found}\"")));
-            }
-        }
-        self.amounts.iter().zip(Part::AMOUNTS).find_map(|(column, part)| {
-            let column = column.as_ref().filter(|column| column.values.cell(row) == Cell::Empty)?;
-            match noted(&column.unreadable, row) {
-                Some(text) => Some((Rule::Amount, format!("{part} is \"{text}\""))),
-                // A contract's empty flow is no flow; a whole segment's is a hole in the data.
-                None if part != Part::OpeningReserve && self.has_ids() => None,
-                None => Some((Rule::Amount, format!("{part} is empty"))),
-            }
-        })
-    }
-
-    fn repeats(&self) -> Vec<(u32, (Rule, String))> {
-        let year = |row| self.years.values.cell(row).number().map(f64::to_bits);
-        let key = |row| Some((self.id(row), year(row)?)).filter(|(id, _)| !id.is_empty());
-        let repeats = RowIndex::new(self.len(), key).repeats(key).into_iter();
-        repeats
-            .filter(|&(row, _)| self.is_kept[row as usize])
-            .map(|(row, first)| {
-                (
-                    row,
-                    (Rule::Repeated, format!("first at line {}", self.frame.line(first as usize))),
-                )
-            })
-            .collect()
-    }
-
     /// The rows of the file, those rejected included.
     pub fn len(&self) -> usize {
         self.frame.rows
     }
 
-    /// The entry of a row, unless it was rejected.
     #[inline]
+    pub fn is_kept(&self, row: usize) -> bool {
+        self.years[row] != NO_YEAR
+    }
+
+    /// The entry of a row, unless it was rejected.
+    #[inline(always)]
     pub fn get(&self, row: usize) -> Option<Entry> {
-        let year = self.years.values.cell(row).number().filter(|_| self.is_kept[row])? as i32;
-        let amount = |column: &Option<ReadColumn>| {
-            column.as_ref().and_then(|column| column.values.cell(row).number()).unwrap_or(0.0)
-        };
-        let [opening_reserve, surrendered, partial, death] = self.amounts.each_ref().map(amount);
-        Some(Entry { year, opening_reserve, surrendered, partial, death })
+        let [opening_reserve, surrendered, partial, death] = &self.amounts;
+        self.is_kept(row).then(|| Entry {
+            year: self.years[row].into(),
+            opening_reserve: opening_reserve.get(row),
+            surrendered: surrendered.get(row),
+            partial: partial.get(row),
+            death: death.get(row),
+        })
     }
 
     /// Whether the ledger is by contract.
@@ -183,11 +110,11 @@ impl Ledger {
     }
 
     pub fn has_partial(&self) -> bool {
-        self.amounts[2].is_some()
+        self.amounts[2].is_present()
     }
 
     pub fn has_death(&self) -> bool {
-        self.amounts[3].is_some()
+        self.amounts[3].is_present()
     }
 
     pub fn ids(&self) -> Option<&Texts> {
@@ -200,12 +127,10 @@ impl Ledger {
 
     /// The ledger's own issue dates, if it has them. That of a rejected row is missing.
     pub fn issue_dates(&self) -> Option<Vec<Date>> {
-        let dates = self.issue_dates.as_ref()?.values.to_dates();
+        let dates = self.issue_dates.as_ref()?;
         Some(
-            dates
-                .iter()
-                .zip(&self.is_kept)
-                .map(|(&date, &kept)| if kept { date } else { Date::MISSING })
+            (0..self.len())
+                .map(|row| if self.is_kept(row) { dates[row] } else { Date::MISSING })
                 .collect(),
         )
     }
@@ -213,11 +138,8 @@ impl Ledger {
     /// A column of the ledger itself, if it has one of that name.
     pub fn labels(&self, name: &str, progress: &Progress) -> Result<Option<Arc<Labels>>> {
         let Some(column) = self.reader.find(name) else { return Ok(None) };
-        Ok(Some(
-            self.reader.read(&[(column, ColumnType::Label)], progress)?.columns[0]
-                .values
-                .to_labels(),
-        ))
+        let frame = self.reader.read(&[(column, ColumnType::Label)], progress)?;
+        Ok(Some(frame.columns[0].values.to_labels()))
     }
 
     pub fn column_names(&self) -> &[String] {
@@ -238,52 +160,83 @@ impl Ledger {
         self.reader.name()
     }
 
-    pub fn warnings(&self) -> impl Iterator<Item = String> {
-        self.tally()
-            .warning()
-            .into_iter()
-            .chain(self.frame.warnings.iter().cloned())
-            .chain(self.negative_amounts())
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::from_iter(self.tally().warning());
+        warnings.extend(Rule::EXCUSED.into_iter().filter_map(|rule| self.excuse(rule)));
+        warnings.extend(self.frame.warnings.iter().cloned());
+        warnings.extend(self.transactions.iter().flat_map(|own| own.warnings.iter().cloned()));
+        let amounts = self.amounts.iter().zip(Part::AMOUNTS);
+        warnings.extend(amounts.filter_map(|(amounts, part)| self.negative(amounts, part)));
+        warnings
     }
 
-    /// One may be a reversal; many are accounts that write outflows with a minus sign.
-    fn negative_amounts(&self) -> impl Iterator<Item = String> {
-        self.amounts.iter().zip(Part::AMOUNTS).filter_map(|(column, part)| {
-            let values = &column.as_ref()?.values;
-            let is_negative = |&row: &usize| {
-                self.is_kept[row] && values.cell(row).number().is_some_and(|x| x < 0.0)
-            };
-            let mut rows = (0..self.len()).filter(is_negative);
-            let first = self.place(rows.next()?);
-            Some(format!(
-                "{first}: {part} is negative, and lowers the totals (rows like it: {}); amounts \
-                 paid out are written positive",
-                grouped(1.0 + rows.count() as f64, 0)
-            ))
+    fn under(&self, rule: Rule) -> impl Iterator<Item = &(u32, (Rule, String))> {
+        self.rejected.iter().filter(move |(_, (own, _))| *own == rule)
+    }
+
+    fn excuse(&self, rule: Rule) -> Option<String> {
+        let (row, (_, evidence)) = self.under(rule).next()?;
+        let (place, rows) = (self.place(*row as usize), counted(self.under(rule).count(), "row"));
+        Some(match rule {
+            Rule::Total => {
+                format!("{place}: {evidence} is a row of totals, and is left out ({rows} in all)")
+            }
+            _ => format!(
+                "{place}: the flows of this year are unknown, and it is left out ({rows} in all): \
+                 as for the transactions, {evidence}. If they cover more, set \
+                 ledger.transactions.years"
+            ),
         })
     }
 
+    /// One may be a reversal; many are accounts that write outflows with a minus sign.
+    fn negative(&self, amounts: &Amounts, part: Part) -> Option<String> {
+        let is_negative = |row: usize| self.is_kept(row) && amounts.get(row) < 0.0;
+        let rows = amounts.has_negative().then(|| parallel::rows_where(self.len(), is_negative))?;
+        Some(format!(
+            "{}: {part} is negative, and lowers the totals (rows like it: {}); amounts paid out \
+             are written positive",
+            self.place(*rows.first()? as usize),
+            grouped(rows.len() as f64, 0)
+        ))
+    }
+
     pub fn tally(&self) -> Tally {
-        let mut rejected_by = RULE_TITLES.map(|title| (title, 0));
-        self.rejected.iter().for_each(|(_, (rule, _))| rejected_by[*rule as usize].1 += 1);
+        let count = |rule: Rule| (rule.title(), self.under(rule).count());
         Tally {
             file: self.reader.short_name(),
             read: self.len(),
             filtered: 0,
-            excused: Vec::new(),
-            rejected_by: rejected_by.into(),
+            excused: Rule::EXCUSED.map(count).into(),
+            rejected_by: Rule::FAULTS.map(count).into(),
         }
     }
 
+    pub fn transactions_tally(&self) -> Option<&Tally> {
+        self.transactions.as_ref().map(|own| &own.tally)
+    }
+
+    /// Fails if too many rows, or too many transactions, were rejected.
+    pub fn check(&self, limit: f64) -> Result<()> {
+        if let Some(own) = self.transactions.as_ref().filter(|own| own.tally.rejected() > 0) {
+            let is_fault = |row: &&RejectedRow| {
+                own.tally.rejected_by.iter().any(|(rule, _)| row.reason.starts_with(rule))
+            };
+            own.tally.check(limit, "ledger", || own.rejected.iter().find(is_fault).cloned())?;
+        }
+        let fault = self.rejected.iter().find(|(_, (rule, _))| Rule::FAULTS.contains(rule));
+        self.tally()
+            .check(limit, "ledger", || fault.or(self.rejected.first()).map(|row| self.listed(row)))
+    }
+
+    /// The rows that are set aside, then the transactions.
     pub fn rejected(&self) -> impl Iterator<Item = RejectedRow> {
-        self.rejected.iter().map(|(row, (rule, evidence))| {
-            let row = *row as usize;
-            RejectedRow::new(
-                &self.frame,
-                row,
-                self.id(row),
-                format!("{}: {evidence}", RULE_TITLES[*rule as usize]),
-            )
-        })
+        let transactions = self.transactions.iter().flat_map(|own| own.rejected.iter().cloned());
+        self.rejected.iter().map(|row| self.listed(row)).chain(transactions)
+    }
+
+    fn listed(&self, (row, (rule, evidence)): &(u32, (Rule, String))) -> RejectedRow {
+        let row = *row as usize;
+        RejectedRow::new(&self.frame, row, self.id(row), format!("{}: {evidence}", rule.title()))
     }
 }

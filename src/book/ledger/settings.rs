@@ -13,8 +13,67 @@ settings! {
         columns: Columns = Columns::default(),
         /// The share of rejected rows above which the run stops; by default, extract.reject_limit.
         reject_limit: Option<f64> = None => 0..=1,
+        /// Dated transactions, which give the flows. The ledger then needs only id, year and
+        /// opening_reserve.
+        transactions: Option<TransactionsFile> = None,
         /// How the file is written.
         file: Flat<FileOptions> = Flat::default(),
+    }
+}
+
+settings! {
+    pub struct TransactionsFile {
+        /// The file, with one row for each transaction, or a list of files. Reading settings go
+        /// beside each name.
+        path: Vec<FilePath> = Vec::new(),
+        /// The file's names for the columns, where they differ from these.
+        columns: TransactionColumnNames = TransactionColumnNames::default(),
+        /// The file's words for each type, where they differ from these.
+        types: TransactionTypes = TransactionTypes::default(),
+        /// The first and last calendar years that the file covers; by default those of its dates.
+        years: Option<[u32; 2]> = None => 1850.0..=2199.0,
+    }
+}
+
+settings! {
+    pub struct TransactionColumnNames {
+        /// The contract's identifier, as the ledger has it.
+        id: Option<String> = None,
+        /// The day of the transaction.
+        date: Option<String> = None,
+        /// What kind of transaction it is.
+        r#type: Option<String> = None,
+        /// The amount paid.
+        amount: Option<String> = None,
+    }
+}
+
+settings! {
+    pub struct TransactionTypes {
+        /// Full surrenders.
+        surrender: Vec<String> = Vec::new(),
+        /// Partial surrenders.
+        partial: Vec<String> = Vec::new(),
+        /// Deaths.
+        death: Vec<String> = Vec::new(),
+        /// Whatever is not counted, such as premiums, fees and maturities.
+        other: Vec<String> = Vec::new(),
+    }
+}
+
+choices! {
+    /// In the order of the ledger's amounts.
+    pub enum Flow { Surrender = "surrender", Partial = "partial", Death = "death" }
+}
+
+impl TransactionTypes {
+    pub fn of(&self, flow: Option<Flow>) -> &[String] {
+        match flow {
+            Some(Flow::Surrender) => &self.surrender,
+            Some(Flow::Partial) => &self.partial,
+            Some(Flow::Death) => &self.death,
+            None => &self.other,
+        }
     }
 }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::date::{self, Epoch, MONTHS, Spelling};
 use super::evidence::{Evidence, Serials};
 use super::labels::{Coder, Seen};
-use super::words::{excerpt, field_text, trim};
+use super::words::{excerpt, field_text, plain_texts, trim};
 use super::zone::{self, SECONDS_IN_A_DAY, Zone};
 use super::{Convention, Rules, Survey, number};
 use crate::base::calendar::Date;
@@ -120,7 +120,19 @@ impl Collector {
 
     /// Adds the raw `fields` of a block of delimited text. Each type has its own loop, which takes
     /// the common spellings itself.
-    pub fn extend(&mut self, block: &[u8], fields: impl ExactSizeIterator<Item = Range<usize>>) {
+    pub fn extend(
+        &mut self,
+        block: &[u8],
+        fields: impl ExactSizeIterator<Item = Range<usize>> + Clone,
+    ) {
+        if let Store::Texts(texts) = &mut self.store
+            && texts.len() == 0
+            && self.rules.missing.is_none()
+            && let Some(plain) = plain_texts(block, fields.clone())
+        {
+            *texts = plain;
+            return;
+        }
         match &mut self.store {
             Store::Labels(coder) => {
                 let mut seen = Seen::new();

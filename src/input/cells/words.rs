@@ -1,6 +1,10 @@
 //! From the bytes of a field to its text.
 
 use std::borrow::Cow;
+use std::ops::Range;
+
+use crate::base::table::Texts;
+use crate::input::missing::is_never_a_code;
 
 pub fn trim(text: &str) -> &str {
     let is_solid = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_graphic);
@@ -38,6 +42,39 @@ pub fn field_text(bytes: &[u8]) -> Cow<'_, str> {
         Cow::Borrowed(text) => unquoted(text),
         Cow::Owned(text) => unquoted(&text).into_owned().into(),
     }
+}
+
+/// The fields of a block, if all are plain ASCII with nothing to trim, as identifiers are. They are
+/// copied first and examined together, which is several times faster than one by one.
+pub fn plain_texts(
+    block: &[u8],
+    fields: impl ExactSizeIterator<Item = Range<usize>> + Clone,
+) -> Option<Texts> {
+    const WORD: usize = 16;
+    let room: usize = fields.clone().map(|field| field.len()).sum();
+    let (mut joined, mut lengths, mut end) =
+        (vec![0; room + WORD], Vec::with_capacity(fields.len()), 0);
+    for field in fields {
+        let (start, text) = match &block[field.clone()] {
+            [b'"', inner @ .., b'"'] => (field.start + 1, inner),
+            text => (field.start, text),
+        };
+        match block[start..].first_chunk::<WORD>().filter(|_| text.len() <= WORD) {
+            Some(word) => joined[end..end + WORD].copy_from_slice(word),
+            None => joined[end..end + text.len()].copy_from_slice(text),
+        }
+        let may_be_missing =
+            text.len() <= 6 && text.last().is_some_and(|last| !last.is_ascii_digit());
+        if may_be_missing && str::from_utf8(text).is_ok_and(is_never_a_code) {
+            return None;
+        }
+        end += text.len();
+        lengths.push(text.len() as u32);
+    }
+    joined.truncate(end);
+    let is_plain =
+        joined.iter().fold(true, |all, byte| all & byte.is_ascii_graphic() & (*byte != b'"'));
+    String::from_utf8(joined).ok().filter(|_| is_plain).map(|joined| Texts::cut(joined, &lengths))
 }
 
 fn unquoted(field: &str) -> Cow<'_, str> {

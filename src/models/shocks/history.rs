@@ -8,12 +8,13 @@ use super::method::Method;
 use crate::base::calendar::Date;
 use crate::base::error::{Result, bail};
 use crate::base::math::sample::mean;
+use crate::base::parallel;
 use crate::base::progress::Progress;
 use crate::base::segments::Segments;
 use crate::book::ledger::Ledger;
 
 pub const FEWEST_YEARS: usize = 5;
-const ROWS_PER_STEP: usize = 1 << 16;
+const ROWS_PER_TASK: usize = 1 << 18;
 
 /// One segment's totals for one year, in amounts or in numbers of contracts.
 #[derive(Clone, Debug, Default)]
@@ -75,6 +76,15 @@ impl Year {
         }
     }
 
+    /// Adds later lines of the same year.
+    fn absorb(&mut self, later: Year) {
+        self.base += later.base;
+        self.ordinary += later.ordinary;
+        self.large_lapses.extend(later.large_lapses);
+        self.large_reserves.extend(later.large_reserves);
+        self.fault = self.fault.take().or(later.fault);
+    }
+
     /// Why the year has no rate, as the end of a sentence that starts with the year.
     pub fn flaw(&self) -> Option<&str> {
         match &self.fault {
@@ -130,17 +140,33 @@ pub fn from_ledger(
 ) -> Result<Vec<Arc<[Year]>>> {
     let mut histories = vec![BTreeMap::new(); segments.len()];
     progress.begin("Totalling the ledger", ledger.len() as u64);
-    for row in 0..ledger.len() {
-        if let Some((segment, entry)) = segments.of(row).zip(ledger.get(row)) {
-            let year = histories[segment]
-                .entry(entry.year)
-                .or_insert_with(|| Year { year: entry.year, ..Year::default() });
-            year.record(entry.opening_reserve, entry.surrendered, thresholds[segment], || {
-                ledger.place(row)
+    let in_block = |rows: std::ops::Range<usize>| {
+        // A segment has few years, and the last one met is the likeliest.
+        let mut years = vec![Vec::<Year>::new(); segments.len()];
+        for row in rows.clone() {
+            let Some((segment, entry)) = segments.of(row).zip(ledger.get(row)) else { continue };
+            let own = &mut years[segment];
+            let place = own.iter().rposition(|year| year.year == entry.year).unwrap_or_else(|| {
+                own.push(Year { year: entry.year, ..Year::default() });
+                own.len() - 1
             });
+            own[place].record(
+                entry.opening_reserve,
+                entry.surrendered,
+                thresholds[segment],
+                || ledger.place(row),
+            );
         }
-        if row % ROWS_PER_STEP == 0 {
-            progress.advance(ROWS_PER_STEP as u64)?;
+        progress.advance(rows.len() as u64).map(|()| years)
+    };
+    for block in parallel::blocks(ledger.len(), ROWS_PER_TASK, in_block) {
+        for (history, years) in histories.iter_mut().zip(block?) {
+            for part in years {
+                history
+                    .entry(part.year)
+                    .or_insert_with(|| Year { year: part.year, ..Year::default() })
+                    .absorb(part);
+            }
         }
     }
     Ok(histories.into_iter().map(|years| years.into_values().collect()).collect())

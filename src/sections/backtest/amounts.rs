@@ -15,6 +15,7 @@ use crate::base::segments::Segments;
 use crate::base::table::Table;
 use crate::base::text::grouped;
 use crate::book::ledger::{Entry, Ledger};
+use crate::book::row_index::MatchedRows;
 use crate::engine::Context;
 use crate::law::{Axis, Curve, Law};
 use crate::models::backtest::amounts::{at_stake, chance_of_leaving};
@@ -44,7 +45,7 @@ struct TestedLedger {
 }
 
 struct Births {
-    contract_rows: Arc<Vec<Option<u32>>>,
+    contract_rows: Arc<MatchedRows>,
     lives: Arc<Lives>,
 }
 
@@ -55,6 +56,7 @@ struct Placed {
     /// Along the law's axis, on 1 January.
     age: Age,
     birth: Option<Date>,
+    issue: Option<Date>,
 }
 
 impl TestedLedger {
@@ -75,12 +77,12 @@ impl TestedLedger {
             })
         };
         let issue_dates = needs(Axis::Duration).then(|| ledger::issue_dates(cx)).transpose()?;
-        let births = (needs(Axis::Age) || law.is_generational()).then(births).transpose()?;
+        let births = (needs(Axis::Age) || law.cohorts().is_some()).then(births).transpose()?;
         let ledger = ledger::ledger(cx)?;
         let grouping = Grouping::of(cx, &breakdown, law)?;
         let segments = if grouping.has_bands() && ledger.has_ids() {
             let contracts = ledger::contract_rows(cx)?;
-            let contract_of = |row: usize| contracts[row].map(|row| row as usize);
+            let contract_of = |row: usize| contracts.get(row).map(|row| row as usize);
             grouping.banded_segments(ledger.len(), &|by| ledger::segments(cx, by), &contract_of)?
         } else {
             ledger::segments(cx, &grouping.columns)?
@@ -112,7 +114,7 @@ impl TestedLedger {
             None => None,
         };
         let birth = match &self.births {
-            Some(births) => Some(births.lives.get(births.contract_rows[row]? as usize)?.birth),
+            Some(births) => Some(births.lives.get(births.contract_rows.get(row)? as usize)?.birth),
             None => None,
         };
         let age = |time: Time, step: Step| {
@@ -125,7 +127,7 @@ impl TestedLedger {
             time if time == self.axis.into() => own.steps,
             time => age(time, Step::Year).steps,
         });
-        Some(Placed { key, segment, entry, age: own, birth })
+        Some(Placed { key, segment, entry, age: own, birth, issue })
     }
 }
 
@@ -220,12 +222,14 @@ fn outcomes(
     decrement: Decrement,
 ) -> Result<(Outcomes, Window)> {
     let rates = SegmentRates::new(law, &tested.segments);
-    let by_generation = law.is_generational();
+    let cohorts = law.cohorts();
     let sums = sum_by(tested.ledger.len(), cx.progress(), |row| {
-        let Some(Placed { key, segment, entry, age, birth }) = tested.place(row) else {
+        let Some(Placed { key, segment, entry, age, birth, issue }) = tested.place(row) else {
             return Ok(None);
         };
-        let rates = rates.of(segment, birth.filter(|_| by_generation).map(Date::year))?;
+        let cohort =
+            cohorts.zip(birth).map(|(cohorts, birth)| cohorts.of(birth, issue.unwrap_or(birth)));
+        let rates = rates.of(segment, cohort)?;
         let chance = rates.and_then(|rates| chance_of_leaving(rates, age, law.step));
         let is_new = entry.opening_reserve == 0.0;
         Ok(Some((

@@ -14,6 +14,7 @@ use crate::sections::{extract, ledger};
 enum CleanedFile {
     Extract(Arc<Contracts>),
     Ledger(Arc<Ledger>),
+    Transactions(Arc<Ledger>),
 }
 
 impl CleanedFile {
@@ -21,6 +22,9 @@ impl CleanedFile {
         match self {
             CleanedFile::Extract(contracts) => contracts.tally().clone(),
             CleanedFile::Ledger(ledger) => ledger.tally(),
+            CleanedFile::Transactions(ledger) => {
+                ledger.transactions_tally().cloned().unwrap_or_default()
+            }
         }
     }
 }
@@ -34,7 +38,11 @@ fn files(cx: &Context) -> Result<Vec<CleanedFile>> {
         files.push(CleanedFile::Extract(contracts));
     }
     if cx.has::<LedgerFile>() {
-        files.push(CleanedFile::Ledger(ledger::unchecked_ledger(cx)?));
+        let ledger = ledger::unchecked_ledger(cx)?;
+        files.push(CleanedFile::Ledger(ledger.clone()));
+        files.extend(
+            ledger.transactions_tally().is_some().then_some(CleanedFile::Transactions(ledger)),
+        );
     }
     Ok(files)
 }
@@ -78,7 +86,9 @@ pub fn rules(cx: &Context) -> Result<Table> {
             CleanedFile::Extract(contracts) => {
                 rows_with_reasons(contracts, &contracts.rows_under(rule), progress)
             }
-            CleanedFile::Ledger(ledger) => ledger_rows(ledger, rule),
+            CleanedFile::Ledger(ledger) | CleanedFile::Transactions(ledger) => {
+                ledger_rows(ledger, rule)
+            }
         }
     }))
 }
@@ -89,6 +99,8 @@ pub fn rejected(cx: &Context) -> Result<Table> {
         match file {
             CleanedFile::Extract(contracts) => rows.extend(contracts.rejected()),
             CleanedFile::Ledger(ledger) => rows.extend(ledger.rejected()),
+            // The ledger lists them after its own rows.
+            CleanedFile::Transactions(_) => {}
         }
     }
     let table = rejected_rows("data.rejected", &rows)?;

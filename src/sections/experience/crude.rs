@@ -78,7 +78,7 @@ fn in_amount(cx: &Context, risk: Risk, by: &[String], basis: Basis) -> Result<Cr
     let of_row = |row: usize| {
         let entry = ledger.get(row)?;
         Some(ContractYear {
-            segment: segments.of(if is_by_size { row } else { contracts[row]? as usize })?,
+            segment: segments.of(if is_by_size { row } else { contracts.get(row)? as usize })?,
             life: lives.get(row)?,
             opening_reserve: entry.opening_reserve,
             partial: if has_partial { entry.partial } else { 0.0 },

@@ -27,7 +27,7 @@ pub fn ledger_lives(cx: &Context, risk: Risk, needs_birth: bool) -> Result<Arc<L
         let ledger = ledger::ledger(cx)?;
         let contracts = ledger::contract_rows(cx)?;
         Ok(Lives::Listed(parallel::column(ledger.len(), |row| {
-            lives.get(contracts[row]? as usize)?.within(Window::year(ledger.get(row)?.year))
+            lives.get(contracts.get(row)? as usize)?.within(Window::year(ledger.get(row)?.year))
         })))
     })
 }

@@ -18,6 +18,7 @@ use crate::base::segments::Segments;
 use crate::base::table::Table;
 use crate::book::counts::CountsFile;
 use crate::book::extract::Contracts;
+use crate::book::row_index::MatchedRows;
 use crate::engine::Context;
 use crate::input::Records;
 use crate::models::experience::cells::{Cell, Grid};
@@ -201,7 +202,7 @@ struct Followed {
     contracts: Arc<Contracts>,
     lives: Arc<Lives>,
     /// If the lives are the ledger's rows.
-    contract_of_row: Option<Arc<Vec<Option<u32>>>>,
+    contract_of_row: Option<Arc<MatchedRows>>,
 }
 
 impl DrillDown {
@@ -257,7 +258,7 @@ impl DrillDown {
             let life = lives.get(row)?;
             let parts = self.windows.iter().filter_map(|&window| life.within(window));
             let own = parts.flat_map(|part| self.grid.cells_of(segment, part)).filter(&has_cell);
-            let row = contract_of_row.as_ref().map_or(Some(row as u32), |rows| rows[row])?;
+            let row = contract_of_row.as_ref().map_or(Some(row as u32), |rows| rows.get(row))?;
             own.map(|cell| (row, cell.exposure, cell.events))
                 .reduce(|a, b| (a.0, a.1 + b.1, a.2 + b.2))
         };

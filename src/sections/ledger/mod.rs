@@ -11,12 +11,15 @@ pub use size::is_by_size;
 use super::extract;
 use crate::base::calendar::Date;
 use crate::base::error::{Error, Result, bail};
+use crate::base::parallel;
 use crate::base::segments::Segments;
 use crate::base::table::Labels;
 use crate::base::text::{grouped, quoted_list};
 use crate::book::extract::Extract;
-use crate::book::ledger::{Ledger, LedgerFile};
+use crate::book::ledger::{Ledger, LedgerFile, TransactionsFile};
+use crate::book::row_index::MatchedRows;
 use crate::engine::{Context, Named};
+use crate::input::{FileOptions, Reader};
 
 impl Named for LedgerFile {
     const NAME: &str = "ledger";
@@ -38,8 +41,16 @@ pub fn unchecked_ledger(cx: &Context) -> Result<Arc<Ledger>> {
             let also = extract::segment_variables(study);
             Ledger::read_ahead(&reader, &settings, &also, cx.progress());
         });
-        let ledger = Ledger::read(Arc::new(reader), &settings, cx.progress())?;
-        ledger.warnings().for_each(|warning| cx.warn(warning));
+        let open = |file: &TransactionsFile| {
+            if file.path.is_empty() {
+                return Err(Error::setting("ledger.transactions.path", "no file is named"));
+            }
+            let files = file.path.iter().map(|path| cx.file(path)).collect();
+            Reader::open(files, &FileOptions::default(), "", cx.progress())
+        };
+        let transactions = settings.transactions.as_ref().map(open).transpose()?;
+        let ledger = Ledger::read(reader, &settings, transactions, cx.progress())?;
+        ledger.warnings().into_iter().for_each(|warning| cx.warn(warning));
         Ok(ledger)
     })
 }
@@ -49,13 +60,13 @@ pub fn ledger(cx: &Context) -> Result<Arc<Ledger>> {
     let limit = cx
         .read(|ledger: &LedgerFile| ledger.reject_limit)
         .unwrap_or_else(|| cx.read(|extract: &Extract| extract.reject_limit));
-    ledger.tally().check(limit, "ledger", || ledger.rejected().next())?;
+    ledger.check(limit)?;
     Ok(ledger)
 }
 
 /// Each ledger row's row in the extract; `None` if either was left out, or the extract lacks the
 /// id.
-pub fn contract_rows(cx: &Context) -> Result<Arc<Vec<Option<u32>>>> {
+pub fn contract_rows(cx: &Context) -> Result<Arc<MatchedRows>> {
     cx.large_stage("ledger contracts", (), |cx, ()| {
         let ledger = ledger(cx)?;
         let Some(ids) = ledger.ids() else {
@@ -65,16 +76,15 @@ pub fn contract_rows(cx: &Context) -> Result<Arc<Vec<Option<u32>>>> {
             ));
         };
         let contracts = extract::contracts(cx)?;
-        let rows = contracts.rows_of(ids)?;
-        let kept = || (0..ledger.len()).filter(|&row| ledger.get(row).is_some());
-        let describe = |left_out: Vec<usize>, why: &str| {
+        let mut rows = contracts.rows_of(ids)?;
+        let describe = |left_out: &[u32], why: &str| {
             let reserves: f64 = left_out
                 .iter()
-                .filter_map(|&row| ledger.get(row))
+                .filter_map(|&row| ledger.get(row as usize))
                 .map(|entry| entry.opening_reserve)
                 .sum();
             let count = grouped(left_out.len() as f64, 0);
-            let first = *left_out.first()?;
+            let first = *left_out.first()? as usize;
             Some(format!(
                 "{count} ledger rows {why} (opening reserves {}; the first is id \"{}\" at {})",
                 grouped(reserves, 0),
@@ -82,25 +92,27 @@ pub fn contract_rows(cx: &Context) -> Result<Arc<Vec<Option<u32>>>> {
                 ledger.place(first)
             ))
         };
-        if let Some(unknown) = describe(
-            kept().filter(|&row| rows[row].is_none()).collect(),
-            "have an id that the extract lacks",
-        ) {
-            if kept().all(|row| rows[row].is_none()) {
-                bail!("{unknown}; identifiers are text, so 007 is not 7");
+        let unknown = parallel::rows_where(ledger.len(), |row| {
+            rows.get(row).is_none() && ledger.is_kept(row)
+        });
+        if let Some(problem) = describe(&unknown, "have an id that the extract lacks") {
+            if unknown.len() == ledger.tally().kept() {
+                bail!("{problem}; identifiers are text, so 007 is not 7");
             }
-            cx.warn(format!("{unknown}, and are left out"));
+            cx.warn(format!("{problem}, and are left out"));
         }
-        let counts = |row: &u32| contracts.is_kept(*row as usize);
-        let dropped = kept().filter(|&row| rows[row].is_some_and(|row| !counts(&row))).collect();
-        describe(dropped, "are left out with their rejected or filtered contracts")
-            .into_iter()
-            .for_each(|warning| cx.warn(warning));
-        Ok(rows
-            .iter()
-            .enumerate()
-            .map(|(row, contract)| contract.filter(counts).filter(|_| ledger.get(row).is_some()))
-            .collect())
+        if contracts.tally().kept() < contracts.len() {
+            let is_dropped =
+                |row| rows.get(row).is_some_and(|row| !contracts.is_kept(row as usize));
+            let dropped =
+                parallel::rows_where(ledger.len(), |row| ledger.is_kept(row) && is_dropped(row));
+            describe(&dropped, "are left out with their rejected or filtered contracts")
+                .into_iter()
+                .for_each(|warning| cx.warn(warning));
+            rows.retain(|_, contract| contracts.is_kept(contract));
+        }
+        rows.retain(|row, _| ledger.is_kept(row));
+        Ok(rows)
     })
 }
 
@@ -129,10 +141,9 @@ pub fn segments(cx: &Context, by: &[String]) -> Result<Arc<Segments>> {
                 None if ledger.has_ids() && cx.has::<Extract>() => {
                     let of_contracts = extract::labels(cx, name)?;
                     let rows = joined.insert(contract_rows(cx)?);
-                    let codes = rows
-                        .iter()
-                        .map(|row| row.map_or(0, |row| of_contracts.codes[row as usize]))
-                        .collect();
+                    let codes = parallel::column(ledger.len(), |row| {
+                        rows.get(row).map_or(0, |row| of_contracts.codes[row as usize])
+                    });
                     Arc::new(Labels {
                         names: of_contracts.names.clone(),
                         codes,
@@ -150,7 +161,7 @@ pub fn segments(cx: &Context, by: &[String]) -> Result<Arc<Segments>> {
         let columns: Vec<_> =
             by.iter().zip(&labels).map(|(name, labels)| (name.as_str(), &**labels)).collect();
         let segments = Segments::group(&columns, ledger.len(), |row| {
-            ledger.get(row).is_some() && joined.as_ref().is_none_or(|rows| rows[row].is_some())
+            ledger.is_kept(row) && joined.as_ref().is_none_or(|rows| rows.get(row).is_some())
         })?;
         segments.lookalikes().for_each(|warning| cx.warn(warning));
         Ok(segments)
@@ -166,12 +177,10 @@ pub fn issue_dates(cx: &Context) -> Result<Arc<Vec<Date>>> {
         }
         let rows = contract_rows(cx)?;
         let contracts = extract::contracts(cx)?;
-        Ok(rows
-            .iter()
-            .map(|row| {
-                row.and_then(|row| contracts.get(row as usize))
-                    .map_or(Date::MISSING, |contract| contract.issue)
-            })
-            .collect())
+        let issue =
+            |row: usize| contracts.get(row).map_or(Date::MISSING, |contract| contract.issue).0;
+        let issues = parallel::column(contracts.len(), issue);
+        let of_row = |row| rows.get(row).map_or(Date::MISSING.0, |row| issues[row as usize]);
+        Ok(parallel::column(ledger(cx)?.len(), of_row).into_iter().map(Date).collect())
     })
 }

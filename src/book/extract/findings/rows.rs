@@ -11,9 +11,9 @@ use crate::base::text::{counted, grouped};
 use crate::book::extract::contracts::{Contracts, read_column};
 use crate::book::extract::examined::Examined;
 use crate::book::extract::fate::Fate;
-use crate::book::extract::ids::Ids;
 use crate::book::extract::settings::{Cause, Part, Repeats};
 use crate::book::extract::vocabulary::names_a_number;
+use crate::book::ids::Ids;
 use crate::book::rejection::Tally;
 use crate::input::ColumnType;
 

@@ -6,11 +6,11 @@ use super::{Guess, ReadTexts};
 use crate::base::order::Order;
 use crate::base::table::{Cell, Column};
 use crate::base::text::counted;
-use crate::book::extract::ids::Ids;
 use crate::book::extract::settings::{Part, Repeats};
 use crate::book::extract::vocabulary::{
     names_a_number, names_an_amount, names_the_contract, rank_as,
 };
+use crate::book::ids::Ids;
 
 /// Each costs a pass over the file.
 const MOST_CANDIDATES: usize = 6;

@@ -11,11 +11,11 @@ pub use movements::{Movement, MovementTotal};
 use super::contracts::Contracts;
 use super::examined::Examined;
 use super::fate::{Fate, Rule};
-use super::ids::RowTest;
 use super::settings::{Cause, Part};
 use crate::base::error::{Result, bail};
 use crate::base::parallel;
 use crate::base::progress::Progress;
+use crate::book::ids::RowTest;
 
 const NO_ROW: u32 = u32::MAX;
 const ROWS_PER_TASK: usize = 1 << 16;
