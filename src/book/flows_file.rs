@@ -82,7 +82,7 @@ fn years(records: &Records) -> Result<Vec<Year>> {
         (records.filled_numbers("year")?, vec![Year::default(); records.len()]);
     for (name, field) in fields {
         let is_position = matches!(name, "reserve" | "count");
-        for (row, &amount) in records.numbers(name)?.iter().enumerate() {
+        for (row, &amount) in records.numbers_with_gaps(name)?.iter().enumerate() {
             *field(&mut years[row]) = match amount {
                 _ if amount.is_nan() && numbers[row] == 0.0 && !is_position => 0.0,
                 _ if amount.is_nan() => {

@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use crate::base::error::{Result, bail};
 use crate::base::order::Order;
-use crate::base::text::folded;
-use crate::input::{ColumnType, Records};
+use crate::input::{ColumnType, Records, loose_name};
 
 /// The longest projection, and the longest maturity.
 pub const MAX_YEARS: usize = 150;
@@ -64,7 +63,7 @@ struct Columns {
 
 pub fn read(records: &Records) -> Result<ScenarioFile> {
     let maturity =
-        |name: &String| folded(name).strip_prefix("rate_")?.strip_suffix('y')?.parse().ok();
+        |name: &String| loose_name(name).strip_prefix("rate ")?.strip_suffix('y')?.parse().ok();
     let mut other_maturities: Vec<usize> = records.names().iter().filter_map(maturity).collect();
     other_maturities.retain(|years| (2..=MAX_YEARS).contains(years) && *years != 10);
     other_maturities.order();
@@ -74,7 +73,11 @@ pub fn read(records: &Records) -> Result<ScenarioFile> {
     )?;
     let (rows, first_year, years) = ordered_rows(records)?;
     let year = records.filled_numbers("year")?;
-    let middles = if records.names().iter().any(|name| folded(name).starts_with(MID_YEAR)) {
+    let middles = if records
+        .names()
+        .iter()
+        .any(|name| loose_name(name).replace(' ', "_").starts_with(MID_YEAR))
+    {
         Some(Columns::read(records, MID_YEAR, &other_maturities, |row| year[row] > 0.0)?)
     } else {
         None
@@ -142,7 +145,7 @@ impl Columns {
         let checked =
             |name: &str, valid: fn(f64) -> bool, expected: &str| {
                 let name = format!("{prefix}{name}");
-                let numbers = records.numbers(&name)?;
+                let numbers = records.numbers_with_gaps(&name)?;
                 match (0..records.len()).find(|&row| needed(row) && !valid(numbers[row])) {
                     Some(row) if numbers[row].is_nan() => {
                         Err(records.error(row, format_args!("{name} is empty")))

@@ -57,7 +57,12 @@ impl Sas {
                 Some(path) => Dataset::open_with(path, buffered),
                 None => Dataset::from_reader(bytes.cursor()),
             };
-            dataset.map_err(corrupt)
+            dataset.map_err(|error| match error {
+                sas7bdat::Error::Unsupported(_) => Error::new(format!(
+                    "this SAS file cannot be read ({error}); save it again in UTF-8, or as CSV"
+                )),
+                error => corrupt(error),
+            })
         })?;
         let metadata = dataset.metadata();
         if metadata.page_count.saturating_mul(metadata.page_size.into()) >= bytes.size {

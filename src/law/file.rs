@@ -31,6 +31,18 @@ const NOT_SEGMENTS: [&str; 13] = [
     "contracts",
 ];
 
+/// How columns of remarks are named.
+const REMARKS: [&str; 8] = [
+    "remark",
+    "remarque",
+    "comment",
+    "commentaire",
+    "note",
+    "source",
+    "observation",
+    "description",
+];
+
 /// Far above any real table; a longer file is taken as cut.
 const LARGEST_XML: usize = 64 << 20;
 
@@ -254,8 +266,9 @@ fn without_remarks<'a>(
     let mut first_rows = foldhash::HashMap::default();
     let first_of: Vec<usize> =
         rows.clone().map(|row| *first_rows.entry(segment(row, &key)).or_insert(row)).collect();
-    columns.into_iter().partition(|Variable { labels, .. }| {
-        labels.names != [""]
-            && rows.clone().all(|row| labels.codes[row] == labels.codes[first_of[row]])
+    columns.into_iter().partition(|Variable { name, labels }| {
+        let is_named_remark = REMARKS.contains(&folded(name).trim_end_matches('s'));
+        let says_nothing = labels.names == [""] || (labels.names.len() == 1 && is_named_remark);
+        !says_nothing && rows.clone().all(|row| labels.codes[row] == labels.codes[first_of[row]])
     })
 }

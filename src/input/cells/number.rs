@@ -55,6 +55,12 @@ pub fn is_code(text: &str) -> bool {
 }
 
 pub fn read(text: &str, style: Style) -> Readings {
+    // East Asian keyboards type digits and signs in full width.
+    let is_wide = |c: char| ('！'..='～').contains(&c);
+    if !text.is_ascii() && text.contains(is_wide) {
+        let narrow = |c: char| if is_wide(c) { char::from((c as u32 - 0xfee0) as u8) } else { c };
+        return read(&text.chars().map(narrow).collect::<String>(), style);
+    }
     let Some(parts) = Parts::of(text) else { return [None, None] };
     [b'.', b','].map(|mark| parts.value(mark, style))
 }
@@ -183,6 +189,7 @@ mod tests {
             ("(1.5)%", [Some(-0.015), None]),
             ("3,5 %", [None, Some(0.035)]),
             ("1.125%", [Some(0.01125), None]),
+            ("０．５", [Some(0.5), None]),
             ("4‰", [Some(0.004), Some(0.004)]),
             ("1.234E-3", [Some(0.001234), None]),
             (".5", [Some(0.5), None]),

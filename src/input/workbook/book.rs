@@ -186,6 +186,20 @@ impl Engine {
                 for (row, column, data) in range.used_cells() {
                     sheet.push((top + row as u32, left + column as u32), &borrowed(data))?;
                 }
+                // A formula may give an empty text. If all do, they were never calculated.
+                let formulas = file.worksheet_formula(name).map_err(corrupt)?;
+                let (top, left) = formulas.start().unwrap_or_default();
+                let places = || {
+                    formulas
+                        .used_cells()
+                        .map(|(row, column, _)| (top + row as u32, left + column as u32))
+                };
+                let is_blank =
+                    |place| range.get_value(place).is_none_or(|data| data.to_string().is_empty());
+                if places().all(is_blank) {
+                    places()
+                        .try_for_each(|at| sheet.push(at, &DataRef::SharedString(NO_RESULT)))?;
+                }
                 sheet.merge(file.merge_cells_by_sheet_name(name).map_err(corrupt)?);
             }
             Engine::Ods(file) => file.read(name, sheet, progress)?,
