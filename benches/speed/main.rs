@@ -4,6 +4,7 @@ mod alm;
 mod capital;
 mod checking;
 mod experience;
+mod laws;
 mod review;
 mod shocks;
 mod support;
@@ -15,6 +16,7 @@ fn main() {
     let benchmarks: [(&str, fn()); _] = [
         ("checking", checking::run),
         ("experience", experience::run),
+        ("laws", laws::run),
         ("review", review::run),
         ("shocks", shocks::run),
         ("value", value::run),

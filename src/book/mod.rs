@@ -11,6 +11,7 @@ pub mod ledger;
 pub mod market_data;
 pub mod points;
 pub mod policies;
+pub mod rate_history;
 pub mod rejection;
 pub mod row_index;
 pub mod rows;

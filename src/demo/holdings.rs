@@ -6,7 +6,7 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 
 use super::book::SEED;
-use super::laws::{NETWORKS, age_band};
+use super::laws::{NETWORKS, REGIONS, age_band};
 use crate::base::math::random::stream;
 
 const SAVERS_PER_POLICY: u32 = 10;
@@ -50,7 +50,7 @@ pub const CURVE: &str =
     "maturity,rate\n1,0.021\n2,0.022\n3,0.023\n5,0.025\n7,0.0265\n10,0.0285\n15,0.031\n20,0.032\n";
 
 pub fn write_policies(savers: u32, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, "id,product,network,age_band,sex,issue_age,term,duration,sum_assured")?;
+    writeln!(out, "id,product,network,age_band,sex,issue_age,term,duration,sum_assured,region")?;
     for number in 0..savers.div_ceil(SAVERS_PER_POLICY).max(PRODUCTS.len() as u32) {
         let random = &mut stream(SEED + 1, number.into());
         let (product, terms, median) = PRODUCTS[number as usize % PRODUCTS.len()];
@@ -66,11 +66,12 @@ pub fn write_policies(savers: u32, out: &mut dyn Write) -> io::Result<()> {
         let sum_assured = (median * (0.4 * random.sample::<f64, _>(StandardNormal)).exp() / 100.0)
             .round()
             * 100.0;
+        let region = REGIONS[random.random_range(0..REGIONS.len())];
         let band = age_band(age).0;
         let term = term.map(|term| term.to_string()).unwrap_or_default();
         writeln!(
             out,
-            "T{:05},{product},{network},{band},{sex},{age},{term},{duration},{sum_assured}",
+            "T{:05},{product},{network},{band},{sex},{age},{term},{duration},{sum_assured},{region}",
             number + 1
         )?;
     }

@@ -9,6 +9,7 @@ mod evidence;
 mod experience;
 mod files;
 mod input;
+mod laws;
 mod layers;
 mod ledger;
 mod released;

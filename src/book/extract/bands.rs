@@ -5,6 +5,7 @@ use crate::base::error::Result;
 use crate::base::parallel;
 use crate::base::settings::{Key, Kind, Setting, Value, settings};
 use crate::base::table::{Cell, Labels, Values};
+use crate::base::text::same_name;
 
 settings! {
     pub struct Band {
@@ -57,6 +58,11 @@ fn position(cell: Cell) -> Option<f64> {
 }
 
 impl Band {
+    /// Such a band follows the ledger from year to year. In the extract, it groups the reserve.
+    pub fn is_of_opening_reserve(&self) -> bool {
+        self.of.as_deref().is_some_and(|of| same_name(of, "opening_reserve"))
+    }
+
     pub fn is_of_dates(&self) -> bool {
         matches!(self.breaks.first(), Some(Break::Date(_)))
     }

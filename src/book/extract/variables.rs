@@ -83,7 +83,7 @@ impl Variables {
                 return Err(key.error("this column's labels are also merged under another name"));
             }
         }
-        for (name, band) in &variables.bands {
+        for (name, band) in variables.bands.iter().filter(|it| !it.1.is_of_opening_reserve()) {
             variables
                 .unbanded(band.checked_source(name)?)
                 .map_err(|error| Error::setting(format!("extract.bands.{name}.of"), error))?;
@@ -162,6 +162,9 @@ impl Variables {
                 self.derived(part).map_or_else(|| self.require(part).map(Variable::Column), Ok)
             }
             None if same_name(name, "issue_year") => Ok(Variable::IssueYear),
+            None if same_name(name, "opening_reserve") => {
+                self.require(Part::Reserve).map(Variable::Column)
+            }
             None if name.starts_with('[') => Err(Error::new(format!(
                 "\"{name}\" is taken as one name; a list needs quotes that the shell keeps, as in \
                  --set 'lapse.by=[\"a\", \"b\"]'"

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+pub use super::corridor::{Corridor, Expectation};
 use super::reinvestment::Reinvestment;
 use super::units::UnitMix;
 use crate::base::settings::{Flat, choices, settings};
@@ -36,30 +37,6 @@ settings! {
         end: f64 = 0.02 => 0.0..=0.2,
         /// The highest yearly rate of dynamic lapses.
         maximum: f64 = 0.2 => 0..=1,
-    }
-}
-
-choices! {
-    pub enum Expectation { Target = "target", Reference = "reference", TenYear = "10-year" }
-}
-
-settings! {
-    /// The defaults lie midway between the supervisor's floor and ceiling.
-    pub struct Corridor {
-        /// The gap, rate served less rate expected, below which lapses are at their maximum.
-        alpha: f64 = -0.05 => -0.2..=0.2,
-        /// The gap below which lapses start to rise.
-        beta: f64 = -0.01 => -0.2..=0.2,
-        /// The gap above which lapses start to fall.
-        gamma: f64 = 0.01 => -0.2..=0.2,
-        /// The gap above which lapses are at their minimum.
-        delta: f64 = 0.03 => -0.2..=0.2,
-        /// The most that is added to the surrender rate.
-        maximum: f64 = 0.3 => 0..=1,
-        /// The most that is taken off it, as a negative rate.
-        minimum: f64 = -0.05 => -1..=0,
-        /// The rate that policyholders expect: the target, the reference rate or the 10-year rate.
-        expected: Expectation = Expectation::Target,
     }
 }
 

@@ -46,10 +46,6 @@ impl Amounts {
     pub fn partial_rate(&self) -> Option<f64> {
         (self.opening_reserve > 0.0).then(|| self.partial / self.opening_reserve)
     }
-
-    pub fn partial_share(&self) -> f64 {
-        self.partial / (self.partial + self.surrendered)
-    }
 }
 
 /// Adds up what each of `rows` rows gives, by key, in an order that does not depend on the threads.

@@ -72,18 +72,8 @@ pub struct StepCount {
     pub greenwood: f64,
 }
 
-/// For each segment, the steps that have exposure.
+/// For each segment, the steps that have exposure within these parts of the window.
 pub fn count_steps(
-    lives: &Lives,
-    segments: &Segments,
-    basis: Basis,
-    progress: &Progress,
-) -> Result<Vec<Vec<StepCount>>> {
-    count_steps_in(lives, segments, basis, &[basis.window], progress)
-}
-
-/// The same within some parts of the window.
-pub fn count_steps_in(
     lives: &Lives,
     segments: &Segments,
     basis: Basis,

@@ -13,6 +13,9 @@ const FALSE_REJECTION: f64 = 0.01;
 const MARGIN_THAT_MATTERS: f64 = 0.05;
 /// The χ² law holds where about this many events are expected.
 const LEAST_EXPECTED: f64 = 5.0;
+/// The share of the steps that may expect under one event.
+const MOST_SPARSE_STEPS: f64 = 0.2;
+const LEAST_RUNS: usize = 3;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Goodness {
@@ -24,6 +27,18 @@ pub struct Goodness {
     pub sign_changes: usize,
     /// Negative when the changes are fewer than chance would give.
     pub sign_statistic: Option<f64>,
+    /// Whether so many steps expect under one event that the two tests above would mislead.
+    is_sparse: bool,
+    merged: Option<MergedTest>,
+}
+
+/// Pearson's test on runs of steps that each expect enough events.
+#[derive(Clone, Copy, Debug)]
+struct MergedTest {
+    runs: usize,
+    p_value: f64,
+    /// The root mean square error beyond noise, as a share of the law.
+    margin: f64,
 }
 
 impl Goodness {
@@ -46,6 +61,7 @@ impl Goodness {
             pairs.iter().filter(has_sign).map(|(point, rate)| *rate > point.rate).collect();
         let sign_changes = signs.windows(2).filter(|pair| pair[0] != pair[1]).count();
         let chances = signs.len().saturating_sub(1) as f64;
+        let sparse = pairs.iter().filter(|(point, rate)| point.exposure * rate < 1.0).count();
         Some(Goodness {
             fidelity: pairs.iter().map(squared_error).sum(),
             regularity: (first..last)
@@ -57,6 +73,8 @@ impl Goodness {
             sign_changes,
             sign_statistic: (chances > 0.0)
                 .then(|| (2.0 * sign_changes as f64 - chances) / chances.sqrt()),
+            is_sparse: sparse as f64 > MOST_SPARSE_STEPS * pairs.len() as f64,
+            merged: MergedTest::of(&pairs, parameters.count),
         })
     }
 
@@ -67,6 +85,10 @@ impl Goodness {
     /// What the tests hold against the law, if anything.
     pub fn objection(&self) -> Option<&'static str> {
         let rejects = |p: Option<f64>| p.is_some_and(|p| p < SIGNIFICANCE);
+        if self.is_sparse {
+            let merged = self.merged.filter(|test| test.runs >= LEAST_RUNS);
+            return rejects(merged.map(|test| test.p_value)).then_some("too far from the data");
+        }
         let too_few_changes = self.sign_statistic.is_some_and(|statistic| statistic < 0.0);
         match (rejects(self.chi_square_p), rejects(self.sign_p()), too_few_changes) {
             (true, true, true) => Some("too far from the data, in long runs"),
@@ -78,38 +100,48 @@ impl Goodness {
     }
 
     pub fn verdict(&self) -> &'static str {
-        self.objection().unwrap_or(if self.chi_square_p.is_some() {
-            "fits"
-        } else {
-            "nothing left to test"
-        })
+        let has_few_events =
+            self.is_sparse && self.merged.is_none_or(|test| test.runs < LEAST_RUNS);
+        match (self.objection(), self.chi_square_p) {
+            (Some(objection), _) => objection,
+            (None, _) if has_few_events => "too few events to test",
+            (None, None) => "nothing left to test",
+            (None, Some(_)) => "fits",
+        }
+    }
+
+    /// How far the law is from the data beyond noise, as a root mean square share of it, if that is
+    /// both sure and enough to matter. `laws` is the number of laws tested with it.
+    pub fn rejection(&self, laws: usize) -> Option<f64> {
+        let MergedTest { p_value, margin, .. } = self.merged?;
+        (p_value < FALSE_REJECTION / laws as f64 && margin > MARGIN_THAT_MATTERS).then_some(margin)
     }
 }
 
-/// How far the law is from the data beyond noise, as a root mean square share of it, if that is
-/// both sure and enough to matter. `laws` is the number of laws tested with it.
-pub fn rejection(fit: &Fit, crude: &[CrudeRate], laws: usize) -> Option<f64> {
-    let parameters = fit.outcome.as_ref().ok()?.count;
-    // Actual and expected events, of runs of steps that are long enough to be tested.
-    let mut runs: Vec<[f64; 2]> = Vec::new();
-    let mut open = [0.0; 2];
-    let mut steps = 0.0;
-    for (point, rate) in fitted_points(fit, crude) {
-        let expected = hazard_of(rate) * Exposure::Estimator.of(point);
-        open[0] += point.events;
-        open[1] += expected.min(point.exposure.max(point.events));
-        steps += 1.0;
-        if open[1] >= LEAST_EXPECTED {
-            runs.push(std::mem::take(&mut open));
+impl MergedTest {
+    fn of(pairs: &[(&CrudeRate, f64)], parameters: f64) -> Option<MergedTest> {
+        // Actual and expected events.
+        let mut runs: Vec<[f64; 2]> = Vec::new();
+        let mut open = [0.0; 2];
+        for &(point, rate) in pairs {
+            let expected = hazard_of(rate) * Exposure::Estimator.of(point);
+            open[0] += point.events;
+            open[1] += expected.min(point.exposure.max(point.events));
+            if open[1] >= LEAST_EXPECTED {
+                runs.push(std::mem::take(&mut open));
+            }
         }
+        let last = runs.last_mut()?;
+        *last = [last[0] + open[0], last[1] + open[1]];
+        let chi_square: f64 = runs.iter().map(|[seen, due]| (seen - due).powi(2) / due).sum();
+        let degrees = (runs.len() as f64 * (1.0 - parameters / pairs.len() as f64)).max(1.0);
+        let expected: f64 = runs.iter().map(|run| run[1]).sum();
+        Some(MergedTest {
+            runs: runs.len(),
+            p_value: chi_square_tail(chi_square, degrees),
+            margin: ((chi_square - degrees).max(0.0) / expected).sqrt(),
+        })
     }
-    let last = runs.last_mut()?;
-    *last = [last[0] + open[0], last[1] + open[1]];
-    let chi_square: f64 = runs.iter().map(|[seen, due]| (seen - due).powi(2) / due).sum();
-    let degrees = (runs.len() as f64 * (1.0 - parameters / steps)).max(1.0);
-    let margin = ((chi_square - degrees) / runs.iter().map(|run| run[1]).sum::<f64>()).sqrt();
-    let is_sure = chi_square_tail(chi_square, degrees) < FALSE_REJECTION / laws as f64;
-    (is_sure && margin > MARGIN_THAT_MATTERS).then_some(margin)
 }
 
 /// The observed steps of the range, each with the law's rate.

@@ -43,7 +43,9 @@ fn all(lives: &[Life]) -> Segments {
 }
 
 fn count(lives: &[Life], basis: Basis) -> Vec<StepCount> {
-    count_steps(&listed(lives), &all(lives), basis, &Progress::default()).unwrap().remove(0)
+    count_steps(&listed(lives), &all(lives), basis, &[basis.window], &Progress::default())
+        .unwrap()
+        .remove(0)
 }
 
 /// Contracts of 1 January 2001, each with the days before its entry and before its end.

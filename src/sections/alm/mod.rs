@@ -3,6 +3,7 @@
 mod accounts;
 pub mod central;
 mod files;
+mod fitted_lapses;
 pub mod section;
 pub mod settings;
 mod spread;
@@ -41,7 +42,10 @@ pub fn model(cx: &Context) -> Result<Arc<Model>> {
         }
         let products = products(cx)?;
         let lines = fund_assets(cx, &products, provisions.total())?;
-        Model::new(products, &lines, scale, &provisions, &rules, &*scenarios::economy(cx)?)
+        let model =
+            Model::new(products, &lines, scale, &provisions, &rules, &*scenarios::economy(cx)?)?;
+        fitted_lapses::warn_of_unseen_gaps(cx, &model)?;
+        Ok(model)
     })
 }
 
@@ -78,13 +82,16 @@ fn products(cx: &Context) -> Result<Vec<Product>> {
     let source = file.map_or("the run-off".to_owned(), |file| file.name);
     let product = |(name, own_flows): &(String, Flows)| {
         let mut terms = terms.0.clone();
+        let mut own_key = Key::new("alm");
         for (given, changes) in overrides.iter().filter(|(given, _)| same_name(given, name)) {
             // A product's own mix of units replaces the common one whole.
             let units = terms.units.take();
             terms = changes.applied_to(&terms)?;
             terms.units = terms.units.or(units);
-            terms.check(&key.child(given))?;
+            own_key = key.child(given);
+            terms.check(&own_key)?;
         }
+        let terms = fitted_lapses::with_fitted_corridor(cx, terms, &own_key)?;
         let place =
             if flows.len() > 1 { format!("{source}, product \"{name}\"") } else { source.clone() };
         Product::new(name, own_flows.clone(), terms).map_err(|error| error.within(place))

@@ -18,11 +18,11 @@ use crate::models::experience::completion::{
 };
 use crate::models::experience::count::Basis;
 use crate::models::experience::crude::CrudeRate;
-use crate::models::experience::goodness::{Goodness, rejection};
+use crate::models::experience::goodness::Goodness;
 use crate::models::experience::lives::Window;
 use crate::models::experience::smooth::series::Failure;
 use crate::models::experience::smooth::{
-    Effect, Fit, Observed, PoolSummary, Smoothing, Tail, fit_segments,
+    Effect, Fit, Observed, PoolSummary, Smooth, Smoothing, Tail, fit_segments,
 };
 use crate::sections::mortality::references;
 use crate::sections::mortality::settings::Mortality;
@@ -59,6 +59,8 @@ pub struct Recipe {
     pub smoothings: Vec<Smoothing>,
     /// The same, by step. Those of a segment with no reference are empty.
     references: Vec<Vec<Option<f64>>>,
+    /// Where the study writes the smoothings.
+    key: String,
 }
 
 /// The study's own laws.
@@ -90,8 +92,8 @@ impl Recipe {
         let segments = segments(cx, risk, by)?;
         let named = risk.segments(cx)?;
         let smooth = pick!(cx, risk, |section| section.smooth.clone());
-        let of_named =
-            smooth.of_segments(&named.labels, basis.step, &Key::new(&risk.key("smooth")))?;
+        let key = risk.key("smooth");
+        let of_named = smooth.of_segments(&named.labels, basis.step, &Key::new(&key))?;
         let parents = segments.within(&named);
         let smoothing = |parent: &Option<usize>| {
             parent.map_or(&smooth.common.0, |parent| &of_named[parent]).clone()
@@ -112,7 +114,26 @@ impl Recipe {
         };
         let references = curves.into_iter().flatten().map(rates).collect::<Result<_>>()?;
         let smoothings = parents.iter().map(smoothing).collect();
-        Ok(Recipe { risk, basis, segments, smoothings, references })
+        Ok(Recipe { risk, basis, segments, smoothings, references, key })
+    }
+
+    /// For rates that have settings of their own, under `key`, and no reference.
+    pub fn of_settings(
+        risk: Risk,
+        basis: Basis,
+        segments: &Arc<Segments>,
+        smooth: &Smooth,
+        key: &str,
+    ) -> Result<Recipe> {
+        let smoothings = smooth.of_segments(&segments.labels, basis.step, &Key::new(key))?;
+        Ok(Recipe {
+            risk,
+            basis,
+            segments: segments.clone(),
+            smoothings,
+            references: Vec::new(),
+            key: key.to_owned(),
+        })
     }
 
     pub fn observed<'a>(&'a self, crude: &'a [Arc<[CrudeRate]>]) -> Observed<'a> {
@@ -139,15 +160,7 @@ impl Recipe {
             if let Some(reference) = self.references.get(segment) {
                 open_with(&mut fit, reference);
             }
-            let key = risk.key("smooth.tail");
-            give_tail(
-                cx,
-                &key,
-                &mut fit,
-                &self.smoothings[segment].tail,
-                basis,
-                (&self.segments, segment),
-            )?;
+            self.give_tail(cx, segment, &mut fit)?;
             let above_range = match closing {
                 Closing::None => fit.remark_above_range(risk == Risk::Mortality),
                 Closing::CoaleKisker => close_coale_kisker(&mut fit, basis.step).map(str::to_owned),
@@ -156,24 +169,18 @@ impl Recipe {
         }
         Ok(Fitted { risk, basis, segments: self.segments.clone(), laws, pool: found.pool })
     }
-}
 
-/// Puts a law that the setting `key` gives above the range of a segment's fit.
-pub fn give_tail(
-    cx: &Context,
-    key: &str,
-    fit: &mut Fit,
-    tail: &Tail,
-    basis: Basis,
-    (segments, segment): (&Segments, usize),
-) -> Result<()> {
-    let Tail::Given(source) = tail else { return Ok(()) };
-    let law = given(cx, key, source, basis.axis)?.in_years();
-    match curve_of(&law, basis.axis, segments, segment)? {
-        Curve::Period(rates) => fit.give_tail(&rates, basis.step),
-        _ => return Err(Error::setting(key, "a tail has one rate for each age or duration")),
+    /// Puts above the range the law that the segment's settings give, if they do.
+    fn give_tail(&self, cx: &Context, segment: usize, fit: &mut Fit) -> Result<()> {
+        let Tail::Given(source) = &self.smoothings[segment].tail else { return Ok(()) };
+        let key = format!("{}.tail", self.key);
+        let law = given(cx, &key, source, self.basis.axis)?.in_years();
+        match curve_of(&law, self.basis.axis, &self.segments, segment)? {
+            Curve::Period(rates) => fit.give_tail(&rates, self.basis.step),
+            _ => return Err(Error::setting(key, "a tail has one rate for each age or duration")),
+        }
+        Ok(())
     }
-    Ok(())
 }
 
 impl SegmentLaw {
@@ -184,10 +191,11 @@ impl SegmentLaw {
         above_range: Option<String>,
         laws: usize,
     ) -> SegmentLaw {
+        let goodness = Goodness::of(&fit, &crude);
         SegmentLaw {
             remarks: fit.remark(&crude).into_iter().chain(above_range).collect(),
-            goodness: Goodness::of(&fit, &crude),
-            rejected_by: rejection(&fit, &crude, laws),
+            goodness,
+            rejected_by: goodness.and_then(|goodness| goodness.rejection(laws)),
             crude,
             fit,
         }
@@ -227,16 +235,6 @@ impl SegmentLaw {
 }
 
 impl Fitted {
-    /// Fits the section's method to these crude rates of its segments.
-    pub fn new(
-        cx: &Context,
-        risk: Risk,
-        basis: Basis,
-        crude: &[Arc<[CrudeRate]>],
-    ) -> Result<Fitted> {
-        Recipe::new(cx, risk, basis.window, &risk.by(cx))?.fit(cx, crude)
-    }
-
     /// One warning for each kind of trouble, with the segments that have it.
     pub fn warn(&self, cx: &Context, subject: &str) {
         let named = |names: Vec<String>| match self.segments.columns.is_empty() {
@@ -299,9 +297,13 @@ impl Fitted {
 
     /// Exactly what the section's `law` table holds.
     pub fn law(&self) -> Law {
-        let curve = |law: &SegmentLaw| {
-            Curve::Period(Rates::new((0..self.horizon()).map(|step| law.fit.rate(step))))
-        };
+        self.law_of(self.horizon())
+    }
+
+    /// The same for any number of steps.
+    pub fn law_of(&self, steps: usize) -> Law {
+        let curve =
+            |law: &SegmentLaw| Curve::Period(Rates::new((0..steps).map(|step| law.fit.rate(step))));
         Law {
             name: self.risk.key("law"),
             axis: self.basis.axis,

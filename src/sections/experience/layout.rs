@@ -16,7 +16,7 @@ use crate::models::experience::goodness::residual;
 
 /// A thin step's rate or band may reach 100%. Charts cut them at this multiple of the highest rate
 /// that the law or the data vouch for.
-const CEILING: f64 = 1.5;
+const CEILING: f64 = 1.25;
 pub const EVENTS_HELP: &str = "The exits by the cause studied.";
 pub const EXPOSURE_HELP: &str = "The time observed, with each event run on to the end of its step.";
 pub const LOWER_HELP: &str = "The lower end of the law's pointwise 95% band.";

@@ -12,7 +12,9 @@ pub mod outcomes;
 pub mod period;
 pub mod rates;
 pub mod risk;
+pub mod settings;
 pub mod summary;
+pub mod surface;
 #[cfg(test)]
 mod tests;
 
@@ -28,6 +30,8 @@ use crate::law::{Axis, Law, LawSource};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LawKind {
     Lapse,
+    /// The same for the run-off, on which the ALM model may add dynamic lapses.
+    ProjectedLapse,
     Partial,
     Mortality,
 }
@@ -48,6 +52,7 @@ pub fn resolve(cx: &Context, key: &str, source: &LawSource, kind: LawKind) -> Re
     let law = match kind {
         LawKind::Lapse => fitted::fitted(cx, Risk::Lapse)?.law(),
         LawKind::Mortality => fitted::fitted(cx, Risk::Mortality)?.law(),
+        LawKind::ProjectedLapse => super::lapse::dynamic::projected_law(cx)?,
         LawKind::Partial => super::lapse::partial_law(cx)?,
     };
     Ok(Arc::new(Law { name: format!("{key} (the fitted {})", law.name), ..law }))

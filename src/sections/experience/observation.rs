@@ -22,9 +22,8 @@ use crate::book::row_index::MatchedRows;
 use crate::engine::Context;
 use crate::input::Records;
 use crate::models::experience::cells::{Cell, Grid};
-use crate::models::experience::count::{Basis, StepCount, count_steps_in};
+use crate::models::experience::count::{Basis, StepCount, count_steps};
 use crate::models::experience::counted;
-use crate::models::experience::crude::{CrudeRate, crude_rates};
 use crate::models::experience::lives::{Lives, Window};
 use crate::sections::{extract, ledger};
 
@@ -149,13 +148,8 @@ pub fn counts(
             return Ok(counted::steps(&file, &segments, &windows));
         }
         let lives = lives_by(cx, *risk, by, false)?;
-        count_steps_in(&lives, &segments, *basis, &windows, cx.progress())
+        count_steps(&lives, &segments, *basis, &windows, cx.progress())
     })
-}
-
-pub fn estimate(cx: &Context, risk: Risk, counts: &[Vec<StepCount>]) -> Vec<Arc<[CrudeRate]>> {
-    let estimator = pick!(cx, risk, |section| section.estimator);
-    parallel::map(counts, |counts| crude_rates(counts, estimator).into())
 }
 
 /// The cells of the grid's whole window.

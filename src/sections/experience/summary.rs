@@ -182,7 +182,7 @@ pub fn factors(cx: &Context, risk: Risk) -> Result<Table> {
     let strength = |factor: &Factor| factor.value().map_or(0.0, |value| value.ln().abs());
     let lead = match distinct.max_by(|a, b| strength(a).total_cmp(&strength(b))) {
         Some(factor) => format!(
-            "The largest effect is {} = {}: {:.2} times the hazard of the base level.",
+            "The largest effect: {} = {} multiplies the hazard by {:.2}.",
             factor.variable,
             factor.level,
             factor.value().unwrap_or(1.0)
@@ -191,8 +191,9 @@ pub fn factors(cx: &Context, risk: Risk) -> Result<Table> {
     };
     let deviation = pool.deviation.map(|[size, years]| {
         format!(
-            "Segments deviate from these factors by about {:.0}%, over spans of {years:.0} years.",
-            100.0 * size
+            "Segments deviate from these factors by about {:.0}%, over spans of {}.",
+            100.0 * size,
+            counted(years.round() as usize, "year")
         )
     });
     let notes = note.map(str::to_owned).into_iter().chain(deviation);

@@ -1,5 +1,7 @@
 //! Full and partial surrenders by duration.
 
+pub mod dynamic;
+mod dynamic_tables;
 mod partial;
 pub mod section;
 pub mod settings;

@@ -1,10 +1,10 @@
 //! The `[lapse]` section and its tables.
 
 use super::settings::Lapse;
-use super::{partial, trend};
+use super::{dynamic_tables, partial, trend};
 use crate::engine::{Role, Section, SectionSpec, TableSpec, Topic};
 use crate::sections::experience::observation::Risk;
-use crate::sections::experience::{choosing, drivers, rates, summary};
+use crate::sections::experience::{choosing, drivers, rates, summary, surface};
 
 pub const SECTION: SectionSpec = SectionSpec::of::<Lapse>();
 
@@ -55,6 +55,12 @@ impl Section for Lapse {
             build: |cx| rates::compare(cx, Risk::Lapse),
         },
         TableSpec {
+            name: "lapse.surface",
+            help: "Surrender rates smoothed by duration and by year or age.",
+            role: Role::Extra,
+            build: |cx| surface::table(cx, Risk::Lapse),
+        },
+        TableSpec {
             name: "lapse.drivers",
             help: "Which variables have an effect on surrenders.",
             role: Role::Result,
@@ -77,6 +83,18 @@ impl Section for Lapse {
             help: "Surrender rates by calendar year, in number and in amount.",
             role: Role::Result,
             build: trend::table,
+        },
+        TableSpec {
+            name: "lapse.dynamic",
+            help: "How surrenders rise with the gap of rates, and whether the history can tell.",
+            role: Role::Extra,
+            build: dynamic_tables::law,
+        },
+        TableSpec {
+            name: "lapse.dynamic_years",
+            help: "Each year's excess of surrenders against its gap, beside the ALM model's law.",
+            role: Role::Extra,
+            build: dynamic_tables::years,
         },
     ];
 }

@@ -4,9 +4,10 @@ use crate::base::calendar::{Date, Step};
 use crate::base::settings::{FilePath, settings};
 use crate::engine::Named;
 use crate::models::experience::crude::Estimator;
-use crate::models::experience::smooth::Smooth;
+use crate::models::experience::smooth::{Method, Smooth};
 use crate::models::experience::weighted::{Outflow, Weight};
 use crate::sections::experience::period::Period;
+use crate::sections::experience::settings::SurfaceSettings;
 
 settings! {
     pub struct Lapse {
@@ -32,8 +33,34 @@ settings! {
         drivers: Vec<String> = Vec::new(),
         /// A second window, to overlay on the first.
         compare: Period = Period::default(),
+        /// Smoothing in two dimensions, for the table of that name.
+        surface: Option<SurfaceSettings> = None,
+        /// The law of partial surrenders.
+        partial: PartialSettings = PartialSettings::default(),
+        /// Dynamic lapses, estimated from the company's history of rates.
+        dynamic: DynamicSettings = DynamicSettings::default(),
         /// A file of events and exposure already counted, to use in place of the extract.
         counts: Option<FilePath> = None,
+    }
+}
+
+settings! {
+    pub struct PartialSettings {
+        /// How the ledger's rates become a law; by default they stand as they are.
+        smooth: Smooth = Smooth::separate(Method::None),
+    }
+}
+
+settings! {
+    pub struct DynamicSettings {
+        /// A file of `year, served, market`, with any segment columns.
+        rates: Option<FilePath> = None,
+        /// The first day observed for this law; by default, that of the section.
+        from: Option<Date> = None,
+        /// The last day observed; by default, that of the section.
+        to: Option<Date> = None,
+        /// The gap above which surrenders rise; by default it is fitted.
+        threshold: Option<f64> = None => -0.2..=0.2,
     }
 }
 

@@ -12,8 +12,7 @@ use crate::engine::Context;
 /// Whether one of these variables is such a band, and there is a ledger for it to follow.
 pub fn is_by_size(cx: &Context, by: &[String]) -> bool {
     let sizes = cx.read(|extract: &Extract| {
-        let is_size = |of: &String| same_name(of, "opening_reserve");
-        let bands = extract.bands.iter().filter(|(_, band)| band.of.iter().any(is_size));
+        let bands = extract.bands.iter().filter(|(_, band)| band.is_of_opening_reserve());
         bands.map(|(name, _)| name.clone()).collect::<Vec<_>>()
     });
     by.iter().any(|name| sizes.iter().any(|size| same_name(size, name))) && cx.has::<LedgerFile>()

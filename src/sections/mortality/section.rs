@@ -4,7 +4,7 @@ use super::RISK;
 use super::reference::against_reference;
 use super::settings::Mortality;
 use crate::engine::{Role, Section, SectionSpec, TableSpec, Topic};
-use crate::sections::experience::{choosing, drivers, rates, summary};
+use crate::sections::experience::{choosing, drivers, rates, summary, surface};
 
 pub const SECTION: SectionSpec = SectionSpec::of::<Mortality>();
 
@@ -65,6 +65,12 @@ impl Section for Mortality {
             help: "The death rates of two windows, overlaid.",
             role: Role::Result,
             build: |cx| rates::compare(cx, RISK),
+        },
+        TableSpec {
+            name: "mortality.surface",
+            help: "Death rates smoothed by age and by year or duration.",
+            role: Role::Extra,
+            build: |cx| surface::table(cx, RISK),
         },
         TableSpec {
             name: "mortality.drivers",

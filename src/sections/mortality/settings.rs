@@ -11,6 +11,7 @@ use crate::models::experience::crude::Estimator;
 use crate::models::experience::smooth::{Method, Smooth};
 use crate::models::experience::weighted::Weight;
 use crate::sections::experience::period::Period;
+use crate::sections::experience::settings::SurfaceSettings;
 
 settings! {
     pub struct Mortality {
@@ -40,6 +41,8 @@ settings! {
         drivers: Vec<String> = Vec::new(),
         /// A second window, to overlay on the first.
         compare: Period = Period::default(),
+        /// Smoothing in two dimensions, for the table of that name.
+        surface: Option<SurfaceSettings> = None,
         /// A file of events and exposure already counted, to use in place of the extract.
         counts: Option<FilePath> = None,
     }

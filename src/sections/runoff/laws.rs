@@ -7,6 +7,7 @@ use crate::base::error::{Error, Result};
 use crate::base::settings::Key;
 use crate::engine::Context;
 use crate::law::{Law, LawSource};
+use crate::models::experience::weighted::Outflow;
 use crate::models::runoff::{Book, Holdings, ProductLaws};
 use crate::sections::experience::{LawKind, resolve};
 use crate::sections::lapse::settings::Lapse;
@@ -49,6 +50,15 @@ fn warn_of_unused_laws(cx: &Context, assumed: &ByProduct<Assumed>) {
              [lapse]",
         );
     }
+    let counts_twice = |own: &Assumed| {
+        *own.lapse.unadjusted() == LawSource::Fitted && own.partial != LawSource::zero()
+    };
+    if assumed.all().any(counts_twice) && cx.read(|lapse: &Lapse| lapse.outflow) == Outflow::All {
+        cx.warn(
+            "partial surrenders count twice: lapse.outflow = \"all\" has them, so set \
+             runoff.partial = 0",
+        );
+    }
     if assumed.all().all(|own| own.mortality.is_none() && own.annuity_table.is_none())
         && cx.has::<Mortality>()
     {
@@ -86,7 +96,7 @@ fn resolve_product(
             .child("retirement")
             .error("no law of retirement is fitted: give a file of age and rate"));
     }
-    let lapse = yearly("lapse", LawKind::Lapse, &own.lapse, Some(&common.lapse))?;
+    let lapse = yearly("lapse", LawKind::ProjectedLapse, &own.lapse, Some(&common.lapse))?;
     let partial = yearly("partial", LawKind::Partial, &own.partial, Some(&common.partial))?;
     let mortality = optional("mortality", LawKind::Mortality, |it| &it.mortality)?;
     Ok(ProductLaws {

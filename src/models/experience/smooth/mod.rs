@@ -9,6 +9,7 @@ mod separate;
 pub mod series;
 mod settings;
 pub mod shapes;
+pub mod surface;
 mod tail;
 #[cfg(test)]
 mod tests;

@@ -9,6 +9,8 @@ use crate::models::experience::crude::CrudeRate;
 
 /// A tail this many times above or below the last credible rates is pointed out.
 const FAR: f64 = 1.5;
+/// So is a smooth law that ends its range this many times below them.
+const COLLAPSE: f64 = 20.0;
 
 impl Fit {
     /// Notes the last credible rates, and carries them on if the settings say so. `shaping` is the
@@ -54,6 +56,11 @@ impl Fit {
         let side = match ratio {
             ratio if ratio < 1.0 / FAR => "below",
             ratio if ratio > FAR && !may_rise => "above",
+            _ if self.method.has_free_shape() && at_last * COLLAPSE < self.credible_rate? => {
+                return Some(
+                    "it falls to almost 0 on its last steps: end the range earlier".into(),
+                );
+            }
             _ => return None,
         };
         Some(format!("the tail is far {side} the last credible rates"))
