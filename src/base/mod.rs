@@ -4,6 +4,7 @@ pub mod atomic;
 pub mod calendar;
 pub mod currency;
 pub mod error;
+pub mod lanes;
 pub mod math;
 pub mod order;
 pub mod parallel;

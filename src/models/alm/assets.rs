@@ -9,7 +9,7 @@ pub use crate::book::assets::{Class, EquityType, Line};
 
 /// An amount or a weight for each class.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct ByClass([f64; Class::ALL.len()]);
+pub struct ByClass<R = f64>([R; Class::ALL.len()]);
 
 impl Class {
     pub(super) fn can_be_sold(self) -> bool {
@@ -68,16 +68,18 @@ impl ByClass {
     }
 }
 
-impl Index<Class> for ByClass {
-    type Output = f64;
+impl<R> Index<Class> for ByClass<R> {
+    type Output = R;
 
-    fn index(&self, class: Class) -> &f64 {
+    #[inline(always)]
+    fn index(&self, class: Class) -> &R {
         &self.0[class as usize]
     }
 }
 
-impl IndexMut<Class> for ByClass {
-    fn index_mut(&mut self, class: Class) -> &mut f64 {
+impl<R> IndexMut<Class> for ByClass<R> {
+    #[inline(always)]
+    fn index_mut(&mut self, class: Class) -> &mut R {
         &mut self.0[class as usize]
     }
 }

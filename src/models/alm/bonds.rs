@@ -1,36 +1,89 @@
 //! Bonds and linkers: their flows, their prices and their book values.
 
 use super::assets::{Class, Line};
+use super::conditions::HalfYear;
 use super::holding::Holding;
-use crate::base::math::distributions::normal_cdf;
-use crate::models::scenarios::{MAX_YEARS, Moment};
+use super::prices::{Prices, payments_left};
+use crate::base::lanes::{Lanes, Real};
 
 /// The opening lines of one class and maturity, or one year's purchase. Its holding's units are the
 /// nominal.
 #[derive(Clone, Copy, Debug)]
-pub struct Bond {
-    pub holding: Holding,
-    pub coupon: f64,
+pub struct Bond<R = f64> {
+    pub holding: Holding<R>,
+    pub coupon: R,
     /// The step of the last payment, at the middle of a year.
     pub redemption: usize,
-    pub accrual: Accrual,
+    pub accrual: Accrual<R>,
 }
 
 /// How the book value follows the purchase yield.
 #[derive(Clone, Copy, Debug)]
-pub enum Accrual {
+pub enum Accrual<R> {
     /// Bought at par: the nominal just after each coupon, and this multiple of it at each year's
     /// end.
-    Par(f64),
+    Par(R),
     /// By the schedule at this place in the opening position.
     Scheduled(usize),
 }
 
-/// The prices, at one moment, of what is paid at each of the next mid-years.
-pub struct Prices {
-    zeros: [f64; MAX_YEARS],
-    annuities: [f64; MAX_YEARS],
-    indexed_annuities: [f64; MAX_YEARS],
+impl<R: Real> Bond<R> {
+    #[inline(always)]
+    pub fn is_indexed(&self) -> bool {
+        self.holding.class == Class::Linker
+    }
+
+    /// What it pays at a mid-year step up to its redemption.
+    #[inline(always)]
+    pub fn payment(&self, step: usize, price_index: R) -> R {
+        let per_unit = match (self.is_indexed(), step == self.redemption) {
+            (false, false) => self.coupon,
+            (false, true) => self.coupon + 1.0,
+            (true, false) => self.coupon * price_index,
+            (true, true) => self.coupon * price_index + price_index.map(|index| index.max(1.0)),
+        };
+        self.holding.units * per_unit
+    }
+
+    #[inline(always)]
+    pub fn market_value(&self, step: usize, prices: &Prices<R>) -> R {
+        let last = prices.of(payments_left(step, self.redemption));
+        let (coupons, redeemed) = if self.is_indexed() {
+            (&last.indexed_annuity, &last.floored)
+        } else {
+            (&last.annuity, &last.zero)
+        };
+        self.holding.units * (self.coupon * *coupons + *redeemed)
+    }
+}
+
+impl Bond<Lanes> {
+    #[inline(always)]
+    pub fn at_par(amount: Lanes, years: usize, now: &HalfYear) -> Bond<Lanes> {
+        let last = now.prices.of(years);
+        let coupon = (1.0 - last.zero) / last.annuity;
+        Bond {
+            holding: Holding { class: Class::Bond, units: amount, book: amount, market: amount },
+            coupon,
+            redemption: now.step + 2 * years,
+            accrual: Accrual::Par((1.0 + coupon).sqrt()),
+        }
+    }
+
+    /// The book value after this step's payment. A linker's schedule is in real terms.
+    #[inline(always)]
+    pub fn book_value(&self, now: &HalfYear, schedules: &[Vec<f64>]) -> Lanes {
+        let units = self.holding.units;
+        match self.accrual {
+            _ if now.step == self.redemption => Lanes::ZERO,
+            Accrual::Par(accrued) if now.step.is_multiple_of(2) => units * accrued,
+            Accrual::Par(_) => units,
+            Accrual::Scheduled(place) if self.is_indexed() => {
+                units * (schedules[place][now.step] * now.price_index)
+            }
+            Accrual::Scheduled(place) => units * schedules[place][now.step],
+        }
+    }
 }
 
 impl Bond {
@@ -45,57 +98,16 @@ impl Bond {
         }
     }
 
-    pub fn at_par(amount: f64, years: usize, step: usize, prices: &Prices) -> Bond {
-        let coupon = (1.0 - prices.zeros[years - 1]) / prices.annuities[years - 1];
-        let holding = Holding { class: Class::Bond, units: amount, book: amount, market: amount };
+    pub fn in_lanes(&self) -> Bond<Lanes> {
         Bond {
-            holding,
-            coupon,
-            redemption: step + 2 * years,
-            accrual: Accrual::Par((1.0 + coupon).sqrt()),
+            holding: self.holding.in_lanes(),
+            coupon: self.coupon.into(),
+            redemption: self.redemption,
+            accrual: match self.accrual {
+                Accrual::Par(accrued) => Accrual::Par(accrued.into()),
+                Accrual::Scheduled(place) => Accrual::Scheduled(place),
+            },
         }
-    }
-
-    pub fn is_indexed(&self) -> bool {
-        self.holding.class == Class::Linker
-    }
-
-    /// How many payments come after `step`.
-    pub fn payments_left(&self, step: usize) -> usize {
-        (self.redemption + 1 - step) / 2
-    }
-
-    /// What it pays at a mid-year step up to its redemption.
-    pub fn payment(&self, step: usize, price_index: f64) -> f64 {
-        let index = if self.is_indexed() { price_index } else { 1.0 };
-        let redeemed = if step == self.redemption { index.max(1.0) } else { 0.0 };
-        self.holding.units * (self.coupon * index + redeemed)
-    }
-
-    /// The book value after this step's payment. A linker's schedule is in real terms.
-    pub fn book_value(&self, now: &Moment, schedules: &[Vec<f64>]) -> f64 {
-        let per_unit = match self.accrual {
-            _ if now.step == self.redemption => 0.0,
-            Accrual::Par(accrued) if now.step.is_multiple_of(2) => accrued,
-            Accrual::Par(_) => 1.0,
-            Accrual::Scheduled(place) if self.is_indexed() => {
-                schedules[place][now.step] * now.price_index()
-            }
-            Accrual::Scheduled(place) => schedules[place][now.step],
-        };
-        self.holding.units * per_unit
-    }
-
-    pub fn market_value(&self, now: &Moment, prices: &Prices) -> f64 {
-        let last = self.payments_left(now.step) - 1;
-        let per_unit = if self.is_indexed() {
-            let ahead = self.redemption - now.step;
-            let redeemed = floored_at_one(now.forward_index(ahead), now.index_variance(ahead));
-            self.coupon * prices.indexed_annuities[last] + redeemed * prices.zeros[last]
-        } else {
-            self.coupon * prices.annuities[last] + prices.zeros[last]
-        };
-        self.holding.units * per_unit
     }
 
     /// The book values, by step before redemption, of a holding bought for `book_value`.
@@ -114,9 +126,9 @@ impl Bond {
     /// Newton's method on the log of the value, which is convex in the log of the discount and so
     /// converges.
     pub(super) fn half_year_discount(&self, value: f64) -> f64 {
-        let mut log_discount = 0.0;
+        let mut log_discount = 0.0f64;
         for _ in 0..100 {
-            let (mut found, mut weighted) = (0.0, 0.0);
+            let (mut found, mut weighted) = (0.0f64, 0.0);
             for step in (1..=self.redemption).step_by(2) {
                 let present = self.payment(step, 1.0) * f64::exp(log_discount * step as f64);
                 (found, weighted) = (found + present, weighted + present * step as f64);
@@ -129,50 +141,6 @@ impl Bond {
         }
         log_discount.exp()
     }
-}
-
-impl Default for Prices {
-    fn default() -> Prices {
-        Prices {
-            zeros: [0.0; MAX_YEARS],
-            annuities: [0.0; MAX_YEARS],
-            indexed_annuities: [0.0; MAX_YEARS],
-        }
-    }
-}
-
-impl Prices {
-    /// Prices the next `payments` mid-years, and the first `indexed` of them with inflation too.
-    pub fn update(&mut self, now: &Moment, payments: usize, indexed: usize) {
-        let ahead = |place: usize| 2 * place + 1 + now.step % 2;
-        let (mut annuity, mut indexed_annuity) = (0.0, 0.0);
-        for place in 0..payments {
-            self.zeros[place] = now.price(ahead(place));
-            annuity += self.zeros[place];
-            self.annuities[place] = annuity;
-        }
-        for place in 0..indexed {
-            indexed_annuity += self.zeros[place] * now.forward_index(ahead(place));
-            self.indexed_annuities[place] = indexed_annuity;
-        }
-    }
-
-    /// For any opening line.
-    pub fn opening(now: &Moment) -> Prices {
-        let mut prices = Prices::default();
-        prices.update(now, MAX_YEARS, MAX_YEARS);
-        prices
-    }
-}
-
-/// The mean of max(1, index) for a lognormal index, by Black's formula.
-fn floored_at_one(forward: f64, variance: f64) -> f64 {
-    if variance == 0.0 {
-        return forward.max(1.0);
-    }
-    let deviation = variance.sqrt();
-    let above = forward.ln() / deviation + deviation / 2.0;
-    forward * normal_cdf(above) + normal_cdf(deviation - above)
 }
 
 #[cfg(test)]
@@ -191,12 +159,5 @@ mod tests {
             found.iter().zip(wanted).all(|(found, wanted)| (found - wanted).abs() < 1e-14),
             "{found:?}"
         );
-    }
-
-    #[test]
-    fn the_floor_is_a_put() {
-        // At the money with a deviation of 20%, a put is worth 2Φ(0.1) − 1.
-        assert!((floored_at_one(1.0, 0.04) - 1.079_655_674_554).abs() < 1e-9);
-        assert_eq!([floored_at_one(0.9, 0.0), floored_at_one(1.2, 0.0)], [1.0, 1.2]);
     }
 }

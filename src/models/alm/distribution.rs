@@ -1,16 +1,19 @@
 //! The whole picture of a run: mean accounts, quantiles by year, every scenario's value, and any
 //! one's accounts.
 
-use std::ops::AddAssign;
+use std::ops::{AddAssign, Range};
 
 use super::accounts::{Accounts, ProductYear};
-use super::assets::Class;
+use super::central::Central;
+use super::conditions::{Conditions, Marking};
+use super::history::{ClosedYear, History};
 use super::model::Model;
 use super::opening::Opening;
 use super::outcome::Outcome;
-use super::projection::{Policy, Projection, Revaluation, Settlement};
-use super::valuation::{ScenarioRun, Valuation};
+use super::projection::{Policy, Projection, ScenarioRun};
+use super::valuation::Valuation;
 use crate::base::error::Result;
+use crate::base::lanes::{LANES, Lanes};
 use crate::base::math::sample::{quantile, sorted};
 use crate::base::order::Order;
 use crate::base::parallel;
@@ -56,7 +59,8 @@ pub struct Distribution {
 pub struct Replay {
     pub years: Vec<ReplayedYear>,
     pub outcome: Outcome,
-    pub settlement: Settlement,
+    /// The shareholders' flows, discounted at the assets' own return.
+    pub indicator: f64,
 }
 
 pub struct ReplayedYear {
@@ -85,7 +89,8 @@ pub fn distribution(
     scenarios: &Scenarios,
     progress: &Progress,
 ) -> Result<Distribution> {
-    let opening = Opening::new(model, scenarios);
+    let opening = Opening::new(model, scenarios, Marking::Yearly);
+    let central = Central::of_model(&opening);
     let empty = Sampled {
         valuation: Valuation::new(&opening, scenarios),
         years: vec![Accounts::default(); opening.years],
@@ -94,15 +99,25 @@ pub fn distribution(
         indicators: Vec::new(),
     };
     let mut total = empty.clone();
-    scenarios.sweep(
+    scenarios.sweep_bundles(
         "ALM",
         progress,
-        || (empty.clone(), Box::<Projection>::default()),
-        |(tally, projection), number, path| {
-            tally.add(&opening, projection, path, number < FAN_SCENARIOS)
+        || (empty.clone(), Box::<Projection>::default(), Conditions::default()),
+        |(sampled, projection, conditions), numbers, path| {
+            conditions.update(opening.market, path, &opening.needs);
+            let run = ScenarioRun {
+                opening: &opening,
+                central: &central,
+                conditions,
+                policy: Policy::Managed,
+            };
+            let (_, indicators) =
+                sampled.valuation.add(&run, projection, scenarios, numbers.clone());
+            sampled.add(&projection.history, indicators.unwrap_or_default(), numbers);
         },
-        |(tally, _)| {
-            total.merge(tally);
+        |(sampled, ..)| sampled,
+        |sampled| {
+            total.merge(sampled);
             total.valuation.report(progress);
         },
     )?;
@@ -119,19 +134,20 @@ pub fn distribution(
 }
 
 impl Sampled {
-    fn add(&mut self, opening: &Opening, projection: &mut Projection, path: &Path, sampled: bool) {
-        let run =
-            ScenarioRun { opening, path, policy: Policy::Managed, marking: Revaluation::Yearly };
-        let (outcome, _) =
-            self.valuation.add(run, projection, |year, accounts, Projection { books, .. }| {
-                self.years[year - 1] += accounts;
-                let products = self.products[(year - 1) * books.len()..].iter_mut();
-                products.zip(books).for_each(|(sum, book)| *sum += &book.figures());
-                if sampled {
-                    self.samples.push(FANS.map(|fan| (fan.figure)(accounts)));
+    fn add(&mut self, history: &History, indicators: Lanes, numbers: Range<usize>) {
+        for (lane, number) in numbers.enumerate() {
+            for (sum, closed) in self.years.iter_mut().zip(&history.years) {
+                let accounts = closed.accounts.lane(lane);
+                *sum += &accounts;
+                if number < FAN_SCENARIOS {
+                    self.samples.push(FANS.map(|fan| (fan.figure)(&accounts)));
                 }
-            });
-        self.indicators.push(outcome.indicator);
+            }
+            for (sum, own) in self.products.iter_mut().zip(&history.products) {
+                *sum += &own.lane(lane);
+            }
+            self.indicators.push(indicators.0[lane]);
+        }
     }
 
     fn merge(&mut self, next: Sampled) {
@@ -183,33 +199,33 @@ impl Distribution {
 
 /// Runs the scenario of this number, from 0, again.
 pub fn replay(model: &Model, scenarios: &Scenarios, number: usize) -> Replay {
-    let (opening, mut room, mut years) =
-        (Opening::new(model, scenarios), Path::default(), Vec::new());
-    let path = scenarios.path(number, &mut room);
-    let run = ScenarioRun {
+    let opening = Opening::new(model, scenarios, Marking::Yearly);
+    let lane = number % LANES;
+    let mut room = Path::default();
+    let bundle = scenarios.bundle(number - lane, &mut room);
+    let mut conditions = Conditions::default();
+    conditions.update(opening.market, bundle, &opening.needs);
+    let mut projection = Projection::default();
+    let outcome = projection.run(&ScenarioRun {
         opening: &opening,
-        path,
+        central: &Central::of_model(&opening),
+        conditions: &conditions,
         policy: Policy::Managed,
-        marking: Revaluation::Yearly,
+    });
+    let path = bundle.lane(lane);
+    let replayed = |(year, closed): (usize, &ClosedYear)| ReplayedYear {
+        year,
+        accounts: closed.accounts.lane(lane),
+        market: quotes(&opening.market.at(&path, 2 * year)),
+        bonds: closed.bonds.0[lane],
+        others: closed.others.0[lane],
+        cash: closed.cash.0[lane],
     };
-    let mut valuation = Valuation::new(&opening, scenarios);
-    let (outcome, settlement) =
-        valuation.add(run, &mut Projection::default(), |year, accounts, projection| {
-            let book = projection.portfolio.by_class(|holding| holding.book);
-            years.push(ReplayedYear {
-                year,
-                accounts: *accounts,
-                market: quotes(&opening.market.at(path, 2 * year)),
-                bonds: book[Class::Bond] + book[Class::Linker],
-                others: projection
-                    .portfolio
-                    .pools
-                    .iter()
-                    .fold(0.0, |sum, pool| sum + pool.holding.book),
-                cash: book[Class::Cash],
-            });
-        });
-    Replay { years, outcome, settlement }
+    Replay {
+        years: (1..).zip(&projection.history.years).map(replayed).collect(),
+        outcome: outcome.lane(lane),
+        indicator: projection.history.indicator(&conditions, &outcome, opening.assets).0[lane],
+    }
 }
 
 impl Replay {

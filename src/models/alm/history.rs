@@ -1,55 +1,54 @@
-//! The model's dynamic lapses, set against the company's past.
+//! The accounts that a projection leaves when it marks its assets each year, and the indicator that
+//! follows from them.
 
-use super::corridor::{Corridor, CorridorShape, Expectation};
-use super::distribution::replay;
-use super::lapses::{Mood, RatesSeen};
-use super::model::Model;
-use super::settings::Terms;
-use crate::base::parallel;
-use crate::book::rate_history::YearRates;
-use crate::models::scenarios::Scenarios;
+use super::accounts::{AccountsLanes, ProductYearLanes};
+use super::conditions::Conditions;
+use super::outcome::Outcome;
+use crate::base::lanes::Lanes;
 
-/// Enough scenarios to give a share of their years to within a few points.
-const SCENARIOS_READ: usize = 64;
-
-impl Terms {
-    pub fn has_fitted_corridor(&self) -> bool {
-        self.corridor.as_ref().is_some_and(|corridor| corridor.fitted)
-    }
-
-    /// Midway between the supervisor's floor and ceiling, for holders who expect the market's rate.
-    pub fn with_supervisors_corridor() -> Terms {
-        let shape = CorridorShape { expected: Expectation::TenYear, ..CorridorShape::default() };
-        Terms { dynamic_lapse: None, corridor: Some(Corridor(shape)), ..Terms::default() }
-    }
+#[derive(Default)]
+pub struct History {
+    /// The fund's market value and its cash, after the surrenders of time 0.
+    pub opening: (Lanes, Lanes),
+    pub years: Vec<ClosedYear>,
+    /// Year after year, each product's.
+    pub products: Vec<ProductYearLanes>,
 }
 
-/// The dynamic lapses that these terms give after each of these years. The market's rate stands for
-/// both the reference rate and the 10-year rate.
-pub fn lapses_after(terms: &Terms, history: &[YearRates]) -> Vec<f64> {
-    let mut mood = Mood::default();
-    let lapse = |&YearRates { served, market }: &YearRates| {
-        let target =
-            terms.guaranteed_rate.max(terms.target_share.max(terms.guaranteed_share) * market);
-        let shortfall = target - served;
-        let seen = RatesSeen { shortfall, served, target, reference: market, ten_year: market };
-        mood = mood.after(&seen, terms);
-        mood.lapse
-    };
-    history.iter().map(lapse).collect()
+pub struct ClosedYear {
+    pub accounts: AccountsLanes,
+    /// The book values of bonds and linkers, of the other assets, and of cash.
+    pub bonds: Lanes,
+    pub others: Lanes,
+    pub cash: Lanes,
 }
 
-/// The shares of the first scenarios' years in which the 10-year rate less the rate served is below
-/// and above these gaps.
-pub fn shares_beyond(model: &Model, scenarios: &Scenarios, [low, high]: [f64; 2]) -> [f64; 2] {
-    let gaps = parallel::tasks(scenarios.count().min(SCENARIOS_READ), |number| {
-        let years = replay(model, scenarios, number).years.into_iter();
-        let gaps = years.map(|year| year.market.rate_10y - year.accounts.served_rate());
-        gaps.filter(|gap| gap.is_finite()).collect::<Vec<_>>()
-    })
-    .concat();
-    let share = |test: &dyn Fn(f64) -> bool| {
-        gaps.iter().filter(|&&gap| test(gap)).count() as f64 / gaps.len().max(1) as f64
-    };
-    [share(&|gap| gap < low), share(&|gap| gap > high)]
+impl History {
+    /// The shareholders' flows, discounted at the assets' own return: book income and the change in
+    /// unrealised gains, over the opening market value. `assets` is that value before any outflow.
+    pub fn indicator(
+        &self,
+        conditions: &Conditions,
+        outcome: &Outcome<Lanes>,
+        assets: f64,
+    ) -> Lanes {
+        let (mut market_value, mut cash) = self.opening;
+        let mut factor = Lanes::from(1.0);
+        let mut indicator = Lanes::ZERO;
+        for (year, ClosedYear { accounts, cash: closing_cash, .. }) in (1..).zip(&self.years) {
+            let withdrawn = accounts.tax + accounts.profit + accounts.flows.net_outgo()
+                - accounts.unit_result
+                - accounts.converted;
+            let growth = (accounts.market_value + withdrawn) / market_value;
+            // A fund that is empty, or owes more than it is worth, has no meaningful return: cash
+            // stands in.
+            let is_meaningful =
+                market_value.is_above((-cash).max(1e-9 * assets)) & growth.is_above(0.1);
+            let [start, _, end] = conditions.year(year);
+            factor = factor / is_meaningful.select(growth, start.deflator / end.deflator);
+            indicator += accounts.profit * factor;
+            (market_value, cash) = (accounts.market_value, *closing_cash);
+        }
+        indicator + outcome.to_shareholders * factor
+    }
 }

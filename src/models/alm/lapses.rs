@@ -3,60 +3,59 @@
 use super::DUST;
 use super::settings::{Corridor, Expectation, Ramp, Terms};
 use crate::base::error::Result;
+use crate::base::lanes::Lanes;
 use crate::base::settings::Key;
 
 /// What policyholders saw at a year's end, as rates on the base.
 pub struct RatesSeen {
     /// The target less what was paid.
-    pub shortfall: f64,
-    pub served: f64,
-    pub target: f64,
-    pub reference: f64,
-    pub ten_year: f64,
+    pub shortfall: Lanes,
+    pub served: Lanes,
+    pub target: Lanes,
+    pub reference: Lanes,
+    pub ten_year: Lanes,
 }
 
 /// What they remember, and the rate at which they will leave next year.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Mood {
-    signal: f64,
-    pub lapse: f64,
+    signal: Lanes,
+    pub lapse: Lanes,
 }
 
 impl Mood {
+    #[inline(always)]
     pub fn after(self, seen: &RatesSeen, terms: &Terms) -> Mood {
-        let signal = (self.signal + if seen.shortfall > DUST { seen.shortfall } else { 0.0 }) / 2.0;
-        let by_ramp = terms.dynamic_lapse.as_ref().map_or(0.0, |ramp| ramp.rate(signal));
-        let by_corridor = terms.corridor.as_ref().map_or(0.0, |corridor| corridor.rate(seen));
-        Mood { signal, lapse: by_ramp + by_corridor }
-    }
-}
-
-impl Ramp {
-    fn rate(&self, signal: f64) -> f64 {
-        self.maximum * progress(signal, self.start, self.end)
+        let signal = (self.signal + seen.shortfall.is_above(DUST).keep(seen.shortfall)) / 2.0;
+        let mut lapse = Lanes::ZERO;
+        if let Some(Ramp { start, end, maximum }) = terms.dynamic_lapse {
+            lapse += maximum * progress(signal, start, end);
+        }
+        if let Some(corridor) = &terms.corridor {
+            lapse += corridor.rate(seen);
+        }
+        Mood { signal, lapse }
     }
 }
 
 impl Corridor {
-    fn rate(&self, seen: &RatesSeen) -> f64 {
+    #[inline(always)]
+    fn rate(&self, seen: &RatesSeen) -> Lanes {
         let expected = match self.expected {
             Expectation::Target => seen.target,
             Expectation::Reference => seen.reference,
             Expectation::TenYear => seen.ten_year,
         };
-        let gap = if (seen.served - expected).abs() > DUST { seen.served - expected } else { 0.0 };
+        let gap = (seen.served - expected).abs().is_above(DUST).keep(seen.served - expected);
         self.maximum * progress(-gap, -self.beta, -self.alpha)
             + self.minimum * progress(gap, self.gamma, self.delta)
     }
 }
 
 /// 0 up to `start`, 1 from `end`, and linear between.
-fn progress(value: f64, start: f64, end: f64) -> f64 {
-    match value {
-        _ if value <= start => 0.0,
-        _ if value >= end => 1.0,
-        _ => (value - start) / (end - start),
-    }
+#[inline(always)]
+fn progress(value: Lanes, start: f64, end: f64) -> Lanes {
+    value.is_above(start).keep(value.is_below(end).select((value - start) / (end - start), 1.0))
 }
 
 impl Terms {
@@ -92,7 +91,8 @@ mod tests {
     use super::*;
 
     fn seen(served: f64) -> RatesSeen {
-        RatesSeen { shortfall: 0.03 - served, served, target: 0.03, reference: 0.0, ten_year: 0.0 }
+        let [served, target, reference, ten_year] = [served, 0.03, 0.0, 0.0].map(Lanes::from);
+        RatesSeen { shortfall: target - served, served, target, reference, ten_year }
     }
 
     #[test]
@@ -106,7 +106,10 @@ mod tests {
             (0.05, -0.05),
         ];
         for (gap, rate) in wanted {
-            assert!((Corridor::default().rate(&seen(0.03 + gap)) - rate).abs() < 1e-12, "at {gap}");
+            assert!(
+                (Corridor::default().rate(&seen(0.03 + gap)).0[0] - rate).abs() < 1e-12,
+                "at {gap}"
+            );
         }
     }
 
@@ -117,7 +120,7 @@ mod tests {
             ..Terms::default()
         };
         assert_eq!(
-            [0.03, 0.029].map(|served| Mood::default().after(&seen(served), &terms).lapse),
+            [0.03, 0.029].map(|served| Mood::default().after(&seen(served), &terms).lapse.0[0]),
             [0.0, 0.2]
         );
     }

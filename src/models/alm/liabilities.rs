@@ -19,32 +19,8 @@ pub struct Product {
 }
 
 impl Product {
-    /// Puts rounding gaps into each year's surrenders, and refuses real gaps.
-    pub fn new(name: &str, mut flows: Flows, terms: Terms) -> Result<Product> {
-        if flows.len() < 2 {
-            bail!("the flows need year 0, the opening position, and at least year 1");
-        }
-        // A new product has no opening reserve to measure rounding by.
-        let opening = flows[0].reserve + flows[0].surrenders;
-        let size = if opening > 0.0 {
-            opening
-        } else {
-            flows.iter().map(|year| year.reserve).fold(0.0, f64::max)
-        };
-        for year in 1..flows.len() {
-            let (rolled, stated) =
-                (flows[year].rolled_from(flows[year - 1].reserve), flows[year].reserve);
-            if (rolled - stated).abs() > ROUNDING * size {
-                bail!(
-                    "year {year} does not roll forward: the opening reserve, plus premiums and \
-                     interest, less benefits, is {}, but the closing reserve is {}, a gap of {}",
-                    grouped(rolled, 2),
-                    grouped(stated, 2),
-                    grouped(rolled - stated, 2)
-                );
-            }
-            flows[year].surrenders += rolled - stated;
-        }
+    pub fn new(name: &str, flows: Flows, terms: Terms) -> Result<Product> {
+        let flows = rolled_forward(flows)?;
         Ok(Product { name: name.to_owned(), flows, terms, annuitised: Vec::new() })
     }
 
@@ -66,12 +42,46 @@ impl Product {
         self.flows[0].reserve + self.flows[0].surrenders
     }
 
+    pub fn opening_units(&self) -> f64 {
+        self.flows[0].units.reserve + self.flows[0].units.surrenders
+    }
+
     /// The share of a year's opening reserve whose holders are free to surrender.
+    #[inline(always)]
     pub(super) fn surrenderable(&self, year: usize) -> f64 {
         self.annuitised
             .get(year - 1)
             .map_or(1.0, |share| if *share < 1.0 - DUST { 1.0 - share } else { 0.0 })
     }
+}
+
+/// Puts rounding gaps into each year's surrenders, and refuses real gaps.
+pub fn rolled_forward(mut flows: Flows) -> Result<Flows> {
+    if flows.len() < 2 {
+        bail!("the flows need year 0, the opening position, and at least year 1");
+    }
+    // A new product has no opening reserve to measure rounding by.
+    let opening = flows[0].reserve + flows[0].surrenders;
+    let size = if opening > 0.0 {
+        opening
+    } else {
+        flows.iter().map(|year| year.reserve).fold(0.0, f64::max)
+    };
+    for year in 1..flows.len() {
+        let (rolled, stated) =
+            (flows[year].rolled_from(flows[year - 1].reserve), flows[year].reserve);
+        if (rolled - stated).abs() > ROUNDING * size {
+            bail!(
+                "year {year} does not roll forward: the opening reserve, plus premiums and \
+                     interest, less benefits, is {}, but the closing reserve is {}, a gap of {}",
+                grouped(rolled, 2),
+                grouped(stated, 2),
+                grouped(rolled - stated, 2)
+            );
+        }
+        flows[year].surrenders += rolled - stated;
+    }
+    Ok(flows)
 }
 
 /// Marks the annuities in payment, which cannot lapse. `products` are those of `book`, in its

@@ -3,32 +3,32 @@
 use std::collections::BTreeMap;
 
 use super::assets::{Class, Line};
-use super::bonds::{Accrual, Bond, Prices};
-use super::flexing::Pattern;
+use super::bonds::{Accrual, Bond};
+use super::conditions::{Marking, Needs};
 use super::holding::Holding;
 use super::model::Model;
 use super::portfolio::{Pool, Portfolio};
+use super::prices::{Prices, Redemptions};
 use super::revaluation::Pricer;
-use super::trading::{Realised, Strategy};
-use super::units::{OpeningUnits, opening_units};
+use super::trading::Strategy;
+use super::units::{UNIT_BOND_YEARS, unit_shocks};
 use crate::models::scenarios::{Economy, Market, Scenarios};
 
 pub struct Opening<'a> {
     pub model: &'a Model,
     pub market: &'a Market,
     pub years: usize,
-    /// The market value, before anything is paid.
+    /// The fund's market value, before anything is paid.
     pub assets: f64,
-    /// The surrenders of time 0, and the gains and losses that are booked at that time.
-    pub paid_at_once: f64,
-    pub realised: Realised,
+    /// What a shock has taken from the cash.
+    pub cash_lost: f64,
     pub portfolio: Portfolio,
     /// The book value of a unit of each opening bond, by step.
     pub schedules: Vec<Vec<f64>>,
     pub strategy: Strategy,
-    pub units: Vec<OpeningUnits>,
-    /// Year after year, each product's.
-    patterns: Vec<Pattern>,
+    /// The place of each product that has units, and what shocks multiply their value by.
+    pub unit_shocks: Vec<(usize, f64)>,
+    pub needs: Needs,
 }
 
 pub struct ClassTotal {
@@ -38,11 +38,11 @@ pub struct ClassTotal {
 }
 
 impl<'a> Opening<'a> {
-    pub fn new(model: &'a Model, scenarios: &Scenarios) -> Opening<'a> {
+    pub fn new(model: &'a Model, scenarios: &Scenarios, marking: Marking) -> Opening<'a> {
         let (mut portfolio, schedules) =
             opening_portfolio(model, |economy| scenarios.market(economy));
         let market = scenarios.market(&model.economy);
-        let strategy = Strategy::new(&model.allocation, &model.rules);
+        let strategy = Strategy::new(&model.allocation, &portfolio, &model.rules);
         for &class in Class::ALL.iter().filter(|&&class| strategy.buys(class) && !class.is_bond()) {
             if class != Class::Cash
                 && portfolio.pools.iter().all(|pool| pool.holding.class != class)
@@ -56,39 +56,38 @@ impl<'a> Opening<'a> {
             }
         }
         share_purchases(&mut portfolio.pools);
-        let assets = portfolio.total(|holding| holding.market);
-        let paid_at_once = model.products.iter().map(|product| product.flows[0].surrenders).sum();
-        let mut realised = if paid_at_once > 0.0 {
-            strategy.pay_at_once(&mut portfolio, paid_at_once)
-        } else {
-            Realised::default()
-        };
-        realised.on_others -= cash_lost(model);
         let years = model.years().min(scenarios.years());
-        let of_year = |year: usize| {
-            model.products.iter().map(move |product| {
-                Pattern::new(product.flows[year - 1].reserve, &product.flows[year])
-            })
+        let unit_shocks = unit_shocks(model, scenarios);
+        let funds = portfolio.pools.iter().filter(|pool| pool.holding.class == Class::BondFund);
+        let unit_fund = (!unit_shocks.is_empty()).then_some(UNIT_BOND_YEARS);
+        let mut bond_funds: Vec<_> = funds.map(|fund| fund.maturity).collect();
+        bond_funds.extend(unit_fund.filter(|maturity| !bond_funds.contains(maturity)));
+        let needs = Needs {
+            years,
+            marking,
+            redemptions: Redemptions::of(&model.lines),
+            longest_purchase: strategy.longest_purchase(),
+            bond_funds,
+            funds_pay_out: model.rules.bond_funds_pay_out,
         };
-        let patterns = (1..=years).flat_map(of_year).collect();
         Opening {
             model,
             market,
             years,
-            assets,
-            paid_at_once,
-            realised,
+            assets: portfolio.total(|holding| holding.market),
+            cash_lost: cash_lost(model),
             portfolio,
             schedules,
             strategy,
-            units: opening_units(model, scenarios),
-            patterns,
+            unit_shocks,
+            needs,
         }
     }
 
-    pub fn patterns(&self, year: usize) -> &[Pattern] {
-        let products = self.model.products.len();
-        &self.patterns[(year - 1) * products..][..products]
+    pub fn assets_with_units(&self) -> f64 {
+        let units =
+            |&(product, shock): &(usize, f64)| shock * self.model.products[product].opening_units();
+        self.assets + self.unit_shocks.iter().map(units).sum::<f64>()
     }
 }
 
@@ -151,7 +150,7 @@ pub fn opening_portfolio<'a>(
             portfolio.pools.push(pool);
         }
     }
-    portfolio.mark_bonds(&pricer.now, &mut Prices::default(), 0);
+    portfolio.mark_bonds(0, &Prices::opening(&pricer.now, &model.lines));
     (portfolio, schedules)
 }
 

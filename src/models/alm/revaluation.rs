@@ -1,8 +1,9 @@
 //! What each opening line is worth, and instant losses on chosen lines.
 
 use super::assets::{Class, Line};
-use super::bonds::{Bond, Prices};
+use super::bonds::Bond;
 use super::model::Model;
+use super::prices::Prices;
 use crate::models::scenarios::{Economy, Market, Moment, Scenarios};
 
 /// An opening line as the model holds it: scaled, priced and shocked.
@@ -21,19 +22,19 @@ pub(super) struct Pricer<'a> {
     /// Where the given market values were observed.
     observed: (Moment<'a>, Prices),
     /// The same without the volatility adjustment, if the curve has one.
-    basic: Option<(Moment<'a>, Prices)>,
+    basic: Option<Prices>,
 }
 
 impl<'a> Pricer<'a> {
     pub fn new(model: &'a Model, market_of: &dyn Fn(&'a Economy) -> &'a Market) -> Pricer<'a> {
         let priced = |economy| {
             let opening = market_of(economy).opening();
-            (opening, Prices::opening(&opening))
+            (opening, Prices::opening(&opening, &model.lines))
         };
         Pricer {
             now: market_of(&model.economy).opening(),
             observed: priced(&model.unshocked),
-            basic: model.basic.as_ref().map(priced),
+            basic: model.basic.as_ref().map(|basic| priced(basic).1),
         }
     }
 
@@ -43,10 +44,10 @@ impl<'a> Pricer<'a> {
     /// art. 77d), so a line with no market value is worth its price on the basic curve.
     pub fn bond(&self, line: &Line, shock: f64) -> Bond {
         let mut bond = Bond::unit(line);
-        let price = |(moment, prices): &(Moment, Prices)| bond.market_value(moment, prices);
+        let price = |prices: &Prices| bond.market_value(0, prices);
         let on_basic_curve = || Some(line.nominal * price(self.basic.as_ref()?));
         let value = line.market_value.or_else(on_basic_curve);
-        let units = value.map_or(line.nominal, |value| value / price(&self.observed));
+        let units = value.map_or(line.nominal, |value| value / price(&self.observed.1));
         bond.holding.units = shock * units;
         bond.holding.book = line.book_value;
         bond
@@ -62,7 +63,7 @@ impl Model {
     /// The lines in the order of their file. A last line of cash may hold a rounding gap.
     pub fn valued_lines(&self, scenarios: &Scenarios) -> Vec<ValuedLine> {
         let pricer = Pricer::new(self, &|economy| scenarios.market(economy));
-        let prices = Prices::opening(&pricer.now);
+        let prices = Prices::opening(&pricer.now, &self.lines);
         let valued = |(line, &shock): (&Line, &f64)| {
             if !line.class.is_bond() {
                 let observed = line.market_value.unwrap_or(line.book_value);
@@ -72,7 +73,7 @@ impl Model {
                     duration: line.class.has_maturity().then_some(line.maturity as f64),
                 };
             }
-            let market_value = pricer.bond(line, shock).market_value(&pricer.now, &prices);
+            let market_value = pricer.bond(line, shock).market_value(0, &prices);
             let duration = Some(modified_duration(line, market_value / line.nominal));
             ValuedLine { line: line.clone(), market_value, duration }
         };

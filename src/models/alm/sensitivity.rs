@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
+use super::comparison::{Bonuses, Variant, compare_marking};
+use super::conditions::Marking;
 use super::distribution::{Replay, replay};
 use super::liabilities::Product;
 use super::model::{Model, opening_reserve};
-use super::projection::Revaluation;
 use super::settings::{Imposed, Ramp, Rules, StressPath, Terms};
-use super::valuation::{Bonuses, Variant, compare_marking};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::base::settings::Flat;
@@ -63,7 +63,7 @@ pub fn sensitivities(
         model,
         &variants,
         scenarios,
-        Revaluation::Yearly,
+        Marking::Yearly,
         "ALM sensitivities",
         progress,
     )?;

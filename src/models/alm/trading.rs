@@ -1,11 +1,12 @@
 //! Investing a surplus and meeting a deficit.
 
 use super::assets::{ByClass, Class};
-use super::bonds::{Bond, Prices};
+use super::bonds::Bond;
+use super::conditions::HalfYear;
 use super::holding::Holding;
 use super::portfolio::Portfolio;
-use super::quotient;
 use super::settings::{Rebalance, Rules, Sales};
+use crate::base::lanes::{Lanes, Mask};
 
 #[derive(Clone, Debug)]
 pub struct Strategy {
@@ -18,26 +19,33 @@ pub struct Strategy {
     linker_weight: f64,
     /// Among the classes that can be bought, which share what is not in linkers.
     weights: ByClass,
+    /// The classes that can be sold, and that the fund holds or may come to.
+    traded: Vec<Class>,
 }
 
 /// Gains on sales, net of losses.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Realised {
-    pub on_bonds: f64,
-    pub on_others: f64,
+    pub on_bonds: Lanes,
+    pub on_others: Lanes,
 }
 
 impl Strategy {
-    pub fn new(allocation: &ByClass, rules: &Rules) -> Strategy {
-        let linker_weight = allocation.rescaled_over(Class::can_be_sold)[Class::Linker];
+    pub fn new(allocation: &ByClass, opening: &Portfolio, rules: &Rules) -> Strategy {
+        let weights = allocation.rescaled_over(Class::can_be_bought);
+        let lines = opening.by_class(|_| 1.0);
+        let is_traded = |&class: &Class| {
+            class.can_be_sold() && (class == Class::Cash || weights[class] + lines[class] > 0.0)
+        };
         Strategy {
             sales: rules.sales,
             rebalances_surplus: rules.rebalance == Rebalance::Always
                 && rules.sales == Sales::Proportional,
             band: rules.allocation_band,
             ladder: rules.reinvestment.shares(),
-            linker_weight,
-            weights: allocation.rescaled_over(Class::can_be_bought),
+            linker_weight: allocation.rescaled_over(Class::can_be_sold)[Class::Linker],
+            weights,
+            traded: Class::ALL.iter().copied().filter(is_traded).collect(),
         }
     }
 
@@ -50,95 +58,107 @@ impl Strategy {
         self.weights[class] > 0.0
     }
 
-    /// Takes in the year's net flow, at mid-year. Bonds are marked, and `prices` reach the maturity
-    /// of new ones.
+    /// Takes in the year's net flow, at mid-year. The bonds are marked.
+    #[inline(always)]
     pub fn trade(
         &self,
-        portfolio: &mut Portfolio,
-        net_flow: f64,
-        step: usize,
-        prices: &Prices,
+        portfolio: &mut Portfolio<Lanes>,
+        mut net_flow: Lanes,
+        now: &HalfYear,
     ) -> Realised {
-        if net_flow < 0.0 && self.sales == Sales::LeastGain {
-            return sell_least_gain(portfolio, -net_flow);
+        let mut realised = Realised::default();
+        if self.sales == Sales::LeastGain {
+            realised = sell_least_gain(portfolio, (-net_flow).max(0.0));
+            net_flow = net_flow.max(0.0);
         }
-        let orders = self.orders(&portfolio.by_class(|holding| holding.market), net_flow);
+        let held = portfolio.by_class(|holding| holding.market);
+        let trades = self.trades(&held, net_flow);
+        let mut shares_sold = ByClass::<Lanes>::default();
+        for &class in &self.traded {
+            shares_sold[class] = (-trades[class]).max(0.0).over(held[class]).min(1.0);
+        }
         portfolio.cash += net_flow;
-        let realised = sell(portfolio, &orders.shares_sold);
+        realised.sell_shares(portfolio, &shares_sold);
         for pool in &mut portfolio.pools {
-            let amount = orders.bought[pool.holding.class] * pool.share;
+            let amount = trades[pool.holding.class].max(0.0) * pool.share;
             pool.holding.book += amount;
             pool.holding.market += amount;
             portfolio.cash -= amount;
         }
-        if orders.bought[Class::Bond] > 0.0 {
+        let bonds = trades[Class::Bond].max(0.0);
+        if bonds.is_above(0.0).any() {
             for &(years, share) in &self.ladder {
-                portfolio.bonds.push(Bond::at_par(
-                    share * orders.bought[Class::Bond],
-                    years,
-                    step,
-                    prices,
-                ));
+                portfolio.bonds.push(Bond::at_par(share * bonds, years, now));
             }
-            portfolio.cash -= orders.bought[Class::Bond];
+            portfolio.cash -= bonds;
         }
         realised
     }
 
     /// Pays `amount` at time 0, when no bond can be bought: the mix of what can be sold stays as it
     /// is.
-    pub fn pay_at_once(&self, portfolio: &mut Portfolio, amount: f64) -> Realised {
+    pub fn pay_at_once(&self, portfolio: &mut Portfolio<Lanes>, amount: Lanes) -> Realised {
         if self.sales == Sales::LeastGain {
             return sell_least_gain(portfolio, amount);
         }
         let held = portfolio.by_class(|holding| holding.market);
         let saleable =
-            ByClass::of(|class| if class.can_be_sold() { held[class].max(0.0) } else { 0.0 });
-        let share = quotient(amount, saleable.total()).min(1.0);
+            self.traded.iter().fold(Lanes::ZERO, |sum, &class| sum + held[class].max(0.0));
+        let mut shares = ByClass::<Lanes>::default();
+        for &class in &self.traded {
+            shares[class] = amount.over(saleable).min(1.0);
+        }
         portfolio.cash -= amount;
-        sell(portfolio, &ByClass::of(|class| if class.can_be_sold() { share } else { 0.0 }))
+        let mut realised = Realised::default();
+        realised.sell_shares(portfolio, &shares);
+        realised
     }
 
-    fn orders(&self, held: &ByClass, net_flow: f64) -> Orders {
-        let saleable = ByClass::of(|class| if class.can_be_sold() { held[class] } else { 0.0 });
-        let total = saleable.total() + net_flow;
+    /// What to buy of each class, or if negative to sell.
+    #[inline(always)]
+    fn trades(&self, held: &ByClass<Lanes>, net_flow: Lanes) -> ByClass<Lanes> {
+        let mut total = net_flow;
+        for &class in &self.traded {
+            total += held[class];
+        }
         let invested = total.max(0.0);
         let linkers = (self.linker_weight * invested).min(held[Class::Linker]);
-        let mut targets = ByClass::of(|class| self.weights[class] * (invested - linkers));
-        targets[Class::Linker] = linkers;
-        // When the assets run out, the rest is borrowed.
-        targets[Class::Cash] += total - invested;
+        let rebalances = net_flow.is_below(0.0) | Mask::all(self.rebalances_surplus);
+        let band = rebalances.select(self.band * invested, f64::INFINITY);
 
-        // Each class first comes back to the edge of its band. What that frees or lacks, with the
-        // net flow, then moves the classes towards their targets, in proportion to their gaps.
-        let rebalances = net_flow < 0.0 || self.rebalances_surplus;
-        let band = if rebalances { self.band * invested } else { f64::INFINITY };
-        let gaps = ByClass::of(|class| targets[class] - saleable[class]);
-        let left = ByClass::of(|class| gaps[class].min(band).max(-band));
-        let spare = net_flow - ByClass::of(|class| gaps[class] - left[class]).total();
-        let open =
-            ByClass::of(
-                |class| if spare < 0.0 { left[class].min(0.0) } else { left[class].max(0.0) },
-            );
-        let filled = quotient(spare, open.total());
-        let trades = ByClass::of(|class| gaps[class] - left[class] + open[class] * filled);
-        Orders {
-            bought: ByClass::of(|class| trades[class].max(0.0)),
-            shares_sold: ByClass::of(|class| {
-                quotient((-trades[class]).max(0.0), saleable[class]).min(1.0)
-            }),
+        // Each class first comes back to the edge of its band.
+        let [mut trades, mut gaps_left] = [ByClass::<Lanes>::default(); 2];
+        let [mut lacking, mut excess] = [Lanes::ZERO; 2];
+        let mut spare = net_flow;
+        for &class in &self.traded {
+            let target = match class {
+                Class::Linker => linkers,
+                // When the assets run out, the rest is borrowed.
+                Class::Cash => self.weights[class] * (invested - linkers) + (total - invested),
+                _ => self.weights[class] * (invested - linkers),
+            };
+            gaps_left[class] = (target - held[class]).min(band).max(-band);
+            trades[class] = target - held[class] - gaps_left[class];
+            spare -= trades[class];
+            lacking += gaps_left[class].max(0.0);
+            excess += gaps_left[class].min(0.0);
         }
-    }
-}
 
-struct Orders {
-    bought: ByClass,
-    shares_sold: ByClass,
+        // What that frees or lacks, with the net flow, closes the gaps on one side in proportion.
+        let sells = spare.is_below(0.0);
+        let closed = spare.over(sells.select(excess, lacking));
+        for &class in &self.traded {
+            let gap = gaps_left[class];
+            trades[class] += closed * sells.select(gap.min(0.0), gap.max(0.0));
+        }
+        trades
+    }
 }
 
 impl Realised {
     /// Books a sale, and returns its proceeds.
-    fn sell(&mut self, holding: &mut Holding, share: f64) -> f64 {
+    #[inline(always)]
+    fn sell(&mut self, holding: &mut Holding<Lanes>, share: Lanes) -> Lanes {
         let proceeds = share * holding.market;
         let gain = holding.sell(share);
         if holding.class.is_bond() {
@@ -148,35 +168,51 @@ impl Realised {
         }
         proceeds
     }
-}
 
-fn sell(portfolio: &mut Portfolio, shares: &ByClass) -> Realised {
-    let mut realised = Realised::default();
-    let proceeds: f64 =
-        portfolio.holdings_mut().map(|holding| realised.sell(holding, shares[holding.class])).sum();
-    portfolio.cash += proceeds;
-    realised
-}
-
-/// Spends the cash, then sells just enough, starting with the smallest gain or loss for the money
-/// raised.
-fn sell_least_gain(portfolio: &mut Portfolio, amount: f64) -> Realised {
-    let mut realised = Realised::default();
-    portfolio.cash -= amount;
-    while portfolio.cash < 0.0 {
-        let needed = -portfolio.cash;
-        let saleable = portfolio
-            .holdings_mut()
-            .filter(|holding| holding.class.can_be_sold() && holding.market > 0.0);
-        let ranked = saleable.map(|holding| (holding.gain().abs() / holding.market, holding));
-        let Some((_, holding)) = ranked.min_by(|a, b| a.0.total_cmp(&b.0)) else { break };
-        let share = (needed / holding.market).min(1.0);
-        let proceeds = realised.sell(holding, share);
-        portfolio.cash += proceeds;
-        if share < 1.0 {
-            break;
+    #[inline(always)]
+    fn sell_shares(&mut self, portfolio: &mut Portfolio<Lanes>, shares: &ByClass<Lanes>) {
+        let mut proceeds = Lanes::ZERO;
+        for bond in &mut portfolio.bonds {
+            let share = shares[bond.holding.class];
+            proceeds += self.sell(&mut bond.holding, share);
         }
+        for pool in &mut portfolio.pools {
+            let share = shares[pool.holding.class];
+            proceeds += self.sell(&mut pool.holding, share);
+        }
+        portfolio.cash += proceeds;
     }
+}
+
+/// Where there is an amount to pay, spends the cash, then sells just enough, starting with the
+/// smallest gain or loss for the money raised.
+#[inline(never)]
+fn sell_least_gain(portfolio: &mut Portfolio<Lanes>, amount: Lanes) -> Realised {
+    let mut realised = Realised::default();
+    let mut cash = portfolio.cash - amount;
+    let mut selling = amount.is_above(0.0) & cash.is_below(0.0);
+    while selling.any() {
+        let mut least = Lanes::from(f64::INFINITY);
+        let mut chosen = Lanes::from(-1.0);
+        for (place, holding) in portfolio.holdings_mut().enumerate() {
+            let disturbance = holding.gain().abs() / holding.market;
+            let can_be_sold = Mask::all(holding.class.can_be_sold()) & holding.market.is_above(0.0);
+            let is_best = can_be_sold & disturbance.is_below(least);
+            least = is_best.select(disturbance, least);
+            chosen = is_best.select(place as f64, chosen);
+        }
+        let mut sold_out = Mask::all(false);
+        for (place, holding) in portfolio.holdings_mut().enumerate() {
+            let is_chosen = selling & chosen.equals(place as f64);
+            if is_chosen.any() {
+                let share = is_chosen.keep((-cash / holding.market).min(1.0));
+                cash += realised.sell(holding, share);
+                sold_out = sold_out | share.equals(1.0);
+            }
+        }
+        selling = sold_out & cash.is_below(0.0);
+    }
+    portfolio.cash = cash;
     realised
 }
 
@@ -204,23 +240,20 @@ mod tests {
             payout: 0.0,
             maturity: 0,
         };
-        let mut portfolio =
-            Portfolio { cash: 10.0, bonds: Vec::new(), pools: held.map(pool).to_vec() };
+        let opening = Portfolio { cash: 10.0, bonds: Vec::new(), pools: held.map(pool).to_vec() };
         // Without the strategic equity these are 50%, 25% and 25%.
         let weights =
             [("equity", 0.4), ("property", 0.2), ("cash", 0.2), ("strategic_equity", 0.2)];
         let allocation =
             ByClass::named(&weights.map(|(class, weight)| (class.to_owned(), weight)).into())
                 .unwrap();
-        let realised = Strategy::new(&allocation, rules).trade(
-            &mut portfolio,
-            net_flow,
-            1,
-            &Prices::default(),
-        );
+        let mut portfolio = Portfolio::<Lanes>::default();
+        portfolio.reset(&opening);
+        let strategy = Strategy::new(&allocation, &opening, rules);
+        let realised = strategy.trade(&mut portfolio, net_flow.into(), &HalfYear::default());
         let market = |place: usize| portfolio.pools[place].holding.market;
         [market(0), market(1), market(2), portfolio.cash, realised.on_others]
-            .map(|value| (value * 1e9).round() / 1e9)
+            .map(|value| (value.0[0] * 1e9).round() / 1e9)
     }
 
     #[test]

@@ -1,12 +1,14 @@
 //! Unit-linked savings. They lie outside the fund, and the insurer earns fees on their value.
 
 use super::assets::Class;
+use super::conditions::HalfYear;
+use super::liabilities::Product;
 use super::model::Model;
-use super::quotient;
 use crate::base::error::Result;
+use crate::base::lanes::{LANES, Lanes, Real};
 use crate::base::settings::{Key, settings};
 use crate::models::runoff::{UnitYear, Year};
-use crate::models::scenarios::{Moment, Scenarios};
+use crate::models::scenarios::Scenarios;
 
 /// The maturity of the zero-coupon bond that a unit-linked bond fund rolls, in years.
 pub const UNIT_BOND_YEARS: usize = 5;
@@ -44,83 +46,92 @@ impl UnitMix {
     }
 
     /// What 1 becomes when cash and each of [`UNIT_CLASSES`] grow by these factors.
-    fn grown(&self, cash: f64, [equity, property, bond_fund]: [f64; 3]) -> f64 {
-        cash + self.equity * (equity - cash)
-            + self.property * (property - cash)
-            + self.bond_fund * (bond_fund - cash)
+    #[inline(always)]
+    fn grown<R: Real>(&self, cash: R, [equity, property, bond_fund]: [R; 3]) -> R {
+        cash + (equity - cash) * self.equity
+            + (property - cash) * self.property
+            + (bond_fund - cash) * self.bond_fund
     }
 
-    /// The units are brought back to their mix each half-year.
-    fn growth(&self, before: &Moment, now: &Moment) -> f64 {
-        let growth = now.growth_since(before);
-        let bonds =
-            (now.log_price(2 * UNIT_BOND_YEARS - 1) - before.log_price(2 * UNIT_BOND_YEARS)).exp();
-        self.grown(growth.cash, [growth.equity, growth.property, bonds])
+    /// Over the half-year up to `now`, at whose start the units were brought back to their mix.
+    #[inline(always)]
+    fn growth(&self, now: &HalfYear) -> Lanes {
+        let bonds = now.bond_fund(UNIT_BOND_YEARS).growth;
+        self.grown(now.growth.cash, [now.growth.equity, now.growth.property, bonds])
     }
 }
 
 /// One year of a product's central unit flows, as rates that apply to any value of the units.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct UnitPattern {
-    leaving: f64,
-    expense_rate: f64,
-    fee_rate: f64,
-    converting: f64,
-    premiums: f64,
-    expenses_per_contract: f64,
+    leaving: Lanes,
+    expense_rate: Lanes,
+    fee_rate: Lanes,
+    converting: Lanes,
+    premiums: Lanes,
+    expenses_per_contract: Lanes,
 }
 
 /// A year of one product's units, or of them all.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct UnitAccounts {
     /// At the year's end.
-    pub value: f64,
+    pub value: Lanes,
     /// Benefits and expenses less premiums, at mid-year.
-    pub outgo: f64,
-    pub fees: f64,
+    pub outgo: Lanes,
+    pub fees: Lanes,
     /// The fees, less the expenses carried to the year's end at the money-market rate.
-    pub result: f64,
+    pub result: Lanes,
     /// What joins the fund at the year's end, to buy annuities.
-    pub converted: f64,
+    pub converted: Lanes,
 }
 
 impl UnitPattern {
-    pub fn new(opening_reserve: f64, year: &UnitYear) -> UnitPattern {
-        let after_fees = year.reserve + year.converted;
+    fn new(flows: &[&[Year]; LANES], year: usize) -> UnitPattern {
+        let opening_reserve = Lanes::of(|lane| flows[lane][year - 1].units.reserve);
+        let of = |amount: fn(&UnitYear) -> f64| Lanes::of(|lane| amount(&flows[lane][year].units));
+        let after_fees = of(|own| own.reserve + own.converted);
+        let fees = of(|own| own.fees);
         // The limits only catch quotients of rounding errors, once the units have run off.
         UnitPattern {
-            leaving: quotient(year.exits, opening_reserve).clamp(0.0, 1.0),
-            expense_rate: quotient(year.expenses_on_reserve, opening_reserve).clamp(0.0, 10.0),
-            fee_rate: quotient(year.fees, after_fees + year.fees).clamp(-1.0, 1.0),
-            converting: quotient(year.converted, after_fees).clamp(0.0, 1.0),
-            premiums: year.premiums,
-            expenses_per_contract: year.expenses_per_contract,
+            leaving: of(|own| own.exits).over(opening_reserve).max(0.0).min(1.0),
+            expense_rate: of(|own| own.expenses_on_reserve)
+                .over(opening_reserve)
+                .max(0.0)
+                .min(10.0),
+            fee_rate: fees.over(after_fees + fees).max(-1.0).min(1.0),
+            converting: of(|own| own.converted).over(after_fees).max(0.0).min(1.0),
+            premiums: of(|own| own.premiums),
+            expenses_per_contract: of(|own| own.expenses_per_contract),
         }
     }
 
+    #[inline(always)]
     pub fn year(
         &self,
-        opening_value: f64,
+        opening_value: Lanes,
         mix: &UnitMix,
-        [start, middle, end]: &[Moment; 3],
+        middle: &HalfYear,
+        end: &HalfYear,
     ) -> UnitAccounts {
-        let at_mid_year = opening_value * mix.growth(start, middle);
+        let at_mid_year = opening_value * mix.growth(middle);
         let benefits = self.leaving * at_mid_year;
         let expenses = self.expense_rate * opening_value + self.expenses_per_contract;
-        let before_fees = (at_mid_year - benefits + self.premiums) * mix.growth(middle, end);
+        let before_fees = (at_mid_year - benefits + self.premiums) * mix.growth(end);
         let fees = self.fee_rate * before_fees;
         let converted = self.converting * (before_fees - fees);
         UnitAccounts {
             value: before_fees - fees - converted,
             outgo: benefits + expenses - self.premiums,
             fees,
-            result: fees - expenses * end.growth_since(middle).cash,
+            result: fees - expenses * end.growth.cash,
             converted,
         }
     }
 }
 
 impl std::ops::AddAssign<&UnitAccounts> for UnitAccounts {
+    #[inline(always)]
     fn add_assign(&mut self, other: &UnitAccounts) {
         self.value += other.value;
         self.outgo += other.outgo;
@@ -135,40 +146,39 @@ pub struct OpeningUnits {
     /// The product's place.
     pub product: usize,
     /// After a mass lapse, and what that paid.
-    pub value: f64,
-    pub paid_at_once: f64,
+    pub value: Lanes,
+    pub paid_at_once: Lanes,
     /// From year 1.
     pub patterns: Vec<UnitPattern>,
 }
 
-/// For each product that has any, with the model's shocks to assets and to the curve.
-pub fn opening_units(model: &Model, scenarios: &Scenarios) -> Vec<OpeningUnits> {
+impl OpeningUnits {
+    /// From the product's flows in each lane, with the value of its units multiplied by `shock`.
+    pub fn new(product: usize, shock: f64, flows: &[&[Year]; LANES], years: usize) -> OpeningUnits {
+        OpeningUnits {
+            product,
+            value: shock * Lanes::of(|lane| flows[lane][0].units.reserve),
+            paid_at_once: shock * Lanes::of(|lane| flows[lane][0].units.surrenders),
+            patterns: (1..=years).map(|year| UnitPattern::new(flows, year)).collect(),
+        }
+    }
+}
+
+/// The place of each product that has units, and what the model's shocks to assets and to the curve
+/// multiply their value by.
+pub fn unit_shocks(model: &Model, scenarios: &Scenarios) -> Vec<(usize, f64)> {
     let price = |economy| scenarios.market(economy).opening_price(2 * UNIT_BOND_YEARS);
     let [equity, property, bonds] = model.unit_shocks;
     let shocks = [equity, property, bonds * price(&model.economy) / price(&model.unshocked)];
     let with_units = model.products.iter().enumerate().filter(|(_, own)| own.has_units());
-    with_units
-        .map(|(place, product)| {
-            let shock = product.terms.units.unwrap_or_default().grown(1.0, shocks);
-            let pattern =
-                |years: &[Year]| UnitPattern::new(years[0].units.reserve, &years[1].units);
-            OpeningUnits {
-                product: place,
-                value: shock * product.flows[0].units.reserve,
-                paid_at_once: shock * product.flows[0].units.surrenders,
-                patterns: product.flows.windows(2).map(pattern).collect(),
-            }
-        })
-        .collect()
+    let shock = |product: &Product| product.terms.units.unwrap_or_default().grown(1.0, shocks);
+    with_units.map(|(place, product)| (place, shock(product))).collect()
 }
 
 impl Model {
     /// The opening value of the units, before any shock.
     pub fn units(&self) -> f64 {
-        self.products
-            .iter()
-            .map(|own| own.flows[0].units.reserve + own.flows[0].units.surrenders)
-            .sum()
+        self.products.iter().map(Product::opening_units).sum()
     }
 
     /// Whether some units are invested in this class.

@@ -4,16 +4,15 @@ use super::internal::InternalModel;
 use super::liabilities::{Holder, Liabilities};
 use super::modules::{Charge, Module};
 use super::regulation::OtherLife;
-use super::runs::{Fund, Run, falls};
+use super::runs::{Fund, Run};
 use crate::base::error::Result;
 use crate::base::parallel;
 use crate::base::progress::Progress;
-use crate::models::alm::{self, Bonuses, Model, Variant};
+use crate::models::alm::Trials;
 use crate::models::runoff::{Book, Flows, Stress};
-use crate::models::scenarios::Scenarios;
 
-/// The points that share one unshocked run while they are being chosen.
-const POINTS_PER_TASK: usize = 16;
+/// Enough to fill the lanes, though a shock spares some of them.
+const POINTS_PER_TASK: usize = 64;
 /// A loss below this share of the fund's assets comes from rounding.
 const ROUNDING: f64 = 1e-13;
 
@@ -94,17 +93,11 @@ pub fn life_runs_on_fund(
 ) -> Result<Vec<Run>> {
     let holders = liabilities.holders();
     let central = liabilities.flows_by_product(|_| Stress::NONE);
-    let certain = Scenarios::deterministic(fund.model.economy(), fund.scenarios.years());
-    let trial = Trial {
-        fund: Fund { scenarios: &certain, ..fund },
-        liabilities,
-        holders: &holders,
-        central: &central,
-    };
-    let (mut shocked, mut point_losses) = (Vec::new(), Vec::new());
-    for shock in shocks {
-        let losses =
-            if shock.chooses_points() { trial.point_losses(shock, progress)? } else { Vec::new() };
+    let trials = Trials::new(fund.model, fund.scenarios.years());
+    let trial = Trial { trials, liabilities, holders: &holders, central: &central };
+    let point_losses = trial.point_losses(shocks, progress)?;
+    let shocked = |place: usize| {
+        let (shock, losses) = (&shocks[place], &point_losses[place]);
         let stress_of = |place: usize| match losses.get(place) {
             Some(0.0) => Stress::NONE,
             _ => shock.by_segment[holders[place].segment],
@@ -115,9 +108,10 @@ pub fn life_runs_on_fund(
             Liabilities::Points(book) => model.map(|model| model.with_annuities(book, stress_of)),
             Liabilities::Imported(_) => model,
         };
-        shocked.push((shock.module, model));
-        point_losses.push(losses);
-    }
+        Ok((shock.module, model))
+    };
+    let shocked: Vec<_> =
+        parallel::tasks(shocks.len(), shocked).into_iter().collect::<Result<_>>()?;
     let runs = fund.runs(&shocked, "Life shocks", progress)?;
     Ok(runs
         .into_iter()
@@ -130,7 +124,7 @@ pub fn life_runs_on_fund(
 /// depends on the others, with which it shares assets and profits, so it cannot be valued by
 /// itself.
 struct Trial<'a> {
-    fund: Fund<'a>,
+    trials: Trials<'a>,
     liabilities: &'a Liabilities,
     holders: &'a [Holder<'a>],
     /// By product.
@@ -138,53 +132,50 @@ struct Trial<'a> {
 }
 
 impl Trial<'_> {
-    /// Each point's net loss, or 0 if the shock does not hurt it.
-    fn point_losses(&self, shock: &LifeShock, progress: &Progress) -> Result<Vec<f64>> {
-        progress.begin(format!("Choosing points for {}", shock.module), self.holders.len() as u64);
-        let mut losses = vec![0.0; self.holders.len()];
-        let outcomes = parallel::fill(&mut losses, POINTS_PER_TASK, |first, losses| {
-            progress.advance(losses.len() as u64)?;
-            self.fill(shock, first, losses)
-        });
-        outcomes.into_iter().collect::<Result<()>>().map(|()| losses)
+    /// For each shock, each point's net loss, or 0 if the shock does not hurt it. None for a shock
+    /// that falls on every point.
+    fn point_losses(&self, shocks: &[LifeShock], progress: &Progress) -> Result<Vec<Vec<f64>>> {
+        progress.begin("Choosing the points that each shock hurts", self.holders.len() as u64);
+        let blocks =
+            parallel::blocks(self.holders.len(), POINTS_PER_TASK, |places| -> Result<Vec<_>> {
+                progress.advance(places.len() as u64)?;
+                let own: Vec<_> =
+                    places.clone().map(|at| self.liabilities.flows(at, &Stress::NONE)).collect();
+                shocks.iter().map(|shock| self.losses(shock, places.start, &own)).collect()
+            });
+        let mut losses = vec![Vec::new(); shocks.len()];
+        for block in blocks {
+            losses.iter_mut().zip(block?).for_each(|(all, more)| all.extend(more));
+        }
+        Ok(losses)
     }
 
-    fn fill(&self, shock: &LifeShock, first: usize, losses: &mut [f64]) -> Result<()> {
-        let (mut touched, mut variants) = (Vec::new(), Vec::new());
-        for (offset, slot) in losses.iter_mut().enumerate() {
-            if let Some(model) = self.with_point_shocked(shock, first + offset)? {
-                touched.push(slot);
-                variants.push(Variant { model, bonuses: Bonuses::Managed });
+    /// Of the points from the place `first` on, whose unshocked flows are given.
+    fn losses(&self, shock: &LifeShock, first: usize, unshocked: &[Flows]) -> Result<Vec<f64>> {
+        if !shock.chooses_points() {
+            return Ok(Vec::new());
+        }
+        let mut touched = Vec::new();
+        let mut changes = Vec::new();
+        for (offset, before) in unshocked.iter().enumerate() {
+            let Holder { product, segment, .. } = self.holders[first + offset];
+            let mut flows = self.liabilities.flows(first + offset, &shock.by_segment[segment]);
+            if flows != *before {
+                for ((own, before), all) in flows.iter_mut().zip(before).zip(&self.central[product])
+                {
+                    *own -= before;
+                    *own += all;
+                }
+                touched.push(offset);
+                changes.push((product, flows));
             }
         }
-        let (base, shocked) = alm::compare(
-            self.fund.model,
-            &variants,
-            self.fund.scenarios,
-            "",
-            &Progress::default(),
-        )?;
-        for (slot, shocked) in touched.into_iter().zip(&shocked) {
-            *slot = Some(falls(&base, shocked, &|_, means| means.best_estimate)[0])
-                .filter(|&loss| loss > ROUNDING * base.assets.abs())
-                .unwrap_or(0.0);
+        let mut losses = vec![0.0; unshocked.len()];
+        for (offset, loss) in touched.into_iter().zip(self.trials.losses(changes)?) {
+            if loss > ROUNDING * self.trials.assets().abs() {
+                losses[offset] = loss;
+            }
         }
-        Ok(())
-    }
-
-    /// `None` if the shock leaves the point's flows as they are.
-    fn with_point_shocked(&self, shock: &LifeShock, place: usize) -> Result<Option<Model>> {
-        let Holder { product, segment, .. } = self.holders[place];
-        let [before, after] =
-            [Stress::NONE, shock.by_segment[segment]].map(|it| self.liabilities.flows(place, &it));
-        if before == after {
-            return Ok(None);
-        }
-        let mut flows = self.central.to_vec();
-        for ((total, before), after) in flows[product].iter_mut().zip(&before).zip(&after) {
-            *total -= before;
-            *total += after;
-        }
-        self.fund.model.with_flows(flows).map(Some)
+        Ok(losses)
     }
 }

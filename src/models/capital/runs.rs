@@ -77,7 +77,7 @@ impl Estimator {
 }
 
 /// The fall in the assets less the best estimate: over all the scenarios, then on each half.
-pub(super) fn falls(
+fn falls(
     base: &Valuation,
     shocked: &Valuation,
     best_estimate: &dyn Fn(f64, Half) -> f64,

@@ -8,6 +8,7 @@ use super::rates::{Pair, dot, over_step};
 use super::settings::Index;
 use super::sobol::{MOTIONS, Sobol};
 use super::{Draws, Dynamics, STEP, Sampling};
+use crate::base::lanes::{LANES, Lanes, Real, vectorised};
 use crate::base::math::random::stream;
 
 /// The shocks of one step: to the short rate, the long factor and ∫r, then the equity and property
@@ -36,7 +37,7 @@ pub struct Generator {
 #[derive(Debug)]
 struct Regimes {
     /// A step is turbulent when a uniform 32-bit draw is below this.
-    threshold: u64,
+    threshold: f64,
     /// Each regime's volatility, and the drift that goes with it.
     calm: (f64, f64),
     turbulent: (f64, f64),
@@ -60,54 +61,86 @@ impl Generator {
         }
     }
 
-    /// Fills `path` with the scenario of this number, from 0.
-    pub fn draw(&self, number: usize, path: &mut Path) {
-        let mirrored = self.antithetic && number % 2 == 1;
-        let sign = if mirrored { -1.0 } else { 1.0 };
-        let mut random = stream(self.seed, (number - usize::from(mirrored)) as u64);
-        let (mut normals, regimes): (Vec<[f64; MOTIONS]>, Vec<u64>) = (self.trends.iter())
-            .map(|_| {
-                let normals =
-                    std::array::from_fn(|_| sign * random.sample::<f64, _>(StandardNormal));
-                (normals, random.random::<u64>())
-            })
-            .unzip();
-        if let Some(sobol) = &self.sobol {
-            sobol.steer(number, &mut normals);
-        }
-        let (mut factors, mut inflation_gap) = ([0.0; 2], 0.0);
-        let (mut rate_integral, mut log_equity, mut log_property, mut inflation_integral) =
-            (0.0, 0.0, 0.0, 0.0);
+    /// Fills `path` with the scenarios from this number on, one in each lane.
+    pub fn draw(&self, first: usize, path: &mut Path<Lanes>) {
+        let (mut normals, regimes) = self.noise(first);
+        let point = self.sobol.as_ref().map(|sobol| (sobol, sobol.points(first)));
         path.states.clear();
-        path.states.push(State::OPENING);
+        path.states.reserve(self.trends.len() + 1);
+        path.states.push(State::opening());
+        vectorised(
+            #[inline(always)]
+            || {
+                if let Some((sobol, points)) = &point {
+                    sobol.steer(points, &mut normals);
+                }
+                self.follow(&normals, &regimes, &mut path.states);
+            },
+        );
+    }
+
+    /// For each step, independent normal draws, and the uniform ones that choose the regimes of
+    /// equity and property. Each scenario has a stream of its own.
+    fn noise(&self, first: usize) -> (Vec<[Lanes; MOTIONS]>, Vec<[Lanes; 2]>) {
+        let mut normals = vec![[Lanes::ZERO; MOTIONS]; self.trends.len()];
+        let mut regimes = vec![[Lanes::ZERO; 2]; self.trends.len()];
+        for lane in 0..LANES {
+            let mirrored = self.antithetic && (first + lane) % 2 == 1;
+            let sign = if mirrored { -1.0 } else { 1.0 };
+            let mut random = stream(self.seed, (first + lane - usize::from(mirrored)) as u64);
+            for (normals, [equity, property]) in normals.iter_mut().zip(&mut regimes) {
+                for normal in normals {
+                    normal.0[lane] = sign * random.sample::<f64, _>(StandardNormal);
+                }
+                let bits: u64 = random.random();
+                equity.0[lane] = f64::from((bits >> 32) as u32);
+                property.0[lane] = f64::from(bits as u32);
+            }
+        }
+        (normals, regimes)
+    }
+
+    #[inline(always)]
+    fn follow(
+        &self,
+        normals: &[[Lanes; MOTIONS]],
+        regimes: &[[Lanes; 2]],
+        states: &mut Vec<State<Lanes>>,
+    ) {
+        let [on_short, on_long, on_integral] = self.transition;
+        let [mut short, mut long, mut rate_integral] = [Lanes::ZERO; 3];
+        let [mut log_equity, mut log_property] = [Lanes::ZERO; 2];
+        let [mut inflation_gap, mut inflation_integral] = [Lanes::ZERO; 2];
         for (step, &(convexity, inflation_trend)) in self.trends.iter().enumerate() {
-            let [market @ .., inflation] = normals[step];
-            let [short, long, integral, equity, property] = self.correlated(market);
+            let [market @ .., inflation] = &normals[step];
+            let [to_short, to_long, to_integral, to_equity, to_property] = self.correlated(market);
             inflation_gap =
-                self.inflation_persistence * inflation_gap + self.inflation_shock * inflation;
+                self.inflation_persistence * inflation_gap + self.inflation_shock * *inflation;
             inflation_integral += inflation_gap * STEP;
-            rate_integral += dot(self.transition[2], factors) + integral;
-            factors =
-                [dot(self.transition[0], factors) + short, dot(self.transition[1], factors) + long];
-            let regimes = regimes[step];
-            log_equity += self.equity.log_return(regimes >> 32, equity);
-            log_property += self.property.log_return(regimes & 0xFFFF_FFFF, property);
-            path.states.push(State {
-                factors,
-                short_gap: factors[0],
+            rate_integral += on_integral[0] * short + on_integral[1] * long + to_integral;
+            short = on_short[0] * short + on_short[1] * long + to_short;
+            long = on_long[1] * long + to_long;
+            log_equity += self.equity.log_return(regimes[step][0], to_equity);
+            log_property += self.property.log_return(regimes[step][1], to_property);
+            states.push(State {
+                factors: [short, long],
+                short_gap: short,
                 discount: (-rate_integral - convexity).exp(),
-                equity: f64::exp(log_equity),
-                property: f64::exp(log_property),
+                equity: log_equity.exp(),
+                property: log_property.exp(),
                 price_index: (inflation_trend + inflation_integral).exp(),
                 inflation_gap,
             });
         }
     }
 
-    fn correlated(&self, normals: [f64; SHOCKS]) -> [f64; SHOCKS] {
-        let mut shocks = [0.0; SHOCKS];
+    #[inline(always)]
+    fn correlated(&self, normals: &[Lanes; SHOCKS]) -> [Lanes; SHOCKS] {
+        let mut shocks = [Lanes::ZERO; SHOCKS];
         for (row, shock) in shocks.iter_mut().enumerate() {
-            *shock = (0..=row).map(|column| self.root[row][column] * normals[column]).sum();
+            for (&weight, &normal) in self.root[row][..=row].iter().zip(normals) {
+                *shock += weight * normal;
+            }
         }
         shocks
     }
@@ -122,15 +155,17 @@ impl Regimes {
         let (probability, turbulent) =
             index.turbulent.as_ref().map_or((0.0, 0.0), |t| (t.probability, t.volatility));
         Regimes {
-            threshold: (probability * 2f64.powi(32)) as u64,
+            threshold: (probability * 2f64.powi(32)).floor(),
             calm: law(index.volatility, calm_premium),
             turbulent: law(turbulent, turbulent_premium),
         }
     }
 
-    fn log_return(&self, uniform: u64, motion: f64) -> f64 {
-        let (volatility, drift) = if uniform < self.threshold { self.turbulent } else { self.calm };
-        drift + volatility * motion
+    #[inline(always)]
+    fn log_return(&self, uniform: Lanes, motion: Lanes) -> Lanes {
+        let calm = self.calm.1 + self.calm.0 * motion;
+        let turbulent = self.turbulent.1 + self.turbulent.0 * motion;
+        uniform.is_below(self.threshold).select(turbulent, calm)
     }
 }
 

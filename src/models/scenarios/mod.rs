@@ -22,7 +22,7 @@ pub use curve::{Curve, RATE_LIMITS};
 pub use estimate::Estimate;
 pub use exchange::{import, opening_curve, quotes};
 pub use extrapolation::{Extrapolation, ExtrapolationMethod, extrapolate};
-pub use market::{Economy, Market, Moment, Path};
+pub use market::{Economy, Growth, Market, Moment, Path};
 pub use martingale::martingale_tests;
 pub use set::Scenarios;
 pub use settings::{Draws, Dynamics, Measure, Sampling};

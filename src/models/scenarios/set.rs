@@ -1,18 +1,22 @@
 //! A set of scenarios, and the one way to go through it: in parallel blocks, gathered in order.
 
-use std::sync::Arc;
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
 
 use super::estimate::{Estimate, SampleDesign};
 use super::generator::{Generator, forward_path};
 use super::sobol::SCRAMBLINGS;
 use super::{Draws, Economy, Market, Path, Sampling};
 use crate::base::error::{Error, Result};
+use crate::base::lanes::{LANES, Lanes};
 use crate::base::parallel;
 use crate::base::progress::Progress;
 
-/// A multiple of the scramblings and of a pair. Results depend on it in their last digits, and not
-/// on the threads.
-const BLOCK: usize = 2 * SCRAMBLINGS;
+/// A multiple of the lanes, the scramblings and a pair. Results depend on it in their last digits,
+/// and not on the threads.
+const BLOCK: usize = 64;
+/// Drawn paths are kept for the next sweep if they have at most this many steps in all: 16 MiB.
+const MAX_KEPT_STEPS: usize = 1 << 18;
 /// With this many batches, a standard error is itself known to about a tenth.
 const MAX_BATCHES: usize = 64;
 /// How many blocks run before they are gathered: enough to keep the threads busy, and few enough to
@@ -20,8 +24,8 @@ const MAX_BATCHES: usize = 64;
 const BLOCKS_PER_THREAD: usize = 32;
 const MAX_BLOCKS: usize = 256;
 
-/// Drawn scenarios are replayed from their seeds, not kept, so a set takes no room. Paths do not
-/// depend on the opening curve: the same set serves an [`Economy::with_curve`]. Cheap to clone.
+/// Drawn scenarios are replayed from their seeds, so a large set takes no room. Paths do not depend
+/// on the opening curve: the same set serves an [`Economy::with_curve`]. Cheap to clone.
 #[derive(Clone, Debug)]
 pub struct Scenarios {
     origin: Origin,
@@ -32,7 +36,8 @@ pub struct Scenarios {
 
 #[derive(Clone, Debug)]
 enum Origin {
-    Drawn(Arc<Generator>),
+    /// With room for each bundle, if the set is small.
+    Drawn(Arc<Generator>, Arc<[OnceLock<Path<Lanes>>]>),
     Given(Arc<[Path]>),
 }
 
@@ -41,7 +46,10 @@ impl Scenarios {
         if sampling.count == 0 {
             return Ok(Scenarios::deterministic(economy, years));
         }
-        let origin = Origin::Drawn(Arc::new(Generator::new(&economy.uncertain, sampling, years)));
+        let is_small = sampling.count * 2 * years <= MAX_KEPT_STEPS;
+        let kept = vec![OnceLock::new(); if is_small { sampling.count.div_ceil(LANES) } else { 0 }];
+        let generator = Generator::new(&economy.uncertain, sampling, years);
+        let origin = Origin::Drawn(Arc::new(generator), kept.into());
         Ok(Scenarios {
             origin,
             count: sampling.count,
@@ -116,44 +124,70 @@ impl Scenarios {
         Estimate::new(self.design)
     }
 
-    /// The scenario of this number, from 0. It is drawn into `room` if it is not held.
-    pub fn path<'a>(&'a self, number: usize, room: &'a mut Path) -> &'a Path {
+    /// The scenarios from this number on, one in each lane. It is a multiple of the lanes. They are
+    /// put in `room` if they are not held. Lanes beyond the last scenario are not to be counted.
+    pub fn bundle<'a>(&'a self, first: usize, room: &'a mut Path<Lanes>) -> &'a Path<Lanes> {
         match &self.origin {
-            Origin::Given(paths) => &paths[number],
-            Origin::Drawn(generator) => {
-                generator.draw(number, room);
-                room
+            Origin::Given(paths) => {
+                let path = |lane: usize| &paths[(first + lane).min(self.count - 1)];
+                *room = Path::bundle(std::array::from_fn(path));
             }
+            Origin::Drawn(generator, kept) => match kept.get(first / LANES) {
+                Some(kept) => {
+                    return kept.get_or_init(|| {
+                        generator.draw(first, room);
+                        std::mem::take(room)
+                    });
+                }
+                None => generator.draw(first, room),
+            },
         }
+        room
     }
 
     /// Shows every scenario to `visit`, with the state that `start` made for its block, and hands
-    /// those states to `gather` in the order of the scenarios. Only a few blocks exist at any time.
+    /// those states to `gather` in the order of the scenarios.
     pub fn sweep<B: Send>(
         &self,
         label: &str,
         progress: &Progress,
         start: impl Fn() -> B + Sync,
         visit: impl Fn(&mut B, usize, &Path) + Sync,
-        mut gather: impl FnMut(B),
+        gather: impl FnMut(B),
+    ) -> Result<()> {
+        let one_by_one = |state: &mut B, numbers: Range<usize>, bundle: &Path<Lanes>| {
+            numbers.for_each(|number| visit(state, number, &bundle.lane(number % LANES)));
+        };
+        self.sweep_bundles(label, progress, start, one_by_one, |state| state, gather)
+    }
+
+    /// The same, a bundle at a time with the numbers of its scenarios. Only what `finish` keeps of
+    /// a block waits to be gathered, and only a few blocks wait at any time.
+    pub fn sweep_bundles<B, K: Send>(
+        &self,
+        label: &str,
+        progress: &Progress,
+        start: impl Fn() -> B + Sync,
+        visit: impl Fn(&mut B, Range<usize>, &Path<Lanes>) + Sync,
+        finish: impl Fn(B) -> K + Sync,
+        mut gather: impl FnMut(K),
     ) -> Result<()> {
         progress.begin(label, self.count as u64);
-        let run_block = |first: usize| {
+        let run_block = |&first: &usize| -> Result<K> {
             let (mut state, mut room) = (start(), Path::default());
-            let numbers = first..self.count.min(first + BLOCK);
-            for number in numbers.clone() {
-                progress.check()?;
-                visit(&mut state, number, self.path(number, &mut room));
+            for first in (first..self.count.min(first + BLOCK)).step_by(LANES) {
+                let numbers = first..self.count.min(first + LANES);
+                progress.advance(numbers.len() as u64)?;
+                visit(&mut state, numbers, self.bundle(first, &mut room));
             }
-            progress.advance(numbers.len() as u64).map(|()| state)
+            Ok(finish(state))
         };
         let firsts: Vec<usize> = (0..self.count).step_by(BLOCK).collect();
         for wave in firsts.chunks(MAX_BLOCKS.min(BLOCKS_PER_THREAD * rayon::current_num_threads()))
         {
-            let blocks: Vec<B> = parallel::map(wave, |&block| run_block(block))
-                .into_iter()
-                .collect::<Result<_>>()?;
-            blocks.into_iter().for_each(&mut gather);
+            for block in parallel::map(wave, run_block) {
+                gather(block?);
+            }
         }
         Ok(())
     }

@@ -10,6 +10,7 @@ use std::f64::consts::PI;
 use rand::RngExt;
 
 use super::STEP;
+use crate::base::lanes::{LANES, Lanes};
 use crate::base::math::distributions::normal_quantile;
 use crate::base::math::random::stream;
 use crate::base::order::Order;
@@ -50,14 +51,28 @@ impl Sobol {
         Sobol { seed, directions: principal_components(steps, needed), dimensions }
     }
 
-    /// Steers the independent normal draws of the scenario of this number, step by step.
-    pub fn steer(&self, number: usize, normals: &mut [[f64; MOTIONS]]) {
-        for (&(motion, rank), wanted) in self.dimensions.iter().zip(self.point(number)) {
-            let direction = &self.directions[rank];
-            let drawn: f64 =
-                normals.iter().zip(direction).map(|(step, part)| step[motion] * part).sum();
-            for (step, part) in normals.iter_mut().zip(direction) {
-                step[motion] += (wanted - drawn) * part;
+    /// The coordinates of the scenarios from this number on, one in each lane.
+    pub fn points(&self, first: usize) -> Vec<Lanes> {
+        let mut points = vec![Lanes::ZERO; self.dimensions.len()];
+        for lane in 0..LANES {
+            points
+                .iter_mut()
+                .zip(self.point(first + lane))
+                .for_each(|(all, own)| all.0[lane] = own);
+        }
+        points
+    }
+
+    /// Steers independent normal draws, step by step, through these points.
+    #[inline(always)]
+    pub fn steer(&self, points: &[Lanes], normals: &mut [[Lanes; MOTIONS]]) {
+        for (&(motion, rank), &wanted) in self.dimensions.iter().zip(points) {
+            let mut lacking = wanted;
+            for (step, &part) in normals.iter().zip(&self.directions[rank]) {
+                lacking -= step[motion] * part;
+            }
+            for (step, &part) in normals.iter_mut().zip(&self.directions[rank]) {
+                step[motion] += lacking * part;
             }
         }
     }

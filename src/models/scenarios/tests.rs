@@ -35,12 +35,13 @@ fn drawn(dynamics: &Dynamics, count: usize, years: usize) -> (Economy, Scenarios
 fn sample(
     (economy, scenarios): &(Economy, Scenarios),
     step: usize,
-    figure: impl Fn(&Moment) -> f64,
+    figure: impl Fn(&Moment) -> f64 + Sync,
 ) -> Vec<f64> {
-    let mut room = Path::default();
-    let of =
-        |number| figure(&scenarios.market(economy).at(scenarios.path(number, &mut room), step));
-    (0..scenarios.count()).map(of).collect()
+    let market = scenarios.market(economy);
+    let mut all = Vec::new();
+    let visit = |own: &mut Vec<f64>, _, path: &Path| own.push(figure(&market.at(path, step)));
+    scenarios.sweep("", &Progress::default(), Vec::new, visit, |own| all.extend(own)).unwrap();
+    all
 }
 
 fn correlation(a: &[f64], b: &[f64]) -> f64 {

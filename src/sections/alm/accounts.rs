@@ -134,7 +134,7 @@ pub fn of_scenario(run: &Replay, name: &str) -> Result<Table> {
             });
     let table = unit_columns(table, &run.years, |row| &row.accounts).done()?;
     let [pvfp, policyholders, shareholders] =
-        [run.outcome.pvfp, run.settlement.policyholders, run.settlement.shareholders]
+        [run.outcome.pvfp, run.outcome.to_policyholders, run.outcome.to_shareholders]
             .map(|amount| grouped(amount, 0));
     let balance_sheet =
         Lines::against("year").line("market_value").line("book_value").line("reserve");

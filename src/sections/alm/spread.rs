@@ -49,7 +49,7 @@ pub fn worst(cx: &Context) -> Result<Table> {
             number + 1
         })
         .amount("indicator", "Its profits, discounted at the assets' own return.", |(_, run)| {
-            run.outcome.indicator
+            run.indicator
         })
         .amount("pvfp", "Its profits, discounted with its deflator.", |(_, run)| run.outcome.pvfp);
     let table = accounts::summary_columns(table, |(_, run)| run).done()?;

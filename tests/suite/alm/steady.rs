@@ -3,7 +3,7 @@
 use lapselab::Study;
 
 use super::{cash_fund, figure, fund};
-use crate::support::{Scratch, assert_close, assert_refused, numbers, with};
+use crate::support::{PROGRAM, Scratch, assert_close, assert_refused, numbers, with};
 
 fn steady(count: usize) -> Study {
     let settings = ["scenarios.draws=sobol", "alm.rebalance=always", "scenarios.years=8"];
@@ -93,4 +93,28 @@ fn a_ladder_must_add_up() {
     assert!(fault("{ 5 = 0.5, 10 = 0.4 }").contains("add up to 0.9"));
     assert!(fault("{ 5 = 0.5, 60 = 0.5 }").contains("1 to 50"));
     assert_refused(&with(&steady(8), &["alm.scenario=9"]), "alm.accounts", &["the last is 8"]);
+}
+
+#[test]
+fn the_bytes_are_the_same_on_any_instructions_and_threads() {
+    let study = concat!(env!("CARGO_MANIFEST_DIR"), "/sample-data/funds/poor.toml");
+    let run = |instructions: &str, threads: &str| {
+        let mut command = std::process::Command::new(PROGRAM);
+        command.env("LAPSELAB_SIMD", instructions).args(["--threads", threads, "run", study]);
+        command.args(["alm.value", "alm.flows", "--format", "json"]);
+        command.args(["--set", "scenarios.draws=sobol", "--set", "scenarios.count=139"]);
+        command.output().unwrap().stdout
+    };
+    let widest = run("widest", "1");
+    assert!(widest.len() > 1000 && widest == run("baseline", "3"));
+}
+
+#[test]
+fn a_scenario_replayed_alone_is_the_one_that_was_counted() {
+    let study = steady(11);
+    let first_profit = |number| {
+        figure(&with(&study, &[&format!("alm.scenario={number}")]), "alm.accounts", "profit")
+    };
+    let mean = (1..=11).map(first_profit).sum::<f64>() / 11.0;
+    assert_close(figure(&study, "alm.flows", "profit"), mean, 1e-6);
 }

@@ -271,8 +271,8 @@ fn the_indicator_of_a_fund_in_cash_with_no_flows_is_its_pvfp() {
     let model =
         Model::new(products, &cash, true, &Provisions::default(), &rules, &economy(0.02, 0.04))
             .unwrap();
-    let outcome = replay(&model, &scenarios(&model, 2), 1).outcome;
-    assert_close(outcome.indicator, outcome.pvfp);
+    let Replay { outcome, indicator, .. } = replay(&model, &scenarios(&model, 2), 1);
+    assert_close(indicator, outcome.pvfp);
     assert!(outcome.pvfp.abs() > 1.0);
 }
 

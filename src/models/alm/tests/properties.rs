@@ -158,9 +158,27 @@ fn assert_books_balance(model: &Model, run: &Replay) {
         assert!(never_negative.all(|amount| amount > -1e-9), "{accounts:?}");
     }
     let last = run.years[run.years.len() - 1].accounts;
-    let settled = run.settlement.policyholders + run.settlement.shareholders;
+    let settled = run.outcome.to_policyholders + run.outcome.to_shareholders;
     assert!((settled - last.market_value - last.units).abs() < 1e-7);
-    assert!(run.outcome.indicator.abs() < 1e6 && run.outcome.pvfp.abs() < 1e6, "{:?}", run.outcome);
+    assert!(run.indicator.abs() < 1e6 && run.outcome.pvfp.abs() < 1e6, "{:?}", run.outcome);
+}
+
+/// The lanes then differ in their sales, their purchases and their year-end situations.
+fn assert_trials_are_whole_runs(model: &Model, mass: f64) {
+    let first = &model.products()[0];
+    let point = Point { reserve: first.opening_reserve(), units: first.opening_units(), ..PLAIN };
+    let changed = |trial: u32| {
+        let trial = f64::from(trial);
+        let point = Point { lapse: 0.05 * trial, premium: 300.0 * (trial % 2.0), ..point };
+        (0, after_mass_lapse(point, model.years(), mass * (trial % 3.0) / 2.0))
+    };
+    let losses = Trials::new(model, model.years()).losses((0..10).map(changed).collect()).unwrap();
+    for trial in [0, 4, 9] {
+        let others = model.products()[1..].iter().map(|product| product.flows.clone());
+        let alone = model.with_flows([changed(trial).1].into_iter().chain(others)).unwrap();
+        let rise = valued(&alone, 0).best_estimate.mean() - valued(model, 0).best_estimate.mean();
+        assert!((losses[trial as usize] - rise).abs() < 1e-6, "{losses:?} lacks {rise}");
+    }
 }
 
 fn assert_flexing_is_direct(point: Point, dynamic: f64, bonus: f64) {
@@ -208,6 +226,11 @@ proptest! {
         point in any_point(), dynamic in 0.0..0.9, bonus in 0.0..0.05,
     ) {
         assert_flexing_is_direct(point, dynamic, bonus);
+    }
+
+    #[test]
+    fn a_trial_in_a_lane_is_a_run_of_the_whole_fund(model in any_fund(), mass in 0.0..1.0) {
+        assert_trials_are_whole_runs(&model, mass);
     }
 
     #[test]
