@@ -53,6 +53,7 @@ mod tests {
             let all = match built_in(name).unwrap() {
                 Curve::Period(rates) => vec![rates],
                 Curve::Generational { generations, .. } => generations,
+                Curve::Select { by_issue_age, .. } => by_issue_age,
             };
             for rates in all {
                 assert!(

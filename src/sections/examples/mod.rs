@@ -6,7 +6,7 @@ mod markets;
 
 pub use markets::SWAPTIONS;
 
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::error::Result;
 use crate::base::settings::choices;
 use crate::base::table::Adoption;
 use crate::engine::Context;
@@ -80,13 +80,6 @@ impl ExampleKind {
 
     pub fn for_key(key: &str) -> Option<ExampleKind> {
         ExampleKind::ALL.iter().copied().find(|kind| kind.key() == key)
-    }
-
-    /// The file whose absence stopped a result, if that is what stopped it.
-    pub fn needed_by(error: &Error) -> Option<ExampleKind> {
-        let message = Some(error).filter(|error| error.kind() == ErrorKind::Missing)?.to_string();
-        let is_asked = |kind: &ExampleKind| message.contains(&format!("needs {}:", kind.key()));
-        ExampleKind::ALL.iter().copied().find(is_asked)
     }
 
     /// It fits the study: its products, the segments of its laws, its balance sheet.
