@@ -121,39 +121,59 @@ impl LedgerCells<'_> {
                 .zip(&plain_names)
                 .map(move |(column, names)| names[column.codes[row] as usize].as_str())
         };
-        // The rows and reserves of each year, and of each label in each year.
-        let mut sums = HashMap::<(u16, Option<(usize, &str)>), (usize, f64)>::default();
+        let mut sums = Sums::default();
         let mut suspects = worded.iter().map(|(row, _)| *row).peekable();
         for row in (0..self.years.len()).filter(|&row| suspects.next_if_eq(&row).is_none()) {
-            for group in labels_of(row).enumerate().map(Some).chain([None]) {
-                let (rows, sum) = sums.entry((self.years[row], group)).or_default();
-                *rows += 1;
-                *sum += if self.reserves[row].is_nan() { 0.0 } else { self.reserves[row] };
-            }
+            sums.add(self.years[row], self.reserves[row], labels_of(row));
         }
-        let is_total = |(row, (wording, _)): &&(usize, (Wording, String))| {
+        // A total is at least each of its parts, so a segment that only sounds like one, such as
+        // `Total Return`, is counted before the totals that hold it are tested.
+        let reserve_of = |place: usize| self.reserves[worded[place].0];
+        let mut places: Vec<usize> = (0..worded.len()).collect();
+        places.sort_by(|&a, &b| reserve_of(a).total_cmp(&reserve_of(b)));
+        let mut totals = Vec::new();
+        for (row, (wording, label)) in places.into_iter().map(|place| &worded[place]) {
             let (year, reserve) = (self.years[*row], self.reserves[*row]);
             let adds_up = |group, fewest: usize| {
-                sums.get(&(year, group)).is_some_and(|&(rows, sum)| {
+                sums.0.get(&(year, group)).is_some_and(|&(rows, sum)| {
                     rows >= fewest && sum > 0.0 && (sum - reserve).abs() <= TOLERANCE * sum
                 })
             };
-            match wording {
+            let is_total = match wording {
                 Wording::Empty | Wording::Ordinary => year != NO_YEAR && adds_up(None, 2),
                 _ if year == NO_YEAR => true,
                 // A year that has only its total keeps it.
-                Wording::Total => sums.contains_key(&(year, None)),
+                Wording::Total => sums.0.contains_key(&(year, None)),
                 Wording::Doubtful(rest) => {
                     adds_up(None, 1 + usize::from(!rest.is_empty()))
                         || (0..labels.len()).any(|column| adds_up(Some((column, rest)), 1))
                         || labels_of(*row).enumerate().any(|group| adds_up(Some(group), 2))
                 }
+            };
+            if is_total {
+                totals.push((*row as u32, label.clone()));
+            } else if *wording != Wording::Total {
+                sums.add(year, reserve, labels_of(*row));
             }
-        };
-        worded
-            .iter()
-            .filter(is_total)
-            .map(|(row, (_, label))| (*row as u32, label.clone()))
-            .collect()
+        }
+        totals.sort();
+        totals
+    }
+}
+
+/// A label, with the place of its column.
+type Group<'a> = (usize, &'a str);
+
+/// The rows and reserves of each year, and of each label in each year.
+#[derive(Default)]
+struct Sums<'a>(HashMap<(u16, Option<Group<'a>>), (usize, f64)>);
+
+impl<'a> Sums<'a> {
+    fn add(&mut self, year: u16, reserve: f64, labels: impl Iterator<Item = &'a str>) {
+        for group in labels.enumerate().map(Some).chain([None]) {
+            let (rows, sum) = self.0.entry((year, group)).or_default();
+            *rows += 1;
+            *sum += if reserve.is_nan() { 0.0 } else { reserve };
+        }
     }
 }
