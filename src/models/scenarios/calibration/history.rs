@@ -61,12 +61,13 @@ pub fn fit_history(
             explained.push((returns, ties));
         }
     }
-    if let [(equity, by_equity), (property, by_property)] = &explained[..]
+    if let [(equity, of_equity), (property, of_property)] = &explained[..]
         && let Some(whole) = correlation(equity, property)
     {
-        let unexplained =
-            (1.0 - dot(*by_equity, *by_equity)) * (1.0 - dot(*by_property, *by_property));
-        let left = (whole - dot(*by_equity, *by_property)) / unexplained.sqrt();
+        let unexplained = |ties: &Ties| 1.0 - dot(ties.to_rates, ties.to_rates);
+        let through_rates = dot(of_equity.to_rates, of_property.to_rates);
+        let left = (whole / of_equity.loosening - through_rates)
+            / (unexplained(of_equity) * unexplained(of_property)).sqrt();
         fit.add("property.correlation_equity", left, [-1.0, 1.0]);
     }
     if history.short_rate.is_empty() && !explained.is_empty() {
@@ -205,14 +206,21 @@ fn excess_returns(history: &MarketHistory, index: &Series, cash_rate: f64) -> Se
     moves(index, &|start, end| (end / start).ln()).into_iter().enumerate().map(excess).collect()
 }
 
-/// Returns its correlations with the two rate factors.
+/// How the motion behind an index is tied to the rest.
+struct Ties {
+    /// Its correlations with the two rate factors.
+    to_rates: [f64; 2],
+    /// What is left of any correlation in the returns, once regimes have switched.
+    loosening: f64,
+}
+
 fn fit_index(
     name: &str,
     returns: &Series,
     step: f64,
     surprises: &RateSurprises,
     fit: &mut Calibration,
-) -> Result<[f64; 2]> {
+) -> Result<Ties> {
     let observed = known(returns);
     require_moves(name, &observed)?;
     doubt_if_short(name, returns, step, fit);
@@ -227,8 +235,7 @@ fn fit_index(
         fit.add(format!("{key}.volatility"), (regime.variance / STEP).sqrt(), INDEX_VOLATILITIES);
         fit.add(format!("{key}.premium"), (regime.mean + regime.variance / 2.0) / STEP, PREMIUMS);
     };
-    // Switching regimes loosens the tie between the returns and the motion behind them.
-    let mut loosening = 1.0;
+    let mut loosening: f64 = 1.0;
     match mixture {
         Some(Mixture { calm, turbulent, .. }) => {
             add_regime(name, calm);
@@ -239,12 +246,15 @@ fn fit_index(
         }
         None => add_regime(name, whole),
     }
-    Ok([("short", &surprises.short), ("long", &surprises.long)].map(|(factor, surprises)| {
+    let loosening = loosening.min(1.0);
+    let factors = [("short", &surprises.short), ("long", &surprises.long)];
+    let to_rates = factors.map(|(factor, surprises)| {
         let Some(observed) = correlation(returns, surprises) else { return 0.0 };
-        let tie = (observed / loosening.min(1.0)).clamp(RATE_CORRELATIONS[0], RATE_CORRELATIONS[1]);
+        let tie = (observed / loosening).clamp(RATE_CORRELATIONS[0], RATE_CORRELATIONS[1]);
         fit.add(format!("{name}.correlation_{factor}"), tie, RATE_CORRELATIONS);
         tie
-    }))
+    });
+    Ok(Ties { to_rates, loosening })
 }
 
 /// The model draws a regime for each half-year, so finer returns are added up to that.
