@@ -27,8 +27,15 @@ impl Axis {
 }
 
 /// One segment's rates, from step 0. The last one carries on. Cloning shares them.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Rates(Arc<[f64]>);
+
+/// By their bits, so that two steps with no known rate are equal.
+impl PartialEq for Rates {
+    fn eq(&self, other: &Rates) -> bool {
+        self.0.iter().map(|rate| rate.to_bits()).eq(other.0.iter().map(|rate| rate.to_bits()))
+    }
+}
 
 impl Rates {
     /// `None` marks a step with no known rate, which is an error for whoever needs it.

@@ -110,10 +110,7 @@ impl<'a> Side<'a> {
     }
 
     fn sources(&self, setting: &Assumption) -> Vec<Source> {
-        let names = setting
-            .texts()
-            .map(|name| FilePath::named(name))
-            .filter(|name| self.files.contains(name));
+        let names = setting.texts().map(FilePath::named).filter(|name| self.files.contains(name));
         names.map(|name| self.study.files().source(&name)).collect()
     }
 }

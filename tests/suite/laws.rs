@@ -183,11 +183,11 @@ fn empty_segments_empty_levels_and_nested_variables_say_so() {
     let summary = study.run("lapse.summary").unwrap();
     assert!(warns(&summary, "network = a"));
     assert_eq!(texts(&summary, "status")[4], "no events: the law is the pool's");
-    // a has 0.01^⅔ × 0.04^⅓, by the exposures of b and c. (c, y) is c × y, which its one contract
-    // barely moves.
+    // a has 0.01^⅔ × 0.04^⅓, by the exposures of b and c. (c, y) is c × y, where the 3.2 exits that
+    // did not come take off 3.2 × (1/400 + 1/800 + 1/1600), by the events of the other three.
     let rates = numbers(&study.run("lapse.law").unwrap(), "rate");
     assert_close(rates[0], rate_of(0.01587), 1e-4);
-    assert_close(rates[4 * 40], rate_of(0.08), 1e-3);
+    assert_close(rates[4 * 40], rate_of(0.08 * (1.0 - 0.014)), 1e-4);
 
     let nested = flat(&[("a,x", 10, 1000), ("b,x", 20, 1000), ("c,y", 40, 1000)]);
     let study = study_of(&scratch, &nested, POOLED);

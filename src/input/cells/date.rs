@@ -133,8 +133,8 @@ pub fn from_parts(year: u32, month: u32, day: u32) -> Option<Date> {
     MONTHS.date(year, month, day)
 }
 
-/// 20121231. Far years are more likely amounts or identifiers, but for the 9999 that stands for
-/// "never".
+/// As in 20121231. Far years are more likely amounts or identifiers, but for the 9999 that stands
+/// for "never".
 pub fn from_compact(number: u32) -> Option<Date> {
     let year = number / 10_000;
     from_parts(year, number / 100 % 100, number % 100).filter(|_| year < 2200 || year % 1000 == 999)

@@ -58,7 +58,7 @@ fn what_nothing_settles_names_its_setting() {
         &["31/12/2018", "12/31/2018", "date_format"],
     );
     assert_refused("a,b\n31/12/18,x\n", &[Date], &["two-digit", "date_format"]);
-    assert_refused("a,b\n19358,x\n", &[Date], &["\"excel\" or \"sas\""]);
+    assert_refused("a,b\n19358,x\n", &[Date], &["\"excel\" (1952-12-30) or \"sas\" (2012-12-31)"]);
     assert_eq!(rows(&read("a,b\n01/02/2018,x\n", &[Auto])), ["01/02/2018"]);
 }
 
@@ -179,10 +179,12 @@ fn day_numbers_are_read_only_when_one_origin_is_absurd() {
     let frame = read("issue,birth\n41274,19358\n41275,19359\n", &[Date, Date]);
     assert_eq!(rows(&frame)[0], "2012-12-31|1952-12-30");
     assert!(frame.warnings[0].contains("Excel"));
+    // For R, the later issues would be in 2032.
     assert_eq!(
-        rows(&read("issue,birth\n19358,-365\n19359,-366\n", &[Date, Date]))[0],
+        rows(&read("issue,birth\n19358,-365\n23000,-366\n23001,-367\n", &[Date, Date]))[0],
         "2012-12-31|1959-01-01"
     );
+    assert_refused("issue,birth\n19358,-365\n", &[Date, Date], &["\"sas\"", "\"unix\""]);
     // 2079-06-06 for SAS, standing for "still in force".
     assert_refused(
         "issue,exit\n19358,43621\n19359,43621\n",

@@ -30,7 +30,7 @@ impl Axis {
         if high - low <= (1e-9 * size).max(1e-200) {
             let margin = if size < 1e-100 || unit == Unit::Index { 1.0 } else { 0.1 * size };
             low = if low == 0.0 { 0.0 } else { low - margin };
-            high = high + margin;
+            high += margin;
         }
         let step = round_step((high - low) / TICKS);
         let step = if unit == Unit::Index && high - low >= 1.0 { step.max(1.0) } else { step };

@@ -142,7 +142,7 @@ impl Canvas {
             let width = 32.0 + LETTER * name.width() as f64;
             if x > 0.0 && x + width > WIDTH {
                 x = 0.0;
-                y = y + LINE;
+                y += LINE;
             }
             match *mark {
                 Mark::Line(_) | Mark::Dashes(_) => self.plot(&[(x, y), (x + 14.0, y)], *mark),

@@ -14,10 +14,10 @@ pub fn movements(cx: &Context) -> Result<Table> {
     // The roll-forward rests on the contracts as any result does.
     extract::contracts(cx)?;
     let totals = since.books.movements();
-    if since.books.now.reserves.is_some() {
-        if let Err(error) = extract::warn_of_amounts(cx, Part::Reserve.word()) {
-            cx.warn(format!("unreadable reserves count as 0 here: {error}"));
-        }
+    if since.books.now.reserves.is_some()
+        && let Err(error) = extract::warn_of_amounts(cx, Part::Reserve.word())
+    {
+        cx.warn(format!("unreadable reserves count as 0 here: {error}"));
     }
     let mut table = Table::of("data.movements", &totals)
         .label("movement", "From the contracts in force before to those in force now.", |row| {

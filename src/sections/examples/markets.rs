@@ -93,7 +93,7 @@ pub fn history(cx: &Context) -> Result<Draft> {
     let scenarios = Scenarios::new(&economy, &Sampling { count: 1, ..Sampling::default() }, YEARS)?;
     let line = |step: usize, now: Moment| {
         let year = FIRST_YEAR + step.div_ceil(2);
-        let day = if step % 2 == 0 { "12-31" } else { "06-30" };
+        let day = if step.is_multiple_of(2) { "12-31" } else { "06-30" };
         let rates = format!("{:.5},{:.5}", now.short_rate(), now.rate(10));
         let [equity, property, prices] =
             [now.equity(), now.property(), now.price_index()].map(|index| 100.0 * index);

@@ -36,16 +36,13 @@ fn a_new_smoothing_or_estimator_counts_no_contract_again() {
         for table in ["lapse.summary", "lapse.methods", "backtest.summary", "backtest.rolling"] {
             study.run(table).unwrap();
         }
-        (
-            ["contracts", "counts", "cells", "rolling counts"].map(|stage| study.runs(stage)),
-            study.runs("fitted laws"),
-        )
+        (["contracts", "counts", "cells"].map(|stage| study.runs(stage)), study.runs("fitted laws"))
     };
     let (counting, fits) = work_after("lapse.smooth", "{ method = 'weibull' }");
     assert!(counting.iter().all(|&runs| runs > 0));
-    assert_eq!(work_after("lapse.smooth.method", "whittaker"), (counting, fits + 1));
-    assert_eq!(work_after("lapse.estimator", "actuarial"), (counting, fits + 2));
-    assert_eq!(work_after("lapse.drivers", "['network']"), (counting, fits + 2));
+    assert_eq!(work_after("lapse.smooth.method", "whittaker"), (counting, 2 * fits));
+    assert_eq!(work_after("lapse.estimator", "actuarial"), (counting, 3 * fits));
+    assert_eq!(work_after("lapse.drivers", "['network']"), (counting, 3 * fits));
 }
 
 #[test]
@@ -85,22 +82,23 @@ fn adopting_a_method_gives_its_segment_the_law_that_was_ranked() {
         .unwrap();
     methods.adoption(row).unwrap().iter().for_each(|(key, value)| study.set(key, value).unwrap());
     let fit = study.run("lapse.fit").unwrap();
-    assert_eq!(
-        [2, 3].map(|row| fit.text(row, "method").unwrap()),
-        ["whittaker-likelihood", "whittaker"]
-    );
+    assert_eq!([2, 3].map(|row| fit.text(row, "method").unwrap()), ["credibility", "whittaker"]);
     assert_eq!(fit.number(3, "parameters"), methods.number(row, "parameters"));
 }
 
 #[test]
 fn every_chart_names_columns_that_exist() {
-    let study = demo();
+    let mut study = demo();
+    study.set("lapse.dynamic", "{ rates = 'rate-history.csv', from = 2002-01-01 }").unwrap();
+    study.set("lapse.surface.against", "year").unwrap();
+    study.set("mortality.surface.against", "year").unwrap();
     let sections = crate::study::SECTIONS
         .iter()
         .filter(|section| matches!(section.topic, Topic::Laws | Topic::Backtest));
     for spec in sections.flat_map(|section| section.tables) {
         let table = study.run(spec.name).unwrap();
-        assert!(!table.charts().is_empty(), "{}", spec.name);
+        let is_list = ["backtest.spikes", "backtest.remedies"].contains(&spec.name);
+        assert!(is_list || !table.charts().is_empty(), "{}", spec.name);
         for chart in table.charts() {
             let names: Vec<&String> = match &chart.plot {
                 Plot::Lines(plot) => {

@@ -23,7 +23,7 @@ impl Legend {
             let needs = width(mark) + 1 + width(name);
             if x > 1 && x + needs > room {
                 x = 1;
-                y = y + 1;
+                y += 1;
             }
             places.push((x, y));
             x += needs + 2;

@@ -61,7 +61,7 @@ fn a_lone_row_lists_its_main_figure_first_and_its_sentences_whole() {
     let mut bench = Bench::showing(table.with_provisional("nobody dies"));
     bench.shows(&["Provisional: nobody dies", "advice Map the column", "for each year."]);
     let screen = bench.screen();
-    assert!(screen.find("200.0%") < screen.find("rows"), "{screen}");
+    assert!(screen.find("200.0%") < screen.find("│ rows"), "{screen}");
 }
 
 #[test]

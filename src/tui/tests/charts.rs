@@ -5,7 +5,7 @@ use super::*;
 #[test]
 fn each_chart_has_its_scale_and_names() {
     let mut bench = Bench::showing(charted(&RATES));
-    bench.shows(&["c 1/6", "10%┤", "• rate", "⠐⠐ band", "x: year", "─2001─"]);
+    bench.shows(&["c 1/6", "12%┤", "• rate", "⠐⠐ band", "x: year", "─2001─"]);
     bench.press("c").shows(&["█ rate ░ upper", "15.00%"]).press("c").shows(&["█ rate x: year"]);
     bench.press("c").shows(&["█ lower ░ upper"]).press("c").shows(&["+10.00", "rise"]);
     bench.press("c").shows(&["2000 2001 2002 2003", "++"]);

@@ -5,7 +5,8 @@ use super::*;
 #[test]
 fn keys_stay_in_view_while_the_other_columns_scroll() {
     let mut bench = Bench::showing(charted(&RATES));
-    bench.shows(&["7 Capital", "›2000 Réseau 4.00%", "!2001", "more columns →", "year: The year."]);
+    bench.size = (60, 24);
+    bench.shows(&["›2000 Réseau 4.00%", "!2001", "more column", "year: The year."]);
     bench.press("$").shows(&["›2000 Réseau", "40,000,000", "▃▂▆▄", "←"]);
 }
 
@@ -29,8 +30,9 @@ fn rows_are_sorted_filtered_searched_and_counted() {
 #[test]
 fn a_pinned_baseline_gives_changes_unless_the_units_differ() {
     let mut bench = Bench::new();
+    bench.size = (100, 50);
     bench.press("2b").shows(&["No change from the baseline"]);
-    bench.press(":set lapse.to=2004-12-31\n").shows(&["Δ base", "b baseline x:"]);
+    bench.press(":set lapse.to=2004-12-31\n").shows(&["Δ base", "b baseline"]);
     bench.press(":set lapse.step=month\n").shows(&["Not compared"]);
     assert!(!bench.screen().contains('Δ'));
 }

@@ -26,7 +26,9 @@ fn with_reserves(reserve: fn(usize) -> f64) -> Bench {
 
 #[test]
 fn a_table_of_an_absent_section_says_that_it_rests_on_defaults() {
-    Bench::new().press("3").shows(&["the study has no [backtest]"]).press("\t").shows(&["+ add"]);
+    let mut bench = Bench::new();
+    bench.size = (100, 50);
+    bench.press("3").shows(&["the study has no [backtest]"]).press("\t").shows(&["+ add"]);
 }
 
 #[test]

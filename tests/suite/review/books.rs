@@ -27,13 +27,16 @@ pub fn flat(_: &Contract, _: Month) -> f64 {
     0.05
 }
 
+/// A contract's cell, given its exit.
+type CellOf = fn(&Contract, Option<Date>) -> String;
+
 pub struct Book {
     pub holders: usize,
     pub seed: u64,
     /// Each holder has from one to this many contracts, which leave together.
     pub most_each: usize,
     /// More columns, from a contract and its exit date if it has left.
-    pub extra: (&'static str, fn(&Contract, Option<Date>) -> String),
+    pub extra: (&'static str, CellOf),
 }
 
 pub fn stream(seed: u64) -> Xoshiro256PlusPlus {

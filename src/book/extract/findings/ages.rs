@@ -62,7 +62,7 @@ fn implausible(
         Some([at_issue(row), at_issue(row) + years(contract.issue, last_day)])
     };
     let is_wrong = |[first, last]: [f64; 2]| {
-        first < 0.0 || first >= OLDEST_AT_ISSUE + 1.0 || last >= OLDEST + 1.0
+        !(0.0..OLDEST_AT_ISSUE + 1.0).contains(&first) || last >= OLDEST + 1.0
     };
     let rows = parallel::rows_where(contracts.len(), |row| ages(row).is_some_and(is_wrong));
     let name = contracts.name_of(part);

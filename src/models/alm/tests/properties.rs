@@ -112,7 +112,8 @@ fn adjusted(basic: Economy, adjustment: Option<f64>) -> Economy {
 
 fn assert_losses_conserve_value(model: &Model, factors: &[f64]) {
     let lines = model.valued_lines(&scenarios(model, 0));
-    let left: f64 = lines.iter().zip(factors).map(|(line, left)| line.market_value * left).sum();
+    let lost = lines.iter().zip(factors).map(|(line, left)| line.market_value * (1.0 - left));
+    let left = valued(model, 0).assets - lost.sum::<f64>();
     let shocked = model.with_line_factors(factors);
     let value = valued(&shocked, 0);
     assert_close(value.assets, left);

@@ -32,10 +32,10 @@ struct Drawn {
 
 /// The chance of each number of successes, from 0 to `trials`.
 pub fn binomial(trials: usize, probability: f64) -> Vec<f64> {
-    let mut chances = vec![1.0];
-    for _ in 0..trials {
-        chances.push(0.0);
-        for count in (0..chances.len()).rev() {
+    let mut chances = vec![0.0; trials + 1];
+    chances[0] = 1.0;
+    for trial in 1..=trials {
+        for count in (0..=trial).rev() {
             let from_below = if count == 0 { 0.0 } else { chances[count - 1] };
             chances[count] += probability * (from_below - chances[count]);
         }

@@ -141,10 +141,11 @@ fn option_prices_give_back_the_laws_that_made_them() {
 }
 
 #[test]
-fn a_surface_that_rises_with_expiry_ends_on_a_bound_and_fits_badly() {
-    let quotes = surface(&|quote| 0.003 + 0.001 * quote.expiry - 0.0001 * quote.tenor as f64);
+fn a_surface_that_nothing_damps_ends_on_a_bound_and_fits_badly() {
+    // Reversion can only bend a volatility down, and this one bends up.
+    let quotes = surface(&|quote| 0.002 + 0.00002 * (quote.expiry + quote.tenor as f64).powi(2));
     let fit = fit_swaptions(&curve(), &quotes).unwrap();
-    assert!(fit.parameters.iter().any(|parameter| parameter.is_on_bound));
+    assert!(fit.parameters.iter().any(|parameter| parameter.is_on_bound), "{fit:?}");
     assert!(value_of(&fit, "rates.speed_short") >= value_of(&fit, "rates.speed_long"));
     let fitted = fit.applied_to(&known()).unwrap();
     assert!(Misfit::of(&reprice_swaptions(&fitted, &curve(), &quotes)).is_poor());
