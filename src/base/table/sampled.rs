@@ -22,6 +22,11 @@ impl Sampled {
         Sampled { value, strays: vec![0.0] }
     }
 
+    /// The figure on each half.
+    pub fn halves(&self) -> Vec<f64> {
+        self.strays.iter().map(|stray| self.value + stray).collect()
+    }
+
     /// The standard error, if it is known.
     pub fn error(&self) -> Option<f64> {
         let squares: f64 = self.strays.iter().map(|stray| stray * stray).sum();

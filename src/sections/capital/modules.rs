@@ -29,11 +29,10 @@ pub fn modules(cx: &Context) -> Result<Table> {
     let approach = Approach::of_study(cx);
     let solvency = charges::solvency(cx, &approach)?;
     let given = charges::given(cx);
-    let mut rows = Vec::new();
-    add_module(&mut rows, &solvency.modules, &given, 0, false);
-    rows.extend(items(&solvency, &given));
+    let rows = rows_of(&solvency, &given);
+    let halves: Vec<_> = solvency.halves.iter().map(|half| rows_of(half, &given)).collect();
     warn_of_caveats(cx, &solvency);
-    let mut table = rows_table(&rows)?.with_note(basis_note(cx)?);
+    let mut table = rows_table(&rows, &halves)?.with_note(basis_note(cx)?);
     let risks = risks(&rows);
     if let Some(largest) = risks.first() {
         table = table.with_lead(lead(largest)).with_chart(chart(&risks)?);
@@ -46,7 +45,19 @@ pub fn modules(cx: &Context) -> Result<Table> {
     }))
 }
 
-fn rows_table(rows: &[Row]) -> Result<Table> {
+fn rows_of(solvency: &Solvency, given: &Given) -> Vec<Row> {
+    let mut rows = Vec::new();
+    add_module(&mut rows, &solvency.modules, given, 0, false);
+    rows.extend(items(solvency, given));
+    rows
+}
+
+/// `halves` are the same rows on each balanced half of the scenarios.
+fn rows_table(rows: &[Row], halves: &[Vec<Row>]) -> Result<Table> {
+    let on_halves = |row: &Row, figure: fn(&Row) -> Option<f64>| -> Vec<f64> {
+        let on_half = |half: &Vec<Row>| figure(half.iter().find(|it| it.name == row.name)?);
+        halves.iter().map(on_half).collect::<Option<_>>().unwrap_or_default()
+    };
     Table::of("capital.modules", rows)
         .label(
             "module",
@@ -54,8 +65,10 @@ fn rows_table(rows: &[Row]) -> Result<Table> {
             |row| &row.name,
         )
         .amount("amount", "The gross charge: bonuses do not react.", |row| row.gross)
+        .sampled(|row| on_halves(row, |it| it.gross))
         .main()
         .amount("net", "The net charge: bonuses react to the shock.", |row| row.net)
+        .sampled(|row| on_halves(row, |it| it.net))
         .main()
         .text("source", SOURCE_HELP, |row| row.source)
         .flag(|row| {

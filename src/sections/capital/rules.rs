@@ -69,13 +69,16 @@ pub fn reform(cx: &Context) -> Result<Table> {
     let table = Table::of("capital.reform", &steps)
         .label("step", "The rule that changes, on top of those above it.", |step| step.name)
         .rate("change", "What it does to the ratio.", |it| Some(it.change.as_ref()?.value))
+        .sampled(|step| step.change.as_ref().map_or(Vec::new(), Sampled::halves))
         .main()
         .rate("level", "The solvency ratio so far.", |step| step.level.value)
         .sampled(|step| step.solvency.on_halves(|half| half.ratio))
         .main()
         .rate("error", "The standard error of the change.", |it| it.change.as_ref()?.error())
         .amount("own_funds", "Own funds so far.", |step| step.solvency.own_funds)
+        .sampled(|step| step.solvency.on_halves(|half| half.own_funds))
         .amount("scr", "The SCR so far.", |step| step.solvency.scr)
+        .sampled(|step| step.solvency.on_halves(|half| half.scr))
         .done()?;
     let [from, to] = [first, last].map(|step| grouped(100.0 * step.level.value, 1));
     let mut table = table

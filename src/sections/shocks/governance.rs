@@ -43,11 +43,9 @@ pub fn monitor(cx: &Context) -> Result<Table> {
     let rows = years(&bands);
     let status =
         |holds: Option<bool>| holds.map_or("", |holds| if holds { "inside" } else { "outside" });
-    let mut table = rate_columns(&book, "shocks.monitor", &rows).text(
-        "status",
-        "The rate against the annual band.",
-        |row| status(row.1.hold_rate(row.0)),
-    );
+    let mut table = rate_columns(&book, "shocks.monitor", &rows)
+        .text("status", "The rate against the annual band.", |row| status(row.1.hold_rate(row.0)))
+        .main();
     if book.has_large() {
         let help = "The restated count of large lapses against its Poisson 5% and 95% quantiles.";
         table = table.text("large_status", help, |row| {

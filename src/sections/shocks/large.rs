@@ -134,6 +134,7 @@ pub fn frequency(cx: &Context) -> Result<Table> {
             row.0.outcome.p_value
         })
         .text("verdict", "The conclusion at 5%.", |row| verdict(&row.0.outcome, "kept", "rejected"))
+        .main()
         .number("frequency", FREQUENCY, |row| row.1.frequency())
         .number("variance", "The law's variance.", |row| row.0.variance)
         .number("observed_variance", "The variance of the restated counts.", |row| row.1.variance())
@@ -195,9 +196,11 @@ pub fn thresholds(cx: &Context) -> Result<Table> {
         .rate("up", "The up shock at this threshold.", |row| {
             found(row).map(|found| found.shocks.up.combined())
         })
+        .main()
         .rate("down", "The down shock at this threshold.", |row| {
             found(row).map(|found| found.shocks.down.combined())
         })
+        .main()
         .count("pool", "The large contracts of the last year.", |row| {
             row.series.last().large_reserves.len()
         })
