@@ -21,11 +21,12 @@ Examples:
   lapselab init contracts.csv > study.toml
   lapselab run study.toml lapse.law --format csv
   lapselab report study.toml --out report.html
+  lapselab report study.toml --note --out note.html
 
 Exit status: 0 done, 1 bad input or a failed check, 2 bad usage.";
 
-/// A workbench for life actuaries: from a policy extract to lapse laws, value and the solvency
-/// ratio
+/// A workbench for life actuaries: check a policy extract, review a lapse law, and follow it to the
+/// solvency ratio
 #[derive(Parser)]
 #[command(name = "lapselab", version, after_help = EXAMPLES, max_term_width = 100)]
 pub struct Arguments {
@@ -58,7 +59,7 @@ pub enum Command {
     /// Prints a study's tables
     #[command(after_help = table_list())]
     Run(Run),
-    /// Writes all of a study's results as one web page or one workbook
+    /// Writes a study's results as a web page or a workbook, or the committee's note
     Report {
         /// The study file
         study: PathBuf,
@@ -85,6 +86,7 @@ pub enum Command {
         /// The study's folder, if it is no longer where the manifest says
         #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
         study_folder: Option<PathBuf>,
+        /// How to print the tables
         #[arg(long, value_enum, default_value = "table")]
         format: Format,
     },
@@ -95,6 +97,7 @@ pub enum Command {
         /// The study to compare with it, to which --set applies [default: the first, with --set]
         #[arg(required_unless_present = "pairs")]
         current: Option<PathBuf>,
+        /// How to print the tables
         #[arg(long, value_enum, default_value = "table")]
         format: Format,
         #[command(flatten)]
@@ -109,8 +112,9 @@ pub enum Command {
     Check(Check),
     /// Describes each column of a data file
     Inspect {
-        /// Delimited text, .gz, .xlsx, .parquet or .sas7bdat; - is standard input
+        /// Text, a workbook, Parquet or SAS, also in a .gz or a .zip; - is standard input
         file: PathBuf,
+        /// How to print the tables
         #[arg(long, value_enum, default_value = "table")]
         format: Format,
         #[command(flatten)]
@@ -118,14 +122,14 @@ pub enum Command {
     },
     /// Prints a study for an extract, with its columns and causes guessed
     Init {
-        /// The file with one row for each contract
+        /// The file of contracts
         extract: PathBuf,
         #[command(flatten)]
         settings: Settings,
     },
     /// Prints a commented example of a file that a study needs
     Template {
-        /// The kind of file
+        /// The kind of file. Its figures are invented
         #[arg(value_parser = example_kind())]
         kind: ExampleKind,
         /// A study for the example to fit: its products, segments and balance sheet
@@ -161,7 +165,7 @@ pub struct Run {
     /// Every result that the study can give
     #[arg(long, conflicts_with = "tables")]
     pub all: bool,
-    /// [default: table; with --out, csv]
+    /// How to print the tables [default: table; with --out, csv]
     #[arg(long, value_enum)]
     pub format: Option<Format>,
     #[command(flatten)]
@@ -182,6 +186,7 @@ pub struct Check {
     /// Fails on a warning too
     #[arg(long)]
     pub strict: bool,
+    /// How to print the tables
     #[arg(long, value_enum, default_value = "table")]
     pub format: Format,
     #[command(flatten)]
