@@ -32,7 +32,11 @@ pub fn format_sampled_change(change: &Sampled, unit: Unit) -> String {
     let size = format_change(change.value, unit);
     let Some(error) = change.error().filter(|&error| error > 0.0) else { return size };
     let noise = if change.is_noise() { " noise" } else { "" };
-    format!("{size} ±{}{noise}", format_change(error, unit).trim_start_matches('+'))
+    let error = match unit {
+        Unit::Amount if error >= 10.0 => grouped(error, 0),
+        _ => format_change(error, unit),
+    };
+    format!("{size} ±{}{noise}", error.trim_start_matches('+'))
 }
 
 fn format_number(number: f64, unit: Unit) -> String {

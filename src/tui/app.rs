@@ -5,7 +5,7 @@ use std::sync::mpsc::Sender;
 
 use super::dialog::{Dialog, Mapping};
 use super::event::{Effect, Event};
-use super::guide::Route;
+use super::guide::{Route, Step};
 use super::jobs::Jobs;
 use super::look::Look;
 use super::pane::{self, Pane};
@@ -73,6 +73,8 @@ pub struct App {
     pub zoom: Option<Zoom>,
     /// The last one has the keys.
     pub dialogs: Vec<Dialog>,
+    /// The step towards a ratio that the user has begun.
+    pub step_begun: Option<Step>,
     pub message: Option<Message>,
     pub ratio: Live<Option<SolvencyStatus>>,
     pub outline: Live<Outline>,
@@ -104,6 +106,7 @@ impl App {
                 .then(|| Dialog::Mapping(Mapping::default()))
                 .into_iter()
                 .collect(),
+            step_begun: None,
             message: None,
             ratio: Live::new(),
             outline: Live::new(),

@@ -198,7 +198,7 @@ pub fn quoted_list(items: &[String]) -> String {
     Value::from(items.to_vec()).to_string()
 }
 
-fn to_toml(kind: &Kind, typed: &str) -> String {
+pub fn to_toml(kind: &Kind, typed: &str) -> String {
     let parsed = typed.parse::<toml_edit::Value>().ok();
     let list = |items: Vec<String>| format!("[{}]", items.join(", "));
     match kind {

@@ -80,10 +80,13 @@ impl Step {
 
     pub fn why(self) -> &'static str {
         match self {
-            Step::Reserve => "The projection starts from the reserve of each contract in force.",
+            Step::Reserve => {
+                "The projection starts from the reserve of each contract in force. If no column \
+                 holds it, :set runoff.points=FILE projects a file of model points instead."
+            }
             Step::Runoff => {
                 "The contracts are grouped into model points, and projected on the study's own \
-                 lapse law. The margin and the expenses start at 0: they are settings of pane 5."
+                 lapse law."
             }
             Step::Points => "With no extract, the projection starts from a file of model points.",
             Step::Curve => "The economic scenarios start from risk-free rates by maturity.",
@@ -92,6 +95,29 @@ impl Step {
                 "The standard formula runs the model under each shock. The ratio is provisional \
                  while it rests on defaults, which capital.basis lists."
             }
+        }
+    }
+
+    /// A setting to ask for once the step is done, since the result means little at its default,
+    /// and the question.
+    pub fn follow_up(self) -> Option<(&'static str, &'static str)> {
+        match self {
+            Step::Runoff => Some((
+                "runoff.margin",
+                "The insurer's yearly margin on the reserves, such as 0.7%. Empty leaves it at 0, \
+                 and the book is then worth nothing.",
+            )),
+            Step::Assets => Some((
+                "alm.margin",
+                "The yearly margin that the insurer aims to keep from the fund's income, such as \
+                 0.7%. Empty leaves it at 0, and own funds may then be negative.",
+            )),
+            Step::Capital => Some((
+                "capital.surplus",
+                "The own funds held outside the fund, as an amount. Empty leaves them at 0, and \
+                 only future profits then cover the SCR.",
+            )),
+            Step::Reserve | Step::Points | Step::Curve => None,
         }
     }
 

@@ -79,11 +79,12 @@ impl Look {
 
 /// One character would change what these signs mean, so they take the spaces beside them.
 fn spell_signs(buffer: &mut Buffer) {
-    const SPELLINGS: [([&str; 3], &str); 4] = [
+    const SPELLINGS: [([&str; 3], &str); 5] = [
         ([" ", "±", " "], "+/-"),
         ([" ", "≤", " "], " <="),
         ([" ", "≥", " "], " >="),
         ([" ", "±", ""], "+-"),
+        (["±", " ", ""], "+-"),
     ];
     for start in 0..buffer.content.len().saturating_sub(2) {
         let cells = &mut buffer.content[start..start + 3];

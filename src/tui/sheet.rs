@@ -127,6 +127,7 @@ impl Sheet {
             },
             Some(Ok(baseline)) => {
                 let (table, comparison) = query::compare(&table, baseline, progress)?;
+                let table = comparison.without_changes_of_errors(&table);
                 let remarks = comparison.remark().into_iter().collect();
                 Sheet { remarks, comparison: Some(comparison), ..Sheet::new(table) }
             }
@@ -140,6 +141,9 @@ impl Sheet {
         progress: &Progress,
     ) -> Result<Sheet> {
         arrangement.sort.take_if(|(name, _)| self.table.column(name).is_none());
+        if arrangement == Arrangement::default() {
+            return Ok(self);
+        }
         match arrangement.rows_of(&self.table, progress) {
             Ok(rows) => self.arrange(arrangement, rows),
             Err(error) => self.remarks.push(format!("The filter was dropped: {error}")),
@@ -154,16 +158,18 @@ impl Sheet {
     }
 
     /// Puts the cursor where it was in an earlier version of the table, or on the same segment of
-    /// another table.
+    /// another table, unless that one opens on its answer.
     pub fn follow(&mut self, earlier: &Sheet) {
         let rows = (0..self.rows.len().min(MOST_FOLLOWED_ROWS)).map(|place| self.rows.at(place));
         let alike =
             earlier.row().and_then(|row| query::row_like(&self.table, rows, &earlier.table, row));
+        let answer = Some(self.place).filter(|&place| place > 0);
         if self.table.name() != earlier.table.name() {
-            self.place = alike.unwrap_or(0);
+            self.place = answer.or(alike).unwrap_or(0);
             return;
         }
-        self.place = alike.unwrap_or(earlier.place).min(self.rows.len().saturating_sub(1));
+        let place = alike.or(answer).unwrap_or(earlier.place);
+        self.place = place.min(self.rows.len().saturating_sub(1));
         let name = earlier.selected_column().map(|column| &column.name);
         let column = self.table.columns().iter().position(|column| Some(&column.name) == name);
         self.column = column.unwrap_or(self.column);
@@ -209,11 +215,17 @@ impl Sheet {
     }
 
     /// The columns of a lone row, in the order of its list: main figures first and long texts
-    /// last. Changes stand beside their columns.
+    /// last. Changes stand beside their columns. A name with nothing after it would read as a
+    /// remark, so empty cells are left out, unless they are main figures or have changed.
     pub fn listed_columns(&self) -> Vec<usize> {
         let columns = self.table.columns();
-        let mut places: Vec<_> =
-            (0..columns.len()).filter(|&place| !self.is_change(&columns[place])).collect();
+        let is_listed = |&place: &usize| {
+            let column = &columns[place];
+            let has_changed = columns.get(place + 1).is_some_and(|next| self.is_change(next));
+            let says_something = column.is_main || has_changed || !self.shown(0, column).is_empty();
+            !self.is_change(column) && (says_something || place == self.column)
+        };
+        let mut places: Vec<_> = (0..columns.len()).filter(is_listed).collect();
         places.order_by_key(|&place| {
             (self.is_listed_apart(place), !columns[place].is_key, !columns[place].is_main)
         });

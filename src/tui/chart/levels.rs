@@ -44,6 +44,9 @@ pub fn draw(
     for (&shade, edge) in SHADES[1..].iter().zip(edges) {
         legend.add(shade, look::series(0), format!(">{}", label(edge)));
     }
+    if selected.is_some() {
+        legend.add('x', SELECTED, "this row");
+    }
     legend.add("x:", FAINT, cells.across.title);
     let lines = legend.draw(surface).checked_sub(1)?.min(cells.down.names.len());
     let labels = cells.label_width(surface);

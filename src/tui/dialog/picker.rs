@@ -24,6 +24,8 @@ pub struct Picker {
     pub ticked: Option<Vec<String>>,
     /// The extract's columns join the list once they are known, and any other name may be typed.
     pub lists_columns: bool,
+    /// Columns that are not offered.
+    left_out: Vec<String>,
     items: Vec<Item>,
     has_moved: bool,
     has_ticked: bool,
@@ -51,6 +53,7 @@ impl Picker {
             top: Cell::new(0),
             ticked: Some(ticked),
             lists_columns: false,
+            left_out: Vec::new(),
             items,
             has_moved: false,
             has_ticked: false,
@@ -67,6 +70,10 @@ impl Picker {
         Picker { help: help.into(), ..self }
     }
 
+    pub fn leaving_out(self, columns: Vec<String>) -> Picker {
+        Picker { left_out: columns, ..self }
+    }
+
     pub fn with_columns(mut self, known: &[String]) -> Picker {
         self.lists_columns = true;
         self.offer_columns(known);
@@ -75,7 +82,8 @@ impl Picker {
 
     pub fn offer_columns(&mut self, columns: &[String]) {
         let is_new = |name: &&String| {
-            self.lists_columns && !self.items.iter().any(|item| same_name(&item.text, name))
+            let mut known = self.items.iter().map(|item| &item.text).chain(&self.left_out);
+            self.lists_columns && !known.any(|other| same_name(other, name))
         };
         let new: Vec<_> = columns.iter().filter(is_new).map(|name| Item::new(name, "")).collect();
         self.items.extend(new);

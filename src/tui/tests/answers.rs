@@ -65,6 +65,22 @@ fn a_lone_row_lists_its_main_figure_first_and_its_sentences_whole() {
 }
 
 #[test]
+fn a_lone_row_leaves_out_what_is_empty_unless_it_is_the_answer() {
+    let table = Table::of("made.up", &[0]).rate("ratio", "", |_| None::<f64>).main();
+    let table = table.count("rows", "", |_| 7).text("provisional", "", |_| "").done().unwrap();
+    Bench::showing(table).shows(&["│ ratio", "rows 7"]).hides("provisional");
+}
+
+#[test]
+fn a_table_opens_on_its_preferred_row_whatever_was_in_view_before() {
+    let table = Table::of("other", &["a", "b"]).label("remedy", "", |row| *row).done().unwrap();
+    let sheet = Sheet::new(table.opening_on(1));
+    let mut sheet = sheet.arranged_as(Default::default(), &Default::default()).unwrap();
+    sheet.follow(&Sheet::new(wide()));
+    assert_eq!(sheet.row(), Some(1));
+}
+
+#[test]
 fn the_selected_row_s_long_texts_and_its_remedy_are_spelt_out() {
     let rows = [
         ("first", "Short."),
@@ -113,13 +129,16 @@ fn one_key_goes_round_the_laws_from_the_current_one() {
 fn a_simulated_change_has_its_error_and_says_when_it_is_noise() {
     let table = |ratio: f64, stray: f64| {
         let table = Table::of("made.up", &[0]).rate("ratio", "", move |_| ratio);
-        table.sampled(|_| vec![ratio + stray, ratio - stray]).done().unwrap()
+        let table = table.sampled(|_| vec![ratio + stray, ratio - stray]);
+        table.rate("ratio_error", "", move |_| stray).done().unwrap()
     };
     for (now, shown) in [(2.10, "(+10.00 ±1.00)"), (2.005, "(+0.50 ±1.00 noise)")] {
         let mut bench = Bench::showing(table(now, 0.05));
         let sheet =
             Sheet::compared(table(now, 0.05), Some(Ok(table(2.0, 0.04))), &Default::default());
         bench.app.pane_mut().stack.push(sheet.unwrap());
-        bench.shows(&[shown]);
+        bench.shows(&[shown, "ratio_error 5.00%"]).hides("(+1.00)");
+        bench.app.look.glyphs = Glyphs::Ascii;
+        bench.shows(&[&shown.replace(" ±", "+-")]);
     }
 }

@@ -53,14 +53,20 @@ fn each_step_from_an_extract_to_a_provisional_ratio_is_one_key_or_one_choice() {
     let mut bench = with_reserves(|id| 1000.0 + id as f64);
     std::fs::write(bench.path("curve.csv"), "theirs").unwrap();
     bench.press("7").shows(&["The way to a solvency ratio", "next Each contract's reserve"]);
-    bench.press("\nsav\n").shows(&["done Each contract's reserve", "next The run-off"]);
+    bench.press("\n").shows(&["› savings"]).hides("exit_date");
+    bench.press("\n").shows(&["done Each contract's reserve", "next The run-off"]);
     bench.press("\n").shows(&["Nobody dies", "needs a date of birth"]);
-    bench.press("\n").shows(&["next The yield curve", "w writes a commented example"]);
+    bench.press("\n").shows(&["┌ runoff.margin", "worth nothing"]);
+    bench.press("0.7%\n").shows(&["next The yield curve", "w writes a commented example"]);
     bench.press("w").shows(&["curve-2.csv", "next The fund's assets"]);
     assert_eq!(bench.read("curve.csv"), "theirs");
     bench.press(":set scenarios.count=16\n:set runoff.years=5\nw");
     assert!(bench.read("assets.csv").starts_with('#'));
-    bench.shows(&["next The capital requirement"]).press("\n");
+    bench.shows(&["┌ alm.margin", "> 0.007"]).press("\n");
+    bench.shows(&["next The capital requirement"]).press("\n").shows(&["┌ capital.surplus"]);
+    bench.press("\n");
+    let text = bench.app.study().text();
+    assert_eq!((text.matches("margin = 0.007").count(), text.contains("surplus")), (2, false));
     bench.shows(&["Provisional:", "% provisional"]).press("2").shows(&["% provisional"]);
     assert_eq!(bench.app.topic, Topic::Laws);
 }

@@ -98,7 +98,7 @@ impl App {
         Ok(())
     }
 
-    fn known_columns(&self) -> &[String] {
+    pub(super) fn known_columns(&self) -> &[String] {
         let current =
             self.outline.latest.iter().flatten().find(|_| self.outline.is_current(&self.session));
         current.map_or(&[], |outline| &outline.columns)

@@ -28,6 +28,7 @@ impl App {
 
     pub(super) fn offer_example(&mut self) -> Result<()> {
         if let Some(kind) = self.offered_example() {
+            self.step_begun = self.route().map(|route| route.next);
             return self.write_example(kind);
         }
         let items = ExampleKind::ALL.iter().map(|kind| Item::new(kind.key(), "")).collect();

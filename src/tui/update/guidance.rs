@@ -2,11 +2,12 @@
 
 use super::configure::section_with;
 use crate::base::error::{ErrorKind, Result};
+use crate::base::settings::{Kind, Value};
 use crate::study::SectionSpec;
 use crate::tui::app::{App, Focus};
-use crate::tui::dialog::Picker;
 use crate::tui::dialog::item::Item;
 use crate::tui::dialog::reply::Action;
+use crate::tui::dialog::{Picker, Prompt};
 use crate::tui::form::{self, quoted};
 use crate::tui::guide::{Route, Step};
 use crate::tui::lookup::{is_given, value_of};
@@ -29,9 +30,15 @@ impl App {
     }
 
     pub(super) fn take_next_step(&mut self) -> Result<()> {
+        self.step_begun = self.route().map(|route| route.next);
         match self.needed_setting() {
-            _ if self.route().is_some_and(|route| route.next == Step::Runoff) => {
-                self.start_runoff()
+            _ if self.step_begun == Some(Step::Reserve) => {
+                self.pick_reserve();
+                Ok(())
+            }
+            _ if self.step_begun == Some(Step::Runoff) => {
+                self.start_runoff();
+                Ok(())
             }
             Some(key) => self.edit_in_place(&key),
             None => {
@@ -39,6 +46,38 @@ impl App {
                 Ok(())
             }
         }
+    }
+
+    /// Once the step that the user began is done, asks for the figure that goes with it.
+    pub(super) fn ask_follow_up(&mut self) {
+        let is_done = |step: &Step| self.dialogs.is_empty() && step.is_done(self.study());
+        let Some(step) = self.step_begun.filter(is_done) else { return };
+        self.step_begun = None;
+        let study = self.study();
+        let Some((key, question)) = step.follow_up().filter(|it| !is_given(study, it.0)) else {
+            return;
+        };
+        let margin = value_of(study, "runoff.margin")
+            .filter(|it| step == Step::Assets && !it.is_str() && is_given(study, "runoff.margin"));
+        // An empty answer states nothing, so that the default stays marked as one.
+        let answer = move |typed: &str| match typed {
+            "" => Action::Set(Vec::new()),
+            _ => Action::set(key, Some(form::to_toml(&Kind::Number, typed))),
+        };
+        let prompt = Prompt::new(key, question, answer);
+        self.dialogs.push(prompt.holding(&margin.map(form::typed_form).unwrap_or_default()).into());
+    }
+
+    /// Among the columns that have no role yet.
+    fn pick_reserve(&mut self) {
+        let roles = value_of(self.study(), "extract.columns").and_then(Value::as_table);
+        let taken = roles.into_iter().flat_map(|roles| roles.values()).filter_map(Value::as_str);
+        let choose = |name: &str| Action::set(Step::Reserve.key(), Some(quoted(name)));
+        let picker = Picker::one("The column of reserves", Vec::new(), choose)
+            .explained("For a trial, a single premium can stand in.")
+            .leaving_out(taken.map(str::to_owned).collect())
+            .with_columns(self.known_columns());
+        self.dialogs.push(picker.into());
     }
 
     /// Edits a setting of any pane. The table keeps the keys, so that Enter leads from each need to
@@ -69,7 +108,7 @@ impl App {
     }
 
     /// Mortality is asked for, since a run-off in which nobody dies must be a choice.
-    fn start_runoff(&mut self) -> Result<()> {
+    fn start_runoff(&mut self) {
         let study = self.study();
         let has = |key: &str| value_of(study, key).is_some();
         let has_ages = has("extract.columns.birth_date") || has("extract.columns.issue_age");
@@ -98,6 +137,5 @@ impl App {
         };
         let picker = Picker::one("The mortality of the run-off", items, project).explained(help);
         self.dialogs.push(picker.into());
-        Ok(())
     }
 }

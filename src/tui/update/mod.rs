@@ -33,11 +33,13 @@ impl App {
             Event::Finished(finished) => self.receive(*finished),
             Event::Signal(effect) => self.effect = Some(effect),
         }
+        self.ask_follow_up();
         self.schedule();
     }
 
     fn press(&mut self, mut key: KeyEvent) {
         self.message = None;
+        self.step_begun.take_if(|_| self.dialogs.is_empty());
         // Over a slow link, Esc and the next key arrive together and read as Alt.
         if key.modifiers == KeyModifiers::ALT
             && !matches!(self.dialogs.last(), Some(Dialog::Editor(_)))

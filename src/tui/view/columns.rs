@@ -132,7 +132,11 @@ impl<'a> ColumnLayout<'a> {
             (0..columns.len()).filter(|&place| is_wanted(&columns[place])).collect()
         };
         let keys = places(|column| column.is_key);
-        let mains = places(|column| column.is_main && !column.is_key);
+        let mut mains = places(|column| column.is_main && !column.is_key);
+        // A table that names no main figure leads with it.
+        if mains.is_empty() && !keys.is_empty() {
+            mains.extend(places(|column| !column.is_key).first());
+        }
         let is_change =
             |&place: &usize| columns.get(place).is_some_and(|it| self.sheet.is_change(it));
         let changes: Vec<_> = mains.iter().map(|place| place + 1).filter(is_change).collect();

@@ -94,7 +94,10 @@ pub fn draw(app: &App, mapping: &Mapping, surface: &mut Surface) {
     };
     let mut notes = explanation(help, error.as_ref(), surface);
     notes.truncate(MOST_NOTE_LINES);
-    let keys = "Enter change  x clear  g Enter confirm  Esc close";
+    let keys = match place {
+        0 => "Enter confirm  arrows move  Esc close",
+        _ => "Enter change  x clear  g back to Confirm  Esc close",
+    };
     let mut inside = open_box(surface, usize::MAX, "Columns and causes", keys);
     let room = inside.height().saturating_sub(notes.len().max(2));
     let top = scrolled(mapping.top.get(), place, lines.len(), room);
@@ -114,5 +117,5 @@ pub fn draw(app: &App, mapping: &Mapping, surface: &mut Surface) {
         inside.put(x + 2, y, &line.detail, FAINT);
     }
     put_lines(&notes, inside.height().saturating_sub(notes.len()), &mut inside);
-    caption(surface, surface.height().saturating_sub(1), 54, more(top, room, lines.len()), PLAIN);
+    caption(surface, surface.height().saturating_sub(1), 56, more(top, room, lines.len()), PLAIN);
 }

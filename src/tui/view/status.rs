@@ -157,6 +157,7 @@ fn hints(app: &App) -> Vec<(&'static str, &'static str)> {
             "Enter",
             "open",
         ),
+        (in_table && sheet.is_some_and(|it| it.notes().next().is_some()), "i", "notes"),
         (in_table && app.topic != Topic::Laws && overlays, "o", "overlay"),
         (in_table, "Tab", "settings"),
         (in_table && sheet.is_some(), "z", "zoom"),

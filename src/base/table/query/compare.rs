@@ -51,6 +51,15 @@ impl Comparison {
         Table { columns, ..table.clone() }
     }
 
+    /// Beside changes that carry their own errors, the change of a standard error says nothing.
+    pub fn without_changes_of_errors(&self, table: &Table) -> Table {
+        let is_simulated = table.columns.iter().any(|column| column.samples.is_some());
+        let is_of_error = |it: &Column| self.is_change(it) && it.name.ends_with("error_change");
+        let mut table = table.clone();
+        table.columns.retain(|column| !(is_simulated && is_of_error(column)));
+        table
+    }
+
     /// The compared table with a last column for the standard error of each simulated change.
     pub fn with_errors(&self, mut table: Table) -> Table {
         let errors = |change: &Column| {
