@@ -126,7 +126,8 @@ impl Step {
         match self {
             Step::Reserve => "picks the column that holds it",
             Step::Runoff => "chooses the mortality, and projects",
-            Step::Points | Step::Curve | Step::Assets => "names your own file",
+            Step::Points | Step::Assets => "names your own file",
+            Step::Curve => "names your own file, or takes a flat rate",
             Step::Capital => "adds [capital]",
         }
     }

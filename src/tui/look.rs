@@ -38,9 +38,7 @@ impl Look {
     pub fn detect(ascii: bool, blocks: bool) -> Look {
         let variable = |name: &str| std::env::var(name).ok().filter(|value| !value.is_empty());
         let term = variable("TERM").unwrap_or_default();
-        let locale = ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().find_map(variable);
-        let glyphs = if ascii || locale.is_some_and(|locale| !locale.to_lowercase().contains("utf"))
-        {
+        let glyphs = if ascii {
             Glyphs::Ascii
         } else if blocks || term.starts_with("putty") || term == "linux" {
             Glyphs::Blocks

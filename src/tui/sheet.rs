@@ -168,6 +168,13 @@ impl Sheet {
             self.place = answer.or(alike).unwrap_or(0);
             return;
         }
+        // In a list of things to do, one that is done moves away and the next takes its place.
+        let was_flagged = earlier.row().is_some_and(|row| earlier.table.is_alert(row));
+        let is_flagged =
+            |place| place < self.rows.len() && self.table.is_alert(self.rows.at(place));
+        let is_done =
+            |&place: &usize| was_flagged && !is_flagged(place) && is_flagged(earlier.place);
+        let alike = alike.filter(|place| !is_done(place));
         let place = alike.or(answer).unwrap_or(earlier.place);
         self.place = place.min(self.rows.len().saturating_sub(1));
         let name = earlier.selected_column().map(|column| &column.name);
@@ -222,7 +229,9 @@ impl Sheet {
         let is_listed = |&place: &usize| {
             let column = &columns[place];
             let has_changed = columns.get(place + 1).is_some_and(|next| self.is_change(next));
-            let says_something = column.is_main || has_changed || !self.shown(0, column).is_empty();
+            let text = self.shown(0, column);
+            let is_new = !text.is_empty() && Some(&*text) != self.table.provisional();
+            let says_something = column.is_main || has_changed || is_new;
             !self.is_change(column) && (says_something || place == self.column)
         };
         let mut places: Vec<_> = (0..columns.len()).filter(is_listed).collect();

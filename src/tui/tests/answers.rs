@@ -81,6 +81,20 @@ fn a_table_opens_on_its_preferred_row_whatever_was_in_view_before() {
 }
 
 #[test]
+fn when_a_flagged_row_is_settled_and_moves_away_the_cursor_is_on_the_next() {
+    let list = |rows: &[(&'static str, bool)]| {
+        let table = Table::of("made.up", rows).label("setting", "", |row| row.0);
+        Sheet::new(table.flag(|row| row.1.then_some("a default")).done().unwrap())
+    };
+    let before = list(&[("tax", true), ("margin", true)]);
+    for (is_still_flagged, row) in [(false, 0), (true, 1)] {
+        let mut after = list(&[("margin", true), ("tax", is_still_flagged)]);
+        after.follow(&before);
+        assert_eq!(after.row(), Some(row));
+    }
+}
+
+#[test]
 fn the_selected_row_s_long_texts_and_its_remedy_are_spelt_out() {
     let rows = [
         ("first", "Short."),
