@@ -1,6 +1,7 @@
 //! The rows of a settings form, generated from what the sections declare.
 
 use std::ops::RangeInclusive;
+use std::path::Path;
 
 use super::pane;
 use crate::base::error::Error;
@@ -167,6 +168,18 @@ pub fn setting_named_by(error: &Error) -> Option<String> {
     let mut words =
         need.split_whitespace().filter(|word| word.starts_with('[')).chain(text.split_whitespace());
     error.setting_key().map(str::to_owned).or_else(|| words.find_map(named))
+}
+
+/// The setting that names the file at fault in an error such as `assets.csv, line 3: …`.
+pub fn setting_of_file_in(error: &Error, study: &Study) -> Option<String> {
+    let text = error.to_string();
+    let file = Path::new(text.split([':', ',']).next()?).file_name()?;
+    let is_at_fault = |row: &Row| {
+        let paths = row.value.as_ref().map(typed_form).unwrap_or_default();
+        row.is_given && paths.split(", ").any(|path| Path::new(path).file_name() == Some(file))
+    };
+    let mut rows = SECTIONS.iter().flat_map(|section| section_rows(section, study));
+    rows.find(is_at_fault).map(|row| row.key)
 }
 
 /// A value as the user would type it.

@@ -15,6 +15,7 @@ use crate::report::{format_cell, format_sampled_change};
 
 /// The cursor only looks this far for the row that it was on before.
 const MOST_FOLLOWED_ROWS: usize = 200_000;
+const ROWS_OF_A_SCREEN: usize = 20;
 /// A longer text would push the figures of a list apart.
 const LONGEST_LISTED_TEXT: usize = 14;
 
@@ -186,10 +187,16 @@ impl Sheet {
         self.left = earlier.left.clone();
     }
 
-    /// The table's warnings, without one that only says again that it is provisional.
+    /// The table's warnings, without those that say again that it is provisional, or why one of its
+    /// first rows has its `!`.
     pub fn warnings(&self) -> Vec<&String> {
-        let repeats =
-            |it: &str| self.table.provisional().is_some() && it.contains("is provisional");
+        let first_rows =
+            (0..self.rows.len().min(ROWS_OF_A_SCREEN)).map(|place| self.rows.at(place));
+        let reasons: Vec<_> = first_rows.filter_map(|row| self.table.flag(row)).collect();
+        let repeats = |warning: &str| {
+            self.table.provisional().is_some() && warning.contains("is provisional")
+                || warning.split_once(": ").is_some_and(|(_, rest)| reasons.contains(&rest))
+        };
         self.table.warnings().iter().filter(|warning| !repeats(warning)).collect()
     }
 

@@ -35,6 +35,13 @@ fn with_room_for_one_reason_it_is_the_selected_row_s() {
 }
 
 #[test]
+fn a_warning_that_repeats_a_row_s_reason_is_shown_once_that_row_is_out_of_view() {
+    let warnings = vec!["made.up: Broker is far out".to_owned()];
+    let mut bench = Bench::showing(wide().with_warnings(warnings));
+    bench.hides("! made.up").press("&Agency\n").shows(&["! made.up: Broker is far out"]);
+}
+
+#[test]
 fn a_total_is_neither_exported_nor_passed_off_as_that_of_a_filter() {
     let mut bench = Bench::showing(wide());
     let path = bench.path("out.csv");

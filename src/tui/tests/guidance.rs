@@ -49,6 +49,15 @@ fn the_value_pane_opens_on_the_section_that_suits_an_extract() {
 }
 
 #[test]
+fn an_error_in_a_file_leads_to_the_setting_that_names_it() {
+    let mut bench = Bench::new();
+    bench.press("6:set scenarios.curve=lost.csv\n:scenarios.curve\n");
+    bench.shows(&["lost.csv", "goes to scenarios.curve"]);
+    bench.press("2:set extract.path=gone.csv\n").shows(&["goes to extract.path"]);
+    bench.press("\nbook.csv\n").shows(&["Agency"]);
+}
+
+#[test]
 fn each_step_from_an_extract_to_a_provisional_ratio_is_one_key_or_one_choice() {
     let mut bench = with_reserves(|id| 1000.0 + id as f64);
     std::fs::write(bench.path("curve.csv"), "theirs").unwrap();

@@ -25,7 +25,11 @@ impl App {
     pub fn needed_setting(&self) -> Option<String> {
         match self.route() {
             Some(route) => Some(route.next.key().to_owned()),
-            None => self.pane().error.as_ref().and_then(form::setting_named_by),
+            None => {
+                let error = self.pane().error.as_ref()?;
+                form::setting_named_by(error)
+                    .or_else(|| form::setting_of_file_in(error, self.study()))
+            }
         }
     }
 

@@ -4,7 +4,6 @@ use super::status;
 use crate::base::error::{Error, ErrorKind};
 use crate::study::sections_of;
 use crate::tui::app::{App, Focus};
-use crate::tui::form;
 use crate::tui::guide::Route;
 use crate::tui::look::{ALERT, FAINT, PLAIN, STRONG};
 use crate::tui::words::Surface;
@@ -52,7 +51,7 @@ fn draw_error(app: &App, error: &Error, surface: &mut Surface) {
         draw_key("r", "runs it again", y + 1, surface);
         return;
     }
-    let action = match form::setting_named_by(error) {
+    let action = match app.needed_setting() {
         Some(key) if key.contains('.') || app.study().has(&key) => format!("goes to {key}"),
         Some(section) => format!("adds [{section}]"),
         None => "goes to the settings".to_owned(),
