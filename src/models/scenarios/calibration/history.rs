@@ -20,7 +20,8 @@ const LEVELS: [f64; 2] = [-0.1, 0.5];
 const PREMIUMS: [f64; 2] = [-1.0, 1.0];
 /// Their squares must add up to at most 1.
 const RATE_CORRELATIONS: [f64; 2] = [-0.7, 0.7];
-const MOST_PASSES: usize = 50;
+/// A regime with fewer half-years than this is made of a few chance returns.
+const LEAST_TURBULENT: f64 = 3.0;
 
 settings! {
     pub struct HistoryOptions {
@@ -94,7 +95,7 @@ fn fit_rates(
         }
         (true, false) => (None, Some(reversion("long_rate", long_rate, *step)?)),
         (false, false) => {
-            let (short, long) = two_factors(history, options.long_maturity, fit)?;
+            let (short, long) = two_factors(history, options.long_maturity)?;
             (Some(short), Some(long))
         }
     };
@@ -111,41 +112,45 @@ fn fit_rates(
     Ok(RateSurprises { short: surprises(short), long: surprises(long) })
 }
 
-/// A zero rate mixes the two factors in shares that depend on the speeds, so it is unmixed with
-/// the latest speeds until they settle.
-fn two_factors(
-    history: &MarketHistory,
-    maturity: Option<usize>,
-    fit: &mut Calibration,
-) -> Result<(Reversion, Reversion)> {
+/// By maximum likelihood. All else follows from the short speed, so that alone is searched for.
+fn two_factors(history: &MarketHistory, maturity: Option<usize>) -> Result<(Reversion, Reversion)> {
     let MarketHistory { step, short_rate, long_rate, .. } = history;
-    let both = |factor: &Series| -> Result<_> {
-        let long = reversion("long_rate", factor, *step)?;
-        Ok((chase(short_rate, factor, &long, *step)?, long))
-    };
-    let mut found = both(long_rate)?;
-    let Some(maturity) = maturity else { return Ok(found) };
-    for _ in 0..MOST_PASSES {
-        let (short, long) = &found;
-        let rates = Rates { speed_short: short.speed, speed_long: long.speed, ..Rates::default() };
-        let [on_short, on_long] = rates.on_integral(maturity as f64).map(|it| it / maturity as f64);
-        // The factors' gaps to their common mean add up to the zero rate's gap to its own.
-        let [short_mean, long_mean] = [short_rate, long_rate].map(|series| mean(&known(series)));
-        let factor = |(short, long): (&Option<f64>, &Option<f64>)| {
-            Some(
-                short_mean + ((*long)? - long_mean - on_short * ((*short)? - short_mean)) / on_long,
-            )
+    require_moves("short_rate", &known(short_rate))?;
+    require_moves("long_rate", &known(long_rate))?;
+    let with_speed = |speed: f64| -> Result<_> {
+        let (factor, weight) = match maturity {
+            Some(maturity) => long_factor(history, maturity as f64, speed)?,
+            None => (long_rate.clone(), 1.0),
         };
-        let next = both(&short_rate.iter().zip(long_rate).map(factor).collect())?;
-        let change =
-            (next.0.speed / short.speed).ln().abs() + (next.1.speed / long.speed).ln().abs();
-        found = next;
-        if change < 1e-4 {
-            return Ok(found);
-        }
-    }
-    fit.doubts.push("the speeds of the two rates do not settle".to_owned());
-    Ok(found)
+        let long = reversion("long_rate", &factor, *step)?;
+        let short = chase(short_rate, speed, &factor, &long, *step)?;
+        // Measured on the rates that were observed, whatever factor they imply.
+        let spread = |own: &Reversion| deviation(&known(&own.surprises));
+        Ok((-(spread(&short) * weight * spread(&long)).ln(), (short, long)))
+    };
+    let likelihood = |log_speed: f64| {
+        let (height, (short, long)) = with_speed(log_speed.exp()).ok()?;
+        // A zero rate is explained nearly as well with the two speeds exchanged.
+        (maturity.is_none() || short.speed >= long.speed).then_some(height)
+    };
+    let speed = highest_point(SPEEDS.map(f64::ln), 32, 1e-6, likelihood);
+    Ok(with_speed(speed.map_or(1.0, f64::exp))?.1)
+}
+
+/// A zero rate mixes the two factors, in shares that depend on their speeds. Returns the long
+/// factor, about the short rate's mean, and its share.
+fn long_factor(history: &MarketHistory, maturity: f64, speed_short: f64) -> Result<(Series, f64)> {
+    let MarketHistory { step, short_rate, long_rate, .. } = history;
+    let on_short = annuity(speed_short, maturity) / maturity;
+    let less_short =
+        |(short, long): (&Option<f64>, &Option<f64>)| Some((*long)? - on_short * (*short)?);
+    let rest: Series = short_rate.iter().zip(long_rate).map(less_short).collect();
+    let speed_long = reversion("long_rate", &rest, *step)?.speed;
+    let rates = Rates { speed_short, speed_long, ..Rates::default() };
+    let on_long = rates.on_integral(maturity)[1] / maturity;
+    let [short_mean, rest_mean] = [short_rate, &rest].map(|series| mean(&known(series)));
+    let factor = rest.iter().map(|rest| Some(short_mean + ((*rest)? - rest_mean) / on_long));
+    Ok((factor.collect(), on_long))
 }
 
 /// The exact law of a step, by regression of each value on the one before.
@@ -164,33 +169,31 @@ fn reversion(name: &str, series: &Series, step: f64) -> Result<Reversion> {
     Ok(Reversion { speed, level, volatility, surprises })
 }
 
-/// The short rate's pull towards the long factor, by least squares on the exact law of a step.
+/// The short rate, pulled towards the long factor at this speed, by the exact law of a step.
 /// A constant gap between the two is allowed for, and not kept.
-fn chase(short: &Series, factor: &Series, long: &Reversion, step: f64) -> Result<Reversion> {
-    let rates_with = |speed_short| Rates {
-        speed_short,
+fn chase(
+    short: &Series,
+    speed: f64,
+    factor: &Series,
+    long: &Reversion,
+    step: f64,
+) -> Result<Reversion> {
+    let rates = Rates {
+        speed_short: speed,
         speed_long: long.speed,
         volatility_short: 0.0,
         volatility_long: 1.0,
         ..Rates::default()
     };
-    let surprises_with = |speed: f64| -> Series {
-        let rates = rates_with(speed);
-        let kept = rates.on_short(step);
-        let from_long = FactorCovariance::after(&rates, step);
-        let surprise = |(at, long): (usize, &Option<f64>)| {
-            let expected = dot(kept, [short[at]?, factor[at]?]);
-            Some(short[at + 1]? - expected - from_long.both / from_long.long * (*long)?)
-        };
-        long.surprises.iter().enumerate().map(surprise).collect()
+    let kept = rates.on_short(step);
+    let from_long = FactorCovariance::after(&rates, step);
+    let surprise = |(at, long): (usize, &Option<f64>)| {
+        let expected = dot(kept, [short[at]?, factor[at]?]);
+        Some(short[at + 1]? - expected - from_long.both / from_long.long * (*long)?)
     };
-    require_moves("short_rate", &known(short))?;
-    require_moves("short_rate, beside long_rate,", &known(&surprises_with(1.0)))?;
-    let closeness = |log_speed: f64| Some(-deviation(&known(&surprises_with(log_speed.exp()))));
-    let speed = highest_point(SPEEDS.map(f64::ln), 16, 1e-6, closeness).map_or(SPEEDS[0], f64::exp);
-    let surprises = surprises_with(speed);
+    let surprises: Series = long.surprises.iter().enumerate().map(surprise).collect();
+    require_moves("short_rate, beside long_rate,", &known(&surprises))?;
     // Within a step, the long factor also leaves something that its own surprise does not show.
-    let from_long = FactorCovariance::after(&rates_with(speed), step);
     let unseen =
         long.volatility.powi(2) * (from_long.short - from_long.both.powi(2) / from_long.long);
     let variance = (deviation(&known(&surprises)).powi(2) - unseen).max(0.0);
@@ -272,6 +275,12 @@ fn two_regimes(returns: &Series, step: f64, fit: &mut Calibration) -> Option<Mix
         regime.variance *= steps * STEP / span;
     }
     if mixture.evidence < WEAK_EVIDENCE {
+        // The likelihood then often singles out a cluster of returns, and calls all the rest turbulent.
+        let share = mixture.turbulent.probability;
+        if share > 0.5 || share * steps * (returns.len() as f64) < LEAST_TURBULENT {
+            fit.doubts.push("equity shows no turbulent regime, and has one volatility".to_owned());
+            return None;
+        }
         fit.doubts.push("two regimes explain equity little better than one".to_owned());
     }
     Some(mixture)

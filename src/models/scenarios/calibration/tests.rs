@@ -152,13 +152,12 @@ fn a_surface_that_nothing_damps_ends_on_a_bound_and_fits_badly() {
 }
 
 /// Real-world paths, one after another with a hole between them, seen every `stride` half-years.
-fn history(stride: usize) -> MarketHistory {
-    const YEARS: usize = 150;
-    let dynamics = Dynamics { measure: Measure::RealWorld, ..known() };
+fn history(dynamics: Dynamics, sampling: Sampling, years: usize, stride: usize) -> MarketHistory {
+    let dynamics = Dynamics { measure: Measure::RealWorld, ..dynamics };
     let economy = Economy::new(&dynamics, Some(Curve::from_rates([(1.0, 0.03)]))).unwrap();
-    let sampling = Sampling { count: 20, draws: Draws::Random, ..Sampling::default() };
-    let scenarios = Scenarios::new(&economy, &sampling, YEARS).unwrap();
-    let steps: Vec<usize> = (0..=2 * YEARS).step_by(stride).collect();
+    let sampling = Sampling { draws: Draws::Random, ..sampling };
+    let scenarios = Scenarios::new(&economy, &sampling, years).unwrap();
+    let steps: Vec<usize> = (0..=2 * years).step_by(stride).collect();
     let series = |figure: fn(&Moment) -> f64| {
         let values = observed(&economy, &scenarios, &steps, &figure);
         let with_hole =
@@ -180,7 +179,8 @@ fn history(stride: usize) -> MarketHistory {
 fn a_long_history_gives_back_the_laws_that_made_it() {
     for stride in [1, 2] {
         let options = HistoryOptions { long_maturity: Some(10) };
-        let fit = fit_history(&history(stride), &options, 0.0).unwrap();
+        let history = history(known(), Sampling { count: 20, ..Sampling::default() }, 150, stride);
+        let fit = fit_history(&history, &options, 0.0).unwrap();
         assert_eq!(fit.doubts, [""; 0]);
         assert_recovers(
             &fit,
@@ -205,4 +205,35 @@ fn a_long_history_gives_back_the_laws_that_made_it() {
             ],
         );
     }
+}
+
+#[test]
+fn fifty_years_with_one_regime_give_sound_laws_on_every_path() {
+    let truth = Dynamics::default();
+    for seed in 1..=12 {
+        let history =
+            history(truth.clone(), Sampling { count: 1, seed, ..Sampling::default() }, 50, 1);
+        let fit = fit_history(&history, &HistoryOptions { long_maturity: Some(10) }, 0.0).unwrap();
+        assert!(fit.parameters.iter().all(|parameter| !parameter.is_on_bound), "{fit:?}");
+        assert_recovers(
+            &fit,
+            &[
+                ("rates.speed_short", truth.rates.speed_short, 0.3),
+                ("rates.volatility_short", truth.rates.volatility_short, 0.002),
+            ],
+        );
+    }
+}
+
+#[test]
+fn a_chance_cluster_of_returns_is_not_a_regime() {
+    let is_mostly_turbulent = |&seed: &u64| {
+        let sampling = Sampling { count: 1, seed, ..Sampling::default() };
+        let history = history(Dynamics::default(), sampling, 50, 1);
+        let fit = fit_history(&history, &HistoryOptions::default(), 0.0).unwrap();
+        let fitted = fit.applied_to(&Dynamics::default()).unwrap().equity.index.0;
+        fitted.turbulent.is_some_and(|regime| regime.probability > 0.5)
+    };
+    // By chance alone, about one history in twenty passes for having two.
+    assert!((1..=20).filter(is_mostly_turbulent).count() <= 3);
 }
