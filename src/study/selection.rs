@@ -18,7 +18,7 @@ pub enum Selection {
 
 pub struct Selected {
     pub outcomes: Vec<Outcome>,
-    /// Why tables were left out: each needs a part that the study lacks, or is an extra that failed.
+    /// Why tables were left out: a main one needs a part that the study lacks, or an extra failed.
     pub lacking: Vec<Error>,
 }
 
@@ -74,11 +74,9 @@ fn of_roles(study: &Study, roles: &[Role], progress: &Progress) -> Result<Select
         match study.compute(spec.name, progress) {
             Ok(outcome) => outcomes.push(outcome),
             Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
-            Err(error) if spec.role == Role::Extra => {
-                lacking
-                    .extend((error.kind() != ErrorKind::Missing).then(|| error.within(spec.name)));
-            }
-            Err(error) if error.kind() == ErrorKind::Missing => {
+            // A section asks for its main table, and for the others only by their settings.
+            Err(error) if error.kind() == ErrorKind::Missing && spec.role != Role::Main => {}
+            Err(error) if error.kind() == ErrorKind::Missing || spec.role == Role::Extra => {
                 lacking.push(error.within(spec.name))
             }
             Err(error) if spec.role == Role::Main => return Err(error),

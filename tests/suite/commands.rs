@@ -153,6 +153,15 @@ fn init_goes_by_what_the_columns_hold() {
 }
 
 #[test]
+fn a_study_fresh_from_init_warns_of_nothing_that_it_has_not_asked_for() {
+    let scratch = Scratch::new();
+    let extract = concat!(env!("CARGO_MANIFEST_DIR"), "/sample-data/demo/contracts.csv");
+    scratch.write("study.toml", scratch.lapselab(&["init", extract]).stdout);
+    let run = scratch.lapselab(&["run", "study.toml", "--all"]);
+    assert!(run.status.success() && run.stderr.is_empty(), "{run:?}");
+}
+
+#[test]
 fn a_row_of_totals_is_rejected_and_missing_causes_are_one_value() {
     let scratch = Scratch::new();
     std::fs::create_dir(scratch.path().join("Life and Pensions")).unwrap();
