@@ -86,15 +86,28 @@ impl PoliciesFile {
 
     pub fn warnings(&self) -> Vec<String> {
         let repeat = rows::repeated_id(&self.records, &self.ids);
+        let unreduced = self.first_unreduced().map(|row| {
+            format!(
+                "{}: a paid-up contract has no reduced_sum_assured, so its sum_assured is taken as \
+                 already reduced; fill that column to confirm it",
+                self.records.place(row)
+            )
+        });
         let unknown = (!self.unknown_statuses.is_empty()).then(|| {
             format!(
-                "{}: the status {} is \
-             not known, so those contracts pay their premiums; write \"paid-up\" or \"paying\"",
+                "{}: the status {} is not known, so those contracts pay their premiums; write \
+                 \"paid-up\" or \"paying\"",
                 self.records.name(),
                 quoted_list(&self.unknown_statuses)
             )
         });
-        repeat.into_iter().chain(unknown).chain(self.records.warnings()).collect()
+        [repeat, unknown, unreduced].into_iter().flatten().chain(self.records.warnings()).collect()
+    }
+
+    fn first_unreduced(&self) -> Option<usize> {
+        let Policies { paid_up, reduced_sum_assured, .. } = &self.policies;
+        let lacks_sum = |row: usize| reduced_sum_assured.as_ref().is_none_or(|it| it[row].is_nan());
+        paid_up.as_ref()?.iter().enumerate().position(|(row, &own)| own && lacks_sum(row))
     }
 
     pub fn error(&self, row: usize, error: Error) -> Error {

@@ -57,7 +57,9 @@ b,saver,30,4,1,100,paid-up,
     assert_all_close(&flows("premiums"), &[0.0; 3]);
     assert_all_close(&flows("maturities"), &[0.0, 0.0, 300.0]);
     let (_scratch, study) = study_of(&file.replace("Réduit", "R"));
-    assert!(study.run("value.summary").unwrap().warnings()[0].contains("\"R\" is not known"));
+    let warnings = study.run("value.summary").unwrap().warnings().to_vec();
+    assert!(warnings[0].contains("\"R\" is not known"));
+    assert!(warnings[1].contains("line 3: a paid-up contract has no reduced_sum_assured"));
 }
 
 #[test]
