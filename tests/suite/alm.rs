@@ -101,6 +101,20 @@ fn only_a_poor_fund_suffers_from_dynamic_lapses() {
     assert!(poor > 0.05 && poor > 5.0 * rich, "rich {rich}, poor {poor}");
 }
 
+/// The manual's account of why a harder law costs the sample more than it did the thesis's fund.
+#[test]
+fn a_harder_lapse_law_costs_little_if_it_bites_only_in_bad_years() {
+    let relative_change = |settings: &[&str]| {
+        let table = with(&fund("poor", 400), settings).run("alm.sensitivity").unwrap();
+        let [_, _, standard, hard] = numbers(&table, "indicator")[..4] else { unreachable!() };
+        hard / standard - 1.0
+    };
+    let risky = "scenarios.equity.volatility=0.25";
+    let late = "alm.dynamic_lapse={start=0.04, end=0.08, maximum=0.2}";
+    assert!(relative_change(&[]) < -0.07 && relative_change(&[risky]) < -0.07);
+    assert!(relative_change(&[risky, late]).abs() < 0.03);
+}
+
 #[test]
 fn a_new_fund_has_sensitivities_on_its_own_wealth_alone() {
     let scratch = Scratch::new();
