@@ -148,12 +148,8 @@ impl Node {
 
     /// The module less the sum of its parts, if a matrix combined them.
     pub fn diversification(&self) -> Option<Charge> {
-        let less = |left: Charge, part: &Node| {
-            let Charge { gross, net } = part.counted();
-            Charge { gross: left.gross - gross, net: left.net - net }
-        };
         let is_combined = self.source == Provenance::Aggregated && !self.module.takes_worst_part();
-        is_combined.then(|| self.parts.iter().fold(self.counted(), less))
+        is_combined.then(|| self.parts.iter().map(Node::counted).fold(self.counted(), Charge::less))
     }
 
     /// The modules that count as 0 for want of a figure. One that lacks all its parts stands for

@@ -8,7 +8,7 @@ use crate::models::alm::{self, Bonuses, Half, Variant};
 #[derive(Clone, Debug)]
 pub struct BalanceSheet {
     pub best_estimate: f64,
-    /// The best estimate less that with no bonuses.
+    /// The best estimate less that with no bonuses (art. 25).
     pub future_bonuses: f64,
     pub pvfp: f64,
     /// The present value of tax.

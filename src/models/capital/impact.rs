@@ -4,6 +4,7 @@
 use super::modules::Module;
 use super::solvency::Solvency;
 use crate::base::settings::settings;
+use crate::base::table::Sampled;
 
 settings! {
     /// The relative changes, up or down, above which a change of model is major.
@@ -33,6 +34,8 @@ pub struct ImpactItem {
     pub standard: Option<f64>,
     pub calibrated: Option<f64>,
     pub threshold: Option<f64>,
+    /// The standard error of the relative change.
+    pub error: Option<f64>,
 }
 
 impl ImpactItem {
@@ -54,14 +57,22 @@ pub fn changes(
     calibrated: &Solvency,
     thresholds: &Thresholds,
 ) -> Vec<ImpactItem> {
-    let change = |item, threshold, figure: fn(&Solvency) -> Option<f64>| ImpactItem {
-        item,
-        standard: figure(standard),
-        calibrated: figure(calibrated),
-        threshold,
+    let change = |item, threshold, figure: fn(&Solvency) -> Option<f64>| {
+        let between = |standard, calibrated| ImpactItem {
+            item,
+            standard: figure(standard),
+            calibrated: figure(calibrated),
+            threshold,
+            error: None,
+        };
+        let whole = between(standard, calibrated);
+        let halves = standard.halves.iter().zip(&calibrated.halves);
+        let halves: Option<Vec<f64>> = halves.map(|(a, b)| between(a, b).relative()).collect();
+        let sampled = whole.relative().zip(halves).map(|(all, halves)| Sampled::new(all, &halves));
+        ImpactItem { error: sampled.and_then(|change| change.error()), ..whole }
     };
     vec![
-        change("lapse", thresholds.lapse, |solvency| solvency.lapse),
+        change("lapse", thresholds.lapse, |solvency| Some(solvency.lapse?.gross)),
         change("life", thresholds.life, |solvency| solvency.gross(Module::Life)),
         change("scr", thresholds.scr, |solvency| solvency.scr),
         change("risk_margin", thresholds.risk_margin, |solvency| solvency.risk_margin),

@@ -63,6 +63,7 @@ impl Sizes {
         Sizes { up: 0.0, down: 0.0, largest_fall: Stress::NONE.largest_lapse_fall, mass: 0.0 };
 }
 
+/// Article 142(2), (3) and (6).
 pub fn standard_lapse_shocks(
     liabilities: &Liabilities,
     standard: &StandardLapse,
@@ -171,7 +172,7 @@ fn shocks(
     ])
 }
 
-/// For each product.
+/// For each product. Group pensions take the higher shock of article 142(6)(a).
 fn standard_masses(
     products: &[&str],
     standard: &StandardLapse,

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::imported::shocked_flows;
 use crate::base::text::same_name;
+use crate::book::points::PointKind;
 use crate::models::runoff::{Book, Flows, Stress};
 
 /// Cheap to clone.
@@ -55,6 +56,11 @@ impl Liabilities {
                 products.iter().map(|(name, _)| name.as_str()).collect()
             }
         }
+    }
+
+    pub fn are_all_units(&self) -> bool {
+        let Liabilities::Points(book) = self else { return false };
+        book.points.iter().all(|point| point.holding.kind == PointKind::UnitLinked)
     }
 
     pub(super) fn segments(&self) -> usize {

@@ -39,8 +39,8 @@ impl LifeShock {
     }
 }
 
-/// The life shocks other than lapses. Flows do not show the death rates behind them, so they only
-/// take that on expenses.
+/// The life shocks other than lapses (art. 137, 138, 140 and 143). Flows do not show the death
+/// rates behind them, so they only take that on expenses.
 pub fn other_life_shocks(liabilities: &Liabilities, sizes: &OtherLife) -> Vec<LifeShock> {
     let OtherLife { mortality, longevity, expenses, expense_inflation, catastrophe } = *sizes;
     let stresses = [

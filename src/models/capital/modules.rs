@@ -45,6 +45,10 @@ impl Charge {
     pub fn unabsorbed(amount: f64) -> Charge {
         Charge { gross: amount, net: amount }
     }
+
+    pub(super) fn less(self, other: Charge) -> Charge {
+        Charge { gross: self.gross - other.gross, net: self.net - other.net }
+    }
 }
 
 impl Module {

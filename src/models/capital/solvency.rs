@@ -5,7 +5,7 @@ use super::balance_sheet::BalanceSheet;
 use super::given::Given;
 use super::internal::InternalModel;
 use super::minimum::{Minimum, Obligations};
-use super::modules::Module;
+use super::modules::{Charge, Module};
 use super::regulation::Regulation;
 use super::runs::Run;
 use crate::base::error::{Error, Result};
@@ -60,8 +60,8 @@ pub struct MarginYear {
 #[derive(Clone, Debug)]
 pub struct Solvency {
     pub modules: Node,
-    /// The gross charge for lapses: the worst of three, or all three under an internal model.
-    pub lapse: Option<f64>,
+    /// The charge for lapses: the worst of three, or all three under an internal model.
+    pub lapse: Option<Charge>,
     /// The best estimate, less the surplus funds.
     pub obligations: Option<Obligations>,
     pub operational: Option<f64>,
@@ -166,14 +166,18 @@ impl Formula<'_> {
         })
     }
 
-    fn lapse(self, modules: &Node) -> Option<f64> {
+    fn lapse(self, modules: &Node) -> Option<Charge> {
         if let Some(worst) = modules.find(Module::Lapse) {
-            return worst.charge.map(|charge| charge.gross);
+            return worst.charge;
         }
         let lapses = |part: &Node| part.charge.filter(|_| Module::Lapse.covers(part.module));
-        let parts = modules.find(Module::Life)?.parts.iter();
-        let amounts: Vec<f64> = parts.map(|part| lapses(part).unwrap_or_default().gross).collect();
-        Some(self.internal.combine(&amounts))
+        let parts: Vec<_> = modules.find(Module::Life)?.parts.iter().map(lapses).collect();
+        let joined = |side: fn(Charge) -> f64| {
+            let amounts: Vec<f64> = parts.iter().map(|part| part.map_or(0.0, side)).collect();
+            self.internal.combine(&amounts)
+        };
+        let charge = Charge { gross: joined(|it| it.gross), net: joined(|it| it.net) };
+        parts.iter().any(Option::is_some).then_some(charge)
     }
 
     /// Article 204.

@@ -149,11 +149,21 @@ impl ChargeForm {
 impl Entry {
     fn read(self, solvency: &Solvency) -> (&'static str, Option<Charge>) {
         match self {
-            Entry::Of(module) => (module.short_name(), solvency.modules.charge_of(module)),
+            Entry::Of(module) => (module.short_name(), charge_of(solvency, module)),
             Entry::DiversificationIn(module) => {
-                let whole = solvency.modules.find(module);
-                ("diversification", whole.and_then(|whole| whole.diversification()))
+                ("diversification", diversification_in(solvency, module))
             }
         }
     }
+}
+
+fn charge_of(solvency: &Solvency, module: Module) -> Option<Charge> {
+    if module == Module::Lapse { solvency.lapse } else { solvency.modules.charge_of(module) }
+}
+
+/// Against the rows of the form, which has one for lapses even if an internal model has three.
+fn diversification_in(solvency: &Solvency, module: Module) -> Option<Charge> {
+    let whole = solvency.modules.find(module).filter(|it| it.diversification().is_some())?;
+    let rows = module.parts().iter().filter_map(|&part| charge_of(solvency, part));
+    Some(rows.fold(whole.charge?, Charge::less))
 }

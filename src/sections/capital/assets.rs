@@ -65,13 +65,22 @@ pub fn assets(cx: &Context) -> Result<Table> {
             line.attributes.currency.as_ref().unwrap_or(&home).code().to_owned()
         })
         .done()?;
-    Ok(table
+    let table = table
         .with_lead(lead(&total[0].1))
         .with_total(amounts(Table::of("capital.assets", &total)).done()?)
         .with_note(
             "These are falls in market value, before any change in the liabilities; a gain is \
              negative. An empty column is a module that is not computed.",
+        );
+    let units = alm::model(cx)?.units();
+    Ok(if units > 0.0 {
+        let units = grouped(units, 0);
+        table.with_note(format!(
+            "Units of {units} are not listed: their shocks reach only the fees."
         ))
+    } else {
+        table
+    })
 }
 
 fn amounts<K>(table: Builder<'_, (K, Row)>) -> Builder<'_, (K, Row)> {

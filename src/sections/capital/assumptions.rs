@@ -1,16 +1,18 @@
 //! The assumptions that can move the ratio a long way, and where each one comes from.
 
 use super::charges::{self, given};
-use super::settings::ValueBasis;
+use super::settings::{Capital, ValueBasis};
 use crate::base::error::Result;
 use crate::base::settings::{FilePath, Key, Setting, Value, choices};
 use crate::base::text::same_name;
 use crate::engine::Context;
 use crate::models::alm::{Class, Product};
-use crate::models::capital::{Module, Solvency};
+use crate::models::capital::{LapseShock, Liabilities, Module, Solvency};
 use crate::sections::alm::central::follows_runoff;
+use crate::sections::alm::settings::Alm;
 use crate::sections::records::is_example;
 use crate::sections::scenarios::settings::Scenarios;
+use crate::sections::shocks::settings::SeriesSource;
 use crate::sections::{alm, scenarios};
 
 /// A law of many rates is cut to this many characters.
@@ -79,23 +81,24 @@ pub fn reliances(cx: &Context, solvency: &Solvency) -> Result<Vec<Reliance>> {
     let mut rows = Vec::new();
     if let Some(basis) = charges::basis(cx) {
         let liabilities = charges::liabilities(cx, basis)?;
-        let mut watched = of_liabilities(cx, basis);
+        let mut watched = of_liabilities(cx, basis, &liabilities);
         if basis == ValueBasis::Alm {
             watched.extend(of_fund(cx)?);
         }
+        watched.extend(of_histories(cx, basis));
         for watched in watched {
             rows.extend(watched.rows(cx, &liabilities.products())?);
         }
     }
     let given = given(cx);
     if solvency.modules.charge.is_some() && given.scr.is_none() {
-        rows.extend(solvency.modules.not_computed().into_iter().map(zero_module));
+        rows.extend(solvency.modules.not_computed().into_iter().map(|it| zero_module(cx, it)));
     }
     rows.iter_mut().for_each(|row| row.is_material &= given.ratio.is_none());
     Ok(rows)
 }
 
-fn of_liabilities(cx: &Context, basis: ValueBasis) -> Vec<Watched> {
+fn of_liabilities(cx: &Context, basis: ValueBasis, liabilities: &Liabilities) -> Vec<Watched> {
     if basis == ValueBasis::Alm && !follows_runoff(cx) {
         return vec![watch("alm.liabilities", "liabilities", "")];
     }
@@ -110,7 +113,7 @@ fn of_liabilities(cx: &Context, basis: ValueBasis) -> Vec<Watched> {
     let points = cx.stated("runoff.points");
     if points.as_ref().and_then(Value::as_str).is_some_and(|name| same_name(name, "extract")) {
         let rate = watch("runoff.technical_rate", "guarantees", "no interest is guaranteed");
-        watched.push(rate.neutral("0"));
+        watched.push(rate.neutral("0").when(!liabilities.are_all_units()));
         if basis == ValueBasis::Runoff {
             watched.push(watch("runoff.margin", "margin", "the insurer earns no margin"));
         }
@@ -119,6 +122,16 @@ fn of_liabilities(cx: &Context, basis: ValueBasis) -> Vec<Watched> {
         watched.push(watch("runoff.discount", "discount", "nothing is discounted"));
     }
     watched
+}
+
+/// The files behind fitted assumptions, where an example may stand in for the company's own.
+fn of_histories(cx: &Context, basis: ValueBasis) -> impl Iterator<Item = Watched> {
+    let is_calibrated = cx.read(|capital: &Capital| capital.lapse_shock == LapseShock::Calibrated);
+    let uses_ledger = is_calibrated && SeriesSource::of(cx).ok() == Some(SeriesSource::Ledger);
+    let uses_rates = basis == ValueBasis::Alm && cx.read(|it: &Alm| it.terms.has_fitted_corridor());
+    let ledger = uses_ledger.then_some(watch("ledger.path", "lapse shocks", ""));
+    let rates = uses_rates.then_some(watch("lapse.dynamic.rates", "dynamic lapses", ""));
+    ledger.into_iter().chain(rates)
 }
 
 fn of_fund(cx: &Context) -> Result<Vec<Watched>> {
@@ -248,18 +261,24 @@ impl Watched {
     }
 }
 
-fn zero_module(module: Module) -> Reliance {
-    // Only a risk that a company may well not run can be accepted as 0 with one key.
-    let (consequence, can_be_absent) = match module {
-        Module::Spread => ("it counts as 0: alm.assets needs the column rating", false),
-        Module::Concentration => ("it counts as 0: alm.assets needs issuer and rating", false),
-        Module::Default => ("it counts as 0: alm.assets needs a rating on cash", false),
-        Module::Currency => ("it counts as 0: alm.assets has no column currency", true),
-        Module::Market | Module::Life => {
-            ("it counts as 0, being neither computed nor given", false)
-        }
-        _ => ("it counts as 0, being neither computed nor given", true),
+fn zero_module(cx: &Context, module: Module) -> Reliance {
+    let needs_of_assets = match module {
+        Module::Spread => Some("it counts as 0: alm.assets needs the column rating"),
+        Module::Concentration => Some("it counts as 0: alm.assets needs issuer and rating"),
+        Module::Default => Some("it counts as 0: alm.assets needs a rating on cash"),
+        Module::Currency => Some("it counts as 0: alm.assets has no column currency"),
+        _ => None,
     };
+    let consequence = match needs_of_assets.filter(|_| charges::has_fund(cx)) {
+        Some(needs) if cx.read(|capital: &Capital| capital.asset_modules) => needs,
+        Some(_) => "it counts as 0: capital.asset_modules is false",
+        None => "it counts as 0, being neither computed nor given",
+    };
+    // Only a risk that a company may well not run can be accepted as 0 with one key.
+    let can_be_absent = !matches!(
+        module,
+        Module::Market | Module::Life | Module::Spread | Module::Concentration | Module::Default
+    );
     Reliance {
         setting: format!("capital.given.{module}"),
         value: "0".to_owned(),

@@ -94,6 +94,7 @@ fn rows_table(name: &str, rows: &[(ImpactItem, Option<Significance>)]) -> Result
             |row| word(row.1),
         )
         .rate("threshold", "From capital.major.", |(it, _)| it.threshold)
+        .rate("error", "The standard error of the change.", |(it, _)| it.error)
         .flag(|(_, verdict)| (*verdict == Some(Significance::Major)).then_some("a major change"))
         .done()
 }

@@ -8,6 +8,8 @@ use crate::base::text::same_name;
 use crate::engine::Context;
 use crate::law::LawSource;
 use crate::sections::experience::{LawKind, resolve};
+use crate::sections::lapse;
+use crate::sections::shocks::settings::Shocks;
 
 const LAWS: [(&str, LawKind); 8] = [
     ("lapse", LawKind::Lapse),
@@ -175,15 +177,36 @@ pub fn law() -> Draft {
     Draft::new(&comments, columns.text(rates.len()))
 }
 
-pub fn ledger() -> Draft {
+/// Ten years for each segment of the shocks, under the study's names for the columns.
+pub fn ledger(cx: &Context) -> Draft {
+    const FIRST_YEAR: usize = 2016;
+    const RATES: [f64; 10] = [0.041, 0.036, 0.044, 0.037, 0.048, 0.032, 0.038, 0.051, 0.042, 0.037];
+    let (by, large) = cx.read(|shocks: &Shocks| (shocks.by.clone(), shocks.method.large));
+    let segments = lapse::yearly_counts(cx, &by)
+        .map_or_else(|_| vec![vec!["A".to_owned(); by.len()]], |it| it.segments.labels.clone());
+    let rows = || (0..segments.len()).flat_map(|own| (0..RATES.len()).map(move |year| (own, year)));
+    // Large lapses are read by contract, so each segment is then one whose surrenders are not large.
+    let size = large.map_or(1e8, |large| 10.0 * large);
+    let reserve = |year: usize| (size * (1.0 + 0.02 * year as f64)).round();
+
+    let mut columns = Columns::default();
+    let name = |part: &str| {
+        let stated = cx.stated(&format!("ledger.columns.{part}"));
+        stated.as_ref().and_then(Value::as_str).unwrap_or(part).to_owned()
+    };
+    if large.is_some() {
+        columns.add(&name("id"), rows().map(|(own, _)| format!("C{}", own + 1)));
+    }
+    for (place, column) in by.iter().enumerate() {
+        columns.add(column, rows().map(|(own, _)| &segments[own][place]));
+    }
+    columns.add(&name("year"), rows().map(|(_, year)| FIRST_YEAR + year));
+    columns.add(&name("opening_reserve"), rows().map(|(_, year)| reserve(year)));
+    let surrendered = rows().map(|(_, year)| (RATES[year] * reserve(year)).round());
+    columns.add(&name("surrendered"), surrendered);
     let comments = [
         "One row for each year and segment or contract. opening_reserve: on 1 January.",
         "surrendered: paid on full surrenders. Optional columns: id / partial / death.",
     ];
-    let surrendered = [41, 37, 46, 39, 52, 35, 43, 58, 49, 44];
-    let mut columns = Columns::default();
-    columns.add("year", 2016..2026);
-    columns.add("opening_reserve", (0..10).map(|year| 100_000_000 + 2_000_000 * year));
-    columns.add("surrendered", surrendered.map(|amount| amount * 100_000));
-    Draft::new(&comments, columns.text(surrendered.len()))
+    Draft::new(&comments, columns.text(rows().count()))
 }

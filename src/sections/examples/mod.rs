@@ -90,7 +90,7 @@ impl ExampleKind {
             ExampleKind::Policies => contracts::policies(cx),
             ExampleKind::Liabilities => contracts::liabilities(),
             ExampleKind::Law => contracts::law(),
-            ExampleKind::Ledger => contracts::ledger(),
+            ExampleKind::Ledger => contracts::ledger(cx),
             ExampleKind::Curve => markets::curve(cx),
             ExampleKind::Rates => markets::rates(),
             ExampleKind::Swaptions => markets::swaptions(),

@@ -73,13 +73,15 @@ pub fn histories(
     source: SeriesSource,
     thresholds: Vec<Option<f64>>,
 ) -> Result<Arc<Vec<Arc<[Year]>>>> {
-    if thresholds.iter().any(Option::is_some)
-        && (source == SeriesSource::Extract || !ledger::ledger(cx)?.has_ids())
-    {
-        return Err(Error::setting(
-            "shocks.large",
-            "large lapses need a [ledger] by contract, with an id column",
-        ));
+    if thresholds.iter().any(Option::is_some) {
+        let fault = |message| Err(Error::setting("shocks.large", message));
+        if source == SeriesSource::Extract && cx.has::<LedgerFile>() {
+            return fault(
+                "large lapses come from the ledger, and shocks.source is \"extract\"; remove one of the two settings",
+            );
+        } else if source == SeriesSource::Extract || !ledger::ledger(cx)?.has_ids() {
+            return fault("large lapses need a [ledger] by contract, with an id column");
+        }
     }
     cx.stage("shock histories", (source, thresholds), |cx, (source, thresholds)| match source {
         SeriesSource::Ledger => {

@@ -154,6 +154,13 @@ fn the_reform_ends_on_the_ratio_of_2027_whichever_rules_the_study_has() {
 fn the_forms_add_up_to_the_scr() {
     let scratch = Scratch::new();
     let study = fund(&scratch, ASSETS);
+    assert_forms_add_up(&study);
+    let modules = "capital.internal.modules=['lapse_up', 'lapse_mass', 'expense']";
+    let matrix = "capital.internal.correlations=[[1, 0.25, 0.5], [0.25, 1, 0], [0.5, 0, 1]]";
+    assert_forms_add_up(&with(&study, &[modules, matrix]));
+}
+
+fn assert_forms_add_up(study: &Study) {
     let cells = study.run("capital.templates").unwrap();
     let sum = |template: &str, column: &str, rows: &[u32]| {
         let codes: Vec<_> = rows.iter().map(|row| format!("R{row:04}")).collect();
@@ -162,17 +169,17 @@ fn the_forms_add_up_to_the_scr() {
                 ["template", "row", "column"].map(|it| cells.text(at, it).unwrap());
             own == template && own_column == column && codes.contains(&row)
         };
-        (0..cells.len()).filter(is_wanted).map(|at| cells.number(at, "value").unwrap()).sum::<f64>()
+        (0..cells.len()).filter(is_wanted).filter_map(|at| cells.number(at, "value")).sum::<f64>()
     };
     let market = sum("S.26.01", "C0080", &[100, 200, 300, 400, 500, 600, 700]);
     let life = sum("S.26.03", "C0080", &[100, 200, 300, 400, 500, 600, 700, 800]);
     let bscr = market + life + sum("S.25.01", "C0040", &[20, 40, 50, 60]);
     assert_close(
         bscr + sum("S.25.01", "C0100", &[130, 140, 150]),
-        summary(&study, &[], "scr"),
+        summary(study, &[], "scr"),
         1e-9,
     );
-    assert_eq!(sum("S.28.01", "C0070", &[400]), summary(&study, &[], "mcr"));
+    assert_eq!(sum("S.28.01", "C0070", &[400]), summary(study, &[], "mcr"));
 }
 
 #[test]
@@ -210,6 +217,28 @@ fn an_example_fits_the_study_and_keeps_the_ratio_provisional() {
     let example = String::from_utf8(example).unwrap();
     assert!(provisional(&fund(&scratch, &example)).unwrap().contains("assets"));
     assert_eq!(provisional(&fund(&scratch, example.split_once('\n').unwrap().1)), None);
+}
+
+#[test]
+fn an_example_ledger_fits_the_shocks_and_keeps_their_ratio_provisional() {
+    let scratch = Scratch::new();
+    fund(&scratch, ASSETS);
+    let shocks = "[shocks]\nlarge = 1000\n[ledger]\npath = 'ledger.csv'\ncolumns.year = 'Année'";
+    let path = scratch.write("study.toml", format!("{STUDY}\n{shocks}"));
+    scratch.write("ledger.csv", scratch.lapselab(&["template", "ledger", "study.toml"]).stdout);
+    let study = Study::open(path).unwrap();
+    assert_eq!(provisional(&study), None);
+    let calibrated = with(&study, &["capital.lapse_shock=calibrated"]);
+    assert!(provisional(&calibrated).unwrap().contains("lapse shocks"));
+}
+
+#[test]
+fn the_basis_says_when_the_asset_modules_are_turned_off() {
+    let scratch = Scratch::new();
+    fund(&scratch, ASSETS);
+    let off = ["run", "study.toml", "capital.basis", "--set", "capital.asset_modules=false"];
+    let basis = String::from_utf8(scratch.lapselab(&off).stdout).unwrap();
+    assert_eq!(basis.matches("capital.asset_modules is false").count(), 4, "{basis}");
 }
 
 #[test]
