@@ -112,6 +112,14 @@ fn a_thick_segment_keeps_a_shape_that_no_factors_give() {
 }
 
 #[test]
+fn credibility_is_of_the_shape_and_not_of_the_level() {
+    // The two networks differ by a factor, which says nothing of either's own shape.
+    let study = with(&sample("demo/study.toml"), &["lapse.by=['network']"]);
+    let weights = numbers(&study.run("lapse.summary").unwrap(), "credibility");
+    assert!(weights.iter().all(|weight| (0.4..0.9).contains(weight)), "{weights:?}");
+}
+
+#[test]
 fn the_band_of_every_method_covers_a_law_that_it_can_take() {
     let hazard = |_, duration: usize| {
         0.04 * ((duration as f64 + 1.0).powf(1.1) - (duration as f64).powf(1.1))

@@ -5,6 +5,8 @@ use super::smooth::band::hazard_of;
 use super::smooth::{Exposure, Fit};
 use crate::base::math::distributions::{chi_square_tail, normal_cdf};
 
+/// The words by which a warning tells of a rejected law.
+pub const REJECTED: &str = "rejected by its own test";
 /// The level of the tests that give a verdict.
 pub const SIGNIFICANCE: f64 = 0.05;
 /// The chance that any of a section's laws is rejected though all are right.

@@ -187,6 +187,9 @@ pub fn methods(cx: &Context, risk: Risk) -> Result<Table> {
         .with_adoption(adoption))
 }
 
+/// One year can favour a law by luck, when its AIC is this many times the best.
+const FAR_WORSE: f64 = 2.0;
+
 /// The method with the least deviance in all, among those that have one in every segment.
 fn best_overall(rows: &[(usize, Candidate)], segments: usize) -> String {
     let total = |&method: &Method| {
@@ -196,12 +199,24 @@ fn best_overall(rows: &[(usize, Candidate)], segments: usize) -> String {
         let may_lead = method != Method::None || own.iter().all(|it| it.rank == Some(1));
         (own.len() == segments && deviance.is_finite() && may_lead).then_some((method, deviance))
     };
-    match Method::ALL.iter().filter_map(total).min_by(|a, b| a.1.total_cmp(&b.1)) {
-        Some((method, _)) if segments == 1 => format!("On the held-out year, {method} does best."),
-        Some((method, _)) => {
-            format!("Over all the segments, {method} does best on the held-out year.")
+    let Some((best, _)) = Method::ALL.iter().filter_map(total).min_by(|a, b| a.1.total_cmp(&b.1))
+    else {
+        return "No method could be tested on a held-out year in every segment.".to_owned();
+    };
+    let aic = |method: Method| {
+        let own = rows.iter().filter(|row| row.1.smoothing.method == method);
+        Some((method, own.map(|row| row.1.aic).sum::<Option<f64>>()?)).filter(|it| it.1 > 0.0)
+    };
+    let by_aic = Method::ALL.iter().copied().filter_map(aic).min_by(|a, b| a.1.total_cmp(&b.1));
+    let caution = match by_aic.zip(aic(best)) {
+        Some(((other, least), (_, own))) if own > FAR_WORSE * least => {
+            format!(", but {other} fits the whole window far better")
         }
-        None => "No method could be tested on a held-out year in every segment.".to_owned(),
+        _ => String::new(),
+    };
+    match segments {
+        1 => format!("On the held-out year, {best} does best{caution}."),
+        _ => format!("Over all the segments, {best} does best on the held-out year{caution}."),
     }
 }
 

@@ -18,7 +18,7 @@ use crate::models::experience::completion::{
 };
 use crate::models::experience::count::Basis;
 use crate::models::experience::crude::CrudeRate;
-use crate::models::experience::goodness::Goodness;
+use crate::models::experience::goodness::{Goodness, REJECTED};
 use crate::models::experience::lives::Window;
 use crate::models::experience::smooth::series::Failure;
 use crate::models::experience::smooth::{
@@ -244,7 +244,7 @@ impl Fitted {
         if let Some(margin) = self.worst_rejection() {
             let rejected = (0..self.laws.len()).filter(|&it| self.laws[it].rejected_by.is_some());
             cx.warn(format!(
-                "{}: rejected by its own test, up to {:.0}% from the data beyond noise; see {}",
+                "{}: {REJECTED}, up to {:.0}% from the data beyond noise; see {}",
                 named(rejected.map(|segment| self.segments.name(segment)).collect()),
                 100.0 * margin,
                 self.risk.key("methods"),

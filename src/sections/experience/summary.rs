@@ -189,11 +189,12 @@ pub fn factors(cx: &Context, risk: Risk) -> Result<Table> {
         ),
         None => "No level differs from its base beyond noise.".to_owned(),
     };
-    let deviation = pool.deviation.map(|[size, years]| {
+    let deviation = pool.deviation.map(|deviation| {
         format!(
-            "Segments deviate from these factors by about {:.0}%, over spans of {}.",
-            100.0 * size,
-            counted(years.round() as usize, "year")
+            "The laws depart from these factors by {:.1}% (σ = {:.1}%, L = {}).",
+            100.0 * deviation.fitted,
+            100.0 * deviation.size,
+            counted(deviation.years.round() as usize, "year")
         )
     });
     let notes = note.map(str::to_owned).into_iter().chain(deviation);

@@ -39,10 +39,18 @@ pub struct Observed<'a> {
 #[derive(Clone, Debug)]
 pub struct PoolSummary {
     pub factors: Vec<Factor>,
-    /// The standard deviation of δ, and the years over which its correlation falls to 1/e.
-    pub deviation: Option<[f64; 2]>,
+    pub deviation: Option<Deviation>,
     /// Whether the jump was smoothed like any step, for lack of events in it.
     pub lacks_jump: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Deviation {
+    /// The root mean square of the δ that were fitted.
+    pub fitted: f64,
+    /// Their standard deviation beforehand, and the years over which their correlation falls to 1/e.
+    pub size: f64,
+    pub years: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -264,7 +272,11 @@ impl Pool<'_> {
             }));
         }
         let years = |correlation: f64| -1.0 / (correlation.ln() * step.per_year() as f64);
-        let deviation = deviations.map(|law| [law.deviation, years(law.correlation)]);
+        let deviation = deviations.map(|law| Deviation {
+            fitted: self.posterior.departure(),
+            size: law.deviation,
+            years: years(law.correlation),
+        });
         PoolSummary { factors, deviation, lacks_jump: self.lacks_jump }
     }
 }

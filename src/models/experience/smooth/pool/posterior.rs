@@ -21,7 +21,7 @@ pub struct Posterior {
 pub struct LogHazards {
     pub means: Vec<f64>,
     pub variances: Vec<f64>,
-    /// The weight that the segment's δ gives to its own data, from 0 to 1.
+    /// The weight that the segment's δ gives to the shape of its own data, from 0 to 1.
     pub own_weight: f64,
 }
 
@@ -49,14 +49,18 @@ impl Posterior {
         means.iter_mut().zip(own).for_each(|(mean, own)| *mean += own);
         let expected = &self.expected[cells];
         let factors = law.factor(expected);
-        let mut followed = expected.to_vec();
-        factors.solve(&mut followed);
-        let weighted: f64 = followed.iter().zip(expected).map(|(share, due)| share * due).sum();
         LogHazards {
             means,
             variances: variances(&factors, expected, &covariance),
-            own_weight: weighted / expected.iter().sum::<f64>(),
+            own_weight: share_of_a_tilt(&factors, expected),
         }
+    }
+
+    /// The root mean square of δ, weighted by the events expected.
+    pub fn departure(&self) -> f64 {
+        let cells = self.at[self.layout.len..].iter().zip(&self.expected);
+        let squares: f64 = cells.map(|(delta, due)| due * delta * delta).sum();
+        (squares / self.expected.iter().sum::<f64>()).sqrt()
     }
 
     pub fn beta(&self, role: Role) -> f64 {
@@ -84,6 +88,19 @@ impl Posterior {
         }
         (parameters, sum, doubt)
     }
+}
+
+/// How much of a steady rise of the segment's events along the steps δ would follow. A general rise
+/// would not do: the factors can follow that too, so the data say little of δ's part in it.
+fn share_of_a_tilt(factors: &Tridiagonal, expected: &[f64]) -> f64 {
+    let cells = || (0..).map(f64::from).zip(expected);
+    let middle = cells().map(|(step, due)| step * due).sum::<f64>() / expected.iter().sum::<f64>();
+    let tilt: Vec<f64> = cells().map(|(step, due)| (step - middle) * due).collect();
+    let whole: f64 = cells().map(|(step, due)| (step - middle).powi(2) * due).sum();
+    let mut followed = tilt.clone();
+    factors.solve(&mut followed);
+    let part: f64 = followed.iter().zip(&tilt).map(|(followed, tilt)| followed * tilt).sum();
+    if whole > 1e-9 { part / whole } else { 0.0 }
 }
 
 /// The diagonal of A⁻¹ + TCT′, where A = Q + W, and T = I − A⁻¹W is what δ lets through of an error
