@@ -107,6 +107,13 @@ impl CountsFile {
         Some([years().min()?, years().max()?])
     }
 
+    /// The columns that could be segments.
+    pub fn other_columns(&self) -> Vec<String> {
+        let own = [self.axis.word(), "year", "step", "events", "exposure", "central_exposure"];
+        let is_other = |name: &&String| !own.contains(&folded(name).as_str());
+        self.records.names().iter().filter(is_other).cloned().collect()
+    }
+
     pub fn segments(&self, by: &[String]) -> Result<Segments> {
         let labels = by.iter().map(|name| self.records.labels(name)).collect::<Result<Vec<_>>>()?;
         let columns: Vec<_> =

@@ -1,13 +1,15 @@
 //! How well a law foresaw the exits of a window, and which of several laws to prefer.
 
 use super::gap::{REPLICATES, replicate_of};
-use super::outcome::Outcome;
+use super::outcome::{Outcome, Outcomes};
 use super::pieces::{Cuts, Exposure, Trial};
+use crate::base::calendar::Step;
 use crate::base::error::Result;
 use crate::base::math::hypothesis::student_quantile;
 use crate::base::math::sample::deviation;
 use crate::base::parallel;
 use crate::base::progress::Progress;
+use crate::models::experience::smooth::band::rate_for_step;
 
 const ROWS_PER_TASK: usize = 1 << 16;
 /// A rate of 0 or 1 would let one contract decide, so rates are kept this far from both.
@@ -33,8 +35,8 @@ impl Score {
     /// neither helps nor sinks it. Laws by month, year, age or duration can be compared.
     pub fn of(trial: &Trial, fallback: f64, progress: &Progress) -> Result<Score> {
         let cutter = trial.cutter(Cuts { months: 12, other_axis_years: None }, Exposure::Initial);
-        let per_year = trial.law.step.per_year() as f64;
-        let fallback = 1.0 - (1.0 - fallback.min(1.0)).powf(1.0 / per_year);
+        let step = trial.law.step;
+        let fallback = rate_for_step(fallback.min(1.0), step);
         progress.begin("Scoring a law", trial.lives.rows() as u64);
         let parts = parallel::blocks(trial.lives.rows(), ROWS_PER_TASK, |rows| {
             let mut score = Score::default();
@@ -42,12 +44,13 @@ impl Score {
                 let sum = &mut score.log_likelihoods[replicate_of(&life)];
                 cutter.cut(segment, life, |piece| {
                     score.outcome += piece.outcome();
-                    let rate = piece.rate.unwrap_or(fallback).clamp(LEAST_RATE, 1.0 - LEAST_RATE);
-                    let hazard = -(-rate).ln_1p();
-                    *sum -= piece.exposure * hazard;
-                    if piece.event {
-                        *sum += (rate * per_year).ln() + hazard;
-                    }
+                    let events = f64::from(u8::from(piece.event));
+                    *sum += log_likelihood(
+                        piece.exposure,
+                        events,
+                        piece.rate.unwrap_or(fallback),
+                        step,
+                    );
                 })?;
             }
             progress.advance(rows.len() as u64).map(|()| score)
@@ -62,11 +65,33 @@ impl Score {
         Ok(whole)
     }
 
+    /// The same from counts, by segment and step. Years of the law's axis stand in for the months
+    /// of issue.
+    pub fn of_cells(cells: &Outcomes, step: Step, fallback: f64) -> Score {
+        let fallback = rate_for_step(fallback.min(1.0), step);
+        let mut score = Score { outcome: cells.values().sum(), ..Score::default() };
+        for (key, cell) in cells {
+            let (exposure, events, expected) = cell.shown();
+            let rate = expected.filter(|_| exposure > 0.0).map_or(fallback, |it| it / exposure);
+            score.log_likelihoods[key.times[0] as usize / step.per_year() % REPLICATES] +=
+                log_likelihood(exposure, events, rate, step);
+        }
+        score
+    }
+
     pub fn gain_over(&self, other: &Score) -> Gain {
         let pairs = self.log_likelihoods.iter().zip(other.log_likelihoods);
         let gains: Vec<f64> = pairs.map(|(own, other)| 2.0 * (own - other)).collect();
         Gain { deviance: gains.iter().sum(), error: deviation(&gains) * (REPLICATES as f64).sqrt() }
     }
+}
+
+/// Binomial, with each event as a yearly density, so that months and years compare.
+#[inline]
+fn log_likelihood(exposure: f64, events: f64, rate: f64, step: Step) -> f64 {
+    let rate = rate.clamp(LEAST_RATE, 1.0 - LEAST_RATE);
+    let of_events = if events > 0.0 { events * (rate * step.per_year() as f64).ln() } else { 0.0 };
+    (exposure - events) * (-rate).ln_1p() + of_events
 }
 
 impl Gain {

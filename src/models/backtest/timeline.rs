@@ -20,6 +20,7 @@ const SPIKE_SIGNIFICANCE: f64 = 0.01;
 /// In a large book a small misfit is beyond chance too, and is no spike.
 const LEAST_SPIKE_RATIO: f64 = 3.0;
 const FEWEST_SPIKE_EXITS: f64 = 5.0;
+const DRYING_UP: f64 = 3.0;
 
 /// The outcomes by month of issue and calendar month.
 pub struct CohortMonths(BTreeMap<(i32, i32), Outcome>);
@@ -108,6 +109,11 @@ impl CohortMonths {
         spikes.order_by(|a, b| b.outcome.excess().total_cmp(&a.outcome.excess()));
         spikes
     }
+}
+
+/// Exits whose ratio falls so far are more often late in the file than absent.
+pub fn has_dried_up(before: Option<f64>, after: Option<f64>) -> bool {
+    before.zip(after).is_some_and(|(before, after)| DRYING_UP * after < before)
 }
 
 /// From the differences of successive months, which a drift hardly changes. At least 1.

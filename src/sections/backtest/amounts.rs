@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::coverage::coverage_lines;
 use super::failures::where_it_fails;
 use super::grouping::{Grouping, breakdown, regroup_switch};
-use super::laws::{self, with_law_switch};
-use super::settings::Decrement;
-use super::tested::{basis_note, decrement, period, tolerance};
+use super::laws::{self, NamedLaw, with_law_switch};
+use super::settings::{Decrement, decrement};
+use super::tested::{basis_note, period, tolerance};
 use crate::base::calendar::{Age, Date, Step};
 use crate::base::error::{Error, Result};
 use crate::base::parallel;
@@ -139,9 +139,9 @@ pub struct BookAmounts {
     pub years: Window,
 }
 
-pub fn book_amounts(cx: &Context, law: &Law) -> Result<BookAmounts> {
+pub fn book_amounts(cx: &Context, named: &NamedLaw, law: &Law) -> Result<BookAmounts> {
     let tested = TestedLedger::open(cx, law, Breakdown::of_columns(&[]).with("year"))?;
-    let (outcomes, years) = outcomes(cx, &tested, law, decrement(cx))?;
+    let (outcomes, years) = outcomes(cx, &tested, named, law)?;
     let outcome = outcomes.values().sum();
     let between_years = Dispersion::between(&outcomes.into_values().collect::<Vec<_>>());
     let intervals = [
@@ -158,7 +158,7 @@ pub fn amounts(cx: &Context) -> Result<Table> {
     let named = laws::shown(cx)?;
     let law = named.resolve(cx)?;
     let tested = TestedLedger::open(cx, &law, breakdown(cx, &law).in_whole_years())?;
-    let (outcomes, years) = outcomes(cx, &tested, &law, decrement)?;
+    let (outcomes, years) = outcomes(cx, &tested, &named, &law)?;
     let comparison = Comparison {
         segments: tested.segments.clone(),
         rows: tested.rows.clone(),
@@ -218,9 +218,10 @@ fn laid_out(comparison: &Comparison) -> Result<Table> {
 fn outcomes(
     cx: &Context,
     tested: &TestedLedger,
+    named: &NamedLaw,
     law: &Law,
-    decrement: Decrement,
 ) -> Result<(Outcomes, Window)> {
+    let (decrement, adds_partials) = (decrement(cx), named.adds_partials(cx));
     let rates = SegmentRates::new(law, &tested.segments);
     let cohorts = law.cohorts();
     let sums = sum_by(tested.ledger.len(), cx.progress(), |row| {
@@ -232,10 +233,9 @@ fn outcomes(
         let rates = rates.of(segment, cohort)?;
         let chance = rates.and_then(|rates| chance_of_leaving(rates, age, law.step));
         let is_new = entry.opening_reserve == 0.0;
-        Ok(Some((
-            (entry.year, is_new, key),
-            at_stake(entry.opening_reserve, decrement.paid(entry.into()), chance),
-        )))
+        let partial = if adds_partials { Decrement::Partial.paid(entry.into()) } else { 0.0 };
+        let paid = decrement.paid(entry.into()) + partial;
+        Ok(Some(((entry.year, is_new, key), at_stake(entry.opening_reserve, paid, chance))))
     })?;
     let Some((first, last)) = sums.keys().next().zip(sums.keys().next_back()) else {
         return Err(Error::missing(

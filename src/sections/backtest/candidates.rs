@@ -2,7 +2,7 @@
 
 use super::gap::findings;
 use super::laws::{self, NamedLaw};
-use super::tested::{BookOutcome, days_with_data, risk, seen_days};
+use super::tested::{BookOutcome, days_with_data, risk, seen_days, until_data_end};
 use crate::base::calendar::{Date, Step};
 use crate::base::error::{Error, Result};
 use crate::base::settings::{Fields, Key, Setting, Value};
@@ -13,7 +13,7 @@ use crate::engine::Context;
 use crate::law::LawSource;
 use crate::models::backtest::gap::Levels;
 use crate::models::experience::lives::Window;
-use crate::sections::experience::observation::Risk;
+use crate::sections::experience::observation::{Risk, span};
 
 /// A last calendar year with fewer days gives way to the last twelve months.
 const FEWEST_HELD_OUT_DAYS: i32 = 182;
@@ -51,13 +51,26 @@ pub struct HeldOut {
 
 impl HeldOut {
     pub fn of(cx: &Context) -> Result<HeldOut> {
-        let tested = days_with_data(cx)?;
+        let data = span(cx, risk(cx)?)?;
+        if data == Window::UNDATED {
+            return Err(Error::missing(
+                "counts with a year",
+                "remedies are scored on the last one",
+            ));
+        }
+        let tested = until_data_end(cx, days_with_data(cx)?)?;
         let new_year = Date::first_of(tested.to.year());
         let from = match tested.to.0 - new_year.0 + 1 >= FEWEST_HELD_OUT_DAYS {
             true => new_year,
             false => tested.to.plus_days(1).anniversary(-1, Step::Year),
         };
         let from = from.max(tested.from);
+        if from <= data.from || from > data.to {
+            return Err(Error::missing(
+                "data in the last tested year, and before it",
+                "remedies are fitted on the earlier years and scored on that one",
+            ));
+        }
         let earlier = tested.overlap(Window { to: from.plus_days(-1), ..tested });
         Ok(HeldOut { year: Window { from, ..tested }, earlier })
     }
@@ -118,8 +131,7 @@ pub fn candidates(
     let mut candidates = vec![Candidate::new(Remedy::AsItIs, "as it is", &shown, &unseen(&shown)?)];
     candidates.push(scaled(cx, &shown, &unseen(&shown)?, held_out));
 
-    let fitted =
-        NamedLaw { name: "fitted".into(), key: risk.key("law"), source: LawSource::Fitted };
+    let fitted = NamedLaw::fitted(risk);
     let mut refit = Candidate::new(Remedy::Refit, "refit", &fitted, &until_eve);
     let mut recent_name = "recent refit".to_owned();
     if let Some((name, settings)) = with_cause(cx, risk)? {
@@ -168,7 +180,7 @@ fn scaled(
     });
     let scale = || {
         let total = cx.with_settings(unseen, |cx| {
-            Ok(BookOutcome::of(cx, &*law.resolve(cx)?, before)?.total())
+            Ok(BookOutcome::of(cx, &*law.in_number(cx)?, before)?.total())
         })?;
         let ratio = total.ratio().filter(|&ratio| ratio > 0.0);
         let ratio =

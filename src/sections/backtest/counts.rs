@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::failures::where_it_fails;
 use super::grouping::{Grouping, breakdown, regroup_switch};
-use super::laws::{self, with_law_switch};
+use super::laws::{self, NamedLaw, with_law_switch};
 use super::tested::{self, BookOutcome, basis_note, risk, tolerance, trial, window};
 use super::timeline::CENTRAL_NOTE;
 use crate::base::calendar::{Date, Step};
@@ -31,14 +31,14 @@ use crate::sections::{extract, ledger};
 
 pub fn summary(cx: &Context) -> Result<Table> {
     risk(cx)?;
-    let law = laws::shown(cx)?.resolve(cx)?;
+    let law = laws::shown(cx)?.in_number(cx)?;
     let (comparison, table) = test(cx, "backtest.summary", &law, breakdown(cx, &law))?;
     Ok(comparison.with_charts(table, "exposure"))
 }
 
 pub fn heat_map(cx: &Context) -> Result<Table> {
     risk(cx)?;
-    let law = laws::shown(cx)?.resolve(cx)?;
+    let law = laws::shown(cx)?.in_number(cx)?;
     let columns = breakdown(cx, &law).columns;
     let axis = law.axis.word();
     let breakdown =
@@ -184,6 +184,7 @@ fn laid_out(
 
 pub fn rolling(cx: &Context) -> Result<Table> {
     let risk = risk(cx)?;
+    NamedLaw::fitted(risk).check_in_number(cx)?;
     let basis = risk.basis(cx)?;
     let own_segments = risk.segments(cx)?;
     if basis.window == Window::UNDATED {

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::grouping::regrouping;
 use super::laws::{self, with_law_switch};
-use super::tested::{basis_note, decrement, percent, trial, window};
+use super::settings::decrement;
+use super::tested::{basis_note, percent, require_contracts, trial, window};
 use super::variables::{Exclusion, Variable, Variables, variables};
 use crate::base::error::{Error, Result};
 use crate::base::order::Order;
@@ -39,7 +40,8 @@ struct Level {
 
 pub fn findings(cx: &Context) -> Result<Arc<Findings>> {
     cx.stage_keeping(6, "backtest search", (), |cx, ()| {
-        let law = laws::shown(cx)?.resolve(cx)?;
+        require_contracts(cx)?;
+        let law = laws::shown(cx)?.in_number(cx)?;
         if ledger::is_by_size(cx, &law.columns) {
             let purpose = "the search gives each contract one level of each variable";
             return Err(Error::missing("a law that is not by size of reserve", purpose));
@@ -119,7 +121,7 @@ impl Findings {
         if !first.explains() {
             let tried = counted(all.len(), "variable");
             return format!(
-                "No cause is found: the levels of the {tried} tried are all within noise of the \
+                "No group stands out: on the {tried} tried, all are within noise of the whole \
                  book's {book}."
             );
         }

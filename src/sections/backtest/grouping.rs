@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::settings::Backtest;
+use super::settings::{Backtest, decrement};
 use super::variables::column_values;
 use crate::base::error::Result;
 use crate::base::parallel;
@@ -16,6 +16,7 @@ use crate::engine::Context;
 use crate::law::Law;
 use crate::models::backtest::banding::{SampledNumbers, sample};
 use crate::models::backtest::breakdown::{Breakdown, Time};
+use crate::sections::experience::observation::counts_file;
 use crate::sections::{extract, ledger};
 
 /// A column with more values than this is no use as rows.
@@ -112,7 +113,10 @@ pub fn regrouping(cx: &Context, by: &[String], may_need_bands: bool) -> Vec<(Str
 pub fn regroup_switch(cx: &Context, law: &Law) -> Result<Switch> {
     let mut names = law.columns.clone();
     let mut times = vec![Time::Year, law.axis.into()];
-    if cx.has::<Extract>() {
+    if let Some(file) = counts_file(cx, decrement(cx).risk())? {
+        names.extend(file.other_columns());
+        times.retain(|&time| time != Time::Year || file.years().is_some());
+    } else if cx.has::<Extract>() {
         let contracts = extract::contracts(cx)?;
         let reader = extract::reader(cx)?;
         let (columns, bands) = cx.read(|it: &Extract| (it.columns.clone(), it.bands.clone()));

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::settings::{Backtest, Decrement};
+use super::settings::{Backtest, Decrement, decrement};
 use crate::base::error::{Error, Result};
 use crate::base::order::Order;
 use crate::base::settings::{Key, Setting, Value};
@@ -10,6 +10,9 @@ use crate::base::table::{Switch, SwitchKind, Table};
 use crate::base::text::{grouped, quoted_list, same_name};
 use crate::engine::Context;
 use crate::law::{Law, LawSource};
+use crate::models::experience::weighted::{Outflow, Weight};
+use crate::sections::experience::crude::{outflow, weight};
+use crate::sections::experience::observation::Risk;
 use crate::sections::experience::{LawKind, resolve};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -21,14 +24,50 @@ pub struct NamedLaw {
 }
 
 impl NamedLaw {
+    pub fn fitted(risk: Risk) -> NamedLaw {
+        NamedLaw { name: "fitted".into(), key: risk.key("law"), source: LawSource::Fitted }
+    }
+
     pub fn resolve(&self, cx: &Context) -> Result<Arc<Law>> {
-        let kind = match cx.read(|backtest: &Backtest| backtest.decrement) {
+        let kind = match decrement(cx) {
             Decrement::Surrender => LawKind::Lapse,
             Decrement::Death => LawKind::Mortality,
             Decrement::Partial => LawKind::Partial,
         };
         let law = resolve(cx, &self.key, &self.source, kind)?;
         Ok(law.select_by_duration().map_or(law, Arc::new))
+    }
+
+    /// The law, to be set against a number of exits.
+    pub fn in_number(&self, cx: &Context) -> Result<Arc<Law>> {
+        self.check_in_number(cx)?;
+        self.resolve(cx)
+    }
+
+    pub fn check_in_number(&self, cx: &Context) -> Result<()> {
+        if self.adds_partials(cx) {
+            return Err(Error::missing(
+                "lapse.outflow = \"full\"",
+                "the fitted law includes partial surrenders, which end no contract, so only \
+                 backtest.amounts tests it",
+            ));
+        }
+        let risk = decrement(cx).risk();
+        if self.is_fitted() && weight(cx, risk)? == Weight::Amount {
+            cx.warn(format!(
+                "{} is fitted in amounts and tested here in number, which differ if size \
+                 matters: see backtest.amounts",
+                risk.key("law")
+            ));
+        }
+        Ok(())
+    }
+
+    /// Whether it is a law of full and partial surrenders together.
+    pub fn adds_partials(&self, cx: &Context) -> bool {
+        self.is_fitted()
+            && decrement(cx) == Decrement::Surrender
+            && outflow(cx, Risk::Lapse) == Outflow::All
     }
 
     pub fn written(&self) -> Value {
@@ -73,10 +112,13 @@ fn name_of(law: &Value) -> String {
     match (law, law.get("law").or(law.get("path"))) {
         (Value::String(name), _) => name.clone(),
         (Value::Float(rate), _) => rate.to_string(),
-        (_, Some(inner)) => match law.get("factor").and_then(number) {
-            Some(factor) => format!("{} × {}", name_of(inner), grouped(factor, 3)),
-            None => name_of(inner),
-        },
+        (_, Some(inner)) => {
+            let factor = law.get("factor").and_then(number).filter(|&factor| factor != 1.0);
+            let shift = law.get("shift").and_then(number).filter(|&shift| shift != 0.0);
+            name_of(inner)
+                + &shift.map(|shift| format!(" ({shift:+})")).unwrap_or_default()
+                + &factor.map(|factor| format!(" × {}", grouped(factor, 3))).unwrap_or_default()
+        }
         _ => "given".to_owned(),
     }
 }

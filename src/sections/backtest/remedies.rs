@@ -2,19 +2,21 @@
 
 use super::candidates::{Candidate, HeldOut, Remedy, are_set, candidates};
 use super::laws::{self, NamedLaw, showing, with_law_switch};
-use super::prices::{Figure, Prices, Projections};
-use super::tested::{BookOutcome, RatesAlong, percent, risk, tolerance, trial, window};
+use super::prices::{Prices, Projections};
+use super::tested::{
+    BookOutcome, RatesAlong, has_counts, outcomes_by, percent, risk, tolerance, trial, window,
+};
 use crate::base::error::{Error, Result, bail};
 use crate::base::order::Order;
 use crate::base::table::{Adoption, Chart, Lines, Sampled, Table, Unit};
 use crate::base::text::grouped;
 use crate::engine::Context;
 use crate::law::Law;
+use crate::models::backtest::breakdown::Breakdown;
 use crate::models::backtest::dispersion::interval;
 use crate::models::backtest::pieces::Trial;
 use crate::models::backtest::score::{Gain, Score, preferred};
 use crate::models::experience::lives::Window;
-use crate::sections::extract;
 
 /// A law that has no rate for more of the held-out year is not scored.
 const MOST_UNRATED: f64 = 0.02;
@@ -67,14 +69,8 @@ pub fn remedies(cx: &Context) -> Result<Table> {
 impl Review {
     fn scored(cx: &Context) -> Result<Review> {
         let tested = laws::shown(cx)?;
-        let law = tested.resolve(cx)?;
+        let law = tested.in_number(cx)?;
         let held_out = HeldOut::of(cx)?;
-        if held_out.year.from <= extract::contracts(cx)?.span().0 {
-            return Err(Error::missing(
-                "data before the last tested year",
-                "remedies are fitted on them",
-            ));
-        }
         let along = RatesAlong::of(cx, law.axis, window(cx)?)?;
         let flat = BookOutcome::of(cx, &Law::yearly("", law.axis, &[1.0]), held_out.year)?;
         let mean_rate = flat.total().ratio().unwrap_or(0.0);
@@ -230,30 +226,40 @@ impl Review {
             Some(gain) if !gain.is_better() => ", though one year does not prove it",
             _ => "",
         };
-        let cost = |(place, figure): (usize, &&Figure)| {
-            let change = self.change(best, place)?.value;
-            let sign = if change > 0.0 { "+" } else { "" };
-            Some(match figure.unit {
-                Unit::Rate => {
-                    format!("{} {sign}{} points", figure.name, grouped(100.0 * change, 1))
-                }
-                _ => format!("{} {sign}{}", figure.name, grouped(change, 0)),
-            })
-        };
-        let costs: Vec<String> =
-            self.projections.figures.iter().enumerate().filter_map(cost).take(2).collect();
-        let costs = if costs.is_empty() {
-            String::new()
-        } else {
-            format!(" Effect: {}.", costs.join(", "))
-        };
-        let in_use = if best.is_in_use { ", now in use," } else { "" };
+        let against = kept.ratio().map(|it| format!(" against {} as it is", percent(it)));
         format!(
-            "\"{}\"{in_use} foresees {year} best, at {} against {} as it is{caution}.{costs}",
+            "\"{}\"{} foresees {year} best, at {}{}{caution}.{}",
             best.candidate.name,
+            if best.is_in_use { ", now in use," } else { "" },
             ratio(best),
-            ratio(kept)
+            against.unwrap_or_default(),
+            self.effect(best).unwrap_or_default()
         )
+    }
+
+    /// What a remedy does to the first two figures. If the study projects with a third law,
+    /// adopting the remedy moves them from that one's.
+    fn effect(&self, row: &Row) -> Option<String> {
+        let in_use = self.rows[1..].iter().find(|other| other.is_in_use && !row.is_in_use);
+        let mut parts = Vec::new();
+        for (place, figure) in self.projections.figures.iter().enumerate() {
+            let Some(change) = self.change(row, place) else { continue };
+            let mut part = format!("{} {}", figure.name, signed(change.value, figure.unit));
+            if figure.unit == Unit::Rate {
+                part += " points";
+            }
+            let step = in_use.and_then(|it| Some(row.level(place)?.since(it.level(place)?)));
+            match step.filter(|_| parts.is_empty()) {
+                Some(step) if step.is_noise() => part += " (as with the law in use)",
+                Some(step) => {
+                    part += &format!(" ({} from the law in use)", signed(step.value, figure.unit));
+                }
+                None => {}
+            }
+            parts.push(part);
+        }
+        parts.truncate(2);
+        (!parts.is_empty()).then(|| format!(" Effect: {}.", parts.join(", ")))
     }
 
     fn notes(&self, cx: &Context) -> Vec<String> {
@@ -321,6 +327,12 @@ impl Review {
     }
 }
 
+/// A rate's change is in points.
+fn signed(change: f64, unit: Unit) -> String {
+    let size = if unit == Unit::Rate { grouped(100.0 * change, 1) } else { grouped(change, 0) };
+    if change > 0.0 { format!("+{size}") } else { size }
+}
+
 fn score(
     cx: &Context,
     named: &NamedLaw,
@@ -328,12 +340,14 @@ fn score(
     mean_rate: f64,
     along: &RatesAlong,
 ) -> Result<Scored> {
-    let law = named.resolve(cx)?;
-    let score = Score::of(
-        &Trial { window: year, ..trial(cx, &law, &law.columns, false)? },
-        mean_rate,
-        cx.progress(),
-    )?;
+    let law = named.in_number(cx)?;
+    let score = if has_counts(cx)? {
+        let cells = Breakdown::of_columns(&law.columns).with(law.axis.word());
+        Score::of_cells(&outcomes_by(cx, &law, year, &cells)?, law.step, mean_rate)
+    } else {
+        let trial = Trial { window: year, ..trial(cx, &law, &law.columns, false)? };
+        Score::of(&trial, mean_rate, cx.progress())?
+    };
     let unrated = score.outcome.unrated_exposure;
     let share = unrated / (unrated + score.outcome.exposure);
     if share > MOST_UNRATED {

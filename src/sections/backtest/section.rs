@@ -23,18 +23,6 @@ impl Section for Backtest {
             build: counts::summary,
         },
         TableSpec {
-            name: "backtest.amounts",
-            help: "Actual against expected amounts, from the ledger.",
-            role: Role::Result,
-            build: amounts::amounts,
-        },
-        TableSpec {
-            name: "backtest.heatmap",
-            help: "Actual over expected exits, by calendar year and duration or age.",
-            role: Role::Result,
-            build: counts::heat_map,
-        },
-        TableSpec {
             name: "backtest.drift",
             help: "Actual less expected exits, cumulated month by month.",
             role: Role::Extra,
@@ -57,6 +45,18 @@ impl Section for Backtest {
             help: "Laws that could replace it, scored on the last year and priced.",
             role: Role::Extra,
             build: remedies::remedies,
+        },
+        TableSpec {
+            name: "backtest.amounts",
+            help: "Actual against expected amounts, from the ledger.",
+            role: Role::Result,
+            build: amounts::amounts,
+        },
+        TableSpec {
+            name: "backtest.heatmap",
+            help: "Actual over expected exits, by calendar year and duration or age.",
+            role: Role::Result,
+            build: counts::heat_map,
         },
         TableSpec {
             name: "backtest.rolling",

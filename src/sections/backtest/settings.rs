@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::base::calendar::Date;
 use crate::base::settings::{choices, settings};
-use crate::engine::Named;
+use crate::engine::{Context, Named};
 use crate::law::LawSource;
 use crate::sections::experience::observation::Risk;
 
@@ -54,6 +54,10 @@ settings! {
 
 impl Named for Backtest {
     const NAME: &str = "backtest";
+}
+
+pub fn decrement(cx: &Context) -> Decrement {
+    cx.read(|backtest: &Backtest| backtest.decrement)
 }
 
 impl Decrement {

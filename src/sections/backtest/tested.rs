@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::laws::NamedLaw;
-use super::settings::{Backtest, Decrement};
+use super::settings::{Backtest, Decrement, decrement};
 use crate::base::calendar::{Date, Step};
 use crate::base::error::{Error, Result};
 use crate::base::segments::Segments;
@@ -13,17 +13,15 @@ use crate::engine::Context;
 use crate::law::{Axis, Law};
 use crate::models::backtest::breakdown::{Breakdown, SegmentRates};
 use crate::models::backtest::dispersion::Dispersion;
-use crate::models::backtest::outcome::{Outcome, compare};
+use crate::models::backtest::outcome::{Outcome, Outcomes, compare};
 use crate::models::backtest::pieces::Trial;
 use crate::models::experience::count::Basis;
 use crate::models::experience::lives::Window;
-use crate::sections::experience::observation::{self, Risk, cells, lives_by};
+use crate::sections::experience::observation::{self, Risk, cells, lives_by, span};
 use crate::sections::experience::period::Period;
-use crate::sections::extract;
 
-pub fn decrement(cx: &Context) -> Decrement {
-    cx.read(|backtest: &Backtest| backtest.decrement)
-}
+/// A small book may well see no issue and no exit for so long.
+const QUIET_DAYS: i32 = 92;
 
 pub fn tolerance(cx: &Context) -> f64 {
     cx.read(|backtest: &Backtest| backtest.tolerance)
@@ -55,22 +53,50 @@ pub fn segments(cx: &Context, by: &[String]) -> Result<Arc<Segments>> {
 /// The days of the window from the first issue on.
 pub fn days_with_data(cx: &Context) -> Result<Window> {
     let window = window(cx)?;
-    let first = extract::contracts(cx)?.span().0;
+    let first = span(cx, risk(cx)?)?.from;
     Ok(Window { from: window.from.max(first).min(window.to), ..window })
+}
+
+/// The same days, ended with the data if they run well past them.
+pub fn until_data_end(cx: &Context, days: Window) -> Result<Window> {
+    let end = span(cx, risk(cx)?)?.to.max(days.from);
+    Ok(if days.to.0 - end.0 > QUIET_DAYS { Window { to: end, ..days } } else { days })
+}
+
+pub fn has_counts(cx: &Context) -> Result<bool> {
+    Ok(observation::counts_file(cx, risk(cx)?)?.is_some())
+}
+
+pub fn require_contracts(cx: &Context) -> Result<()> {
+    match has_counts(cx)? {
+        true => Err(Error::missing("an extract in place of counts", "it follows each contract")),
+        false => Ok(()),
+    }
 }
 
 /// The contracts against a law. `by` has the law's own columns.
 pub fn trial(cx: &Context, law: &Arc<Law>, by: &[String], needs_birth: bool) -> Result<Trial> {
+    require_contracts(cx)?;
     let needs_birth = needs_birth || law.axis == Axis::Age || law.cohorts().is_some();
-    if observation::counts_file(cx, risk(cx)?)?.is_some() {
-        return Err(Error::missing("an extract in place of counts", "it follows each contract"));
-    }
     Ok(Trial {
         lives: lives_by(cx, risk(cx)?, by, needs_birth)?,
         segments: segments(cx, by)?,
         law: law.clone(),
         window: days_with_data(cx)?,
     })
+}
+
+/// A law's outcome in each row of a breakdown that has no other columns than the law's.
+pub fn outcomes_by(
+    cx: &Context,
+    law: &Law,
+    window: Window,
+    breakdown: &Breakdown,
+) -> Result<Outcomes> {
+    let grid = breakdown.grid(Basis { window, axis: law.axis, step: law.step }, law);
+    let segments = segments(cx, &law.columns)?;
+    let cells = cells(cx, risk(cx)?, &segments.columns, grid)?;
+    compare(cells.iter(), grid, &breakdown.rows(&segments), &SegmentRates::new(law, &segments))
 }
 
 /// A law's outcome on the whole book, by calendar year and by whole year of the law's axis.
@@ -81,12 +107,8 @@ impl BookOutcome {
         let by_step =
             Breakdown { in_years: true, ..Breakdown::of_columns(&[]).with(law.axis.word()) };
         let breakdown = if window == Window::UNDATED { by_step } else { by_step.with("year") };
-        let grid = breakdown.grid(Basis { window, axis: law.axis, step: law.step }, law);
-        let segments = segments(cx, &law.columns)?;
-        let cells = cells(cx, risk(cx)?, &segments.columns, grid)?;
-        let rates = SegmentRates::new(law, &segments);
         let mut outcomes = BTreeMap::new();
-        for (key, outcome) in compare(cells.iter(), grid, &breakdown.rows(&segments), &rates)? {
+        for (key, outcome) in outcomes_by(cx, law, window, &breakdown)? {
             outcomes.insert((key.times[1], key.times[0]), outcome);
         }
         Ok(BookOutcome(outcomes))
@@ -146,12 +168,8 @@ impl RatesAlong {
         let steps = if law.axis == self.axis {
             BookOutcome::of(cx, law, window)?.by_step()
         } else {
-            let grid = breakdown.grid(Basis { window, axis: law.axis, step: law.step }, law);
-            let segments = segments(cx, &law.columns)?;
-            let cells = cells(cx, risk(cx)?, &segments.columns, grid)?;
-            let rates = SegmentRates::new(law, &segments);
             let mut steps = BTreeMap::new();
-            for (key, outcome) in compare(cells.iter(), grid, &breakdown.rows(&segments), &rates)? {
+            for (key, outcome) in outcomes_by(cx, law, window, &breakdown)? {
                 steps.insert(key.times[0], outcome);
             }
             steps
@@ -196,7 +214,9 @@ pub fn basis_note(cx: &Context, law: &NamedLaw, tested: Window) -> Result<String
             decrement.risk().key("to")
         ));
     }
-    Ok(format!("{tested}: {decrement} against {}.", law.phrase()))
+    let exits =
+        if law.adds_partials(cx) { "full and partial surrenders" } else { decrement.word() };
+    Ok(format!("{tested}: {exits} against {}.", law.phrase()))
 }
 
 pub fn percent(ratio: f64) -> String {

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::laws::{self, with_law_switch};
-use super::tested::{BookOutcome, basis_note, decrement, percent, trial, window};
+use super::settings::decrement;
+use super::tested::{BookOutcome, basis_note, percent, trial, window};
 use crate::base::error::Result;
 use crate::base::parallel;
 use crate::base::table::{Chart, Lines, Plot, Table};
@@ -12,19 +13,17 @@ use crate::engine::Context;
 use crate::models::backtest::breakdown::Time;
 use crate::models::backtest::outcome::Outcome;
 use crate::models::backtest::pieces::period_of;
-use crate::models::backtest::timeline::{CohortMonths, Drift, DriftMonth, Spike};
+use crate::models::backtest::timeline::{CohortMonths, Drift, DriftMonth, Spike, has_dried_up};
 use crate::sections::extract;
 
 pub const CENTRAL_NOTE: &str =
     "Periods use time observed × hazard, so their total is not quite the verdict's.";
 const EXPECTED_HELP: &str = "Σ time observed × the law's hazard, −log(1 − rate).";
-/// Exits that fall this many times over are more often late in the file than absent.
-const DRYING_UP: f64 = 3.0;
 const MOST_DRAWN_SPIKES: usize = 10;
 
 fn cohort_months(cx: &Context) -> Result<Arc<CohortMonths>> {
     cx.stage_keeping(6, "backtest cohorts", (), |cx, ()| {
-        let law = laws::shown(cx)?.resolve(cx)?;
+        let law = laws::shown(cx)?.in_number(cx)?;
         CohortMonths::count(&trial(cx, &law, &law.columns, false)?, cx.progress())
     })
 }
@@ -85,9 +84,10 @@ pub fn drift(cx: &Context) -> Result<Table> {
 fn drift_lead(drift: &Drift, exits: &str) -> String {
     let ratio = |outcome: &Outcome| outcome.ratio().map(percent).unwrap_or_default();
     if let Some(change) = &drift.change {
-        let has_dried_up =
-            change.after.ratio().map(|after| DRYING_UP * after) < change.before.ratio();
-        let doubt = if has_dried_up { " Are the last ones all recorded?" } else { "" };
+        let doubt = match has_dried_up(change.before.ratio(), change.after.ratio()) {
+            true => " Are the last ones all recorded?",
+            false => "",
+        };
         return format!(
             "The level changes around {}: {exits} are {} of those expected before, and {} \
              since.{doubt}",

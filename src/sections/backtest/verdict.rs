@@ -5,9 +5,10 @@ use std::sync::Arc;
 use super::amounts::book_amounts;
 use super::grouping::regroup_switch;
 use super::laws::{self, NamedLaw, showing, with_law_switch};
-use super::settings::Decrement;
+use super::settings::{Decrement, decrement};
 use super::tested::{
-    BookOutcome, RatesAlong, basis_note, decrement, percent, risk, seen_days, tolerance, window,
+    BookOutcome, RatesAlong, basis_note, percent, risk, seen_days, tolerance, until_data_end,
+    window,
 };
 use crate::base::calendar::Date;
 use crate::base::error::{ErrorKind, Result};
@@ -19,10 +20,7 @@ use crate::law::Law;
 use crate::models::backtest::dispersion::{Dispersion, interval};
 use crate::models::backtest::outcome::{Outcome, Verdict};
 use crate::models::experience::lives::Window;
-use crate::sections::experience::observation::span;
 
-/// A small book may well see no issue and no exit for so long.
-const QUIET_DAYS: i32 = 92;
 const MOST_HELD_OUT_YEARS: i32 = 3;
 
 struct Judged {
@@ -45,9 +43,10 @@ struct Judged {
 impl Judged {
     fn new(cx: &Context, named: NamedLaw) -> Result<Judged> {
         let law = named.resolve(cx)?;
-        let amounts = cx.has::<LedgerFile>().then(|| book_amounts(cx, &law));
+        let amounts = cx.has::<LedgerFile>().then(|| book_amounts(cx, &named, &law));
         let counted = || {
             let window = window(cx)?;
+            named.check_in_number(cx)?;
             Ok((BookOutcome::of(cx, &law, window)?, window))
         };
         let counted: Result<_> = counted();
@@ -75,14 +74,9 @@ impl Judged {
             }
             _ => Verdict::Inconclusive,
         };
-        let data_end = if is_in_amounts { window.to } else { span(cx, risk(cx)?)?.to };
-        let quiet_days = window.to.0 - data_end.max(window.from).0;
+        let with_data = if is_in_amounts { window } else { until_data_end(cx, window)? };
         Ok(Judged {
-            beyond_data: if quiet_days > QUIET_DAYS {
-                f64::from(quiet_days) / days(window)
-            } else {
-                0.0
-            },
+            beyond_data: 1.0 - days(with_data) / days(window),
             in_sample: seen_days(cx, &named, window)?.map_or(0.0, days) / days(window),
             amount_ratio: amounts.and_then(|amounts| amounts.ok()?.outcome.ratio()),
             named,
@@ -140,6 +134,9 @@ impl Judged {
         };
         let facts = match self.is_in_amounts {
             true => format!("{exits} are {} of the amount expected", percent(ratio)),
+            false if self.outcome.actual < 2.0 => {
+                format!("{exits} are {} of those expected", percent(ratio))
+            }
             false => format!(
                 "the {} {exits} are {} of those expected",
                 grouped(self.outcome.actual, 0),
@@ -181,6 +178,7 @@ pub fn verdict(cx: &Context) -> Result<Table> {
     let judged = judged.collect::<Result<Vec<_>>>()?;
     let own = judged.iter().find(|it| it.named == shown).unwrap_or(&judged[0]);
     let tolerance = tolerance(cx);
+    let held_out_from = own.first_year_to_hold_out().filter(|_| judged.len() == 1);
     let table = Table::of("backtest.verdict", &judged)
         .label("law", "The law under test.", |it| &it.named.name)
         .count("actual", "The exits that happened.", |it| it.outcome.shown().1)
@@ -222,7 +220,10 @@ pub fn verdict(cx: &Context) -> Result<Table> {
         })
         .flag(|it| it.verdict.is_rejection().then_some("the interval leaves out 100%"))
         .flag(|it| (it.beyond_data > 0.0).then_some("the window runs past the data"))
-        .flag(|it| (it.in_sample > 0.0).then_some("it was fitted on tested days"))
+        .flag(|it| match held_out_from {
+            Some(year) => Some(format!("fitted on the tested days: adopt to test it from {year}")),
+            None => (it.in_sample > 0.0).then(|| "it was fitted on tested days".to_owned()),
+        })
         .flag(|it| {
             let share = it.unrated_share();
             (share >= 0.0005).then(|| format!("no rate for {} of the exposure", percent(share)))
@@ -231,18 +232,14 @@ pub fn verdict(cx: &Context) -> Result<Table> {
     let mut table = table.with_lead(own.sentence(decrement(cx), tolerance));
     if judged.len() > 1 {
         table = table.with_adoption(|row| vec![showing(&judged[row].named)]);
-    } else if let Some(year) = own.first_year_to_hold_out() {
+    } else if let Some(year) = held_out_from {
         let settings = [
             (risk(cx)?.key("to"), Date::last_of(year - 1)),
             ("backtest.from".to_owned(), Date::first_of(year)),
         ];
-        table = table
-            .with_adoption(|_| {
-                settings.iter().map(|(key, day)| (key.clone(), day.to_string())).collect()
-            })
-            .with_note(format!(
-                "For a true test, fit before {year} and test from then: adopt the row."
-            ));
+        table = table.with_adoption(|_| {
+            settings.iter().map(|(key, day)| (key.clone(), day.to_string())).collect()
+        });
     }
     if own.dispersion.is_none() && !own.is_in_amounts && own.outcome.actual > 0.0 {
         table = table

@@ -113,8 +113,11 @@ impl App {
             .and_then(|extract| extract.get("bands")?.as_table());
         let bands =
             bands.into_iter().flat_map(|bands| bands.keys()).map(|name| Item::new(name, "a band"));
-        let times: &[&str] =
-            if row.key == "backtest.by" { &["duration", "age", "year"] } else { &[] };
+        let times: &[&str] = if row.key == "backtest.by" {
+            &["duration", "age", "year", "quarter", "month"]
+        } else {
+            &[]
+        };
         for item in times.iter().map(|time| Item::new(*time, "as time passes")).chain(bands) {
             if items.iter().all(|other| other.text != item.text) {
                 items.push(item);

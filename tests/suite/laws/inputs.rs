@@ -49,6 +49,22 @@ fn rates_in_amount_worked_by_hand() {
 }
 
 #[test]
+fn a_law_with_partial_surrenders_in_it_is_tested_on_both_kinds() {
+    let scratch = Scratch::new();
+    let settings = ["lapse.weight=amount", "lapse.smooth.method=none", "backtest.from=2021-01-01"];
+    let full = with(&three(&scratch), &settings);
+    assert!(warns(&full.run("backtest.summary").unwrap(), "fitted in amounts"));
+    // It is fitted on 600 + 50 of 1,000, and so expects just that.
+    let all = with(&full, &["lapse.outflow=all"]);
+    for table in ["backtest.verdict", "backtest.amounts"] {
+        let table = all.run(table).unwrap();
+        assert_close(numbers(&table, "actual")[0], 650.0, 1e-9);
+        assert_close(numbers(&table, "ratio")[0], 1.0, 1e-9);
+    }
+    assert_refused(&all, "backtest.summary", &["partial surrenders", "backtest.amounts"]);
+}
+
+#[test]
 fn a_ledger_that_forgets_its_leavers_is_pointed_out() {
     let scratch = Scratch::new();
     let study = with(&three(&scratch), &["lapse.weight=amount"]);

@@ -112,7 +112,7 @@ fn chance_explains_nothing() {
 }
 
 #[test]
-#[ignore = "measures the rates that the manual gives, in minutes"]
+#[ignore = "draws thousands of books, which takes minutes"]
 fn false_discovery_rates() {
     for (holders, books) in [(1_000, 1_000), (20_000, 500)] {
         for (most_each, noise) in BOOKS_WITH_NO_EFFECT {

@@ -67,3 +67,28 @@ fn the_last_year_is_held_out_and_the_prices_are_those_of_the_chain() {
         1e-9,
     );
 }
+
+#[test]
+fn a_window_past_the_data_is_scored_on_their_last_year() {
+    let folder = Scratch::new();
+    let study = study(&folder, &|_, _| 0.08);
+    let remedies = with(&study, &["backtest.to=2027-12-31"]).run("backtest.remedies").unwrap();
+    assert!(best(&remedies).starts_with("scaled"));
+    assert_close(figure(&remedies, "scaled", "ratio"), 1.0, 0.15);
+}
+
+#[test]
+fn counts_have_remedies_too() {
+    let folder = Scratch::new();
+    let mut counts = "year,duration,events,exposure\n".to_owned();
+    for (year, duration) in (0..40).map(|cell| (2020 + cell / 10, cell % 10)) {
+        counts += &format!("{year},{duration},150,1000\n");
+    }
+    folder.write("counts.csv", counts);
+    let study = folder.study("[lapse]\ncounts = 'counts.csv'\n[backtest]\nlaw = 0.1");
+    let remedies = study.run("backtest.remedies").unwrap();
+    assert_eq!(best(&remedies), "scaled × 1.50");
+    // The binomial deviance of 1,500 exits in 10,000, at 10%.
+    let deviance = 2.0 * (1500.0 * 1.5f64.ln() + 8500.0 * (0.85f64 / 0.9).ln());
+    assert_close(figure(&remedies, "scaled", "gain"), deviance, 1e-6);
+}
