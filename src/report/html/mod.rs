@@ -16,19 +16,27 @@ use crate::study::manifest::VERSION;
 use crate::study::{Role, SECTIONS, Topic};
 
 const STYLE: &str = include_str!("style.css");
+/// The opening conclusions rest on these.
+const CONCLUDING: [&str; 3] = ["backtest.drift", "backtest.gap", "backtest.remedies"];
+const PRINT_SWITCH: &str = "<label class=\"screen note\"><input type=\"checkbox\" id=\"whole\"> \
+    Also print the annexes, and the settings left at their defaults</label>\n<p class=\"note \
+    abridged\">The annexes and the settings left at their defaults are in the file, and are not \
+    printed here.</p>\n";
 
 struct Chapter {
     title: String,
     /// The tables that the contents point to.
     tables: Vec<&'static str>,
+    is_annex: bool,
     body: String,
 }
 
 pub fn page(report: &ReportContents) -> String {
     let chapters = chapters(report);
-    let section = |(number, Chapter { title, body, .. }): (usize, &Chapter)| {
+    let section = |(number, Chapter { title, body, is_annex, .. }): (usize, &Chapter)| {
+        let class = if *is_annex { " class=\"annex\"" } else { "" };
         format!(
-            "<section id=\"chapter-{number}\"><h2><span>{number}</span> \
+            "<section id=\"chapter-{number}\"{class}><h2><span>{number}</span> \
              {title}</h2>\n{body}</section>\n"
         )
     };
@@ -60,8 +68,12 @@ fn chapters(report: &ReportContents) -> Vec<Chapter> {
         ("Assumptions", assumptions(report)),
         ("Inputs", inputs(report)),
     ];
-    let basis =
-        basis.map(|(title, body)| Chapter { title: title.to_owned(), tables: Vec::new(), body });
+    let basis = basis.map(|(title, body)| Chapter {
+        title: title.to_owned(),
+        tables: Vec::new(),
+        is_annex: false,
+        body,
+    });
     results(true)
         .into_iter()
         .chain(basis)
@@ -85,6 +97,7 @@ fn is_leading(entry: &Entry) -> bool {
     entry.spec.role == Role::Main
         || entry.topic == Topic::Capital
         || opens_a_section
+        || CONCLUDING.contains(&entry.spec.name)
         || has_failed_or_sums_up
 }
 
@@ -150,14 +163,15 @@ fn contents(chapters: &[Chapter]) -> String {
     let item = |(number, chapter): (usize, &Chapter)| {
         let links: Vec<_> =
             chapter.tables.iter().map(|name| format!("<a href=\"#{name}\">{name}</a>")).collect();
+        let class = if chapter.is_annex { " class=\"annex\"" } else { "" };
         format!(
-            "<li><a href=\"#chapter-{number}\">{}</a><span>{}</span></li>\n",
+            "<li{class}><a href=\"#chapter-{number}\">{}</a><span>{}</span></li>\n",
             chapter.title,
             links.join(" ")
         )
     };
     format!(
-        "<nav><h2>Contents</h2><ol>\n{}</ol></nav>\n",
+        "<nav><h2>Contents</h2><ol>\n{}</ol>{PRINT_SWITCH}</nav>\n",
         (1..).zip(chapters).map(item).collect::<String>()
     )
 }
@@ -170,6 +184,7 @@ fn results(report: &ReportContents, topic: Topic, leading: bool, gallery: &mut G
         report.entries.iter().filter(is_shown).filter(|it| is_leading(it) == leading).collect();
     Chapter {
         title: if leading { topic.title().to_owned() } else { format!("Annex: {}", topic.title()) },
+        is_annex: !leading,
         tables: entries.iter().map(|entry| entry.spec.name).collect(),
         body: entries.iter().map(|entry| article(report, entry, gallery)).collect(),
     }
@@ -222,8 +237,10 @@ fn assumptions(report: &ReportContents) -> String {
             let key = setting.key.split_once('.').map_or(setting.key.as_str(), |(_, key)| key);
             let value = element(if setting.is_stated { "b" } else { "span" }, &setting.shown());
             let (key, help) = (element("code", key), escaped(setting.help));
-            lines +=
-                &format!("<tr><td>{key}</td><td>{value}</td><td class=\"help\">{help}</td></tr>\n");
+            let class = if setting.is_stated { "" } else { " class=\"annex\"" };
+            lines += &format!(
+                "<tr{class}><td>{key}</td><td>{value}</td><td class=\"help\">{help}</td></tr>\n"
+            );
         }
         let table = framed("<th>Setting</th><th>Value</th><th>Meaning</th>", &lines);
         body += &format!(

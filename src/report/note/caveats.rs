@@ -4,6 +4,7 @@ use super::language::say;
 use super::layout::GridCell::Words;
 use super::layout::{GridRow, aside, grid};
 use super::review::{Review, rows_with, text};
+use crate::models::experience::goodness::REJECTED;
 use crate::report::markup::element;
 use crate::study::fingerprint::Hasher;
 
@@ -175,8 +176,13 @@ impl Review<'_> {
     fn of_the_run(&self) -> Vec<String> {
         let language = self.language;
         let failed = self.report.failures().len();
-        let warnings = self.report.warnings().len();
+        let warnings = self.report.warnings();
+        let has_rejected_law = warnings.iter().any(|warning| warning.contains(REJECTED));
+        let warnings = warnings.len();
         let caveats = [
+            has_rejected_law.then(|| say!(language,
+                "Some of these figures rest on a fitted law that its own test rejects.",
+                "Certains de ces chiffres reposent sur une loi ajustée que son propre test rejette.")),
             (failed > 0).then(|| say!(language,
                 "Results that could not be computed, and are missing here: {failed}. The full \
                  report says why.",

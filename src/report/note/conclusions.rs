@@ -3,6 +3,7 @@
 use super::language::say;
 use super::review::{Review, rows_with, text};
 use crate::base::text::capitalised;
+use crate::models::backtest::timeline::has_dried_up;
 
 const MOST_OTHER_CAUSES: usize = 3;
 
@@ -10,11 +11,13 @@ impl Review<'_> {
     /// Each under a word that names its question. The verdict comes first.
     pub fn conclusions(&self) -> Vec<(&'static str, String)> {
         let language = self.language;
-        let why = [self.cause(), self.drift()].into_iter().flatten().collect::<Vec<_>>().join(" ");
+        let both = |sentences: [Option<String>; 2]| {
+            sentences.into_iter().flatten().reduce(|first, second| format!("{first} {second}"))
+        };
         let answers = [
             (language.pick("Verdict", "Verdict"), Some(self.verdict_sentence())),
-            (language.pick("Data", "Données"), self.short_data().or_else(|| self.data_alarm())),
-            (language.pick("Why", "Cause"), Some(why).filter(|why| !why.is_empty())),
+            (language.pick("Data", "Données"), both([self.short_data(), self.data_alarm()])),
+            (language.pick("Why", "Cause"), both([self.cause(), self.drift()])),
             (language.pick("Proposal", "Proposition"), self.proposal_sentence()),
             (language.pick("Cost", "Coût"), self.cost_sentence()),
         ];
@@ -39,6 +42,11 @@ impl Review<'_> {
                 language,
                 "over {period}, {exits} came to {ratio} of the amount expected",
                 "sur {period}, les {exits} atteignent {ratio} du montant attendu"
+            ),
+            Some(_) if table.number(row, "actual") < Some(2.0) => say!(
+                language,
+                "over {period}, {exits} were {ratio} of those expected",
+                "sur {period}, les {exits} observés représentent {ratio} de l’attendu"
             ),
             Some(_) => say!(
                 language,
@@ -171,10 +179,10 @@ impl Review<'_> {
                 " Ailleurs, ils en sont à {elsewhere}."
             );
         }
-        let name = |&row: &usize| language.variable(&text(gap, row, "variable"));
-        let others: Vec<String> = others.iter().take(MOST_OTHER_CAUSES).map(name).collect();
+        let others = others.iter().take(MOST_OTHER_CAUSES).map(|&row| text(gap, row, "variable"));
+        let others: Vec<String> = others.collect();
         if !others.is_empty() {
-            let others = language.list(&others);
+            let others = language.variables(others.iter().map(String::as_str));
             sentence += &say!(language, " Next in weight: {others}.", " Ensuite : {others}.");
         }
         Some(sentence)
@@ -187,11 +195,18 @@ impl Review<'_> {
         let month = language.month(&text(drift, onset, "month"));
         let (before, after) =
             (self.percent(drift, 0, "level"), self.percent(drift, onset, "level"));
-        Some(say!(
+        let mut sentence = say!(
             language,
             "For the whole book, the ratio moved from {before} to {after} around {month}.",
             "Sur l’ensemble du portefeuille, le ratio est passé de {before} à {after} vers {month}."
-        ))
+        );
+        if has_dried_up(drift.number(0, "level"), drift.number(onset, "level")) {
+            sentence += language.pick(
+                " So steep a fall often means that the last exits are not yet recorded.",
+                " Une telle chute signale souvent des sorties pas encore enregistrées.",
+            );
+        }
+        Some(sentence)
     }
 
     fn proposal_sentence(&self) -> Option<String> {
@@ -258,6 +273,32 @@ impl Review<'_> {
             }
             parts.push(part);
         }
-        (!parts.is_empty()).then(|| capitalised(&language.list(&parts)) + ".")
+        let main = costs.iter().find(|cost| cost.is_ratio).or(costs.first())?;
+        let mut sentence = capitalised(&language.list(&parts));
+        if self.ratio_rises_as_value_falls() {
+            sentence += language
+                .pick(", because less capital is required", ", car le capital requis diminue");
+        }
+        sentence.push('.');
+        if let Some(level) = &main.in_use {
+            let title = main.title;
+            sentence += &say!(
+                language,
+                " That is against the tested law: the study already projects with another, under \
+                 which {title} is {level}.",
+                " Ceci s’entend par rapport à la loi testée : l’étude projette déjà avec une autre \
+                 loi, pour laquelle {title} est de {level}."
+            );
+        }
+        Some(sentence)
+    }
+
+    fn ratio_rises_as_value_falls(&self) -> bool {
+        self.proposal().is_some_and(|(remedies, row)| {
+            let change = |column| remedies.number(row, column).unwrap_or(0.0);
+            change("solvency_change") > 0.0
+                && change("pvfp_change") < 0.0
+                && change("scr_change") < 0.0
+        })
     }
 }

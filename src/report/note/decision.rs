@@ -4,6 +4,7 @@ use super::language::say;
 use super::layout::GridCell::{Figure, Words};
 use super::layout::{GridRow, aside, chart, grid, paragraph};
 use super::review::{Cost, Review, text};
+use crate::base::order::Order;
 use crate::base::text::capitalised;
 
 const MOST_REMEDIES: usize = 7;
@@ -11,7 +12,9 @@ const MOST_SHOCKS: usize = 5;
 
 impl Review<'_> {
     pub fn proposal_chapter(&self) -> String {
-        [self.remedies(), self.laws_chart()].into_iter().flatten().collect()
+        self.remedies()
+            .map(|grid| grid + &self.laws_chart().unwrap_or_default())
+            .unwrap_or_default()
     }
 
     fn remedies(&self) -> Option<String> {
@@ -37,8 +40,12 @@ impl Review<'_> {
             ];
             GridRow { cells, stands_out: row == proposed }
         };
-        let shown = (0..table.len()).filter(|&row| row < MOST_REMEDIES - 1 || row == proposed);
-        let rows: Vec<GridRow> = shown.map(remedy).collect();
+        let best = self.best().map_or(0, |(_, row)| row);
+        let mut shown: Vec<usize> = (0..table.len()).collect();
+        shown.order_by_key(|row| ![0, proposed, best].contains(row));
+        shown.truncate(MOST_REMEDIES);
+        shown.order();
+        let rows: Vec<GridRow> = shown.into_iter().map(remedy).collect();
         let headings = [
             language.pick("Candidate", "Loi candidate"),
             "Ratio",
@@ -58,7 +65,7 @@ impl Review<'_> {
     }
 
     /// The proposed law with the old one, or else every tested law.
-    fn laws_chart(&self) -> Option<String> {
+    pub fn laws_chart(&self) -> Option<String> {
         let language = self.language;
         let exits = self.exits();
         let period = self.period();
@@ -82,13 +89,15 @@ impl Review<'_> {
 
     pub fn cost_chapter(&self) -> String {
         let language = self.language;
-        let line = |Cost { title, before, after, change, is_ratio, is_noise, .. }: Cost| {
+        let line = |Cost { title, before, after, in_use, change, is_ratio, is_noise, .. }: Cost| {
             let mut title = capitalised(title.split_once(' ').map_or(title, |(_, noun)| noun));
             if is_ratio && self.is_ratio_provisional() {
                 title += language.pick(" (provisional)", " (provisoire)");
             }
             let noise = if is_noise { language.pick(" (noise)", " (bruit)") } else { "" };
-            let cells = vec![Words(title), Figure(before), Figure(after), Figure(change + noise)];
+            let mut cells =
+                vec![Words(title), Figure(before), Figure(after), Figure(change + noise)];
+            cells.extend(in_use.map(Figure));
             GridRow { cells, stands_out: false }
         };
         let headings = [
@@ -96,6 +105,7 @@ impl Review<'_> {
             language.pick("Tested law", "Loi testée"),
             language.pick("Proposed law", "Loi proposée"),
             language.pick("Change", "Variation"),
+            language.pick("Law in use", "Loi en usage"),
         ];
         match self.costs().into_iter().map(line).collect::<Vec<_>>() {
             rows if rows.is_empty() && self.proposal().is_some() => paragraph(&say!(
@@ -117,10 +127,7 @@ impl Review<'_> {
         table.number(0, "ratio")?;
         let ratio = self.percent(table, 0, "ratio");
         let [funds, scr] = ["own_funds", "scr"].map(|column| self.money(table, 0, column));
-        let in_use = self.table("backtest.remedies").and_then(|remedies| {
-            (0..remedies.len()).find(|&row| remedies.text(row, "in_use").is_some())
-        });
-        let basis = match in_use {
+        let basis = match self.in_use() {
             Some(0) => say!(
                 language,
                 "With the tested law, as the study stands",
@@ -156,12 +163,9 @@ impl Review<'_> {
         let (language, table) = (self.language, self.table("shocks.result")?);
         let keys = || table.columns().iter().filter(|column| column.is_key);
         let shock = |row: usize| {
-            let labels: Vec<String> =
-                keys().take(3).map(|key| language.label(&text(table, row, &key.name))).collect();
-            let name = if labels.is_empty() {
-                say!(language, "Whole book", "Tout le portefeuille")
-            } else {
-                labels.join(", ")
+            let name = match language.labels(keys().map(|key| text(table, row, &key.name))) {
+                name if name.is_empty() => say!(language, "Whole book", "Tout le portefeuille"),
+                name => name,
             };
             let signed = |column| match table.number(row, column) {
                 Some(shock) if shock > 0.0 => format!("+{}", language.percent(shock)),

@@ -64,7 +64,12 @@ impl Review<'_> {
                  exclut 100\u{a0}%."
             ),
         };
-        grid(&headings, &rows) + &aside(&rule)
+        // With remedies, the chart goes beside them.
+        let chart = self.laws_chart().filter(|_| self.table("backtest.remedies").is_none());
+        grid(&headings, &rows)
+            + &aside(&rule)
+            + &self.left_off(rows.len(), table.len())
+            + &chart.unwrap_or_default()
     }
 
     fn ratio_headings(&self) -> [&'static str; 3] {
@@ -94,7 +99,10 @@ impl Review<'_> {
                 Words(
                     table.text(row, "column").map(|name| language.label(&name)).unwrap_or_default(),
                 ),
-                Figure(self.whole(table, row, "rows")),
+                Figure(match table.number(row, "rows") > Some(0.0) {
+                    true => self.whole(table, row, "rows"),
+                    false => "–".to_owned(),
+                }),
                 Figure(self.percent(table, row, "reserve_share")),
                 Words(match is_error {
                     true => language.pick("error", "erreur").to_owned(),
@@ -144,8 +152,8 @@ impl Review<'_> {
         let failing =
             ["law too low", "law too high"].map(|it| rows_with(table, "verdict", it).len());
         let failing: usize = failing.iter().sum();
-        let by: Vec<String> = keys.iter().map(|key| language.variable(key)).collect();
-        let (by, heading) = (language.list(&by), by.join(", "));
+        let by = language.variables(keys.iter().copied());
+        let heading = language.labels(keys.iter().map(|key| language.variable(key)));
         let sentence = match failing {
             0 => say!(
                 language,
@@ -158,10 +166,7 @@ impl Review<'_> {
                 "Par {by}, la loi est rejetée dans {failing} des {count} groupes."
             ),
         };
-        let name = |row| {
-            let labels = keys.iter().map(|key| language.label(&text(table, row, key)));
-            labels.take(3).collect::<Vec<_>>().join(", ")
-        };
+        let name = |row| language.labels(keys.iter().map(|key| text(table, row, key)));
         Some(
             paragraph(&sentence)
                 + &self.groups(&heading, table, &rows, &name, None)
@@ -250,7 +255,8 @@ impl Review<'_> {
             language.percent((0..table.len()).filter_map(|row| table.number(row, "share")).sum());
         let [issued, left] =
             ["issue_month", "exit_month"].map(|it| language.month(&text(table, 0, it)));
-        let [actual, expected] = ["actual", "expected"].map(|it| self.whole(table, 0, it));
+        let actual = self.whole(table, 0, "actual");
+        let expected = language.number(table.number(0, "expected")?, 1);
         let exits = self.exits();
         Some(paragraph(&say!(
             language,

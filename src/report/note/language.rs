@@ -6,6 +6,9 @@ use crate::base::text::grouped;
 
 /// A longer label from the data is cut, so that the note keeps to its pages.
 const LONGEST_LABEL: usize = 40;
+/// The same for several labels together. Each keeps enough to be told from its like.
+const LONGEST_LABELS: usize = 56;
+const MOST_LABELS: usize = 5;
 const NO_BREAK: char = '\u{a0}';
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -134,15 +137,51 @@ impl Language {
 
     /// A label from the data, or one of the few that the tables make up.
     pub fn label(self, label: &str) -> String {
-        let label = match label {
-            "" | "(empty)" => self.pick("(empty)", "(vide)"),
-            "(thin levels)" => self.pick("(small groups)", "(petits groupes)"),
-            label => label,
-        };
-        if label.chars().count() > LONGEST_LABEL {
-            return label.chars().take(LONGEST_LABEL - 1).chain(['…']).collect();
+        match label {
+            "" | "(empty)" => self.pick("(empty)", "(vide)").to_owned(),
+            "(thin levels)" => self.pick("(small groups)", "(petits groupes)").to_owned(),
+            label => self.band(label).unwrap_or_else(|| shortened(label, LONGEST_LABEL)),
         }
-        label.replace(" to <", self.pick(" to <", " à <"))
+    }
+
+    /// A band of numbers or dates, such as `0.5 to <20000`.
+    fn band(self, label: &str) -> Option<String> {
+        let limit = |limit: &str| match limit.parse::<f64>() {
+            // Four digits may be a year.
+            Ok(number) if number.abs() >= 1e4 && number.fract() == 0.0 => {
+                Some(self.number(number, 0))
+            }
+            Ok(_) => Some(self.respelt(limit)),
+            Err(_) => {
+                limit.chars().all(|it| it.is_ascii_digit() || it == '-').then(|| limit.into())
+            }
+        };
+        let band = match (label.strip_prefix('<'), label.strip_prefix(">=")) {
+            (Some(high), _) => format!("<{}", limit(high)?),
+            (_, Some(low)) => format!("≥{}", limit(low)?),
+            _ => {
+                let (low, high) = label.split_once(" to <")?;
+                self.range(&limit(low)?, &format!("<{}", limit(high)?))
+            }
+        };
+        Some(shortened(&band, LONGEST_LABEL))
+    }
+
+    /// The labels of a segment.
+    pub fn labels(self, labels: impl Iterator<Item = String>) -> String {
+        sharing_a_line(labels.map(|label| self.label(&label)).collect()).join(", ")
+    }
+
+    /// Variables within a sentence. French quotes the extract's own, which may not be French.
+    pub fn variables<'a>(self, names: impl Iterator<Item = &'a str> + Clone) -> String {
+        let words = sharing_a_line(names.clone().map(|name| self.variable(name)).collect());
+        let quoted = |(name, words): (&str, String)| match self {
+            Language::French if self.variable(name) == Language::English.variable(name) => {
+                self.quoted(&words)
+            }
+            _ => words,
+        };
+        self.list(&names.zip(words).map(quoted).collect::<Vec<_>>())
     }
 
     /// A variable, in words. A column of the extract keeps its name.
@@ -169,6 +208,27 @@ impl Language {
     }
 }
 
+/// Cut in the middle, since labels that are alike often differ at their end.
+fn shortened(label: &str, most: usize) -> String {
+    let letters: Vec<char> = label.chars().collect();
+    if letters.len() <= most {
+        return label.to_owned();
+    }
+    let end = most / 3;
+    letters[..most - end - 1].iter().chain(&['…']).chain(&letters[letters.len() - end..]).collect()
+}
+
+/// The longest labels are cut until all fit.
+fn sharing_a_line(mut labels: Vec<String>) -> Vec<String> {
+    if labels.len() > MOST_LABELS {
+        labels.truncate(MOST_LABELS);
+        labels.push("…".to_owned());
+    }
+    let length = |most: usize| labels.iter().map(|it| it.chars().count().min(most)).sum::<usize>();
+    let most = (1..=LONGEST_LABEL).rfind(|&most| length(most) <= LONGEST_LABELS).unwrap_or(1);
+    labels.iter().map(|label| shortened(label, most)).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -183,5 +243,19 @@ mod tests {
         assert_eq!(plain(french.date(Date::first_of(2023))), "1er janvier 2023");
         assert_eq!(french.month("2024-08"), "août 2024");
         assert_eq!(Language::English.signed(0.004, 1), "0.0");
+        assert_eq!(plain(french.label("0.5 to <20000")), "0,5 à <20 000");
+        assert_eq!(french.label(">=2019-01-01"), "≥2019-01-01");
+        assert_eq!(
+            plain(french.variables(["duration", "sex"].into_iter())),
+            "ancienneté et « sex »"
+        );
+    }
+
+    #[test]
+    fn long_labels_share_a_line_and_keep_their_ends() {
+        let labels = ["F".to_owned(), "a".repeat(90) + "1", "b".repeat(90) + "2"];
+        let name = Language::English.labels(labels.into_iter());
+        assert!(name.chars().count() <= LONGEST_LABELS + 4, "{name}");
+        assert!(name.starts_with("F, aaa") && name.contains("a1, bbb") && name.ends_with("b2"));
     }
 }

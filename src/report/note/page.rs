@@ -7,6 +7,8 @@ use crate::report::markup::{POLICY, element, escaped};
 use crate::study::manifest::VERSION;
 
 const LONGEST_SUBJECT: usize = 160;
+/// A note with more rows, caveats and long labels than this is printed smaller, to keep to its pages.
+const MOST_ROOMY_LINES: usize = 55;
 const STYLE: &str = include_str!("style.css");
 
 /// What the note is written from. It cannot do without the first.
@@ -78,8 +80,10 @@ pub fn page(report: &ReportContents, language: Language) -> Option<String> {
     };
     let sections: String =
         (1..).zip(chapters.iter().filter(|(_, body)| !body.is_empty())).map(section).collect();
+    let lines: usize = ["<tr", "<li>", "…"].map(|mark| sections.matches(mark).count()).iter().sum();
+    let class = if lines > MOST_ROOMY_LINES { " class=\"dense\"" } else { "" };
     Some(format!(
-        "<!DOCTYPE html>\n<html lang=\"{}\"><head><meta charset=\"utf-8\">\n<meta \
+        "<!DOCTYPE html>\n<html lang=\"{}\"{class}><head><meta charset=\"utf-8\">\n<meta \
          name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<meta \
          http-equiv=\"Content-Security-Policy\" \
          content=\"{POLICY}\">\n<title>{title}</title>\n<style>\n{STYLE}</style></head>\n<body>\n<header><h1>{title}</h1>{subject}{}</header>\n<dl>{answers}</dl>\n{sections}</body></html>\n",

@@ -17,6 +17,8 @@ pub struct Cost {
     pub title: &'static str,
     pub before: String,
     pub after: String,
+    /// Under the law that the study projects with, if that is a third one.
+    pub in_use: Option<String>,
     pub change: String,
     /// Such as "falls by 1,000 EUR (2.0%)".
     pub movement: String,
@@ -62,7 +64,8 @@ impl<'a> Review<'a> {
     }
 
     pub fn period(&self) -> String {
-        self.language.period(self.verdict, self.tested, ["from", "to"]).unwrap_or_default()
+        let undated = || say!(self.language, "the period counted", "la période observée");
+        self.language.period(self.verdict, self.tested, ["from", "to"]).unwrap_or_else(undated)
     }
 
     fn decrement(&self) -> &str {
@@ -132,6 +135,12 @@ impl<'a> Review<'a> {
         (row > 0).then_some((remedies, row))
     }
 
+    /// The remedy that the study projects with.
+    pub fn in_use(&self) -> Option<usize> {
+        let remedies = self.table("backtest.remedies")?;
+        (0..remedies.len()).find(|&row| remedies.text(row, "in_use").is_some())
+    }
+
     pub fn remedy(&self, remedies: &Table, row: usize) -> String {
         let language = self.language;
         match (text(remedies, row, "kind").as_str(), remedies.number(row, "factor")) {
@@ -158,9 +167,7 @@ impl<'a> Review<'a> {
                     return say!(language, "a refit", "une loi réajustée");
                 };
                 let by = text(remedies, row, "by");
-                let by: Vec<String> =
-                    by.split_terminator(", ").map(|it| language.variable(it)).collect();
-                match language.list(&by) {
+                match language.variables(by.split_terminator(", ")) {
                     by if by.is_empty() => say!(
                         language,
                         "a law refitted on {period}",
@@ -214,6 +221,7 @@ impl<'a> Review<'a> {
             Some(Cost {
                 movement,
                 title: language.pick(english, french),
+                in_use: self.in_use().filter(|&it| it != 0 && it != row).map(level),
                 before,
                 after,
                 change: match is_ratio {

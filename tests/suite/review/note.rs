@@ -1,7 +1,7 @@
 //! The committee's note, and the full report's opening.
 
 use super::books::Book;
-use crate::support::Scratch;
+use crate::support::{Scratch, numbers, with};
 
 fn folder() -> Scratch {
     let folder = Scratch::new();
@@ -60,4 +60,16 @@ fn the_report_opens_with_the_same_conclusions_and_takes_a_choice_of_tables() {
     assert!(refusal(&["page.html", "--tables", "backtest.gaps"]).contains("backtest.gap"));
     assert!(refusal(&["note.xlsx", "--note"]).contains(".html"));
     assert!(refusal(&["page.html", "--language", "fr"]).contains("--note"));
+}
+
+#[test]
+fn the_note_says_when_the_study_projects_with_a_third_law() {
+    let folder = folder();
+    let runoff = "runoff={ points = 'extract', years = 10, margin = 0.01, lapse = 0.02 }";
+    let settings = ["extract.columns.reserve=premium", runoff];
+    let study = with(&lapselab::Study::open(folder.path().join("study.toml")).unwrap(), &settings);
+    let value: f64 = numbers(&study.run("runoff.summary").unwrap(), "value").iter().sum();
+    let note = page(&folder, &["--note", "--set", settings[0], "--set", settings[1]]);
+    let words = format!("projects with another, under which the run-off value is {value:.0}");
+    assert!(note.replace(',', "").contains(&words.replace(',', "")), "{words}");
 }
