@@ -13,7 +13,10 @@ use crate::base::progress::Progress;
 use crate::base::text::{quoted_list, same_name};
 
 /// What is sent along with a table, and is not one.
-const NOTICES: [&str; 9] = ["pdf", "doc", "docx", "rtf", "md", "htm", "html", "log", "json"];
+const NOTICES: &[&str] = &[
+    "pdf", "doc", "docx", "rtf", "md", "htm", "html", "log", "json", "db", "ini", "md5", "sha1",
+    "sha256", "sig",
+];
 
 pub struct Archive {
     zip: ZipArchive<BufReader<Cursor>>,
@@ -88,9 +91,14 @@ impl Archive {
     }
 
     fn member(&mut self, place: usize) -> Result<Inflated<Box<dyn Read + '_>>> {
-        if self.zip.by_index_raw(place).map_err(corrupt)?.encrypted() {
+        let entry = self.zip.by_index_raw(place).map_err(corrupt)?;
+        if entry.encrypted() {
             bail!("the archive has a password: unzip it first");
         }
+        if !zip::SUPPORTED_COMPRESSION_METHODS.contains(&entry.compression()) {
+            bail!("the archive is compressed by another method than deflate: unzip it first");
+        }
+        drop(entry);
         let member = self.zip.by_index(place).map_err(corrupt)?;
         if member.size() > self.allowance {
             return Err(limits::expansion_error());

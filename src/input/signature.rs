@@ -36,7 +36,19 @@ impl Signature {
             [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
                 Signature::Unsupported("text in UTF-32")
             }
+            _ if is_markup(start) => {
+                Signature::Unsupported("a web page or XML, even if it is named as a workbook")
+            }
             _ => Signature::Text,
         }
     }
+}
+
+/// What reporting tools often save under the name `.xls`.
+fn is_markup(start: &[u8]) -> bool {
+    let start = start.strip_prefix(b"\xef\xbb\xbf").unwrap_or(start).trim_ascii_start();
+    let opens = |tag: &str| {
+        start.get(..tag.len()).is_some_and(|own| own.eq_ignore_ascii_case(tag.as_bytes()))
+    };
+    ["<html", "<!doctype", "<table", "<?xml"].into_iter().any(opens)
 }

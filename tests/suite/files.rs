@@ -30,7 +30,8 @@ fn zipped(members: &[(&str, &[u8])]) -> Vec<u8> {
 fn an_archive_gives_its_only_table_or_those_named() {
     let scratch = Scratch::new();
     let (first, second) = (("out/2020.csv", &b"name\na\n"[..]), ("2021.csv", &b"name\nb\n"[..]));
-    let study = extract(&scratch, zipped(&[("README.txt", b"Hello"), first]));
+    let study =
+        extract(&scratch, zipped(&[("README.txt", b"Hello"), ("2020.csv.md5", b"0f"), first]));
     assert_eq!(cells(&study, "name"), ["a"]);
     let study = extract(&scratch, zipped(&[first, second]));
     assert_refused(&study, "data.rows", &["2021.csv", "extract.sheet"]);
@@ -127,6 +128,46 @@ fn an_opendocument_sheet_repeats_and_merges_its_cells() {
         extract(&scratch, zipped(&[("mimetype", b""), ("content.xml", content.as_bytes())]));
     assert_eq!(cells(&study, "network"), ["A & B"; 3]);
     assert_eq!(numbers(&study.run("data.rows").unwrap(), "rate"), [0.05; 3]);
+}
+
+/// A sheet with the columns `a` and `b`, and these rows.
+fn opendocument(scratch: &Scratch, rows: &str) -> Study {
+    let header = "<row><cell><text:p>a</text:p></cell><cell><text:p>b</text:p></cell></row>";
+    let content = format!("<table:table table:name='One'>{header}{rows}</table:table>")
+        .replace("<row", "<table:table-row")
+        .replace("</row", "</table:table-row")
+        .replace("<cell", "<table:table-cell")
+        .replace("</cell", "</table:table-cell")
+        .replace("<one/>", "<table:table-cell office:value-type='float' office:value='1'/>");
+    extract(scratch, zipped(&[("mimetype", b""), ("content.xml", content.as_bytes())]))
+}
+
+#[test]
+fn a_merged_region_ends_where_the_next_begins() {
+    let group = |label: &str| {
+        format!(
+            "<row><cell table:number-rows-spanned='4'><text:p>{label}</text:p></cell><one/></row><row><cell/><one/></row>"
+        )
+    };
+    let scratch = Scratch::new();
+    assert_eq!(
+        cells(&opendocument(&scratch, &(group("x") + &group("y"))), "a"),
+        ["x", "x", "y", "y"]
+    );
+}
+
+#[test]
+fn rows_that_are_repeated_hugely_are_refused() {
+    let scratch = Scratch::new();
+    let study = opendocument(&scratch, "<row table:number-rows-repeated='30000000'><one/></row>");
+    assert_refused(&study, "data.rows", &["expands"]);
+}
+
+#[test]
+fn a_web_page_is_not_taken_for_a_table() {
+    let scratch = Scratch::new();
+    let study = extract(&scratch, "\n<HTML><table><tr><td>id</td></tr></table>");
+    assert_refused(&study, "data.rows", &["web page"]);
 }
 
 #[test]

@@ -166,6 +166,7 @@ impl OpenRow {
                 let text = if cell.text.is_empty() { NO_RESULT } else { &cell.text };
                 let text = DataRef::SharedString(text);
                 for column in cell.column..cell.column.saturating_add(cell.repeats) {
+                    sheet.spend_on_cell()?;
                     sheet.push((row, column), cell.value.as_ref().unwrap_or(&text))?;
                 }
             }

@@ -81,12 +81,17 @@ impl Sheet {
     ) -> Result<Option<FilledCell>> {
         let (mut copies, mut first_number) = (Vec::new(), None::<FilledCell>);
         let mut visited = 0;
+        let starts: foldhash::HashSet<_> = self.merged.iter().map(|region| region.start).collect();
         for Dimensions { start, end } in self.merged.iter().filter_map(wanted) {
             let Some(&value) = find(&self.cells, start) else { continue };
             let from_top = &self.cells[self.cells.partition_point(|cell| cell.row < start.0)..];
             let within = &from_top[..from_top.partition_point(|cell| cell.row <= end.0)];
             let across = &columns[columns.partition_point(|&column| column < start.1)..];
-            for row in within.chunk_by(|a, b| a.row == b.row) {
+            // pandas writes OpenDocument regions that run on over those below them.
+            let is_own = |row: &&[FilledCell]| {
+                row[0].row == start.0 || !starts.contains(&(row[0].row, start.1))
+            };
+            for row in within.chunk_by(|a, b| a.row == b.row).take_while(is_own) {
                 visited += row.len();
                 for &column in across.iter().take_while(|&&column| column <= end.1) {
                     visited += 1;
@@ -122,7 +127,9 @@ fn sort(cells: &mut [FilledCell]) {
 
 /// The columns in which these cells are, in order.
 pub(super) fn used_columns(cells: &[FilledCell]) -> Result<Vec<u32>> {
-    let columns: foldhash::HashSet<u32> = cells.iter().map(|cell| cell.column).collect();
+    // Collecting would make room for as many columns as there are cells.
+    let mut columns = foldhash::HashSet::default();
+    cells.iter().for_each(|cell| _ = columns.insert(cell.column));
     limits::check_columns(columns.len())?;
     let mut columns = Vec::from_iter(columns);
     columns.order();
@@ -158,6 +165,11 @@ impl SheetBuilder {
         limits::reserve(cells, 1)?;
         cells.push(FilledCell { row, column, content });
         Ok(())
+    }
+
+    /// Counts a cell that the file repeats as the bytes that it would take written out.
+    pub fn spend_on_cell(&mut self) -> Result<()> {
+        self.allowance.spend(size_of::<FilledCell>())
     }
 
     pub fn merge(&mut self, regions: impl IntoIterator<Item = Dimensions>) {
