@@ -15,7 +15,7 @@ mod book;
 mod cli;
 mod demo;
 mod engine;
-#[cfg(fuzzing)]
+#[cfg(any(fuzzing, test))]
 #[path = "../tests/fuzz/entry.rs"]
 pub mod fuzzing;
 mod input;

@@ -1,4 +1,4 @@
-//! `cargo fuzz run parsers --fuzz-dir tests/fuzz -s none`
+//! The target of `cargo fuzz`. CONTRIBUTING.md has the command.
 
 #![no_main]
 
