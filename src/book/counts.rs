@@ -1,5 +1,6 @@
 //! Events and exposure that were counted elsewhere, by segment and duration or age.
 
+use super::totals::margins;
 use crate::base::calendar::Step;
 use crate::base::error::{Result, bail};
 use crate::base::segments::Segments;
@@ -15,6 +16,7 @@ pub struct CountsFile {
     pub axis: Axis,
     pub step: Step,
     pub rows: Vec<CountedRow>,
+    doubts: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -90,7 +92,8 @@ impl CountsFile {
                 records.name()
             );
         }
-        Ok(CountsFile { records, axis, step, rows })
+        let doubts = check_totals(&records, &rows)?;
+        Ok(CountsFile { records, axis, step, rows, doubts })
     }
 
     pub fn name(&self) -> &str {
@@ -98,7 +101,7 @@ impl CountsFile {
     }
 
     pub fn warnings(&self) -> Vec<String> {
-        self.records.warnings()
+        [self.records.warnings(), self.doubts.clone()].concat()
     }
 
     /// The first and last calendar years, if the file has them.
@@ -120,6 +123,27 @@ impl CountsFile {
             by.iter().zip(&labels).map(|(name, labels)| (name.as_str(), &**labels)).collect();
         Segments::group(&columns, self.rows.len(), |_| true)
     }
+}
+
+/// Totals would double the events, and narrow every band. Gives the doubts that are left.
+fn check_totals(records: &Records, rows: &[CountedRow]) -> Result<Vec<String>> {
+    let is_word = |name: &String| name.starts_with(|c: char| !c.is_ascii_digit() && c != '-');
+    let columns = (0..records.names().len()).filter_map(|column| records.labels_at(column).ok());
+    let labels: Vec<_> = columns.filter(|labels| labels.names.iter().any(is_word)).collect();
+    let counted = |row: usize| {
+        let CountedRow { step, year, events, exposure, .. } = rows[row];
+        Some((10_000 * step as i64 + i64::from(year.unwrap_or(0)), [exposure, events]))
+    };
+    let mut doubts = Vec::new();
+    for margin in margins(&labels, &counted) {
+        let first = margin.rows[0] as usize;
+        if margin.is_sure() {
+            let fault = format!("\"{}\" is the total of other rows; remove its rows", margin.label);
+            return Err(records.error(first, fault));
+        }
+        doubts.push(margin.doubt(&records.place(first)));
+    }
+    Ok(doubts)
 }
 
 /// Exported monthly rates say so in a column `step`.

@@ -16,3 +16,4 @@ pub mod rejection;
 pub mod row_index;
 pub mod rows;
 pub mod scenario_file;
+mod totals;

@@ -37,7 +37,12 @@ pub fn propose(
     let bare = bare_study(&extract, settings)?;
     let mut guess = guess_in(&*extract::reader(&context(&bare, progress))?, progress)?;
     guess.doubts.extend(guess.repeats_doubt.take());
-    proposal(&bare, &extract, guess, settings)
+    let lacking = guess.lacking().map(|part| {
+        format!("no column was recognised for extract.columns.{part}, which is needed")
+    });
+    let lacking: Vec<_> = lacking.collect();
+    let Proposal { study, doubts } = proposal(&bare, &extract, guess, settings)?;
+    Ok(Proposal { study, doubts: [lacking, doubts].concat() })
 }
 
 /// The same mapping, but one that runs as it is, and under which repeated ids stay a fault.
@@ -50,7 +55,6 @@ pub fn propose_for_checking(
     let guessed = || -> Result<Guess> {
         let mut guess = guess_in(&*extract::reader(&context(&bare, progress))?, progress)?;
         guess.repeats = None;
-
         Ok(answered(guess))
     };
     let first = proposal(&bare, extract, guessed()?, settings)?;
@@ -102,10 +106,7 @@ fn proposal(
     guess: Guess,
     settings: &[(String, String)],
 ) -> Result<Proposal> {
-    let lacking = guess.lacking().map(|part| {
-        format!("no column was recognised for extract.columns.{part}, which is needed")
-    });
-    let doubts = lacking.chain(questions(&guess)).chain(guess.doubts.iter().cloned()).collect();
+    let doubts = questions(&guess).chain(guess.doubts.iter().cloned()).collect();
     let study = with_settings(bare.with_text(&(opening(extract)? + &sections(&guess)))?, settings)?;
     Ok(Proposal { study, doubts })
 }

@@ -49,6 +49,38 @@ fn totals_are_left_out_and_segments_that_sound_like_them_are_not() {
     assert_eq!(totals(&study, "surrendered"), [7.0]);
 }
 
+fn warnings(study: &Study) -> String {
+    study.run("ledger.totals").unwrap().warnings().concat()
+}
+
+#[test]
+fn a_total_under_any_name_is_left_out_or_pointed_out() {
+    let scratch = Scratch::new();
+    let with_last = |label: &str| {
+        let rows = format!("1,2020,1200,70\n2,2020,800,50\n{label},2020,2000,120\n");
+        ledger(&scratch, &format!("product,year,opening_reserve,surrendered\n{rows}"))
+    };
+    for label in ["S/Total", "S/T", "Tot.", "Gesamtergebnis", "(All)", "TOTAL_2020", "*", ""] {
+        assert_eq!(totals(&with_last(label), "opening_reserve"), [2000.0], "{label}");
+    }
+    let unsure = with_last("Company");
+    assert_eq!(totals(&unsure, "opening_reserve"), [4000.0]);
+    assert!(warnings(&unsure).contains("line 4: \"Company\" equals the sum"));
+
+    let rows = "A,x,2020,700,40\nA,y,2020,500,30\nA,,2020,1200,70\n\
+                B,x,2020,800,50\nB,,2020,800,50\n,,2020,2000,120\n";
+    let nested = ledger(&scratch, &format!("net,product,year,opening_reserve,surrendered\n{rows}"));
+    assert_eq!(totals(&nested, "opening_reserve"), [2000.0]);
+}
+
+#[test]
+fn a_filler_of_nines_is_pointed_out() {
+    let scratch = Scratch::new();
+    let study =
+        ledger(&scratch, "id,year,opening_reserve,surrendered\n1,2020,5,0\n2,2020,99999999.99,0\n");
+    assert!(warnings(&study).contains("line 3: opening_reserve is all nines"));
+}
+
 const TRANSACTIONS: &str = "[ledger]\npath = 'reserves.csv'\nreject_limit = 0.5\n\
     [ledger.transactions]\npath = { path = 'moves.csv', date_format = '%d/%m/%Y' }\n\
     columns = { id = 'Police', amount = 'Montant' }\n\
@@ -84,4 +116,21 @@ fn an_unknown_transaction_is_never_zero() {
     assert_eq!(totals(&study, "surrendered"), [204.0]);
     let study = with_transactions(&scratch, "A;01/02/2020;Rachat;5\n");
     assert_refused(&study, "ledger.totals", &["ledger.transactions.types", "Rachat"]);
+}
+
+#[test]
+fn transactions_that_are_undated_doubled_or_cut_short_are_not_passed_over() {
+    let scratch = Scratch::new();
+    let rows = "A;01/02/2021;RP;1\n".repeat(3) + "A;01/01/1900;RT;5\nTotal;;;8\n";
+    let study = with_transactions(&scratch, &rows);
+    assert_eq!(totals(&study, "year"), [2021.0], "a placeholder covers no year");
+    assert!(warnings(&study).contains("2 of 5 rows rejected"));
+
+    let study = with_transactions(&scratch, &"B;05/06/2020;RT;204\n".repeat(2));
+    assert!(warnings(&study).contains("line 3: a contract leaves a second time"));
+
+    let month =
+        |month| format!("A;15/{:02}/{};RP;1\n", 1 + month % 12, 2020 + month / 12).repeat(15);
+    let study = with_transactions(&scratch, &(0..17).map(month).collect::<String>());
+    assert!(warnings(&study).contains("no transaction in 7 months, from 2021-06"));
 }

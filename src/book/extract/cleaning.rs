@@ -70,14 +70,15 @@ fn fates(
     filter: Option<&BoundFilter>,
     progress: &Progress,
 ) -> Result<Vec<Fate>> {
-    let values = match contracts.flags.is_empty() {
+    let has_causes = contracts.has(Part::Cause);
+    let values = match has_causes {
         true => {
             contracts.variable(Part::Cause.word(), ColumnType::Label, progress)?.values.to_labels()
         }
         false => Arc::default(),
     };
     let causes = contracts.settings.causes.of_values(&values.names)?;
-    let cause = |row: usize| match contracts.flags.is_empty() {
+    let cause = |row: usize| match has_causes {
         // A value with no cause stops the run below, whatever stands in for it here.
         true => Ok(causes[values.codes[row] as usize].unwrap_or(Cause::InForce)),
         false => flagged_cause(&contracts.flags, row),

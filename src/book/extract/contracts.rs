@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::dates::{DateColumn, PLAUSIBLE};
+use super::dates::{DateColumn, EPOCHS, PLAUSIBLE};
 use super::fate::{Fate, Rule};
 use super::flags::{Flag, flagged_cause, shown_flags};
 use super::merging::merged;
@@ -71,12 +71,14 @@ impl Contracts {
         settings: &Extract,
         progress: &Progress,
     ) -> Result<Contracts> {
+        variables.check_dated_flags(progress)?;
         let frame = variables.read_parts(progress)?;
         let read = |column, kind| read_column(&variables, column, kind, progress);
         let read_part =
             |part, kind| variables.column_of(part).map(|column| read(column, kind)).transpose();
         let dates = |read| DateColumn::new(read, &settings.placeholders);
         let issue = dates(read(variables.require(Part::IssueDate)?, ColumnType::Date)?);
+        let flag_dates = |&(_, column): &(Cause, usize)| read(column, ColumnType::Date).map(dates);
         let exit = match (read_part(Part::Duration, ColumnType::Number)?, settings.duration_unit) {
             (Some(durations), Some(unit)) => DateColumn::after(&issue.dates, durations, unit),
             (Some(_), None) => {
@@ -86,12 +88,16 @@ impl Contracts {
                     format_args!("say what \"{name}\" counts: day, month, quarter or year"),
                 ));
             }
+            (None, _) if settings.all_in_force => DateColumn::empty(frame.rows),
+            (None, _) if variables.has_dated_flags() => DateColumn::first_among(
+                &variables.flags.iter().map(flag_dates).collect::<Result<Vec<_>>>()?,
+            ),
             (None, _) => dates(read(variables.require(Part::ExitDate)?, ColumnType::Date)?),
         };
-        let flag = |&(cause, column): &(Cause, usize)| {
+        let flag = |flag @ &(cause, column): &(Cause, usize)| {
             let name = &variables.reader.names()[column];
-            Ok(match variables.column_of(Part::ExitDate) == Some(column) {
-                true => Flag::of_exit_date(cause, name, &exit),
+            Ok(match variables.is_dated_flag(column) {
+                true => Flag::of_dates(cause, name, &flag_dates(flag)?),
                 false => {
                     Flag::new(cause, name, read(column, ColumnType::Label)?.values.to_labels())
                 }
@@ -180,11 +186,13 @@ impl Contracts {
         self.frame.line(row)
     }
 
-    /// The rows in force whose exit date is before the extract's own.
+    /// The rows in force whose exit date is before the extract's own, a system's day 0 aside.
     pub(super) fn dated_in_force(&self) -> Vec<u32> {
         let past = *PLAUSIBLE.start()..self.as_of;
         let is_dated = |row: usize| {
-            (self.fates[row] == Fate::Kept(Cause::InForce)) & past.contains(&self.exit.dates[row])
+            let exit = self.exit.dates[row];
+            (self.fates[row] == Fate::Kept(Cause::InForce)) & past.contains(&exit)
+                && (exit >= self.issue.dates[row] || !EPOCHS.contains(&exit))
         };
         if self.has_durations { Vec::new() } else { parallel::rows_where(self.len(), is_dated) }
     }

@@ -7,11 +7,14 @@ use super::settings::{DurationUnit, usual_placeholders};
 use crate::base::calendar::{Date, Step};
 use crate::base::order::Order;
 use crate::base::parallel;
+use crate::base::table::Values;
 use crate::book::rejection::noted;
 use crate::input::ReadColumn;
 
 /// Outside 1850-01-01 to 2199-12-31, a date is a placeholder or a typing error.
 pub const PLAUSIBLE: RangeInclusive<Date> = Date(-43_829)..=Date(84_005);
+/// Day 0 in Excel for the Mac, in SAS and in Unix. Each may also be a true date.
+pub const EPOCHS: [Date; 3] = [Date(-24_107), Date(-3653), Date(0)];
 /// Births this near to a placeholder tell whether people were really born then.
 const NEIGHBOURING_DAYS: i32 = 3 * 366;
 const ROWS_PER_TASK: usize = 1 << 16;
@@ -50,6 +53,26 @@ impl DateColumn {
         DateColumn { written: dates.clone(), dates, read: durations }
     }
 
+    /// Each row's date in the first of these columns that has one.
+    pub fn first_among(columns: &[DateColumn]) -> DateColumn {
+        let first = |of: fn(&DateColumn) -> &[Date]| {
+            column_of_dates(columns[0].dates.len(), &|row| {
+                columns.iter().find_map(|column| of(column)[row].known()).unwrap_or(Date::MISSING)
+            })
+        };
+        let written = first(|column| &column.written);
+        let mut read = ReadColumn::of(Values::Dates(written.clone()));
+        read.unreadable =
+            columns.iter().flat_map(|column| column.read.unreadable.clone()).collect();
+        read.unreadable.order_by_key(|(row, _)| *row);
+        DateColumn { dates: first(|column| &column.dates), written, read }
+    }
+
+    pub fn empty(rows: usize) -> DateColumn {
+        let dates = Arc::new(vec![Date::MISSING; rows]);
+        DateColumn::without(ReadColumn::of(Values::Dates(dates)), &[])
+    }
+
     fn without(read: ReadColumn, placeholders: &[Date]) -> DateColumn {
         let written = read.values.to_dates();
         let true_date = |row: usize| {
@@ -75,8 +98,12 @@ impl DateColumn {
     /// The row's way of saying "no date", if it is not an empty cell.
     #[inline]
     pub fn placeholder_at(&self, row: usize) -> Option<Placeholder<'_>> {
-        if self.dates[row] != Date::MISSING {
-            return None;
+        let date = self.dates[row];
+        if date != Date::MISSING {
+            // Far from our time, the turn of a year is no typing error.
+            let is_one =
+                !PLAUSIBLE.contains(&date) && matches!(date.parts(), (_, 1, 1) | (_, 12, 30..));
+            return is_one.then_some(Placeholder::Day(date));
         }
         match (self.written(row), noted(&self.read.unreadable, row)) {
             (Some(date), _) => Some(Placeholder::Day(date)),
@@ -114,15 +141,18 @@ impl std::fmt::Display for Placeholder<'_> {
     }
 }
 
-/// Nothing but nines, or the first day of a database's calendar.
-fn stands_for_no_date(text: &str) -> bool {
+/// Nothing but nines, the first day of a database's calendar, or Excel's 0 January 1900.
+pub fn stands_for_no_date(text: &str) -> bool {
     let numbers = || text.split(|c: char| !c.is_ascii_digit()).filter(|digits| !digits.is_empty());
     let is_first_year = |digits: &str| {
         ["0000", "0001", "0100", "1000", "1111", "1582", "1601", "1753"]
             .iter()
             .any(|year| digits == *year || digits.strip_suffix("0101") == Some(year))
     };
+    let has = |wanted: &[&str]| numbers().any(|digits| wanted.contains(&digits));
     numbers().any(|digits| is_first_year(digits) || digits.starts_with("9999"))
+        || (has(&["1900"]) && has(&["0", "00"]))
+        || has(&["19000100"])
 }
 
 fn column_of_dates(rows: usize, date: &(dyn Fn(usize) -> Date + Sync)) -> Arc<Vec<Date>> {

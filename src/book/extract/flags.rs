@@ -1,4 +1,4 @@
-//! A cause told by one column of 0 and 1 for each way out.
+//! A cause told by one column for each way out, of 0 and 1 or of dates.
 
 use std::sync::Arc;
 
@@ -23,8 +23,8 @@ impl Flag {
         Flag { cause, name: name.to_owned(), cells, is_set }
     }
 
-    /// The exit date as its own flag, in a file where every exit has the same cause.
-    pub fn of_exit_date(cause: Cause, name: &str, exits: &DateColumn) -> Flag {
+    /// Set in each row that has a date.
+    pub fn of_dates(cause: Cause, name: &str, exits: &DateColumn) -> Flag {
         let codes = parallel::column(exits.dates.len(), |row| u32::from(!exits.is_missing_at(row)));
         let names = vec!["0".to_owned(), "1".to_owned()];
         Flag::new(cause, name, Arc::new(Labels { names, codes, ordered: false }))

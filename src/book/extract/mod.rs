@@ -22,4 +22,4 @@ pub use cleaning::{clean, read_ahead};
 pub use contracts::{Contract, Contracts};
 pub use examined::Examined;
 pub use guess::{CauseValue, Guess, cause_values, guess};
-pub use settings::{Cause, Extract, Part};
+pub use settings::{Cause, Extract, Part, usual_placeholders};

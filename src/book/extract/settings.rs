@@ -21,8 +21,11 @@ settings! {
         columns: Columns = Columns::default(),
         /// The values of the cause column that stand for each way out.
         causes: Causes = Causes::default(),
-        /// One column of 0 and 1 for each way out, in place of a cause column.
+        /// A column for each way out, in place of a cause: of 0 and 1, or with no exit_date, of
+        /// dates.
         flags: Flags = Flags::default(),
+        /// Takes every row as in force, in an inventory that has neither exit dates nor causes.
+        all_in_force: bool = false,
         /// For each column, labels and their other spellings, such as Agency = ["AGENCY",
         /// "Agence"].
         labels: BTreeMap<String, Spellings> = BTreeMap::new(),
@@ -147,9 +150,11 @@ choices! {
 
 /// The first and last days of spreadsheets and databases, and the far dates that systems choose.
 pub fn usual_placeholders() -> Vec<Date> {
-    let firsts = [1800, 1900, 1901, 2099, 2100, 2999, 3000, 9999].map(Date::first_of);
+    let firsts = [1800, 1850, 1900, 1901, 2099, 2100, 2999, 3000, 9999].map(Date::first_of);
     let lasts = [1899, 2099, 2100, 2199, 2999, 4712, 9999].map(Date::last_of);
-    let mut days = [&firsts[..], &lasts, &[Date::clipped(1899, 12, 30)]].concat();
+    let others = [(1858, 11, 17), (1899, 12, 30), (2079, 6, 6), (2262, 4, 11)]
+        .map(|(year, month, day)| Date::clipped(year, month, day));
+    let mut days = [&firsts[..], &lasts, &others].concat();
     days.order();
     days
 }

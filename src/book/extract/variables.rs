@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::bands::Band;
 use super::merging::{Spellings, check_spellings};
 use super::settings::{Cause, Extract, Part, Repeats};
-use super::vocabulary::names_the_contract;
+use super::vocabulary::{flag_value, names_the_contract};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::settings::Key;
@@ -22,6 +22,7 @@ pub struct Variables {
     bands: BTreeMap<String, Band>,
     /// The columns that flag a cause, if the extract has no column of causes.
     pub flags: Vec<(Cause, usize)>,
+    is_all_in_force: bool,
     /// For each column whose labels are merged, its name in the study and their spellings.
     pub spellings: BTreeMap<usize, (String, Spellings)>,
 }
@@ -33,7 +34,7 @@ pub enum Variable<'a> {
     /// Whole years from birth to issue.
     IssueAge,
     IssueYear,
-    /// The issue date plus the duration.
+    /// The issue date plus the duration, or the date of the flag that is set.
     ExitDate,
     /// The cause that the flags give.
     FlaggedCause,
@@ -49,7 +50,7 @@ impl Variables {
         // term.
         if settings.columns.duration.is_some() {
             parts.remove(&Part::ExitDate);
-        } else if parts.contains_key(&Part::ExitDate) {
+        } else if parts.contains_key(&Part::ExitDate) || settings.all_in_force {
             parts.remove(&Part::Duration);
         }
         let mut flags = Vec::new();
@@ -59,12 +60,32 @@ impl Variables {
             parts.remove(&Part::Cause);
         }
         let bands = settings.bands.clone();
-        let mut variables = Variables { reader, parts, bands, flags, spellings: BTreeMap::new() };
+        let is_all_in_force = settings.all_in_force;
+        let mut variables =
+            Variables { reader, parts, bands, flags, is_all_in_force, spellings: BTreeMap::new() };
+        let has = |part| variables.column_of(part).is_some();
+        let has_exits = has(Part::ExitDate) || settings.columns.duration.is_some();
+        let has_causes = has(Part::Cause) || !variables.flags.is_empty();
+        if is_all_in_force && (has_exits || has_causes) {
+            let message = "this extract has exit dates or causes, which would be ignored";
+            return Err(Error::setting("extract.all_in_force", message));
+        }
         for part in [Part::IssueDate, Part::ExitDate, Part::Cause] {
             // No result can do without these, so their absence is a fault, and not a part left for
             // later.
             if variables.column_of(part).is_none() && variables.derived(part).is_none() {
-                return Err(Error::setting(format!("extract.columns.{part}"), variables.choice()));
+                let other_way = match part {
+                    Part::ExitDate if !has_causes => {
+                        "; if no contract in it has left, set extract.all_in_force = true"
+                    }
+                    Part::Cause => {
+                        "; if every exit is a surrender, name the exit date in \
+                         extract.flags.surrender"
+                    }
+                    _ => "",
+                };
+                let key = format!("extract.columns.{part}");
+                return Err(Error::setting(key, variables.choice() + other_way));
             }
         }
         if settings.repeats != Repeats::Reject && variables.column_of(Part::Id).is_none() {
@@ -120,12 +141,35 @@ impl Variables {
 
     fn derived(&self, part: Part) -> Option<Variable<'static>> {
         let has = |part| self.column_of(part).is_some();
+        let needs_no_cause = self.is_all_in_force || !self.flags.is_empty();
         match part {
             Part::IssueAge if has(Part::BirthDate) => Some(Variable::IssueAge),
-            Part::ExitDate if has(Part::Duration) => Some(Variable::ExitDate),
-            Part::Cause if !self.flags.is_empty() => Some(Variable::FlaggedCause),
+            Part::ExitDate if has(Part::Duration) || needs_no_cause => Some(Variable::ExitDate),
+            Part::Cause if needs_no_cause => Some(Variable::FlaggedCause),
             _ => None,
         }
+    }
+
+    /// Whether the flags hold the exit dates, there being no other column for them.
+    pub fn has_dated_flags(&self) -> bool {
+        !self.flags.is_empty()
+            && self.column_of(Part::ExitDate).or(self.column_of(Part::Duration)).is_none()
+    }
+
+    pub fn is_dated_flag(&self, column: usize) -> bool {
+        self.has_dated_flags() || self.column_of(Part::ExitDate) == Some(column)
+    }
+
+    /// Flags of 0 and 1 do not say when.
+    pub fn check_dated_flags(&self, progress: &Progress) -> Result<()> {
+        for &(_, column) in self.flags.iter().filter(|_| self.has_dated_flags()) {
+            let cells = self.reader.read(&[(column, ColumnType::Label)], progress)?;
+            let labels = cells.columns[0].values.to_labels();
+            if labels.names.iter().any(|value| flag_value(value) == Some(true)) {
+                return Err(Error::setting("extract.columns.exit_date", self.choice()));
+            }
+        }
+        Ok(())
     }
 
     pub fn require(&self, part: Part) -> Result<usize> {
@@ -205,9 +249,10 @@ impl Variables {
         let parts = dates.into_iter().chain(others);
         let flags =
             self.flags.iter().filter(|(_, column)| self.column_of(Part::ExitDate) != Some(*column));
+        let flag_type = if self.has_dated_flags() { ColumnType::Date } else { ColumnType::Label };
         parts
             .filter_map(|(part, kind)| Some((self.column_of(part)?, kind)))
-            .chain(flags.map(|&(_, column)| (column, ColumnType::Label)))
+            .chain(flags.map(|&(_, column)| (column, flag_type)))
             .collect()
     }
 

@@ -55,7 +55,7 @@ const AMOUNT_WORDS: &str = "value, valeur, amount, amt, montant, mt, premium, pr
 pub fn rank_as(part: Part, name: &str) -> Option<usize> {
     let words = words(name);
     let phrases = match part {
-        Part::Id if names_the_contract(name) && has_any(&words, CONTRACT_WORDS) => {
+        Part::Id if names_the_contract(name) && words.iter().any(|word| is_contract(word)) => {
             return Some(usize::from(!names_a_number(name)));
         }
         Part::Id => {
@@ -122,16 +122,16 @@ pub fn rank_as(part: Part, name: &str) -> Option<usize> {
 pub fn names_the_contract(name: &str) -> bool {
     let words = words(name);
     let is_in = |word: &String, list: &str| has_any(std::slice::from_ref(word), list);
-    // `policyid` is one, and `policyholder` is not.
-    let is_contract = |word: &String| {
-        let mut stems = CONTRACT_WORDS.split(", ");
-        stems.any(|stem| {
-            word.strip_prefix(stem).is_some_and(|rest| ["", "e", "id", "no"].contains(&rest))
-        })
-    };
     let is_telling = |word: &String| is_contract(word) || is_in(word, NUMBER_WORDS);
     words.iter().all(|word| is_telling(word) || is_in(word, "de, du, d, of"))
         && words.iter().any(|word| is_contract(word) || is_in(word, "id, identifi, numero"))
+}
+
+/// `policyid` and `nopol` name the contract, and `policyholder` does not.
+fn is_contract(word: &str) -> bool {
+    CONTRACT_WORDS.split(", ").filter_map(|stem| word.split_once(stem)).any(|(before, after)| {
+        ["", "id", "no"].contains(&before) && ["", "e", "id", "no"].contains(&after)
+    })
 }
 
 /// Whether a column's name says that it holds identifiers, of whatever.
@@ -184,14 +184,23 @@ pub enum Meaning {
 }
 
 pub fn meaning_of(value: &str) -> Meaning {
-    const NEGATIONS: &str = "not, no, non, hors, plus, pas, sans, out, never, jamais, ex, off";
-    const LINKS: &str = "in, en, of, de, d, longer, more, yet, encore, currently";
+    const NEGATIONS: &str = "not, no, non, hors, plus, pas, sans, out, never, jamais, ex, off, un, \
+                             isn, was, formerly, ancien";
+    /// In other languages, whose words for a status are not known.
+    const FOREIGN_NEGATIONS: [&str; 14] = [
+        "nicht", "kein", "keine", "ausser", "außer", "niet", "geen", "nao", "fuera", "fuori",
+        "fora", "ikke", "inte", "nie",
+    ];
+    const LINKS: &str = "in, en, of, de, d, t, longer, more, yet, encore, currently";
     const REVERSALS: &str =
         "annul, cancel, revers, reinstat, refus, pending, attente, demand, remis";
     let words = words(value);
     let is_in = |place: usize, list: &str| has_any(&words[place..=place], list);
     if has_any(&words, "not taken, ntu, sans effet, sans suite") {
         return Meaning::Is(Cause::Other);
+    }
+    if words.iter().any(|word| FOREIGN_NEGATIONS.contains(&word.as_str())) {
+        return Meaning::Unclear;
     }
     // A negation bears on the word after it: "lapsed, no value" is still a lapse.
     for negation in (0..words.len()).filter(|&place| is_in(place, NEGATIONS)) {
@@ -201,7 +210,8 @@ pub fn meaning_of(value: &str) -> Meaning {
             Some(Meaning::Is(_) | Meaning::Left) if negation == 0 => {
                 return Meaning::Is(Cause::InForce);
             }
-            Some(Meaning::Unknown) => {}
+            Some(Meaning::Unknown) if negation > 0 || plain_meaning(&words) != Meaning::Unknown => {
+            }
             None if words.len() == 1 => {}
             _ => return Meaning::Unclear,
         }
@@ -232,7 +242,7 @@ fn plain_meaning(words: &[String]) -> Meaning {
         (Meaning::Is(InForce), "active, actif, open, ouvert, current, live, paid up, reduit, if"),
         (
             Meaning::Left,
-            "inactiv, inactif, desactiv, deactiv, nonactif, nonactive, notactive, horsvigueur, \
+            "inactiv, inactif, inaktiv, inattiv, inativ, inactief, notinforce, desactiv, deactiv, nonactif, nonactive, notactive, horsvigueur, \
              termin, ended, exit, left, gone, clos, cloture, ferme, sorti, solde, radie, eteint, \
              caduc, void, out, hors",
         ),
@@ -272,7 +282,9 @@ mod tests {
         }
         assert_eq!(rank_as(Part::Id, "paid"), None);
         assert_eq!(rank_as(Part::IssueDate, "DT_EFFET_SORTIE"), None);
-        for name in ["id", "N° de police", "policy.ID", "NumContrat", "POLICYNO", "Certificate"] {
+        for name in
+            ["id", "N° de police", "policy.ID", "NumContrat", "POLICYNO", "NOPOL", "Certificate"]
+        {
             assert!(names_the_contract(name), "{name}");
         }
         for name in ["client_id", "policyholder", "policy_year", "agent no", "n"] {
@@ -286,7 +298,7 @@ mod tests {
             (
                 Meaning::Left,
                 "Hors vigueur|Not active|Plus en vigueur|No longer in force|Out of \
-                 force|Inactif|Pas en cours|NOT_IN_FORCE|Terminated",
+                 force|Inactif|Pas en cours|NOT_IN_FORCE|Terminated|isn't active|Formerly active|Inaktiv",
             ),
             (
                 Meaning::Is(Cause::InForce),
@@ -298,7 +310,10 @@ mod tests {
             ),
             (Meaning::Is(Cause::Death), "DÉCÈS|Décès en cours de contrat"),
             (Meaning::Is(Cause::Other), "Échéance|Sans effet|Not taken up"),
-            (Meaning::Unclear, "Rachat annulé|Lapse pending|Active: no"),
+            (
+                Meaning::Unclear,
+                "Rachat annulé|Lapse pending|Active: no|Nicht aktiv|No vigente|Non attivo|Não ativo",
+            ),
             (Meaning::Unknown, "Litige|2|"),
         ];
         for (meaning, values) in cases {

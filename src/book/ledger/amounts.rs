@@ -72,16 +72,19 @@ impl Amounts {
         }
     }
 
-    pub fn has_negative(&self) -> bool {
+    /// The least and the greatest amount, 0 included.
+    pub fn bounds(&self) -> [f64; 2] {
         let amounts = match self {
-            Amounts::Absent => return false,
+            Amounts::Absent => &[][..],
             Amounts::Dense(numbers) => numbers.as_slice(),
             Amounts::Sparse { amounts, .. } => amounts,
         };
-        let any = |rows: std::ops::Range<usize>| {
-            amounts[rows].iter().fold(false, |any, x| any | (*x < 0.0))
+        let widen = |[low, high]: [f64; 2], &x: &f64| {
+            [if x < low { x } else { low }, if x > high { x } else { high }]
         };
-        parallel::blocks(amounts.len(), ROWS_PER_TASK, any).contains(&true)
+        let of_block = |rows: std::ops::Range<usize>| amounts[rows].iter().fold([0.0; 2], widen);
+        let blocks = parallel::blocks(amounts.len(), ROWS_PER_TASK, of_block);
+        blocks.as_flattened().iter().fold([0.0; 2], widen)
     }
 }
 
@@ -94,7 +97,7 @@ mod tests {
         let amount = |row: usize| if row % 13 == 5 { row as f64 - 100.0 } else { 0.0 };
         let rows = ROWS_PER_TASK + 70;
         let amounts = Amounts::of(Arc::new((0..rows).map(amount).collect()));
-        assert!(matches!(amounts, Amounts::Sparse { .. }) && amounts.has_negative());
+        assert!(matches!(amounts, Amounts::Sparse { .. }) && amounts.bounds()[0] == -95.0);
         assert!((0..rows).all(|row| amounts.get(row) == amount(row)));
     }
 }

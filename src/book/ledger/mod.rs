@@ -19,6 +19,7 @@ use crate::base::parallel;
 use crate::base::progress::Progress;
 use crate::base::table::{Labels, Table, Texts};
 use crate::base::text::{counted, grouped};
+use crate::book::extract::findings::is_filler_alone;
 use crate::book::rejection::{RejectedRow, Tally, listing};
 use crate::input::{ColumnType, Frame, Reader};
 
@@ -166,7 +167,7 @@ impl Ledger {
         warnings.extend(self.frame.warnings.iter().cloned());
         warnings.extend(self.transactions.iter().flat_map(|own| own.warnings.iter().cloned()));
         let amounts = self.amounts.iter().zip(Part::AMOUNTS);
-        warnings.extend(amounts.filter_map(|(amounts, part)| self.negative(amounts, part)));
+        warnings.extend(amounts.flat_map(|(amounts, part)| self.odd_amounts(amounts, part)));
         warnings
     }
 
@@ -189,16 +190,26 @@ impl Ledger {
         })
     }
 
-    /// One may be a reversal; many are accounts that write outflows with a minus sign.
-    fn negative(&self, amounts: &Amounts, part: Part) -> Option<String> {
-        let is_negative = |row: usize| self.is_kept(row) && amounts.get(row) < 0.0;
-        let rows = amounts.has_negative().then(|| parallel::rows_where(self.len(), is_negative))?;
-        Some(format!(
-            "{}: {part} is negative, and lowers the totals (rows like it: {}); amounts paid out \
-             are written positive",
-            self.place(*rows.first()? as usize),
-            grouped(rows.len() as f64, 0)
-        ))
+    /// One negative amount may be a reversal; many are accounts that write outflows with a minus.
+    fn odd_amounts(&self, amounts: &Amounts, part: Part) -> Vec<String> {
+        let [least, greatest] = amounts.bounds();
+        let warning = |is_odd: &(dyn Fn(f64) -> bool + Sync), fault: &str, advice: &str| {
+            let is_one = |row: usize| self.is_kept(row) && is_odd(amounts.get(row));
+            let rows = parallel::rows_where(self.len(), is_one);
+            let place = self.place(*rows.first()? as usize);
+            let count = grouped(rows.len() as f64, 0);
+            Some(format!("{place}: {part} is {fault} (rows like it: {count}); {advice}"))
+        };
+        let mut warnings = Vec::new();
+        if least < 0.0 {
+            let advice = "amounts paid out are written positive";
+            warnings.extend(warning(&|x| x < 0.0, "negative, and lowers the totals", advice));
+        }
+        if is_filler_alone(greatest) {
+            let advice = "if that means \"unknown\", list it in ledger.missing";
+            warnings.extend(warning(&|x| x == greatest, "all nines, and is added in", advice));
+        }
+        warnings
     }
 
     pub fn tally(&self) -> Tally {

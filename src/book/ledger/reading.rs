@@ -12,6 +12,7 @@ use crate::base::progress::Progress;
 use crate::base::table::{Cell, Labels, Values};
 use crate::book::rejection::noted;
 use crate::book::row_index::{Keys, repeats};
+use crate::book::totals::Margin;
 use crate::input::{ColumnType, Frame, ReadColumn, Reader};
 
 const ROWS_PER_TASK: usize = 1 << 16;
@@ -66,8 +67,11 @@ impl Ledger {
             year_column: &columns.frame.columns[0],
             years: &years,
             reserves: &columns.numbers(Part::OpeningReserve).unwrap_or_default(),
+            surrendered: &columns.numbers(Part::Surrendered).unwrap_or_default(),
         };
-        let totals = cells.total_rows(&|| word_columns(&reader, &requests, progress))?;
+        let (totals, margins) = cells.total_rows(&|| word_columns(&reader, &requests, progress))?;
+        let doubt = |margin: &Margin| margin.doubt(&columns.frame.place(margin.rows[0] as usize));
+        let doubts: Vec<_> = margins.iter().map(doubt).collect();
         let mut rejected: Vec<_> = totals
             .into_iter()
             .map(|(row, label)| (row, (Rule::Total, format!("\"{label}\""))))
@@ -79,6 +83,7 @@ impl Ledger {
         let issue_dates = columns.get(Part::IssueDate).map(|dates| dates.values.to_dates());
         let mut frame = columns.frame;
         frame.columns.clear();
+        frame.warnings.extend(doubts);
         let mut ledger = Ledger {
             reader,
             frame,
@@ -151,17 +156,22 @@ impl Ledger {
     }
 }
 
-/// The columns that play no part and may hold words.
+/// The columns that play no part and may hold words; or else the first, which may hold codes.
 fn word_columns(
     reader: &Reader,
     parts: &[(usize, ColumnType)],
     progress: &Progress,
 ) -> Result<Vec<Arc<Labels>>> {
+    let mut unmapped =
+        (0..reader.names().len()).filter(|&at| parts.iter().all(|part| part.0 != at));
     let mut columns = Vec::new();
-    for column in (0..reader.names().len()).filter(|&at| parts.iter().all(|part| part.0 != at)) {
+    for column in unmapped.clone() {
         if reader.likely_type(column, progress)? != ColumnType::Number {
             columns.push(column);
         }
+    }
+    if columns.is_empty() && parts.iter().all(|part| part.1 != ColumnType::Text) {
+        columns.extend(unmapped.next());
     }
     reader.labels_if_readable(&columns, progress)
 }

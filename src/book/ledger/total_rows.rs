@@ -8,62 +8,25 @@ use super::NO_YEAR;
 use crate::base::error::Result;
 use crate::base::parallel;
 use crate::base::table::{Labels, Texts};
-use crate::base::text::unaccented;
-use crate::input::{ReadColumn, is_total_word};
-
-/// Words that may name a total, or a segment.
-const DOUBTFUL_WORDS: [&str; 7] =
-    ["all", "tous", "toutes", "tout", "ensemble", "overall", "global"];
-/// How far a rounded total may be from the sum of rounded rows.
-const TOLERANCE: f64 = 1e-3;
-
-#[derive(Clone, PartialEq)]
-enum Wording {
-    Ordinary,
-    Empty,
-    Total,
-    /// `All`, or `Total Agency`, with the rest of the label. Only the amounts can tell.
-    Doubtful(String),
-}
-
-impl Wording {
-    fn of(label: &str) -> Wording {
-        let plain = plain(label);
-        let words: Vec<&str> = plain.split(' ').collect();
-        let is_hint = |word: &&str| is_total_word(word) || DOUBTFUL_WORDS.contains(word);
-        match words.as_slice() {
-            [""] => Wording::Empty,
-            _ if is_total_word(label) => Wording::Total,
-            ["sous" | "sub", word, rest @ ..] | [word, rest @ ..] if is_hint(word) => {
-                Wording::Doubtful(rest.join(" "))
-            }
-            [rest @ .., word] if is_hint(word) => Wording::Doubtful(rest.join(" ")),
-            _ => Wording::Ordinary,
-        }
-    }
-
-    fn hints_at_total(&self) -> bool {
-        matches!(self, Wording::Total | Wording::Doubtful(_))
-    }
-}
-
-fn plain(label: &str) -> String {
-    unaccented(label).replace(['-', ':'], " ").split_whitespace().collect::<Vec<_>>().join(" ")
-}
+use crate::book::rejection::noted;
+use crate::book::totals::{Margin, Wording, adds_up, margins, plain};
+use crate::input::ReadColumn;
 
 pub struct LedgerCells<'a> {
     pub ids: Option<&'a Texts>,
     pub year_column: &'a ReadColumn,
     pub years: &'a [u16],
     pub reserves: &'a [f64],
+    pub surrendered: &'a [f64],
 }
 
 impl LedgerCells<'_> {
-    /// Each row of totals, in order, with its label. `labels` reads the columns of words.
+    /// Each row of totals with its label, and what may be a total under another name. `labels`
+    /// reads the columns of words.
     pub fn total_rows(
         &self,
         labels: &dyn Fn() -> Result<Vec<Arc<Labels>>>,
-    ) -> Result<Vec<(u32, String)>> {
+    ) -> Result<(Vec<(u32, String)>, Vec<Margin>)> {
         let suspects = match self.ids {
             // An identifier with a digit and no space is a contract's.
             Some(ids) => parallel::rows_where(ids.len(), |row| {
@@ -100,7 +63,21 @@ impl LedgerCells<'_> {
                 worded.push((row, (Wording::Empty, String::new())));
             }
         }
-        Ok(self.confirmed(worded, &labels))
+        let mut totals = self.confirmed(worded, &labels);
+        if self.ids.is_some() {
+            return Ok((totals, Vec::new()));
+        }
+        let other_row = |row: usize| {
+            let amounts = [self.reserves[row], *self.surrendered.get(row)?];
+            let counts = self.years[row] != NO_YEAR && noted(&totals, row).is_none();
+            counts.then_some((self.years[row].into(), amounts))
+        };
+        let (sure, doubtful): (Vec<_>, _) =
+            margins(&labels, &other_row).into_iter().partition(Margin::is_sure);
+        for Margin { label, rows } in sure {
+            totals.extend(rows.into_iter().map(|row| (row, label.clone())));
+        }
+        Ok((totals, doubtful))
     }
 
     fn confirmed(
@@ -134,20 +111,20 @@ impl LedgerCells<'_> {
         let mut totals = Vec::new();
         for (row, (wording, label)) in places.into_iter().map(|place| &worded[place]) {
             let (year, reserve) = (self.years[*row], self.reserves[*row]);
-            let adds_up = |group, fewest: usize| {
+            let covers = |group, fewest: usize| {
                 sums.0.get(&(year, group)).is_some_and(|&(rows, sum)| {
-                    rows >= fewest && sum > 0.0 && (sum - reserve).abs() <= TOLERANCE * sum
+                    rows >= fewest && sum > 0.0 && adds_up(reserve, sum)
                 })
             };
             let is_total = match wording {
-                Wording::Empty | Wording::Ordinary => year != NO_YEAR && adds_up(None, 2),
+                Wording::Empty | Wording::Ordinary => year != NO_YEAR && covers(None, 2),
                 _ if year == NO_YEAR => true,
                 // A year that has only its total keeps it.
                 Wording::Total => sums.0.contains_key(&(year, None)),
                 Wording::Doubtful(rest) => {
-                    adds_up(None, 1 + usize::from(!rest.is_empty()))
-                        || (0..labels.len()).any(|column| adds_up(Some((column, rest)), 1))
-                        || labels_of(*row).enumerate().any(|group| adds_up(Some(group), 2))
+                    covers(None, 1 + usize::from(!rest.is_empty()))
+                        || (0..labels.len()).any(|column| covers(Some((column, rest)), 1))
+                        || labels_of(*row).enumerate().any(|group| covers(Some(group), 2))
                 }
             };
             if is_total {

@@ -4,10 +4,12 @@ use std::sync::Arc;
 
 use super::settings::{Flow, TransactionsFile};
 use super::{NO_YEAR, YEARS};
+use crate::base::calendar::Date;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
-use crate::base::table::{Cell, Labels, Texts};
+use crate::base::table::{Labels, Texts};
 use crate::base::text::{counted, grouped, quoted_list, same_name};
+use crate::book::extract::usual_placeholders;
 use crate::book::rejection::{RejectedRow, Tally, noted};
 use crate::book::row_index::{Keys, RowIndex};
 use crate::input::{ColumnType, Frame, Reader};
@@ -40,12 +42,15 @@ pub struct Flows {
 struct TransactionColumns {
     frame: Frame,
     ids: Arc<Texts>,
+    dates: Arc<Vec<Date>>,
     years: Vec<u16>,
     types: Arc<Labels>,
     /// For each label of `types`; `None` for one that is neither a surrender nor a death.
     flows: Vec<Option<Flow>>,
 }
 
+/// With this many transactions in a usual month, none is no chance.
+const BUSY_MONTH: usize = 15;
 const DATE: usize = 1;
 const AMOUNT: usize = 3;
 
@@ -63,15 +68,21 @@ impl TransactionColumns {
             request("amount", &settings.columns.amount, ColumnType::Number)?,
         ];
         let frame = reader.read(&requests, progress)?;
-        let year = |row| match frame.columns[DATE].values.cell(row) {
-            Cell::Date(date) if YEARS.contains(&date.year().into()) => date.year() as u16,
-            _ => NO_YEAR,
+        let dates = frame.columns[DATE].values.to_dates();
+        let placeholders = usual_placeholders();
+        let year = |row: usize| {
+            let date = dates[row].known().filter(|date| placeholders.binary_search(date).is_err());
+            date.map(Date::year)
+                .filter(|&year| YEARS.contains(&year.into()))
+                .map_or(NO_YEAR, |year| year as u16)
         };
+        let years = crate::base::parallel::column(frame.rows, year);
         let types = frame.columns[2].values.to_labels();
         Ok(TransactionColumns {
             ids: frame.columns[0].values.to_texts(),
-            years: crate::base::parallel::column(frame.rows, year),
-            flows: flows_of(&types, &frame, settings)?,
+            flows: flows_of(&types, &years, settings)?,
+            dates,
+            years,
             types,
             frame,
         })
@@ -79,6 +90,26 @@ impl TransactionColumns {
 
     fn flow(&self, row: usize) -> Option<Flow> {
         self.flows[self.types.codes[row] as usize]
+    }
+
+    /// The months of these years that have no transaction, though the others have many then.
+    fn empty_months(&self, [first, last]: [u16; 2]) -> Vec<String> {
+        let mut counts = vec![[0; 12]; (first..=last).len()];
+        for (date, year) in self.dates.iter().zip(&self.years) {
+            if *year != NO_YEAR && (first..=last).contains(year) {
+                counts[usize::from(year - first)][date.parts().1 as usize - 1] += 1;
+            }
+        }
+        let is_busy = |month: usize| {
+            let usual: usize = counts.iter().map(|months| months[month]).sum();
+            usual >= BUSY_MONTH * (counts.len() - 1).max(1)
+        };
+        let mut empty = Vec::new();
+        for (year, months) in (first..).zip(&counts) {
+            let lacking = (0..12).filter(|&month| months[month] == 0 && is_busy(month));
+            empty.extend(lacking.map(|month| format!("{year}-{:02}", month + 1)));
+        }
+        empty
     }
 
     fn written(&self, column: usize, row: usize) -> String {
@@ -90,7 +121,7 @@ impl TransactionColumns {
 /// A type that is not listed stops the run, since it may be a surrender.
 fn flows_of(
     types: &Labels,
-    frame: &Frame,
+    years: &[u16],
     settings: &TransactionsFile,
 ) -> Result<Vec<Option<Flow>>> {
     const KEY: &str = "ledger.transactions.types";
@@ -102,11 +133,11 @@ fn flows_of(
         match all.filter(lists).collect::<Vec<_>>()[..] {
             [flow] => flows.push(flow),
             [] => {
-                let is_sound = |row: usize| {
-                    types.codes[row] == code as u32 && noted(&frame.malformed, row).is_none()
-                };
+                // A row of totals has no date, nor has a malformed one.
+                let is_sound =
+                    |row: usize| types.codes[row] == code as u32 && years[row] != NO_YEAR;
                 let flow = Flow::from_word(name);
-                if flow.is_none() && (!name.is_empty() || (0..frame.rows).any(is_sound)) {
+                if flow.is_none() && (!name.is_empty() || (0..years.len()).any(is_sound)) {
                     unlisted.push(name);
                 }
                 flows.push(flow);
@@ -146,14 +177,19 @@ pub fn add_up(
     };
     let mut tally = Tally { file: reader.short_name(), read: frame.rows, ..Tally::default() };
     let (mut rejected, mut left_out) = (Vec::new(), 0.0);
+    let mut doubled = Vec::new();
     for row in 0..frame.rows {
         let (year, amount) = (file.years[row], frame.columns[AMOUNT].values.cell(row).number());
         let (rule, evidence) =
             match (noted(&frame.malformed, row), file.flow(row), matched.get(row), amount) {
                 (Some(reason), ..) => (MALFORMED, Some(reason.clone())),
-                (_, None, ..) => (OTHER_TYPE, None),
+                (_, None, ..) if year != NO_YEAR || !file.types.get(row).is_empty() => {
+                    (OTHER_TYPE, None)
+                }
                 (_, Some(flow), Some(entry), Some(amount)) => {
                     if let Some(sums) = &mut flows.amounts[flow as usize] {
+                        let is_again = flow != Flow::Partial && sums[entry as usize] == amount;
+                        doubled.extend((is_again && amount != 0.0).then_some(row));
                         sums[entry as usize] += amount;
                     }
                     continue;
@@ -193,6 +229,23 @@ pub fn add_up(
             return Err(Error::new(format!("{problem}. Identifiers are text, so 007 is not 7")));
         }
         warnings.push(problem);
+    }
+    if let Some(&first) = doubled.first() {
+        warnings.push(format!(
+            "{}: a contract leaves a second time for the same amount, and both count (rows like \
+             it: {}); look for repeated rows, or files that overlap",
+            frame.place(first),
+            grouped(doubled.len() as f64, 0)
+        ));
+    }
+    let empty = file.empty_months([first_year.max(flows.years[0]), last_year.min(flows.years[1])]);
+    if let [first, ..] = &empty[..] {
+        warnings.push(format!(
+            "{}: there is no transaction in {}, from {first}, where other years have many; if \
+             they are missing, the rates of those years are too low",
+            tally.file,
+            counted(empty.len(), "month")
+        ));
     }
     warnings.extend(make_positive(&mut flows.amounts).then(|| {
         format!(

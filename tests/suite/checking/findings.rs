@@ -30,13 +30,20 @@ fn the_dirty_sample_shows_what_was_planted_in_it() {
 
 #[test]
 fn every_way_of_writing_no_date_is_a_placeholder() {
-    for text in ["1900-01-01", "30/12/1899", "9999-12-31", "0000-00-00", "0", "0001-01-01"] {
+    for text in
+        "1900-01-01 30/12/1899 9999-12-31 0000-00-00 0 0001-01-01 00/01/1900 1858-11-17 8888-12-31"
+            .split(' ')
+    {
         let found = found_after(7, |row| row.birth = text.into());
         assert_eq!(found, ["placeholder-date 7", "rejected-rows 7"], "{text}");
         // A contract in force needs no exit date, and may say so as it likes.
         assert_eq!(found_after(1000, |row| row.exit = text.into()), [""; 0], "{text}");
     }
     assert_eq!(found_after(30, |row| row.birth = "1970-01-01".into()), ["placeholder-date 30"]);
+    assert_eq!(found_after(1000, |row| row.exit = "1960-01-01".into()), [""; 0]);
+    let day_zero =
+        |row: &mut Row| (row.birth, row.issue) = ("1935-01-02".into(), "1970-01-01".into());
+    assert_eq!(found_after(2, day_zero), ["placeholder-date 2"]);
 }
 
 #[test]
@@ -65,6 +72,7 @@ fn stray_exits_leave_the_window_and_the_exposure_as_they_were() {
     // Eleven rows are over one in a hundred, and so not strays.
     let (_scratch, later) = study_of(&csv(&planted(book(1000, 1), 11, stray)));
     assert_eq!(findings(&later), ["quiet-end 11"]);
+    assert_eq!(texts(&later.run("data.findings").unwrap(), "severity"), ["error"]);
     let dated = with(&later, &["extract.as_of=2024-12-31"]);
     assert_eq!(findings(&dated), ["future-date 11"]);
     assert_eq!(observed(&dated), observed(&with(&clean, &["lapse.to=2024-12-31"])));
@@ -112,6 +120,15 @@ fn a_share_of_the_reserves_leaves_fillers_out() {
 }
 
 #[test]
+fn a_total_under_the_rows_is_no_part_of_the_reserves() {
+    let rows = ["100", "100", "300"].map(|reserve| format!("2020-01-01,,in force,{reserve}\n"));
+    let header = "issue_date,exit_date,cause,reserve\n";
+    let (_scratch, study) =
+        study_of(&format!("{header}{},,in force,500\n,,,1000\n", rows.concat()));
+    assert_eq!(numbers(&study.run("data.findings").unwrap(), "reserve_share"), [0.5]);
+}
+
+#[test]
 fn faults_of_single_cells_are_counted() {
     assert_eq!(found_after(4, |row| row.reserve = String::new()), ["missing-amount 4"]);
     assert_eq!(found_after(4, |row| row.reserve = "unknown".into()), ["unreadable-amount 4"]);
@@ -127,7 +144,7 @@ fn faults_of_single_cells_are_counted() {
 
 #[test]
 fn spellings_are_one_label_and_codes_are_not() {
-    for spelling in ["AGENCY", "Agence", "agency.", "Agéncy", "Agnecy"] {
+    for spelling in ["AGENCY", "Agence", "agency.", "Agéncy", "AgÃ©ncy", "Agnecy"] {
         let (_scratch, study) =
             study_of(&csv(&planted(book(300, 1), 9, |row| row.network = spelling.into())));
         assert_eq!(findings(&study), ["label-variants 9"], "{spelling}");
@@ -166,6 +183,9 @@ fn repeats_are_found_in_an_id_that_is_not_mapped() {
     let example = texts(&study.run("data.findings").unwrap(), "example").concat();
     assert!(example.contains("differ in 1 of 6 repeats, on reserve"), "{example}");
     assert!(warns(&study, "lapse.crude", "repeated-id"));
+    let (_scratch, study) =
+        study_of(&csv(&planted(book(200, 1), 5, |row| row.id = "1.2E+11".into())));
+    assert!(texts(&study.run("data.findings").unwrap(), "advice")[0].contains("rounded the ids"));
 }
 
 #[test]

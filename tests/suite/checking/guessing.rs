@@ -108,3 +108,56 @@ fn a_date_of_surrender_needs_no_cause() {
         guessed("Souscription;Date de rachat", |row| format!("{};{}", row.issue, row.exit));
     assert_same_law(&study);
 }
+
+#[test]
+fn a_doubtful_status_is_asked_even_with_no_exit_date() {
+    for status in ["Nicht aktiv", "No vigente", "Fuera de vigor", "Formerly active", "Storniert"] {
+        let (_scratch, study, _) = guessed("issue_date,exit_date,cause", |row| {
+            let cause =
+                if row.is_in_force() && row.id.ends_with('7') { status } else { &row.cause };
+            format!("{},{},{cause}", row.issue, row.exit)
+        });
+        assert_refused(&study, "lapse.crude", &[status]);
+    }
+}
+
+#[test]
+fn any_way_of_writing_no_exit_leaves_the_guess_as_it_was() {
+    for none in ["0", "0001-01-01", "1960-01-01", "00/01/1900"] {
+        let (_scratch, study, said) = guessed("effet,sortie,statut", |row| {
+            let exit = if row.is_in_force() { none } else { &row.exit };
+            format!("{},{exit},{}", row.issue, row.cause)
+        });
+        assert!(!said.contains("in force"), "{said}");
+        assert_same_law(&study);
+    }
+}
+
+#[test]
+fn the_column_that_tells_who_has_left_is_the_cause() {
+    let (_scratch, study, said) = guessed("effet,sortie,canal,cdsit", |row| {
+        format!(
+            "{},{},{},{}",
+            row.issue,
+            row.exit,
+            row.network,
+            if row.is_in_force() { 1 } else { 4 }
+        )
+    });
+    assert!(said.contains("\"cdsit\" is taken as cause"), "{said}");
+    assert_same_law(&with(&study, &["extract.causes.surrender=['4']"]));
+}
+
+#[test]
+fn a_date_of_death_beside_one_of_surrender_ends_its_contract() {
+    let dies = |row: &Row| row.id.ends_with('3');
+    let (_scratch, study, _) = guessed("issue_date,lapse_date,death_date", |row| match dies(row) {
+        true => format!("{},,{}", row.issue, row.exit),
+        false => format!("{},{},", row.issue, row.exit),
+    });
+    let rows = book(400, 1);
+    let surrenders = rows.iter().filter(|row| !row.is_in_force() && !dies(row)).count();
+    let days: i32 = rows.iter().map(|row| 1 + days_observed(row)).sum();
+    assert_eq!(observed(&study).0, surrenders as f64);
+    assert_close(observed(&study).1, f64::from(days) / 365.25, 1.0);
+}

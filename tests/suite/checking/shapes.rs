@@ -82,3 +82,34 @@ fn flags_give_the_cause_and_must_not_contradict_each_other() {
         (1.0, 2.0)
     );
 }
+
+#[test]
+fn an_inventory_with_no_exits_is_checked_once_it_is_said_to_be_one() {
+    let (_scratch, study) = study_of("id,issue_date,reserve\na,2020-01-01,5\nb,2021-01-01,-1\n");
+    assert_refused(&study, "data.findings", &["exit_date", "extract.all_in_force"]);
+    assert_eq!(findings(&with(&study, &["extract.all_in_force=true"])), ["negative-amount 1"]);
+    let (_scratch, study) = study_of(&csv(&book(20, 1)));
+    let study = with(&study, &["extract.all_in_force=true"]);
+    assert_refused(&study, "data.findings", &["would be ignored"]);
+}
+
+#[test]
+fn flags_of_0_and_1_need_an_exit_date() {
+    let (_scratch, study) = study_of("issue_date,left\n2020-01-01,1\n2021-01-01,0\n");
+    let study = with(&study, &["extract.flags.surrender=left"]);
+    assert_refused(&study, "lapse.crude", &["extract.columns.exit_date"]);
+}
+
+#[test]
+fn counts_with_their_totals_are_refused() {
+    let scratch = Scratch::new();
+    let study = |last: &str| {
+        let rows = format!(
+            "A,0,10,100\nA,1,5,80\nB,0,20,100\nB,1,4,50\n{last},0,30,200\n{last},1,9,130\n"
+        );
+        scratch.write("counts.csv", format!("network,duration,events,exposure\n{rows}"));
+        scratch.study("[lapse]\ncounts = 'counts.csv'")
+    };
+    assert_refused(&study("All"), "lapse.crude", &["line 6", "\"All\" is the total"]);
+    assert!(warns(&study("Company"), "lapse.crude", "\"Company\" equals the sum"));
+}

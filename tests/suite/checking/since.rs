@@ -129,3 +129,19 @@ fn movements_add_up_in_any_order_of_the_rows() {
         );
     }
 }
+
+#[test]
+fn reserves_in_another_unit_and_rewritten_causes_are_found() {
+    let before = book(300, 1);
+    let in_force = before.iter().filter(|row| row.is_in_force()).count();
+    let found = |now: &[Row]| findings(&reconciled(&csv(&before), &csv(now)).1);
+    let in_cents = |count| planted(before.clone(), count, |row| row.reserve += "00");
+    assert_eq!(found(&in_cents(300)), [format!("rescaled-amount {in_force}")]);
+    assert!(!found(&in_cents(3)).concat().contains("rescaled"), "a few may have paid in");
+    let mut now = before.clone();
+    now.iter_mut()
+        .filter(|row| !row.is_in_force())
+        .take(4)
+        .for_each(|row| row.cause = "death".into());
+    assert_eq!(found(&now), ["changed-cause 4"]);
+}

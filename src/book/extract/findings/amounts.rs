@@ -82,7 +82,7 @@ fn faulty_reserves(
             &|finding, first| {
                 finding
             .rows_with("with a negative reserve")
-            .example(format!("{} at {}", grouped(reserves[first], 2), line(first)))
+            .example(format!("{} has {}", line(first), grouped(reserves[first], 2)))
             .advice("The run-off leaves them out. Check their sign, or whether they are advances.")
             },
         );
@@ -134,9 +134,9 @@ pub fn extreme_amounts(contracts: &Contracts, name: &str, amounts: &[f64]) -> Op
         .get(sample.len() / 2)
         .map(|median| format!("; the median is {}", grouped(*median, 0)));
     let example = format!(
-        "{} at {}{}",
-        grouped(amounts[largest], 0),
+        "{} has {}{}",
         line_of(contracts, largest),
+        grouped(amounts[largest], if amounts[largest].fract() == 0.0 { 0 } else { 2 }),
         median.unwrap_or_default()
     );
     let limit = (are_heavy && far > 0.0).then_some(fence);
@@ -181,6 +181,11 @@ fn is_nines(size: f64) -> bool {
         && (size.fract() == 0.0 || size.fract() > 0.899)
 }
 
+/// Whether an amount has so many nines that it need not be frequent to be a filler.
+pub fn is_filler_alone(size: f64) -> bool {
+    size >= LEAST_LONE_NINES && is_nines(size)
+}
+
 /// The amounts of nines that are more frequent than the amounts near them explain.
 fn fillers(suspects: impl Iterator<Item = f64>, amounts: &[f64]) -> Vec<f64> {
     let mut counts = HashMap::<u64, usize>::default();
@@ -188,7 +193,7 @@ fn fillers(suspects: impl Iterator<Item = f64>, amounts: &[f64]) -> Vec<f64> {
         .filter(|&size| is_nines(size))
         .for_each(|size| *counts.entry(size.to_bits()).or_default() += 1);
     let is_filler = |&(nines, count): &(f64, usize)| {
-        if nines < LEAST_LONE_NINES && count < 3 {
+        if !is_filler_alone(nines) && count < 3 {
             return false;
         }
         let width = 0.01 * nines;

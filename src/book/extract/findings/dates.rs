@@ -12,7 +12,7 @@ use crate::base::settings::Setting;
 use crate::base::table::Values;
 use crate::base::text::{counted, grouped};
 use crate::book::extract::contracts::Contracts;
-use crate::book::extract::dates::DateColumn;
+use crate::book::extract::dates::{DateColumn, EPOCHS};
 use crate::book::extract::examined::Examined;
 use crate::book::extract::fate::{Fate, Rule};
 use crate::book::extract::settings::{Cause, Part};
@@ -186,7 +186,10 @@ pub fn early_issues(contracts: &Contracts) -> Option<Finding> {
         issues[row] <= last_stray && contracts.is_kept(row)
     });
     let name = contracts.name_of(Part::IssueDate);
-    Finding::in_rows(FindingKind::EarlyDate, name, rows, &|finding, first| {
+    let are_epochs = !contracts.settings.placeholders.is_empty()
+        && strays.iter().all(|day| EPOCHS.contains(day));
+    let kind = if are_epochs { FindingKind::PlaceholderDate } else { FindingKind::EarlyDate };
+    Finding::in_rows(kind, name, rows, &|finding, first| {
         finding
             .rows_with(&format!("issued over {EMPTY_YEARS} years before all others"))
             .example(format!(
@@ -209,12 +212,12 @@ pub fn one_sided(contracts: &Contracts) -> Option<Finding> {
     let name = contracts.name_of(Part::Cause);
     let all = grouped(kept as f64, 0);
     if timeline.exits.total() == 0 {
-        return Some(
+        return (!contracts.settings.all_in_force).then(|| {
             Finding::new(FindingKind::NoExit, name)
                 .summary("no contract has left, so every rate is 0")
                 .example(format!("all {all} contracts are {}", Cause::InForce))
-                .advice("That will do for a valuation. A law needs the contracts that left too."),
-        );
+                .advice("That will do for a valuation. A law needs the contracts that left too.")
+        });
     }
     (timeline.surrenders.total() + timeline.deaths.total() == kept as u64).then(|| {
         Finding::new(FindingKind::NoneInForce, name)

@@ -39,9 +39,11 @@ pub enum FindingKind {
     InForceWithExitDate,
     ExtremeAmount,
     UnreadableAmount,
+    RescaledAmount,
     Vanished,
     Revived,
     ChangedDate,
+    ChangedCause,
     PurgedExit,
     SwappedExtracts,
     SupersededExit,
@@ -72,9 +74,11 @@ impl FindingKind {
             FindingKind::InForceWithExitDate => "in-force-with-exit-date",
             FindingKind::ExtremeAmount => "extreme-amount",
             FindingKind::UnreadableAmount => "unreadable-amount",
+            FindingKind::RescaledAmount => "rescaled-amount",
             FindingKind::Vanished => "vanished",
             FindingKind::Revived => "revived",
             FindingKind::ChangedDate => "changed-date",
+            FindingKind::ChangedCause => "changed-cause",
             FindingKind::PurgedExit => "purged-exit",
             FindingKind::SwappedExtracts => "swapped-extracts",
             FindingKind::SupersededExit => "superseded-exit",
@@ -100,7 +104,7 @@ impl FindingKind {
         use FindingKind::*;
         match self {
             RowLimit | RepeatedId | PlaceholderDate | FutureDate | InForceWithExitDate
-            | ExtremeAmount | UnreadableAmount | Vanished => Severity::Error,
+            | ExtremeAmount | UnreadableAmount | RescaledAmount | Vanished => Severity::Error,
             _ => Severity::Warning,
         }
     }
@@ -185,6 +189,10 @@ impl Finding {
 
     pub(super) fn advice(self, advice: impl Into<String>) -> Finding {
         Finding { advice: advice.into(), ..self }
+    }
+
+    pub(super) fn error_if(self, is_error: bool) -> Finding {
+        Finding { severity: if is_error { Severity::Error } else { self.severity }, ..self }
     }
 
     pub(super) fn listing(self, listing: Listing) -> Finding {

@@ -6,15 +6,13 @@ use crate::base::order::Order;
 use crate::base::parallel;
 use crate::base::text::grouped;
 use crate::book::extract::contracts::{Contract, Contracts};
+use crate::book::extract::dates::EPOCHS;
 use crate::book::extract::settings::Part;
 use crate::book::extract::timeline::DayCounts;
 
 /// One person may hold a dozen contracts.
 const FEWEST_ROWS: u32 = 15;
 const TIMES_THE_NEIGHBOURS: u32 = 5;
-/// Day 0 in Excel for the Mac, in SAS and in Unix. People were also born then, so only a heap
-/// tells.
-const EPOCH_YEARS: [i32; 3] = [1904, 1960, 1970];
 
 struct Heap {
     day: Date,
@@ -42,10 +40,8 @@ pub fn heaped_dates(contracts: &Contracts) -> Vec<Finding> {
         (Part::ExitDate, exits),
         (Part::BirthDate, births.as_ref().map(heaps_of).unwrap_or_default()),
     ];
-    let is_epoch = |heap: &Heap| {
-        EPOCH_YEARS.map(Date::first_of).contains(&heap.day)
-            && !contracts.settings.placeholders.is_empty()
-    };
+    let is_epoch =
+        |heap: &Heap| EPOCHS.contains(&heap.day) && !contracts.settings.placeholders.is_empty();
     let mut findings = Vec::new();
     for (part, heaps) in columns {
         let (epochs, others): (Vec<_>, Vec<_>) = heaps.into_iter().partition(is_epoch);

@@ -113,6 +113,9 @@ fn groups<'a>(labels: &'a Labels, counts: &[usize], is_sex: bool) -> Vec<Vec<Spe
 /// Without case, accents, and the spaces and marks between words. Marks stay where they may carry
 /// meaning, as in `A-`, `1.5` and `<35`.
 fn bare(label: &str) -> String {
+    // `RÃ©seau` is UTF-8 that was once read as Windows-1252.
+    let (bytes, _, is_lossy) = encoding_rs::WINDOWS_1252.encode(label);
+    let label = str::from_utf8(&bytes).ok().filter(|_| !is_lossy).unwrap_or(label);
     let letters: Vec<char> = unaccented(label.trim_end_matches(['.', ',', ';'])).chars().collect();
     let is_digit = |place: usize| letters.get(place).is_some_and(char::is_ascii_digit);
     let stays = |&place: &usize| match letters[place] {

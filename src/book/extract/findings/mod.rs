@@ -11,7 +11,7 @@ mod months;
 mod rows;
 mod since;
 
-pub use amounts::extreme_amounts;
+pub use amounts::{extreme_amounts, is_filler_alone};
 pub use finding::{Finding, FindingKind, Listing, Severity};
 pub use months::MonthCount;
 pub use rows::rejected_rows;
@@ -19,10 +19,12 @@ pub use since::since_previous;
 
 use super::contracts::Contracts;
 use super::examined::Examined;
+use super::fate::Fate;
 use super::settings::Part;
 use crate::base::error::Result;
 use crate::base::parallel;
 use crate::base::progress::Progress;
+use crate::book::totals::adds_up;
 
 const ROWS_PER_TASK: usize = 1 << 16;
 
@@ -88,11 +90,18 @@ pub fn weigh(findings: &mut [Finding], contracts: &Contracts, examined: &Examine
         .find(|finding| is_extreme(finding))
         .map(|finding| finding.rows.clone())
         .unwrap_or_default();
+    let mut whole = total_size(contracts, reserves);
+    // A last row that is rejected, and as large as all the others, is their total.
+    let footer = reserves.len().checked_sub(1).filter(|&last| {
+        let own = size(reserves[last]);
+        last > 2 && matches!(contracts.fates[last], Fate::Rejected(_)) && adds_up(own, whole - own)
+    });
+    whole -= footer.map_or(0.0, |last| size(reserves[last]));
     let sum = |rows: &[u32], left_out: &[u32]| {
-        let counted = rows.iter().filter(|row| left_out.binary_search(row).is_err());
-        counted.map(|&row| size(reserves[row as usize])).sum::<f64>()
+        let counts =
+            |row: &&u32| footer != Some(**row as usize) && left_out.binary_search(row).is_err();
+        rows.iter().filter(counts).map(|&row| size(reserves[row as usize])).sum::<f64>()
     };
-    let whole = total_size(contracts, reserves);
     for finding in findings.iter_mut().filter(|finding| !finding.rows.is_empty()) {
         let left_out = if is_extreme(finding) { &[][..] } else { &extremes };
         let total = whole - sum(left_out, &[]);

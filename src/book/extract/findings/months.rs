@@ -230,6 +230,7 @@ pub fn quiet_end(contracts: &Contracts) -> Option<Finding> {
                  earlier, or exits are reported late, set extract.as_of = {last_day}."
             ))
             .remedy("extract.as_of", last_day.write())
+            .error_if(months.len() - end > 12)
     })
 }
 

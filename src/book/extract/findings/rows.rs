@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::finding::{Finding, FindingKind, Listing, Severity, line_of, listed};
+use super::finding::{Finding, FindingKind, Listing, line_of, listed};
 use crate::base::error::Result;
 use crate::base::parallel;
 use crate::base::progress::Progress;
@@ -56,7 +56,10 @@ pub fn repeated_ids(
         line_of(contracts, repeat as usize),
         agreement(contracts, examined, &repeats, progress)?
     );
+    let id = ids.get(first as usize);
+    let is_rounded = id.contains("E+") && id.replace(',', ".").parse::<f64>().is_ok();
     let advice = match unmapped {
+        _ if is_rounded => "A spreadsheet has rounded the ids. Export them again, as text.",
         Some(_) => {
             "Each row counts as a contract. Map extract.columns.id, and set extract.repeats \
                     = \"last\" to keep the last row of each id."
@@ -72,8 +75,8 @@ pub fn repeated_ids(
             .rows_with("with the id of an earlier row")
             .example(&example)
             .advice(advice)
-            .remedy("extract.columns.id", unmapped.map(|_| name.into()))
-            .remedy("extract.repeats", Some("last".into()))
+            .remedy("extract.columns.id", unmapped.filter(|_| !is_rounded).map(|_| name.into()))
+            .remedy("extract.repeats", (!is_rounded).then(|| "last".into()))
             .listing(Listing::Rows(by_id(repeats.clone())))
     }))
 }
@@ -179,7 +182,8 @@ pub fn superseded_exits(contracts: &Contracts) -> Option<Finding> {
             }
         }
     }
-    let rows = groups.iter().filter_map(|&(left, kept)| kept.filter(|_| left)).collect();
+    let rows: Vec<_> = groups.iter().filter_map(|&(left, kept)| kept.filter(|_| left)).collect();
+    let lost = rows.len() as u64;
     let is_listed = |&&(_, first): &&(u32, u32)| matches!(groups[first as usize], (true, Some(_)));
     let listing = by_id(contracts.repeats.iter().filter(is_listed).copied().collect());
     let name = contracts.name_of(Part::ExitDate);
@@ -188,9 +192,10 @@ pub fn superseded_exits(contracts: &Contracts) -> Option<Finding> {
             .rows_with("kept in force, though another row of the id has an exit")
             .example(format!("\"{}\" at {}", contracts.id(first), line_of(contracts, first)))
             .advice(format!(
-                "Unless they were reinstated, the rows or the files are in the other order: set \
-                 extract.repeats = \"{other_rule}\"."
+                "Unless they were reinstated, the rows or the files are out of order: sort them by \
+                 date, or if they run backwards set extract.repeats = \"{other_rule}\"."
             ))
+            .error_if(10 * lost > contracts.timeline.exits.total().max(100))
             .remedy("extract.repeats", Some(other_rule.word().into()))
             .listing(Listing::Rows(listing.clone()))
     })
@@ -241,7 +246,6 @@ pub fn rejected_rows(tally: &Tally, limit: f64, contracts: Option<&Contracts>) -
         }
     }
     let advice = if tally.is_over(limit) {
-        finding.severity = Severity::Error;
         format!(
             "That is over reject_limit, {limit}, so no result is given. Correct the file or the \
              mapping."
@@ -249,5 +253,11 @@ pub fn rejected_rows(tally: &Tally, limit: f64, contracts: Option<&Contracts>) -
     } else {
         "They take no part in any result. Correct them at the source.".to_owned()
     };
-    Some(finding.rows_with("rejected").example(listed(&rules)).advice(advice))
+    Some(
+        finding
+            .rows_with("rejected")
+            .example(listed(&rules))
+            .advice(advice)
+            .error_if(tally.is_over(limit)),
+    )
 }

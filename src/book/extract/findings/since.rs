@@ -6,6 +6,10 @@ use crate::base::text::{counted, grouped};
 use crate::book::extract::reconciliation::{Change, Movement, Pair, Reconciliation, Standing};
 use crate::book::extract::settings::Part;
 
+/// Few payments move a reserve by this factor, and a change of unit moves it by more.
+const JUMP: f64 = 50.0;
+const FEWEST_JUMPS: usize = 10;
+
 pub fn since_previous(books: &Reconciliation, changes: &[Change]) -> Vec<Finding> {
     let id = books.now.contracts.name_of(Part::Id);
     let cause = books.now.contracts.name_of(Part::Cause);
@@ -24,42 +28,68 @@ pub fn since_previous(books: &Reconciliation, changes: &[Change]) -> Vec<Finding
         anomalies.iter().copied().filter(is_one).collect::<Vec<_>>()
     };
     findings.extend(vanished(books, id, moved(Some(Movement::Vanished))));
-    findings.extend(
-        of_pairs(books, FindingKind::Revived, cause, moved(Some(Movement::Revived))).map(
-            |(finding, first)| {
-                let count = counted(finding.count, "contract");
-                finding
-                    .summary(format!("{count} that had left, and now in force"))
-                    .example(format!(
-                        "\"{}\", formerly {}",
-                        books.id(first),
-                        books.before.state(first.before)
-                    ))
-                    .advice(
-                        "If they were not reinstated, their exits are lost and the rates too low.",
-                    )
-            },
-        ),
-    );
+    let left_before = |kind, column, pairs, now: &str, advice: &str| {
+        let (finding, first) = of_pairs(books, kind, column, pairs)?;
+        let summary =
+            format!("{} that had left, and now {now}", counted(finding.count, "contract"));
+        let example =
+            format!("\"{}\", formerly {}", books.id(first), books.before.state(first.before));
+        Some(finding.summary(summary).example(example).advice(advice))
+    };
+    let revived = moved(Some(Movement::Revived));
+    let advice = "If they were not reinstated, their exits are lost and the rates too low.";
+    findings.extend(left_before(FindingKind::Revived, cause, revived, "in force", advice));
     let purged = moved(None).into_iter().filter(|pair| pair.now.is_none()).collect();
-    findings.extend(of_pairs(books, FindingKind::PurgedExit, id, purged).map(
-        |(finding, first)| {
-            let count = counted(finding.count, "contract");
-            finding
-            .summary(format!("{count} that had left, and now absent"))
-            .example(format!(
-                "\"{}\", formerly {}",
-                books.id(first),
-                books.before.state(first.before)
-            ))
-            .advice(
-                "Without its old exits the file gives rates that are too low. Start the windows \
-                 later, or read both files with extract.repeats = \"last\".",
-            )
-        },
-    ));
+    let advice = "Without its old exits the file gives rates that are too low. Start the windows \
+                  later, or read both files with extract.repeats = \"last\".";
+    findings.extend(left_before(FindingKind::PurgedExit, id, purged, "absent", advice));
+    findings.extend(rescaled(books));
     findings.extend(changes.iter().filter_map(|change| changed_dates(books, change)));
+    findings.extend(changes.iter().filter_map(|change| changed_causes(books, change)));
     findings
+}
+
+/// A file in cents after one in euros moves all its amounts alike, so none of them stands out.
+fn rescaled(books: &Reconciliation) -> Option<Finding> {
+    let reserves = |pair: Pair| {
+        let stays = books.standings(pair) == (Standing::InForce, Standing::InForce);
+        Some([books.before.reserve(pair.before)?, books.now.reserve(pair.now)?]).filter(|_| stays)
+    };
+    let jumps = |[before, now]: [f64; 2]| {
+        before > 0.0 && (now.abs() >= JUMP * before || JUMP * now.abs() <= before)
+    };
+    let pairs = books.pairs_where(&|pair| reserves(pair).is_some_and(jumps));
+    let in_force =
+        books.now.contracts.tally.kept() - books.now.contracts.timeline.exits.total() as usize;
+    if pairs.len() < FEWEST_JUMPS.max(in_force / 20) {
+        return None;
+    }
+    let name = books.now.contracts.name_of(Part::Reserve);
+    let (finding, first) = of_pairs(books, FindingKind::RescaledAmount, name, pairs)?;
+    let [before, now] = reserves(first)?.map(|reserve| grouped(reserve, 2));
+    let count = counted(finding.count, "contract");
+    Some(
+        finding
+            .summary(format!("{count} whose {name} rose or fell {JUMP} times or more"))
+            .example(format!("\"{}\": {before} before, {now} now", books.id(first)))
+            .advice("One of the extracts may be in cents or thousands, or lack its reserves. Ask which."),
+    )
+}
+
+fn changed_causes(books: &Reconciliation, change: &Change) -> Option<Finding> {
+    let field =
+        Some(&books.fields[change.field]).filter(|field| field.part == Some(Part::Cause))?;
+    let stays_out =
+        |pair: &Pair| matches!(books.standings(*pair), (Standing::Out(_), Standing::Out(_)));
+    let pairs = change.pairs.iter().copied().filter(stays_out).collect();
+    let (finding, first) = of_pairs(books, FindingKind::ChangedCause, &field.name, pairs)?;
+    let count = counted(finding.count, "contract");
+    Some(
+        finding
+            .summary(format!("{count} whose cause of exit has changed"))
+            .example(books.example(change.field, first))
+            .advice("Past exits have moved from one law to another. Ask which extract is right."),
+    )
 }
 
 fn swapped(books: &Reconciliation) -> Option<Finding> {

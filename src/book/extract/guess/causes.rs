@@ -34,6 +34,7 @@ pub fn cause_values(
 ) -> Vec<CauseValue> {
     let labels = causes.values.to_labels();
     let exit = |row: usize| exits.map_or(Cell::Empty, |exits| exits.values.cell(row));
+    let issue = |row: usize| moment(issues?.values.cell(row));
     // Contracts in force may carry their maturity or the extract's date, and those are not past.
     let may_be_in_force: Vec<bool> = (labels.names.iter())
         .map(|value| {
@@ -42,9 +43,8 @@ pub fn cause_values(
         .collect();
     let mut end = f64::MIN;
     for (row, &code) in labels.codes.iter().enumerate() {
-        let issue = issues.and_then(|issues| moment(issues.values.cell(row)));
         let exit = moment(exit(row)).filter(|_| !may_be_in_force[code as usize]);
-        end = [issue, exit].into_iter().flatten().fold(end, f64::max);
+        end = [issue(row), exit].into_iter().flatten().fold(end, f64::max);
     }
     let mut counts = vec![CauseValue::default(); labels.names.len()];
     for (row, &code) in labels.codes.iter().enumerate() {
@@ -52,7 +52,10 @@ pub fn cause_values(
         count.rows += 1;
         if is_dated(exit(row)) {
             count.dated += 1;
-            count.past += usize::from(moment(exit(row)).is_none_or(|exit| exit < end));
+            // A date before the issue is a way of writing none.
+            let start = issue(row).unwrap_or(f64::MIN);
+            count.past +=
+                usize::from(moment(exit(row)).is_none_or(|exit| (start..end).contains(&exit)));
         }
     }
     let mut by_value = BTreeMap::new();
@@ -109,6 +112,18 @@ pub fn merit_as_cause(column: &Column) -> Option<CauseMerit> {
     })
 }
 
+/// Whether a column's few values tell which rows have an exit date, as causes do in any language.
+pub fn tells_exits(column: &Column, exits: &Column) -> bool {
+    let mut counts = foldhash::HashMap::<String, [usize; 2]>::default();
+    for (value, exit) in sample(column).zip(sample(exits)) {
+        counts.entry(value.plain()).or_default()[usize::from(is_dated(exit))] += 1;
+    }
+    let total = |of: fn(&[usize; 2]) -> usize| counts.values().map(of).sum::<usize>();
+    let rarer_kind = total(|rows| rows[0]).min(total(|rows| rows[1]));
+    let exceptions = total(|rows| rows[0].min(rows[1]));
+    counts.len() <= MOST_CAUSES.min(rarer_kind / 3) && 20 * exceptions <= rarer_kind
+}
+
 /// The columns of 0 and 1 that are named after a cause. Of two that are set together, only one can
 /// be: the one with the plainer name.
 pub fn flags_among<'a>(columns: &[&'a Column]) -> Vec<(Cause, &'a Column)> {
@@ -141,7 +156,10 @@ impl Guess {
         let mut assumed = Vec::new();
         let mut undated = Vec::new();
         let mut censored = Vec::new();
-        for CauseValue { value, rows, dated, past } in cause_values(causes, issues, exits) {
+        let values = cause_values(causes, issues, exits);
+        let undated_rows = values.iter().map(|value| value.rows - value.dated);
+        let most_undated = undated_rows.max().unwrap_or(0);
+        for CauseValue { value, rows, dated, past } in values {
             let is_dated = 2 * dated > rows;
             let by_dates = if is_dated { Cause::Other } else { Cause::InForce };
             let ask = |why, meanwhile| Err(Question { value: value.clone(), why, meanwhile });
@@ -168,6 +186,10 @@ impl Guess {
                 }
                 Meaning::Unknown if is_missing_word(&value) => Ok(Cause::InForce),
                 Meaning::Unknown if exits.is_none() => ask("is not a known word", Cause::Other),
+                Meaning::Unknown if rows - dated < most_undated => ask(
+                    "is not a known word, nor the commonest among rows with no exit date",
+                    by_dates,
+                ),
                 Meaning::Unknown => {
                     assumed.push(value.clone());
                     Ok(Cause::InForce)

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use crate::base::calendar::Date;
 use crate::base::table::{Cell, Column, Values};
-use crate::book::extract::dates::PLAUSIBLE;
+use crate::book::extract::dates::{PLAUSIBLE, stands_for_no_date};
 use crate::book::extract::settings::usual_placeholders;
 use crate::book::extract::vocabulary::{flag_value, names_a_date, names_an_amount};
 use crate::input::is_missing_word;
@@ -38,7 +38,11 @@ pub fn is_dated(cell: Cell) -> bool {
                 && !(2_936_000.0..2_959_000.0).contains(&number)
                 && !cell.plain().contains("9999")
         }
-        Cell::Text(text) => text.contains(|c| matches!(c, '1'..='9')) && !text.contains("9999"),
+        Cell::Text(text) => {
+            text.contains(|c| matches!(c, '1'..='9'))
+                && !text.contains("9999")
+                && !stands_for_no_date(text)
+        }
     }
 }
 
@@ -64,7 +68,9 @@ fn share_of_filled(column: &Column, holds: &dyn Fn(Cell) -> bool) -> Option<f64>
     let is_filled = |cell: &Cell| match *cell {
         Cell::Empty => false,
         Cell::Number(number) => number != 0.0,
-        Cell::Text(text) => !is_missing_word(text),
+        Cell::Text(text) => {
+            !is_missing_word(text) && text.contains(|c: char| c.is_alphanumeric() && c != '0')
+        }
         _ => true,
     };
     let filled = sample(column).filter(is_filled).count();

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 pub use causes::{CauseValue, cause_values};
-use causes::{MOST_CAUSES, flags_among, is_exit_in, merit_as_cause};
+use causes::{MOST_CAUSES, flags_among, is_exit_in, merit_as_cause, tells_exits};
 use cells::{
     distinct, is_dated, is_dates, is_flag, is_set, is_text, is_years, may_be_dates, may_be_numbers,
     moment, sample, share,
@@ -28,6 +28,7 @@ pub struct Guess {
     pub columns: BTreeMap<Part, String>,
     pub causes: BTreeMap<Cause, Vec<String>>,
     pub flags: BTreeMap<Cause, Vec<String>>,
+    has_dated_flags: bool,
     pub duration_unit: Option<DurationUnit>,
     /// Which row to keep, if an id comes back for the same contract as it does in snapshots.
     pub repeats: Option<Repeats>,
@@ -104,16 +105,11 @@ pub fn guess(extract: &Table, read_texts: ReadTexts) -> Guess {
         casting.chosen.remove(&Part::Cause);
         casting.free.retain(|column| flags.iter().all(|(_, flag)| flag.name != column.name));
     }
-    let causes = causes.filter(|_| !are_flags_fuller);
+    let mut causes = causes.filter(|_| !are_flags_fuller);
     let exits = guess.cast_exit(&mut casting, issues, &sampled_exits(causes, &flags));
-    if let Some(exits) = exits.filter(|_| causes.is_none() && flags.is_empty())
-        && let Some(cause) = cause_flagged_by(&exits.name)
-    {
-        flags.push((cause, exits));
-        guess.doubts.push(format!(
-            "there is no cause, so each date of \"{}\" is taken as {cause}",
-            exits.name
-        ));
+    if let Some(exits) = exits.filter(|_| causes.is_none() && flags.is_empty()) {
+        flags = guess.cast_dated_flags(&mut casting, exits);
+        causes = flags.is_empty().then(|| guess.cast_cause_by_dates(&mut casting, exits)).flatten();
     }
     let entries = casting.cast_by_name(Part::EntryDate, &may_be_dates);
     casting.cast_by_name(Part::IssueAge, &|column| may_be_numbers(column) && !is_years(column));
@@ -163,7 +159,7 @@ impl Guess {
         let has = |part| self.columns.contains_key(&part);
         let needs = [
             (Part::IssueDate, has(Part::IssueDate)),
-            (Part::ExitDate, has(Part::ExitDate) || has(Part::Duration)),
+            (Part::ExitDate, has(Part::ExitDate) || has(Part::Duration) || self.has_dated_flags),
             (Part::Cause, has(Part::Cause) || !self.flags.is_empty()),
         ];
         needs.into_iter().filter(|(_, is_met)| !is_met).map(|(part, _)| part)
@@ -189,6 +185,49 @@ impl Guess {
             only.name
         ));
         Some(only)
+    }
+
+    /// With no cause, dates that are named after one: `exits`, and a date of surrender or of death
+    /// beside it.
+    fn cast_dated_flags<'a>(
+        &mut self,
+        casting: &mut Casting<'a>,
+        exits: &'a Column,
+    ) -> Vec<(Cause, &'a Column)> {
+        let Some(cause) = cause_flagged_by(&exits.name) else { return Vec::new() };
+        let mut flags = vec![(cause, exits)];
+        casting.free.retain(|&column| {
+            let is_new =
+                |own: &Cause| *own != Cause::Other && flags.iter().all(|flag| flag.0 != *own);
+            let own = cause_flagged_by(&column.name).filter(|_| is_dates(column)).filter(is_new);
+            flags.extend(own.map(|own| (own, column)));
+            own.is_none()
+        });
+        self.has_dated_flags = flags.len() > 1;
+        if self.has_dated_flags {
+            casting.chosen.remove(&Part::ExitDate);
+        }
+        self.doubts.extend(flags.iter().map(|(cause, column)| {
+            format!("there is no cause, so each date of \"{}\" is taken as {cause}", column.name)
+        }));
+        flags
+    }
+
+    /// Of the columns that tell which rows have left, the one that says most.
+    fn cast_cause_by_dates<'a>(
+        &mut self,
+        casting: &mut Casting<'a>,
+        exits: &Column,
+    ) -> Option<&'a Column> {
+        let causes = casting.cast(Part::Cause, &|column| {
+            (!is_dates(column) && tells_exits(column, exits))
+                .then(|| usize::MAX - distinct(column).len())
+        })?;
+        self.doubts.push(format!(
+            "\"{}\" is taken as cause, since it tells which rows have an exit date",
+            causes.name
+        ));
+        Some(causes)
     }
 
     /// A date named as an exit, or else a duration, or else a date that only some rows have.
