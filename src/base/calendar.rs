@@ -34,6 +34,18 @@ impl Date {
         Date(cycle * DAYS_IN_400_YEARS + year * 365 + year / 4 - year / 100 + day_of_year - EPOCH)
     }
 
+    /// The same for a day that exists, from the year 1 on, in arithmetic that suits vector lanes.
+    /// Other arguments give a date of no meaning.
+    #[inline(always)]
+    pub fn of_existing(year: u32, month: u32, day: u32) -> Date {
+        let is_early = u32::from(month < 3);
+        let year = year.wrapping_sub(is_early) & 0x3fff;
+        let from_march = (month + 12 * is_early - 3) & 15;
+        let centuries = (year * 5243) >> 19;
+        let days = year * 365 + year / 4 - centuries + centuries / 4 + (979 * from_march + 18) / 32;
+        Date((days + day) as i32 - 1 - EPOCH)
+    }
+
     pub fn first_of(year: i32) -> Date {
         Date::clipped(year, 1, 1)
     }

@@ -3,6 +3,7 @@
 pub mod atomic;
 pub mod calendar;
 pub mod currency;
+pub mod digits;
 pub mod error;
 pub mod lanes;
 pub mod math;

@@ -8,7 +8,7 @@ use super::evidence::{Evidence, Serials};
 use super::labels::{Coder, Seen};
 use super::words::{excerpt, field_text, plain_texts, trim};
 use super::zone::{self, SECONDS_IN_A_DAY, Zone};
-use super::{Convention, Rules, Survey, number};
+use super::{Convention, Rules, Survey, bulk, number};
 use crate::base::calendar::Date;
 use crate::base::error::Result;
 use crate::base::table::{Cell, Texts, Values};
@@ -118,13 +118,15 @@ impl Collector {
             && count(|&(_, month, day)| day <= 12 && day != month) >= FEWEST
     }
 
-    /// Adds the raw `fields` of a block of delimited text. Each type has its own loop, which takes
+    /// Adds `count` raw fields of a block of delimited text. Each type has its own loop, which takes
     /// the common spellings itself.
     pub fn extend(
         &mut self,
         block: &[u8],
-        fields: impl ExactSizeIterator<Item = Range<usize>> + Clone,
+        count: usize,
+        field: impl Fn(usize) -> Range<usize> + Copy,
     ) {
+        let fields = (0..count).map(field);
         if let Store::Texts(texts) = &mut self.store
             && texts.len() == 0
             && self.rules.missing.is_none()
@@ -148,11 +150,11 @@ impl Collector {
                 if self.rules.missing.is_none() && self.rules.empty.is_empty() =>
             {
                 let numbers = std::mem::take(numbers);
-                self.store = Store::Numbers(self.extend_numbers(numbers, block, fields));
+                self.store = Store::Numbers(self.extend_numbers(numbers, block, count, field));
             }
             Store::Dates(dates) if self.rules.missing.is_none() && self.rules.pattern.is_none() => {
                 let dates = std::mem::take(dates);
-                self.store = Store::Dates(self.extend_dates(dates, block, fields));
+                self.store = Store::Dates(self.extend_dates(dates, block, count, field));
             }
             Store::Texts(texts) => fields
                 .for_each(|field| texts.push(&self.rules.kept_text(&field_text(&block[field])))),
@@ -164,24 +166,34 @@ impl Collector {
         &mut self,
         mut numbers: Vec<f64>,
         block: &[u8],
-        fields: impl ExactSizeIterator<Item = Range<usize>>,
+        count: usize,
+        field: impl Fn(usize) -> Range<usize> + Copy,
     ) -> Vec<f64> {
-        let side = self.convention.decimal as usize;
+        let (first, side) = (numbers.len(), self.convention.decimal as usize);
         let mark = b".,"[side];
-        let rows = numbers.len()..numbers.len() + fields.len();
-        numbers.extend(rows.zip(fields).map(|(row, field)| {
-            let field = &block[field];
-            match number::read_plain(field, mark) {
+        numbers.resize(first + count, 0.0);
+        let added = &mut numbers[first..];
+        let marked = bulk::read_numbers(block, field, mark, added);
+        // The first with a mark is read again, to be its witness.
+        let is_marked =
+            |&place: &usize| added[place].is_finite() && block[field(place)].contains(&mark);
+        if let Some(place) = (0..if marked > 0 { count } else { 0 }).find(is_marked) {
+            added[place] = f64::INFINITY;
+        }
+        for (place, number) in added.iter_mut().enumerate().filter(|(_, it)| **it == f64::INFINITY)
+        {
+            let (row, field) = (first + place, &block[field(place)]);
+            *number = match number::read_plain(field, mark) {
                 Some((number, has_mark)) => {
                     if has_mark {
                         self.evidence.decimal.only[side].note(row, field);
                     }
                     number
                 }
-                None if field.is_empty() => f64::NAN,
                 None => self.number(&field_text(field), row),
-            }
-        }));
+            };
+        }
+        self.evidence.decimal.only[side].count += marked.saturating_sub(1);
         numbers
     }
 
@@ -189,26 +201,30 @@ impl Collector {
         &mut self,
         mut dates: Vec<Date>,
         block: &[u8],
-        fields: impl ExactSizeIterator<Item = Range<usize>>,
+        count: usize,
+        field: impl Fn(usize) -> Range<usize> + Copy,
     ) -> Vec<Date> {
-        let (months, side) = (&*MONTHS, self.convention.order as usize);
-        let rows = dates.len()..dates.len() + fields.len();
-        dates.extend(rows.zip(fields).map(|(row, field)| {
-            let field = &block[field];
+        let (first, months, side) = (dates.len(), &*MONTHS, self.convention.order as usize);
+        dates.resize(first + count, bulk::UNREAD_DATE);
+        let added = &mut dates[first..];
+        bulk::read_dates(block, field, added);
+        for (place, date) in
+            added.iter_mut().enumerate().filter(|(_, it)| **it == bulk::UNREAD_DATE)
+        {
+            let (row, field) = (first + place, &block[field(place)]);
             let bare = if let [b'"', inner @ .., b'"'] = field { inner } else { field };
-            if let Ok(bytes) = bare.try_into() {
-                if let Some(date) = months.read_iso(bytes) {
-                    return date;
-                }
-                if let Some(readings) = months.read_year_last(bytes)
-                    && let Some(date) = readings[side]
-                {
-                    self.evidence.order.note(&readings, row, bytes);
-                    return date;
-                }
-            }
-            if bare.is_empty() { Date::MISSING } else { self.date(&field_text(field), row) }
-        }));
+            *date = if let Ok(bytes) = bare.try_into()
+                && let Some(readings) = months.read_year_last(bytes)
+                && let Some(date) = readings[side]
+            {
+                self.evidence.order.note(&readings, row, bytes);
+                date
+            } else if bare.is_empty() {
+                Date::MISSING
+            } else {
+                self.date(&field_text(field), row)
+            };
+        }
         dates
     }
 

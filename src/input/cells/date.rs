@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use crate::base::calendar::Date;
 
 /// Earlier years are typing mistakes, or a database's way to say "no date".
-const FIRST_YEAR: u32 = 1800;
+pub const FIRST_YEAR: u32 = 1800;
 const TABULATED_YEARS: u32 = 400;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,14 +94,6 @@ impl Months {
             Some(&[start, end]) => (day < (end - start) as u32).then(|| Date(start + day as i32)),
             _ => Date::new(year as i32, month + 1, day.wrapping_add(1)),
         }
-    }
-
-    /// `2012-12-31`, exactly.
-    #[inline]
-    pub fn read_iso(&self, bytes: &[u8; 10]) -> Option<Date> {
-        let [y1, y2, y3, y4, b'-', m1, m2, b'-', d1, d2] = *bytes else { return None };
-        let [century, year, month, day] = digit_pairs([y1, y2, y3, y4, m1, m2, d1, d2])?;
-        self.date(century * 100 + year, month, day)
     }
 
     /// `31/12/2012` or `12/31/2012`, exactly.

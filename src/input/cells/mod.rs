@@ -1,5 +1,6 @@
 //! Reading single cells as text, numbers and dates, and collecting them into columns.
 
+mod bulk;
 mod collector;
 mod date;
 mod evidence;

@@ -245,7 +245,7 @@ pub fn chunks(buffer: &[u8], range: Range<usize>) -> impl Iterator<Item = (usize
 }
 
 /// One bit for each byte that equals `byte`.
-#[inline]
+#[inline(always)]
 pub fn matching(lanes: &[u8; LANES], byte: u8) -> u64 {
     let (quarters, _) = lanes.as_chunks::<16>();
     let mask = |quarter: usize| {
@@ -260,7 +260,7 @@ pub fn first_bits(count: usize) -> u64 {
 }
 
 #[inline]
-pub fn bits(mut mask: u64) -> impl Iterator<Item = usize> {
+fn bits(mut mask: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let bit = (mask != 0).then(|| mask.trailing_zeros() as usize);
         mask &= mask.wrapping_sub(1);

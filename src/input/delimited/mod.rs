@@ -19,7 +19,7 @@ use split::{Marks, Row};
 use stream::Text;
 pub use stream::unmarked_utf16;
 
-use super::batch::Batch;
+use super::batch::{Batch, Layout};
 use super::cells::{excerpt, field_text};
 use super::limits;
 use super::options::{EmptyRows, FileOptions, OptionsKey};
@@ -98,20 +98,56 @@ impl Delimited {
         most_rows: usize,
     ) -> Parsed {
         let Workspace { block, marks, first_fields } = space;
-        let syntax = self.dialect.syntax;
-        let width = self.dialect.names.len();
-        marks.find(block, syntax);
+        marks.find(block, self.dialect.syntax);
         first_fields.clear();
         batch.layout.is_unterminated = block.is_unterminated;
+        let is_plain = |row: &[u8]| {
+            row.len() <= limits::LINE_BYTES && !self.is_empty(row) && !self.is_header(row)
+        };
+        let line = match marks.regular_rows(
+            block,
+            self.dialect.syntax,
+            self.dialect.names.len(),
+            is_plain,
+        ) {
+            Some(rows) if rows.len() > 0 => {
+                first_fields.extend(rows.take(most_rows));
+                batch.layout.push_rows(0, first_fields.len());
+                first_fields.len() as u64
+            }
+            _ => self.sort_rows(block, marks, first_fields, &mut batch.layout, most_rows)?,
+        };
+        if batch.layout.malformed.len() > limits::most_malformed_rows(columns.len()) {
+            // It will be refused when it is joined, and its cells could fill the memory before
+            // that.
+            return Ok((batch, line));
+        }
+        for (collector, &column) in batch.collectors.iter_mut().zip(columns) {
+            let (firsts, fields) = (first_fields.as_slice(), marks.fields_from(column));
+            // A malformed row's first field is beyond them all.
+            let field = move |row: usize| fields.get(firsts[row] as usize).unwrap_or(0..0);
+            collector.extend(&block.buffer, firsts.len(), field);
+        }
+        Ok((batch, line))
+    }
+
+    /// Goes through a block whose rows are not all alike. Returns the lines that they take.
+    fn sort_rows(
+        &self,
+        block: &Block,
+        marks: &Marks,
+        first_fields: &mut Vec<u32>,
+        layout: &mut Layout,
+        most_rows: usize,
+    ) -> Result<u64, Fault> {
+        let width = self.dialect.names.len();
         let mut line = 0;
-        for row in marks.rows(block, syntax).take(most_rows) {
+        for row in marks.rows(block, self.dialect.syntax).take(most_rows) {
             let bytes = &block.buffer[row.bytes.clone()];
             if bytes.len() > limits::LINE_BYTES {
                 return Err(Fault::LongLine(line));
             }
-            let is_blank =
-                |&byte: &u8| byte == syntax.separator || byte == b'"' || byte.is_ascii_whitespace();
-            let is_empty = bytes.iter().all(is_blank);
+            let is_empty = self.is_empty(bytes);
             let is_cut =
                 row.fields.len() < width && block.is_unterminated && row.next == block.length;
             if is_cut && !is_empty {
@@ -122,34 +158,29 @@ impl Delimited {
                 match if is_plain { None } else { self.flaw(&row, is_empty, block, marks) } {
                     None => {
                         first_fields.push(row.fields.start as u32);
-                        batch.layout.push_rows(line, 1);
+                        layout.push_rows(line, 1);
                     }
                     Some(reason) => {
                         first_fields.push(MALFORMED);
-                        batch.layout.push_malformed(line, reason);
+                        layout.push_malformed(line, reason);
                     }
                 }
             }
             line += row.lines;
         }
-        if batch.layout.malformed.len() > limits::most_malformed_rows(columns.len()) {
-            // It will be refused when it is joined, and its cells could fill the memory before
-            // that.
-            return Ok((batch, line));
-        }
-        for (collector, &column) in batch.collectors.iter_mut().zip(columns) {
-            let field = |&first: &u32| {
-                if first == MALFORMED { 0..0 } else { marks.field(first as usize + column) }
-            };
-            collector.extend(&block.buffer, first_fields.iter().map(field));
-        }
-        Ok((batch, line))
+        Ok(line)
+    }
+
+    #[inline]
+    fn is_empty(&self, row: &[u8]) -> bool {
+        let separator = self.dialect.syntax.separator;
+        row.iter().all(|&byte| byte == separator || byte == b'"' || byte.is_ascii_whitespace())
     }
 
     #[inline]
     fn is_header(&self, row: &[u8]) -> bool {
         let header = self.dialect.header_bytes.as_slice();
-        row.len() == header.len() && row.first_chunk::<2>() == header.first_chunk() && row == header
+        row.first_chunk::<2>() == header.first_chunk() && row == header
     }
 
     /// What is wrong with a row that is not plainly right, if anything is.
