@@ -41,7 +41,16 @@ pub fn blocks<T: Send>(
 
 /// What `value` gives for each row that has one.
 pub fn filter_map<T: Send>(rows: usize, value: impl Fn(usize) -> Option<T> + Sync) -> Vec<T> {
-    let parts = blocks(rows, ROWS_PER_TASK, |block| block.filter_map(&value).collect::<Vec<T>>());
+    let parts = blocks(rows, ROWS_PER_TASK, |block| {
+        // A plain loop, into which `value` is inlined where an adaptor would call it.
+        let mut found = Vec::new();
+        for row in block {
+            if let Some(value) = value(row) {
+                found.push(value);
+            }
+        }
+        found
+    });
     let mut all = Vec::with_capacity(parts.iter().map(Vec::len).sum());
     for mut part in parts {
         all.append(&mut part);

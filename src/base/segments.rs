@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
 use crate::base::error::{Result, bail};
@@ -59,6 +59,33 @@ impl Segments {
             labels = pairs.into_iter().map(extended).collect();
         }
         Ok(Segments { columns: names, labels, levels, of_row })
+    }
+
+    /// The segments of another table, each of whose `rows` may refer to a row of this one.
+    pub fn through(&self, rows: usize, own_row: impl Fn(usize) -> Option<u32> + Sync) -> Segments {
+        let mut of_row = vec![0; rows];
+        let seen = parallel::fill(&mut of_row, ROWS_PER_TASK, |first, segments| {
+            for (row, segment) in (first..).zip(segments.iter_mut()) {
+                *segment = own_row(row).map_or(LEFT_OUT, |row| self.of_row[row as usize]);
+            }
+            let mut seen = vec![false; self.len() + 1];
+            segments.iter().for_each(|&segment| seen[self.len().min(segment.into())] = true);
+            seen
+        });
+        let occurs = |&segment: &usize| seen.iter().any(|seen| seen[segment]);
+        let kept: Vec<usize> = (0..self.len()).filter(occurs).collect();
+        if kept.len() < self.len() {
+            let mut renumbered = vec![LEFT_OUT; usize::from(LEFT_OUT) + 1];
+            (0..).zip(&kept).for_each(|(new, &old)| renumbered[old] = new);
+            of_row.iter_mut().for_each(|segment| *segment = renumbered[usize::from(*segment)]);
+        }
+        let labels: Vec<_> = kept.iter().map(|&segment| self.labels[segment].clone()).collect();
+        let level = |(column, level): (usize, &Vec<String>)| {
+            let used: HashSet<&String> = labels.iter().map(|labels| &labels[column]).collect();
+            level.iter().filter(|label| used.contains(label)).cloned().collect()
+        };
+        let levels = self.levels.iter().enumerate().map(level).collect();
+        Segments { columns: self.columns.clone(), labels, levels, of_row }
     }
 
     pub fn len(&self) -> usize {
@@ -221,6 +248,11 @@ mod tests {
             [Some(2), Some(0), Some(1), None, Some(2)]
         );
         assert!(names_segment("Web,9", &segments.labels[1]));
+
+        let others = segments.through(4, |row| [Some(4), None, Some(3), Some(1)][row]);
+        assert_eq!([0, 1, 2, 3].map(|row| others.of(row)), [Some(1), None, None, Some(0)]);
+        assert_eq!(others.name(1), "web, 10");
+        assert_eq!(others.levels, [vec!["agency", "web"], vec!["10"]]);
     }
 
     #[test]

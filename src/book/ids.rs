@@ -5,11 +5,9 @@ use std::sync::Arc;
 
 use crate::base::parallel;
 use crate::base::table::Texts;
-use crate::book::row_index::{self, Keys, RowIndex};
+use crate::book::row_index::{self, Keys, RowIndex, RowTest};
 
 const ROWS_PER_TASK: usize = 1 << 16;
-
-pub type RowTest<'a> = &'a (dyn Fn(usize) -> bool + Sync);
 
 pub struct Ids {
     pub texts: Arc<Texts>,
@@ -32,7 +30,7 @@ impl Ids {
     }
 
     /// Among the rows that count, each that repeats an id, with the first that has it.
-    pub fn repeats(&self, counts: &(dyn Fn(usize) -> bool + Sync)) -> Vec<(u32, u32)> {
+    pub fn repeats(&self, counts: RowTest) -> Vec<(u32, u32)> {
         if self.are_sorted { Vec::new() } else { row_index::repeats(Keys::of(&self.texts), counts) }
     }
 

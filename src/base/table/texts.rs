@@ -42,12 +42,31 @@ impl Texts {
         &self.joined[self.range(row)]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn bytes(&self, row: usize) -> &[u8] {
         &self.joined.as_bytes()[self.range(row)]
     }
 
-    #[inline]
+    /// A text's bytes with all that follows them, and its length.
+    #[inline(always)]
+    pub fn onward(&self, row: usize) -> (&[u8], usize) {
+        let range = self.range(row);
+        (&self.joined.as_bytes()[range.start..], range.len())
+    }
+
+    /// If all texts have one length, the bytes from this row on, and that length.
+    pub fn uniform_from(&self, row: usize) -> Option<(&[u8], usize)> {
+        self.ends.is_empty().then(|| (&self.joined.as_bytes()[row * self.width..], self.width))
+    }
+
+    pub fn has_empty(&self) -> bool {
+        match self.ends.is_empty() {
+            true => self.count > 0 && self.width == 0,
+            false => self.ends[0] == 0 || self.ends.windows(2).any(|ends| ends[0] == ends[1]),
+        }
+    }
+
+    #[inline(always)]
     fn range(&self, row: usize) -> Range<usize> {
         if self.ends.is_empty() {
             return row * self.width..(row + 1) * self.width;
@@ -55,10 +74,15 @@ impl Texts {
         row.checked_sub(1).map_or(0, |before| self.end(before))..self.end(row)
     }
 
-    #[inline]
+    #[inline(always)]
     fn end(&self, row: usize) -> usize {
-        let wraps = self.wraps.iter().take_while(|&&first| first <= row).count();
+        let wraps = if self.wraps.is_empty() { 0 } else { self.wraps_before(row) };
         wraps << 32 | self.ends[row] as usize
+    }
+
+    #[cold]
+    fn wraps_before(&self, row: usize) -> usize {
+        self.wraps.partition_point(|&first| first <= row)
     }
 
     #[inline]

@@ -97,8 +97,12 @@ impl Band {
             self.names().into_iter().chain([String::new()]).collect();
         let breaks: Vec<f64> =
             self.breaks.iter().filter_map(|limit| position(limit.cell())).collect();
-        let band_of = |row| {
-            position(values.cell(row)).map_or(breaks.len() + 1, |value| {
+        let band_of = |row: usize| {
+            let value = match values {
+                Values::Numbers(numbers) => Some(numbers[row]).filter(|number| number.is_finite()),
+                _ => position(values.cell(row)),
+            };
+            value.map_or(breaks.len() + 1, |value| {
                 breaks.iter().filter(|&&limit| limit <= value).count()
             })
         };

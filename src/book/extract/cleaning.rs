@@ -1,9 +1,10 @@
 //! Deciding the fate of each row: kept with its cause, filtered out, or rejected under a rule.
 
 use std::collections::BTreeMap;
+use std::hint::select_unpredictable;
 use std::sync::Arc;
 
-use super::contracts::Contracts;
+use super::contracts::{Contract, Contracts, OPEN_ENDED};
 use super::dates::PLAUSIBLE;
 use super::fate::{Fate, Rule, SUPERSEDED};
 use super::flags::flagged_cause;
@@ -157,28 +158,30 @@ fn bind(filter: &Filter, contracts: &mut Contracts, progress: &Progress) -> Resu
     Ok(bound)
 }
 
-#[inline]
+#[inline(always)]
 fn judged(
     contracts: &Contracts,
     filter: Option<&BoundFilter>,
     row: usize,
     cause: Result<Cause, Rule>,
 ) -> Fate {
-    let outcome =
-        || cause.and_then(|cause| broken_rule(contracts, row, cause).map_or(Ok(cause), Err));
+    let outcome = match cause {
+        Ok(cause) => broken_rule(contracts, row, cause).map_or(Ok(cause), Err),
+        Err(rule) => Err(rule),
+    };
     match filter.map_or(Some(true), |filter| filter.accepts(row)) {
-        Some(true) => outcome().map_or_else(Fate::Rejected, Fate::Kept),
+        Some(true) => outcome.map_or_else(Fate::Rejected, Fate::Kept),
         Some(false) => Fate::Filtered,
         // The filter could not tell. If a fault is why, the row must be listed rather than vanish.
         None => {
             let unreadable =
                 noted(&contracts.unreadable_in_filter, row).map(|_| Rule::FilterUnreadable);
-            outcome().err().or(unreadable).map_or(Fate::Filtered, Fate::Rejected)
+            outcome.err().or(unreadable).map_or(Fate::Filtered, Fate::Rejected)
         }
     }
 }
 
-#[inline]
+#[inline(always)]
 fn broken_rule(contracts: &Contracts, row: usize, cause: Cause) -> Option<Rule> {
     let issue = contracts.issue.dates[row];
     if !PLAUSIBLE.contains(&issue) {
@@ -199,8 +202,8 @@ fn broken_rule(contracts: &Contracts, row: usize, cause: Cause) -> Option<Rule> 
         return Some(Rule::EntryDate);
     }
     let has_end =
-        cause != Cause::InForce || (contracts.has_durations && !contracts.exit.is_missing_at(row));
-    let exit = if has_end { contracts.exit.dates[row] } else { issue.plus_days(1) };
+        (cause != Cause::InForce) | (contracts.has_durations && !contracts.exit.is_missing_at(row));
+    let exit = select_unpredictable(has_end, contracts.exit.dates[row], issue.plus_days(1));
     if !PLAUSIBLE.contains(&exit) {
         let is_impossible =
             contracts.exit.written(row).is_some_and(|day| !PLAUSIBLE.contains(&day));
@@ -297,13 +300,14 @@ fn tally(contracts: &Contracts) -> Tally {
 }
 
 fn timeline(contracts: &Contracts) -> Timeline {
-    let dates = |row: usize| {
-        let Some(contract) = contracts.get(row) else { return [Date::MISSING; 5] };
-        let exit = contract.exit.unwrap_or(Date::MISSING);
-        let exit_by = |cause| if contract.cause == cause { exit } else { Date::MISSING };
-        let last = contract.last_day().unwrap_or(contract.issue);
-        [contract.issue, exit_by(Cause::Surrender), exit_by(Cause::Death), exit, last]
+    // The last dates have a series for each cause, in its order, and the issues come after.
+    let marks = |row: usize| {
+        let Contract { issue, cause, last_day, .. } = contracts.get(row)?;
+        let last = select_unpredictable(last_day == OPEN_ENDED, issue, last_day);
+        Some([(cause as usize, last), (Cause::ALL.len(), issue)])
     };
-    let [issues, surrenders, deaths, exits, last_dates] = DayCounts::of(contracts.len(), dates);
+    let [surrenders, deaths, others, in_force, issues] = DayCounts::of(contracts.len(), marks);
+    let exits = DayCounts::sum(&[&surrenders, &deaths, &others]);
+    let last_dates = DayCounts::sum(&[&exits, &in_force]);
     Timeline { issues, surrenders, deaths, exits, last_dates }
 }

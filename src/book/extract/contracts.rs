@@ -1,5 +1,6 @@
 //! The cleaned extract. It keeps the file's columns as they were read, and one fate for each row.
 
+use std::hint::select_unpredictable;
 use std::sync::Arc;
 
 use super::dates::{DateColumn, EPOCHS, PLAUSIBLE};
@@ -25,19 +26,22 @@ pub struct Contract {
     pub issue: Date,
     /// The first day on which it can be observed: its issue, or its entry if that is later.
     pub entry: Date,
-    /// Its last day in force; `None` if it still is.
-    pub exit: Option<Date>,
     pub cause: Cause,
     pub birth: Option<Date>,
-    /// For a contract in force, the last day on which it is observed, if a duration gives one.
-    pub last_seen: Option<Date>,
+    /// Its last day in force. For a contract that still is, the end that a duration gives, or else
+    /// [`OPEN_ENDED`].
+    pub last_day: Date,
 }
 
+/// Later than any date. Whether a contract has left cannot be predicted, so loops that see them
+/// all compare with this, where an `Option` would cost a branch.
+pub const OPEN_ENDED: Date = Date(i32::MAX - 1);
+
 impl Contract {
-    /// The day on which its observation ends, if it does.
+    /// Its last day in force; `None` if it still is.
     #[inline]
-    pub fn last_day(&self) -> Option<Date> {
-        self.exit.or(self.last_seen)
+    pub fn exit(&self) -> Option<Date> {
+        (self.cause != Cause::InForce).then_some(self.last_day)
     }
 }
 
@@ -133,19 +137,19 @@ impl Contracts {
     }
 
     /// The contract of a row, unless it was rejected or filtered out.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, row: usize) -> Option<Contract> {
         let Fate::Kept(cause) = self.fates[row] else { return None };
         let issue = self.issue.dates[row];
-        let end = || self.exit.dates[row].known().map(|exit| exit.plus_days(-self.exit_shift));
+        let written = self.exit.dates[row];
+        let has_end = (cause != Cause::InForce) | (self.has_durations & (written != Date::MISSING));
+        let end = Date(written.0.wrapping_sub(self.exit_shift));
         Some(Contract {
             issue,
             entry: self.entry.as_ref().map_or(issue, |entry| entry.dates[row].max(issue)),
-            exit: (cause != Cause::InForce)
-                .then(|| self.exit.dates[row].plus_days(-self.exit_shift)),
             cause,
             birth: self.birth.as_ref().map(|birth| birth.dates[row]),
-            last_seen: if self.has_durations && cause == Cause::InForce { end() } else { None },
+            last_day: select_unpredictable(has_end, end, OPEN_ENDED),
         })
     }
 

@@ -170,10 +170,16 @@ fn present_among(dates: &[Date], wanted: &[Date]) -> Vec<Date> {
     let early = wanted.iter().filter(|&&day| day < middle).max().unwrap_or(&Date::MISSING);
     let late = wanted.iter().filter(|&&day| day >= middle).min().unwrap_or(&Date(i32::MAX));
     let in_block = |block: std::ops::Range<usize>| {
-        let mut found = Vec::new();
-        for date in &dates[block] {
-            let is_outlying = (*date != Date::MISSING) & ((date <= early) | (date >= late));
-            if is_outlying && !found.contains(date) && wanted.contains(date) {
+        let (dates, mut found) = (&dates[block], Vec::new());
+        let (early, late) = (early.0, late.0);
+        let is_outlying =
+            |&Date(day): &Date| (day != Date::MISSING.0) & ((day <= early) | (day >= late));
+        // Without a branch, the first look goes through several dates at a time.
+        if !dates.iter().fold(false, |any, date| any | is_outlying(date)) {
+            return found;
+        }
+        for date in dates {
+            if is_outlying(date) && !found.contains(date) && wanted.contains(date) {
                 found.push(*date);
             }
         }

@@ -19,7 +19,7 @@ mod vocabulary;
 
 pub use bands::{Band, Break};
 pub use cleaning::{clean, read_ahead};
-pub use contracts::{Contract, Contracts};
+pub use contracts::{Contract, Contracts, OPEN_ENDED};
 pub use examined::Examined;
 pub use guess::{CauseValue, Guess, cause_values, guess};
 pub use settings::{Cause, Extract, Part, usual_placeholders};

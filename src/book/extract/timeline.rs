@@ -20,19 +20,21 @@ pub struct DayCounts {
 }
 
 impl DayCounts {
-    /// Counts `N` series in one pass. Dates that are not plausible are passed over.
-    pub fn of<const N: usize>(
+    /// Counts `N` series in one pass. `marks` gives a row's dates, each after its series. Dates that
+    /// are not plausible are passed over.
+    pub fn of<const N: usize, const MARKS: usize>(
         rows: usize,
-        dates: impl Fn(usize) -> [Date; N] + Sync,
+        marks: impl Fn(usize) -> Option<[(usize, Date); MARKS]> + Sync,
     ) -> [DayCounts; N] {
         let days = (PLAUSIBLE.end().0 - PLAUSIBLE.start().0 + 1) as usize;
         let size = rows.div_ceil(rayon::current_num_threads()).max(FEWEST_ROWS_PER_TASK);
         let parts = parallel::blocks(rows, size, |block| {
             let mut counts = [(); N].map(|()| vec![0u32; days]);
             for row in block {
-                for (counts, date) in counts.iter_mut().zip(dates(row)) {
+                let Some(marks) = marks(row) else { continue };
+                for (series, date) in marks {
                     let place = date.0.wrapping_sub(PLAUSIBLE.start().0) as u32 as usize;
-                    if let Some(count) = counts.get_mut(place) {
+                    if let Some(count) = counts[series].get_mut(place) {
                         *count += 1;
                     }
                 }

@@ -96,7 +96,10 @@ impl Ledger {
     #[inline(always)]
     pub fn get(&self, row: usize) -> Option<Entry> {
         let [opening_reserve, surrendered, partial, death] = &self.amounts;
-        self.is_kept(row).then(|| Entry {
+        if !self.is_kept(row) {
+            return None;
+        }
+        Some(Entry {
             year: self.years[row].into(),
             opening_reserve: opening_reserve.get(row),
             surrendered: surrendered.get(row),
@@ -141,6 +144,10 @@ impl Ledger {
         let Some(column) = self.reader.find(name) else { return Ok(None) };
         let frame = self.reader.read(&[(column, ColumnType::Label)], progress)?;
         Ok(Some(frame.columns[0].values.to_labels()))
+    }
+
+    pub fn has_column(&self, name: &str) -> bool {
+        self.reader.find(name).is_some()
     }
 
     pub fn column_names(&self) -> &[String] {

@@ -12,6 +12,14 @@ use crate::book::rejection::noted;
 use crate::book::totals::{Margin, Wording, adds_up, margins, plain};
 use crate::input::ReadColumn;
 
+/// An identifier with a digit and no space is a contract's.
+#[inline(never)]
+fn is_suspect(ids: &Texts, row: usize) -> bool {
+    let id = ids.bytes(row);
+    let is_plain = id.iter().any(u8::is_ascii_digit) && !id.contains(&b' ');
+    !is_plain && Wording::of(ids.get(row)) != Wording::Ordinary
+}
+
 pub struct LedgerCells<'a> {
     pub ids: Option<&'a Texts>,
     pub year_column: &'a ReadColumn,
@@ -28,12 +36,8 @@ impl LedgerCells<'_> {
         labels: &dyn Fn() -> Result<Vec<Arc<Labels>>>,
     ) -> Result<(Vec<(u32, String)>, Vec<Margin>)> {
         let suspects = match self.ids {
-            // An identifier with a digit and no space is a contract's.
             Some(ids) => parallel::rows_where(ids.len(), |row| {
-                let id = ids.bytes(row);
-                let is_plain = id.first().is_some_and(u8::is_ascii_digit)
-                    || (id.iter().any(u8::is_ascii_digit) && !id.contains(&b' '));
-                !is_plain && Wording::of(ids.get(row)) != Wording::Ordinary
+                !ids.bytes(row).first().is_some_and(u8::is_ascii_digit) && is_suspect(ids, row)
             }),
             None => (0..self.years.len() as u32).collect(),
         };

@@ -115,8 +115,14 @@ fn staying_cohorts(cutter: &Cutter, progress: &Progress) -> Result<Vec<(Cohort, 
     };
     let count = |counts: &mut HashMap<Cohort, u32>, cohort| *counts.entry(cohort).or_default() += 1;
     let trial = cutter.trial;
-    let shares =
-        trial.lives.accumulate(&trial.segments, progress, mark, HashMap::default, count)?;
+    let shares = trial.lives.accumulate(
+        &trial.segments,
+        trial.window,
+        progress,
+        mark,
+        HashMap::default,
+        count,
+    )?;
     let mut cohorts: Vec<(Cohort, u32)> = shares.into_iter().flatten().collect();
     cohorts.sort_unstable();
     cohorts.dedup_by(|later, first| {

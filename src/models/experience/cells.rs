@@ -73,6 +73,7 @@ impl Grid {
         let split = |segment, life, changes: &mut Changes| self.split(segment, life, changes);
         let shares = lives.accumulate(
             segments,
+            self.basis.window,
             progress,
             split,
             HashMap::default,

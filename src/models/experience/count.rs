@@ -15,6 +15,9 @@ const ENTRY: u32 = 0;
 const CENSORING: u32 = 1;
 const EVENT: u32 = 2;
 const KINDS: u32 = 3;
+/// A table of marks by day of origin pays only if lives far outnumber its days.
+const ROWS_PER_TABULATED_DAY: usize = 16;
+const TABULATED_DAYS: usize = 110 * 365;
 
 /// When lives are observed, and how their time is measured.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -109,20 +112,45 @@ fn tally(
     let mark = |age: Age, kind: u32| {
         (age.steps as u32 * moments + clock.moment(age) as u32) * KINDS + kind
     };
+    let start = |origin, day| mark(clock.at_start(origin, day), ENTRY);
+    let end = |origin, day| mark(clock.at_end(origin, day), CENSORING);
+    // Most lives are observed to the edges of a window, where their marks follow from their origin.
+    let edges = |&window: &Window| {
+        let of_origin = |earlier: usize| {
+            let origin = window.to.plus_days(-(earlier as i32));
+            [start(origin, origin.max(window.from)), end(origin, window.to)]
+        };
+        let origins = (lives.rows() / ROWS_PER_TABULATED_DAY).min(TABULATED_DAYS);
+        (window, (0..origins).map(of_origin).collect::<Vec<_>>())
+    };
+    let windows: Vec<_> = windows.iter().map(edges).collect();
     let mark_ends = |segment: usize, life: Life, marks: &mut Vec<(usize, [u32; 2])>| {
-        for &window in windows {
-            let Some(life) = (Basis { window, ..basis }).observed(life) else { continue };
+        for (window, edges) in &windows {
+            let Some(life) = (Basis { window: *window, ..basis }).observed(life) else { continue };
             let origin = life.origin(basis.axis);
-            let start = mark(clock.at_start(origin, life.first_day), ENTRY);
-            let kind = if life.event { EVENT } else { CENSORING };
-            marks.push((segment, [start, mark(clock.at_end(origin, life.last_day), kind)]));
+            let edges = edges.get((window.to.0 - origin.0) as usize);
+            let first = match edges {
+                Some([first, _]) if life.first_day.0 <= origin.0.max(window.from.0) => *first,
+                _ => start(origin, life.first_day),
+            };
+            let last = match edges {
+                Some([_, last]) if life.last_day == window.to => *last,
+                _ => end(origin, life.last_day),
+            };
+            marks.push((segment, [first, last + u32::from(life.event) * (EVENT - CENSORING)]));
         }
     };
     let empty = || vec![Tally::default(); segments.len()];
-    let shares =
-        lives.accumulate(segments, progress, mark_ends, empty, |tallies, (segment, ends)| {
+    let shares = lives.accumulate(
+        segments,
+        basis.window,
+        progress,
+        mark_ends,
+        empty,
+        |tallies, (segment, ends)| {
             ends.into_iter().for_each(|mark| tallies[segment].add(mark));
-        })?;
+        },
+    )?;
     let merge = |a: Vec<Tally>, b: Vec<Tally>| {
         parallel::map_owned(a.into_iter().zip(b).collect(), |(a, b)| a.merged(b))
     };

@@ -1,6 +1,8 @@
 //! Who is observed, from when to when, and how it ends.
 
 use std::fmt;
+use std::hint::select_unpredictable;
+use std::ops::Range;
 use std::sync::Arc;
 
 use crate::base::calendar::{Date, Step};
@@ -8,14 +10,13 @@ use crate::base::error::Result;
 use crate::base::parallel;
 use crate::base::progress::Progress;
 use crate::base::segments::Segments;
-use crate::book::extract::{Cause, Contracts};
+use crate::book::extract::{Cause, Contracts, OPEN_ENDED};
 use crate::law::Axis;
 
 const ROWS_PER_TASK: usize = 1 << 15;
 /// A write whose address takes long to work out stalls the reads behind it, so marks are added in
 /// batches.
-const MARKS_PER_BATCH: usize = 1024;
-const STILL_IN_FORCE: Date = Date(i32::MAX - 1);
+const ROWS_PER_BATCH: usize = 512;
 
 /// The days observed. Both ends count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,6 +84,14 @@ pub struct Life {
 }
 
 impl Life {
+    const NONE: Life = Life {
+        issue: Date::MISSING,
+        birth: Date::MISSING,
+        first_day: OPEN_ENDED,
+        last_day: Date::MISSING,
+        event: false,
+    };
+
     #[inline]
     pub fn origin(&self, axis: Axis) -> Date {
         match axis {
@@ -93,8 +102,9 @@ impl Life {
 
     #[inline]
     pub fn within(self, window: Window) -> Option<Life> {
-        let first_day = self.first_day.max(window.from);
-        let last_day = self.last_day.min(window.to);
+        let first_day =
+            select_unpredictable(self.first_day < window.from, window.from, self.first_day);
+        let last_day = select_unpredictable(self.last_day > window.to, window.to, self.last_day);
         (first_day <= last_day).then_some(Life {
             first_day,
             last_day,
@@ -106,7 +116,7 @@ impl Life {
     /// The part that has an age.
     #[inline]
     pub fn since_birth(self) -> Option<Life> {
-        self.within(Window { from: self.birth.known()?, to: STILL_IN_FORCE })
+        self.within(Window { from: self.birth.known()?, to: OPEN_ENDED })
     }
 }
 
@@ -131,7 +141,7 @@ impl Lives {
                 issue: contract.issue,
                 birth: contract.birth.unwrap_or(Date::MISSING),
                 first_day: contract.entry,
-                last_day: contract.last_day().unwrap_or(STILL_IN_FORCE),
+                last_day: contract.last_day,
                 event: contract.cause == *studied,
             }),
             Lives::Listed(lives) => lives[row],
@@ -150,12 +160,13 @@ impl Lives {
         Lives::Listed(parallel::column(issue_ages.len(), |row| born((row, &issue_ages[row]))))
     }
 
-    /// Turns each life and its segment into marks, and adds those to one of a few accumulators, one
-    /// for each thread.
-    /// How the lives are shared out depends on the threads, so accumulate whole numbers only.
+    /// Turns each life that meets `window`, with its segment, into marks, and adds those to one of a
+    /// few accumulators, one for each thread. How the lives are shared out depends on the threads,
+    /// so accumulate whole numbers only.
     pub fn accumulate<A: Send, M>(
         &self,
         segments: &Segments,
+        window: Window,
         progress: &Progress,
         mark: impl Fn(usize, Life, &mut Vec<M>) + Sync,
         empty: impl Fn() -> A + Sync,
@@ -167,20 +178,40 @@ impl Lives {
         let share = |thread: usize| {
             let mut accumulator = empty();
             let mut marks = Vec::new();
+            let mut lives = [(0, Life::NONE); ROWS_PER_BATCH];
             for first in (thread * ROWS_PER_TASK..rows).step_by(threads * ROWS_PER_TASK) {
                 let task = first..rows.min(first + ROWS_PER_TASK);
-                for row in task.clone() {
-                    if let (Some(segment), Some(life)) = (segments.of(row), self.get(row)) {
+                for first in task.clone().step_by(ROWS_PER_BATCH) {
+                    let batch = first..task.end.min(first + ROWS_PER_BATCH);
+                    for &(segment, life) in self.meeting(window, segments, batch, &mut lives) {
                         mark(segment, life, &mut marks);
                     }
-                    if marks.len() >= MARKS_PER_BATCH || row + 1 == task.end {
-                        marks.drain(..).for_each(|mark| add(&mut accumulator, mark));
-                    }
+                    marks.drain(..).for_each(|mark| add(&mut accumulator, mark));
                 }
                 progress.advance(task.len() as u64)?;
             }
             Ok(accumulator)
         };
         parallel::tasks(threads, share).into_iter().collect()
+    }
+
+    /// Which lives meet a window cannot be predicted, so each is written, and kept or overwritten.
+    fn meeting<'a>(
+        &self,
+        window: Window,
+        segments: &Segments,
+        rows: Range<usize>,
+        room: &'a mut [(usize, Life)],
+    ) -> &'a [(usize, Life)] {
+        let mut kept = 0;
+        for row in rows {
+            if let (Some(segment), Some(life)) = (segments.of(row), self.get(row)) {
+                room[kept] = (segment, life);
+                kept += usize::from(
+                    (life.first_day.0 <= window.to.0) & (life.last_day.0 >= window.from.0),
+                );
+            }
+        }
+        &room[..kept]
     }
 }

@@ -77,9 +77,9 @@ impl InForce {
                 is_in_force && (reserve.is_nan() || reserve < 0.0),
                 &mut census.without_reserve,
             );
-            count_if(is_in_force && contract.exit.is_some(), &mut census.since_left);
+            count_if(is_in_force && contract.exit().is_some(), &mut census.since_left);
             count_if(
-                contract.entry > self.date && contract.exit.is_none(),
+                contract.entry > self.date && contract.exit().is_none(),
                 &mut census.entered_later,
             );
         }
@@ -87,7 +87,7 @@ impl InForce {
     }
 
     fn covers(&self, contract: &Contract) -> bool {
-        contract.entry <= self.date && contract.exit.is_none_or(|exit| exit > self.date)
+        contract.entry <= self.date && contract.exit().is_none_or(|exit| exit > self.date)
     }
 
     fn position(&self, row: usize, contract: &Contract) -> Result<Position> {

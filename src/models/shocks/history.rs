@@ -49,6 +49,7 @@ impl LargeLapse {
 
 impl Year {
     /// Adds one line of a ledger. `place` says where it is, should it be wrong.
+    #[inline(always)]
     pub fn record(
         &mut self,
         opening_reserve: f64,

@@ -128,6 +128,18 @@ pub fn segments(cx: &Context, by: &[String]) -> Result<Arc<Segments>> {
                 ledger.file_name()
             ));
         }
+        // The contracts are fewer than their rows, so they are grouped first where that can be done.
+        let is_borrowed = |name: &String| !ledger.has_column(name);
+        if ledger.has_ids()
+            && cx.has::<Extract>()
+            && !by.is_empty()
+            && by.iter().all(is_borrowed)
+            && !is_by_size(cx, by)
+            && let Ok(of_contracts) = extract::segments(cx, by)
+        {
+            let rows = contract_rows(cx)?;
+            return Ok(of_contracts.through(ledger.len(), |row| rows.get(row)));
+        }
         let mut joined =
             (is_filtered && ledger.has_ids()).then(|| contract_rows(cx)).transpose()?;
         let mut labels = Vec::new();

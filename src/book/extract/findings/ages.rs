@@ -58,7 +58,7 @@ fn implausible(
 ) -> Option<Finding> {
     let ages = |row: usize| {
         let contract = contracts.get(row)?;
-        let last_day = contract.last_day().unwrap_or(contracts.as_of).min(contracts.as_of);
+        let last_day = contract.last_day.min(contracts.as_of);
         Some([at_issue(row), at_issue(row) + years(contract.issue, last_day)])
     };
     let is_wrong = |[first, last]: [f64; 2]| {

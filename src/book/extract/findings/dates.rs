@@ -103,7 +103,7 @@ pub fn future_dates(contracts: &Contracts) -> Vec<Finding> {
         let is_late = |row| {
             contracts.get(row).is_some_and(|contract| match part {
                 Part::IssueDate => contract.issue > as_of,
-                _ => contract.issue <= as_of && contract.exit.is_some_and(|exit| exit > as_of),
+                _ => contract.issue <= as_of && contract.exit().is_some_and(|exit| exit > as_of),
             })
         };
         let name = contracts.name_of(part);

@@ -24,8 +24,7 @@ struct Heap {
 pub fn heaped_dates(contracts: &Contracts) -> Vec<Finding> {
     let timeline = &contracts.timeline;
     let births = contracts.birth.as_ref().map(|births| {
-        let birth =
-            |row: usize| [if contracts.is_kept(row) { births.dates[row] } else { Date::MISSING }];
+        let birth = |row: usize| contracts.is_kept(row).then(|| [(0, births.dates[row])]);
         let [counts] = DayCounts::of(contracts.len(), birth);
         counts
     });
@@ -95,7 +94,7 @@ fn finding(
     days.order();
     let date = |contract: Contract| match part {
         Part::IssueDate => Some(contract.issue),
-        Part::ExitDate => contract.exit,
+        Part::ExitDate => contract.exit(),
         _ => contract.birth,
     };
     let is_heaped =

@@ -211,7 +211,7 @@ pub fn quiet_end(contracts: &Contracts) -> Option<Finding> {
     months[end..].iter_mut().for_each(|month| month.fault = Some("quiet"));
     let as_of = contracts.as_of;
     let is_late = |row| {
-        let last = contracts.get(row).map(|contract| contract.exit.unwrap_or(contract.issue));
+        let last = contracts.get(row).map(|contract| contract.exit().unwrap_or(contract.issue));
         last.is_some_and(|day| day > last_day && day <= as_of)
     };
     let rows = parallel::rows_where(contracts.len(), is_late);

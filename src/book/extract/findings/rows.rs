@@ -148,7 +148,7 @@ pub fn row_limit(contracts: &Contracts) -> Option<Finding> {
 }
 
 pub fn missing_ids(contracts: &Contracts) -> Option<Finding> {
-    let ids = &contracts.ids.as_ref()?.texts;
+    let ids = &contracts.ids.as_ref().filter(|ids| ids.texts.has_empty())?.texts;
     let rows =
         parallel::rows_where(ids.len(), |row| ids.get(row).is_empty() && contracts.is_kept(row));
     let name = contracts.name_of(Part::Id);

@@ -144,6 +144,6 @@ impl Reconciliation {
         let is_open =
             |exit: Option<Date>| exit.is_none_or(|exit| exit > self.before.contracts.as_of);
         let is_of_exit = matches!(field.part, Some(Part::ExitDate | Part::Cause));
-        !(is_of_exit && is_open(before.exit) && is_open(now.exit))
+        !(is_of_exit && is_open(before.exit()) && is_open(now.exit()))
     }
 }

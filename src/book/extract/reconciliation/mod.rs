@@ -15,7 +15,7 @@ use super::settings::{Cause, Part};
 use crate::base::error::{Result, bail};
 use crate::base::parallel;
 use crate::base::progress::Progress;
-use crate::book::ids::RowTest;
+use crate::book::row_index::RowTest;
 
 const NO_ROW: u32 = u32::MAX;
 const ROWS_PER_TASK: usize = 1 << 16;
@@ -63,7 +63,7 @@ impl Side {
         let as_of = contracts.as_of;
         let standing = |row| match contracts.get(row) {
             Some(contract) if contract.issue > as_of => Standing::Absent,
-            Some(contract) if contract.exit.is_some_and(|exit| exit <= as_of) => {
+            Some(contract) if contract.exit().is_some_and(|exit| exit <= as_of) => {
                 Standing::Out(contract.cause)
             }
             Some(_) => Standing::InForce,

@@ -1,38 +1,21 @@
-//! Finding rows by identifier, in any order and of any spelling. The search for repeats, the
-//! reconciliation and the ledger's joins all use it.
+//! Rows by keys of any spelling.
 //!
 //! Each key is hashed once. Its hash sends it to one of 256 partitions, whose small tables are
 //! built in parallel and within a core's cache.
 
 use std::hash::{BuildHasher, Hasher};
 
+use super::keys::{Keys, RowTest};
 use crate::base::parallel;
-use crate::base::table::Texts;
 
 const PARTITIONS: usize = 256;
 const ROWS_PER_TASK: usize = 1 << 15;
 /// Rows are looked up this many at a time, so that their reads from memory overlap.
-const ROWS_AT_A_TIME: usize = 256;
+pub const ROWS_AT_A_TIME: usize = 256;
 const NO_ROW: u32 = u32::MAX;
 
-/// Each row's identifier, and its year if that is part of the key. An empty identifier is no key.
-#[derive(Clone, Copy)]
-pub struct Keys<'a> {
-    pub ids: &'a Texts,
-    pub years: Option<&'a [u16]>,
-}
-
-impl<'a> Keys<'a> {
-    pub fn of(ids: &'a Texts) -> Keys<'a> {
-        Keys { ids, years: None }
-    }
-
-    #[inline]
-    fn year(&self, row: usize) -> u16 {
-        self.years.map_or(0, |years| years[row])
-    }
-
-    #[inline]
+impl Keys<'_> {
+    #[inline(always)]
     fn hash(&self, row: usize) -> Option<KeyHash> {
         let id = self.ids.bytes(row);
         let mut hasher = foldhash::quality::FixedState::default().build_hasher();
@@ -42,7 +25,7 @@ impl<'a> Keys<'a> {
         (!id.is_empty()).then_some(KeyHash { partition: (hash >> 56) as u8, rest: hash as u32 })
     }
 
-    #[inline]
+    #[inline(always)]
     fn is_same(&self, row: usize, other: &Keys, other_row: usize) -> bool {
         let (own, theirs) = (self.ids.bytes(row), other.ids.bytes(other_row));
         // Two words cover the usual identifier, and spare a call for each row.
@@ -63,34 +46,8 @@ struct KeyHash {
     rest: u32,
 }
 
-/// For each row of one table, a row of another, in four bytes.
-pub struct MatchedRows(Vec<u32>);
-
-impl MatchedRows {
-    pub fn none(rows: usize) -> MatchedRows {
-        MatchedRows(vec![0; rows])
-    }
-
-    /// Rows are stored from 1, so that a new list costs no memory until it is written.
-    #[inline]
-    pub fn get(&self, row: usize) -> Option<u32> {
-        self.0[row].checked_sub(1)
-    }
-
-    /// Forgets the pairs that `keeps` refuses.
-    pub fn retain(&mut self, keeps: impl Fn(usize, usize) -> bool + Sync) {
-        parallel::fill(&mut self.0, ROWS_PER_TASK, |first, rows| {
-            for (row, found) in (first..).zip(rows) {
-                if *found > 0 && !keeps(row, *found as usize - 1) {
-                    *found = 0;
-                }
-            }
-        });
-    }
-}
-
 /// The first row of each key.
-pub struct RowIndex<'a> {
+pub struct HashIndex<'a> {
     keys: Keys<'a>,
     /// Open-addressed tables. A slot holds a row in the bits of `row_mask`, and some bits of its
     /// hash in the others, which spare nearly all comparisons of unequal keys.
@@ -99,23 +56,23 @@ pub struct RowIndex<'a> {
 }
 
 /// Each row that repeats a key, with the first row that has it, in the order of the rows.
-pub fn repeats(keys: Keys, counts: &(dyn Fn(usize) -> bool + Sync)) -> Vec<(u32, u32)> {
-    let (index, spread) = (RowIndex::empty(keys), Spread::of(keys, counts));
+pub fn repeats(keys: Keys, counts: RowTest) -> Vec<(u32, u32)> {
+    let (index, spread) = (HashIndex::empty(keys), Spread::of(keys, counts));
     let mut repeats = parallel::tasks(PARTITIONS, |part| index.table(&spread, part).1).concat();
     repeats.sort_unstable();
     repeats
 }
 
-impl<'a> RowIndex<'a> {
-    fn empty(keys: Keys<'a>) -> RowIndex<'a> {
+impl<'a> HashIndex<'a> {
+    fn empty(keys: Keys<'a>) -> HashIndex<'a> {
         let row_mask = u32::MAX >> (keys.ids.len() as u32).max(1).leading_zeros();
-        RowIndex { keys, tables: Vec::new(), row_mask }
+        HashIndex { keys, tables: Vec::new(), row_mask }
     }
 
     /// Indexes the rows that `counts` accepts.
-    pub fn new(keys: Keys<'a>, counts: &(dyn Fn(usize) -> bool + Sync)) -> RowIndex<'a> {
-        let (index, spread) = (RowIndex::empty(keys), Spread::of(keys, counts));
-        RowIndex {
+    pub fn new(keys: Keys<'a>, counts: RowTest) -> HashIndex<'a> {
+        let (index, spread) = (HashIndex::empty(keys), Spread::of(keys, counts));
+        HashIndex {
             tables: parallel::tasks(PARTITIONS, |part| index.table(&spread, part).0),
             ..index
         }
@@ -141,7 +98,7 @@ impl<'a> RowIndex<'a> {
     }
 
     /// The first row with this hash that `is_wanted`, or else the free slot where it would be.
-    #[inline]
+    #[inline(always)]
     fn search(
         &self,
         table: &[u32],
@@ -159,50 +116,30 @@ impl<'a> RowIndex<'a> {
         Err(place)
     }
 
-    /// For each row of `wanted`, the row here that has its key.
-    pub fn rows_of(&self, wanted: Keys) -> MatchedRows {
-        let mut rows = MatchedRows::none(wanted.ids.len());
-        self.complete(&mut rows, wanted);
-        rows
-    }
-
-    /// The same for those of `rows` that have no match yet.
-    pub fn complete(&self, rows: &mut MatchedRows, wanted: Keys) {
-        if self.tables.iter().all(|table| table.len() == 1) {
-            return;
-        }
-        parallel::fill(&mut rows.0, ROWS_PER_TASK, |first, rows| {
-            for (batch, rows) in rows.chunks_mut(ROWS_AT_A_TIME).enumerate() {
-                self.look_up(&wanted, first + batch * ROWS_AT_A_TIME, rows);
-            }
-        });
-    }
-
-    /// Each step has a loop of its own, in which no read waits for another.
-    fn look_up(&self, wanted: &Keys, first: usize, rows: &mut [u32]) {
+    /// The row of each of the `wanted` from `first` on, counted from 1, or 0. Each step has a loop
+    /// of its own, in which no read waits for another.
+    pub fn look_up(&self, wanted: &Keys, first: usize, rows: &mut [u32]) {
         let mut hashes = [None; ROWS_AT_A_TIME];
-        for (offset, hash) in hashes.iter_mut().enumerate().take(rows.len()) {
+        let hashes = &mut hashes[..rows.len()];
+        for (offset, hash) in hashes.iter_mut().enumerate() {
             *hash = wanted.hash(first + offset);
         }
         let table_of = |hash: KeyHash| self.tables[usize::from(hash.partition)].as_slice();
         let touch_slot = |hash: KeyHash| table_of(hash)[home(hash.rest, table_of(hash))];
         std::hint::black_box(hashes.iter().flatten().fold(0, |all, &hash| all ^ touch_slot(hash)));
-        let candidates = hashes.map(|hash| {
-            hash.and_then(|hash| self.search(table_of(hash), hash.rest, |_| true).ok())
-        });
-        let touch_key = |row: u32| self.keys.ids.bytes(row as usize)[0];
-        std::hint::black_box(candidates.iter().flatten().fold(0, |all, &row| all ^ touch_key(row)));
-        for (offset, found) in rows.iter_mut().enumerate() {
-            let (Some(hash), Some(candidate)) = (hashes[offset], candidates[offset]) else {
-                continue;
-            };
+        for (row, hash) in rows.iter_mut().zip(&*hashes) {
+            let Some(hash) = *hash else { continue };
+            *row = self.search(table_of(hash), hash.rest, |_| true).map_or(0, |row| row + 1);
+        }
+        let touch_key = |row: u32| self.keys.ids.bytes(row.checked_sub(1)? as usize).first();
+        std::hint::black_box(rows.iter().filter_map(|&row| touch_key(row)).fold(0, |a, b| a ^ b));
+        for (offset, (row, hash)) in rows.iter_mut().zip(&*hashes).enumerate() {
             let is_same = |row| self.keys.is_same(row, wanted, first + offset);
-            let row = match is_same(candidate as usize) {
-                true => Some(candidate),
-                false => self.search(table_of(hash), hash.rest, is_same).ok(),
-            };
-            if let Some(row) = row.filter(|_| *found == 0) {
-                *found = row + 1;
+            if let Some(hash) = *hash
+                && *row > 0
+                && !self.keys.is_same(*row as usize - 1, wanted, first + offset)
+            {
+                *row = self.search(table_of(hash), hash.rest, is_same).map_or(0, |row| row + 1);
             }
         }
     }
@@ -221,7 +158,7 @@ struct Spread {
 }
 
 impl Spread {
-    fn of(keys: Keys, counts: &(dyn Fn(usize) -> bool + Sync)) -> Spread {
+    fn of(keys: Keys, counts: RowTest) -> Spread {
         let mut entries = vec![[0; 2]; keys.ids.len()];
         let starts = parallel::fill(&mut entries, ROWS_PER_TASK, |first, entries| {
             let hash = |row: usize| if counts(row) { keys.hash(row) } else { None };
@@ -248,41 +185,5 @@ impl Spread {
         blocks.map(move |(block, starts)| {
             &block[starts[partition] as usize..starts[partition + 1] as usize]
         })
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use std::collections::HashMap;
-
-    use rand::RngExt;
-
-    use super::*;
-
-    #[test]
-    fn it_agrees_with_a_plain_map_whatever_the_spelling() {
-        let mut random = crate::base::math::random::stream(1, 0);
-        let mut ids = |rows: usize| -> Texts {
-            let spell = |number: u32| match number % 4 {
-                _ if number == 0 => String::new(),
-                0 => number.to_string(),
-                1 => format!("{number:09}"),
-                2 => format!("contract n° {number:020}"),
-                _ => format!("{:08}", number - 2),
-            };
-            (0..rows).map(|_| spell(random.random_range(0..50_000))).collect()
-        };
-        let (own, wanted) = (ids(ROWS_PER_TASK + 9000), ids(5000));
-        let counts = |row: usize| !row.is_multiple_of(7);
-        let (mut firsts, mut expected) = (HashMap::new(), Vec::new());
-        for row in (0..own.len()).filter(|&row| counts(row) && !own.get(row).is_empty()) {
-            let first = *firsts.entry(own.get(row)).or_insert(row as u32);
-            expected.extend((first != row as u32).then_some((row as u32, first)));
-        }
-        assert_eq!(repeats(Keys::of(&own), &counts), expected);
-        let found = RowIndex::new(Keys::of(&own), &counts).rows_of(Keys::of(&wanted));
-        for row in 0..wanted.len() {
-            assert_eq!(found.get(row), firsts.get(wanted.get(row)).copied());
-        }
     }
 }
