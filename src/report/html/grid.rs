@@ -151,7 +151,7 @@ fn list(table: &Table) -> String {
         let (name, help) = (element("td", &column.name), escaped(&column.help));
         format!(
             "{}{name}{}<td class=\"help\">{help}</td></tr>\n",
-            row_tag(table, 0),
+            if column.is_main || column.is_key { row_tag(table, 0) } else { "<tr>" },
             cell(column, column.values.cell(0))
         )
     };

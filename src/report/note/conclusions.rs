@@ -87,7 +87,7 @@ impl Review<'_> {
                 "No verdict is possible on the {law}: {facts}.",
                 "Aucun verdict n’est possible sur la {law} : {facts}."
             ),
-            _ if interval != "poisson" => say!(
+            _ if interval == "years" => say!(
                 language,
                 "No verdict is possible on the {law}: {facts}, but the years differ so much that \
                  the true ratio may be anything from {range}.",
@@ -96,10 +96,10 @@ impl Review<'_> {
             ),
             _ => say!(
                 language,
-                "No verdict is possible on the {law}: {facts}, but on so few the true ratio may be \
-                 anything from {range}.",
-                "Aucun verdict n’est possible sur la {law} : {facts}, mais sur si peu le vrai \
-                 ratio peut aller de {range}."
+                "No verdict is possible on the {law}: {facts}, but on this evidence the true ratio \
+                 may be anything from {range}.",
+                "Aucun verdict n’est possible sur la {law} : {facts}, mais sur ces données le \
+                 vrai ratio peut aller de {range}."
             ),
         }
     }

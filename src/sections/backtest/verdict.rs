@@ -157,11 +157,13 @@ impl Judged {
             Verdict::Holds => {
                 format!("{law} is not rejected: {facts}, and the truth may be {range}")
             }
-            _ if self.years_vary() || self.is_in_amounts => format!(
+            _ if self.years_vary() => format!(
                 "no verdict on {law}: {facts}, but the years vary so much that the truth may be \
                  {range}"
             ),
-            _ => format!("no verdict on {law}: {facts}, but on so few the truth may be {range}"),
+            _ => format!(
+                "no verdict on {law}: {facts}, but on this evidence the truth may be {range}"
+            ),
         };
         match self.beyond_data > 0.0 {
             true => {
