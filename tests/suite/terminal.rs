@@ -160,8 +160,10 @@ fn the_empty_capital_pane_leads_to_a_provisional_ratio_and_to_a_study_that_runs(
     let mut terminal = Terminal::on_laws(&[]);
     terminal.press("7").shows("The way to a solvency ratio");
     terminal.press("\r").shows("amount").press("amount\r").shows("next  The run-off");
-    terminal.press("\r\r").shows("next  The yield curve").press("w").shows("Wrote curve.csv");
-    terminal.press(":set scenarios.count=16\rw").shows("Wrote assets.csv");
+    terminal.press("\r\r").shows("┌ runoff.margin");
+    terminal.press("0.7%\r").shows("next  The yield curve").press("w").shows("Wrote curve.csv");
+    terminal.press(":set scenarios.count=16\rw").shows("┌ alm.margin");
+    terminal.press("\r\r").shows("┌ capital.surplus");
     terminal.press("\r").shows("% provisional").press(":wq\r\r").ends_restored(0);
     let printed = terminal.scratch.lapselab(&["run", "study.toml", "capital.summary"]).stdout;
     assert!(String::from_utf8_lossy(&printed).contains("> Provisional: "));
