@@ -198,6 +198,9 @@ impl Review {
             .opening_on(self.rows.iter().position(|row| row.is_preferred).unwrap_or(0))
             .with_chart(self.chart()?)
             .with_adoption(|row| self.adoption(cx, &self.rows[row]));
+        if let Some(reason) = self.rows[0].prices.as_ref().and_then(|it| it.provisional.as_ref()) {
+            table = table.with_provisional(format!("the solvency ratio rests on {reason}"));
+        }
         for note in self.notes(cx) {
             table = table.with_note(note);
         }
@@ -246,6 +249,8 @@ impl Review {
             let Some(change) = self.change(row, place) else { continue };
             let mut part = format!("{} {}", figure.name, signed(change.value, figure.unit));
             if figure.unit == Unit::Rate {
+                let error = change.error().filter(|&error| error > 0.0);
+                part.extend(error.map(|error| format!(" ±{}", grouped(100.0 * error, 2))));
                 part += " points";
             }
             let step = in_use.and_then(|it| Some(row.level(place)?.since(it.level(place)?)));
@@ -264,13 +269,6 @@ impl Review {
 
     fn notes(&self, cx: &Context) -> Vec<String> {
         let mut notes = Vec::new();
-        let kept = self.rows[0].prices.as_ref();
-        if let Some(reason) = kept.and_then(|prices| prices.provisional.as_ref()) {
-            notes.push(format!(
-                "The solvency ratio is provisional: {}.",
-                reason.trim_end_matches('.')
-            ));
-        }
         if self.projections.differing(cx, &self.tested).is_some() {
             notes.push(format!(
                 "Changes are from {}, which the projections do not use.",

@@ -5,6 +5,7 @@ use super::governance::{series_chart, watched};
 use crate::base::error::{Result, bail};
 use crate::base::math::hypothesis::mann_kendall;
 use crate::base::table::{Builder, Chart, Plot, Table};
+use crate::base::text::grouped;
 use crate::engine::Context;
 use crate::models::shocks::SIGNIFICANCE;
 use crate::models::shocks::calibration::Calibration;
@@ -22,12 +23,28 @@ struct Outcome<'a> {
     labels: &'a [String],
     calibrated: Option<&'a Row<Calibration>>,
     reason: &'a str,
-    review: String,
+    review: Vec<Doubt>,
+}
+
+/// What calls for a new look at a calibration: for a cell, and spelt out.
+struct Doubt {
+    short: String,
+    long: String,
+}
+
+impl Doubt {
+    fn new(short: impl Into<String>, long: impl Into<String>) -> Doubt {
+        Doubt { short: short.into(), long: long.into() }
+    }
 }
 
 impl Outcome<'_> {
     fn shock(&self, side: Side) -> Option<&Shock> {
         self.calibrated.map(|row| row.shocks.on(side))
+    }
+
+    fn doubts(&self, wording: fn(&Doubt) -> &str) -> String {
+        self.review.iter().map(wording).collect::<Vec<_>>().join("; ")
     }
 
     /// The years of the calibration whose rate passed a limit of the up shock.
@@ -46,13 +63,13 @@ pub fn summary(cx: &Context) -> Result<Table> {
         labels: &row.segment.labels,
         calibrated: Some(row),
         reason: &row.choice.reason,
-        review: review(row, as_of).join("; "),
+        review: review(row, as_of),
     });
     let left_out = book.left_out.iter().map(|segment| Outcome {
         labels: &segment.labels,
         calibrated: None,
         reason: &segment.reason,
-        review: "not calibrated".to_owned(),
+        review: vec![Doubt::new("not calibrated", format!("not calibrated: {}", segment.reason))],
     });
     let rows: Vec<_> = calibrated.chain(left_out).collect();
     let table = Table::of("shocks.summary", &rows).segments(&book.columns, |row| row.labels);
@@ -62,7 +79,9 @@ pub fn summary(cx: &Context) -> Result<Table> {
         .trend("by_year", "The rates of the calibration's years.", |row| {
             row.calibrated.map(|row| row.segment.series.each(Year::rate)).unwrap_or_default()
         })
-        .text("review", "What calls for a new look at the calibration.", |row| &row.review)
+        .text("review", "What calls for a new look at the calibration.", |row| {
+            row.doubts(|doubt| &doubt.short)
+        })
         .text("reason", "Why this law was taken, or none.", |row| row.reason)
         .rate("shocked_rate", "The long-run mean rate under the up shock.", |row| {
             row.shock(Side::Up).map(Shock::shocked_rate)
@@ -76,13 +95,24 @@ pub fn summary(cx: &Context) -> Result<Table> {
         .text("years_above_one_year", "The years whose rate passed one_year_rate.", |row| {
             row.years_above(|up| up.annual_quantile, Year::ordinary_rate)
         })
-        .flag(|row| Some(row.review.clone()).filter(|review| !review.is_empty()))
+        .flag(|row| Some(row.doubts(|doubt| &doubt.long)).filter(|review| !review.is_empty()))
         .done()?
-        .with_lead(
-            "Each shock is a quantile of the long-run mean rate: a single year can pass it.",
-        );
+        .with_lead(lead(&rows));
     let table = table.with_chart(series_chart(&book, &watched(cx, &book)?)?);
     explained(cx, &book, table.with_chart(standard_chart(&book, &calibrations)?))
+}
+
+fn lead(rows: &[Outcome]) -> String {
+    let span = |side: Side| {
+        let sizes = || rows.iter().filter_map(|row| Some(row.shock(side)?.rounded().abs()));
+        let ends = [sizes().reduce(f64::min)?, sizes().reduce(f64::max)?];
+        let [least, most] = ends.map(|size| grouped(100.0 * size, 0));
+        Some(if least == most { format!("{most}%") } else { format!("{least}% to {most}%") })
+    };
+    let answer = span(Side::Up).zip(span(Side::Down));
+    let answer = answer.map(|(up, down)| format!("Lapses may rise by {up}, or fall by {down}. "));
+    answer.unwrap_or_default()
+        + "Each shock is a quantile of the long-run mean rate: a single year can pass it."
 }
 
 pub fn result(cx: &Context) -> Result<Table> {
@@ -183,28 +213,26 @@ fn explained(cx: &Context, book: &Segmented, table: Table) -> Result<Table> {
     }))
 }
 
-fn review(row: &Row<Calibration>, as_of: i32) -> Vec<String> {
+fn review(row: &Row<Calibration>, as_of: i32) -> Vec<Doubt> {
     let Segment { series, history, .. } = &*row.segment;
     let bands = Bands::of(series, row.choice.law);
     let later = history.iter().filter(|year| year.year > series.last().year);
+    let has_trend = mann_kendall(&series.ordinary_rates()).p_value < SIGNIFICANCE;
     let findings = [
-        (is_stale(series, as_of), "stale"),
-        (mann_kendall(&series.ordinary_rates()).p_value < SIGNIFICANCE, "trend"),
-        (row.choice.is_rejected, "law rejected"),
-        (row.shocks.up.is_lessened_by_bias(), "bias lessens up"),
-        (row.shocks.down.is_lessened_by_bias(), "bias lessens down"),
+        (is_stale(series, as_of), "stale", "the calibration is stale"),
+        (has_trend, "trend", "the rates have a trend"),
+        (row.choice.is_rejected, "law rejected", "the tests reject the law"),
     ];
-    let found = findings
-        .into_iter()
-        .filter(|(is_found, _)| *is_found)
-        .map(|(_, finding)| finding.to_owned());
-    found
-        .chain(
-            later
-                .filter(|year| bands.are_broken_by(year))
-                .map(|year| format!("{} outside", year.year)),
-        )
-        .collect()
+    let found = findings.into_iter().filter(|it| it.0).map(|it| Doubt::new(it.1, it.2));
+    let biased = [row.shocks.up, row.shocks.down].into_iter().filter(Shock::is_lessened_by_bias);
+    let biased = biased.map(|shock| {
+        let side = shock.side.word();
+        Doubt::new(format!("bias lessens {side}"), format!("a bias lessens the {side} shock"))
+    });
+    let outside = later.filter(|year| bands.are_broken_by(year)).map(|Year { year, .. }| {
+        Doubt::new(format!("{year} outside"), format!("{year} is outside its band"))
+    });
+    found.chain(biased).chain(outside).collect()
 }
 
 fn standard_chart(book: &Segmented, calibrations: &[Row<Calibration>]) -> Result<Chart> {
