@@ -31,7 +31,19 @@ pub fn run() {
     after("a change of lapse shocks", "capital.lapse_shock", "{ up = 2, down = -0.9, mass = 0.6 }");
     after("a change of symmetric adjustment", "capital.symmetric_adjustment", "-0.07");
     after("a change of a given module", "capital.given.default", "1234567");
+    large_book();
     calibration();
+}
+
+fn large_book() {
+    let mut study = Study::open(demo(4_845_250)).unwrap();
+    let ratio = |study: &Study| study.run("capital.summary").unwrap().number(0, "ratio").unwrap();
+    let mut before = ratio(&study);
+    measure("4,845,250 contracts: a change of smoothing (target: 300 ms)", |run| {
+        study.set("lapse.smooth.lambda", &(100 << run).to_string()).unwrap();
+        let now = ratio(&study);
+        assert_ne!(now, std::mem::replace(&mut before, now));
+    });
 }
 
 /// An invented surface that no parameters fit exactly.

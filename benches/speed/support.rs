@@ -1,7 +1,5 @@
 //! Timing, and demo books of any size.
 
-#![allow(dead_code)]
-
 use std::path::PathBuf;
 use std::process::Command;
 use std::time::Instant;
