@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::{Pair, Reconciliation};
+use super::{NO_ROW, Pair, ROWS_PER_TASK, Reconciliation};
 use crate::base::calendar::Date;
 use crate::base::parallel;
 use crate::base::table::{Labels, Values};
@@ -107,11 +107,12 @@ impl Reconciliation {
                 }
                 (Values::Labels(before), Values::Labels(now)) => {
                     let code_of: HashMap<_, _> = now.names.iter().zip(0u32..).collect();
-                    let recoded: Vec<_> =
-                        before.names.iter().map(|name| code_of.get(name).copied()).collect();
-                    self.differing(field, |a, b| {
-                        recoded[before.codes[a] as usize] != Some(now.codes[b])
-                    })
+                    let recoded: Vec<_> = before
+                        .names
+                        .iter()
+                        .map(|name| *code_of.get(name).unwrap_or(&u32::MAX))
+                        .collect();
+                    self.differing(field, |a, b| recoded[before.codes[a] as usize] != now.codes[b])
                 }
                 (before, now) => self.differing(field, |a, b| before.cell(a) != now.cell(b)),
             };
@@ -125,13 +126,20 @@ impl Reconciliation {
         field: &ComparedField,
         differs: impl Fn(usize, usize) -> bool + Sync,
     ) -> Vec<Pair> {
-        self.pairs_where(&|pair| match (pair.before, pair.now) {
-            (Some(before), Some(now)) => {
-                differs(before as usize, now as usize)
-                    && self.is_rewritten(field, before as usize, now as usize)
-            }
-            _ => false,
-        })
+        let Some(last) = self.before.standings.len().checked_sub(1) else { return Vec::new() };
+        let in_block = |rows: std::ops::Range<usize>| {
+            let rows = || rows.clone().zip(&self.row_before[rows.clone()]);
+            // Without a branch, the reads from the previous extract overlap.
+            let is_suspect = |(now, &before): (usize, &u32)| {
+                differs(last.min(before as usize), now) & (before != NO_ROW)
+            };
+            let suspects: Vec<bool> = rows().map(is_suspect).collect();
+            let changed = rows().zip(suspects).filter(|&((now, &before), is_suspect)| {
+                is_suspect && self.is_rewritten(field, before as usize, now)
+            });
+            changed.map(|((now, _), _)| self.pair(now)).collect::<Vec<_>>()
+        };
+        parallel::blocks(self.row_before.len(), ROWS_PER_TASK, in_block).concat()
     }
 
     /// A contract that left after the previous extract has simply lived on.

@@ -3,6 +3,8 @@
 mod changes;
 mod movements;
 
+use std::hint::black_box;
+use std::ops::Range;
 use std::sync::Arc;
 
 pub use changes::{Change, ComparedField};
@@ -18,6 +20,7 @@ use crate::base::progress::Progress;
 use crate::book::row_index::RowTest;
 
 const NO_ROW: u32 = u32::MAX;
+const ROWS_AT_A_TIME: usize = 256;
 const ROWS_PER_TASK: usize = 1 << 16;
 
 pub struct Reconciliation {
@@ -161,9 +164,32 @@ impl Reconciliation {
     }
 
     pub fn pairs_where(&self, is_wanted: &(impl Fn(Pair) -> bool + Sync)) -> Vec<Pair> {
-        parallel::filter_map(self.len(), |place| {
-            Some(self.pair(place)).filter(|&pair| is_wanted(pair))
-        })
+        let in_block = |block| {
+            let mut pairs = Vec::new();
+            self.visit(block, |pair| {
+                pairs.extend(Some(pair).filter(|&pair| is_wanted(pair)));
+            });
+            pairs
+        };
+        parallel::blocks(self.len(), ROWS_PER_TASK, in_block).concat()
+    }
+
+    /// Visits the pairs at these places. The previous extract may be in any order, so what a few
+    /// pairs will need of it is first read in a loop whose reads do not wait for one another.
+    #[inline]
+    fn visit(&self, places: Range<usize>, mut visit: impl FnMut(Pair)) {
+        let last = self.before.standings.len().saturating_sub(1);
+        let reserves = self.before.reserves.as_deref().map_or(&[][..], Vec::as_slice);
+        let touch = |row: usize| {
+            (self.before.standings[row] == Standing::InForce)
+                & reserves.get(row).is_some_and(|it| *it > 0.0)
+        };
+        for first in places.clone().step_by(ROWS_AT_A_TIME) {
+            let batch = first..places.end.min(first + ROWS_AT_A_TIME);
+            let rows = self.row_before.get(batch.clone()).filter(|_| last > 0).unwrap_or_default();
+            black_box(rows.iter().fold(false, |any, &row| any | touch(last.min(row as usize))));
+            batch.for_each(|place| visit(self.pair(place)));
+        }
     }
 
     fn len(&self) -> usize {

@@ -127,12 +127,12 @@ impl Reconciliation {
     pub fn movements(&self) -> Vec<MovementTotal> {
         let parts = parallel::blocks(self.len(), ROWS_PER_TASK, |block| {
             let mut sums = [(0, 0.0); Movement::ALL.len()];
-            for place in block {
-                self.contribute(self.pair(place), |movement, contracts, reserve| {
+            self.visit(block, |pair| {
+                self.contribute(pair, |movement, contracts, reserve| {
                     sums[movement as usize].0 += contracts;
                     sums[movement as usize].1 += reserve;
                 });
-            }
+            });
             sums
         });
         let has_reserves = self.before.reserves.is_some() && self.now.reserves.is_some();
