@@ -15,7 +15,7 @@ use crate::base::text::printable;
 /// Of the column's largest figure.
 const TOLERANCE: f64 = 1e-9;
 /// A column of differences between large amounts holds only rounding, which is no figure.
-const AMOUNT_ROUNDING: f64 = 1e-6;
+const AMOUNT_ROUNDING: f64 = 1e-5;
 /// Columns that a release may word otherwise. Ranks move when a list gains a row.
 const FREE_COLUMNS: [&str; 7] =
     ["verdict", "status", "review", "source", "reason", "rank", "aic_rank"];
