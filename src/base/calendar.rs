@@ -93,6 +93,17 @@ impl Date {
         Date::clipped(months.div_euclid(12), months.rem_euclid(12) as u32 + 1, day)
     }
 
+    /// The whole years of [`Date::age_on`], at a fraction of its cost.
+    #[inline]
+    pub fn years_on(self, day: Date) -> i32 {
+        let ((from_year, from_month, from_day), (year, month, of_month)) =
+            (self.parts(), day.parts());
+        let is_before = 32 * month + of_month < 32 * from_month + from_day;
+        let is_clipped =
+            32 * from_month + from_day == 32 * 2 + 29 && day == Date::clipped(year, 2, 29);
+        year - from_year - i32::from(is_before & !is_clipped)
+    }
+
     /// The exact age, at the start of `day`, of something that began on this date.
     #[inline]
     pub fn age_on(self, day: Date, step: Step) -> Age {
@@ -192,6 +203,15 @@ mod tests {
         assert_eq!(leap_day.anniversary(1, Step::Year), date(2017, 2, 28));
         assert_eq!(leap_day.anniversary(4, Step::Year), date(2020, 2, 29));
         assert_eq!(date(2019, 1, 31).anniversary(2, Step::Month), date(2019, 3, 31));
+    }
+
+    #[test]
+    fn whole_years_are_those_of_the_exact_age() {
+        for birth in (57..62).map(|days| date(2016, 1, 1).plus_days(days)) {
+            for day in (-400..1600).map(|days| birth.plus_days(days)) {
+                assert_eq!(birth.years_on(day), birth.age_on(day, Step::Year).steps);
+            }
+        }
     }
 
     #[test]

@@ -7,7 +7,11 @@ use crate::base::calendar::Date;
 
 impl Values {
     pub fn to_labels(&self) -> Arc<Labels> {
-        if let Values::Labels(labels) = self { labels.clone() } else { self.converted(Cell::plain) }
+        match self {
+            Values::Labels(labels) => labels.clone(),
+            Values::Texts(texts) => Arc::new((0..texts.len()).map(|row| texts.get(row)).collect()),
+            _ => self.converted(Cell::plain),
+        }
     }
 
     pub fn to_texts(&self) -> Arc<Texts> {

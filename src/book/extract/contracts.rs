@@ -10,7 +10,7 @@ use super::merging::merged;
 use super::settings::{Cause, ExitDay, Extract, Part};
 use super::timeline::Timeline;
 use super::variables::{Variable, Variables};
-use crate::base::calendar::{Date, Step};
+use crate::base::calendar::Date;
 use crate::base::error::{Error, Result, bail};
 use crate::base::parallel;
 use crate::base::progress::Progress;
@@ -371,9 +371,9 @@ impl Contracts {
                     ..source
                 })
             }
-            Variable::IssueAge => derived(&|row| {
-                Some(self.birth.as_ref()?.dates[row].known()?.age_on(issue(row)?, Step::Year).steps)
-            }),
+            Variable::IssueAge => {
+                derived(&|row| Some(self.birth.as_ref()?.dates[row].known()?.years_on(issue(row)?)))
+            }
             Variable::IssueYear => derived(&|row| issue(row).map(Date::year)),
             Variable::ExitDate => Ok(ReadColumn::of(Values::Dates(self.exit.dates.clone()))),
             Variable::FlaggedCause => {

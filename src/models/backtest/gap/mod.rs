@@ -3,11 +3,13 @@
 //! It builds a Poisson regression on the law, one variable at a time: the one that explains most
 //! gets a factor for each level, and the others are tested again on what is left.
 
+mod cut_book;
 mod margins;
 mod significance;
 
+use cut_book::CutBook;
+use margins::Margin;
 pub use margins::{Exits, Levels, REPLICATES, replicate_of};
-use margins::{Margin, margins};
 use significance::{Evidence, Group, Noise};
 
 use super::pieces::Trial;
@@ -17,8 +19,11 @@ use crate::base::progress::Progress;
 
 /// The chance that anything explains, in a book with no effect.
 pub const SIGNIFICANCE: f64 = 0.05;
-/// Variables that overlap, as duration and year of issue do, settle slowly.
-const MOST_REFITS: usize = 12;
+/// Passes over the book after each new cause.
+const MOST_ROUNDS: usize = 6;
+const MOST_COMBINATIONS: usize = 1 << 19;
+const MOST_SWEEPS: usize = 100;
+const SETTLED_DEVIANCE: f64 = 0.01;
 
 /// A way to read a column. Those of one name, such as codes and their bands, compete.
 pub struct Suspect<'a> {
@@ -73,8 +78,7 @@ impl Gap {
 
 /// The regression so far.
 struct Search<'a> {
-    trial: &'a Trial,
-    levels: Vec<&'a Levels>,
+    book: CutBook<'a>,
     progress: &'a Progress,
     groups: Vec<Vec<Group>>,
     factors: Vec<Option<Vec<f64>>>,
@@ -85,10 +89,10 @@ struct Search<'a> {
 pub fn search(trial: &Trial, suspects: &[Suspect], progress: &Progress) -> Result<Gap> {
     let levels: Vec<&Levels> = suspects.iter().map(|suspect| suspect.levels).collect();
     let factors = vec![None; suspects.len()];
-    let of_law = margins(trial, &levels, &factors, progress)?;
+    let (book, of_law) = CutBook::of(trial, &levels, progress)?;
     let groups: Vec<Vec<Group>> = of_law.iter().map(significance::groups).collect();
     let tried = groups.iter().filter(|groups| groups.len() > 1).count() as f64;
-    let mut search = Search { trial, levels, progress, groups, factors, margins: of_law.clone() };
+    let mut search = Search { book, progress, groups, factors, margins: of_law.clone() };
 
     let mut open: Vec<usize> = (0..suspects.len()).collect();
     let mut explanations: Vec<Explanation> = Vec::new();
@@ -148,33 +152,74 @@ impl Search<'_> {
     /// Fits a variable's factors, and again those of any earlier cause that this unsettles.
     /// Otherwise a copy of that cause would be credited with what it no longer accounts for.
     fn take_in(&mut self, cause: usize, noise: Noise) -> Result<()> {
-        let mut next = Some(cause);
-        for _ in 0..MOST_REFITS {
-            let Some(variable) = next else { break };
-            self.refit(variable)?;
+        let expected = |parts: &[Exits; REPLICATES]| Exits::sum(parts).expected;
+        self.refit(cause, &self.margins[cause].iter().map(expected).collect::<Vec<_>>());
+        for round in 1..=MOST_ROUNDS {
+            self.book.expect(&mut self.margins, &self.factors, self.progress)?;
             let left_over = |variable: usize| {
                 let evidence = Evidence::of(&self.margins[variable], &self.groups[variable]);
                 (variable, evidence.deviance() / noise.factor)
             };
             let causes = (0..self.factors.len()).filter(|&it| self.factors[it].is_some());
-            let worst = causes.map(left_over).max_by(|a, b| a.1.total_cmp(&b.1));
-            next = worst.filter(|(_, deviance)| *deviance > 1.0).map(|(variable, _)| variable);
+            let mut causes: Vec<_> = causes.map(left_over).collect();
+            causes.order_by(|a, b| b.1.total_cmp(&a.1));
+            if causes[0].1 <= 1.0 || round == MOST_ROUNDS {
+                break;
+            }
+            let mut size = 1;
+            let fits = |&variable: &usize| {
+                let grown = size * self.book.levels_in_use(variable);
+                (grown <= MOST_COMBINATIONS).then(|| size = grown).is_some()
+            };
+            self.settle(&causes.iter().map(|it| it.0).filter(fits).collect::<Vec<_>>());
         }
         Ok(())
     }
 
-    fn refit(&mut self, variable: usize) -> Result<()> {
-        let margin = &self.margins[variable];
-        let total = Exits::sum(margin.iter().flatten());
-        let factors = self.factors[variable].get_or_insert_with(|| vec![1.0; margin.len()]);
-        for group in &self.groups[variable] {
-            let exits = Exits::sum(group.iter().flat_map(|&level| &margin[level]));
-            if exits.expected > 0.0 {
-                let change = exits.actual / exits.expected / (total.actual / total.expected);
-                group.iter().for_each(|&level| factors[level] *= change);
+    /// Variables that overlap, as duration and year of issue do, settle slowly. So they are fitted
+    /// in turn on the table of their combinations, which is far smaller than the book.
+    fn settle(&mut self, variables: &[usize]) {
+        let crossed = self.book.crossed(variables, &self.factors).into_iter().enumerate();
+        let (places, mut exits): (Vec<usize>, Vec<f64>) = crossed.filter(|it| it.1 > 0.0).unzip();
+        let mut stride = 1;
+        let levels = |&variable: &usize| {
+            let count = self.book.levels_in_use(variable);
+            let levels: Vec<usize> = places.iter().map(|place| place / stride % count).collect();
+            stride *= count;
+            (variable, levels)
+        };
+        let levels: Vec<_> = variables.iter().rev().map(levels).collect();
+        for _ in 0..MOST_SWEEPS {
+            let mut unsettled = 0.0;
+            for (variable, levels) in &levels {
+                let mut expected = vec![0.0; self.margins[*variable].len()];
+                levels.iter().zip(&exits).for_each(|(&level, exits)| expected[level] += exits);
+                let changes = self.refit(*variable, &expected);
+                levels.iter().zip(&mut exits).for_each(|(&level, exits)| *exits *= changes[level]);
+                let moved = |(change, exits): (&f64, &f64)| (change - 1.0).powi(2) * exits;
+                unsettled += changes.iter().zip(&expected).map(moved).sum::<f64>();
+            }
+            if unsettled < SETTLED_DEVIANCE {
+                break;
             }
         }
-        self.margins = margins(self.trial, &self.levels, &self.factors, self.progress)?;
-        Ok(())
+    }
+
+    /// Scales a variable's factors until its levels, which now expect these exits, have their share
+    /// of the actual ones. Returns by how much.
+    fn refit(&mut self, variable: usize, expected: &[f64]) -> Vec<f64> {
+        let margin = &self.margins[variable];
+        let overall = Exits::sum(margin.iter().flatten()).actual / expected.iter().sum::<f64>();
+        let mut changes = vec![1.0; margin.len()];
+        for group in &self.groups[variable] {
+            let actual = Exits::sum(group.iter().flat_map(|&level| &margin[level])).actual;
+            let due = overall * group.iter().map(|&level| expected[level]).sum::<f64>();
+            if due > 0.0 {
+                group.iter().for_each(|&level| changes[level] = actual / due);
+            }
+        }
+        let factors = self.factors[variable].get_or_insert_with(|| vec![1.0; margin.len()]);
+        factors.iter_mut().zip(&changes).for_each(|(factor, change)| *factor *= change);
+        changes
     }
 }
