@@ -44,7 +44,7 @@ pub fn positions(records: &Records, valuation_date: Option<Date>) -> Result<Vec<
     let (reserves, counts) = (records.filled_numbers("reserve")?, records.filled_numbers("count")?);
     let (durations, ages) = (records.filled_numbers("duration")?, records.filled_numbers("age")?);
     let birth_years = rows::optional_numbers(records, "birth_year")?;
-    let kinds = records.has("kind").then(|| records.labels("kind")).transpose()?;
+    let kinds = records.optional_labels("kind")?;
     let position = |row: usize| {
         let word = kinds.as_ref().map(|kinds| kinds.get(row)).filter(|word| !word.is_empty());
         let unknown = |word| {

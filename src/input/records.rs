@@ -3,8 +3,8 @@
 use std::fmt;
 use std::sync::{Arc, Mutex};
 
-use super::missing::is_total_word;
-use super::{ColumnType, FileOptions, Frame, ReadColumn, Reader, TableFile};
+use super::missing::{MissingWord, is_total_word};
+use super::{ColumnType, FileOptions, Frame, ReadColumn, Reader, TableFile, loose_name};
 use crate::base::error::{Error, Result, bail};
 use crate::base::order::Order;
 use crate::base::progress::{Progress, lock};
@@ -136,7 +136,12 @@ impl Records {
     /// spelling of a missing value is `NaN`.
     pub fn numbers_with_gaps(&self, name: &str) -> Result<Arc<Vec<f64>>> {
         let column = self.column(name, ColumnType::Number)?;
-        let mut doubtful = column.unknown.iter().filter(|(_, word)| !word.is_null());
+        self.warn_of_gaps(name, &column.unknown);
+        Ok(numbers_of(column))
+    }
+
+    fn warn_of_gaps(&self, name: &str, unknown: &[(u32, MissingWord)]) {
+        let mut doubtful = unknown.iter().filter(|(_, word)| !word.is_null());
         if let Some(&(row, word)) = doubtful.next() {
             lock(&self.gaps).push(format!(
                 "{}: column \"{name}\" is \"{}\", and is read as empty (cells like it: {})",
@@ -145,7 +150,38 @@ impl Records {
                 1 + doubtful.count()
             ));
         }
-        Ok(numbers_of(column))
+    }
+
+    /// For a column that the file may lack, and in which an empty cell takes a default. So does
+    /// `#N/A`, with a warning.
+    pub fn optional_labels(&self, name: &str) -> Result<Option<Arc<Labels>>> {
+        let Some(place) = self.reader.find(name) else { return Ok(None) };
+        let labels = self.labels(name)?;
+        if labels.names.iter().any(String::is_empty) {
+            // Only a reading as numbers keeps the spelling of what is missing.
+            let read = self.reader.resolve(&[(place, ColumnType::Number)], &self.progress)?;
+            lock(&self.reader.kept).remove(&(place, ColumnType::Number));
+            let mut unknown = Vec::new();
+            read.iter().flatten().for_each(|kept| unknown.extend(kept.column.unknown.iter()));
+            unknown.retain(|&(row, _)| labels.get(row as usize).is_empty());
+            self.warn_of_gaps(name, &unknown);
+        }
+        Ok(Some(labels))
+    }
+
+    /// Warns of each of these optional columns that is absent while one that has not been read
+    /// looks like it, as `counts` or `modified_duration` does.
+    pub fn warn_of_misnamed(&self, optional: &[&str]) {
+        let read: Vec<usize> = lock(&self.reader.kept).keys().map(|request| request.0).collect();
+        let unread = || self.names().iter().enumerate().filter(|(place, _)| !read.contains(place));
+        for name in optional.iter().filter(|name| !self.has(name)) {
+            if let Some((_, own)) = unread().find(|(_, own)| looks_like(own, name)) {
+                lock(&self.gaps).push(format!(
+                    "{}: the column \"{own}\" is not read; rename it if it is \"{name}\"",
+                    self.name()
+                ));
+            }
+        }
     }
 
     /// An empty cell is an error.
@@ -226,6 +262,14 @@ impl Records {
             None => Ok(column),
         }
     }
+}
+
+fn looks_like(header: &str, name: &str) -> bool {
+    let (header, name) = (loose_name(header), loose_name(name));
+    let slips = if name.len() < 6 { 1 } else { 2 };
+    let stem = [" name", " code"].iter().find_map(|tail| header.strip_suffix(tail));
+    strsim::damerau_levenshtein(stem.unwrap_or(&header), &name) <= slips
+        || header.ends_with(&format!(" {name}"))
 }
 
 fn numbers_of(column: ReadColumn) -> Arc<Vec<f64>> {

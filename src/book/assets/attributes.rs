@@ -7,7 +7,7 @@ use crate::base::currency::Currency;
 use crate::base::error::{Error, Result, bail};
 use crate::base::settings::choices;
 use crate::base::table::Labels;
-use crate::base::text::quoted_list;
+use crate::base::text::{quoted_list, unaccented};
 use crate::input::Records;
 use crate::law::MOST_YEARS;
 
@@ -23,9 +23,8 @@ const GRADES: [(&[&str], HasNotches); CreditStep::COUNT] = [
     (&["ccc", "caa", "cc", "ca", "c"], true),
 ];
 type HasNotches = bool;
-const UNRATED: [&str; 2] = ["nr", "unrated"];
-const EEA_CURRENCIES: [&str; 11] =
-    ["EUR", "BGN", "CHF", "CZK", "DKK", "HUF", "ISK", "NOK", "PLN", "RON", "SEK"];
+/// Moody's writes WR for a rating that it has withdrawn.
+const UNRATED: [&str; 4] = ["nr", "wr", "unrated", "not rated"];
 
 /// A credit quality step, from 0, the best, to 6.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,13 +71,12 @@ pub struct AttributeColumns {
     pub has_currencies: bool,
 }
 
-impl AttributeColumns {
-    /// The first line that claims the exemption of government debt in a currency of no EEA state.
-    pub fn first_doubtful_government(&self, home: &Currency) -> Option<usize> {
-        self.lines.iter().position(|line| {
-            let currency = line.currency.as_ref().unwrap_or(home);
-            line.sector == Sector::Government && !EEA_CURRENCIES.contains(&currency.code())
-        })
+impl Attributes {
+    /// The same for all the lines of one issuer, whatever its case, accents and punctuation.
+    pub fn issuer_key(&self) -> Option<String> {
+        let name = unaccented(self.issuer.as_deref()?);
+        let words = name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+        Some(words.collect::<Vec<_>>().join(" "))
     }
 }
 
@@ -127,12 +125,12 @@ impl Rating {
 
 /// `lines` are those of the same file.
 pub fn read_attributes(records: &Records, lines: &[Line]) -> Result<AttributeColumns> {
-    let column = |name| records.has(name).then(|| records.labels(name)).transpose();
-    let issuers = column("issuer")?;
-    let ratings = column("rating")?;
-    let sectors = column("sector")?;
-    let currencies = column("currency")?;
+    let issuers = records.optional_labels("issuer")?;
+    let ratings = records.optional_labels("rating")?;
+    let sectors = records.optional_labels("sector")?;
+    let currencies = records.optional_labels("currency")?;
     let durations = records.numbers_or("duration", f64::NAN)?;
+    records.warn_of_misnamed(&["issuer", "rating", "sector", "currency", "duration"]);
     let attributes = |row: usize, line: &Line| -> Result<Attributes> {
         Ok(Attributes {
             issuer: cell(&issuers, row).map(str::to_owned),

@@ -14,7 +14,8 @@ pub fn read_lines(records: &Records) -> Result<Vec<Line>> {
     let nominals = optional("nominal")?;
     let coupons = optional("coupon")?;
     let maturities = optional("maturity")?;
-    let types = records.has("equity_type").then(|| records.labels("equity_type")).transpose()?;
+    let types = records.optional_labels("equity_type")?;
+    records.warn_of_misnamed(&["equity_type"]);
     let line = |row: usize| {
         let class = class(classes.get(row))?;
         let line = Line {

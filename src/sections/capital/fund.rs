@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::settings::Capital;
 use crate::base::error::Result;
-use crate::book::assets::{AttributeColumns, read_attributes, read_lines};
+use crate::book::assets::{AttributeColumns, doubts, read_attributes, read_lines};
 use crate::engine::Context;
 use crate::models::capital::{
     self, BalanceSheet, Estimator, Exposure, Fund, LineLosses, PriceShocks, Regulation, Run,
@@ -113,13 +113,10 @@ fn attributes(cx: &Context) -> Result<Arc<AttributeColumns>> {
                 let lines = vec![Default::default(); records.len()];
                 return Ok(AttributeColumns { lines, ..AttributeColumns::default() });
             }
-            let columns = read_attributes(records, &read_lines(records)?)?;
-            if let Some(row) = columns.first_doubtful_government(&cx.currency()) {
-                cx.warn(format!(
-                    "{}: the sector \"government\" is exempt from spread and concentration risk \
-                     only for a state of the EEA in its own currency, which this is not",
-                    records.place(row)
-                ));
+            let lines = read_lines(records)?;
+            let columns = read_attributes(records, &lines)?;
+            for (row, doubt) in doubts(&lines, &columns.lines, &cx.currency()) {
+                cx.warn(format!("{}: {doubt}", records.place(row)));
             }
             Ok(columns)
         })

@@ -100,10 +100,11 @@ pub fn from_file(cx: &Context, path: FilePath, columns: Vec<String>) -> Result<A
         let own = |name: &str| rows::optional_numbers(&records, name);
         let feeds = terms.iter().map(|terms| Feeds::new(terms, |name| records.numbers(name), own));
         let feeds = feeds.collect::<Result<Vec<_>>>()?;
-        if records.has(UNIT_LINKED) && terms.iter().all(|terms| terms.unit_linked.is_none()) {
+        let names_column = |terms: &Terms| matches!(terms.unit_linked, Some(Input::Column(_)));
+        if records.has(UNIT_LINKED) && !terms.iter().any(names_column) {
             cx.warn(format!(
                 "the column {UNIT_LINKED} of {} is not read: set runoff.unit_linked to its name if \
-     it holds the amounts in units",
+                 it holds the amounts in units",
                 records.name()
             ));
         }
@@ -122,6 +123,7 @@ pub fn from_file(cx: &Context, path: FilePath, columns: Vec<String>) -> Result<A
             .enumerate()
             .map(row)
             .collect::<Result<_>>()?;
+        records.warn_of_misnamed(&["technical_rate", "margin", "premium", "term", "kind"]);
         records.warnings().into_iter().for_each(|warning| cx.warn(warning));
         Ok(Holdings {
             columns: columns.clone(),

@@ -1,7 +1,6 @@
 //! Concentration risk (art. 182 to 187).
 
 use super::{ConcentrationShocks, Exposure, grouped_by, share_out, total_value};
-use crate::base::text::folded;
 use crate::book::assets::{Class, CreditStep, Sector};
 
 /// A mean step this close above a whole one comes from rounding in the arithmetic.
@@ -23,10 +22,10 @@ pub fn losses(lines: &[Exposure], shocks: &ConcentrationShocks) -> Vec<f64> {
     let is_counted = |line: &&Exposure| line.class != Class::Cash;
     let assets: f64 = lines.iter().filter(is_counted).map(|line| line.market_value).sum();
     let names = grouped_by(lines, &|line| {
-        let issuer = Some(line).filter(is_counted)?.attributes.issuer.as_deref()?;
+        let issuer = Some(line).filter(is_counted)?.attributes.issuer_key()?;
         // Article 187(3).
         let is_exempt = line.attributes.sector == Sector::Government;
-        (!is_exempt).then(|| format!("{:?} {}", kind(line), folded(issuer)))
+        (!is_exempt).then(|| format!("{:?} {issuer}", kind(line)))
     });
     let own_losses: Vec<f64> =
         names.iter().map(|places| name_loss(lines, places, assets, shocks)).collect();

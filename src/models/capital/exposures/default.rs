@@ -1,7 +1,6 @@
 //! Counterparty default risk on cash at bank, a type 1 exposure (art. 189 to 201).
 
 use super::{DefaultShocks, Exposure, grouped_by, share_out, total_value};
-use crate::base::text::folded;
 use crate::book::assets::{Class, Sector};
 
 /// Article 200: up to each share of the total loss, the charge is this many standard deviations.
@@ -18,7 +17,7 @@ pub fn losses(lines: &[Exposure], shocks: &DefaultShocks) -> Vec<f64> {
     // Cash with no issuer is taken as one bank's. A state cannot default (art. 199(8)).
     let mut accounts = grouped_by(lines, &|line| {
         let is_at_risk = line.class == Class::Cash && line.attributes.sector != Sector::Government;
-        is_at_risk.then(|| folded(line.attributes.issuer.as_deref().unwrap_or_default()))
+        is_at_risk.then(|| line.attributes.issuer_key().unwrap_or_default())
     });
     accounts.retain(|places| total_value(lines, places) > 0.0);
     let banks: Vec<Bank> = accounts.iter().map(|places| bank(lines, places, shocks)).collect();
