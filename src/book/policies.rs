@@ -63,7 +63,8 @@ impl PoliciesFile {
         let texts = [("id", ColumnType::Text), ("product", ColumnType::Label)];
         records.prefetch(&texts.into_iter().chain(numbers).collect::<Vec<_>>())?;
         let optional = |name| rows::optional_numbers(&records, name);
-        let statuses = records.has("status").then(|| records.labels("status")).transpose()?;
+        let is_filled = |labels: &Arc<Labels>| labels.names.iter().any(|name| !name.is_empty());
+        let statuses = records.optional_labels("status")?.filter(is_filled);
         let policies = Policies {
             issue_age: records.filled_numbers("issue_age")?,
             duration: records.filled_numbers("duration")?,
@@ -78,6 +79,7 @@ impl PoliciesFile {
         };
         let ids = records.texts("id")?;
         let products = records.labels("product")?;
+        records.warn_of_misnamed(&["count", "premium_term", "premium", "status"]);
         let names = statuses.iter().flat_map(|statuses| &statuses.names);
         let unknown_statuses =
             names.filter(|name| !says(name, &PAID_UP) && !says(name, &PAYING)).cloned().collect();
@@ -86,13 +88,6 @@ impl PoliciesFile {
 
     pub fn warnings(&self) -> Vec<String> {
         let repeat = rows::repeated_id(&self.records, &self.ids);
-        let unreduced = self.first_unreduced().map(|row| {
-            format!(
-                "{}: a paid-up contract has no reduced_sum_assured, so its sum_assured is taken as \
-                 already reduced; fill that column to confirm it",
-                self.records.place(row)
-            )
-        });
         let unknown = (!self.unknown_statuses.is_empty()).then(|| {
             format!(
                 "{}: the status {} is not known, so those contracts pay their premiums; write \
@@ -101,13 +96,40 @@ impl PoliciesFile {
                 quoted_list(&self.unknown_statuses)
             )
         });
-        [repeat, unknown, unreduced].into_iter().flatten().chain(self.records.warnings()).collect()
+        let own = [repeat, unknown].into_iter().flatten().chain(self.reduced_sum_doubts());
+        own.chain(self.records.warnings()).collect()
     }
 
-    fn first_unreduced(&self) -> Option<usize> {
-        let Policies { paid_up, reduced_sum_assured, .. } = &self.policies;
-        let lacks_sum = |row: usize| reduced_sum_assured.as_ref().is_none_or(|it| it[row].is_nan());
-        paid_up.as_ref()?.iter().enumerate().position(|(row, &own)| own && lacks_sum(row))
+    /// The first row with each kind of doubt about its reduced sum.
+    fn reduced_sum_doubts(&self) -> Vec<String> {
+        let Policies { paid_up, reduced_sum_assured, sum_assured, .. } = &self.policies;
+        let reduced = |row: usize| reduced_sum_assured.as_ref().map_or(f64::NAN, |sums| sums[row]);
+        let first = |is_odd: &dyn Fn(usize) -> bool, doubt: &str| {
+            let row = (0..sum_assured.len()).find(|&row| is_odd(row))?;
+            Some(format!("{}: {doubt}", self.records.place(row)))
+        };
+        let Some(paid_up) = paid_up else {
+            let doubt = "reduced_sum_assured is not used, since no column status says which \
+                         contracts are \"paid-up\"";
+            return Vec::from_iter(first(&|row| reduced(row) > 0.0, doubt));
+        };
+        let doubts = [
+            first(
+                &|row| paid_up[row] && reduced(row).is_nan(),
+                "a paid-up contract has no reduced_sum_assured, so its sum_assured is taken as \
+                 already reduced; fill that column to confirm it",
+            ),
+            first(
+                &|row| paid_up[row] && reduced(row) == 0.0 && sum_assured[row] > 0.0,
+                "a paid-up contract has a reduced_sum_assured of 0, so it has no reserve and pays \
+                 nothing; fill that cell, or remove the contract if it has ended",
+            ),
+            first(
+                &|row| paid_up[row] && reduced(row) > sum_assured[row] && sum_assured[row] > 0.0,
+                "reduced_sum_assured is more than sum_assured; both are for one contract",
+            ),
+        ];
+        doubts.into_iter().flatten().collect()
     }
 
     pub fn error(&self, row: usize, error: Error) -> Error {

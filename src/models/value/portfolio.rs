@@ -1,5 +1,6 @@
 //! Groups of contracts with their tariffs and laws, ready to be projected.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use foldhash::HashMap;
@@ -17,6 +18,8 @@ use crate::law::{Law, LawSource, Rates};
 
 /// Fixed, so that sums do not depend on the number of threads.
 const COHORTS_PER_TASK: usize = 2048;
+/// A given premium ÷ the tariff's. A half-yearly instalment is below, and a group's total above.
+const USUAL_PREMIUMS: RangeInclusive<f64> = 0.6..=1.9;
 
 pub struct Portfolio {
     pub products: Vec<Product>,
@@ -226,11 +229,23 @@ impl Portfolio {
     /// The rows whose premium is 0 although one is still due, or returned on death.
     pub fn zero_premiums(&self) -> Vec<u32> {
         parallel::rows_where(self.len(), |row| {
-            let cohort = self.row(row).0;
-            let matters = cohort.duration < cohort.tariff.premium_term
-                || self.products[cohort.product].design.return_premiums;
-            self.policies.has_zero_premium(row) && matters && !cohort.is_paid_up
+            self.policies.has_zero_premium(row) && self.uses_premium(self.row(row).0)
         })
+    }
+
+    /// The rows whose own premium is far from the tariff's, on which their reserve still rests.
+    pub fn odd_premiums(&self) -> Vec<u32> {
+        let rows = if self.policies.premium.is_some() { self.len() } else { 0 };
+        parallel::rows_where(rows, |row| {
+            let (cohort, size) = self.row(row);
+            let to_tariff = size.given_premiums / (size.sum_assured * cohort.tariff.gross);
+            to_tariff > 0.0 && !USUAL_PREMIUMS.contains(&to_tariff) && self.uses_premium(cohort)
+        })
+    }
+
+    fn uses_premium(&self, cohort: &Cohort) -> bool {
+        let is_due = cohort.duration < cohort.tariff.premium_term;
+        !cohort.is_paid_up && (is_due || self.products[cohort.product].design.return_premiums)
     }
 
     /// The products in which some contracts lapse and forfeit a reserve of savings.

@@ -191,6 +191,14 @@ fn warn_of_premiums_and_forfeits(cx: &Context, portfolio: &Portfolio, file: &Pol
             counted(rows.len(), "row")
         ));
     }
+    if let rows @ [first, ..] = &portfolio.odd_premiums()[..] {
+        cx.warn(format!(
+            "{}: the premium is far from the tariff's ({} in all); it must be a whole year's, for \
+             one contract",
+            file.records.place(*first as usize),
+            counted(rows.len(), "row")
+        ));
+    }
     for product in portfolio.forfeiting() {
         cx.warn(format!(
             "{}: with no surrender value, those who lapse forfeit their reserve; if they keep a \
@@ -218,6 +226,9 @@ pub fn company(cx: &Context, portfolio: &Portfolio) -> Result<Company> {
         }
         Ok(Economics::new(product.technical_rate, own))
     };
+    if cx.stated("value.reinsurance").is_some_and(|stated| !stated.is_array()) {
+        cx.warn("value.reinsurance is one amount, for year 1 only: list one for each year");
+    }
     Ok(Company {
         economics: portfolio.products.iter().map(of).collect::<Result<_>>()?,
         reinsurance: cx.read(|value: &Value| value.reinsurance.clone()),

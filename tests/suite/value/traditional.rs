@@ -125,3 +125,32 @@ fn new_business_is_what_the_book_would_lose_without_it() {
     assert_close(numbers(&table, "value")[0], value_of(POLICIES) - value_of(earlier), 1e-6);
     assert_close(numbers(&table, "alone")[0], value_of(new), 1e-6);
 }
+
+#[test]
+fn what_would_be_misread_in_a_file_of_policies_is_named() {
+    // The tariff's premium is 250.
+    const FILE: &str = "\
+id,product,issue_age,term,duration,sum_assured,count,premium,status,reduced_sum_assured
+a,saver,30,4,1,1000,2,260,,
+b,saver,30,4,2,1000,3,9,paid-up,500
+";
+    let said = |file: &str, settings: &[&str]| {
+        let (_scratch, study) = study_of(file);
+        with(&with(&study, &PLAIN), settings).run("value.summary").unwrap().warnings().join("\n")
+    };
+    assert_eq!(said(FILE, &["value.reinsurance=[-5]"]), "");
+    assert!(said(FILE, &["value.reinsurance=-5"]).contains("year 1 only"));
+    let slips = [
+        ("260", "21", "line 2: the premium is far from the tariff's (1 row"),
+        ("up,500", "up,0", "line 3: a paid-up contract has a reduced_sum_assured of 0"),
+        ("up,500", "up,1500", "line 3: reduced_sum_assured is more than"),
+        ("status", "position", "line 3: reduced_sum_assured is not used"),
+        ("paid-up", "", "line 3: reduced_sum_assured is not used"),
+        ("260,,", "260,#N/A,", "line 2: column \"status\" is \"#N/A\""),
+        ("count", "counts", "\"counts\" is not read"),
+    ];
+    for (right, wrong, expected) in slips {
+        let said = said(&FILE.replace(right, wrong), &[]);
+        assert!(said.contains(expected), "{wrong}: {said}");
+    }
+}
