@@ -6,9 +6,15 @@ use super::curve_file::RATE_LIMITS;
 use crate::base::error::{Result, bail};
 use crate::base::math::sample::{quantile, sorted};
 use crate::base::order::Order;
+use crate::base::text::folded;
 use crate::input::Records;
 use crate::law::MOST_YEARS;
 
+const EXPIRIES: RangeInclusive<f64> = 0.01..=MOST_YEARS as f64;
+const TENORS: RangeInclusive<f64> = 1.0..=MOST_YEARS as f64;
+const NORMAL_VOLATILITIES: RangeInclusive<f64> = 1e-5..=0.05;
+const NORMAL_ADVICE: &str = "it is a normal volatility as a fraction, so 75 bp is 0.0075; a \
+                             lognormal one times the forward swap rate is close to it";
 const DAYS_PER_YEAR: f64 = 365.25;
 /// Weekends and holidays stretch a step by up to this many days.
 const HOLIDAYS: f64 = 5.0;
@@ -51,12 +57,14 @@ pub struct MarketHistory {
     pub inflation_rate: Series,
 }
 
-/// By expiry, then tenor.
+/// By expiry, then tenor. The file has a row for each quote, or a column for each tenor.
 pub fn read_swaptions(records: &Records) -> Result<Vec<Swaption>> {
-    let expiries = expiries(records)?;
-    let tenors = within(records, "tenor", 1.0..=MOST_YEARS as f64, "it is in years")?;
-    let advice = "it is a normal volatility as a fraction, so 75 bp is 0.0075";
-    let volatilities = within(records, "volatility", 1e-5..=0.05, advice)?;
+    if let Some(tenors) = tenors_of_columns(records) {
+        return swaption_matrix(records, &tenors);
+    }
+    let expiries = years(records, "expiry", EXPIRIES)?;
+    let tenors = years(records, "tenor", TENORS)?;
+    let volatilities = within(records, "volatility", NORMAL_VOLATILITIES, NORMAL_ADVICE)?;
     if let Some(row) = tenors.iter().position(|tenor| tenor.fract() != 0.0) {
         return Err(records.error(row, "the tenor must be a whole number of years"));
     }
@@ -69,9 +77,44 @@ pub fn read_swaptions(records: &Records) -> Result<Vec<Swaption>> {
     Ok(rows.into_iter().map(swaption).collect())
 }
 
+/// Each tenor with its column, in order. The first header must say that the rows are expiries, or
+/// the matrix could be the other way round.
+fn tenors_of_columns(records: &Records) -> Option<Vec<(usize, &str)>> {
+    let (first, others) = records.names().split_first()?;
+    let mut tenors = Vec::new();
+    for name in others {
+        let tenor = period(name).filter(|years| TENORS.contains(years) && years.fract() == 0.0)?;
+        tenors.push((tenor as usize, name.as_str()));
+    }
+    tenors.order();
+    (folded(first).starts_with("expiry") && !tenors.is_empty()).then_some(tenors)
+}
+
+/// An empty cell is not quoted.
+fn swaption_matrix(records: &Records, tenors: &[(usize, &str)]) -> Result<Vec<Swaption>> {
+    let expiries = years(records, &records.names()[0], EXPIRIES)?;
+    let mut columns = Vec::new();
+    for &(tenor, name) in tenors {
+        let volatilities = records.numbers_with_gaps(name)?;
+        let subject = format!("the volatility under {name}");
+        check_limits(records, &subject, &volatilities, NORMAL_VOLATILITIES, NORMAL_ADVICE)?;
+        columns.push((tenor, volatilities));
+    }
+    let mut quotes = Vec::new();
+    for row in in_order(records, &|row| (expiries[row], 0.0), "expiry")? {
+        for (tenor, column) in columns.iter().filter(|(_, column)| !column[row].is_nan()) {
+            quotes.push(Swaption { expiry: expiries[row], tenor: *tenor, volatility: column[row] });
+        }
+    }
+    if quotes.is_empty() {
+        bail!("{}: the matrix holds no volatility", records.name());
+    }
+    Ok(quotes)
+}
+
 /// By expiry.
 pub fn read_equity_options(records: &Records) -> Result<Vec<EquityOption>> {
-    let expiries = expiries(records)?;
+    let expiries = years(records, "expiry", EXPIRIES)?;
     let volatilities = within(records, "volatility", 1e-3..=1.0, "20% is 0.2")?;
     let option = |row: usize| EquityOption { expiry: expiries[row], volatility: volatilities[row] };
     let rows = in_order(records, &|row| (expiries[row], 0.0), "expiry")?;
@@ -111,6 +154,7 @@ pub fn read_history(records: &Records) -> Result<MarketHistory> {
     if !columns.iter().any(|name| records.has(name)) {
         bail!("{}: a history needs one of the columns {}", records.name(), columns.join(", "));
     }
+    records.warn_of_misnamed(&columns);
     Ok(history)
 }
 
@@ -139,8 +183,31 @@ fn regular_step(records: &Records, days: &[f64], rows: &[usize]) -> Result<f64> 
     Ok(gaps.iter().sum::<f64>() / gaps.len() as f64 / DAYS_PER_YEAR)
 }
 
-fn expiries(records: &Records) -> Result<Vec<f64>> {
-    within(records, "expiry", 0.01..=MOST_YEARS as f64, "it is in years")
+/// A column of years, or of periods as markets name them.
+fn years(records: &Records, name: &str, limits: RangeInclusive<f64>) -> Result<Vec<f64>> {
+    const ADVICE: &str = "it is in years, or a period such as 6M or 10Y";
+    let labels = records.labels(name)?;
+    if !labels.names.iter().any(|label| label.ends_with(char::is_alphabetic)) {
+        return within(records, name, limits, ADVICE);
+    }
+    let years = |row: usize| {
+        let label = labels.get(row);
+        let fault = || records.error(row, format_args!("{name} cannot be \"{label}\": {ADVICE}"));
+        period(label).filter(|years| limits.contains(years)).ok_or_else(fault)
+    };
+    (0..records.len()).map(years).collect()
+}
+
+/// In years.
+fn period(label: &str) -> Option<f64> {
+    let label = folded(label);
+    let (number, unit) = label.split_at(label.find(char::is_alphabetic).unwrap_or(label.len()));
+    let per_year = match unit {
+        "" | "y" | "yr" | "year" | "years" | "a" | "an" | "ans" => 1.0,
+        "m" | "mo" | "month" | "months" | "mois" => 12.0,
+        _ => return None,
+    };
+    Some(number.trim().replace(',', ".").parse::<f64>().ok()? / per_year)
 }
 
 fn within(

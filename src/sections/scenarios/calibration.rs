@@ -86,6 +86,7 @@ pub fn calibrated(cx: &Context) -> Result<Arc<Calibrated>> {
             warn_if_poor(cx, "equity_options", &all.equity_options);
         }
         warn_of_bounds(cx, &all);
+        warn_of_replaced(cx, &all);
         if !all.fitted.is_empty() && cx.read(|section: &Scenarios| section.file.is_some()) {
             cx.warn("scenarios.calibrate does not move the scenarios that scenarios.file imports");
         }
@@ -114,6 +115,21 @@ fn warn_if_poor(cx: &Context, name: &str, quotes: &[Repriced]) {
             "the scenarios fit scenarios.calibrate.{name} badly: their volatilities are off by \
              {:.0}% of the market's. Look at scenarios.{name}",
             100.0 * misfit.share
+        ));
+    }
+}
+
+fn warn_of_replaced(cx: &Context, all: &Calibrated) {
+    let keys = all.fitted.iter().map(|(it, _)| (format!("scenarios.{}", it.key), it.value));
+    let is_replaced = |(key, fitted): &(String, f64)| {
+        cx.stated(key).is_some_and(|stated| stated.as_float() != Some(*fitted))
+    };
+    let replaced: Vec<String> = keys.filter(is_replaced).map(|(key, _)| key).collect();
+    if !replaced.is_empty() {
+        cx.warn(format!(
+            "the fit replaces what the study states for {}; scenarios.calibrate.fit = false keeps \
+             the study's",
+            replaced.join(", ")
         ));
     }
 }

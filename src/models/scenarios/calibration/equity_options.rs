@@ -45,6 +45,7 @@ pub fn fit_equity_options(dynamics: &Dynamics, quotes: &[EquityOption]) -> Calib
     };
     let best = highest_point(INDEX_VOLATILITIES, 20, 1e-8, closeness);
     let mut calibration = Calibration::default();
+    calibration.doubt_expiries(quotes.iter().map(|quote| quote.expiry));
     calibration.add("equity.volatility", best.unwrap_or(0.0), INDEX_VOLATILITIES);
     calibration
 }

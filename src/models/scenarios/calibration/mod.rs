@@ -23,6 +23,8 @@ const RATE_VOLATILITIES: [f64; 2] = [0.0, 0.05];
 const INDEX_VOLATILITIES: [f64; 2] = [0.0, 1.0];
 /// An option at the money is then mispriced by about as much.
 const POOR_FIT: f64 = 0.1;
+/// In years.
+const LONGEST_USUAL_EXPIRY: f64 = 50.0;
 
 /// One fitted setting of `[scenarios]`.
 #[derive(Clone, Debug, PartialEq)]
@@ -90,6 +92,14 @@ impl Calibration {
         let value = format!("{:.5e}", value.clamp(low, high)).parse().unwrap_or(value);
         let is_on_bound = value <= low || value >= high;
         self.parameters.push(FittedParameter { key: key.into(), value, is_on_bound });
+    }
+
+    fn doubt_expiries(&mut self, expiries: impl Iterator<Item = f64>) {
+        let longest = expiries.fold(0.0, f64::max);
+        if longest > LONGEST_USUAL_EXPIRY {
+            self.doubts
+                .push(format!("an expiry is {longest} years; if it is months, write {longest}M"));
+        }
     }
 
     pub fn applied_to(&self, dynamics: &Dynamics) -> Result<Dynamics> {

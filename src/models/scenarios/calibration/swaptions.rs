@@ -25,6 +25,8 @@ const STARTS: [Pair; 5] = [[0.1, 0.01], [0.35, 0.08], [1.0, 0.03], [1.0, 0.3], [
 /// Volatilities are searched in this unit, which makes them of the order of 1.
 const VOLATILITY_UNIT: f64 = 0.01;
 const PARAMETERS: usize = 4;
+/// A yearly volatility is seldom lower, and a daily one seldom higher.
+const LEAST_USUAL_VOLATILITY: f64 = 0.001;
 
 /// A swap's fixed leg with its notional, as a bond that is worth 1 forward.
 struct FixedLeg {
@@ -76,6 +78,11 @@ pub fn fit_swaptions(curve: &Curve, quotes: &[Swaption]) -> Result<Calibration> 
     let found = search(&best.unwrap_or(&rough[0]).at, Pricing::Exact);
     let rates = rates_at(&found.at);
     let mut calibration = Calibration::default();
+    calibration.doubt_expiries(quotes.iter().map(|quote| quote.expiry));
+    if quoted < LEAST_USUAL_VOLATILITY {
+        let doubt = "the volatilities average under 10 bp; they must be yearly, not daily";
+        calibration.doubts.push(doubt.to_owned());
+    }
     calibration.add("rates.speed_short", rates.speed_short, SPEEDS);
     calibration.add("rates.speed_long", rates.speed_long, SPEEDS);
     calibration.add("rates.volatility_short", rates.volatility_short, RATE_VOLATILITIES);
