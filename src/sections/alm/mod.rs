@@ -16,13 +16,15 @@ use settings::Alm;
 
 use super::scenarios;
 use crate::base::error::Result;
-use crate::base::settings::Key;
+use crate::base::settings::{Key, Value};
 use crate::base::table::Table;
 use crate::base::text::{grouped, quoted_list, same_name};
 use crate::engine::Context;
 use crate::models::alm::{self, Distribution, Line, Model, Product, Sales, Valuation};
 use crate::models::runoff::Flows;
 use crate::sections::runoff;
+
+const ONLY_UNITS: &str = "it is for the fund, and the fee on units is runoff.margin";
 
 /// The fund at time 0. Run it on `scenarios::set`.
 pub fn model(cx: &Context) -> Result<Arc<Model>> {
@@ -98,6 +100,11 @@ fn products(cx: &Context) -> Result<Vec<Product>> {
     };
     let mut products: Vec<_> = flows.iter().map(product).collect::<Result<_>>()?;
     warn_of_units(cx, &products);
+    for name in overrides.keys() {
+        for product in products.iter().filter(|product| same_name(name, &product.name)) {
+            warn_of_idle_terms(cx, product, &key.child(name));
+        }
+    }
     if follows_runoff(cx) {
         alm::lock_annuities(&mut products, &*runoff::book(cx)?, |_| {
             crate::models::runoff::Stress::NONE
@@ -139,6 +146,23 @@ fn warn_of_units(cx: &Context, products: &[Product]) {
             "alm.units is not used, since nothing is unit-linked: see runoff.kind and \
              runoff.unit_linked",
         );
+    }
+    if !products.iter().any(Product::is_in_fund) && cx.stated("alm.loading").is_some() {
+        cx.warn(format!("alm.loading is not used: {ONLY_UNITS}"));
+    }
+}
+
+/// Of the terms that the product has of its own, under `key`.
+fn warn_of_idle_terms(cx: &Context, product: &Product, key: &Key) {
+    let stated = cx.stated(&key.to_string());
+    for name in stated.iter().filter_map(Value::as_table).flat_map(|terms| terms.keys()) {
+        let reason = match name.as_str() {
+            "units" if !product.has_units() => "nothing of this product is unit-linked",
+            "units" => continue,
+            _ if product.has_units() && !product.is_in_fund() => ONLY_UNITS,
+            _ => continue,
+        };
+        cx.warn(format!("{} is not used: {reason}", key.child(name)));
     }
 }
 

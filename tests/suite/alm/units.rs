@@ -174,3 +174,16 @@ fn the_guarantee_and_the_reference_follow_the_ten_year_rate() {
     assert_close(target("alm.catch_up_rising=1.25"), 0.01 + 0.04 / 1.25, 1e-12);
     assert_close(target("alm.guaranteed_share=0.9"), 0.045, 1e-12);
 }
+
+#[test]
+fn a_term_that_cannot_reach_its_product_is_named() {
+    let scratch = Scratch::new();
+    let runoff = "product = 'id'\nyears = 5\nunit_linked = 'in_units'";
+    let alm = "assets = 'cash.csv'\nscale_assets = true\nunits = { equity = 1 }";
+    let study = study(&scratch, "euro,600,6,0,50,0,\nunits,400,4,0,50,0,400", runoff, alm);
+    let said = |setting| with(&study, &[setting]).run("alm.value").unwrap().warnings().join("\n");
+    assert_eq!(said("alm.products.euro.loading=0.01"), "");
+    assert_eq!(said("alm.products.units.units.equity=0.5"), "");
+    assert!(said("alm.products.units.loading=0.01").contains("the fee on units is runoff.margin"));
+    assert!(said("alm.products.euro.units.equity=0.5").contains("euro.units is not used"));
+}
