@@ -8,7 +8,7 @@ use super::{Files, Study};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::text::{printable, same_name};
-use crate::book::extract::{Cause, Guess, guess};
+use crate::book::extract::{Cause, Guess, Part, guess};
 use crate::engine::Context;
 use crate::input::{ColumnType, Reader};
 use crate::sections::extract;
@@ -194,7 +194,7 @@ fn sections(guess: &Guess) -> String {
     };
     let doubts: String =
         guess.doubts.iter().map(|doubt| format!("{DOUBT_MARK}{}\n", printable(doubt))).collect();
-    let by = list(&guess.segment);
+    let law = first_law(guess);
     format!(
         r#"{shapes}
 # Guessed from the file. Parts: id, issue_date, exit_date or duration, cause, birth_date,
@@ -207,7 +207,20 @@ fn sections(guess: &Guess) -> String {
 # of = "issue_age"
 # breaks = [35, 65]
 
-# The settings from and to narrow the window, which by default is the span of the data.
+{law}"#
+    )
+}
+
+/// Of surrenders; or of deaths in a file that has none, such as one of annuitants.
+fn first_law(guess: &Guess) -> String {
+    const WINDOW: &str =
+        "# The settings from and to narrow the window, which by default is the span of the data.";
+    let by = list(&guess.segment);
+    let has = |cause| guess.causes.contains_key(&cause) || guess.flags.contains_key(&cause);
+    let is_settled = guess.questions.is_empty() && guess.lacking().next().is_none();
+    if has(Cause::Surrender) || !is_settled {
+        return format!(
+            r#"{WINDOW}
 [lapse]
 by = {by}
 step = "year"
@@ -216,5 +229,14 @@ step = "year"
 # [backtest]
 # by = ["year"]
 "#
-    )
+        );
+    }
+    let lapse = format!("# For a file with surrenders.\n# [lapse]\n# by = {by}\n");
+    let has_ages =
+        [Part::BirthDate, Part::IssueAge].iter().any(|it| guess.columns.contains_key(it));
+    if has(Cause::Death) && has_ages {
+        format!("{WINDOW}\n[mortality]\nby = {by}\n\n{lapse}")
+    } else {
+        lapse
+    }
 }

@@ -161,3 +161,15 @@ fn a_date_of_death_beside_one_of_surrender_ends_its_contract() {
     assert_eq!(observed(&study).0, surrenders as f64);
     assert_close(observed(&study).1, f64::from(days) / 365.25, 1.0);
 }
+
+#[test]
+fn a_file_with_deaths_and_no_surrender_gets_a_mortality_law() {
+    let (scratch, _, _) = guessed("id,birth_date,issue_date,exit_date,cause", |row| {
+        let cause = if row.is_in_force() { "alive" } else { "dead" };
+        format!("{},1940-03-05,{},{},{cause}", row.id, row.issue, row.exit)
+    });
+    let study = std::fs::read_to_string(scratch.path().join("study.toml")).unwrap();
+    assert!(study.contains("\n[mortality]") && !study.contains("\n[lapse]"), "{study}");
+    let run = scratch.lapselab(&["run", "study.toml"]);
+    assert!(run.status.success() && !String::from_utf8_lossy(&run.stderr).contains("lapse"));
+}
