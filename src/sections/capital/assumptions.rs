@@ -8,6 +8,7 @@ use crate::base::text::same_name;
 use crate::engine::Context;
 use crate::models::alm::{Class, Product};
 use crate::models::capital::{LapseShock, Liabilities, Module, Solvency};
+use crate::models::scenarios::Measure;
 use crate::sections::alm::central::follows_runoff;
 use crate::sections::alm::settings::Alm;
 use crate::sections::records::is_example;
@@ -34,11 +35,17 @@ pub struct Reliance {
     pub consequence: &'static str,
     /// The value that would make the default the study's own choice, if that is a sound choice.
     pub acceptance: Option<String>,
+    /// Whether no ratio can be signed on it, though the study chose it.
+    pub is_unfit: bool,
 }
 
 impl Reliance {
     pub fn is_unchosen(&self) -> bool {
         self.is_material && self.origin == Origin::Default
+    }
+
+    pub fn is_provisional(&self) -> bool {
+        self.is_unchosen() || (self.is_material && self.is_unfit)
     }
 
     fn on_example(self) -> Reliance {
@@ -88,6 +95,13 @@ pub fn reliances(cx: &Context, solvency: &Solvency) -> Result<Vec<Reliance>> {
         watched.extend(of_histories(cx, basis));
         for watched in watched {
             rows.extend(watched.rows(cx, &liabilities.products())?);
+        }
+        if basis == ValueBasis::Alm && scenarios::is_real_world(cx)? {
+            let consequence = "a ratio needs \"risk-neutral\" scenarios";
+            let measure = watch("scenarios.measure", "real-world scenarios", consequence);
+            let value = Measure::RealWorld.word().to_owned();
+            let row = measure.row(measure.key.to_owned(), value, Origin::Study);
+            rows.push(Reliance { is_unfit: true, ..row });
         }
     }
     let given = given(cx);
@@ -257,7 +271,16 @@ impl Watched {
 
     fn row(self, setting: String, value: String, origin: Origin) -> Reliance {
         let Watched { subject, consequence, is_material, .. } = self;
-        Reliance { setting, value, origin, is_material, subject, consequence, acceptance: None }
+        Reliance {
+            setting,
+            value,
+            origin,
+            is_material,
+            subject,
+            consequence,
+            acceptance: None,
+            is_unfit: false,
+        }
     }
 }
 
@@ -287,5 +310,6 @@ fn zero_module(cx: &Context, module: Module) -> Reliance {
         subject: module.short_name(),
         consequence,
         acceptance: can_be_absent.then(|| "0".to_owned()),
+        is_unfit: false,
     }
 }

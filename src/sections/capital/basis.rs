@@ -1,4 +1,4 @@
-//! What the ratio rests on, and the mark that it carries while some of that is a default.
+//! What the ratio rests on, and the mark that it carries while some of that is a default, or unfit.
 
 use super::assumptions::{Reliance, reliances};
 use super::charges::{self, Approach};
@@ -15,10 +15,11 @@ const MOST_SUBJECTS_NAMED: usize = 3;
 pub fn basis(cx: &Context) -> Result<Table> {
     let solvency = charges::solvency(cx, &Approach::of_study(cx))?;
     let mut rows = reliances(cx, &solvency)?;
-    rows.order_by_key(|row| !row.is_unchosen());
-    let lead = match rows.iter().filter(|row| row.is_unchosen()).count() {
-        0 => "Every material assumption is chosen or fitted, and no module is left out.".to_owned(),
-        count => format!("The ratio is provisional: it rests on {}.", counted(count, "default")),
+    rows.order_by_key(|row| !row.is_provisional());
+    let count = rows.iter().filter(|row| row.is_unchosen()).count();
+    let lead = match grounds(&rows, (count > 0).then(|| counted(count, "default"))) {
+        Some(grounds) => format!("The ratio is provisional: it rests on {grounds}."),
+        None => "Every material assumption is chosen or fitted, and no module is left out.".into(),
     };
 
     let table = Table::of("capital.basis", &rows)
@@ -29,7 +30,7 @@ pub fn basis(cx: &Context) -> Result<Table> {
         .text("material", "Whether it bears on this study's ratio.", |row| {
             if row.is_material { "yes" } else { "no" }
         })
-        .flag(|row| row.is_unchosen().then_some(row.consequence))
+        .flag(|row| row.is_provisional().then_some(row.consequence))
         .done()?
         .with_lead(lead)
         .with_adoption(|row| {
@@ -64,14 +65,22 @@ pub fn provisional(cx: &Context, solvency: &Solvency) -> Result<Option<String>> 
     subjects.dedup();
     let others = subjects.split_off(subjects.len().min(MOST_SUBJECTS_NAMED)).len();
     let others = if others == 0 { String::new() } else { format!(" and {others} more") };
-    let reason = format!("defaults for {}{others}; see capital.basis", subjects.join(", "));
-    Ok((!subjects.is_empty()).then_some(reason))
+    let defaults = format!("defaults for {}{others}", subjects.join(", "));
+    let grounds = grounds(&rows, (!subjects.is_empty()).then_some(defaults));
+    Ok(grounds.map(|grounds| format!("{grounds}; see capital.basis")))
+}
+
+/// The choices that are unfit, then the `defaults`.
+fn grounds(rows: &[Reliance], defaults: Option<String>) -> Option<String> {
+    let unfit = rows.iter().filter(|row| row.is_material && row.is_unfit);
+    let grounds: Vec<String> = unfit.map(|row| row.subject.to_owned()).chain(defaults).collect();
+    (!grounds.is_empty()).then(|| grounds.join(" and "))
 }
 
 /// The modules that count as 0 have a warning of their own.
 fn warn_of_defaults(cx: &Context, rows: &[Reliance]) {
     let settings =
-        rows.iter().filter(|row| row.is_unchosen() && !row.setting.starts_with("capital.given"));
+        rows.iter().filter(|row| row.is_provisional() && !row.setting.starts_with("capital.given"));
     let settings: Vec<_> = settings.collect();
     let alike = settings.chunk_by(|a, b| a.consequence == b.consequence).map(|rows| {
         let keys: Vec<_> = rows.iter().map(|row| row.setting.as_str()).collect();

@@ -30,7 +30,8 @@ pub fn impact(cx: &Context) -> Result<Table> {
     let rows: Vec<_> =
         changes.iter().map(|change| (*change, change.verdict())).chain([overall]).collect();
     let mut table = rows_table("capital.impact", &rows)?;
-    if let Some(lead) = lead(&standard, &calibrated, overall.1) {
+    let is_trial = approach.internal.departs() && approach.internal.scope == Scope::Impact;
+    if let Some(lead) = lead(&standard, &calibrated, overall.1, is_trial) {
         table = table.with_lead(lead);
     }
     if approach.internal.departs() {
@@ -60,17 +61,20 @@ pub fn impact(cx: &Context) -> Result<Table> {
     marked(cx, table.with_note(basis_note(cx)?).with_chart(chart), &standard)
 }
 
+/// The ratio of an internal model that is on trial is not the study's.
 fn lead(
     standard: &Solvency,
     calibrated: &Solvency,
     verdict: Option<Significance>,
+    is_trial: bool,
 ) -> Option<String> {
     let verdict = word(Some(verdict?));
     let Some((from, to)) = standard.ratio.zip(calibrated.ratio) else {
         return Some(format!("By the thresholds of capital.major, the change is {verdict}."));
     };
     let [from, to] = [from, to].map(|ratio| grouped(100.0 * ratio, 1));
-    Some(format!("Calibrated shocks take the ratio from {from}% to {to}%: a {verdict} change."))
+    let whose = if is_trial { "the internal model's" } else { "the" };
+    Some(format!("Calibrated shocks take {whose} ratio from {from}% to {to}%: a {verdict} change."))
 }
 
 fn mass_lapse_counts(solvency: &Solvency) -> bool {

@@ -336,3 +336,91 @@ fn calibrated_rates_reach_the_value_and_count_as_fitted() {
     scratch.write("quotes.csv", quotes.replace("0.0105", "105"));
     assert_refused(&calibrated, "alm.value", &["quotes.csv", "line 3", "0.0075"]);
 }
+
+fn warnings(study: &Study, table: &str) -> String {
+    study.run(table).unwrap().warnings().join("\n")
+}
+
+#[test]
+fn a_ratio_on_real_world_scenarios_is_provisional() {
+    let scratch = Scratch::new();
+    let chosen = [
+        "scenarios.count=16",
+        "scenarios.rates={ volatility_short = 0.008, volatility_long = 0.005 }",
+        "scenarios.equity.volatility=0.2",
+        "scenarios.property.volatility=0.1",
+        "runoff.expense_per_contract=0",
+    ];
+    let study = with(&fund(&scratch, ASSETS), &chosen);
+    assert_eq!(provisional(&study).unwrap_or_default(), "");
+    let real = with(&study, &["scenarios.measure=real-world"]);
+    assert_eq!(provisional(&real).unwrap(), "real-world scenarios; see capital.basis");
+    assert_eq!(texts(&real.run("capital.basis").unwrap(), "setting")[0], "scenarios.measure");
+}
+
+#[test]
+fn an_issuer_is_one_whatever_its_accents_and_punctuation() {
+    let scratch = Scratch::new();
+    let named = |first: &str, second: &str| {
+        let assets = ASSETS.replace("Acme", first).replace("8,,A", &format!("8,{second},BBB"));
+        fund(&scratch, &assets)
+    };
+    let charge = |study: &Study| {
+        figure(&study.run("capital.modules").unwrap(), "market.concentration", "amount")
+    };
+    // Step 3 loses 27% of what passes 1.5% of the 1,000 that are not cash.
+    assert_close(charge(&named("Société Alpha", "SOCIETE-ALPHA")), 0.27 * 285.0, 1e-9);
+    let apart = named("Alpha", "Alpha S.A.");
+    assert_close(charge(&apart), 0.27 * f64::hypot(185.0, 85.0), 1e-9);
+    assert!(warnings(&apart, "capital.summary").contains("line 4: \"Alpha S.A.\" and \"Alpha\""));
+}
+
+#[test]
+fn what_would_be_misread_in_a_file_of_assets_is_named() {
+    let scratch = Scratch::new();
+    assert_eq!(warnings(&fund(&scratch, ASSETS), "capital.assets"), "");
+    let slips = [
+        ("USD", "#N/A", "line 5: column \"currency\" is \"#N/A\""),
+        ("BBB+,,,4", "BBB+,,,0", "line 3: a duration of 0"),
+        ("BBB+,,,4", "BBB+,,,48", "line 3: a duration of 48"),
+        ("duration", "Modified duration", "\"Modified duration\" is not read"),
+        ("sector", "secteur", "rename it if it is \"sector\""),
+    ];
+    for (right, wrong, expected) in slips {
+        let said = warnings(&fund(&scratch, &ASSETS.replace(right, wrong)), "capital.assets");
+        assert!(said.contains(expected), "{wrong}: {said}");
+    }
+}
+
+#[test]
+fn quotes_may_name_their_periods_or_come_as_a_matrix() {
+    let scratch = Scratch::new();
+    let quoted = |quotes: &str| {
+        scratch.write("quotes.csv", quotes);
+        with(&fund(&scratch, ASSETS), &["scenarios.calibrate.swaptions=quotes.csv"])
+    };
+    let layouts = [
+        "expiry,tenor,volatility\n6M,24M,0.008\n5 y,2Y,0.0075\n5Y,10,0.007\n6M,10Y,0.0072\n\
+         20Y,2Y,0.006\n",
+        "Expiry,10Y,2Y\n5Y,0.007,0.0075\n6M,0.0072,0.008\n20Y,,0.006\n",
+        "expiry,2,10\n0.5,0.008,0.0072\n5,0.0075,0.007\n20,0.006,\n",
+    ];
+    for quotes in layouts {
+        let table = quoted(quotes).run("scenarios.swaptions").unwrap();
+        assert_eq!(numbers(&table, "expiry"), [0.5, 0.5, 5.0, 5.0, 20.0]);
+        assert_eq!(numbers(&table, "tenor"), [2.0, 10.0, 2.0, 10.0, 2.0]);
+        assert_eq!(numbers(&table, "market"), [0.008, 0.0072, 0.0075, 0.007, 0.006]);
+    }
+    let refused = |quotes: String, words| {
+        assert_refused(&quoted(&quotes), "scenarios.swaptions", words);
+    };
+    refused(layouts[0].replace("20Y", "20W"), &["line 6", "20W"]);
+    refused(layouts[1].replace("Expiry", "Tenor"), &["no column \"expiry\""]);
+    refused(layouts[1].replace("0.006", "0.25"), &["line 4", "2Y", "lognormal"]);
+
+    let said = |quotes: String| warnings(&quoted(&quotes), "scenarios.swaptions");
+    assert!(said(layouts[1].replace("20Y", "120")).contains("write 120M"));
+    assert!(said(layouts[1].replace("0.00", "0.000")).contains("not daily"));
+    let stated = with(&quoted(layouts[1]), &["scenarios.rates.speed_long=0.5"]);
+    assert!(warnings(&stated, "alm.value").contains("states for scenarios.rates.speed_long"));
+}
