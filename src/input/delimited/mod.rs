@@ -29,8 +29,8 @@ use crate::base::progress::{Progress, lock};
 use crate::input::format::{Extent, Format, Outline};
 use crate::input::signature::Signature;
 
-/// A block and its marks stay in a core's own cache.
-const BLOCK_BYTES: usize = 1 << 18;
+/// A block and its marks stay in a core's own cache. Small ones lead the fuzzer to their edges.
+const BLOCK_BYTES: usize = if cfg!(fuzzing) { 64 } else { 1 << 18 };
 /// Stands for the first field of a row whose fields are not to be trusted.
 const MALFORMED: u32 = u32::MAX;
 
