@@ -20,6 +20,9 @@ fn is_suspect(ids: &Texts, row: usize) -> bool {
     !is_plain && Wording::of(ids.get(row)) != Wording::Ordinary
 }
 
+/// A row of totals, with its label.
+type TotalRow = (u32, String);
+
 pub struct LedgerCells<'a> {
     pub ids: Option<&'a Texts>,
     pub year_column: &'a ReadColumn,
@@ -34,7 +37,7 @@ impl LedgerCells<'_> {
     pub fn total_rows(
         &self,
         labels: &dyn Fn() -> Result<Vec<Arc<Labels>>>,
-    ) -> Result<(Vec<(u32, String)>, Vec<Margin>)> {
+    ) -> Result<(Vec<TotalRow>, Vec<Margin>)> {
         let suspects = match self.ids {
             Some(ids) => parallel::rows_where(ids.len(), |row| {
                 !ids.bytes(row).first().is_some_and(u8::is_ascii_digit) && is_suspect(ids, row)
@@ -88,7 +91,7 @@ impl LedgerCells<'_> {
         &self,
         worded: Vec<(usize, (Wording, String))>,
         labels: &[Arc<Labels>],
-    ) -> Vec<(u32, String)> {
+    ) -> Vec<TotalRow> {
         if worded.is_empty() {
             return Vec::new();
         }
