@@ -6,12 +6,15 @@ use super::settings::{Assumed, ByProduct, Runoff, Vintage};
 use crate::base::error::{Error, Result};
 use crate::base::settings::Key;
 use crate::engine::Context;
-use crate::law::{Law, LawSource};
+use crate::law::{Axis, Curve, Law, LawSource};
 use crate::models::experience::weighted::Outflow;
 use crate::models::runoff::{Book, Holdings, ProductLaws};
 use crate::sections::experience::{LawKind, resolve};
 use crate::sections::lapse::settings::Lapse;
 use crate::sections::mortality::settings::Mortality;
+
+/// A table of mortality that ends before this age lacks most of its deaths.
+const OLD_AGE: usize = 80;
 
 pub(super) fn resolve_all(cx: &Context, vintage: Vintage) -> Result<Arc<ByProduct<ProductLaws>>> {
     cx.stage("runoff.product_laws", vintage, |cx, vintage| {
@@ -99,12 +102,13 @@ fn resolve_product(
     let lapse = yearly("lapse", LawKind::ProjectedLapse, &own.lapse, Some(&common.lapse))?;
     let partial = yearly("partial", LawKind::Partial, &own.partial, Some(&common.partial))?;
     let mortality = optional("mortality", LawKind::Mortality, |it| &it.mortality)?;
+    let annuity_table = optional("annuity_table", LawKind::Mortality, |it| &it.annuity_table)?;
+    mortality.iter().chain(&annuity_table).for_each(|table| warn_if_short(cx, table));
     Ok(ProductLaws {
         lapse: optional("old_lapse", LawKind::Lapse, |it| &it.old_lapse)?.unwrap_or(lapse),
         partial: optional("old_partial", LawKind::Partial, |it| &it.old_partial)?
             .unwrap_or(partial),
-        annuity_table: optional("annuity_table", LawKind::Mortality, |it| &it.annuity_table)?
-            .or(mortality.clone()),
+        annuity_table: annuity_table.or(mortality.clone()),
         mortality: optional("old_mortality", LawKind::Mortality, |it| &it.old_mortality)?
             .or(mortality),
         annuity_rate: own.annuity_rate,
@@ -112,6 +116,23 @@ fn resolve_product(
         spouse_table: optional("spouse_table", LawKind::Mortality, |it| &it.spouse_table)?,
         retirement: optional("retirement", LawKind::Mortality, |it| &it.retirement)?,
     })
+}
+
+/// A last rate carries on, which for deaths stops people from ageing.
+fn warn_if_short(cx: &Context, table: &Law) {
+    let early_end = |(_, curve): &(Vec<String>, Curve)| {
+        let Curve::Period(rates) = curve else { return None };
+        let last = rates.len().checked_sub(1).filter(|last| (1..OLD_AGE).contains(last))?;
+        (rates.at(last)? < 1.0).then_some(last)
+    };
+    if let Some(age) = table.curves.iter().filter_map(early_end).min()
+        && table.axis == Axis::Age
+    {
+        cx.warn(format!(
+            "{} ends at age {age}, and everyone older dies at that age's rate: extend the table",
+            table.name
+        ));
+    }
 }
 
 pub(super) fn apply(

@@ -35,7 +35,8 @@ fn study_of(columns: &str, rows: &str) -> (Scratch, Study) {
     (scratch, study)
 }
 
-/// 600 synthetic contracts, of which a third have surrendered; and `each.csv`, with one point for each of the rest.
+/// 600 synthetic contracts, of which a third have surrendered; and `each.csv`, with one point for
+/// each of the rest.
 fn extract() -> (Scratch, Study) {
     let mut extract = String::from("id,issue,exit,cause,birth,pm,network,rate\n");
     let mut points = format!("{HEADER}\n");
@@ -118,6 +119,19 @@ fn a_fitted_law_that_is_left_unused_gives_a_warning() {
     let with_own = with(&beside_laws, &["runoff.lapse=0.05", "runoff.mortality=0"]);
     let warnings = |study: Study| study.run("runoff.flows").unwrap().warnings().len();
     assert_eq!([alone, beside_laws, with_own].map(warnings), [0, 2, 0]);
+}
+
+#[test]
+fn a_table_of_mortality_that_ends_young_gives_a_warning() {
+    let (scratch, study) = extract();
+    let warns = |name: &str, last: &str| {
+        let ages: String = (0..17).map(|age| format!("{age},0.001\n")).collect();
+        scratch.write(name, format!("age,rate\n{ages}17,{last}\n"));
+        let study = with(&study, &[&format!("runoff.mortality={name}")]);
+        let summary = study.run("runoff.summary").unwrap();
+        summary.warnings().iter().any(|warning| warning.contains("ends at age 17"))
+    };
+    assert!(warns("open.csv", "0.002") && !warns("closed.csv", "1"));
 }
 
 #[test]
