@@ -59,20 +59,21 @@ impl Date {
         (self != Date::MISSING).then_some(self)
     }
 
-    /// Year, month and day.
+    /// Year, month and day, by Neri and Schneider's method: unsigned, with few divisions.
     #[inline]
     pub fn parts(self) -> (i32, u32, u32) {
-        let days = self.0 + EPOCH;
-        let (cycle, day) =
-            (days.div_euclid(DAYS_IN_400_YEARS), days.rem_euclid(DAYS_IN_400_YEARS) as u32);
-        let year = (day - day / 1460 + day / 36_524 - day / 146_096) / 365;
-        let day_of_year = day - (365 * year + year / 4 - year / 100);
-        let from_march = (5 * day_of_year + 2) / 153;
-        let month = if from_march < 10 { from_march + 3 } else { from_march - 9 };
+        const CYCLES_ADDED: i32 = 82;
+        let days = self.0.wrapping_add(EPOCH + CYCLES_ADDED * DAYS_IN_400_YEARS) as u32;
+        let quarters = days.wrapping_mul(4) | 3;
+        let century = quarters / DAYS_IN_400_YEARS as u32;
+        let of_century = (quarters % DAYS_IN_400_YEARS as u32) | 3;
+        let (year, from_march) = (of_century / 1461, of_century % 1461 / 4);
+        let month_and_day = 2141 * from_march + 197_913;
+        let is_early = u32::from(from_march >= 306);
         (
-            cycle * 400 + year as i32 + i32::from(month <= 2),
-            month,
-            day_of_year - (153 * from_march + 2) / 5 + 1,
+            (100 * century + year + is_early) as i32 - 400 * CYCLES_ADDED,
+            (month_and_day >> 16) - 12 * is_early,
+            (month_and_day & 0xffff) / 2141 + 1,
         )
     }
 
@@ -85,7 +86,8 @@ impl Date {
         Date(self.0 + days)
     }
 
-    /// The day on which step `count` starts, counted from this origin and clipped to the month's end.
+    /// The day on which step `count` starts, counted from this origin and clipped to the month's
+    /// end.
     #[inline]
     pub fn anniversary(self, count: i32, step: Step) -> Date {
         let (year, month, day) = self.parts();
@@ -194,6 +196,10 @@ mod tests {
             other = other.tomorrow().unwrap();
         }
         assert_eq!(date(1970, 1, 1), Date(0));
+        assert_eq!(
+            [date(1, 1, 1), date(9999, 12, 31)].map(Date::parts),
+            [(1, 1, 1), (9999, 12, 31)]
+        );
         assert_eq!(Date::new(1900, 2, 29), None);
     }
 

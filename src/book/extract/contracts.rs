@@ -194,9 +194,10 @@ impl Contracts {
     pub(super) fn dated_in_force(&self) -> Vec<u32> {
         let past = *PLAUSIBLE.start()..self.as_of;
         let is_dated = |row: usize| {
-            let exit = self.exit.dates[row];
-            (self.fates[row] == Fate::Kept(Cause::InForce)) & past.contains(&exit)
-                && (exit >= self.issue.dates[row] || !EPOCHS.contains(&exit))
+            let Fate::Kept(cause) = self.fates[row] else { return false };
+            let is_in_force = cause == Cause::InForce;
+            let exit = select_unpredictable(is_in_force, self.exit.dates[row], Date::MISSING);
+            past.contains(&exit) && (exit >= self.issue.dates[row] || !EPOCHS.contains(&exit))
         };
         if self.has_durations { Vec::new() } else { parallel::rows_where(self.len(), is_dated) }
     }
