@@ -35,7 +35,8 @@ pub fn run() {
     }
 }
 
-/// A synthetic ledger shaped like the published one: eight years, about 140 large contracts, 3 large lapses a year.
+/// A synthetic ledger shaped like the published one: eight years, about 140 large contracts, 3
+/// large lapses a year.
 fn write_study() -> PathBuf {
     let mut ledger = String::from("id,year,opening_reserve,surrendered\n");
     for year in 2006..=2013 {

@@ -19,7 +19,8 @@ investment_return = 0.05
 discount = 0.05
 ";
 
-/// Synthetic policies spread evenly over 46 ages, 36 terms and every duration: far more tariffs than a real book has.
+/// Synthetic policies spread evenly over 46 ages, 36 terms and every duration: far more tariffs
+/// than a real book has.
 fn write_study() -> PathBuf {
     let mut rows = String::from("id,product,issue_age,term,duration,sum_assured\n");
     let mut state = 1u64;

@@ -9,7 +9,8 @@ use crate::base::error::Result;
 use crate::base::settings::{Key, Kind, Value};
 use crate::base::table::Table;
 
-/// Implemented by a section's settings. Listing it in `sections::SECTIONS` is all that the front ends need.
+/// Implemented by a section's settings. Listing it in `sections::SECTIONS` is all that the front
+/// ends need.
 pub trait Section: Named {
     /// One line on what the section is for.
     const HELP: &str;

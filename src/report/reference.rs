@@ -19,7 +19,8 @@ pub fn reference() -> String {
 
 fn formats() -> String {
     let mut text = format!(
-        "\n## Top-level keys\n\n`{}`: {} By default, `\"{}\"`.\n\n`format`: 1 or 2. The defaults on this \
+        "\n## Top-level keys\n\n`{}`: {} By default, `\"{}\"`.\n\n`format`: 1 or 2. The defaults \
+         on this \
          page are those of format 2. A study in format 1 has these instead:\n\n\
          | Setting | Format 1 | In format 2 |\n|---|---|---|\n",
         Currency::KEY,

@@ -1,4 +1,5 @@
-//! A study's resolved settings as one flat list, for the manifest, the report and the comparison of two studies.
+//! A study's resolved settings as one flat list, for the manifest, the report and the comparison of
+//! two studies.
 
 use super::{SECTIONS, Study};
 use crate::base::currency::Currency;

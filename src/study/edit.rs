@@ -37,7 +37,8 @@ impl Excerpt {
         excerpt
     }
 
-    /// The study with `edited` in place of the excerpt. An error's line counts from the start of `edited`.
+    /// The study with `edited` in place of the excerpt. An error's line counts from the start of
+    /// `edited`.
     pub fn applied(&self, study: &Study, edited: &str) -> Result<Study> {
         let first = edited
             .lines()
@@ -65,12 +66,14 @@ fn is_comment(line: &str) -> bool {
     line.trim_start().starts_with('#')
 }
 
-/// The text cut before each header and the comments just above it, each piece with its section's name.
+/// The text cut before each header and the comments just above it, each piece with its section's
+/// name.
 fn blocks(text: &str) -> Vec<(String, String)> {
     let mut blocks = Vec::new();
     let (mut section, mut block) = (String::new(), String::new());
     for line in text.lines() {
-        // A bracket also starts a line inside a long array or string, but then what comes before is unfinished.
+        // A bracket also starts a line inside a long array or string, but then what comes before is
+        // unfinished.
         let starts_block =
             line.trim_start().starts_with('[') && block.parse::<DocumentMut>().is_ok();
         if let Some(header) = starts_block.then(|| line.parse::<DocumentMut>().ok()).flatten() {

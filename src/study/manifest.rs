@@ -1,6 +1,7 @@
 //! The record of a run: what was asked, what was read and what came out.
 //!
-//! Every later release must open it. Fields may be added; none may change its meaning without a new `format`.
+//! Every later release must open it. Fields may be added; none may change its meaning without a new
+//! `format`.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -101,7 +102,8 @@ impl Manifest {
         let json: Json = serde_json::from_slice(bytes).map_err(damaged)?;
         if let Some(other) = json.get("format").filter(|format| format.as_u64() != Some(FORMAT)) {
             bail!(
-                "this release reads manifests of format {FORMAT}, not {other}; use the release that wrote it"
+                "this release reads manifests of format {FORMAT}, not {other}; use the release \
+                 that wrote it"
             );
         }
         let manifest: Manifest = serde_json::from_value(json).map_err(damaged)?;
@@ -122,7 +124,8 @@ impl Manifest {
         self.tables.iter().map(|table| table.file.as_str()).chain(copies)
     }
 
-    /// The recorded study. Its paths start at `study_folder` if that is given, else where the manifest in `folder` says.
+    /// The recorded study. Its paths start at `study_folder` if that is given, else where the
+    /// manifest in `folder` says.
     pub fn study(&self, folder: &Path, study_folder: Option<&Path>) -> Result<Study> {
         // A copy that is gone is then reported as any missing input is.
         let copied = |input: &InputRecord| {
@@ -140,7 +143,8 @@ impl Manifest {
             .map_err(|error| error.within("the study in the manifest"))
     }
 
-    /// The recorded settings that `study` resolves otherwise: each one's key, and what it was and is.
+    /// The recorded settings that `study` resolves otherwise: each one's key, and what it was and
+    /// is.
     pub fn changed_settings(&self, study: &Study) -> Vec<(String, String)> {
         // Through text, as the recorded ones went: the last bit of a number may not survive it.
         let reread =

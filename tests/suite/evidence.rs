@@ -149,7 +149,8 @@ fn a_manifest_of_the_first_format_still_opens() {
     let scratch = book(RUNOFF);
     scratch.write(
         "book/data.rejected.csv",
-        "line,id,reason,file\n6,5,\"missing or impossible issue date: \"\"2010-02-30\"\"\",contracts.csv\n",
+        "line,id,reason,file\n6,5,\"missing or impossible issue date: \
+         \"\"2010-02-30\"\"\",contracts.csv\n",
     );
     let manifest = r#"{
         "format": 1, "version": "0.0.1", "unknown": true,

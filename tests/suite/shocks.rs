@@ -269,7 +269,8 @@ fn without_a_ledger_the_rates_are_in_number_over_whole_years() {
     }
     scratch.write("extract.csv", extract + "2000-07-01,2006-03-01,lapse\n");
     let study = scratch.study(
-        "[extract]\npath = 'extract.csv'\ncolumns = { issue_date = 'issue', exit_date = 'exit', cause = 'cause' }\ncauses \
+        "[extract]\npath = 'extract.csv'\ncolumns = { issue_date = 'issue', exit_date = 'exit', \
+         cause = 'cause' }\ncauses \
          = { surrender = 'lapse', in_force = 'active' }\n[shocks]",
     );
     let periods = texts(&study.run("shocks.rates").unwrap(), "period");

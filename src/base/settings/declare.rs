@@ -7,7 +7,10 @@ macro_rules! settings {
     (
         $(#[$meta:meta])*
         $visibility:vis struct $name:ident {
-            $( $(#[doc = $help:literal])+ $field:ident : $kind:ty = $default:expr $(=> $range:expr)? ),* $(,)?
+            $(
+                $(#[doc = $help:literal])+
+                $field:ident : $kind:ty = $default:expr $(=> $range:expr)?
+            ),* $(,)?
         }
     ) => {
         $(#[$meta])*
@@ -44,13 +47,15 @@ macro_rules! settings {
             ) -> $crate::base::error::Result<Self> {
                 let given = $crate::base::settings::read_group::<Self>(value, key)?;
                 let mut settings = Self::default();
-                $( $crate::base::settings::read_field(given, stringify!($field), key, &mut settings.$field)?; )*
+                use $crate::base::settings::read_field;
+                $( read_field(given, stringify!($field), key, &mut settings.$field)?; )*
                 Ok(settings)
             }
 
             fn write(&self) -> Option<$crate::base::settings::Value> {
                 let mut fields = $crate::base::settings::Fields::new();
-                $( $crate::base::settings::write_field(&mut fields, stringify!($field), &self.$field); )*
+                use $crate::base::settings::write_field;
+                $( write_field(&mut fields, stringify!($field), &self.$field); )*
                 Some(fields.into())
             }
         }
@@ -62,7 +67,9 @@ pub(crate) use settings;
 macro_rules! choices {
     (
         $(#[$meta:meta])*
-        $visibility:vis enum $name:ident { $( $(#[$variant_meta:meta])* $variant:ident = $word:literal ),+ $(,)? }
+        $visibility:vis enum $name:ident {
+            $( $(#[$variant_meta:meta])* $variant:ident = $word:literal ),+ $(,)?
+        }
     ) => {
         $(#[$meta])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -77,7 +84,8 @@ macro_rules! choices {
             }
 
             pub fn from_word(word: &str) -> Option<Self> {
-                Self::ALL.iter().copied().find(|choice| choice.word().eq_ignore_ascii_case(word.trim()))
+                let word = word.trim();
+                Self::ALL.iter().copied().find(|choice| choice.word().eq_ignore_ascii_case(word))
             }
         }
 

@@ -29,7 +29,9 @@ macro_rules! plain {
 
 macro_rules! whole {
     ($($type:ty),*) => {$(
-        plain!($type, Kind::Integer, |value| whole_number(value)?.try_into().ok(), |&number| Some(Value::Integer(number as i64)));
+        plain!($type, Kind::Integer, |value| whole_number(value)?.try_into().ok(), |&number| {
+            Some(Value::Integer(number as i64))
+        });
     )*};
 }
 

@@ -60,7 +60,8 @@ fn errors_name_the_key_and_the_fix() {
     );
     assert_eq!(
         error("rooms.'a b'.water = 15"),
-        "house.rooms.\"a b\".water: 15 is outside the limits, 0 to 1; rates are fractions, so 15% is 0.15"
+        "house.rooms.\"a b\".water: 15 is outside the limits, 0 to 1; rates are fractions, so 15% \
+         is 0.15"
     );
     assert_eq!(
         error("colour = 'green'"),

@@ -20,8 +20,8 @@ pub struct DayCounts {
 }
 
 impl DayCounts {
-    /// Counts `N` series in one pass. `marks` gives a row's dates, each after its series. Dates that
-    /// are not plausible are passed over.
+    /// Counts `N` series in one pass. `marks` gives a row's dates, each after its series. Dates
+    /// that are not plausible are passed over.
     pub fn of<const N: usize, const MARKS: usize>(
         rows: usize,
         marks: impl Fn(usize) -> Option<[(usize, Date); MARKS]> + Sync,

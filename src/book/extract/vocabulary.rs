@@ -242,7 +242,8 @@ fn plain_meaning(words: &[String]) -> Meaning {
         (Meaning::Is(InForce), "active, actif, open, ouvert, current, live, paid up, reduit, if"),
         (
             Meaning::Left,
-            "inactiv, inactif, inaktiv, inattiv, inativ, inactief, notinforce, desactiv, deactiv, nonactif, nonactive, notactive, horsvigueur, \
+            "inactiv, inactif, inaktiv, inattiv, inativ, inactief, notinforce, desactiv, deactiv, \
+             nonactif, nonactive, notactive, horsvigueur, \
              termin, ended, exit, left, gone, clos, cloture, ferme, sorti, solde, radie, eteint, \
              caduc, void, out, hors",
         ),
@@ -312,7 +313,8 @@ mod tests {
             (Meaning::Is(Cause::Other), "Échéance|Sans effet|Not taken up"),
             (
                 Meaning::Unclear,
-                "Rachat annulé|Lapse pending|Active: no|Nicht aktiv|No vigente|Non attivo|Não ativo",
+                "Rachat annulé|Lapse pending|Active: no|Nicht aktiv|No vigente|Non attivo|Não \
+                 ativo",
             ),
             (Meaning::Unknown, "Litige|2|"),
         ];

@@ -6,6 +6,7 @@ use super::amounts::Amounts;
 use super::settings::{LedgerFile, Part};
 use super::total_rows::LedgerCells;
 use super::{Ledger, NO_YEAR, Rule, YEARS, transactions};
+use crate::base::calendar::Date;
 use crate::base::error::{Error, Result};
 use crate::base::parallel;
 use crate::base::progress::Progress;
@@ -230,8 +231,9 @@ impl LedgerColumns {
                 None => (Rule::Year, quoted(&self.frame.columns[0])),
             });
         }
+        let is_possible = |date: Date| YEARS.contains(&date.year().into());
         if let Some(column) = self.get(Part::IssueDate)
-            && !matches!(column.values.cell(row), Cell::Date(date) if YEARS.contains(&date.year().into()))
+            && !matches!(column.values.cell(row), Cell::Date(date) if is_possible(date))
         {
             return Some((Rule::IssueDate, quoted(column)));
         }

@@ -115,7 +115,8 @@ impl<'a> Numbering<'a> {
     }
 }
 
-/// The numbers of a batch of rows. Each digit counts for one more, which keeps `007` apart from `7`.
+/// The numbers of a batch of rows. Each digit counts for one more, which keeps `007` apart from
+/// `7`.
 fn numbers(prefix: &[u8], ids: &Texts, rows: Range<usize>) -> [u64; BATCH] {
     let (mut words, mut counts) = ([0; BATCH], [0; BATCH]);
     let mut numbers = [NO_NUMBER; BATCH];

@@ -118,8 +118,8 @@ impl Collector {
             && count(|&(_, month, day)| day <= 12 && day != month) >= FEWEST
     }
 
-    /// Adds `count` raw fields of a block of delimited text. Each type has its own loop, which takes
-    /// the common spellings itself.
+    /// Adds `count` raw fields of a block of delimited text. Each type has its own loop, which
+    /// takes the common spellings itself.
     pub fn extend(
         &mut self,
         block: &[u8],

@@ -36,7 +36,8 @@ mod tests {
         assert_eq!(chance_of_leaving(&yearly, quarter(1), Step::Year), None);
         assert!(chance_of_leaving(&yearly, Age { days: 0, ..quarter(1) }, Step::Year).is_some());
 
-        // Only month 12 has exits: a quarter of it, all of it, then three quarters fall within the year.
+        // Only month 12 has exits: a quarter of it, all of it, then three quarters fall within the
+        // year.
         let monthly = Rates::new((0..14).map(|month| Some(if month == 12 { 0.2 } else { 0.0 })));
         for (month, share) in [(0, 0.25), (5, 1.0), (12, 0.75), (13, 0.0)] {
             let chance = chance_of_leaving(&monthly, quarter(month), Step::Month).unwrap();

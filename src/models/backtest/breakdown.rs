@@ -11,7 +11,13 @@ use crate::models::experience::count::Basis;
 
 choices! {
     /// What changes as a contract goes on, unlike its columns.
-    pub enum Time { Duration = "duration", Age = "age", Year = "year", Quarter = "quarter", Month = "month" }
+    pub enum Time {
+        Duration = "duration",
+        Age = "age",
+        Year = "year",
+        Quarter = "quarter",
+        Month = "month",
+    }
 }
 
 impl Time {

@@ -160,9 +160,9 @@ impl Lives {
         Lives::Listed(parallel::column(issue_ages.len(), |row| born((row, &issue_ages[row]))))
     }
 
-    /// Turns each life that meets `window`, with its segment, into marks, and adds those to one of a
-    /// few accumulators, one for each thread. How the lives are shared out depends on the threads,
-    /// so accumulate whole numbers only.
+    /// Turns each life that meets `window`, with its segment, into marks, and adds those to one of
+    /// a few accumulators, one for each thread. How the lives are shared out depends on the
+    /// threads, so accumulate whole numbers only.
     pub fn accumulate<A: Send, M>(
         &self,
         segments: &Segments,

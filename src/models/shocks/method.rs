@@ -4,7 +4,12 @@ use crate::base::error::Result;
 use crate::base::settings::{Key, Kind, Setting, Value, choices, settings};
 
 choices! {
-    pub enum LawSetting { Auto = "auto", Normal = "normal", Lognormal = "lognormal", Bootstrap = "bootstrap" }
+    pub enum LawSetting {
+        Auto = "auto",
+        Normal = "normal",
+        Lognormal = "lognormal",
+        Bootstrap = "bootstrap",
+    }
 }
 
 choices! {

@@ -182,7 +182,8 @@ impl Review<'_> {
         let caveats = [
             has_rejected_law.then(|| say!(language,
                 "Some of these figures rest on a fitted law that its own test rejects.",
-                "Certains de ces chiffres reposent sur une loi ajustée que son propre test rejette.")),
+                "Certains de ces chiffres reposent sur une loi ajustée que son propre test \
+                 rejette.")),
             (failed > 0).then(|| say!(language,
                 "Results that could not be computed, and are missing here: {failed}. The full \
                  report says why.",

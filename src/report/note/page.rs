@@ -7,7 +7,8 @@ use crate::report::markup::{POLICY, element, escaped};
 use crate::study::manifest::VERSION;
 
 const LONGEST_SUBJECT: usize = 160;
-/// A note with more rows, caveats and long labels than this is printed smaller, to keep to its pages.
+/// A note with more rows, caveats and long labels than this is printed smaller, to keep to its
+/// pages.
 const MOST_ROOMY_LINES: usize = 55;
 const STYLE: &str = include_str!("style.css");
 

@@ -185,7 +185,8 @@ pub fn ledger(cx: &Context) -> Draft {
     let segments = lapse::yearly_counts(cx, &by)
         .map_or_else(|_| vec![vec!["A".to_owned(); by.len()]], |it| it.segments.labels.clone());
     let rows = || (0..segments.len()).flat_map(|own| (0..RATES.len()).map(move |year| (own, year)));
-    // Large lapses are read by contract, so each segment is then one whose surrenders are not large.
+    // Large lapses are read by contract, so each segment is then one whose surrenders are not
+    // large.
     let size = large.map_or(1e8, |large| 10.0 * large);
     let reserve = |year: usize| (size * (1.0 + 0.02 * year as f64)).round();
 

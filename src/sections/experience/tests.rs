@@ -9,7 +9,8 @@ fn demo() -> Study {
     let sections = [
         (
             "lapse",
-            "{ to = 2022-12-31, by = ['network', 'sex'], drivers = ['sex'], compare.from = 2023-01-01 }",
+            "{ to = 2022-12-31, by = ['network', 'sex'], drivers = ['sex'], compare.from = \
+             2023-01-01 }",
         ),
         (
             "mortality",

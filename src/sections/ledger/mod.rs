@@ -128,7 +128,8 @@ pub fn segments(cx: &Context, by: &[String]) -> Result<Arc<Segments>> {
                 ledger.file_name()
             ));
         }
-        // The contracts are fewer than their rows, so they are grouped first where that can be done.
+        // The contracts are fewer than their rows, so they are grouped first where that can be
+        // done.
         let is_borrowed = |name: &String| !ledger.has_column(name);
         if ledger.has_ids()
             && cx.has::<Extract>()

@@ -77,7 +77,8 @@ pub fn histories(
         let fault = |message| Err(Error::setting("shocks.large", message));
         if source == SeriesSource::Extract && cx.has::<LedgerFile>() {
             return fault(
-                "large lapses come from the ledger, and shocks.source is \"extract\"; remove one of the two settings",
+                "large lapses come from the ledger, and shocks.source is \"extract\"; remove one \
+                 of the two settings",
             );
         } else if source == SeriesSource::Extract || !ledger::ledger(cx)?.has_ids() {
             return fault("large lapses need a [ledger] by contract, with an id column");

@@ -16,7 +16,8 @@ fn fund(scratch: &Scratch) -> Study {
         .write("points.csv", format!("{POINTS}cheap,800,8,0,50,0,20\ndear,200,2,40,70,0.07,0\n"));
     scratch.write("assets.csv", format!("{ASSETS}equity,100,120,,,,\n{OTHER_ASSETS}"));
     scratch.study(
-        "[runoff]\npoints = 'points.csv'\nyears = 8\nlapse = 0.1\nmortality = 0.02\nexpense_per_contract = 0.2\n\
+        "[runoff]\npoints = 'points.csv'\nyears = 8\nlapse = 0.1\nmortality = 0.02\n\
+         expense_per_contract = 0.2\n\
          [scenarios]\ncurve = 0.03\ncount = 20\n\
          [alm]\nassets = 'assets.csv'\nfund = 20\nmargin = 0.006\nloading = 0.005\ntax = 0.25\n\
          [capital]\nsurplus = 40",

@@ -72,7 +72,10 @@ fn rescaled(books: &Reconciliation) -> Option<Finding> {
         finding
             .summary(format!("{count} whose {name} rose or fell {JUMP} times or more"))
             .example(format!("\"{}\": {before} before, {now} now", books.id(first)))
-            .advice("One of the extracts may be in cents or thousands, or lack its reserves. Ask which."),
+            .advice(
+                "One of the extracts may be in cents or thousands, or lack its reserves. Ask \
+             which.",
+            ),
     )
 }
 

@@ -275,7 +275,8 @@ fn two_regimes(returns: &Series, step: f64, fit: &mut Calibration) -> Option<Mix
         regime.variance *= steps * STEP / span;
     }
     if mixture.evidence < WEAK_EVIDENCE {
-        // The likelihood then often singles out a cluster of returns, and calls all the rest turbulent.
+        // The likelihood then often singles out a cluster of returns, and calls all the rest
+        // turbulent.
         let share = mixture.turbulent.probability;
         if share > 0.5 || share * steps * (returns.len() as f64) < LEAST_TURBULENT {
             fit.doubts.push("equity shows no turbulent regime, and has one volatility".to_owned());

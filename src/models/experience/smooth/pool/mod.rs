@@ -48,7 +48,8 @@ pub struct PoolSummary {
 pub struct Deviation {
     /// The root mean square of the δ that were fitted.
     pub fitted: f64,
-    /// Their standard deviation beforehand, and the years over which their correlation falls to 1/e.
+    /// Their standard deviation beforehand, and the years over which their correlation falls to
+    /// 1/e.
     pub size: f64,
     pub years: f64,
 }
