@@ -34,6 +34,8 @@ pub struct Outline {
     pub epoch: Option<Epoch>,
     /// What to add to an error about its columns, if the table may be elsewhere in the file.
     pub hint: String,
+    /// The sheet that is read, then those with its columns that are not. Empty if there are none.
+    pub sheets_alike: Vec<String>,
 }
 
 pub trait Format: Send + Sync {

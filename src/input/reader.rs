@@ -126,6 +126,11 @@ impl Reader {
         self.files.first().map_or("", |file| &file.outline.hint)
     }
 
+    /// For each file, the sheet that is read and those like it that are not, if it has some.
+    pub fn sheets_alike(&self) -> Vec<&[String]> {
+        self.files.iter().map(|file| file.outline.sheets_alike.as_slice()).collect()
+    }
+
     /// Tells the user to give a reading setting one of `values`, or else to do `otherwise`.
     pub fn advice(&self, option: &str, values: &str, otherwise: &str) -> String {
         self.files

@@ -95,6 +95,21 @@ fn merged_cells_are_filled_and_sheets_can_be_joined() {
 }
 
 #[test]
+fn a_sheet_left_unread_is_a_finding_until_one_is_named() {
+    let mut workbook = Workbook::new();
+    for name in ["North", "South"] {
+        let sheet = workbook.add_worksheet().set_name(name).unwrap();
+        sheet.write_row(0, 0, ["issue_date", "exit_date", "cause"]).unwrap();
+        sheet.write_row(1, 0, ["2020-01-15", "2021-03-20", "surrender"]).unwrap();
+    }
+    let scratch = Scratch::new();
+    let study = extract(&scratch, workbook.save_to_buffer().unwrap());
+    let found = |study: &Study| texts(&study.run("data.findings").unwrap(), "finding");
+    assert_eq!(found(&study), ["unread-sheet"]);
+    assert_eq!(found(&with(&study, &["extract.sheet=North"])), [""; 0]);
+}
+
+#[test]
 fn a_formula_that_was_never_calculated_is_not_zero() {
     let mut workbook = Workbook::new();
     let sheet = workbook.add_worksheet();

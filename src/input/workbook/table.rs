@@ -76,7 +76,9 @@ pub fn open_sheets(
         let alike: Vec<&String> = others.iter().filter(is_alike).copied().collect();
         progress.check()?;
         if !alike.is_empty() {
-            let all = quoted_list(std::iter::once(&first.name).chain(alike.iter().copied()));
+            outline.sheets_alike =
+                std::iter::once(&first.name).chain(alike.iter().copied()).cloned().collect();
+            let all = quoted_list(&outline.sheets_alike);
             outline.warnings.push(format!(
                 "only the sheet \"{}\" is read, and the same columns are in {}; {}",
                 first.name,

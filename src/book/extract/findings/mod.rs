@@ -33,6 +33,7 @@ pub fn of_contracts(contracts: &Contracts, progress: &Progress) -> Result<Vec<Fi
     let mut findings =
         Vec::from_iter(rows::repeated_ids(contracts, &Examined::default(), progress)?);
     findings.extend(rows::row_limit(contracts));
+    findings.extend(rows::unread_sheets(contracts));
     findings.extend(rows::missing_ids(contracts));
     findings.extend(rows::superseded_exits(contracts));
     findings.extend(rows::absent_from_last_file(contracts));

@@ -7,7 +7,7 @@ use crate::base::error::Result;
 use crate::base::parallel;
 use crate::base::progress::Progress;
 use crate::base::table::Values;
-use crate::base::text::{counted, grouped};
+use crate::base::text::{counted, grouped, quoted_list};
 use crate::book::extract::contracts::{Contracts, read_column};
 use crate::book::extract::examined::Examined;
 use crate::book::extract::fate::Fate;
@@ -145,6 +145,21 @@ pub fn row_limit(contracts: &Contracts) -> Option<Finding> {
             .advice("The rows after it were probably cut off. Export the file again, as text.")
             .listing(Listing::Rows((last.saturating_sub(19) as u32..=last as u32).collect()))
     })
+}
+
+pub fn unread_sheets(contracts: &Contracts) -> Option<Finding> {
+    let files = contracts.variables.reader.sheets_alike();
+    let sheets = files.iter().find(|sheets| !sheets.is_empty())?;
+    let finding = Finding::new(FindingKind::UnreadSheet, "")
+        .summary(format!(
+            "{} with the same columns left unread",
+            counted(sheets.len() - 1, "sheet")
+        ))
+        .example(format!("\"{}\" is read, and not {}", sheets[0], quoted_list(&sheets[1..])))
+        .advice(
+            "If they hold more of the book, list them all in extract.sheet. If not, name the one.",
+        );
+    Some(finding.remedy("extract.sheet", (files.len() == 1).then(|| sheets.to_vec().into())))
 }
 
 pub fn missing_ids(contracts: &Contracts) -> Option<Finding> {
