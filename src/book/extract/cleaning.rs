@@ -87,8 +87,12 @@ fn fates(
     progress.begin("Checking rows", contracts.len() as u64);
     let mut fates = vec![Fate::Filtered; contracts.len()];
     let judge = |first: usize, fates: &mut [Fate]| {
-        for (row, fate) in (first..).zip(fates.iter_mut()) {
-            *fate = judged(contracts, filter, row, cause(row));
+        if filter.is_none() && contracts.flags.is_empty() {
+            judge_by_status(contracts, &causes, &values.codes, first, fates);
+        } else {
+            for (row, fate) in (first..).zip(fates.iter_mut()) {
+                *fate = judged(contracts, filter, row, cause(row));
+            }
         }
         progress.advance(fates.len() as u64)
     };
@@ -98,6 +102,20 @@ fn fates(
     }
     refuse_unmapped(contracts, &values, &causes, &fates)?;
     Ok(fates)
+}
+
+/// The usual case. As a function of its own, it knows that writing a fate changes no column.
+#[inline(never)]
+fn judge_by_status(
+    contracts: &Contracts,
+    causes: &[Option<Cause>],
+    codes: &[u32],
+    first: usize,
+    fates: &mut [Fate],
+) {
+    for ((row, fate), &code) in (first..).zip(fates).zip(&codes[first..]) {
+        *fate = judged(contracts, None, row, Ok(causes[code as usize].unwrap_or(Cause::InForce)));
+    }
 }
 
 fn unused_parts(settings: &Extract) -> impl Iterator<Item = String> {

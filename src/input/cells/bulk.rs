@@ -19,6 +19,24 @@ fn bytes_at<const N: usize>(block: &[u8], start: usize) -> [u8; N] {
     block.get(start..start + N).and_then(|bytes| bytes.try_into().ok()).unwrap_or([0; N])
 }
 
+/// Replaces each value that is `unread`, given its place. They are few, so runs without any are
+/// passed over at once.
+#[inline]
+pub fn read_again<T: Copy + PartialEq>(
+    values: &mut [T],
+    unread: T,
+    mut read: impl FnMut(usize) -> T,
+) {
+    const RUN: usize = 32;
+    for (run, values) in values.chunks_mut(RUN).enumerate() {
+        if values.iter().fold(false, |any, &value| any | (value == unread)) {
+            for (place, value) in (run * RUN..).zip(values).filter(|(_, value)| **value == unread) {
+                *value = read(place);
+            }
+        }
+    }
+}
+
 /// Fills `numbers` from fields of up to eight bytes, which are digits and at most one decimal
 /// `mark`. An empty one is `NaN`. Returns how many of those that are read have the mark.
 #[inline]
@@ -71,14 +89,14 @@ pub fn read_dates(block: &[u8], field: impl Fn(usize) -> Range<usize>, dates: &m
     let mut tails = vec![0; dates.len()];
     for (row, (head, tail)) in heads.iter_mut().zip(&mut tails).enumerate() {
         let field = field(row);
-        let bytes: [u8; 12] = bytes_at(block, field.start);
-        let length = field.end.wrapping_sub(field.start);
-        let (length, [head_bytes @ .., tens, units]) = match bytes {
-            [b'"', inner @ .., b'"'] if length == 12 => (10, inner),
-            [bare @ .., _, _] => (length, bare),
-        };
-        *head = u64::from_le_bytes(head_bytes);
-        *tail = u32::from_le_bytes([tens, units, length.min(255) as u8, 0]);
+        let (mut start, mut length) = (field.start, field.end.wrapping_sub(field.start));
+        // A quote that opens a field is closed within it, so after ten plain bytes it ends it.
+        if bytes_at(block, start) == *b"\"" && length == 12 {
+            (start, length) = (start + 1, 10);
+        }
+        *head = u64::from_le_bytes(bytes_at(block, start));
+        *tail = u32::from(u16::from_le_bytes(bytes_at(block, start + 8)))
+            | (length.min(255) as u32) << 16;
     }
     dates_of(&heads, &tails, dates);
 }

@@ -180,10 +180,9 @@ impl Collector {
         if let Some(place) = (0..if marked > 0 { count } else { 0 }).find(is_marked) {
             added[place] = f64::INFINITY;
         }
-        for (place, number) in added.iter_mut().enumerate().filter(|(_, it)| **it == f64::INFINITY)
-        {
+        bulk::read_again(added, f64::INFINITY, |place| {
             let (row, field) = (first + place, &block[field(place)]);
-            *number = match number::read_plain(field, mark) {
+            match number::read_plain(field, mark) {
                 Some((number, has_mark)) => {
                     if has_mark {
                         self.evidence.decimal.only[side].note(row, field);
@@ -191,8 +190,8 @@ impl Collector {
                     number
                 }
                 None => self.number(&field_text(field), row),
-            };
-        }
+            }
+        });
         self.evidence.decimal.only[side].count += marked.saturating_sub(1);
         numbers
     }
@@ -208,12 +207,10 @@ impl Collector {
         dates.resize(first + count, bulk::UNREAD_DATE);
         let added = &mut dates[first..];
         bulk::read_dates(block, field, added);
-        for (place, date) in
-            added.iter_mut().enumerate().filter(|(_, it)| **it == bulk::UNREAD_DATE)
-        {
+        bulk::read_again(added, bulk::UNREAD_DATE, |place| {
             let (row, field) = (first + place, &block[field(place)]);
             let bare = if let [b'"', inner @ .., b'"'] = field { inner } else { field };
-            *date = if let Ok(bytes) = bare.try_into()
+            if let Ok(bytes) = bare.try_into()
                 && let Some(readings) = months.read_year_last(bytes)
                 && let Some(date) = readings[side]
             {
@@ -223,8 +220,8 @@ impl Collector {
                 Date::MISSING
             } else {
                 self.date(&field_text(field), row)
-            };
-        }
+            }
+        });
         dates
     }
 

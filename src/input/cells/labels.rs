@@ -7,6 +7,15 @@ use crate::base::table::Labels;
 use crate::input::limits;
 
 const SLOTS: usize = 256;
+/// For each length, the mask of that many bytes.
+const LEADING_BYTES: [u128; 16] = {
+    let (mut masks, mut length) = ([0; 16], 0);
+    while length < masks.len() {
+        masks[length] = (1 << (8 * length)) - 1;
+        length += 1;
+    }
+    masks
+};
 
 #[derive(Debug, Default)]
 pub struct Coder {
@@ -73,8 +82,7 @@ impl<'a> Seen<'a> {
             return self.look_up(field, assign);
         };
         // The field and its length in one integer: a hit costs no branch on the bytes.
-        let key =
-            u128::from_le_bytes(*window) & ((1 << (8 * length)) - 1) | (length as u128) << 120;
+        let key = u128::from_le_bytes(*window) & LEADING_BYTES[length] | (length as u128) << 120;
         let mixed =
             (key as u64 ^ ((key >> 64) as u64).rotate_left(29)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let slot = (mixed >> 56) as usize;

@@ -59,9 +59,14 @@ pub fn plain_texts(
             [b'"', inner @ .., b'"'] => (field.start + 1, inner),
             text => (field.start, text),
         };
-        match block[start..].first_chunk::<WORD>().filter(|_| text.len() <= WORD) {
-            Some(word) => joined[end..end + WORD].copy_from_slice(word),
-            None => joined[end..end + text.len()].copy_from_slice(text),
+        // A whole word is one instruction, where a length that varies is a call.
+        if let (Some(word), Some(room)) =
+            (block[start..].first_chunk::<WORD>(), joined[end..].first_chunk_mut())
+        {
+            *room = *word;
+        }
+        if text.len() > WORD || start + WORD > block.len() {
+            joined[end..end + text.len()].copy_from_slice(text);
         }
         let may_be_missing =
             text.len() <= 6 && text.last().is_some_and(|last| !last.is_ascii_digit());
