@@ -87,7 +87,7 @@ fn fates(
     progress.begin("Checking rows", contracts.len() as u64);
     let mut fates = vec![Fate::Filtered; contracts.len()];
     let judge = |first: usize, fates: &mut [Fate]| {
-        if filter.is_none() && contracts.flags.is_empty() {
+        if filter.is_none() && has_causes {
             judge_by_status(contracts, &causes, &values.codes, first, fates);
         } else {
             for (row, fate) in (first..).zip(fates.iter_mut()) {
