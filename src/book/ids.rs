@@ -16,10 +16,13 @@ pub struct Ids {
 }
 
 /// Shorter ids first, so that numbers are in order with or without leading zeros.
-#[inline]
+#[inline(always)]
 fn order(a: &[u8], b: &[u8]) -> Ordering {
-    let start = |id: &[u8]| id.first_chunk().copied().map(u64::from_be_bytes);
-    a.len().cmp(&b.len()).then_with(|| start(a).cmp(&start(b))).then_with(|| a.cmp(b))
+    match (a.first_chunk(), b.first_chunk()) {
+        _ if a.len() != b.len() => a.len().cmp(&b.len()),
+        (Some(&x), Some(&y)) if x != y => u64::from_be_bytes(x).cmp(&u64::from_be_bytes(y)),
+        _ => a.cmp(b),
+    }
 }
 
 impl Ids {

@@ -191,14 +191,19 @@ impl LedgerColumns {
 
     fn years(&self) -> Vec<u16> {
         let written = self.numbers(Part::Year).unwrap_or_default();
-        parallel::column(written.len(), |row| {
-            let year = written[row] as u16;
-            if f64::from(year) == written[row] && YEARS.contains(&written[row]) {
-                year
-            } else {
-                NO_YEAR
+        let mut years = vec![NO_YEAR; written.len()];
+        parallel::fill(&mut years, ROWS_PER_TASK, |first, years| {
+            // Rows of one year mostly come together, and are then judged once.
+            let mut last = (f64::NAN, NO_YEAR);
+            for (year, &written) in years.iter_mut().zip(&written[first..]) {
+                if written != last.0 {
+                    let is_year = f64::from(written as u16) == written && YEARS.contains(&written);
+                    last = (written, if is_year { written as u16 } else { NO_YEAR });
+                }
+                *year = last.1;
             }
-        })
+        });
+        years
     }
 
     /// Only the rows with an empty cell are looked at closely.

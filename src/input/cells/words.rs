@@ -48,13 +48,14 @@ pub fn field_text(bytes: &[u8]) -> Cow<'_, str> {
 /// copied first and examined together, which is several times faster than one by one.
 pub fn plain_texts(
     block: &[u8],
-    fields: impl ExactSizeIterator<Item = Range<usize>> + Clone,
+    fields: impl ExactSizeIterator<Item = Range<usize>>,
 ) -> Option<Texts> {
     const WORD: usize = 16;
-    let room: usize = fields.clone().map(|field| field.len()).sum();
-    let (mut joined, mut lengths, mut end) =
-        (vec![0; room + WORD], Vec::with_capacity(fields.len()), 0);
+    let (mut joined, mut lengths, mut end) = (Vec::new(), Vec::with_capacity(fields.len()), 0);
     for field in fields {
+        if joined.len() < end + field.len() + WORD {
+            joined.resize(2 * end + field.len() + 64 * WORD, 0);
+        }
         let (start, text) = match &block[field.clone()] {
             [b'"', inner @ .., b'"'] => (field.start + 1, inner),
             text => (field.start, text),

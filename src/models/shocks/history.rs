@@ -145,7 +145,9 @@ pub fn from_ledger(
         // A segment has few years, and the last one met is the likeliest.
         let mut years = vec![Vec::<Year>::new(); segments.len()];
         for row in rows.clone() {
-            let Some((segment, entry)) = segments.of(row).zip(ledger.get(row)) else { continue };
+            let (Some(segment), Some(entry)) = (segments.of(row), ledger.get(row)) else {
+                continue;
+            };
             let own = &mut years[segment];
             let place = own.iter().rposition(|year| year.year == entry.year).unwrap_or_else(|| {
                 own.push(Year { year: entry.year, ..Year::default() });
