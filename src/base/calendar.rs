@@ -60,7 +60,7 @@ impl Date {
     }
 
     /// Year, month and day, by Neri and Schneider's method: unsigned, with few divisions.
-    #[inline]
+    #[inline(always)]
     pub fn parts(self) -> (i32, u32, u32) {
         const CYCLES_ADDED: i32 = 82;
         let days = self.0.wrapping_add(EPOCH + CYCLES_ADDED * DAYS_IN_400_YEARS) as u32;
@@ -77,6 +77,7 @@ impl Date {
         )
     }
 
+    #[inline]
     pub fn year(self) -> i32 {
         self.parts().0
     }
@@ -96,13 +97,15 @@ impl Date {
     }
 
     /// The whole years of [`Date::age_on`], at a fraction of its cost.
-    #[inline]
+    #[inline(always)]
     pub fn years_on(self, day: Date) -> i32 {
         let ((from_year, from_month, from_day), (year, month, of_month)) =
             (self.parts(), day.parts());
         let is_before = 32 * month + of_month < 32 * from_month + from_day;
-        let is_clipped =
-            32 * from_month + from_day == 32 * 2 + 29 && day == Date::clipped(year, 2, 29);
+        let is_leap = (year & 3 == 0) & ((year as u32 % 100 != 0) | (year & 15 == 0));
+        let is_clipped = (32 * from_month + from_day == 32 * 2 + 29)
+            & (32 * month + of_month == 32 * 2 + 28)
+            & !is_leap;
         year - from_year - i32::from(is_before & !is_clipped)
     }
 
@@ -155,6 +158,7 @@ impl Step {
         }
     }
 
+    #[inline]
     pub fn per_year(self) -> usize {
         (12 / self.months()) as usize
     }
@@ -169,10 +173,12 @@ pub struct Age {
 }
 
 impl Age {
+    #[inline]
     pub fn fraction(self) -> f64 {
         f64::from(self.days) / f64::from(self.days_in_step)
     }
 
+    #[inline]
     pub fn exact(self) -> f64 {
         f64::from(self.steps) + self.fraction()
     }
@@ -213,7 +219,8 @@ mod tests {
 
     #[test]
     fn whole_years_are_those_of_the_exact_age() {
-        for birth in (57..62).map(|days| date(2016, 1, 1).plus_days(days)) {
+        let births = |year| (57..62).map(move |days| date(year, 1, 1).plus_days(days));
+        for birth in [1896, 1996, 2016].into_iter().flat_map(births) {
             for day in (-400..1600).map(|days| birth.plus_days(days)) {
                 assert_eq!(birth.years_on(day), birth.age_on(day, Step::Year).steps);
             }

@@ -139,6 +139,26 @@ impl Lanes {
             Lanes(each!(|LANE| if other[LANE] > own[LANE] { other[LANE] } else { own[LANE] }))
         }
 
+        pub fn widened(narrow: &[f32; LANES]) -> Lanes {
+            Lanes(each!(|LANE| narrow[LANE] as f64))
+        }
+
+        pub fn narrowed(self) -> [f32; LANES] {
+            each!(|LANE| self.0[LANE] as f32)
+        }
+
+        /// Each lane has the number of the one before it, and the first has `first`.
+        pub fn shifted(self, first: f64) -> Lanes {
+            let [a, b, c, d, e, f, g, _] = self.0;
+            Lanes([first, a, b, c, d, e, f, g])
+        }
+
+        /// The sum of the lanes, always in the same order.
+        pub fn total(self) -> f64 {
+            let [a, b, c, d, e, f, g, h] = self.0;
+            ((a + e) + (c + g)) + ((b + f) + (d + h))
+        }
+
         pub fn abs(self) -> Lanes {
             Lanes(each!(|LANE| self.0[LANE].abs()))
         }

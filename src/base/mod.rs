@@ -10,6 +10,7 @@ pub mod math;
 pub mod order;
 pub mod parallel;
 pub mod progress;
+pub mod row_set;
 pub mod segments;
 pub mod settings;
 pub mod table;

@@ -6,8 +6,11 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
+use super::lanes::vectorised;
+
 /// Enough rows to outweigh the cost of a task, and few enough to share among the threads.
 const ROWS_PER_TASK: usize = 1 << 14;
+const ROWS_PER_RUN: usize = 256;
 
 /// One task for each number below `count`. A task should take a microsecond or more.
 pub fn tasks<T: Send>(count: usize, task: impl Fn(usize) -> T + Sync) -> Vec<T> {
@@ -63,6 +66,44 @@ pub fn rows_where(rows: usize, passes: impl Fn(usize) -> bool + Sync) -> Vec<u32
     filter_map(rows, |row| passes(row).then_some(row as u32))
 }
 
+/// The same where few do. `may_hold` looks at a run of rows at once, in vector lanes, and says
+/// whether any of them might pass.
+pub fn rare_rows(
+    rows: usize,
+    may_hold: impl Fn(Range<usize>) -> bool + Sync,
+    passes: &(dyn Fn(usize) -> bool + Sync),
+) -> Vec<u32> {
+    let in_block = |block: Range<usize>| {
+        let mut found = Vec::new();
+        for first in block.clone().step_by(ROWS_PER_RUN) {
+            let run = first..block.end.min(first + ROWS_PER_RUN);
+            if vectorised(
+                #[inline(always)]
+                || may_hold(run.clone()),
+            ) {
+                found.extend(run.filter(|&row| passes(row)).map(|row| row as u32));
+            }
+        }
+        found
+    };
+    blocks(rows, ROWS_PER_TASK, in_block).concat()
+}
+
+/// A column whose runs of rows are each worked out at once, in vector lanes.
+pub fn column_in_lanes<T>(rows: usize, work: impl Fn(Range<usize>, &mut [T]) + Sync) -> Vec<T>
+where
+    T: Clone + Default + Send,
+{
+    let mut values = vec![T::default(); rows];
+    fill(&mut values, ROWS_PER_TASK / 8, |first, run| {
+        vectorised(
+            #[inline(always)]
+            || work(first..first + run.len(), run),
+        );
+    });
+    values
+}
+
 /// A column with one value for each row.
 pub fn column<T>(rows: usize, value: impl Fn(usize) -> T + Sync) -> Vec<T>
 where
@@ -103,6 +144,8 @@ mod tests {
             assert_eq!(column(rows, |row| 2 * row), (0..rows).map(|r| 2 * r).collect::<Vec<_>>());
             let thirds: Vec<u32> = (0..rows as u32).step_by(3).collect();
             assert_eq!(rows_where(rows, |row| row % 3 == 0), thirds);
+            let rare = |row: usize| row % 1000 == 999;
+            assert_eq!(rare_rows(rows, |mut run| run.any(rare), &rare), rows_where(rows, rare));
         }
     }
 }

@@ -1,11 +1,13 @@
 //! Rows that share an identifier, within an extract or between two.
 
 use std::cmp::Ordering;
+use std::ops::Range;
 use std::sync::Arc;
 
 use crate::base::parallel;
+use crate::base::row_set::RowSet;
 use crate::base::table::Texts;
-use crate::book::row_index::{self, Keys, RowIndex, RowTest};
+use crate::book::row_index::{self, Keys, MatchedRows, RowIndex};
 
 const ROWS_PER_TASK: usize = 1 << 16;
 
@@ -17,73 +19,116 @@ pub struct Ids {
 
 /// Shorter ids first, so that numbers are in order with or without leading zeros.
 #[inline(always)]
-fn order(a: &[u8], b: &[u8]) -> Ordering {
+fn order((a, length): (&[u8], usize), (b, other_length): (&[u8], usize)) -> Ordering {
     match (a.first_chunk(), b.first_chunk()) {
-        _ if a.len() != b.len() => a.len().cmp(&b.len()),
-        (Some(&x), Some(&y)) if x != y => u64::from_be_bytes(x).cmp(&u64::from_be_bytes(y)),
+        _ if length != other_length => length.cmp(&other_length),
+        (Some(&a), Some(&b)) if (1..=8).contains(&length) => {
+            let leading = |bytes| u64::from_be_bytes(bytes) >> (64 - 8 * length);
+            leading(a).cmp(&leading(b))
+        }
+        _ => order_of_long(&a[..length], &b[..length]),
+    }
+}
+
+#[inline(always)]
+fn order_of_long(a: &[u8], b: &[u8]) -> Ordering {
+    let ends = |id: &[u8]| {
+        Some((u64::from_be_bytes(*id.first_chunk()?), u64::from_be_bytes(*id.last_chunk()?)))
+    };
+    match (ends(a), ends(b)) {
+        (Some(own), Some(other)) if a.len() <= 16 => own.cmp(&other),
         _ => a.cmp(b),
     }
 }
 
 impl Ids {
     pub fn new(texts: Arc<Texts>) -> Ids {
-        let rises = |row: usize| row == 0 || order(texts.bytes(row - 1), texts.bytes(row)).is_lt();
-        let blocks = parallel::blocks(texts.len(), ROWS_PER_TASK, |mut block| block.all(rises));
-        Ids { are_sorted: !blocks.contains(&false), texts }
+        let rises = |block: Range<usize>| {
+            let mut last = texts.onward(block.start.saturating_sub(1));
+            for row in block.start.max(1)..block.end {
+                let id = texts.onward(row);
+                if order(std::mem::replace(&mut last, id), id).is_ge() {
+                    return false;
+                }
+            }
+            true
+        };
+        let are_sorted = !parallel::blocks(texts.len(), ROWS_PER_TASK, rises).contains(&false);
+        Ids { are_sorted, texts }
     }
 
     /// Among the rows that count, each that repeats an id, with the first that has it.
-    pub fn repeats(&self, counts: RowTest) -> Vec<(u32, u32)> {
-        if self.are_sorted { Vec::new() } else { row_index::repeats(Keys::of(&self.texts), counts) }
+    pub fn repeats(&self, counts: impl Fn(usize) -> bool + Sync) -> Vec<(u32, u32)> {
+        match self.are_sorted {
+            true => Vec::new(),
+            false => {
+                row_index::repeats(Keys::of(&self.texts), &RowSet::of(self.texts.len(), counts))
+            }
+        }
     }
 
-    /// Pairs of a row here and a row of `other` with the same id, in blocks. Only the rows that
-    /// each test accepts are paired.
-    pub fn pairs(
-        &self,
-        counts: RowTest,
-        other: &Ids,
-        other_counts: RowTest,
-    ) -> Vec<Vec<(u32, u32)>> {
-        if self.are_sorted && other.are_sorted {
-            return sorted_pairs(&self.texts, &other.texts, &|own, theirs| {
-                counts(own) && other_counts(theirs)
-            });
-        }
-        let found =
-            RowIndex::new(Keys::of(&other.texts), other_counts).rows_of(Keys::of(&self.texts));
-        let pair = |row: usize| Some((row as u32, found.get(row).filter(|_| counts(row))?));
-        parallel::blocks(self.texts.len(), ROWS_PER_TASK, |rows| rows.filter_map(pair).collect())
+    /// Whether the rows that [`Ids::matches`] finds only rise.
+    pub fn is_in_step_with(&self, other: &Ids) -> bool {
+        self.are_sorted && other.are_sorted
+    }
+
+    /// For each of the `rows` here, the one of `other_rows` with the same id.
+    pub fn matches(&self, rows: &RowSet, other: &Ids, other_rows: &RowSet) -> MatchedRows {
+        let (own, theirs) = (&*self.texts, &*other.texts);
+        let mut found = match self.is_in_step_with(other) {
+            true => MatchedRows::found(own.len(), &|first, found| {
+                merge(own, first, theirs, other_rows, found);
+            }),
+            false => RowIndex::new(Keys::of(theirs), other_rows).rows_of(Keys::of(own)),
+        };
+        rows.others(own.len()).for_each(|row| found.set(row, None));
+        found
     }
 }
 
-fn sorted_pairs(
-    own: &Texts,
-    other: &Texts,
-    count: &(dyn Fn(usize, usize) -> bool + Sync),
-) -> Vec<Vec<(u32, u32)>> {
-    let in_block = |block: std::ops::Range<usize>| {
-        let first = own.bytes(block.start);
-        let mut range = 0..other.len();
-        while !range.is_empty() {
-            let middle = range.start.midpoint(range.end);
-            match order(other.bytes(middle), first) {
-                Ordering::Less => range.start = middle + 1,
-                _ => range.end = middle,
+/// Finds the rows from `start` on among those of `other`, counted from 1. Both are sorted.
+fn merge(own: &Texts, start: usize, other: &Texts, other_rows: &RowSet, found: &mut [u32]) {
+    let first = own.onward(start);
+    let mut range = 0..other.len();
+    while !range.is_empty() {
+        let middle = range.start.midpoint(range.end);
+        match order(other.onward(middle), first) {
+            Ordering::Less => range.start = middle + 1,
+            _ => range.end = middle,
+        }
+    }
+    let mut theirs = range.start;
+    for (row, found) in (start..).zip(found) {
+        let id @ (_, length) = own.onward(row);
+        while theirs < other.len() {
+            match order(id, other.onward(theirs)) {
+                Ordering::Less => break,
+                Ordering::Greater => theirs += 1,
+                Ordering::Equal => {
+                    *found =
+                        if length > 0 && other_rows.has(theirs) { theirs as u32 + 1 } else { 0 };
+                    theirs += 1;
+                    break;
+                }
             }
         }
-        let mut pairs = Vec::with_capacity(block.len());
-        let mut row = block.start;
-        let mut theirs = range.start;
-        while row < block.end && theirs < other.len() {
-            let found = order(own.bytes(row), other.bytes(theirs));
-            if found.is_eq() && !own.bytes(row).is_empty() && count(row, theirs) {
-                pairs.push((row as u32, theirs as u32));
-            }
-            row += usize::from(found.is_le());
-            theirs += usize::from(found.is_ge());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #[test]
+        fn ids_are_ordered_by_length_and_then_by_bytes(
+            a in "a{0,12}[ab]{0,7}", b in "a{0,12}[ab]{0,7}", after in "[abc]{0,9}",
+        ) {
+            let (own, other) = (a.clone() + &after, b.clone() + "cccccccc");
+            let found = order((own.as_bytes(), a.len()), (other.as_bytes(), b.len()));
+            prop_assert_eq!(found, (a.len(), a).cmp(&(b.len(), b)));
         }
-        pairs
-    };
-    parallel::blocks(own.len(), ROWS_PER_TASK, in_block)
+    }
 }

@@ -3,6 +3,7 @@
 mod build;
 mod chart;
 mod convert;
+mod dictionary;
 mod emphasis;
 pub(crate) mod query;
 mod sampled;
@@ -15,6 +16,7 @@ use std::sync::Arc;
 
 pub(crate) use build::Builder;
 pub(crate) use chart::{Chart, Lines, Plot, waterfall_cut};
+pub(crate) use dictionary::{Key, number_rows};
 use emphasis::Emphasis;
 pub(crate) use emphasis::{Switch, SwitchKind};
 pub(crate) use sampled::Sampled;

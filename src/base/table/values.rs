@@ -115,6 +115,12 @@ impl Labels {
     pub fn get(&self, row: usize) -> &str {
         &self.names[self.codes[row] as usize]
     }
+
+    /// The code that `other` gives each of these names, or one that no row of it has.
+    pub fn codes_in(&self, other: &Labels) -> Vec<u32> {
+        let code_of: HashMap<_, _> = other.names.iter().zip(0..).collect();
+        self.names.iter().map(|name| *code_of.get(name).unwrap_or(&u32::MAX)).collect()
+    }
 }
 
 impl<S: AsRef<str>> FromIterator<S> for Labels {

@@ -1,5 +1,7 @@
 //! Groups of a number or a date. A break belongs to the band above it.
 
+use std::borrow::Cow;
+
 use crate::base::calendar::Date;
 use crate::base::error::Result;
 use crate::base::parallel;
@@ -97,20 +99,31 @@ impl Band {
             self.names().into_iter().chain([String::new()]).collect();
         let breaks: Vec<f64> =
             self.breaks.iter().filter_map(|limit| position(limit.cell())).collect();
-        let band_of = |row: usize| {
-            let value = match values {
-                Values::Numbers(numbers) => Some(numbers[row]).filter(|number| number.is_finite()),
-                _ => position(values.cell(row)),
-            };
-            value.map_or(breaks.len() + 1, |value| {
-                breaks.iter().filter(|&&limit| limit <= value).count()
-            })
-        };
-        Labels {
-            codes: parallel::column(values.len(), |row| code_of_band[band_of(row)]),
-            names,
-            ordered: true,
-        }
+        let shares_labels = names.len() < code_of_band.len();
+        let codes = parallel::column_in_lanes(
+            values.len(),
+            #[inline(always)]
+            |rows, codes: &mut [u32]| {
+                let position = |row| position(values.cell(row)).unwrap_or(f64::NAN);
+                let numbers: Cow<[f64]> = match values {
+                    Values::Numbers(numbers) => numbers[rows].into(),
+                    _ => rows.map(position).collect(),
+                };
+                let empty = breaks.len() as u32 + 1;
+                for (band, number) in codes.iter_mut().zip(&*numbers) {
+                    *band = if number.abs() < f64::INFINITY { 0 } else { empty };
+                }
+                for &limit in &breaks {
+                    for (band, &number) in codes.iter_mut().zip(&*numbers) {
+                        *band += u32::from((limit <= number) & (number < f64::INFINITY));
+                    }
+                }
+                if shares_labels {
+                    codes.iter_mut().for_each(|code| *code = code_of_band[*code as usize]);
+                }
+            },
+        );
+        Labels { codes, names, ordered: true }
     }
 
     fn names(&self) -> Vec<String> {

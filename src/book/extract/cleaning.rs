@@ -27,11 +27,17 @@ const LONGEST_DAYS: i32 = MOST_YEARS as i32 * 1461 / 4;
 /// An `as_of` further than this from the last date of the file is probably a mistake.
 const QUIET_DAYS: i32 = 92;
 
-/// Reads in one pass the columns that `clean` needs and the variables of `also`.
-pub fn read_ahead(reader: Arc<Reader>, settings: &Extract, also: &[String], progress: &Progress) {
+/// Reads in one pass the columns that `clean` needs, the variables of `also`, and `more`.
+pub fn read_ahead(
+    reader: Arc<Reader>,
+    settings: &Extract,
+    also: &[String],
+    more: &dyn Fn(&Variables) -> Vec<(usize, ColumnType)>,
+    progress: &Progress,
+) {
     let filter = settings.condition().and_then(|condition| Filter::parse(condition).ok());
     if let Ok(variables) = Variables::new(reader, settings) {
-        variables.read_ahead(filter.as_ref(), also, &[], progress);
+        variables.read_ahead(filter.as_ref(), also, &more(&variables), progress);
     }
 }
 
@@ -271,7 +277,7 @@ fn refuse_unmapped(
 fn settle_repeats(contracts: &mut Contracts) {
     let Some(ids) = &contracts.ids else { return };
     let fates = &mut contracts.fates;
-    contracts.repeats = ids.repeats(&|row| fates[row].is_wanted());
+    contracts.repeats = ids.repeats(|row| fates[row].is_wanted());
     let is_by_last = contracts.settings.repeats == Repeats::Last && !contracts.repeats.is_empty();
     // For the first row of each id, whether a later one has been kept.
     let mut is_settled = vec![false; if is_by_last { fates.len() } else { 0 }];

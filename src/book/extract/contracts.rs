@@ -1,7 +1,7 @@
 //! The cleaned extract. It keeps the file's columns as they were read, and one fate for each row.
 
 use std::hint::select_unpredictable;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::dates::{DateColumn, EPOCHS, PLAUSIBLE};
 use super::fate::{Fate, Rule};
@@ -14,6 +14,7 @@ use crate::base::calendar::Date;
 use crate::base::error::{Error, Result, bail};
 use crate::base::parallel;
 use crate::base::progress::Progress;
+use crate::base::row_set::RowSet;
 use crate::base::table::{Labels, Table, Texts, Values};
 use crate::book::ids::Ids;
 use crate::book::rejection::{RejectedRow, Tally, listing, noted};
@@ -67,6 +68,8 @@ pub struct Contracts {
     pub(super) tally: Tally,
     pub(super) timeline: Timeline,
     pub(super) as_of: Date,
+    /// Bands, segments and the search all ask for them.
+    issue_ages: OnceLock<ReadColumn>,
 }
 
 impl Contracts {
@@ -128,6 +131,7 @@ impl Contracts {
             tally: Tally::default(),
             timeline: Timeline::default(),
             as_of: Date::MISSING,
+            issue_ages: OnceLock::new(),
         })
     }
 
@@ -155,7 +159,7 @@ impl Contracts {
 
     #[inline]
     pub fn is_kept(&self, row: usize) -> bool {
-        matches!(self.fates[row], Fate::Kept(_))
+        self.fates[row].is_kept()
     }
 
     /// From the first issue to the extract's own date.
@@ -199,7 +203,21 @@ impl Contracts {
             let exit = select_unpredictable(is_in_force, self.exit.dates[row], Date::MISSING);
             past.contains(&exit) && (exit >= self.issue.dates[row] || !EPOCHS.contains(&exit))
         };
-        if self.has_durations { Vec::new() } else { parallel::rows_where(self.len(), is_dated) }
+        if self.has_durations {
+            return Vec::new();
+        }
+        parallel::rare_rows(
+            self.len(),
+            #[inline(always)]
+            |rows| {
+                let mut any = false;
+                for (fate, exit) in self.fates[rows.clone()].iter().zip(&self.exit.dates[rows]) {
+                    any |= fate.is_in_force() & (exit.0 >= past.start.0) & (exit.0 < past.end.0);
+                }
+                any
+            },
+            &is_dated,
+        )
     }
 
     /// The rows that `data.cleaning` counts under this rule.
@@ -264,9 +282,10 @@ impl Contracts {
         let Some(own) = self.ids.as_ref().map(|ids| Keys::of(&ids.texts)) else {
             return Ok(MatchedRows::none(ids.len()));
         };
-        let mut rows = RowIndex::new(own, &|row| self.is_kept(row)).rows_of(Keys::of(ids));
+        let those = |kept: bool| RowSet::of(self.len(), |row| self.is_kept(row) == kept);
+        let mut rows = RowIndex::new(own, &those(true)).rows_of(Keys::of(ids));
         if self.tally().kept() < self.len() {
-            RowIndex::new(own, &|row| !self.is_kept(row)).complete(&mut rows, Keys::of(ids));
+            RowIndex::new(own, &those(false)).complete(&mut rows, Keys::of(ids));
         }
         Ok(rows)
     }
@@ -353,12 +372,6 @@ impl Contracts {
         kind: ColumnType,
         progress: &Progress,
     ) -> Result<ReadColumn> {
-        let derived = |number: &(dyn Fn(usize) -> Option<i32> + Sync)| {
-            let numbers =
-                parallel::column(self.len(), |row| number(row).map_or(f64::NAN, f64::from));
-            Ok(ReadColumn::of(Values::Numbers(Arc::new(numbers))))
-        };
-        let issue = |row: usize| self.issue.dates[row].known();
         match variable {
             Variable::Column(column) => read_column(&self.variables, column, kind, progress),
             Variable::Band(band, source) => {
@@ -373,15 +386,43 @@ impl Contracts {
                 })
             }
             Variable::IssueAge => {
-                derived(&|row| Some(self.birth.as_ref()?.dates[row].known()?.years_on(issue(row)?)))
+                let births = self.birth.as_ref().unwrap_or(&self.issue);
+                // Not worked out under the lock: a thread that waits for parallel work may take up
+                // other work, and come back here.
+                let ages = self.issue_ages.get().cloned().unwrap_or_else(|| {
+                    self.derived(
+                        births,
+                        #[inline(always)]
+                        |birth, issue| birth.years_on(issue),
+                    )
+                });
+                Ok(self.issue_ages.get_or_init(|| ages).clone())
             }
-            Variable::IssueYear => derived(&|row| issue(row).map(Date::year)),
+            Variable::IssueYear => Ok(self.derived(&self.issue, |_, issue| issue.year())),
             Variable::ExitDate => Ok(ReadColumn::of(Values::Dates(self.exit.dates.clone()))),
             Variable::FlaggedCause => {
                 let word = |row| flagged_cause(&self.flags, row).map_or("", Cause::word);
                 Ok(ReadColumn::of(Values::Labels(Arc::new((0..self.len()).map(word).collect()))))
             }
         }
+    }
+
+    /// A number from each row's date in `other` and its issue, if it has both.
+    fn derived(&self, other: &DateColumn, number: impl Fn(Date, Date) -> i32 + Sync) -> ReadColumn {
+        let numbers = parallel::column_in_lanes(
+            self.len(),
+            #[inline(always)]
+            |rows, numbers: &mut [f64]| {
+                let dates = other.dates[rows.clone()].iter().zip(&self.issue.dates[rows]);
+                for (own, (&other, &issue)) in numbers.iter_mut().zip(dates) {
+                    let is_known = (other != Date::MISSING) & (issue != Date::MISSING);
+                    let known = |date: Date| Date(if is_known { date.0 } else { 0 });
+                    let number = f64::from(number(known(other), known(issue)));
+                    *own = if is_known { number } else { f64::NAN };
+                }
+            },
+        );
+        ReadColumn::of(Values::Numbers(Arc::new(numbers)))
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::cleaning::read_ahead;
 use super::contracts::{Contracts, read_column};
 use super::settings::{Extract, Part};
 use super::variables::Variables;
@@ -9,7 +10,6 @@ use super::vocabulary::{names_an_amount, rank_as};
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
 use crate::base::table::Values;
-use crate::input::filter::Filter;
 use crate::input::{ColumnType, ReadColumn, Reader};
 
 /// In a file this short, a label may seldom repeat, and all text is taken for labels.
@@ -60,11 +60,13 @@ impl Examined {
         also: &[String],
         progress: &Progress,
     ) {
-        let filter = settings.condition().and_then(|condition| Filter::parse(condition).ok());
-        if let Ok(variables) = Variables::new(reader, settings) {
-            let examined = requests(&variables, false, progress);
-            variables.read_ahead(filter.as_ref(), also, &examined, progress);
-        }
+        read_ahead(
+            reader,
+            settings,
+            also,
+            &|variables| requests(variables, false, progress),
+            progress,
+        );
     }
 
     pub fn of_part(&self, part: Part) -> Option<&ExaminedColumn> {

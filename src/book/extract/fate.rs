@@ -43,6 +43,16 @@ impl Fate {
         }
     }
 
+    #[inline(always)]
+    pub fn is_kept(self) -> bool {
+        matches!(self, Fate::Kept(_))
+    }
+
+    #[inline(always)]
+    pub fn is_in_force(self) -> bool {
+        matches!(self, Fate::Kept(Cause::InForce))
+    }
+
     /// Whether the row is a contract that the study asks for, be it then rejected.
     #[inline]
     pub fn is_wanted(self) -> bool {

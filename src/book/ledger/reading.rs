@@ -10,6 +10,7 @@ use crate::base::calendar::Date;
 use crate::base::error::{Error, Result};
 use crate::base::parallel;
 use crate::base::progress::Progress;
+use crate::base::row_set::RowSet;
 use crate::base::table::{Cell, Labels, Values};
 use crate::book::rejection::noted;
 use crate::book::row_index::{Keys, repeats};
@@ -109,7 +110,8 @@ impl Ledger {
     fn reject_repeats(&mut self) {
         let Some(ids) = &self.ids else { return };
         let keys = Keys { ids, years: Some(&self.years) };
-        for (row, first) in repeats(keys, &|row| self.years[row] != NO_YEAR) {
+        let dated = RowSet::of(self.years.len(), |row| self.years[row] != NO_YEAR);
+        for (row, first) in repeats(keys, &dated) {
             let evidence = format!("first at line {}", self.frame.line(first as usize));
             self.rejected.push((row, (Rule::Repeated, evidence)));
         }

@@ -7,6 +7,7 @@ use super::{NO_YEAR, YEARS};
 use crate::base::calendar::Date;
 use crate::base::error::{Error, Result};
 use crate::base::progress::Progress;
+use crate::base::row_set::RowSet;
 use crate::base::table::{Labels, Texts};
 use crate::base::text::{counted, grouped, quoted_list, same_name};
 use crate::book::extract::usual_placeholders;
@@ -164,7 +165,8 @@ pub fn add_up(
 ) -> Result<(Flows, Transactions)> {
     let file = TransactionColumns::read(reader, settings, progress)?;
     let (frame, ledger_years) = (&file.frame, ledger.years.unwrap_or_default());
-    let index = RowIndex::new(ledger, &|row| ledger_years[row] != NO_YEAR);
+    let index =
+        RowIndex::new(ledger, &RowSet::of(ledger_years.len(), |row| ledger_years[row] != NO_YEAR));
     let matched = index.rows_of(Keys { ids: &file.ids, years: Some(&file.years) });
     let [first_year, last_year] = span(ledger_years);
     let has =

@@ -5,8 +5,9 @@
 
 use std::hash::{BuildHasher, Hasher};
 
-use super::keys::{Keys, RowTest};
+use super::keys::Keys;
 use crate::base::parallel;
+use crate::base::row_set::RowSet;
 
 const PARTITIONS: usize = 256;
 const ROWS_PER_TASK: usize = 1 << 15;
@@ -56,7 +57,7 @@ pub struct HashIndex<'a> {
 }
 
 /// Each row that repeats a key, with the first row that has it, in the order of the rows.
-pub fn repeats(keys: Keys, counts: RowTest) -> Vec<(u32, u32)> {
+pub fn repeats(keys: Keys, counts: &RowSet) -> Vec<(u32, u32)> {
     let (index, spread) = (HashIndex::empty(keys), Spread::of(keys, counts));
     let mut repeats = parallel::tasks(PARTITIONS, |part| index.table(&spread, part).1).concat();
     repeats.sort_unstable();
@@ -70,7 +71,7 @@ impl<'a> HashIndex<'a> {
     }
 
     /// Indexes the rows that `counts` accepts.
-    pub fn new(keys: Keys<'a>, counts: RowTest) -> HashIndex<'a> {
+    pub fn new(keys: Keys<'a>, counts: &RowSet) -> HashIndex<'a> {
         let (index, spread) = (HashIndex::empty(keys), Spread::of(keys, counts));
         HashIndex {
             tables: parallel::tasks(PARTITIONS, |part| index.table(&spread, part).0),
@@ -158,10 +159,10 @@ struct Spread {
 }
 
 impl Spread {
-    fn of(keys: Keys, counts: RowTest) -> Spread {
+    fn of(keys: Keys, counts: &RowSet) -> Spread {
         let mut entries = vec![[0; 2]; keys.ids.len()];
         let starts = parallel::fill(&mut entries, ROWS_PER_TASK, |first, entries| {
-            let hash = |row: usize| if counts(row) { keys.hash(row) } else { None };
+            let hash = |row: usize| if counts.has(row) { keys.hash(row) } else { None };
             let hashes: Vec<_> = (first..first + entries.len()).map(hash).collect();
             let mut starts = vec![0; PARTITIONS + 1];
             hashes.iter().flatten().for_each(|hash| starts[usize::from(hash.partition) + 1] += 1);

@@ -2,8 +2,6 @@
 
 use crate::base::table::Texts;
 
-pub type RowTest<'a> = &'a (dyn Fn(usize) -> bool + Sync);
-
 /// Each row's identifier, and its year if that is part of the key. An empty identifier is no key.
 #[derive(Clone, Copy)]
 pub struct Keys<'a> {

@@ -5,11 +5,16 @@ mod hashed;
 mod keys;
 mod numbering;
 
+use std::ops::Range;
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
+
 use hashed::{HashIndex, ROWS_AT_A_TIME};
-pub use keys::{Keys, RowTest};
+pub use keys::Keys;
 use numbering::Numbering;
 
 use crate::base::parallel;
+use crate::base::row_set::RowSet;
 
 const ROWS_PER_TASK: usize = 1 << 15;
 /// Beyond this many places for each row, a list of rows takes more room than hashing does.
@@ -23,6 +28,24 @@ pub struct MatchedRows(Vec<u32>);
 impl MatchedRows {
     pub fn none(rows: usize) -> MatchedRows {
         MatchedRows(vec![0; rows])
+    }
+
+    /// `find` is given a first row, and writes the matches from there on, counted from 1.
+    pub fn found(rows: usize, find: &(dyn Fn(usize, &mut [u32]) + Sync)) -> MatchedRows {
+        let mut rows = MatchedRows::none(rows);
+        parallel::fill(&mut rows.0, ROWS_PER_TASK, find);
+        rows
+    }
+
+    /// With 0 for no match.
+    #[inline]
+    pub fn counted_from_one(&self) -> &[u32] {
+        &self.0
+    }
+
+    #[inline]
+    pub fn set(&mut self, row: usize, found: Option<u32>) {
+        self.0[row] = found.map_or(0, |found| found + 1);
     }
 
     /// Rows are stored from 1, so that a new list costs no memory until it is written.
@@ -44,46 +67,53 @@ impl MatchedRows {
 }
 
 /// Each row that repeats a key, with the first row that has it, in the order of the rows.
-pub fn repeats(keys: Keys, counts: RowTest) -> Vec<(u32, u32)> {
+pub fn repeats(keys: Keys, counts: &RowSet) -> Vec<(u32, u32)> {
     match Numbering::of(keys, counts, MARKED_PLACES_PER_ROW) {
-        Some(_) => Vec::new(),
-        None => hashed::repeats(keys, counts),
+        Some(numbering) if numbering.places_taken(keys, counts) == numbering.keys => Vec::new(),
+        _ => hashed::repeats(keys, counts),
     }
 }
 
 /// The first row of each key.
 pub enum RowIndex<'a> {
     /// The row at each place, counted from 1, or 0. The last place stands for any other key.
-    Numbered(Numbering<'a>, Vec<u32>),
+    Numbered(Numbering<'a>, Vec<AtomicU32>),
     Hashed(HashIndex<'a>),
 }
 
 impl<'a> RowIndex<'a> {
     /// Indexes the rows that `counts` accepts.
-    pub fn new(keys: Keys<'a>, counts: RowTest) -> RowIndex<'a> {
-        let Some(numbering) = Numbering::of(keys, counts, LISTED_PLACES_PER_ROW) else {
-            return RowIndex::Hashed(HashIndex::new(keys, counts));
-        };
-        let mut rows = vec![0; numbering.places() + 1];
-        numbering.visit(&keys, 0..keys.ids.len(), |row, place| {
-            if counts(row) {
-                rows[place] = row as u32 + 1;
-            }
+    pub fn new(keys: Keys<'a>, counts: &RowSet) -> RowIndex<'a> {
+        let numbered = Numbering::of(keys, counts, LISTED_PLACES_PER_ROW)
+            .and_then(|numbering| RowIndex::numbered(numbering, keys, counts));
+        numbered.unwrap_or_else(|| RowIndex::Hashed(HashIndex::new(keys, counts)))
+    }
+
+    /// Nothing if a key repeats, since any of its rows could then be left in its place.
+    fn numbered(numbering: Numbering<'a>, keys: Keys, counts: &RowSet) -> Option<RowIndex<'a>> {
+        let places = numbering.places();
+        let rows: Vec<AtomicU32> = vec![0; places + 1].into_iter().map(AtomicU32::new).collect();
+        parallel::blocks(keys.ids.len(), ROWS_PER_TASK, |block| {
+            numbering.visit(&keys, block, |row, place| {
+                if counts.has(row) && place < places {
+                    rows[place].store(row as u32 + 1, Relaxed);
+                }
+            });
         });
-        rows[numbering.places()] = 0;
-        RowIndex::Numbered(numbering, rows)
+        let taken =
+            |block: Range<usize>| rows[block].iter().filter(|it| it.load(Relaxed) > 0).count();
+        let taken: usize = parallel::blocks(places, ROWS_PER_TASK, taken).iter().sum();
+        (taken == numbering.keys).then_some(RowIndex::Numbered(numbering, rows))
     }
 
     /// For each row of `wanted`, the row here that has its key.
     pub fn rows_of(&self, wanted: Keys) -> MatchedRows {
-        let mut rows = MatchedRows::none(wanted.ids.len());
-        parallel::fill(&mut rows.0, ROWS_PER_TASK, |first, rows| {
+        MatchedRows::found(wanted.ids.len(), &|first, rows| {
             let firsts = (first..).step_by(ROWS_AT_A_TIME);
             for (first, found) in firsts.zip(rows.chunks_mut(ROWS_AT_A_TIME)) {
                 self.look_up(&wanted, first, found);
             }
-        });
-        rows
+        })
     }
 
     /// The same for those of `rows` that have no match yet.
@@ -109,7 +139,7 @@ impl<'a> RowIndex<'a> {
                 // In two loops, so that the reads from memory overlap.
                 let batch = first..first + found.len();
                 numbering.visit(wanted, batch, |row, place| found[row - first] = place as u32);
-                found.iter_mut().for_each(|found| *found = rows[*found as usize]);
+                found.iter_mut().for_each(|found| *found = rows[*found as usize].load(Relaxed));
             }
         }
     }
@@ -144,8 +174,9 @@ mod tests {
             let first = *firsts.entry(own.get(row)).or_insert(row as u32);
             expected.extend((first != row as u32).then_some((row as u32, first)));
         }
-        assert_eq!(repeats(Keys::of(&own), &counts), expected);
-        let found = RowIndex::new(Keys::of(&own), &counts).rows_of(Keys::of(&wanted));
+        assert_eq!(repeats(Keys::of(&own), &RowSet::of(own.len(), counts)), expected);
+        let found = RowIndex::new(Keys::of(&own), &RowSet::of(own.len(), counts))
+            .rows_of(Keys::of(&wanted));
         for row in 0..wanted.len() {
             assert_eq!(found.get(row), firsts.get(wanted.get(row)).copied());
         }
@@ -160,7 +191,7 @@ mod tests {
             let wanted =
                 ["12", "7", "07", "007", "", "13", "1x", "0?", "10", "05", "04"].map(spell);
             let wanted: Texts = wanted.into_iter().chain(["QOL-12".to_owned()]).collect();
-            let index = RowIndex::new(Keys::of(&own), &|row| row != 5);
+            let index = RowIndex::new(Keys::of(&own), &RowSet::of(own.len(), |row| row != 5));
             assert!(matches!(index, RowIndex::Numbered(..)));
             let found = index.rows_of(Keys::of(&wanted));
             let pairs = (0..wanted.len()).filter_map(|row| Some((row, found.get(row)?)));
@@ -174,7 +205,7 @@ mod tests {
             let spell = |row: usize| format!("{:0width$}", row * 7 % 1000);
             let (own, wanted): (Texts, Texts) =
                 ((0..900).map(spell).collect(), (0..1000).rev().map(spell).collect());
-            let index = RowIndex::new(Keys::of(&own), &|_| true);
+            let index = RowIndex::new(Keys::of(&own), &RowSet::of(own.len(), |_| true));
             assert_eq!(matches!(index, RowIndex::Numbered(..)), width <= 16);
             let found = index.rows_of(Keys::of(&wanted));
             assert!(
@@ -184,13 +215,20 @@ mod tests {
     }
 
     #[test]
+    fn a_serial_number_that_repeats_is_found_at_its_first_row() {
+        let ids: Texts = ["1", "2", "3", "2"].into_iter().collect();
+        let found = RowIndex::new(Keys::of(&ids), &RowSet::of(4, |_| true)).rows_of(Keys::of(&ids));
+        assert_eq!([0, 1, 2, 3].map(|row| found.get(row)), [0, 1, 2, 1].map(Some));
+    }
+
+    #[test]
     fn a_number_repeats_only_within_its_year() {
         let ids: Texts = ["9", "10", "9", "10", "9"].into_iter().collect();
         let keys = Keys { ids: &ids, years: Some(&[2020, 2020, 2021, 2021, 2021]) };
-        assert_eq!(repeats(keys, &|_| true), [(4, 2)]);
-        assert_eq!(repeats(keys, &|row| row < 4), []);
+        assert_eq!(repeats(keys, &RowSet::of(5, |_| true)), [(4, 2)]);
+        assert_eq!(repeats(keys, &RowSet::of(5, |row| row < 4)), []);
         let wanted = Keys { ids: &ids, years: Some(&[2021, 2019, 2022, 2020, 2020]) };
-        let found = RowIndex::new(keys, &|row| row < 4).rows_of(wanted);
+        let found = RowIndex::new(keys, &RowSet::of(5, |row| row < 4)).rows_of(wanted);
         assert_eq!(
             [0, 1, 2, 3, 4].map(|row| found.get(row)),
             [Some(2), None, None, Some(1), Some(0)]

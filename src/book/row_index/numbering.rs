@@ -3,10 +3,11 @@
 
 use std::ops::Range;
 
-use super::keys::{Keys, RowTest};
+use super::keys::Keys;
 use crate::base::digits::Digits;
 use crate::base::lanes::vectorised;
 use crate::base::parallel;
+use crate::base::row_set::RowSet;
 use crate::base::table::Texts;
 
 const ROWS_PER_TASK: usize = 1 << 16;
@@ -20,6 +21,8 @@ pub struct Numbering<'a> {
     prefix: &'a [u8],
     numbers: Range<u64>,
     years: Range<u64>,
+    /// How many rows have a key. Unless one repeats, they take as many places.
+    pub keys: usize,
 }
 
 /// What some rows hold: how many keys, and their least and greatest numbers and years.
@@ -45,11 +48,11 @@ impl Extent {
 }
 
 impl<'a> Numbering<'a> {
-    /// There is one if the keys of the rows that count are all such numbers, if none repeats, and
-    /// if they take at most `places_per_row` for each row.
-    pub fn of(keys: Keys<'a>, counts: RowTest, places_per_row: u64) -> Option<Numbering<'a>> {
+    /// There is one if the keys of the rows that count are all such numbers, and if they
+    /// take at most `places_per_row` for each row.
+    pub fn of(keys: Keys<'a>, counts: &RowSet, places_per_row: u64) -> Option<Numbering<'a>> {
         let rows = keys.ids.len();
-        let has_key = |row: usize| counts(row) && !keys.ids.bytes(row).is_empty();
+        let has_key = |row: usize| counts.has(row) && !keys.ids.bytes(row).is_empty();
         let first = keys.ids.bytes((0..rows).find(|&row| has_key(row))?);
         let prefix =
             &first[..first.iter().rposition(|byte| !byte.is_ascii_digit()).map_or(0, |at| at + 1)];
@@ -60,7 +63,7 @@ impl<'a> Numbering<'a> {
                 for (row, number) in batch.clone().zip(numbers(prefix, keys.ids, batch)) {
                     if number == NO_NUMBER && has_key(row) {
                         return None;
-                    } else if number != NO_NUMBER && counts(row) {
+                    } else if number != NO_NUMBER && counts.has(row) {
                         let years = [keys.year(row).into(); 2];
                         extent = extent.with(Extent { keys: 1, numbers: [number; 2], years });
                     }
@@ -72,10 +75,8 @@ impl<'a> Numbering<'a> {
         let extent = blocks.try_fold(Extent::EMPTY, |all, block| Some(all.with(block?)))?;
         let [numbers, years] = [extent.numbers, extent.years].map(|[least, most]| least..most + 1);
         let places = (numbers.end - numbers.start).checked_mul(years.end - years.start)?;
-        let numbering = Numbering { prefix, numbers, years };
         let most_places = (places_per_row * rows as u64).min(u32::MAX.into());
-        (places <= most_places && numbering.places_taken(keys, counts) == extent.keys)
-            .then_some(numbering)
+        (places <= most_places).then_some(Numbering { prefix, numbers, years, keys: extent.keys })
     }
 
     pub fn places(&self) -> usize {
@@ -99,13 +100,13 @@ impl<'a> Numbering<'a> {
         }
     }
 
-    fn places_taken(&self, keys: Keys, counts: RowTest) -> usize {
+    pub fn places_taken(&self, keys: Keys, counts: &RowSet) -> usize {
         let (rows, words) = (keys.ids.len(), self.places() / 64 + 1);
         let size = rows.div_ceil(rayon::current_num_threads().min(MOST_SHARES)).max(ROWS_PER_TASK);
         let shares = parallel::blocks(rows, size, |share| {
             let mut taken = vec![0u64; words];
             self.visit(&keys, share, |row, place| {
-                taken[place / 64] |= u64::from(counts(row)) << (place % 64)
+                taken[place / 64] |= u64::from(counts.has(row)) << (place % 64)
             });
             taken[words - 1] &= !(1 << (self.places() % 64));
             taken

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::date::{self, Epoch, MONTHS, Spelling};
 use super::evidence::{Evidence, Serials};
-use super::labels::{Coder, Seen};
+use super::labels::Coder;
 use super::words::{excerpt, field_text, plain_texts, trim};
 use super::zone::{self, SECONDS_IN_A_DAY, Zone};
 use super::{Convention, Rules, Survey, bulk, number};
@@ -137,14 +137,8 @@ impl Collector {
         }
         match &mut self.store {
             Store::Labels(coder) => {
-                let mut seen = Seen::new();
-                let mut codes = std::mem::take(&mut coder.codes);
-                let mut assign =
-                    |field: &[u8]| coder.code(&self.rules.kept_text(&field_text(field)));
-                codes.extend(
-                    fields.map(|field| seen.code(&block[field.start..], field.len(), &mut assign)),
-                );
-                coder.codes = codes;
+                let decode = |field: &[u8]| self.rules.kept_text(&field_text(field)).into_owned();
+                coder.extend(block, count, field, &decode);
             }
             Store::Numbers(numbers)
                 if self.rules.missing.is_none() && self.rules.empty.is_empty() =>

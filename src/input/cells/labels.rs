@@ -1,21 +1,12 @@
 //! Giving each distinct text a small number, quickly.
 
+use std::ops::Range;
+
 use foldhash::HashMap;
 
 use crate::base::error::Result;
-use crate::base::table::Labels;
+use crate::base::table::{Key, Labels, number_rows};
 use crate::input::limits;
-
-const SLOTS: usize = 256;
-/// For each length, the mask of that many bytes.
-const LEADING_BYTES: [u128; 16] = {
-    let (mut masks, mut length) = ([0; 16], 0);
-    while length < masks.len() {
-        masks[length] = (1 << (8 * length)) - 1;
-        length += 1;
-    }
-    masks
-};
 
 #[derive(Debug, Default)]
 pub struct Coder {
@@ -24,7 +15,7 @@ pub struct Coder {
 }
 
 impl Coder {
-    pub fn code(&mut self, name: &str) -> u32 {
+    fn code(&mut self, name: &str) -> u32 {
         self.code_of.get(name).copied().unwrap_or_else(|| {
             let code = self.code_of.len() as u32;
             self.code_of.insert(name.to_owned(), code);
@@ -37,6 +28,32 @@ impl Coder {
         self.codes.push(code);
     }
 
+    /// Adds `count` raw fields of a block. `decode` sees each spelling once.
+    #[inline(never)]
+    pub fn extend(
+        &mut self,
+        block: &[u8],
+        count: usize,
+        field: impl Fn(usize) -> Range<usize> + Copy,
+        decode: &dyn Fn(&[u8]) -> String,
+    ) {
+        let first = self.codes.len();
+        self.codes.resize(first + count, 0);
+        let first_rows = number_rows(
+            &mut self.codes[first..],
+            #[inline(always)]
+            move |row| {
+                let field = field(row);
+                Key::Text(&block[field.start..], field.end.wrapping_sub(field.start))
+            },
+        );
+        let code = |&row: &usize| self.code(&decode(&block[field(row)]));
+        let recoded: Vec<u32> = first_rows.iter().map(code).collect();
+        if !recoded.iter().copied().eq(0..recoded.len() as u32) {
+            self.codes[first..].iter_mut().for_each(|code| *code = recoded[*code as usize]);
+        }
+    }
+
     pub fn append(&mut self, later: Coder) -> Result<()> {
         let Labels { names, codes, .. } = later.finish();
         self.code_of.try_reserve(names.len()).map_err(|_| limits::memory_error())?;
@@ -46,7 +63,10 @@ impl Coder {
         };
         let recoded: Vec<u32> = names.into_iter().map(&mut recode).collect();
         limits::reserve(&mut self.codes, codes.len())?;
-        self.codes.extend(codes.iter().map(|&code| recoded[code as usize]));
+        // Clamped, a look-up cannot fail, and the loop has no branch.
+        let Some(last) = recoded.len().checked_sub(1) else { return Ok(()) };
+        let recoded = &recoded[..=last];
+        self.codes.extend(codes.iter().map(move |&code| recoded[last.min(code as usize)]));
         Ok(())
     }
 
@@ -55,45 +75,5 @@ impl Coder {
         let mut names = vec![String::new(); self.code_of.len()];
         self.code_of.into_iter().for_each(|(name, code)| names[code as usize] = name);
         Labels { names, codes: self.codes, ordered: false }
-    }
-}
-
-/// The codes of fields met before, by their raw bytes, so that each spelling is decoded once.
-pub struct Seen<'a> {
-    short: [(u128, u32); SLOTS],
-    others: HashMap<&'a [u8], u32>,
-}
-
-impl<'a> Seen<'a> {
-    pub fn new() -> Self {
-        Seen { short: [(u128::MAX, 0); SLOTS], others: HashMap::default() }
-    }
-
-    /// The code of the field made of the first `length` bytes of `onward`.
-    #[inline]
-    pub fn code(
-        &mut self,
-        onward: &'a [u8],
-        length: usize,
-        assign: impl FnOnce(&[u8]) -> u32,
-    ) -> u32 {
-        let field = &onward[..length];
-        let (Some(window), 0..16) = (onward.first_chunk::<16>(), length) else {
-            return self.look_up(field, assign);
-        };
-        // The field and its length in one integer: a hit costs no branch on the bytes.
-        let key = u128::from_le_bytes(*window) & LEADING_BYTES[length] | (length as u128) << 120;
-        let mixed =
-            (key as u64 ^ ((key >> 64) as u64).rotate_left(29)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        let slot = (mixed >> 56) as usize;
-        if self.short[slot].0 != key {
-            self.short[slot] = (key, self.look_up(field, assign));
-        }
-        self.short[slot].1
-    }
-
-    #[inline(never)]
-    fn look_up(&mut self, field: &'a [u8], assign: impl FnOnce(&[u8]) -> u32) -> u32 {
-        *self.others.entry(field).or_insert_with(|| assign(field))
     }
 }

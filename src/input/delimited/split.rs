@@ -39,13 +39,13 @@ pub struct Row {
 #[derive(Clone, Copy)]
 pub struct Fields<'a> {
     starts: &'a [u32],
-    next_starts: &'a [u32],
 }
 
 impl Fields<'_> {
     #[inline(always)]
     pub fn get(self, number: usize) -> Option<Range<usize>> {
-        Some(*self.starts.get(number)? as usize..*self.next_starts.get(number)? as usize - 1)
+        let &[start, next] = self.starts.get(number..number + 2)? else { return None };
+        Some(start as usize..next as usize - 1)
     }
 }
 
@@ -117,8 +117,7 @@ impl Marks {
 
     /// The fields from this one on.
     pub fn fields_from(&self, number: usize) -> Fields<'_> {
-        let starts = &self.starts[number.min(self.fields)..=self.fields];
-        Fields { starts: &starts[..starts.len() - 1], next_starts: &starts[1..] }
+        Fields { starts: &self.starts[number.min(self.fields)..=self.fields] }
     }
 
     #[inline]

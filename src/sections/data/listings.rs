@@ -6,8 +6,8 @@ use crate::base::calendar::Date;
 use crate::base::error::Result;
 use crate::base::order::Order;
 use crate::base::progress::Progress;
-use crate::base::table::{Column, Labels, Table, Unit, Values};
-use crate::book::extract::reconciliation::{ComparedField, Pair, Reconciliation};
+use crate::base::table::{Cell, Column, Labels, Table, Unit, Values};
+use crate::book::extract::reconciliation::{Cells, ComparedField, Pair, Reconciliation};
 use crate::book::extract::{Contracts, Part};
 use crate::book::ledger::Ledger;
 use crate::book::rejection::RejectedRow;
@@ -107,20 +107,19 @@ pub fn side_by_side(books: &Reconciliation, pairs: &[Pair], first: Option<&str>)
 }
 
 /// The cells of these rows, and an empty one where there is no row.
-fn picked(values: &Values, rows: Vec<Option<u32>>) -> Values {
-    let rows = rows.into_iter().map(|row| row.map(|row| row as usize));
-    match values {
-        Values::Dates(dates) => Values::Dates(Arc::new(
-            rows.map(|row| row.map_or(Date::MISSING, |row| dates[row])).collect(),
-        )),
-        Values::Numbers(numbers) => Values::Numbers(Arc::new(
-            rows.map(|row| row.map_or(f64::NAN, |row| numbers[row])).collect(),
-        )),
-        other => {
-            let labels = other.to_labels();
-            Values::Labels(Arc::new(
-                rows.map(|row| row.map_or("", |row| labels.get(row))).collect::<Labels>(),
-            ))
+fn picked(cells: &Cells, rows: Vec<Option<u32>>) -> Values {
+    let picked = rows.into_iter().map(|row| row.map_or(Cell::Empty, |row| cells.cell(row)));
+    match cells {
+        Cells::Column(Values::Dates(_)) => {
+            let date = |cell| if let Cell::Date(date) = cell { date } else { Date::MISSING };
+            Values::Dates(Arc::new(picked.map(date).collect()))
+        }
+        Cells::Column(Values::Numbers(_)) => {
+            Values::Numbers(Arc::new(picked.map(|it| it.number().unwrap_or(f64::NAN)).collect()))
+        }
+        _ => {
+            let texts = picked.map(|cell| if let Cell::Text(text) = cell { text } else { "" });
+            Values::Labels(Arc::new(texts.collect::<Labels>()))
         }
     }
 }

@@ -6,7 +6,7 @@ use crate::base::error::{Error, Result};
 use crate::base::settings::{Fields, FilePath};
 use crate::book::extract::{Contracts, Extract, clean, read_ahead};
 use crate::engine::{Context, Named};
-use crate::input::{FileOptions, Reader};
+use crate::input::{ColumnType, FileOptions, Reader};
 
 impl Named for Extract {
     const NAME: &str = "extract";
@@ -53,13 +53,26 @@ pub fn unchecked_contracts(cx: &Context) -> Result<Arc<Contracts>> {
     cx.large_stage("contracts", (), |cx, ()| {
         let settings = cx.read(Extract::for_cleaning);
         let reader = reader(cx)?;
-        cx.read_ahead(|study| {
-            read_ahead(reader.clone(), &settings, &segment_variables(study), cx.progress());
-        });
+        read_ahead_with(cx, &[])?;
         let contracts = clean(reader, &settings, cx.progress())?;
         contracts.remarks().for_each(|remark| cx.warn(remark));
         Ok(contracts)
     })
+}
+
+/// Reads these columns in the same pass as those of the contracts, unless that is done.
+pub fn read_ahead_with(cx: &Context, columns: &[(usize, ColumnType)]) -> Result<()> {
+    let (reader, settings) = (reader(cx)?, cx.read(Extract::for_cleaning));
+    cx.read_ahead(|study| {
+        read_ahead(
+            reader,
+            &settings,
+            &segment_variables(study),
+            &|_| columns.to_vec(),
+            cx.progress(),
+        );
+    });
+    Ok(())
 }
 
 /// Every variable that some section segments by.

@@ -7,7 +7,9 @@ pub mod section;
 use std::sync::Arc;
 
 pub use checks::{SincePrevious, all_findings, has_previous, since_previous, warn_of_amounts};
-pub use files::{open, previous_reader, reader, segment_variables, unchecked_contracts};
+pub use files::{
+    open, previous_reader, read_ahead_with, reader, segment_variables, unchecked_contracts,
+};
 
 use crate::base::error::Result;
 use crate::base::segments::Segments;

@@ -145,3 +145,49 @@ fn reserves_in_another_unit_and_rewritten_causes_are_found() {
         .for_each(|row| row.cause = "death".into());
     assert_eq!(found(&now), ["changed-cause 4"]);
 }
+
+#[test]
+fn every_rewritten_field_is_counted_in_any_order_of_the_rows() {
+    for seed in 0..4 {
+        let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(seed);
+        let (mut before, mut now) = (book(3000, seed), Vec::new());
+        let mut rewritten = [0; 3];
+        for (place, row) in before.iter().enumerate().filter(|(place, _)| place % 700 < 650) {
+            let mut row = row.clone();
+            // A day more here and a day less there must not cancel out.
+            let moved =
+                |day: &str, days: i32| (day.parse::<Date>().unwrap() + days.days()).to_string();
+            let changes = [(); 3].map(|()| random.random_bool(0.2));
+            if changes[0] {
+                row.issue = moved(&row.issue, -1);
+            }
+            if changes[1] {
+                row.birth = moved(&row.birth, 1);
+            }
+            if changes[2] {
+                row.network = ["Broker", "Web", "Post"][place % 3].into();
+            }
+            (0..3).for_each(|field| rewritten[field] += usize::from(changes[field]));
+            now.push(row);
+        }
+        if seed % 2 == 1 {
+            before.shuffle(&mut random);
+        }
+        if seed > 1 {
+            now.shuffle(&mut random);
+        }
+        let (_scratch, study) = reconciled(&csv(&before), &csv(&now));
+        let study = with(&study, &["extract.as_of=2024-12-31"]);
+        let [issues, births, networks] = rewritten;
+        assert_eq!(
+            counts(&study.run("data.changes").unwrap(), "column", "contracts").join(", "),
+            format!("issue_date {issues}, birth_date {births}, network {networks}")
+        );
+        let reserve = |rows: &[Row]| -> f64 {
+            let in_force = rows.iter().filter(|row| row.is_in_force());
+            in_force.map(|row| row.reserve.parse::<f64>().unwrap()).sum()
+        };
+        let reserves = numbers(&study.run("data.movements").unwrap(), "reserve");
+        assert_eq!([reserves[0], reserves[8], reserves[9]], [reserve(&before), 0.0, reserve(&now)]);
+    }
+}

@@ -14,18 +14,23 @@ const OLDEST: f64 = 115.0;
 /// year.
 const ROUNDING: f64 = 1.5;
 
+#[inline(always)]
 fn years(from: Date, to: Date) -> f64 {
-    f64::from(to.0 - from.0) * (1.0 / 365.25)
+    f64::from(to.0.wrapping_sub(from.0)) * (1.0 / 365.25)
+}
+
+/// The ages at issue and when last in force.
+#[inline(always)]
+fn is_wrong([first, last]: [f64; 2]) -> bool {
+    !((first >= 0.0) & (first < OLDEST_AT_ISSUE + 1.0)) | (last >= OLDEST + 1.0)
 }
 
 pub fn of_ages(contracts: &Contracts, examined: &Examined) -> Vec<Finding> {
     let stated = examined.of_part(Part::IssueAge).and_then(|column| column.numbers());
     let births = contracts.birth.as_ref().map(|births| &births.dates);
     let issues = &contracts.issue.dates;
-    let by_birth = births.and_then(|births| {
-        implausible(contracts, Part::BirthDate, |row| years(births[row], issues[row]))
-    });
-    let by_age = stated.and_then(|ages| implausible(contracts, Part::IssueAge, |row| ages[row]));
+    let by_birth = births.and_then(|births| implausible(contracts, Part::BirthDate, births, years));
+    let by_age = stated.and_then(|ages| implausible(contracts, Part::IssueAge, ages, |age, _| age));
     let mismatch = births.zip(stated).and_then(|(births, ages)| {
         let is_possible = |age: f64| (0.0..=OLDEST_AT_ISSUE).contains(&age);
         let differs = |row: usize| {
@@ -51,20 +56,32 @@ pub fn of_ages(contracts: &Contracts, examined: &Examined) -> Vec<Finding> {
     [by_birth, by_age, mismatch].into_iter().flatten().collect()
 }
 
-fn implausible(
+/// `at_issue` gives a row's age from its cell and its issue.
+fn implausible<T: Copy + Sync>(
     contracts: &Contracts,
     part: Part,
-    at_issue: impl Fn(usize) -> f64 + Sync,
+    cells: &[T],
+    at_issue: impl Fn(T, Date) -> f64 + Sync,
 ) -> Option<Finding> {
     let ages = |row: usize| {
         let contract = contracts.get(row)?;
         let last_day = contract.last_day.min(contracts.as_of);
-        Some([at_issue(row), at_issue(row) + years(contract.issue, last_day)])
+        let first = at_issue(cells[row], contract.issue);
+        Some([first, first + years(contract.issue, last_day)])
     };
-    let is_wrong = |[first, last]: [f64; 2]| {
-        !(0.0..OLDEST_AT_ISSUE + 1.0).contains(&first) || last >= OLDEST + 1.0
-    };
-    let rows = parallel::rows_where(contracts.len(), |row| ages(row).is_some_and(is_wrong));
+    let rows = parallel::rare_rows(
+        contracts.len(),
+        #[inline(always)]
+        |rows| {
+            let mut any = false;
+            for (&cell, &issue) in cells[rows.clone()].iter().zip(&contracts.issue.dates[rows]) {
+                let first = at_issue(cell, issue);
+                any |= is_wrong([first, first + years(issue, contracts.as_of)]);
+            }
+            any
+        },
+        &|row| ages(row).is_some_and(is_wrong),
+    );
     let name = contracts.name_of(part);
     Finding::in_rows(FindingKind::ImplausibleAge, name, rows, &|finding, first| {
         let [issued, last] = ages(first).unwrap_or_default().map(f64::floor);

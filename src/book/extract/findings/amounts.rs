@@ -4,6 +4,7 @@ use foldhash::HashMap;
 
 use super::finding::{Finding, FindingKind, Listing, line_of};
 use super::size;
+use crate::base::lanes::{Lanes, vectorised};
 use crate::base::order::Order;
 use crate::base::parallel;
 use crate::base::table::Cell;
@@ -16,6 +17,7 @@ use crate::book::rejection::noted;
 
 const SAMPLED_ROWS: usize = 5000;
 const ROWS_PER_TASK: usize = 1 << 16;
+const ROWS_PER_RUN: usize = 64;
 /// The share of the total that amounts far beyond the rest must carry.
 const LARGE_SHARE: f64 = 0.1;
 /// Shorter runs of nines are ordinary amounts.
@@ -104,16 +106,18 @@ pub fn extreme_amounts(contracts: &Contracts, name: &str, amounts: &[f64]) -> Op
     sample.order_by(f64::total_cmp);
     let fence = fence(&sample, amounts.len()).unwrap_or(f64::INFINITY);
     let parts = parallel::blocks(amounts.len(), ROWS_PER_TASK, |block| {
-        let mut total = 0.0;
-        let mut suspects = Vec::new();
-        for row in block {
-            let size = size_of(row);
-            total += size;
-            if size > fence || is_nines(size) {
-                suspects.push(row as u32);
+        let (mut total, mut suspects) = (Lanes::ZERO, Vec::new());
+        for first in block.clone().step_by(ROWS_PER_RUN) {
+            let run = first..block.end.min(first + ROWS_PER_RUN);
+            let (sum, may_hold) =
+                glance(&amounts[run.clone()], &contracts.fates[run.clone()], fence);
+            total += sum;
+            let is_suspect = |&row: &usize| size_of(row) > fence || is_nines(size_of(row));
+            if may_hold {
+                suspects.extend(run.filter(is_suspect).map(|row| row as u32));
             }
         }
-        (total, suspects)
+        (total.total(), suspects)
     });
     let total: f64 = parts.iter().map(|part| part.0).sum();
     let mut rows: Vec<u32> = parts.into_iter().flat_map(|part| part.1).collect();
@@ -170,6 +174,32 @@ fn fence(sample: &[f64], rows: usize) -> Option<f64> {
     Some((median * (spread * deviations).exp()).clamp(20.0 * high, 10_000.0 * high).ceil())
 }
 
+/// The sizes of a run of kept rows, summed in lanes, and whether any may be extreme.
+fn glance(amounts: &[f64], fates: &[Fate], fence: f64) -> (Lanes, bool) {
+    vectorised(
+        #[inline(always)]
+        || {
+            let (mut sizes, mut may_hold) = ([0.0; ROWS_PER_RUN], false);
+            for ((own, &amount), fate) in sizes.iter_mut().zip(amounts).zip(fates) {
+                *own = if fate.is_kept() & amount.is_finite() { amount.abs() } else { 0.0 };
+                may_hold |= (*own > fence) | ends_in_nines(*own);
+            }
+            let mut sum = Lanes::ZERO;
+            sizes.as_chunks().0.iter().for_each(|&sizes| sum += Lanes(sizes));
+            (sum, may_hold)
+        },
+    )
+}
+
+/// Whether its whole part ends in 9999.
+#[inline(always)]
+fn ends_in_nines(size: f64) -> bool {
+    // Adding this rounds to a whole number, with no call.
+    const WHOLE: f64 = (1u64 << 52) as f64;
+    let short = (size * 1e-4 + WHOLE - WHOLE) * 1e4 - size;
+    (short > 0.0) & (short <= 1.0)
+}
+
 /// 999,999 or 999,999.99.
 #[inline]
 fn is_nines(size: f64) -> bool {
@@ -197,9 +227,20 @@ fn fillers(suspects: impl Iterator<Item = f64>, amounts: &[f64]) -> Vec<f64> {
             return false;
         }
         let width = 0.01 * nines;
-        let is_near =
-            |amount: &&f64| (amount.abs() - nines).abs() <= width && !is_nines(amount.abs());
-        let near = amounts.iter().filter(is_near).count() as f64;
+        let in_block = |block: std::ops::Range<usize>| {
+            vectorised(
+                #[inline(always)]
+                || {
+                    let mut near = 0;
+                    for size in amounts[block].iter().map(|amount| amount.abs()) {
+                        near += usize::from(((size - nines).abs() <= width) & !ends_in_nines(size));
+                    }
+                    near
+                },
+            )
+        };
+        let near =
+            parallel::blocks(amounts.len(), ROWS_PER_TASK, in_block).iter().sum::<usize>() as f64;
         // At most that many are expected on each whole amount.
         near < 10.0 || count as f64 > 4.0 + 3.0 * near / (2.0 * width)
     };

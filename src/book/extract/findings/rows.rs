@@ -36,7 +36,7 @@ pub fn repeated_ids(
                 return progress.check().map(|()| None);
             };
             let ids = Ids::new(read.values.to_texts());
-            let repeats = ids.repeats(&|row| contracts.fates[row].is_wanted());
+            let repeats = ids.repeats(|row| contracts.fates[row].is_wanted());
             (variables.reader.names()[column].as_str(), ids.texts, repeats)
         }
         _ => return Ok(None),

@@ -3,18 +3,18 @@
 use super::finding::{Finding, FindingKind, Listing, line_of};
 use super::{size, total_size};
 use crate::base::text::{counted, grouped};
-use crate::book::extract::reconciliation::{Change, Movement, Pair, Reconciliation, Standing};
+use crate::book::extract::reconciliation::{
+    Change, JUMP, Movement, Pair, Reconciliation, Standing, is_jump,
+};
 use crate::book::extract::settings::Part;
 
-/// Few payments move a reserve by this factor, and a change of unit moves it by more.
-const JUMP: f64 = 50.0;
 const FEWEST_JUMPS: usize = 10;
 
 pub fn since_previous(books: &Reconciliation, changes: &[Change]) -> Vec<Finding> {
     let id = books.now.contracts.name_of(Part::Id);
     let cause = books.now.contracts.name_of(Part::Cause);
     let mut findings = Vec::from_iter(swapped(books));
-    let anomalies = books.pairs_where(&|pair| {
+    let anomalies = books.changed_where(|pair| {
         matches!(
             books.standings(pair),
             (Standing::InForce | Standing::Out(_), Standing::Absent)
@@ -55,15 +55,13 @@ fn rescaled(books: &Reconciliation) -> Option<Finding> {
         let stays = books.standings(pair) == (Standing::InForce, Standing::InForce);
         Some([books.before.reserve(pair.before)?, books.now.reserve(pair.now)?]).filter(|_| stays)
     };
-    let jumps = |[before, now]: [f64; 2]| {
-        before > 0.0 && (now.abs() >= JUMP * before || JUMP * now.abs() <= before)
-    };
-    let pairs = books.pairs_where(&|pair| reserves(pair).is_some_and(jumps));
     let in_force =
         books.now.contracts.tally.kept() - books.now.contracts.timeline.exits.total() as usize;
-    if pairs.len() < FEWEST_JUMPS.max(in_force / 20) {
+    let jumps = |pair| reserves(pair).is_some_and(|[old, new]| is_jump(old, new));
+    if books.stayers.jumps + books.changed_where(jumps).len() < FEWEST_JUMPS.max(in_force / 20) {
         return None;
     }
+    let pairs = books.pairs_where(&jumps);
     let name = books.now.contracts.name_of(Part::Reserve);
     let (finding, first) = of_pairs(books, FindingKind::RescaledAmount, name, pairs)?;
     let [before, now] = reserves(first)?.map(|reserve| grouped(reserve, 2));

@@ -36,7 +36,7 @@ struct Recurrence {
 
 impl LifeColumns<'_> {
     fn recurrence(&self, ids: &Ids) -> Recurrence {
-        let repeats = ids.repeats(&|_| true);
+        let repeats = ids.repeats(|_| true);
         let count = |column: Option<&Column>, holds: &dyn Fn(Cell, Cell) -> bool| {
             let Some(Column { values, .. }) = column else { return 0 };
             let pairs = repeats

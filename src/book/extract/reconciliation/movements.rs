@@ -1,8 +1,10 @@
 //! The roll-forward of the book, from the contracts in force before to those in force now.
 
-use super::{Pair, ROWS_PER_TASK, Reconciliation, Standing};
+use super::{Pair, Reconciliation, Standing};
 use crate::base::parallel;
 use crate::book::extract::settings::Cause;
+
+const PAIRS_PER_TASK: usize = 1 << 14;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Movement {
@@ -125,16 +127,24 @@ impl Reconciliation {
     }
 
     pub fn movements(&self) -> Vec<MovementTotal> {
-        let parts = parallel::blocks(self.len(), ROWS_PER_TASK, |block| {
-            let mut sums = [(0, 0.0); Movement::ALL.len()];
-            self.visit(block, |pair| {
+        let blank = [(0, 0.0); Movement::ALL.len()];
+        let runs =
+            [&self.changed, &self.arrived].into_iter().flat_map(|it| it.chunks(PAIRS_PER_TASK));
+        let mut parts = parallel::map_owned(runs.collect(), |run: &[Pair]| {
+            let mut sums = blank;
+            for &pair in run {
                 self.contribute(pair, |movement, contracts, reserve| {
                     sums[movement as usize].0 += contracts;
                     sums[movement as usize].1 += reserve;
                 });
-            });
+            }
             sums
         });
+        let (stayers, mut stayed) = (self.stayers, blank);
+        stayed[Movement::Opening as usize] = (stayers.contracts, stayers.reserve_before);
+        stayed[Movement::Revaluation as usize] = (0, stayers.revaluation);
+        stayed[Movement::Closing as usize] = (stayers.contracts, stayers.reserve_now);
+        parts.push(stayed);
         let has_reserves = self.before.reserves.is_some() && self.now.reserves.is_some();
         let total = |movement: Movement| {
             let sums = || parts.iter().map(|sums| sums[movement as usize]);

@@ -1,0 +1,163 @@
+//! The one pass over every contract of this extract. Nearly all are as they were, and need only be
+//! summed; the others are set aside for a closer look.
+
+use std::ops::Range;
+
+use super::digest::{Digester, Record};
+use super::side::IN_FORCE;
+use super::{ComparedField, Pair, Side};
+use crate::base::lanes::{LANES, Lanes, vectorised};
+use crate::base::parallel;
+use crate::book::row_index::MatchedRows;
+
+/// Few payments move a reserve by this factor, and a change of unit moves it by more.
+pub const JUMP: f64 = 50.0;
+const ROWS_PER_TASK: usize = 1 << 14;
+const BATCH: usize = 512;
+
+/// The contracts in force of which nothing has changed but the reserve.
+#[derive(Clone, Copy, Default)]
+pub struct Stayers {
+    pub contracts: i64,
+    pub reserve_before: f64,
+    pub reserve_now: f64,
+    pub revaluation: f64,
+    /// How many have a reserve that jumped.
+    pub jumps: usize,
+}
+
+#[inline(always)]
+pub fn is_jump(before: f64, now: f64) -> bool {
+    let are_known = before.is_finite() & now.is_finite();
+    are_known & (before > 0.0) & ((now.abs() >= JUMP * before) | (JUMP * now.abs() <= before))
+}
+
+/// The pairs are in the order of the rows.
+#[derive(Default)]
+pub struct Sifted {
+    pub stayers: Stayers,
+    pub arrived: Vec<Pair>,
+    pub changed: Vec<Pair>,
+}
+
+/// `is_in_order` if the matched rows of the previous extract only rise.
+pub fn sift(
+    [before, now]: [&Side; 2],
+    fields: &[ComparedField],
+    row_before: &MatchedRows,
+    is_in_order: bool,
+) -> Sifted {
+    let [earlier, later] = Digester::both(before, now, fields);
+    let mut records = vec![[0; 2]; if is_in_order { 0 } else { before.standings.len() }];
+    parallel::fill(&mut records, ROWS_PER_TASK, |first, records| earlier.write(first, records));
+    let in_block = |block: Range<usize>| {
+        let mut sieve = Sieve { later: &later, now, row_before, sifted: Sifted::default() };
+        let mut near = Vec::new();
+        for first in block.clone().step_by(BATCH) {
+            let rows = first..block.end.min(first + BATCH);
+            if is_in_order {
+                let mut matched = rows.clone().filter_map(|row| row_before.get(row));
+                let start = matched.next().unwrap_or(0) as usize;
+                let end = matched.next_back().map_or(start, |last| last as usize) + 1;
+                near.resize(end.min(before.standings.len()) - start, [0; 2]);
+                earlier.write(start, &mut near);
+                sieve.sift(rows, &near, start);
+            } else {
+                sieve.sift(rows, &records, 0);
+            }
+        }
+        sieve.sifted
+    };
+    let mut all = Sifted::default();
+    for Sifted { stayers, arrived, changed } in
+        parallel::blocks(now.standings.len(), ROWS_PER_TASK, in_block)
+    {
+        let sum = &mut all.stayers;
+        sum.contracts += stayers.contracts;
+        sum.reserve_before += stayers.reserve_before;
+        sum.reserve_now += stayers.reserve_now;
+        sum.revaluation += stayers.revaluation;
+        sum.jumps += stayers.jumps;
+        all.arrived.extend(arrived);
+        all.changed.extend(changed);
+    }
+    all
+}
+
+struct Sieve<'a> {
+    later: &'a Digester<'a>,
+    now: &'a Side,
+    row_before: &'a MatchedRows,
+    sifted: Sifted,
+}
+
+impl Sieve<'_> {
+    /// `earlier` has the previous extract's records from the row `start` on.
+    fn sift(&mut self, rows: Range<usize>, earlier: &[Record], start: usize) {
+        let [mut old, mut new] = [[[0; 2]; BATCH]; 2];
+        let count = rows.len().min(BATCH);
+        // In a loop of their own, the reads from memory overlap.
+        let matches = &self.row_before.counted_from_one()[rows.clone()][..count];
+        if let Some(last) = earlier.len().checked_sub(1) {
+            for at in 0..count {
+                old[at] = earlier[(matches[at] as usize).wrapping_sub(start + 1).min(last)];
+            }
+        }
+        self.later.write(rows.start, &mut new[..count]);
+        let standings = &self.now.standings[rows.clone()][..count];
+        let (stayers, old, new) = (&mut self.sifted.stayers, &old, &new);
+        let has_changed = vectorised(
+            #[inline(always)]
+            move || {
+                let (mut has_changed, mut contracts) = ([false; BATCH], 0);
+                let [mut before, mut now] = [[0.0; BATCH]; 2];
+                for at in 0..count.min(BATCH).min(matches.len()).min(standings.len()) {
+                    let is_same = (matches[at] > 0) & (old[at][0] == new[at][0]);
+                    let stays = is_same & (standings[at] == IN_FORCE);
+                    let kept = u64::from(stays).wrapping_neg();
+                    has_changed[at] = !is_same;
+                    contracts += i64::from(stays);
+                    before[at] = f64::from_bits(old[at][1] & kept);
+                    now[at] = f64::from_bits(new[at][1] & kept);
+                }
+                stayers.contracts += contracts;
+                stayers.add_reserves(&before, &now);
+                has_changed
+            },
+        );
+        // Who changed cannot be predicted, so each row is written, and kept or overwritten.
+        let (mut places, mut changes) = ([0; BATCH], 0);
+        for at in 0..count {
+            places[changes % BATCH] = (rows.start + at) as u32;
+            changes += usize::from(has_changed[at]);
+        }
+        for &row in &places[..changes] {
+            let before = self.row_before.get(row as usize);
+            let lists = [&mut self.sifted.arrived, &mut self.sifted.changed];
+            lists[usize::from(before.is_some())].push(Pair { before, now: Some(row) });
+        }
+    }
+}
+
+impl Stayers {
+    #[inline(always)]
+    fn add_reserves(&mut self, old: &[f64; BATCH], new: &[f64; BATCH]) {
+        let mut jumps = 0;
+        for at in 0..BATCH {
+            jumps += usize::from(is_jump(old[at], new[at]));
+        }
+        self.jumps += jumps;
+        let [mut before, mut now, mut revaluation] = [Lanes::ZERO; 3];
+        for at in 0..BATCH / LANES {
+            let (old, new) = (Lanes(old.as_chunks().0[at]), Lanes(new.as_chunks().0[at]));
+            let old = old.abs().is_below(f64::INFINITY).keep(old);
+            let new = new.abs().is_below(f64::INFINITY).keep(new);
+            before += old;
+            now += new;
+            revaluation += new - old;
+        }
+        self.reserve_before += before.total();
+        self.reserve_now += now.total();
+        self.revaluation += revaluation.total();
+    }
+}
