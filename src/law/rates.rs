@@ -53,6 +53,12 @@ impl Rates {
         self.0.get(step).or(self.0.last()).copied().filter(|rate| !rate.is_nan())
     }
 
+    /// As they were given, with `NaN` for a step that has none.
+    #[inline(always)]
+    pub fn as_slice(&self) -> &[f64] {
+        &self.0
+    }
+
     /// Monthly rates compounded to the rates of whole years.
     fn compounded(&self) -> Rates {
         let year = |year: usize| {

@@ -1,20 +1,20 @@
 //! Turning a column of numbers or dates into a few levels.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
 use crate::base::calendar::Date;
 use crate::base::math::sample::sorted;
-use crate::base::table::{Cell, Labels, Values};
-use crate::book::extract::{Band, Break};
+use crate::base::row_set::RowSet;
+use crate::base::table::{Cell, Values};
+use crate::book::extract::{Band, Break, Contracts};
 
 const SAMPLED_ROWS: usize = 10_000;
 /// With fewer rows, amounts too may all differ.
 const FEWEST_ROWS_OF_IDS: usize = 50;
 
 /// Rows that speak for the book: evenly spaced among those that are kept.
-pub fn sample(rows: usize, is_kept: &dyn Fn(usize) -> bool) -> Vec<usize> {
-    let kept = || (0..rows).filter(|&row| is_kept(row));
-    kept().step_by(kept().count().div_ceil(SAMPLED_ROWS).max(1)).collect()
+pub fn sample(contracts: &Contracts) -> Vec<usize> {
+    RowSet::of(contracts.len(), |row| contracts.is_kept(row)).spaced(SAMPLED_ROWS)
 }
 
 /// A number, or a date in days.
@@ -95,22 +95,6 @@ pub fn are_ids(values: &Values, sample: &[usize]) -> bool {
     let texts: Vec<&str> = sample.iter().filter_map(text).collect();
     let distinct = texts.iter().collect::<HashSet<_>>().len();
     2 * distinct > texts.len() && distinct >= FEWEST_ROWS_OF_IDS.min(sample.len())
-}
-
-/// One level for each distinct number.
-pub fn as_codes(numbers: impl Iterator<Item = f64>) -> Labels {
-    let mut labels = Labels::default();
-    let mut code_of = HashMap::<u64, u32>::default();
-    for number in numbers {
-        let number = if number.is_finite() { number + 0.0 } else { f64::NAN };
-        let code = *code_of.entry(number.to_bits()).or_insert_with(|| {
-            let cell = if number.is_nan() { Cell::Empty } else { Cell::Number(number) };
-            labels.names.push(cell.plain());
-            labels.names.len() as u32 - 1
-        });
-        labels.codes.push(code);
-    }
-    labels
 }
 
 #[cfg(test)]

@@ -4,6 +4,7 @@ use foldhash::HashMap;
 
 use super::banding::position;
 use crate::base::calendar::Date;
+use crate::base::row_set::RowSet;
 use crate::base::table::{Cell, Labels, Values};
 use crate::models::experience::lives::{Life, Lives};
 
@@ -26,23 +27,15 @@ pub struct Fates {
 impl Fates {
     /// `end` is the last day of the data.
     pub fn sample(lives: &Lives, end: Date) -> Fates {
-        let (mut leavers, mut stayers) = (Vec::new(), Vec::new());
-        for row in 0..lives.rows() {
-            match lives.get(row) {
-                Some(life) if life.event => leavers.push(row),
-                Some(life) if life.last_day > end => stayers.push(row),
-                _ => {}
-            }
-        }
-        let odds = leavers.len() as f64 / stayers.len().max(1) as f64;
-        let thinned = |rows: Vec<usize>| {
-            let stride = rows.len().div_ceil(MOST_SAMPLED).max(1);
-            rows.into_iter().step_by(stride)
-        };
+        let leavers = RowSet::of(lives.rows(), |row| lives.get(row).is_some_and(|life| life.event));
+        let stays = |life: Life| life.last_day.0 > end.0;
+        let stayers =
+            RowSet::of(lives.rows(), |row| lives.get(row).is_some_and(stays)).without(&leavers);
+        let sampled = leavers.spaced(MOST_SAMPLED).into_iter();
         Fates {
-            leavers: thinned(leavers).filter_map(|row| Some((row, lives.get(row)?))).collect(),
-            stayers: thinned(stayers).collect(),
-            odds,
+            leavers: sampled.filter_map(|row| Some((row, lives.get(row)?))).collect(),
+            stayers: stayers.spaced(MOST_SAMPLED),
+            odds: leavers.len() as f64 / stayers.len().max(1) as f64,
         }
     }
 

@@ -108,6 +108,18 @@ impl Clock {
         }
     }
 
+    /// The day on which a step starts.
+    #[inline(always)]
+    pub fn start_of(&self, origin: Date, step: i32) -> Date {
+        if let Some(first) = self.days.get((origin.0 - self.first_day.0) as usize)
+            && let month = usize::from(first.month) + (step * self.step.months()) as usize
+            && let Some(&[start, next]) = self.month_starts.get(month..month + 2)
+        {
+            return Date((start.0 + i32::from(first.of_month)).min(next.0 - 1));
+        }
+        origin.anniversary(step, self.step)
+    }
+
     /// The age at the end of `day`, within the step that holds that day.
     #[inline(always)]
     pub fn at_end(&self, origin: Date, day: Date) -> Age {
@@ -153,6 +165,11 @@ mod tests {
                             Clock::of(step).at_start(origin, day),
                             origin.age_on(day, step),
                             "{origin} {day}"
+                        );
+                        let steps = day.0 - origin.0;
+                        assert_eq!(
+                            Clock::of(step).start_of(origin, steps),
+                            origin.anniversary(steps, step)
                         );
                     }
                 }

@@ -120,6 +120,14 @@ impl Life {
     }
 }
 
+/// A life that meets a window.
+#[derive(Clone, Copy)]
+pub struct Met {
+    pub row: u32,
+    pub segment: u16,
+    pub life: Life,
+}
+
 /// At most one life for each row of the extract.
 pub enum Lives {
     Contracts { contracts: Arc<Contracts>, studied: Cause },
@@ -178,13 +186,13 @@ impl Lives {
         let share = |thread: usize| {
             let mut accumulator = empty();
             let mut marks = Vec::new();
-            let mut lives = [(0, Life::NONE); ROWS_PER_BATCH];
+            let mut lives = Vec::new();
             for first in (thread * ROWS_PER_TASK..rows).step_by(threads * ROWS_PER_TASK) {
                 let task = first..rows.min(first + ROWS_PER_TASK);
                 for first in task.clone().step_by(ROWS_PER_BATCH) {
                     let batch = first..task.end.min(first + ROWS_PER_BATCH);
-                    for &(segment, life) in self.meeting(window, segments, batch, &mut lives) {
-                        mark(segment, life, &mut marks);
+                    for met in self.meeting(window, segments, batch, &mut lives) {
+                        mark(met.segment.into(), met.life, &mut marks);
                     }
                     marks.drain(..).for_each(|mark| add(&mut accumulator, mark));
                 }
@@ -196,17 +204,19 @@ impl Lives {
     }
 
     /// Which lives meet a window cannot be predicted, so each is written, and kept or overwritten.
-    fn meeting<'a>(
+    pub fn meeting<'a>(
         &self,
         window: Window,
         segments: &Segments,
         rows: Range<usize>,
-        room: &'a mut [(usize, Life)],
-    ) -> &'a [(usize, Life)] {
+        room: &'a mut Vec<Met>,
+    ) -> &'a [Met] {
+        room.resize(rows.len(), Met { row: 0, segment: 0, life: Life::NONE });
+        let room = room.as_mut_slice();
         let mut kept = 0;
         for row in rows {
             if let (Some(segment), Some(life)) = (segments.of(row), self.get(row)) {
-                room[kept] = (segment, life);
+                room[kept] = Met { row: row as u32, segment: segment as u16, life };
                 kept += usize::from(
                     (life.first_day.0 <= window.to.0) & (life.last_day.0 >= window.from.0),
                 );

@@ -11,7 +11,7 @@ use crate::base::text::same_name;
 use crate::book::extract::{Band, Break};
 use crate::engine::Context;
 use crate::law::LawSource;
-use crate::models::backtest::gap::Levels;
+use crate::models::backtest::gap::Time;
 use crate::models::experience::lives::Window;
 use crate::sections::experience::observation::{Risk, span};
 
@@ -214,8 +214,8 @@ fn with_cause(cx: &Context, risk: Risk) -> Result<Option<(String, Adoption)>> {
     for cause in found.gap.explanations.iter().filter(|it| it.explains()) {
         let variable = match found.variable(cause) {
             // A lapse law has no axis of age, and the age at issue comes nearest.
-            it if matches!(it.levels, Levels::Age) && risk == Risk::Lapse => named("issue_age"),
-            it => Some(it).filter(|it| matches!(it.levels, Levels::Column(_))),
+            it if it.levels.time() == Some(Time::Age) && risk == Risk::Lapse => named("issue_age"),
+            it => Some(it).filter(|it| it.levels.time().is_none()),
         };
         // Next year's contracts would have no law.
         let Some(variable) = variable.filter(|it| it.name != "issue_year") else { continue };

@@ -6,13 +6,14 @@ use super::grouping::regrouping;
 use super::laws::{self, with_law_switch};
 use super::settings::decrement;
 use super::tested::{basis_note, percent, require_contracts, trial, window};
-use super::variables::{Exclusion, Variable, Variables, variables};
+use super::variables::{Exclusion, Variable, Variables, read_ahead, variables};
 use crate::base::error::{Error, Result};
 use crate::base::order::Order;
 use crate::base::table::{Chart, Plot, Table};
 use crate::base::text::{counted, grouped, natural_order};
+use crate::book::extract::Extract;
 use crate::engine::Context;
-use crate::models::backtest::gap::{Explanation, Gap, LevelExits, Levels, Suspect, search};
+use crate::models::backtest::gap::{Explanation, Gap, LevelExits, Levels, Suspect, Time, search};
 use crate::models::backtest::outcome::Outcome;
 use crate::models::backtest::pieces::Trial;
 use crate::sections::ledger;
@@ -41,13 +42,16 @@ struct Level {
 pub fn findings(cx: &Context) -> Result<Arc<Findings>> {
     cx.stage_keeping(6, "backtest search", (), |cx, ()| {
         require_contracts(cx)?;
+        if cx.has::<Extract>() {
+            read_ahead(cx)?;
+        }
         let law = laws::shown(cx)?.in_number(cx)?;
         if ledger::is_by_size(cx, &law.columns) {
             let purpose = "the search gives each contract one level of each variable";
             return Err(Error::missing("a law that is not by size of reserve", purpose));
         }
         let variables = variables(cx)?;
-        let has_ages = variables.tried.iter().any(|it| matches!(it.levels, Levels::Age));
+        let has_ages = variables.tried.iter().any(|it| it.levels.time() == Some(Time::Age));
         let trial = trial(cx, &law, &law.columns, has_ages)?;
         let suspects: Vec<Suspect> = variables
             .tried

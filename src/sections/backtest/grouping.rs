@@ -54,7 +54,7 @@ impl Grouping {
             }
             let Some(values) = column_values(cx, name)? else { return Ok(None) };
             let contracts = extract::contracts(cx)?;
-            let rows = sample(contracts.len(), &|row| contracts.is_kept(row));
+            let rows = sample(&contracts);
             let numbers = SampledNumbers::of(&values, &rows);
             let numbers = numbers.filter(|numbers| numbers.distinct > MOST_PLAIN_VALUES);
             let band = numbers.map(|numbers| numbers.bands(name, count));

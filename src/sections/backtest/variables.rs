@@ -10,8 +10,8 @@ use crate::base::text::same_name;
 use crate::book::extract::{Band, Contracts, Extract, Part};
 use crate::engine::Context;
 use crate::input::ColumnType;
-use crate::models::backtest::banding::{SampledNumbers, are_ids, as_codes, sample};
-use crate::models::backtest::gap::Levels;
+use crate::models::backtest::banding::{SampledNumbers, are_ids, sample};
+use crate::models::backtest::gap::{Levels, Time};
 use crate::models::backtest::hindsight::Fates;
 use crate::sections::experience::observation::lives;
 use crate::sections::extract;
@@ -21,7 +21,8 @@ const BANDS: usize = 8;
 const FEW_VALUES: usize = 12;
 /// Whole numbers with no more values than this may be codes, and are also tried as such.
 const MOST_CODES: usize = 1_000;
-const TIMES: [&str; 3] = ["duration", "age", "year"];
+const TIMES: [(&str, Time); 3] =
+    [("duration", Time::Duration), ("age", Time::Age), ("year", Time::Year)];
 
 pub struct Variable {
     pub name: String,
@@ -66,11 +67,45 @@ pub fn column_values(cx: &Context, name: &str) -> Result<Option<Values>> {
     Ok(frame.columns.pop().map(|column| column.values))
 }
 
+/// What becomes of a column of the file.
+enum Role {
+    Tried {
+        is_age: bool,
+    },
+    LeftOut(Exclusion),
+    /// As a band, or as issue_year or issue_age.
+    TriedOtherwise,
+}
+
+fn roles(cx: &Context) -> Result<Vec<Role>> {
+    let reader = extract::reader(cx)?;
+    let (columns, bands) = cx.read(|it: &Extract| (it.columns.clone(), it.bands.clone()));
+    let role = |(column, name): (usize, &String)| {
+        let plays = |part: &Part| columns.find(*part, &reader).is_ok_and(|it| it == Some(column));
+        match Part::ALL.iter().copied().find(plays) {
+            Some(Part::Id | Part::Person) => Role::LeftOut(Exclusion::Identifier),
+            Some(Part::ExitDate | Part::Cause) => Role::LeftOut(Exclusion::Outcome),
+            Some(Part::IssueDate | Part::BirthDate) => Role::TriedOtherwise,
+            _ if bands.keys().any(|band| same_name(band, name)) => Role::TriedOtherwise,
+            part => Role::Tried { is_age: part == Some(Part::IssueAge) },
+        }
+    };
+    Ok(reader.names().iter().enumerate().map(role).collect())
+}
+
+/// One pass for the contracts and all that is tried. A column at fault fails again later, alone.
+pub fn read_ahead(cx: &Context) -> Result<()> {
+    let tried = (0..).zip(roles(cx)?).filter(|(_, role)| matches!(role, Role::Tried { .. }));
+    let requests: Vec<_> = tried.map(|(column, _)| (column, ColumnType::Auto)).collect();
+    extract::read_ahead_with(cx, &requests)
+}
+
 pub fn variables(cx: &Context) -> Result<Arc<Variables>> {
     cx.large_stage("backtest variables", (), |cx, ()| {
+        read_ahead(cx)?;
         let contracts = extract::contracts(cx)?;
         let fates = Fates::sample(&*lives(cx, risk(cx)?, false)?, contracts.span().1);
-        let rows = sample(contracts.len(), &|row| contracts.is_kept(row));
+        let rows = sample(&contracts);
         let mut variables = Variables { tried: Vec::new(), left_out: Vec::new(), fates };
         variables.add_columns(cx, &rows)?;
         variables.add_bands(cx)?;
@@ -82,24 +117,12 @@ pub fn variables(cx: &Context) -> Result<Arc<Variables>> {
 impl Variables {
     fn add_columns(&mut self, cx: &Context, rows: &[usize]) -> Result<()> {
         let reader = extract::reader(cx)?;
-        let (columns, bands) = cx.read(|it: &Extract| (it.columns.clone(), it.bands.clone()));
-        let mut open = Vec::new();
-        for (column, name) in reader.names().iter().enumerate() {
-            let plays =
-                |part: &Part| columns.find(*part, &reader).is_ok_and(|it| it == Some(column));
-            match Part::ALL.iter().copied().find(plays) {
-                Some(Part::Id | Part::Person) => self.leave_out(name, Exclusion::Identifier),
-                Some(Part::ExitDate | Part::Cause) => self.leave_out(name, Exclusion::Outcome),
-                // They are tried as issue_year and issue_age, and a band as itself.
-                Some(Part::IssueDate | Part::BirthDate) => {}
-                _ if bands.keys().any(|band| same_name(band, name)) => {}
-                part => open.push(((column, ColumnType::Auto), name, part == Some(Part::IssueAge))),
+        for ((column, name), role) in reader.names().iter().enumerate().zip(roles(cx)?) {
+            if let Role::LeftOut(why) = role {
+                self.leave_out(name, why);
             }
-        }
-        // One pass for all. A column at fault fails again below, alone.
-        drop(reader.read(&open.iter().map(|it| it.0).collect::<Vec<_>>(), cx.progress()));
-        for (request, name, is_age) in open {
-            match reader.read(&[request], cx.progress()) {
+            let Role::Tried { is_age } = role else { continue };
+            match reader.read(&[(column, ColumnType::Auto)], cx.progress()) {
                 Ok(frame) => self.add_column(cx, name, &frame.columns[0].values, rows, is_age)?,
                 Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
                 Err(_) => self.leave_out(name, Exclusion::Unreadable),
@@ -136,7 +159,7 @@ impl Variables {
         } else if labels().all(|labels| labels.names.len() > MOST_SEGMENTS) {
             self.leave_out(name, Exclusion::TooManyValues);
         } else {
-            let name = match TIMES.iter().any(|time| same_name(time, name)) {
+            let name = match TIMES.iter().any(|(time, _)| same_name(time, name)) {
                 true if is_age => Part::IssueAge.word().to_owned(),
                 true => format!("{name} (column)"),
                 false => name.to_owned(),
@@ -185,13 +208,13 @@ impl Variables {
                 self.add(issue_age, labels, band);
             }
         }
-        if !is_tried(self, "issue_year") && extract::reader(cx)?.find("issue_year").is_none() {
-            let years = contracts.numbers("issue_year", cx.progress())?;
-            self.add("issue_year", Arc::new(as_codes(years.iter().copied())), None);
-        }
+        let is_new =
+            !is_tried(self, "issue_year") && extract::reader(cx)?.find("issue_year").is_none();
         let has_ages = lives(cx, risk(cx)?, true).is_ok();
-        for (name, levels) in TIMES.into_iter().zip([Levels::Duration, Levels::Age, Levels::Year]) {
-            if has_ages || !matches!(levels, Levels::Age) {
+        let issue_year = is_new.then_some(("issue_year", Time::IssueYear));
+        for (name, time) in issue_year.into_iter().chain(TIMES) {
+            if has_ages || time != Time::Age {
+                let levels = Levels::Time(time);
                 self.tried.push(Variable { name: name.to_owned(), levels, band: None });
             }
         }
@@ -223,10 +246,7 @@ fn readings(
     let band = Some(numbers.bands(name, BANDS))
         .filter(|band| numbers.distinct > FEW_VALUES && !band.breaks.is_empty());
     let are_codes = may_be_codes && numbers.are_whole() && numbers.distinct <= MOST_CODES;
-    let codes = (are_codes || band.is_none()).then(|| match values {
-        Values::Numbers(numbers) => Arc::new(as_codes(numbers.iter().copied())),
-        values => values.to_labels(),
-    });
+    let codes = (are_codes || band.is_none()).then(|| values.to_labels());
     let banded = band.map(|band| (Arc::new(band.apply(values)), Some(band)));
     banded.into_iter().chain(codes.map(|codes| (codes, None))).collect()
 }

@@ -1,61 +1,45 @@
-//! The book cut once into pieces, so that each new set of factors costs only a pass of sums.
+//! The book cut once into stretches, so that each new set of factors costs only a pass of sums.
 
-use super::margins::{
-    AGE_BAND_YEARS, Exits, Levels, Margin, REPLICATES, TIME_LEVELS, replicate_of,
-};
+use foldhash::HashMap;
+
+use super::margins::{Exits, Levels, Margin, REPLICATES, Time};
+use super::packs::{Pack, packs};
+use super::replicate::{Cells, Totals, Weights};
+use super::share::Share;
+use super::stretches::{Stratum, Stretcher, cumulated};
 use crate::base::error::Result;
+use crate::base::lanes::{LANES, Lanes};
 use crate::base::parallel;
 use crate::base::progress::Progress;
-use crate::law::Axis;
-use crate::models::backtest::pieces::{Cuts, Cutter, Exposure, Piece, Trial};
+use crate::models::backtest::pieces::Trial;
 
 /// The work is always shared out alike, so that sums do not depend on the threads.
 const MOST_SHARES: usize = 16;
 const FEWEST_ROWS_PER_SHARE: usize = 1 << 16;
-/// A piece's place has its life in these low bits, and its cell above them.
-const LIFE_BITS: u32 = 12;
-const ROWS_PER_BATCH: usize = 1 << LIFE_BITS;
-const AGE_LEVELS: usize = 16;
-/// A level that the law rules out must expect something, or no factor could account for it.
-const LEAST_RATE: f64 = 1e-12;
+
+/// A factor for each level of the variables that have some.
+pub type Factors = [Option<Vec<f64>>];
+type Sums = Vec<[f64; REPLICATES]>;
 
 pub struct CutBook<'a> {
     variables: &'a [&'a Levels],
-    years: usize,
-    /// How many cells there are. A cell is a duration, a band of age and a calendar year.
-    cells: usize,
-    shares: Vec<Vec<Batch>>,
+    packs: Vec<Pack<'a>>,
+    shares: Vec<Share>,
 }
 
-/// The tested lives of some consecutive rows.
-struct Batch {
-    lives: Vec<TestedLife>,
-    places: Vec<u32>,
-    /// The exits that the law gives each piece. They are rounded once their exact sums are taken.
-    expected: Vec<f32>,
+/// The combinations of some variables' levels in which exits are expected.
+pub struct Crossed {
+    pub exits: Vec<f64>,
+    /// For each variable, its level in each combination.
+    pub levels: Vec<Vec<u16>>,
 }
 
-#[derive(Clone, Copy)]
-struct TestedLife {
-    row: u32,
-    replicate: u32,
-}
-
-type Sums = Vec<[f64; REPLICATES]>;
-
-/// What one share of the rows adds up to.
-struct Totals {
-    /// For each variable. It is empty for a time.
-    by_level: Vec<Sums>,
-    /// Before the factors of the times.
-    by_cell: Sums,
-}
-
-/// A factor for each level of some variables, and what they make for each cell.
-struct Factors<'a> {
-    of_levels: &'a [Option<Vec<f64>>],
-    /// There are none under the law alone.
-    of_cells: Vec<f64>,
+/// The strata whose lanes have the same levels of some times are one group.
+struct StrataGroups {
+    /// For each share, the group of each stratum.
+    of_strata: Vec<Vec<u32>>,
+    /// A stratum of each group.
+    examples: Vec<Stratum>,
 }
 
 impl<'a> CutBook<'a> {
@@ -65,269 +49,206 @@ impl<'a> CutBook<'a> {
         variables: &'a [&'a Levels],
         progress: &Progress,
     ) -> Result<(CutBook<'a>, Vec<Margin>)> {
-        let has_age = variables.iter().any(|levels| matches!(levels, Levels::Age));
-        let other_axis_years = match trial.law.axis {
-            Axis::Age => Some(1),
-            Axis::Duration => has_age.then_some(AGE_BAND_YEARS),
-        };
-        let cutter = trial.cutter(Cuts { months: 12, other_axis_years }, Exposure::Initial);
-        let years = (trial.window.to.year() - trial.window.from.year() + 1) as usize;
-        let mut book =
-            CutBook { variables, years: years.clamp(1, TIME_LEVELS), cells: 0, shares: Vec::new() };
+        let is_by_age = variables.iter().any(|levels| levels.time() == Some(Time::Age));
+        let cumulated = cumulated(&trial.law);
+        let stretcher = Stretcher::new(trial, &cumulated, is_by_age);
+        let packs = packs(variables);
         let rows = trial.lives.rows();
         progress.begin("Searching for a cause", rows as u64);
         let size = FEWEST_ROWS_PER_SHARE.max(rows.div_ceil(MOST_SHARES));
-        let shares = parallel::blocks(rows, size, |rows| book.cut_share(&cutter, rows, progress));
+        let mut book = CutBook { variables, packs, shares: Vec::new() };
+        let cut = parallel::blocks(rows, size, |rows| -> Result<_> {
+            let (share, totals) = Share::cut(&stretcher, &book.packs, rows, progress)?;
+            let unit = vec![Lanes::from(1.0); share.strata.len()];
+            let sums = [totals.actual, totals.expected].map(|it| book.sums(&share, &it, &unit));
+            Ok((share, sums))
+        });
         let (mut actual, mut expected) = (Vec::new(), Vec::new());
-        for share in shares {
-            let (batches, [events, of_law]) = share?;
-            book.cells = book.cells.max(of_law.by_cell.len());
-            book.shares.push(batches);
+        for share in cut {
+            let (share, [events, of_law]) = share?;
+            book.shares.push(share);
             actual.push(events);
             expected.push(of_law);
         }
-        let margin = |variable: usize| {
-            let [actual, expected] =
-                [&actual, &expected].map(|it| book.sums(it, variable, &Factors::NONE));
-            let level = |(actual, expected): ([f64; REPLICATES], [f64; REPLICATES])| {
-                std::array::from_fn(|part| Exits { actual: actual[part], expected: expected[part] })
-            };
-            actual.into_iter().zip(expected).map(level).collect()
-        };
-        let margins = (0..variables.len()).map(margin).collect();
+        let blank = |levels: &&Levels| vec![[Exits::default(); REPLICATES]; levels.count()];
+        let mut margins: Vec<Margin> = variables.iter().map(blank).collect();
+        set(&mut margins, &actual, |exits| &mut exits.actual);
+        set(&mut margins, &expected, |exits| &mut exits.expected);
         Ok((book, margins))
     }
 
-    /// The batches of these rows, with the totals of their actual and of their expected exits.
-    fn cut_share(
-        &self,
-        cutter: &Cutter,
-        rows: std::ops::Range<usize>,
-        progress: &Progress,
-    ) -> Result<(Vec<Batch>, [Totals; 2])> {
-        let (law, first_year) = (&cutter.trial.law, cutter.trial.window.from.year());
-        let (is_by_age, is_monthly) = (law.axis == Axis::Age, law.step.per_year() == 12);
-        let cell_of = |piece: &Piece| {
-            let years = if is_monthly { piece.step / 12 } else { piece.step };
-            let (duration, age) = match is_by_age {
-                true => (piece.other_axis, years / AGE_BAND_YEARS),
-                false => (years, piece.other_axis),
-            };
-            let level = |value: i32, levels: usize| (value as usize).min(levels - 1);
-            let of_life = level(duration, TIME_LEVELS) * AGE_LEVELS + level(age, AGE_LEVELS);
-            (of_life * self.years + level(piece.period - first_year, self.years)) as u32
-        };
-        let [mut actual, mut of_law] = [(); 2].map(|()| self.blank());
-        let (mut places, mut expected, mut batches) = (Vec::new(), Vec::new(), Vec::new());
-        for first in rows.clone().step_by(ROWS_PER_BATCH) {
-            let batch = first..rows.end.min(first + ROWS_PER_BATCH);
-            let (mut lives, mut events) = (Vec::new(), Vec::new());
-            places.clear();
-            expected.clear();
-            for row in batch.clone() {
-                let Some((segment, life)) = cutter.row(row) else { continue };
-                cutter.cut(
-                    segment,
-                    life,
-                    #[inline(always)]
-                    |piece| {
-                        let Some(rate) = piece.rate else { return };
-                        let place = cell_of(&piece) << LIFE_BITS | lives.len() as u32;
-                        places.push(place);
-                        expected.push(piece.exposure * (rate + LEAST_RATE));
-                        if piece.event {
-                            events.push(place);
-                        }
-                    },
-                )?;
-                lives.push(TestedLife { row: row as u32, replicate: replicate_of(&life) as u32 });
-            }
-            let cells = places.iter().max().map_or(0, |last| (last >> LIFE_BITS) as usize + 1);
-            for totals in [&mut actual, &mut of_law] {
-                totals.by_cell.resize(cells.max(totals.by_cell.len()), [0.0; REPLICATES]);
-            }
-            self.add(&mut actual, &lives, &events, &vec![1.0f32; events.len()], &Factors::NONE);
-            self.add(&mut of_law, &lives, &places, &expected, &Factors::NONE);
-            let expected = expected.iter().map(|&exits| exits as f32).collect();
-            batches.push(Batch { lives, places: places.clone(), expected });
-            progress.advance(batch.len() as u64)?;
-        }
-        Ok((batches, [actual, of_law]))
-    }
-
-    /// Sets the expected exits of the margins to those of the law times the `factors` of the
-    /// variables that have some.
+    /// Sets the expected exits of the margins to those of the law times the `factors`.
     pub fn expect(
         &self,
         margins: &mut [Margin],
-        factors: &[Option<Vec<f64>>],
+        factors: &Factors,
         progress: &Progress,
     ) -> Result<()> {
-        let factors = self.factors(factors);
         progress.check()?;
-        let totals = parallel::map(&self.shares, |batches| {
-            let mut totals = self.blank();
-            totals.by_cell = vec![[0.0; REPLICATES]; self.cells];
-            for Batch { lives, places, expected } in batches {
-                self.add(&mut totals, lives, places, expected, &factors);
-            }
-            totals
+        let of_packs = self.pack_factors(factors);
+        let shares = parallel::map(&self.shares, |share| {
+            let weights = self.weights(share, &of_packs, factors);
+            let totals = share.replicates.each_ref().map(|it| it.totals(&self.packs, &weights));
+            self.sums(share, &totals, &weights.of_strata)
         });
-        for (variable, margin) in margins.iter_mut().enumerate() {
-            let sums = self.sums(&totals, variable, &factors);
-            let parts = margin.iter_mut().flatten().zip(sums.iter().flatten());
-            parts.for_each(|(exits, &sum)| exits.expected = sum);
-        }
+        set(margins, &shares, |exits| &mut exits.expected);
         Ok(())
     }
 
-    /// The levels of a variable that may hold exits.
-    pub fn levels_in_use(&self, variable: usize) -> usize {
-        let of_times = [self.cells / self.years / AGE_LEVELS + 1, AGE_LEVELS, self.years];
-        let levels = self.variables[variable];
-        levels.time().map_or(usize::MAX, |time| of_times[time]).min(levels.count())
+    /// How many numbers each share holds to cross these variables.
+    pub fn crossed_size(&self, chosen: &[usize]) -> usize {
+        let columns = self.columns_among(chosen).map(|it| self.variables[it].count());
+        columns.fold(LANES * self.groups(chosen).examples.len(), usize::saturating_mul)
     }
 
-    /// The expected exits under the `factors`, for each combination of the levels in use of these
-    /// variables. The last one's level changes fastest.
-    pub fn crossed(&self, chosen: &[usize], factors: &[Option<Vec<f64>>]) -> Vec<f64> {
-        let factors = self.factors(factors);
-        let stride =
-            |from: usize| chosen[from..].iter().map(|&it| self.levels_in_use(it)).product();
-        let strides: Vec<(usize, usize)> =
-            (0..chosen.len()).map(|at| (chosen[at], stride(at + 1))).collect();
-        let of_cell = |cell: usize| {
-            let part = |&(variable, stride): &(usize, usize)| {
-                Some(stride * self.levels_of(cell)[self.variables[variable].time()?])
-            };
-            strides.iter().filter_map(part).sum()
-        };
-        let of_cells: Vec<usize> = (0..self.cells).map(of_cell).collect();
-        let shares = parallel::map(&self.shares, |batches| {
-            let mut sums = vec![0.0; stride(0)];
-            for Batch { lives, places, expected } in batches {
-                let weights = self.weights(lives, &factors);
-                let mut of_lives = [0; ROWS_PER_BATCH];
-                for &(variable, stride) in &strides {
-                    let Some(codes) = self.codes_of(variable) else { continue };
-                    for (place, life) in of_lives.iter_mut().zip(lives) {
-                        *place += stride * codes[life.row as usize] as usize;
-                    }
-                }
-                for (&place, &exits) in places.iter().zip(expected) {
-                    let (cell, life) = cell_and_life(place);
-                    sums[of_cells[cell] + of_lives[life]] +=
-                        f64::from(exits) * weights[life] * factors.of_cell(cell);
-                }
-            }
+    /// The expected exits under the `factors`.
+    pub fn crossed(&self, chosen: &[usize], factors: &Factors) -> Crossed {
+        let groups = self.groups(chosen);
+        let mut strides = vec![0; self.variables.len()];
+        let mut size = groups.examples.len();
+        for variable in self.columns_among(chosen) {
+            strides[variable] = size;
+            size *= self.variables[variable].count();
+        }
+        let offsets = self.by_combination(
+            |variable| chosen.contains(&variable),
+            |pack, code| {
+                pack.levels(code).map(|(variable, level)| (strides[variable] * level) as u32).sum()
+            },
+        );
+        let of_packs = self.pack_factors(factors);
+        let shares = parallel::tasks(self.shares.len(), |at| {
+            let weights = self.weights(&self.shares[at], &of_packs, factors);
+            let cells = Cells { of_packs: &offsets, of_strata: &groups.of_strata[at] };
+            let mut sums = vec![Lanes::ZERO; size];
+            self.shares[at].replicates.iter().for_each(|it| it.cross(&weights, &cells, &mut sums));
             sums
         });
-        (0..stride(0)).map(|place| shares.iter().map(|sums| sums[place]).sum()).collect()
-    }
 
-    fn factors<'f>(&self, factors: &'f [Option<Vec<f64>>]) -> Factors<'f> {
-        let of_cell = |cell: usize| {
-            let times = self.variables.iter().zip(factors);
-            let factor = |(levels, factors): (&&Levels, &Option<Vec<f64>>)| {
-                Some(factors.as_ref()?[self.levels_of(cell)[levels.time()?]])
-            };
-            times.filter_map(factor).product()
+        let times = |stratum: &Stratum| -> [_; LANES] {
+            std::array::from_fn(|lane| self.times_of(chosen, *stratum, lane))
         };
-        Factors { of_levels: factors, of_cells: (0..self.cells).map(of_cell).collect() }
-    }
-
-    fn codes_of(&self, variable: usize) -> Option<&[u32]> {
-        if let Levels::Column(labels) = self.variables[variable] {
-            Some(&labels.codes)
-        } else {
-            None
-        }
-    }
-
-    /// What the factors of the columns make for each life.
-    fn weights(&self, lives: &[TestedLife], factors: &Factors) -> [f64; ROWS_PER_BATCH] {
-        let mut weights = [1.0; ROWS_PER_BATCH];
-        for (variable, factors) in factors.of_levels.iter().enumerate() {
-            let Some((codes, factors)) = self.codes_of(variable).zip(factors.as_deref()) else {
-                continue;
-            };
-            for (weight, life) in weights.iter_mut().zip(lives) {
-                *weight *= factors[codes[life.row as usize] as usize];
+        let times: Vec<_> = groups.examples.iter().map(times).collect();
+        let mut crossed = Crossed { exits: Vec::new(), levels: vec![Vec::new(); chosen.len()] };
+        for cell in 0..size {
+            let sums = shares.iter().fold(Lanes::ZERO, |sum, share| sum + share[cell]);
+            let times = &times[cell % times.len()];
+            let mut last = None;
+            for lane in (0..LANES).filter(|&lane| sums.0[lane] > 0.0) {
+                if last.replace(times[lane]) != Some(times[lane]) {
+                    crossed.exits.push(0.0);
+                    for (&variable, levels) in chosen.iter().zip(&mut crossed.levels) {
+                        levels.push(match self.variables[variable] {
+                            Levels::Time(time) => times[lane][*time as usize],
+                            column => (cell / strides[variable] % column.count()) as u16,
+                        });
+                    }
+                }
+                crossed.exits.last_mut().into_iter().for_each(|exits| *exits += sums.0[lane]);
             }
         }
-        weights
+        crossed
     }
 
-    fn blank(&self) -> Totals {
-        let sums = |levels: &&Levels| {
-            vec![[0.0; REPLICATES]; if levels.time().is_none() { levels.count() } else { 0 }]
+    fn columns_among(&self, chosen: &[usize]) -> impl Iterator<Item = usize> {
+        chosen.iter().copied().filter(|&variable| self.variables[variable].time().is_none())
+    }
+
+    /// A lane's level of each time that is chosen, and 0 for the others.
+    fn times_of(&self, chosen: &[usize], stratum: Stratum, lane: usize) -> [u16; Time::COUNT] {
+        let mut levels = [0; Time::COUNT];
+        for time in chosen.iter().filter_map(|&variable| self.variables[variable].time()) {
+            levels[time as usize] = stratum.level(time, lane) as u16;
+        }
+        levels
+    }
+
+    fn groups(&self, chosen: &[usize]) -> StrataGroups {
+        let (mut numbers, mut examples) = (HashMap::default(), Vec::new());
+        let mut group = |&stratum: &Stratum| {
+            *numbers.entry(stratum).or_insert_with(|| {
+                examples.push(stratum);
+                examples.len() as u32 - 1
+            })
         };
-        Totals { by_level: self.variables.iter().map(sums).collect(), by_cell: Vec::new() }
+        let times = chosen.iter().filter_map(|&variable| self.variables[variable].time());
+        let times: Vec<Time> = times.collect();
+        let of_share = |share: &Share| {
+            share.strata.iter().map(|stratum| group(&stratum.as_far_as(&times))).collect()
+        };
+        StrataGroups { of_strata: self.shares.iter().map(of_share).collect(), examples }
     }
 
-    /// Each loop has one job and no branch, since it runs for every piece or every life.
-    fn add<T: Copy + Into<f64>>(
+    /// A value for each combination of the packs that have a variable that `matters`.
+    fn by_combination<T>(
         &self,
-        totals: &mut Totals,
-        lives: &[TestedLife],
-        places: &[u32],
-        exits: &[T],
+        matters: impl Fn(usize) -> bool,
+        value: impl Fn(&Pack, usize) -> T,
+    ) -> Vec<(usize, Vec<T>)> {
+        let packs = self.packs.iter().enumerate().filter(|(_, pack)| pack.has_any(&matters));
+        let values = |pack: &Pack| (0..pack.combinations).map(|code| value(pack, code)).collect();
+        packs.map(|(place, pack)| (place, values(pack))).collect()
+    }
+
+    fn pack_factors(&self, factors: &Factors) -> Vec<(usize, Vec<f64>)> {
+        let factor = |(variable, level): (usize, usize)| Some(factors[variable].as_ref()?[level]);
+        self.by_combination(
+            |variable| factors[variable].is_some(),
+            |pack, code| pack.levels(code).filter_map(factor).product(),
+        )
+    }
+
+    fn weights<'w>(
+        &self,
+        share: &Share,
+        of_packs: &'w [(usize, Vec<f64>)],
         factors: &Factors,
-    ) {
-        let weights = self.weights(lives, factors);
-        let mut of_lives = [0.0; ROWS_PER_BATCH];
-        let by_cell = totals.by_cell.as_flattened_mut();
-        for (&place, &exits) in places.iter().zip(exits) {
-            let (cell, life) = cell_and_life(place);
-            let exits = exits.into() * weights[life];
-            by_cell[cell * REPLICATES + lives[life].replicate as usize] += exits;
-            of_lives[life] += exits * factors.of_cell(cell);
-        }
-        for (variable, sums) in totals.by_level.iter_mut().enumerate() {
-            let Some(codes) = self.codes_of(variable) else { continue };
-            let sums = sums.as_flattened_mut();
-            for (life, exits) in lives.iter().zip(&of_lives) {
-                sums[codes[life.row as usize] as usize * REPLICATES + life.replicate as usize] +=
-                    exits;
+    ) -> Weights<'w> {
+        let mut of_strata = vec![Lanes::from(1.0); share.strata.len()];
+        for (levels, factors) in self.variables.iter().zip(factors) {
+            let (Some(time), Some(factors)) = (levels.time(), factors) else { continue };
+            for (product, stratum) in of_strata.iter_mut().zip(&share.strata) {
+                *product *= Lanes::of(|lane| factors[stratum.level(time, lane)]);
             }
         }
+        Weights { of_packs, of_strata }
     }
 
-    /// One variable's sums over all the shares.
-    fn sums(&self, shares: &[Totals], variable: usize, factors: &Factors) -> Sums {
-        let mut sums = vec![[0.0; REPLICATES]; self.variables[variable].count()];
-        let mut add = |level: usize, parts: &[f64; REPLICATES], factor: f64| {
-            sums[level].iter_mut().zip(parts).for_each(|(sum, part)| *sum += part * factor);
+    /// Each variable's sums over one share.
+    fn sums(&self, share: &Share, totals: &[Totals; REPLICATES], of_strata: &[Lanes]) -> Vec<Sums> {
+        let blank = |levels: &&Levels| vec![[0.0; REPLICATES]; levels.count()];
+        let mut all: Vec<Sums> = self.variables.iter().map(blank).collect();
+        let mut add = |variable: usize, level: usize, parts: &[f64; REPLICATES]| {
+            let sums: &mut [f64; REPLICATES] = &mut all[variable][level];
+            (0..REPLICATES).for_each(|part| sums[part] += parts[part]);
         };
-        for share in shares {
-            match self.variables[variable].time() {
-                Some(time) => share.by_cell.iter().enumerate().for_each(|(cell, parts)| {
-                    add(self.levels_of(cell)[time], parts, factors.of_cell(cell));
-                }),
-                None => (0..)
-                    .zip(&share.by_level[variable])
-                    .for_each(|(level, parts)| add(level, parts, 1.0)),
+        for (place, pack) in self.packs.iter().enumerate() {
+            for code in 0..pack.combinations {
+                let parts = totals.each_ref().map(|totals| totals.by_combination[place][code]);
+                pack.levels(code).for_each(|(variable, level)| add(variable, level, &parts));
             }
         }
-        sums
-    }
-
-    /// A cell's duration, band of age and year.
-    fn levels_of(&self, cell: usize) -> [usize; 3] {
-        [cell / self.years / AGE_LEVELS, cell / self.years % AGE_LEVELS, cell % self.years]
-    }
-}
-
-impl Factors<'_> {
-    const NONE: Factors<'static> = Factors { of_levels: &[], of_cells: Vec::new() };
-
-    #[inline(always)]
-    fn of_cell(&self, cell: usize) -> f64 {
-        self.of_cells.get(cell).copied().unwrap_or(1.0)
+        let times = (0..).zip(self.variables).filter_map(|(at, levels)| Some((at, levels.time()?)));
+        let times: Vec<(usize, Time)> = times.collect();
+        for (place, stratum) in share.strata.iter().enumerate() {
+            let exits = totals.each_ref().map(|totals| totals.by_stratum[place] * of_strata[place]);
+            for lane in 0..LANES {
+                let parts = exits.each_ref().map(|exits| exits.0[lane]);
+                times.iter().for_each(|&(at, time)| add(at, stratum.level(time, lane), &parts));
+            }
+        }
+        all
     }
 }
 
-#[inline(always)]
-fn cell_and_life(place: u32) -> (usize, usize) {
-    ((place >> LIFE_BITS) as usize, place as usize % ROWS_PER_BATCH)
+/// Sets one side of the margins to the sums of all the shares.
+fn set(margins: &mut [Margin], shares: &[Vec<Sums>], side: impl Fn(&mut Exits) -> &mut f64) {
+    for (variable, margin) in margins.iter_mut().enumerate() {
+        let cells = margin.as_flattened_mut();
+        cells.iter_mut().for_each(|exits| *side(exits) = 0.0);
+        for share in shares {
+            let sums = share[variable].as_flattened();
+            cells.iter_mut().zip(sums).for_each(|(exits, sum)| *side(exits) += sum);
+        }
+    }
 }

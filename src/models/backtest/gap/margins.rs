@@ -10,8 +10,8 @@ use crate::models::experience::lives::Life;
 /// cohort or one holder's do, then fall in one part, and a real cause shows in all twelve.
 pub const REPLICATES: usize = 12;
 pub const AGE_BAND_YEARS: i32 = 10;
-/// Of duration, age or calendar year. The last one takes whatever lies beyond.
-pub const TIME_LEVELS: usize = 160;
+/// No contract that is kept was issued earlier.
+pub const FIRST_ISSUE_YEAR: i32 = 1850;
 
 #[inline(always)]
 pub fn replicate_of(life: &Life) -> usize {
@@ -22,10 +22,31 @@ pub fn replicate_of(life: &Life) -> usize {
 #[derive(Clone)]
 pub enum Levels {
     Column(Arc<Labels>),
+    Time(Time),
+}
+
+/// What follows from a contract's dates.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Time {
+    IssueYear,
     Duration,
     /// In bands of ten years.
     Age,
     Year,
+}
+
+impl Time {
+    pub const COUNT: usize = 4;
+
+    /// The last one takes whatever lies beyond.
+    #[inline(always)]
+    pub fn levels(self) -> usize {
+        match self {
+            Time::IssueYear => 350,
+            Time::Duration | Time::Year => 160,
+            Time::Age => 16,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -41,7 +62,7 @@ impl Levels {
     pub fn count(&self) -> usize {
         match self {
             Levels::Column(labels) => labels.names.len(),
-            Levels::Duration | Levels::Age | Levels::Year => TIME_LEVELS,
+            Levels::Time(time) => time.levels(),
         }
     }
 
@@ -49,20 +70,15 @@ impl Levels {
         let first_age = level as i32 * AGE_BAND_YEARS;
         match self {
             Levels::Column(labels) => labels.names[level].clone(),
-            Levels::Duration => level.to_string(),
-            Levels::Age => format!("{first_age} to <{}", first_age + AGE_BAND_YEARS),
-            Levels::Year => (trial.window.from.year() + level as i32).to_string(),
+            Levels::Time(Time::IssueYear) => (FIRST_ISSUE_YEAR + level as i32).to_string(),
+            Levels::Time(Time::Duration) => level.to_string(),
+            Levels::Time(Time::Age) => format!("{first_age} to <{}", first_age + AGE_BAND_YEARS),
+            Levels::Time(Time::Year) => (trial.window.from.year() + level as i32).to_string(),
         }
     }
 
-    /// Its place among the three times.
-    pub(super) fn time(&self) -> Option<usize> {
-        match self {
-            Levels::Column(_) => None,
-            Levels::Duration => Some(0),
-            Levels::Age => Some(1),
-            Levels::Year => Some(2),
-        }
+    pub fn time(&self) -> Option<Time> {
+        if let Levels::Time(time) = self { Some(*time) } else { None }
     }
 }
 

@@ -5,23 +5,28 @@
 
 mod cut_book;
 mod margins;
+mod packs;
+mod replicate;
+mod share;
 mod significance;
+mod stretches;
 
-use cut_book::CutBook;
+use cut_book::{Crossed, CutBook};
 use margins::Margin;
-pub use margins::{Exits, Levels, REPLICATES, replicate_of};
+pub use margins::{Exits, Levels, REPLICATES, Time, replicate_of};
 use significance::{Evidence, Group, Noise};
 
 use super::pieces::Trial;
 use crate::base::error::Result;
 use crate::base::order::Order;
+use crate::base::parallel;
 use crate::base::progress::Progress;
 
 /// The chance that anything explains, in a book with no effect.
 pub const SIGNIFICANCE: f64 = 0.05;
 /// Passes over the book after each new cause.
 const MOST_ROUNDS: usize = 6;
-const MOST_COMBINATIONS: usize = 1 << 19;
+const MOST_CROSSED: usize = 1 << 20;
 const MOST_SWEEPS: usize = 100;
 const SETTLED_DEVIANCE: f64 = 0.01;
 
@@ -81,6 +86,8 @@ struct Search<'a> {
     book: CutBook<'a>,
     progress: &'a Progress,
     groups: Vec<Vec<Group>>,
+    /// The exits of each level.
+    actual: Vec<Vec<f64>>,
     factors: Vec<Option<Vec<f64>>>,
     /// Under the factors.
     margins: Vec<Margin>,
@@ -92,7 +99,9 @@ pub fn search(trial: &Trial, suspects: &[Suspect], progress: &Progress) -> Resul
     let (book, of_law) = CutBook::of(trial, &levels, progress)?;
     let groups: Vec<Vec<Group>> = of_law.iter().map(significance::groups).collect();
     let tried = groups.iter().filter(|groups| groups.len() > 1).count() as f64;
-    let mut search = Search { book, progress, groups, factors, margins: of_law.clone() };
+    let actual_of = |margin: &Margin| margin.iter().map(|parts| Exits::sum(parts).actual).collect();
+    let actual = of_law.iter().map(actual_of).collect();
+    let mut search = Search { book, progress, groups, actual, factors, margins: of_law.clone() };
 
     let mut open: Vec<usize> = (0..suspects.len()).collect();
     let mut explanations: Vec<Explanation> = Vec::new();
@@ -145,33 +154,39 @@ pub fn search(trial: &Trial, suspects: &[Suspect], progress: &Progress) -> Resul
 
 impl Search<'_> {
     fn evidence(&self) -> Vec<Evidence> {
-        let variables = self.margins.iter().zip(&self.groups);
-        variables.map(|(margin, groups)| Evidence::of(margin, groups)).collect()
+        parallel::tasks(self.margins.len(), |it| Evidence::of(&self.margins[it], &self.groups[it]))
     }
 
-    /// Fits a variable's factors, and again those of any earlier cause that this unsettles.
-    /// Otherwise a copy of that cause would be credited with what it no longer accounts for.
+    /// Fits a variable's factors, and again those of the earlier causes, which this unsettles.
+    /// Otherwise a copy of such a cause would be credited with what it no longer accounts for.
     fn take_in(&mut self, cause: usize, noise: Noise) -> Result<()> {
         let expected = |parts: &[Exits; REPLICATES]| Exits::sum(parts).expected;
         self.refit(cause, &self.margins[cause].iter().map(expected).collect::<Vec<_>>());
-        for round in 1..=MOST_ROUNDS {
+        let earlier =
+            (0..self.factors.len()).filter(|&it| it != cause && self.factors[it].is_some());
+        let mut causes: Vec<usize> = [cause].into_iter().chain(earlier).collect();
+        for _ in 0..MOST_ROUNDS {
+            let mut chosen = Vec::new();
+            for &variable in causes.iter().filter(|_| causes.len() > 1) {
+                chosen.push(variable);
+                if self.book.crossed_size(&chosen) > MOST_CROSSED {
+                    chosen.pop();
+                }
+            }
+            if !chosen.is_empty() {
+                self.settle(&chosen);
+            }
             self.book.expect(&mut self.margins, &self.factors, self.progress)?;
-            let left_over = |variable: usize| {
+            let left_over = |&variable: &usize| {
                 let evidence = Evidence::of(&self.margins[variable], &self.groups[variable]);
                 (variable, evidence.deviance() / noise.factor)
             };
-            let causes = (0..self.factors.len()).filter(|&it| self.factors[it].is_some());
-            let mut causes: Vec<_> = causes.map(left_over).collect();
-            causes.order_by(|a, b| b.1.total_cmp(&a.1));
-            if causes[0].1 <= 1.0 || round == MOST_ROUNDS {
+            let mut unsettled: Vec<_> = causes.iter().map(left_over).collect();
+            unsettled.order_by(|a, b| b.1.total_cmp(&a.1));
+            if unsettled[0].1 <= 1.0 {
                 break;
             }
-            let mut size = 1;
-            let fits = |&variable: &usize| {
-                let grown = size * self.book.levels_in_use(variable);
-                (grown <= MOST_COMBINATIONS).then(|| size = grown).is_some()
-            };
-            self.settle(&causes.iter().map(|it| it.0).filter(fits).collect::<Vec<_>>());
+            causes = unsettled.iter().map(|it| it.0).collect();
         }
         Ok(())
     }
@@ -179,23 +194,13 @@ impl Search<'_> {
     /// Variables that overlap, as duration and year of issue do, settle slowly. So they are fitted
     /// in turn on the table of their combinations, which is far smaller than the book.
     fn settle(&mut self, variables: &[usize]) {
-        let crossed = self.book.crossed(variables, &self.factors).into_iter().enumerate();
-        let (places, mut exits): (Vec<usize>, Vec<f64>) = crossed.filter(|it| it.1 > 0.0).unzip();
-        let mut stride = 1;
-        let levels = |&variable: &usize| {
-            let count = self.book.levels_in_use(variable);
-            let levels: Vec<usize> = places.iter().map(|place| place / stride % count).collect();
-            stride *= count;
-            (variable, levels)
-        };
-        let levels: Vec<_> = variables.iter().rev().map(levels).collect();
+        let Crossed { mut exits, levels } = self.book.crossed(variables, &self.factors);
         for _ in 0..MOST_SWEEPS {
             let mut unsettled = 0.0;
-            for (variable, levels) in &levels {
-                let mut expected = vec![0.0; self.margins[*variable].len()];
-                levels.iter().zip(&exits).for_each(|(&level, exits)| expected[level] += exits);
-                let changes = self.refit(*variable, &expected);
-                levels.iter().zip(&mut exits).for_each(|(&level, exits)| *exits *= changes[level]);
+            for (&variable, levels) in variables.iter().zip(&levels) {
+                let expected = by_level(&exits, levels, self.margins[variable].len());
+                let changes = self.refit(variable, &expected);
+                scale(&mut exits, levels, &changes);
                 let moved = |(change, exits): (&f64, &f64)| (change - 1.0).powi(2) * exits;
                 unsettled += changes.iter().zip(&expected).map(moved).sum::<f64>();
             }
@@ -208,18 +213,33 @@ impl Search<'_> {
     /// Scales a variable's factors until its levels, which now expect these exits, have their share
     /// of the actual ones. Returns by how much.
     fn refit(&mut self, variable: usize, expected: &[f64]) -> Vec<f64> {
-        let margin = &self.margins[variable];
-        let overall = Exits::sum(margin.iter().flatten()).actual / expected.iter().sum::<f64>();
-        let mut changes = vec![1.0; margin.len()];
+        let actual = &self.actual[variable];
+        let overall = actual.iter().sum::<f64>() / expected.iter().sum::<f64>();
+        let mut changes = vec![1.0; actual.len()];
         for group in &self.groups[variable] {
-            let actual = Exits::sum(group.iter().flat_map(|&level| &margin[level])).actual;
+            let actual: f64 = group.iter().map(|&level| actual[level]).sum();
             let due = overall * group.iter().map(|&level| expected[level]).sum::<f64>();
             if due > 0.0 {
                 group.iter().for_each(|&level| changes[level] = actual / due);
             }
         }
-        let factors = self.factors[variable].get_or_insert_with(|| vec![1.0; margin.len()]);
+        let factors = self.factors[variable].get_or_insert_with(|| vec![1.0; changes.len()]);
         factors.iter_mut().zip(&changes).for_each(|(factor, change)| *factor *= change);
         changes
+    }
+}
+
+/// Neighbours often have one level, so they add to sums of their own, and do not wait for each other.
+fn by_level(exits: &[f64], levels: &[u16], count: usize) -> Vec<f64> {
+    let mut sums = vec![[0.0; 4]; count];
+    for at in 0..exits.len().min(levels.len()) {
+        sums[usize::from(levels[at])][at % 4] += exits[at];
+    }
+    sums.iter().map(|sums| sums.iter().sum()).collect()
+}
+
+fn scale(exits: &mut [f64], levels: &[u16], factors: &[f64]) {
+    for (exits, &level) in exits.iter_mut().zip(levels) {
+        *exits *= factors[usize::from(level)];
     }
 }
