@@ -7,7 +7,7 @@ use std::sync::Arc;
 use crate::base::parallel;
 use crate::base::row_set::RowSet;
 use crate::base::table::Texts;
-use crate::book::row_index::{self, Keys, MatchedRows, RowIndex};
+use crate::book::row_index::{Keys, MatchedRows, Numbering, RowIndex, numbering_or_repeats};
 
 const ROWS_PER_TASK: usize = 1 << 16;
 
@@ -15,6 +15,8 @@ pub struct Ids {
     pub texts: Arc<Texts>,
     /// Most extracts are sorted by id, and need no index.
     are_sorted: bool,
+    /// What the search for repeats found, if it did.
+    numbering: Option<Numbering>,
 }
 
 /// Shorter ids first, so that numbers are in order with or without leading zeros.
@@ -54,17 +56,18 @@ impl Ids {
             true
         };
         let are_sorted = !parallel::blocks(texts.len(), ROWS_PER_TASK, rises).contains(&false);
-        Ids { are_sorted, texts }
+        Ids { are_sorted, texts, numbering: None }
     }
 
     /// Among the rows that count, each that repeats an id, with the first that has it.
-    pub fn repeats(&self, counts: impl Fn(usize) -> bool + Sync) -> Vec<(u32, u32)> {
-        match self.are_sorted {
-            true => Vec::new(),
-            false => {
-                row_index::repeats(Keys::of(&self.texts), &RowSet::of(self.texts.len(), counts))
-            }
+    pub fn repeats(&mut self, counts: impl Fn(usize) -> bool + Sync) -> Vec<(u32, u32)> {
+        if self.are_sorted {
+            return Vec::new();
         }
+        let rows = RowSet::of(self.texts.len(), counts);
+        let found = numbering_or_repeats(Keys::of(&self.texts), &rows);
+        self.numbering = found.as_ref().ok().cloned();
+        found.err().unwrap_or_default()
     }
 
     /// Whether the rows that [`Ids::matches`] finds only rise.
@@ -79,7 +82,8 @@ impl Ids {
             true => MatchedRows::found(own.len(), &|first, found| {
                 merge(own, first, theirs, other_rows, found);
             }),
-            false => RowIndex::new(Keys::of(theirs), other_rows).rows_of(Keys::of(own)),
+            false => RowIndex::with_hint(Keys::of(theirs), other_rows, other.numbering.as_ref())
+                .rows_of(Keys::of(own)),
         };
         rows.others(own.len()).for_each(|row| found.set(row, None));
         found

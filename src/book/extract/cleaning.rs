@@ -275,7 +275,7 @@ fn refuse_unmapped(
 }
 
 fn settle_repeats(contracts: &mut Contracts) {
-    let Some(ids) = &contracts.ids else { return };
+    let Some(ids) = &mut contracts.ids else { return };
     let fates = &mut contracts.fates;
     contracts.repeats = ids.repeats(|row| fates[row].is_wanted());
     let is_by_last = contracts.settings.repeats == Repeats::Last && !contracts.repeats.is_empty();

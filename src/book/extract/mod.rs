@@ -5,6 +5,7 @@ mod bands;
 mod cleaning;
 mod contracts;
 mod dates;
+mod digest;
 mod examined;
 mod fate;
 pub mod findings;

@@ -11,7 +11,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use hashed::{HashIndex, ROWS_AT_A_TIME};
 pub use keys::Keys;
-use numbering::Numbering;
+pub use numbering::Numbering;
 
 use crate::base::parallel;
 use crate::base::row_set::RowSet;
@@ -68,16 +68,20 @@ impl MatchedRows {
 
 /// Each row that repeats a key, with the first row that has it, in the order of the rows.
 pub fn repeats(keys: Keys, counts: &RowSet) -> Vec<(u32, u32)> {
-    match Numbering::of(keys, counts, MARKED_PLACES_PER_ROW) {
-        Some(numbering) if numbering.places_taken(keys, counts) == numbering.keys => Vec::new(),
-        _ => hashed::repeats(keys, counts),
-    }
+    numbering_or_repeats(keys, counts).err().unwrap_or_default()
+}
+
+/// The same, unless the keys are serial numbers of which none repeats.
+pub fn numbering_or_repeats(keys: Keys, counts: &RowSet) -> Result<Numbering, Vec<(u32, u32)>> {
+    Numbering::of(keys, counts, MARKED_PLACES_PER_ROW)
+        .filter(|numbering| numbering.places_taken(keys, counts) == numbering.keys)
+        .ok_or_else(|| hashed::repeats(keys, counts))
 }
 
 /// The first row of each key.
 pub enum RowIndex<'a> {
     /// The row at each place, counted from 1, or 0. The last place stands for any other key.
-    Numbered(Numbering<'a>, Vec<AtomicU32>),
+    Numbered(Numbering, Vec<AtomicU32>),
     Hashed(HashIndex<'a>),
 }
 
@@ -85,12 +89,24 @@ impl<'a> RowIndex<'a> {
     /// Indexes the rows that `counts` accepts.
     pub fn new(keys: Keys<'a>, counts: &RowSet) -> RowIndex<'a> {
         let numbered = Numbering::of(keys, counts, LISTED_PLACES_PER_ROW)
-            .and_then(|numbering| RowIndex::numbered(numbering, keys, counts));
+            .and_then(|numbering| RowIndex::numbered(numbering.keys, numbering, keys, counts));
         numbered.unwrap_or_else(|| RowIndex::Hashed(HashIndex::new(keys, counts)))
     }
 
-    /// Nothing if a key repeats, since any of its rows could then be left in its place.
-    fn numbered(numbering: Numbering<'a>, keys: Keys, counts: &RowSet) -> Option<RowIndex<'a>> {
+    /// The same, sooner if a numbering that is already known has a place for each of those rows.
+    pub fn with_hint(keys: Keys<'a>, counts: &RowSet, hint: Option<&Numbering>) -> RowIndex<'a> {
+        hint.filter(|it| it.places() as u64 <= LISTED_PLACES_PER_ROW * keys.ids.len() as u64)
+            .and_then(|it| RowIndex::numbered(counts.len(), it.clone(), keys, counts))
+            .unwrap_or_else(|| RowIndex::new(keys, counts))
+    }
+
+    /// Nothing unless `count` places are taken: of a key that repeats, any row could be left there.
+    fn numbered(
+        count: usize,
+        numbering: Numbering,
+        keys: Keys,
+        counts: &RowSet,
+    ) -> Option<RowIndex<'a>> {
         let places = numbering.places();
         let rows: Vec<AtomicU32> = vec![0; places + 1].into_iter().map(AtomicU32::new).collect();
         parallel::blocks(keys.ids.len(), ROWS_PER_TASK, |block| {
@@ -103,7 +119,7 @@ impl<'a> RowIndex<'a> {
         let taken =
             |block: Range<usize>| rows[block].iter().filter(|it| it.load(Relaxed) > 0).count();
         let taken: usize = parallel::blocks(places, ROWS_PER_TASK, taken).iter().sum();
-        (taken == numbering.keys).then_some(RowIndex::Numbered(numbering, rows))
+        (taken == count).then_some(RowIndex::Numbered(numbering, rows))
     }
 
     /// For each row of `wanted`, the row here that has its key.

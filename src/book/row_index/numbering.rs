@@ -17,8 +17,9 @@ const BATCH: usize = 256;
 /// No identifier has this number.
 const NO_NUMBER: u64 = 0;
 
-pub struct Numbering<'a> {
-    prefix: &'a [u8],
+#[derive(Clone)]
+pub struct Numbering {
+    prefix: Vec<u8>,
     numbers: Range<u64>,
     years: Range<u64>,
     /// How many rows have a key. Unless one repeats, they take as many places.
@@ -47,10 +48,10 @@ impl Extent {
     }
 }
 
-impl<'a> Numbering<'a> {
+impl Numbering {
     /// There is one if the keys of the rows that count are all such numbers, and if they
     /// take at most `places_per_row` for each row.
-    pub fn of(keys: Keys<'a>, counts: &RowSet, places_per_row: u64) -> Option<Numbering<'a>> {
+    pub fn of(keys: Keys, counts: &RowSet, places_per_row: u64) -> Option<Numbering> {
         let rows = keys.ids.len();
         let has_key = |row: usize| counts.has(row) && !keys.ids.bytes(row).is_empty();
         let first = keys.ids.bytes((0..rows).find(|&row| has_key(row))?);
@@ -76,7 +77,12 @@ impl<'a> Numbering<'a> {
         let [numbers, years] = [extent.numbers, extent.years].map(|[least, most]| least..most + 1);
         let places = (numbers.end - numbers.start).checked_mul(years.end - years.start)?;
         let most_places = (places_per_row * rows as u64).min(u32::MAX.into());
-        (places <= most_places).then_some(Numbering { prefix, numbers, years, keys: extent.keys })
+        (places <= most_places).then_some(Numbering {
+            prefix: prefix.to_vec(),
+            numbers,
+            years,
+            keys: extent.keys,
+        })
     }
 
     pub fn places(&self) -> usize {
@@ -91,7 +97,7 @@ impl<'a> Numbering<'a> {
             (self.numbers.end - self.numbers.start, self.years.end - self.years.start);
         for first in rows.clone().step_by(BATCH) {
             let batch = first..rows.end.min(first + BATCH);
-            for (row, number) in batch.clone().zip(numbers(self.prefix, keys.ids, batch)) {
+            for (row, number) in batch.clone().zip(numbers(&self.prefix, keys.ids, batch)) {
                 let number = number.wrapping_sub(self.numbers.start);
                 let year = u64::from(keys.year(row)).wrapping_sub(self.years.start);
                 let is_known = number < count && year < years;

@@ -35,7 +35,7 @@ pub fn repeated_ids(
             let Ok(read) = read_column(variables, column, ColumnType::Text, progress) else {
                 return progress.check().map(|()| None);
             };
-            let ids = Ids::new(read.values.to_texts());
+            let mut ids = Ids::new(read.values.to_texts());
             let repeats = ids.repeats(|row| contracts.fates[row].is_wanted());
             (variables.reader.names()[column].as_str(), ids.texts, repeats)
         }

@@ -35,7 +35,7 @@ struct Recurrence {
 }
 
 impl LifeColumns<'_> {
-    fn recurrence(&self, ids: &Ids) -> Recurrence {
+    fn recurrence(&self, mut ids: Ids) -> Recurrence {
         let repeats = ids.repeats(|_| true);
         let count = |column: Option<&Column>, holds: &dyn Fn(Cell, Cell) -> bool| {
             let Some(Column { values, .. }) = column else { return 0 };
@@ -72,7 +72,7 @@ impl Guess {
         for (rank, column) in candidates.into_iter().take(MOST_CANDIDATES) {
             let name = &column.name;
             let Some(ids) = read_texts(name) else { continue };
-            let found = lives.recurrence(&Ids::new(ids));
+            let found = lives.recurrence(Ids::new(ids));
             let rows = counted(found.repeats, "row");
             let is_named = rank < usize::MAX;
             let is_one_contract = match is_named {
@@ -102,7 +102,7 @@ impl Guess {
         }
         let Some((column, rows)) = doubtful else {
             self.doubts.push(
-                "no column was recognised as the id, so repeated rows are not looked for"
+                "no column was recognised as the id, so a repeated contract may pass unseen"
                     .to_owned(),
             );
             return None;

@@ -1,8 +1,8 @@
 //! Two extracts of one book, matched contract by contract.
 
 mod changes;
-mod digest;
 mod movements;
+mod records;
 mod side;
 mod sifting;
 
@@ -12,7 +12,7 @@ pub use changes::{Cells, Change, ComparedField};
 pub use movements::{Movement, MovementTotal};
 pub use side::{Side, Standing};
 pub use sifting::{JUMP, Stayers, is_jump};
-use sifting::{Sifted, sift};
+use sifting::{Leavers, Sifted, sift};
 
 use super::contracts::Contracts;
 use super::examined::Examined;
@@ -30,11 +30,12 @@ pub struct Reconciliation {
     pub matched: usize,
     pub fields: Vec<ComparedField>,
     pub stayers: Stayers,
+    leavers: Leavers,
     /// For each row of this extract, the previous one's row with its id.
     row_before: MatchedRows,
     /// The rows that only this extract has.
     arrived: Vec<Pair>,
-    /// The pairs that differ by more than their reserve, and then the rows that only the previous
+    /// The pairs that differ by more than a reserve or a new exit, and then the rows that only the previous
     /// extract has.
     changed: Vec<Pair>,
 }
@@ -84,7 +85,7 @@ impl Reconciliation {
             }
         }
         let is_in_order = ids.is_in_step_with(ids_before);
-        let Sifted { stayers, arrived, mut changed } =
+        let Sifted { stayers, leavers, arrived, mut changed } =
             sift([&before, &now], &fields, &row_before, is_in_order);
         let gone = |row: usize| Pair { before: Some(row as u32), now: None };
         changed.extend(taken.others(before.contracts.len()).map(gone));
@@ -95,6 +96,7 @@ impl Reconciliation {
             matched: taken.len(),
             fields,
             stayers,
+            leavers,
             row_before,
             arrived,
             changed,
@@ -124,7 +126,7 @@ impl Reconciliation {
         pairs
     }
 
-    /// The same among the contracts that are gone, or of which more than the reserve has changed.
+    /// The same among the contracts that are gone, or that differ by more than a reserve or a new exit.
     pub fn changed_where(&self, is_wanted: impl Fn(Pair) -> bool + Sync) -> Vec<Pair> {
         let changed = self.changed.as_slice();
         parallel::filter_map(changed.len(), |at| is_wanted(changed[at]).then_some(changed[at]))

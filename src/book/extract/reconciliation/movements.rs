@@ -145,6 +145,12 @@ impl Reconciliation {
         stayed[Movement::Revaluation as usize] = (0, stayers.revaluation);
         stayed[Movement::Closing as usize] = (stayers.contracts, stayers.reserve_now);
         parts.push(stayed);
+        for (&cause, (contracts, reserve)) in Cause::ALL.iter().zip(self.leavers) {
+            let mut left = blank;
+            left[Movement::Opening as usize] = (contracts, reserve);
+            left[Movement::of_exit(cause) as usize] = (-contracts, 0.0 - reserve);
+            parts.push(left);
+        }
         let has_reserves = self.before.reserves.is_some() && self.now.reserves.is_some();
         let total = |movement: Movement| {
             let sums = || parts.iter().map(|sums| sums[movement as usize]);

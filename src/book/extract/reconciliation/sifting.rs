@@ -1,11 +1,12 @@
-//! The one pass over every contract of this extract. Nearly all are as they were, and need only be
-//! summed; the others are set aside for a closer look.
+//! The one pass over every contract of this extract. Nearly all are as they were, or have simply
+//! left since, and need only be summed. The others are set aside for a closer look.
 
 use std::ops::Range;
 
-use super::digest::{Digester, Record};
+use super::records::{Record, Recorder};
 use super::side::IN_FORCE;
 use super::{ComparedField, Pair, Side};
+use crate::base::calendar::Date;
 use crate::base::lanes::{LANES, Lanes, vectorised};
 use crate::base::parallel;
 use crate::book::row_index::MatchedRows;
@@ -26,6 +27,10 @@ pub struct Stayers {
     pub jumps: usize,
 }
 
+/// For each cause of exit, the contracts that were in force, have left since, and are otherwise as
+/// they were: their number and their reserve before.
+pub type Leavers = [(i64, f64); IN_FORCE as usize];
+
 #[inline(always)]
 pub fn is_jump(before: f64, now: f64) -> bool {
     let are_known = before.is_finite() & now.is_finite();
@@ -36,6 +41,7 @@ pub fn is_jump(before: f64, now: f64) -> bool {
 #[derive(Default)]
 pub struct Sifted {
     pub stayers: Stayers,
+    pub leavers: Leavers,
     pub arrived: Vec<Pair>,
     pub changed: Vec<Pair>,
 }
@@ -47,11 +53,13 @@ pub fn sift(
     row_before: &MatchedRows,
     is_in_order: bool,
 ) -> Sifted {
-    let [earlier, later] = Digester::both(before, now, fields);
+    let [earlier, later] = Recorder::both(before, now, fields);
+    let previous_date = before.contracts.as_of;
     let mut records = vec![[0; 2]; if is_in_order { 0 } else { before.standings.len() }];
     parallel::fill(&mut records, ROWS_PER_TASK, |first, records| earlier.write(first, records));
     let in_block = |block: Range<usize>| {
-        let mut sieve = Sieve { later: &later, now, row_before, sifted: Sifted::default() };
+        let mut sieve =
+            Sieve { later: &later, previous_date, now, row_before, sifted: Sifted::default() };
         let mut near = Vec::new();
         for first in block.clone().step_by(BATCH) {
             let rows = first..block.end.min(first + BATCH);
@@ -69,7 +77,7 @@ pub fn sift(
         sieve.sifted
     };
     let mut all = Sifted::default();
-    for Sifted { stayers, arrived, changed } in
+    for Sifted { stayers, leavers, arrived, changed } in
         parallel::blocks(now.standings.len(), ROWS_PER_TASK, in_block)
     {
         let sum = &mut all.stayers;
@@ -78,6 +86,9 @@ pub fn sift(
         sum.reserve_now += stayers.reserve_now;
         sum.revaluation += stayers.revaluation;
         sum.jumps += stayers.jumps;
+        for (sum, (contracts, reserve)) in all.leavers.iter_mut().zip(leavers) {
+            *sum = (sum.0 + contracts, sum.1 + reserve);
+        }
         all.arrived.extend(arrived);
         all.changed.extend(changed);
     }
@@ -85,7 +96,8 @@ pub fn sift(
 }
 
 struct Sieve<'a> {
-    later: &'a Digester<'a>,
+    later: &'a Recorder<'a>,
+    previous_date: Date,
     now: &'a Side,
     row_before: &'a MatchedRows,
     sifted: Sifted,
@@ -128,13 +140,27 @@ impl Sieve<'_> {
         // Who changed cannot be predicted, so each row is written, and kept or overwritten.
         let (mut places, mut changes) = ([0; BATCH], 0);
         for at in 0..count {
-            places[changes % BATCH] = (rows.start + at) as u32;
+            places[changes % BATCH] = at as u16;
             changes += usize::from(has_changed[at]);
         }
-        for &row in &places[..changes] {
-            let before = self.row_before.get(row as usize);
-            let lists = [&mut self.sifted.arrived, &mut self.sifted.changed];
-            lists[usize::from(before.is_some())].push(Pair { before, now: Some(row) });
+        for at in places[..changes].iter().copied().map(usize::from) {
+            self.set_aside(rows.start + at, old[at], new[at]);
+        }
+    }
+
+    #[inline]
+    fn set_aside(&mut self, row: usize, [old, reserve]: Record, [new, _]: Record) {
+        let pair = Pair { before: self.row_before.get(row), now: Some(row as u32) };
+        if pair.before.is_none() {
+            self.sifted.arrived.push(pair);
+        } else if let Some(sums) = self.sifted.leavers.get_mut(usize::from(self.now.standings[row]))
+            && self.later.before_exit(row, new) == old
+            && self.now.contracts.get(row).is_some_and(|it| it.last_day > self.previous_date)
+        {
+            let reserve = Some(f64::from_bits(reserve)).filter(|reserve| reserve.is_finite());
+            *sums = (sums.0 + 1, sums.1 + reserve.unwrap_or(0.0));
+        } else {
+            self.sifted.changed.push(pair);
         }
     }
 }
