@@ -29,6 +29,18 @@ const TITLES: &[(&str, &str, &str)] = &[
         "Dates changed since the last extract",
         "Dates modifiées depuis l’extraction précédente",
     ),
+    (
+        "changed-cause",
+        "Causes of exit changed since the last extract",
+        "Motifs de sortie modifiés depuis l’extraction précédente",
+    ),
+    (
+        "rescaled-amount",
+        "Reserves in another unit than in the last extract",
+        "Provisions dans une autre unité qu’à l’extraction précédente",
+    ),
+    ("unread-sheet", "Sheets of the workbook left unread", "Feuilles du classeur non lues"),
+    ("repeated-rows", "Rows that copy earlier ones", "Lignes en double"),
     ("purged-exit", "Past exits removed from the file", "Sorties anciennes purgées du fichier"),
     ("swapped-extracts", "Extracts in the wrong order", "Extractions dans le mauvais ordre"),
     ("superseded-exit", "Exits undone by a later row", "Sorties annulées par une ligne ultérieure"),
@@ -50,6 +62,7 @@ const TITLES: &[(&str, &str, &str)] = &[
         "Months with no issues or no exits",
         "Mois sans souscription ou sans sortie",
     ),
+    ("thin-period", "Months with far too few exits", "Mois avec beaucoup trop peu de sorties"),
     ("heaped-date", "Dates heaped on one day", "Dates concentrées sur un jour"),
     ("early-date", "Implausibly early dates", "Dates anormalement anciennes"),
     ("negative-amount", "Negative amounts", "Montants négatifs"),
@@ -70,4 +83,17 @@ pub fn title(finding: &str, language: Language) -> String {
     known.map_or(finding.replace('-', " "), |(_, english, french)| {
         language.pick(english, french).to_owned()
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::book::extract::findings::FindingKind;
+
+    #[test]
+    fn every_finding_has_its_titles() {
+        for word in FindingKind::WORDS {
+            assert!(TITLES.iter().any(|(known, ..)| known == word), "{word}");
+        }
+    }
 }

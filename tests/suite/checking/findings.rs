@@ -213,6 +213,59 @@ fn months_with_nothing_in_them_are_named() {
 }
 
 #[test]
+fn a_month_that_lost_most_of_its_exits_is_named_unless_it_is_always_slack() {
+    let whole = book(20_000, 2);
+    let thinned = |is_thin: &dyn Fn(&str) -> bool| {
+        let stays = |(place, row): &(usize, &Row)| place % 8 == 0 || !is_thin(&row.exit);
+        let rows: Vec<_> = whole.iter().enumerate().filter(stays).map(|it| it.1.clone()).collect();
+        let (_scratch, study) = study_of(&csv(&rows));
+        let found = study.run("data.findings").unwrap();
+        counts(&found, "finding", "example").concat() + &texts(&found, "advice").concat()
+    };
+    assert_eq!(thinned(&|_| false), "");
+    let two = thinned(&|exit| exit.starts_with("2023-06") || exit.starts_with("2023-07"));
+    assert!(two.starts_with("thin-period") && two.matches(" surrenders in 2023-0").count() == 2);
+    assert!(thinned(&|exit| exit.starts_with("2024-12")).contains("not all be reported yet"));
+    assert_eq!(thinned(&|exit| exit.contains("-08-")), "");
+
+    let mut just_opened = book(800, 4);
+    for (place, row) in just_opened.iter_mut().enumerate() {
+        let month = if place < 10 { 1 } else { 2 + place % 11 };
+        row.issue = "2024-01-01".into();
+        row.exit = format!("2024-{month:02}-{:02}", 2 + place % 27);
+        row.cause = "surrender".into();
+    }
+    assert!(!found_in(&just_opened).concat().contains("thin-period"));
+}
+
+#[test]
+fn copied_rows_are_found_with_no_id_and_contracts_alike_are_not() {
+    let rows = book(1000, 3);
+    let found = |rows: &[Row]| {
+        let text = csv(rows);
+        let lines = text.lines().map(|line| line.split_once(',').unwrap().1);
+        let (_scratch, study) = study_of(&(lines.collect::<Vec<_>>().join("\n") + "\n"));
+        let found = study.run("data.findings").unwrap();
+        findings(&study).join(", ") + " " + &texts(&found, "example").concat()
+    };
+    let repeated = |times: &dyn Fn(usize) -> usize| {
+        let copies = |(place, row): (usize, &Row)| vec![row.clone(); times(place)];
+        found(&rows.iter().enumerate().flat_map(copies).collect::<Vec<_>>())
+    };
+    assert_eq!(
+        found(&[&rows[..600], &rows[550..]].concat()),
+        "repeated-rows 50 from line 602, which is as line 552, in the same order"
+    );
+    assert!(found(&[&rows[..], &rows, &rows].concat()).starts_with("repeated-rows 2000 "));
+    // One holder has two contracts alike, so that four rows stand for two.
+    assert_eq!(
+        repeated(&|place| if place == 9 { 4 } else { 2 }),
+        "repeated-rows 1001 from line 3, which is as line 2, and every row comes 2 times"
+    );
+    assert_eq!(repeated(&|place| 1 + place % 3), " ");
+}
+
+#[test]
 fn a_file_as_long_as_a_spreadsheet_was_probably_cut() {
     for (rows, is_found) in [(65_535, true), (65_534, false)] {
         let text =

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::months::MonthCount;
 use crate::base::calendar::Date;
-use crate::base::settings::{Setting, Value};
+use crate::base::settings::{Setting, Value, choices};
 use crate::base::table::Adoption;
 use crate::base::text::counted;
 use crate::book::extract::contracts::Contracts;
@@ -29,79 +29,46 @@ impl Severity {
     }
 }
 
-/// In the order in which findings of equal severity are shown.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum FindingKind {
-    RowLimit,
-    RepeatedId,
-    PlaceholderDate,
-    FutureDate,
-    InForceWithExitDate,
-    ExtremeAmount,
-    UnreadableAmount,
-    RescaledAmount,
-    Vanished,
-    Revived,
-    ChangedDate,
-    ChangedCause,
-    PurgedExit,
-    SwappedExtracts,
-    UnreadSheet,
-    SupersededExit,
-    AbsentFromLastFile,
-    NoExit,
-    NoneInForce,
-    LateFirstExit,
-    QuietEnd,
-    MissingPeriod,
-    HeapedDate,
-    EarlyDate,
-    NegativeAmount,
-    MissingAmount,
-    ImplausibleAge,
-    AgeMismatch,
-    LabelVariants,
-    MissingId,
-    RejectedRows,
+choices! {
+    /// In the order in which findings of equal severity are shown.
+    pub enum FindingKind {
+        RowLimit = "row-limit",
+        RepeatedId = "repeated-id",
+        PlaceholderDate = "placeholder-date",
+        FutureDate = "future-date",
+        InForceWithExitDate = "in-force-with-exit-date",
+        ExtremeAmount = "extreme-amount",
+        UnreadableAmount = "unreadable-amount",
+        RescaledAmount = "rescaled-amount",
+        Vanished = "vanished",
+        Revived = "revived",
+        ChangedDate = "changed-date",
+        ChangedCause = "changed-cause",
+        PurgedExit = "purged-exit",
+        SwappedExtracts = "swapped-extracts",
+        RepeatedRows = "repeated-rows",
+        UnreadSheet = "unread-sheet",
+        SupersededExit = "superseded-exit",
+        AbsentFromLastFile = "absent-from-last-file",
+        NoExit = "no-exit",
+        NoneInForce = "none-in-force",
+        LateFirstExit = "late-first-exit",
+        QuietEnd = "quiet-end",
+        MissingPeriod = "missing-period",
+        ThinPeriod = "thin-period",
+        HeapedDate = "heaped-date",
+        EarlyDate = "early-date",
+        NegativeAmount = "negative-amount",
+        MissingAmount = "missing-amount",
+        ImplausibleAge = "implausible-age",
+        AgeMismatch = "age-mismatch",
+        LabelVariants = "label-variants",
+        MissingId = "missing-id",
+        RejectedRows = "rejected-rows",
+    }
 }
 
 impl FindingKind {
-    pub fn word(self) -> &'static str {
-        match self {
-            FindingKind::RowLimit => "row-limit",
-            FindingKind::RepeatedId => "repeated-id",
-            FindingKind::PlaceholderDate => "placeholder-date",
-            FindingKind::FutureDate => "future-date",
-            FindingKind::InForceWithExitDate => "in-force-with-exit-date",
-            FindingKind::ExtremeAmount => "extreme-amount",
-            FindingKind::UnreadableAmount => "unreadable-amount",
-            FindingKind::RescaledAmount => "rescaled-amount",
-            FindingKind::Vanished => "vanished",
-            FindingKind::Revived => "revived",
-            FindingKind::ChangedDate => "changed-date",
-            FindingKind::ChangedCause => "changed-cause",
-            FindingKind::PurgedExit => "purged-exit",
-            FindingKind::SwappedExtracts => "swapped-extracts",
-            FindingKind::UnreadSheet => "unread-sheet",
-            FindingKind::SupersededExit => "superseded-exit",
-            FindingKind::AbsentFromLastFile => "absent-from-last-file",
-            FindingKind::NoExit => "no-exit",
-            FindingKind::NoneInForce => "none-in-force",
-            FindingKind::LateFirstExit => "late-first-exit",
-            FindingKind::QuietEnd => "quiet-end",
-            FindingKind::MissingPeriod => "missing-period",
-            FindingKind::HeapedDate => "heaped-date",
-            FindingKind::EarlyDate => "early-date",
-            FindingKind::NegativeAmount => "negative-amount",
-            FindingKind::MissingAmount => "missing-amount",
-            FindingKind::ImplausibleAge => "implausible-age",
-            FindingKind::AgeMismatch => "age-mismatch",
-            FindingKind::LabelVariants => "label-variants",
-            FindingKind::MissingId => "missing-id",
-            FindingKind::RejectedRows => "rejected-rows",
-        }
-    }
-
     fn severity(self) -> Severity {
         use FindingKind::*;
         match self {

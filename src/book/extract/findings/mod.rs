@@ -3,6 +3,7 @@
 
 mod ages;
 mod amounts;
+mod copies;
 mod dates;
 mod finding;
 mod heaps;
@@ -52,6 +53,7 @@ pub fn of_contracts(contracts: &Contracts, progress: &Progress) -> Result<Vec<Fi
         findings.extend(dates::early_issues(contracts).filter(is_new));
         findings.extend(heaps);
         findings.extend(months::missing_months(contracts));
+        findings.extend(months::thin_months(contracts));
         findings.extend(months::quiet_end(contracts));
         findings.extend(months::late_first_exit(contracts));
     }
@@ -71,6 +73,7 @@ pub fn completed(
     {
         *repeats = fuller;
     }
+    findings.extend(copies::repeated_rows(contracts, examined));
     findings.extend(dates::unmapped_placeholders(contracts, examined));
     findings.extend(amounts::of_amounts(contracts, examined));
     findings.extend(ages::of_ages(contracts, examined));

@@ -1,9 +1,11 @@
-//! Findings about the calendar: months with nothing in them, in the middle or at either end.
+//! Findings about the calendar: months with little or nothing in them, in the middle or at either end.
 
 use std::ops::Range;
 
 use super::finding::{Finding, FindingKind, Listing, line_of, listed};
 use crate::base::calendar::{Date, Step};
+use crate::base::math::sample::sorted;
+use crate::base::order::Order;
 use crate::base::parallel;
 use crate::base::settings::Setting;
 use crate::base::text::{counted, grouped};
@@ -13,6 +15,10 @@ use crate::book::extract::settings::Part;
 /// An empty month among months this busy has a chance of three in ten million.
 const BUSY_MONTH: f64 = 15.0;
 const NEAREST_MONTHS: usize = 6;
+/// A month is thin below this share of the usual exits, if those are at least this many. Chance
+/// alone does that at most twice in a million months.
+const THIN_SHARE: f64 = 1.0 / 3.0;
+const FEWEST_USUAL_EXITS: f64 = 30.0;
 /// With no issue for longer than this up to the end, the book is closed to new business.
 const MONTHS_TO_CLOSE: usize = 3;
 /// The last months are quiet if they have less than this share of the usual events.
@@ -45,6 +51,12 @@ impl MonthCount {
         self.first_day.anniversary(1, Step::Month).plus_days(-1)
     }
 
+    /// The last month may have only begun.
+    fn observed_share(&self, as_of: Date) -> f64 {
+        let days_to = |day: Date| f64::from(day.0 - self.first_day.0 + 1);
+        days_to(self.last_day().min(as_of)) / days_to(self.last_day())
+    }
+
     /// The exits that cannot be scheduled.
     fn decrements(&self) -> u64 {
         self.surrenders + self.deaths
@@ -75,6 +87,13 @@ fn months(contracts: &Contracts) -> Vec<MonthCount> {
 
 fn mean(months: &[MonthCount], series: Series) -> f64 {
     months.iter().map(series).sum::<u64>() as f64 / months.len().max(1) as f64
+}
+
+/// A month and those nearest to it, among `count`.
+fn nearest(place: usize, count: usize) -> Range<usize> {
+    let last_start = count.saturating_sub(NEAREST_MONTHS + 1);
+    let start = place.saturating_sub(NEAREST_MONTHS / 2).min(last_start);
+    start..count.min(start + NEAREST_MONTHS + 1)
 }
 
 /// The months at fault, and the half year on each side of them.
@@ -151,15 +170,8 @@ fn empty_runs(months: &[MonthCount], series: Series, as_of: Date) -> Vec<(Range<
             && 4 * alike().filter(|month| series(month) > 0).count() < alike().count()
     };
     let nearby = |place: usize| {
-        let last_start = months.len().saturating_sub(NEAREST_MONTHS + 1);
-        let start = place.saturating_sub(NEAREST_MONTHS / 2).min(last_start);
-        let near = &months[start..months.len().min(start + NEAREST_MONTHS + 1)];
+        let near = &months[nearest(place, months.len())];
         near.iter().map(series).sum::<u64>() as f64 / (near.len() - 1).max(1) as f64
-    };
-    // The last month may have only begun.
-    let observed_share = |month: &MonthCount| {
-        let days_to = |day: Date| f64::from(day.0 - month.first_day.0 + 1);
-        days_to(month.last_day().min(as_of)) / days_to(month.last_day())
     };
     let mut runs = Vec::new();
     let mut start = first;
@@ -167,13 +179,80 @@ fn empty_runs(months: &[MonthCount], series: Series, as_of: Date) -> Vec<(Range<
         let places = start..start + run.len();
         start = places.end;
         let is_missing = |place: usize| {
-            nearby(place) * observed_share(&months[place]) >= BUSY_MONTH && !is_never_used(place)
+            nearby(place) * months[place].observed_share(as_of) >= BUSY_MONTH
+                && !is_never_used(place)
         };
         if series(&run[0]) == 0 && places.clone().any(is_missing) {
             runs.push((places.clone(), places.map(nearby).fold(0.0, f64::max)));
         }
     }
     runs
+}
+
+/// Months that have lost most of their exits, as the last one has when they are reported late.
+pub fn thin_months(contracts: &Contracts) -> Option<Finding> {
+    let mut months = months(contracts);
+    months.truncate(first_quiet_month(&months).unwrap_or(months.len()));
+    let kinds: [(_, _, Series); 2] = [
+        ("few surrenders", "surrender", |month| month.surrenders),
+        ("few deaths", "death", |month| month.deaths),
+    ];
+    let mut examples = Vec::new();
+    // A book that has just opened has few exits.
+    for place in NEAREST_MONTHS / 2..months.len() {
+        let thin = |(fault, exit, series)| {
+            let usual = thin_month_usual(&months, place, series, contracts.as_of)?;
+            let found = counted(series(&months[place]) as usize, exit);
+            Some((fault, format!("{found} in {} for {}", months[place].name(), grouped(usual, 0))))
+        };
+        if let Some((fault, example)) = kinds.into_iter().find_map(thin) {
+            months[place].fault = Some(fault);
+            examples.push(example);
+        }
+    }
+    let advice = match months.last().is_some_and(|last| last.fault.is_some()) {
+        true => "The last month's may not all be reported yet. End the windows before it.",
+        false => "Some may have been lost, or dated later. Ask for them, or exclude that period.",
+    };
+    (!examples.is_empty()).then(|| {
+        Finding::new(FindingKind::ThinPeriod, contracts.name_of(Part::ExitDate))
+            .summary(format!(
+                "{} with under a third of the usual exits",
+                counted(examples.len(), "month")
+            ))
+            .example(format!("{} or more in nearby months", listed(&examples)))
+            .advice(advice)
+            .listing(around_faults(&months))
+    })
+}
+
+/// What a month would usually have, if it has far fewer but some.
+fn thin_month_usual(
+    months: &[MonthCount],
+    place: usize,
+    series: Series,
+    as_of: Date,
+) -> Option<f64> {
+    // The lowest neighbour but one, since a month of many exits is common, and says nothing.
+    let usual = |place: usize| {
+        let others = nearest(place, months.len()).filter(|&other| other != place);
+        let mut counts: Vec<u64> = others.map(|other| series(&months[other])).collect();
+        counts.order();
+        let usual = counts.get(1).filter(|_| counts.len() == NEAREST_MONTHS);
+        usual.map_or(0.0, |&count| count as f64 * months[place].observed_share(as_of))
+    };
+    let share = |place: usize| series(&months[place]) as f64 / usual(place);
+    let is_thin = |season: f64| {
+        season * usual(place) >= FEWEST_USUAL_EXITS && share(place) < season * THIN_SHARE
+    };
+    if series(&months[place]) == 0 || !is_thin(1.0) {
+        return None;
+    }
+    // A month may be slack every year.
+    let alike = (place % 12..months.len()).step_by(12).filter(|&it| it != place && usual(it) > 0.0);
+    let shares = sorted(&alike.map(share).collect::<Vec<_>>());
+    is_thin(shares.get(shares.len() / 2).map_or(1.0, |season| season.min(1.0)))
+        .then(|| usual(place))
 }
 
 /// Whether a year of steady business is followed, from `end` on, by next to none.
@@ -201,10 +280,14 @@ fn falls_quiet(months: &[MonthCount], end: usize) -> bool {
         && (is_thin() || is_mostly_empty())
 }
 
+fn first_quiet_month(months: &[MonthCount]) -> Option<usize> {
+    (1..months.len().saturating_sub(1)).rev().find(|&end| falls_quiet(months, end))
+}
+
 /// A few late dates stretch the window over months in which nothing is reported.
 pub fn quiet_end(contracts: &Contracts) -> Option<Finding> {
     let mut months = months(contracts);
-    let end = (1..months.len().saturating_sub(1)).rev().find(|&end| falls_quiet(&months, end))?;
+    let end = first_quiet_month(&months)?;
     let last_day = months[end - 1].last_day();
     let usual = mean(&months[end.saturating_sub(12)..end], MonthCount::decrements);
     let late: u64 = months[end..].iter().map(MonthCount::decrements).sum();
