@@ -2,10 +2,13 @@
 
 use super::charges;
 use super::settings::Capital;
-use crate::base::text::grouped;
+use crate::base::text::{counted, grouped};
 use crate::engine::Context;
 use crate::models::capital::{GrossMethod, Module, Provenance, Solvency};
+use crate::sections::scenarios;
 use crate::sections::value::settings::Value;
+
+const FEWEST_SCENARIOS: usize = 16;
 
 /// Warns of what the figures leave out, and returns those warnings.
 pub fn warn_of_caveats(cx: &Context, solvency: &Solvency) -> Vec<String> {
@@ -24,9 +27,21 @@ pub fn warn_of_caveats(cx: &Context, solvency: &Solvency) -> Vec<String> {
         caveats.push("the business of [value] is outside the SCR and the pvfp".to_owned());
     }
     caveats.extend(solvency.unabsorbed().map(|amount| unabsorbed(cx, amount)));
+    caveats.extend(few_scenarios(cx).filter(|_| solvency.ratio.is_some()));
     caveats.extend(why_empty(cx, solvency));
     caveats.iter().for_each(|caveat| cx.warn(caveat));
     caveats
+}
+
+fn few_scenarios(cx: &Context) -> Option<String> {
+    let set = charges::has_fund(cx).then(|| scenarios::set(cx).ok())??;
+    if set.is_deterministic() {
+        return Some("on one known scenario, options and guarantees have no time value".to_owned());
+    }
+    (set.count() < FEWEST_SCENARIOS).then(|| {
+        let count = counted(set.count(), "scenario");
+        format!("on {count}, the ratio may be far off, and its error cannot be trusted")
+    })
 }
 
 fn unabsorbed(cx: &Context, amount: f64) -> String {

@@ -359,6 +359,17 @@ fn a_ratio_on_real_world_scenarios_is_provisional() {
 }
 
 #[test]
+fn a_ratio_on_a_few_scenarios_says_so() {
+    let scratch = Scratch::new();
+    let study = fund(&scratch, ASSETS);
+    let said =
+        |count| warnings(&with(&study, &[&format!("scenarios.count={count}")]), "capital.summary");
+    assert!(said(0).contains("no time value"));
+    assert!(said(2).contains("on 2 scenarios, the ratio may be far off"));
+    assert!(!said(16).contains("far off") && !said(16).contains("no time value"));
+}
+
+#[test]
 fn an_issuer_is_one_whatever_its_accents_and_punctuation() {
     let scratch = Scratch::new();
     let named = |first: &str, second: &str| {
