@@ -121,4 +121,11 @@ fn false_discovery_rates() {
             assert!(rate <= 0.05 + 2.0 * (0.05 / books as f64).sqrt());
         }
     }
+    let hazard = |contract: &Contract, _| if contract.branch == 7 { 0.08 } else { 0.05 };
+    let finds = |&seed: &u64| {
+        causes(&search(&Book::new(10_000, seed), &hazard)).contains(&"branch B07".to_owned())
+    };
+    let found = (0..200).filter(finds).count();
+    println!("one branch at 1.6 times the hazard is found in {found} books of 200");
+    assert!(found >= 140);
 }

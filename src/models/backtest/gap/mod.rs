@@ -7,13 +7,15 @@ mod cut_book;
 mod margins;
 mod packs;
 mod replicate;
+mod settling;
 mod share;
 mod significance;
 mod stretches;
 
-use cut_book::{Crossed, CutBook};
+use cut_book::CutBook;
 use margins::Margin;
 pub use margins::{Exits, Levels, REPLICATES, Time, replicate_of};
+use settling::{Cause, settle};
 use significance::{Evidence, Group, Noise};
 
 use super::pieces::Trial;
@@ -27,8 +29,6 @@ pub const SIGNIFICANCE: f64 = 0.05;
 /// Passes over the book after each new cause.
 const MOST_ROUNDS: usize = 6;
 const MOST_CROSSED: usize = 1 << 20;
-const MOST_SWEEPS: usize = 100;
-const SETTLED_DEVIANCE: f64 = 0.01;
 
 /// A way to read a column. Those of one name, such as codes and their bands, compete.
 pub struct Suspect<'a> {
@@ -161,7 +161,8 @@ impl Search<'_> {
     /// Otherwise a copy of such a cause would be credited with what it no longer accounts for.
     fn take_in(&mut self, cause: usize, noise: Noise) -> Result<()> {
         let expected = |parts: &[Exits; REPLICATES]| Exits::sum(parts).expected;
-        self.refit(cause, &self.margins[cause].iter().map(expected).collect::<Vec<_>>());
+        let expected: Vec<f64> = self.margins[cause].iter().map(expected).collect();
+        self.scale(cause, &self.cause(cause).changes(&expected));
         let earlier =
             (0..self.factors.len()).filter(|&it| it != cause && self.factors[it].is_some());
         let mut causes: Vec<usize> = [cause].into_iter().chain(earlier).collect();
@@ -191,55 +192,18 @@ impl Search<'_> {
         Ok(())
     }
 
-    /// Variables that overlap, as duration and year of issue do, settle slowly. So they are fitted
-    /// in turn on the table of their combinations, which is far smaller than the book.
     fn settle(&mut self, variables: &[usize]) {
-        let Crossed { mut exits, levels } = self.book.crossed(variables, &self.factors);
-        for _ in 0..MOST_SWEEPS {
-            let mut unsettled = 0.0;
-            for (&variable, levels) in variables.iter().zip(&levels) {
-                let expected = by_level(&exits, levels, self.margins[variable].len());
-                let changes = self.refit(variable, &expected);
-                scale(&mut exits, levels, &changes);
-                let moved = |(change, exits): (&f64, &f64)| (change - 1.0).powi(2) * exits;
-                unsettled += changes.iter().zip(&expected).map(moved).sum::<f64>();
-            }
-            if unsettled < SETTLED_DEVIANCE {
-                break;
-            }
-        }
+        let causes: Vec<Cause> = variables.iter().map(|&variable| self.cause(variable)).collect();
+        let changes = settle(self.book.crossed(variables, &self.factors), &causes);
+        variables.iter().zip(changes).for_each(|(&variable, own)| self.scale(variable, &own));
     }
 
-    /// Scales a variable's factors until its levels, which now expect these exits, have their share
-    /// of the actual ones. Returns by how much.
-    fn refit(&mut self, variable: usize, expected: &[f64]) -> Vec<f64> {
-        let actual = &self.actual[variable];
-        let overall = actual.iter().sum::<f64>() / expected.iter().sum::<f64>();
-        let mut changes = vec![1.0; actual.len()];
-        for group in &self.groups[variable] {
-            let actual: f64 = group.iter().map(|&level| actual[level]).sum();
-            let due = overall * group.iter().map(|&level| expected[level]).sum::<f64>();
-            if due > 0.0 {
-                group.iter().for_each(|&level| changes[level] = actual / due);
-            }
-        }
+    fn cause(&self, variable: usize) -> Cause<'_> {
+        Cause { actual: &self.actual[variable], groups: &self.groups[variable] }
+    }
+
+    fn scale(&mut self, variable: usize, changes: &[f64]) {
         let factors = self.factors[variable].get_or_insert_with(|| vec![1.0; changes.len()]);
-        factors.iter_mut().zip(&changes).for_each(|(factor, change)| *factor *= change);
-        changes
-    }
-}
-
-/// Neighbours often have one level, so they add to sums of their own, and do not wait for each other.
-fn by_level(exits: &[f64], levels: &[u16], count: usize) -> Vec<f64> {
-    let mut sums = vec![[0.0; 4]; count];
-    for at in 0..exits.len().min(levels.len()) {
-        sums[usize::from(levels[at])][at % 4] += exits[at];
-    }
-    sums.iter().map(|sums| sums.iter().sum()).collect()
-}
-
-fn scale(exits: &mut [f64], levels: &[u16], factors: &[f64]) {
-    for (exits, &level) in exits.iter_mut().zip(levels) {
-        *exits *= factors[usize::from(level)];
+        factors.iter_mut().zip(changes).for_each(|(factor, change)| *factor *= change);
     }
 }
