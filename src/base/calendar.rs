@@ -102,7 +102,7 @@ impl Date {
         let ((from_year, from_month, from_day), (year, month, of_month)) =
             (self.parts(), day.parts());
         let is_before = 32 * month + of_month < 32 * from_month + from_day;
-        let is_leap = (year & 3 == 0) & ((year as u32 % 100 != 0) | (year & 15 == 0));
+        let is_leap = (year & 3 == 0) & (!(year as u32).is_multiple_of(100) | (year & 15 == 0));
         let is_clipped = (32 * from_month + from_day == 32 * 2 + 29)
             & (32 * month + of_month == 32 * 2 + 28)
             & !is_leap;

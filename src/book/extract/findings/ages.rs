@@ -22,7 +22,7 @@ fn years(from: Date, to: Date) -> f64 {
 /// The ages at issue and when last in force.
 #[inline(always)]
 fn is_wrong([first, last]: [f64; 2]) -> bool {
-    !((first >= 0.0) & (first < OLDEST_AT_ISSUE + 1.0)) | (last >= OLDEST + 1.0)
+    !(0.0..OLDEST_AT_ISSUE + 1.0).contains(&first) | (last >= OLDEST + 1.0)
 }
 
 pub fn of_ages(contracts: &Contracts, examined: &Examined) -> Vec<Finding> {

@@ -139,9 +139,9 @@ impl Sieve<'_> {
         );
         // Who changed cannot be predicted, so each row is written, and kept or overwritten.
         let (mut places, mut changes) = ([0; BATCH], 0);
-        for at in 0..count {
+        for (at, &has_changed) in has_changed[..count].iter().enumerate() {
             places[changes % BATCH] = at as u16;
-            changes += usize::from(has_changed[at]);
+            changes += usize::from(has_changed);
         }
         for at in places[..changes].iter().copied().map(usize::from) {
             self.set_aside(rows.start + at, old[at], new[at]);

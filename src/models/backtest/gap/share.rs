@@ -33,7 +33,8 @@ impl Share {
         rows: Range<usize>,
         progress: &Progress,
     ) -> Result<(Share, FirstTotals)> {
-        let mut replicates = std::array::from_fn(|_| Replicate::new(packs, rows.len() / 8));
+        let mut replicates: [Replicate; REPLICATES] =
+            std::array::from_fn(|_| Replicate::new(packs, rows.len() / 8));
         let blank = || std::array::from_fn(|_| Totals::new(packs, 0));
         let mut totals = FirstTotals { actual: blank(), expected: blank() };
         let mut cutting = Cutting::default();
@@ -42,9 +43,8 @@ impl Share {
             progress.advance(rows.len() as u64)?;
             cutting.cut(stretcher, rows.clone())?;
             let codes: Vec<Vec<u16>> = packs.iter().map(|pack| pack.codes(rows.clone())).collect();
-            for part in 0..REPLICATES {
+            for (part, replicate) in replicates.iter_mut().enumerate() {
                 let totals = [&mut totals.actual[part], &mut totals.expected[part]];
-                let replicate: &mut Replicate = &mut replicates[part];
                 replicate.take(&mut cutting.batches[part], &codes, cutting.strata.len(), totals);
             }
         }
