@@ -1,4 +1,4 @@
-//! Findings about the calendar: months with little or nothing in them, in the middle or at either end.
+//! Findings about the calendar: months with little or nothing in them, wherever they fall.
 
 use std::ops::Range;
 

@@ -35,8 +35,8 @@ pub struct Reconciliation {
     row_before: MatchedRows,
     /// The rows that only this extract has.
     arrived: Vec<Pair>,
-    /// The pairs that differ by more than a reserve or a new exit, and then the rows that only the previous
-    /// extract has.
+    /// The pairs that differ by more than a reserve or a new exit, and then the rows that only the
+    /// previous extract has.
     changed: Vec<Pair>,
 }
 
@@ -126,7 +126,7 @@ impl Reconciliation {
         pairs
     }
 
-    /// The same among the contracts that are gone, or that differ by more than a reserve or a new exit.
+    /// The same among the contracts that are gone, or differ by more than a reserve or an exit.
     pub fn changed_where(&self, is_wanted: impl Fn(Pair) -> bool + Sync) -> Vec<Pair> {
         let changed = self.changed.as_slice();
         parallel::filter_map(changed.len(), |at| is_wanted(changed[at]).then_some(changed[at]))

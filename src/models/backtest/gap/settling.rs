@@ -119,7 +119,7 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
-/// Neighbours often have one level, so they add to sums of their own, and do not wait for each other.
+/// Neighbours often have one level, so they add to sums of their own and need not wait.
 fn by_level(exits: &[f64], levels: &[u16], count: usize) -> Vec<f64> {
     let mut sums = vec![[0.0; 4]; count];
     for at in 0..exits.len().min(levels.len()) {
@@ -138,8 +138,8 @@ fn scale(exits: &mut [f64], levels: &[u16], factors: &[f64]) {
 mod tests {
     use super::*;
 
-    /// Over three years, each year of issue has four durations. The exits are exactly those of known
-    /// factors, so the fit must give them back, though the factors themselves are not unique.
+    /// Over three years, each year of issue has four durations. The exits are exactly those of
+    /// known factors, so the fit must give them back, though the factors are not unique.
     #[test]
     fn overlapping_causes_are_fitted_to_the_end() {
         let mut crossed = Crossed { exits: Vec::new(), levels: vec![Vec::new(); 2] };
